@@ -1,0 +1,28 @@
+cmake_minimum_required(VERSION 3.24)
+project(hearsay VERSION 0.1.0 LANGUAGES C CXX DESCRIPTION "Clustering with a faulty oracle")
+
+option(HEARSAY_PROGRAM "Build the program as well as the library" ${PROJECT_IS_TOP_LEVEL})
+option(HEARSAY_TESTS "Build the tests and the benchmark" ${PROJECT_IS_TOP_LEVEL})
+option(HEARSAY_MPI "Support --mpi if MPI is found" ON)
+option(HEARSAY_FETCH "Download the pinned sources of dependencies that are not found" OFF)
+option(HEARSAY_WERROR "Treat warnings as errors" OFF)
+
+if(PROJECT_IS_TOP_LEVEL)
+  if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+  endif()
+  set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+endif()
+
+include(GNUInstallDirs)
+include(cmake/Dependencies.cmake)
+include(cmake/Flags.cmake)
+
+add_subdirectory(src)
+if(HEARSAY_PROGRAM AND HEARSAY_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()
+if(PROJECT_IS_TOP_LEVEL)
+  include(cmake/Install.cmake)
+endif()

@@ -1,0 +1,16 @@
+# The compiler flags of every target in this project.
+function(hearsay_flags target)
+  target_compile_features(${target} PUBLIC cxx_std_20)
+  set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF POSITION_INDEPENDENT_CODE ON)
+  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/src)
+  target_compile_options(${target} PRIVATE
+    -Wall -Wextra -Wpedantic -Wconversion -Wsign-conversion $<$<BOOL:${HEARSAY_WERROR}>:-Werror>
+    -fopenmp-simd
+    -fno-semantic-interposition
+    -ffp-contract=off) # a fused multiply-add rounds differently, and only some CPUs have one
+  target_compile_definitions(${target} PRIVATE
+    HEARSAY_VERSION="${PROJECT_VERSION}"
+    HWY_WANT_AVX3_DL # adds the target with a 512-bit popcount
+    # Eigen otherwise orders its sums by the thread count and the cache sizes.
+    EIGEN_DONT_PARALLELIZE EIGEN_NO_CPUID)
+endfunction()

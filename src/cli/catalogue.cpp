@@ -1,0 +1,141 @@
+#include "cli/catalogue.hpp"
+
+namespace hearsay {
+namespace {
+
+constexpr OptionSpec threads{"threads", "T", "Running",
+                             "Threads to use. Default: the least of the affinity mask, the cgroup "
+                             "quota and Slurm's allocation"};
+constexpr OptionSpec quiet{"quiet", "", "Running", "No progress or notices"};
+constexpr OptionSpec raw_ids{
+    "raw-ids", "", "Output",
+    "Write ids that look like spreadsheet formulas without a protecting apostrophe"};
+constexpr OptionSpec expected_errors{
+    "expected-errors", "X", "Solver",
+    "Misplaced items to tolerate over the whole run, in expectation. Default: 0.01"};
+
+std::vector<OptionSpec> solve_options() {
+  return {
+      {"planted", "SPEC", "Oracle (choose one)",
+       "Simulate, as in n=1000000,k=10,error=0.2. More keys: miss, false, zipf, strays, silent, "
+       "truth, seed"},
+      {"table", "FILE", "Oracle (choose one)",
+       "Recorded answers or a signed network: rows of a, b, answer; - for standard input"},
+      {"exec", "COMMAND", "Oracle (choose one)",
+       "Your program: it reads lines 'a<TAB>b' and writes 1, 0 or ? for each"},
+      {"plugin", "LIB", "Oracle (choose one)",
+       "Your shared library, built against hearsay/plugin.h"},
+      {"offline", "", "Oracle (choose one)",
+       "Write questions.csv, and read answers.csv on the next run"},
+      {"items", "FILE", "Input", "The items' ids, one per row, perhaps with more columns"},
+      {"n", "N", "Input", "The items are 0 to N-1"},
+      {"columns", "LIST", "Input",
+       "Columns of the table (a,b,answer), or else of the items (id), by name or by position from "
+       "1"},
+      {"header", "yes|no", "Input", "Whether that file has a header. Default: detected"},
+      {"threshold", "X", "Input", "The table holds scores, and X or more means the same cluster"},
+      {"candidates", "FILE", "Input", "Ask only the pairs listed here"},
+      {"known", "FILE", "Input", "Answers that you already have: rows of a, b, answer"},
+      {"extend", "DIR", "Input", "Place new items against the finished run in DIR"},
+      {"truth", "FILE", "Input", "Score the result against these rows of item, cluster"},
+      {"k", "K", "Solver", "At most K clusters come out. Default: found from the answers"},
+      {"error-rate", "E", "Solver", "The share of wrong answers, below 0.5. Default: measured"},
+      expected_errors,
+      {"algorithm", "NAME", "Solver",
+       "adaptive (default), peng-zhang, peng-zhang-balanced, mazumdar-saha, mazumdar-saha-exact or "
+       "larsen"},
+      {"objective", "NAME", "Solver",
+       "likelihood (default), or disagreements for correlation clustering"},
+      {"budget", "Q", "Solver", "Never ask more than Q pairs"},
+      {"rounds", "R", "Solver",
+       "Never use more than R waves of questions. Default: no limit, or 15 with --offline"},
+      {"seed", "S", "Solver", "The same seed gives the same clusters.csv. Default: 1"},
+      {"balance", "B", "Published algorithms",
+       "The paper's b: clusters hold at least B n/k items. Default: 0.5"},
+      {"eta", "H", "Published algorithms",
+       "The paper's eta: cores are at least 1/2 + H pure. Default: 0.5"},
+      {"constants", "NAME", "Published algorithms",
+       "exact (default) for binomial tails, or theory for the paper's own"},
+      {"partition", "NAME", "Published algorithms", "BalPartition by k-means (default) or vu"},
+      {"workers", "W", "Your oracle", "Copies of the --exec program. Default: 1"},
+      {"batch-size", "B", "Your oracle",
+       "The most pairs in one batch. Default: about a second's worth"},
+      {"timeout", "TIME", "Your oracle",
+       "Restart a program that is silent this long; 0 for never. Default: 300"},
+      {"restarts", "R", "Your oracle",
+       "Restarts in a row without a new answer before giving up. Default: 3"},
+      {"pass-columns", "", "Your oracle", "Send the items' other columns along with each pair"},
+      {"plugin-arg", "TEXT", "Your oracle", "Passed to the plug-in's open function"},
+      {"same-oracle", "", "Your oracle",
+       "Continue the journal although the oracle's command has changed"},
+      {"fresh", "", "Your oracle", "Move the folder's journal aside and start again"},
+      {"out", "DIR", "Output", "The run folder"},
+      raw_ids,
+      threads,
+      {"block-size", "B", "Running",
+       "Items placed together; like the seed, it picks the pairs. Default: 16384"},
+      {"max-time", "TIME", "Running",
+       "Stop after this long, as 90, 15m, 2h or 1:30:00, and exit with 75"},
+      {"mpi", "", "Running", "Share the run among the ranks of mpirun or srun"},
+      quiet};
+}
+
+}  // namespace
+
+std::span<const Command> commands() {
+  const Argument job{"JOB", "A TOML file of options; the command line wins", false};
+  static const std::vector<Command> all{
+      {"solve",
+       "Cluster items by asking an oracle",
+       "hearsay solve --planted n=1000000,k=10,error=0.2 --out run",
+       {job},
+       solve_options(),
+       solve_command},
+      {"score",
+       "Compare a clustering with the truth, as JSON",
+       "hearsay score run/clusters.csv truth.csv",
+       {{"CLUSTERS", "Rows of item, cluster"}, {"TRUTH", "Rows of item, cluster"}},
+       {},
+       score_command},
+      {"plan",
+       "Estimate queries, rounds, memory and cost, without asking anything",
+       "hearsay plan -n 100000 -k 10 --error-rate 0.2 --price 0.001",
+       {},
+       {{"n", "N", "Problem", "The number of items"},
+        {"k", "K", "Problem", "The number of clusters, taken to be equal"},
+        {"error-rate", "E", "Problem", "The share of wrong answers"},
+        {"price", "P", "Problem", "The price of one query"},
+        expected_errors,
+        {"json", "", "Output", "Print JSON instead of a table"}},
+       plan_command},
+      {"sweep",
+       "Run a grid of simulated instances, one CSV row each",
+       "hearsay sweep jobs/comparison.toml --out sweep",
+       {{"GRID", "A TOML file of lists: n, k, error, zipf, algorithm, seeds, expected-errors"}},
+       {{"out", "DIR", "Output", "The folder for sweep.csv; rows already there are not run again"},
+        {"shard", "I/N", "Running", "Run only part I of N, for job arrays"},
+        threads,
+        quiet},
+       sweep_command},
+      {"tune",
+       "Time a job over thread counts and block sizes; paid oracles are simulated",
+       "hearsay tune --planted n=10000000,k=10,error=0.2",
+       {job},
+       solve_options(),
+       tune_command},
+      {"answers",
+       "Print a run's journal as CSV",
+       "hearsay answers run > answers.csv",
+       {{"DIR", "The run folder"}},
+       {{"salvage", "", "Input", "Skip damaged records instead of refusing the journal"}, raw_ids},
+       answers_command},
+      {"report",
+       "Write a folder's report.html again",
+       "hearsay report run",
+       {{"DIR", "The folder of a run, a sweep or a tuning"}},
+       {},
+       report_command}};
+  return all;
+}
+
+}  // namespace hearsay

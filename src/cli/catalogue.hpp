@@ -1,0 +1,58 @@
+// Every command and option, once. The parser, job files, the manual and completion read this.
+#pragma once
+
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace hearsay {
+
+class Settings;
+
+struct OptionSpec {
+  std::string_view name;   ///< a single letter is a short option
+  std::string_view value;  ///< empty for a flag
+  std::string_view group;
+  std::string_view help;
+
+  [[nodiscard]] std::string flag() const {
+    return (name.size() == 1 ? "-" : "--") + std::string(name);
+  }
+};
+
+struct Argument {
+  std::string_view name;
+  std::string_view help;
+  bool required = true;
+};
+
+struct Command {
+  std::string_view name;
+  std::string_view summary;
+  std::string_view example;
+  std::vector<Argument> arguments;
+  std::vector<OptionSpec> options;
+  int (*run)(const Settings&);
+};
+
+std::span<const Command> commands();
+
+/// The contract's exit statuses.
+enum ExitStatus : int {
+  exit_ok = 0,
+  exit_other = 1,
+  exit_usage = 2,
+  exit_oracle = 3,
+  exit_again = 75
+};
+
+int solve_command(const Settings& settings);
+int score_command(const Settings& settings);
+int plan_command(const Settings& settings);
+int sweep_command(const Settings& settings);
+int tune_command(const Settings& settings);
+int answers_command(const Settings& settings);
+int report_command(const Settings& settings);
+
+}  // namespace hearsay

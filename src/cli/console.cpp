@@ -1,0 +1,72 @@
+#include "cli/console.hpp"
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <atomic>
+#include <csignal>
+#include <utility>
+
+#include "cli/catalogue.hpp"
+#include "io/cells.hpp"
+
+namespace hearsay {
+namespace {
+
+constexpr double bar_seconds = 0.1;
+constexpr double log_seconds = 10;
+constexpr std::size_t bar_width = 24;
+
+std::atomic<bool> stop_flag = false;
+
+/// A log that cannot be written must not end a run.
+void say(const std::string& text) { std::fputs(text.c_str(), stderr); }
+
+}  // namespace
+
+Console::Console(bool quiet) : quiet_(quiet), terminal_(isatty(STDERR_FILENO) != 0) {}
+
+void Console::clear_bar() {
+  if (std::exchange(bar_shown_, false)) say("\r\x1b[K");
+}
+
+void Console::notice(const std::string& text) {
+  if (quiet_) return;
+  clear_bar();
+  say("hearsay: " + text + '\n');
+}
+
+void Console::progress(const Progress& progress) {
+  if (quiet_ || since_shown_.seconds() < (terminal_ ? bar_seconds : log_seconds)) return;
+  since_shown_ = {};
+  const std::string state =
+      fmt::format("{:3}% {}, {} queries, {:.0f} s", 100 * progress.placed / progress.items,
+                  progress.phase, with_commas(progress.queries), since_start_.seconds());
+  if (!terminal_) return notice(state);
+  say(fmt::format("\r[{:{}}] {}\x1b[K",
+                  std::string(bar_width * progress.placed / progress.items, '#'), bar_width,
+                  state));
+  bar_shown_ = true;
+}
+
+void catch_stop_signals() {
+  struct sigaction action {};
+  action.sa_flags = SA_RESTART;
+  action.sa_handler = [](int) { stop_flag = true; };
+  for (const int number : {SIGINT, SIGTERM, SIGUSR1}) sigaction(number, &action, nullptr);
+  // A dead oracle and a file-size limit should be errors that can be explained.
+  action.sa_handler = SIG_IGN;
+  for (const int number : {SIGPIPE, SIGXFSZ}) sigaction(number, &action, nullptr);
+}
+
+bool stop_signalled() { return stop_flag; }
+
+int report_error(const std::exception& error) {
+  const bool memory = dynamic_cast<const std::bad_alloc*>(&error) != nullptr;
+  say(fmt::format("hearsay: error: {}\n",
+                  memory ? "out of memory; use fewer items or a larger node" : error.what()));
+  if (dynamic_cast<const InputError*>(&error) != nullptr) return exit_usage;
+  return dynamic_cast<const OracleError*>(&error) != nullptr ? exit_oracle : exit_other;
+}
+
+}  // namespace hearsay

@@ -1,0 +1,36 @@
+// What the program says on standard error, and the signals that it listens to.
+#pragma once
+
+#include <exception>
+#include <string>
+
+#include "hearsay/options.hpp"
+#include "support/stopwatch.hpp"
+
+namespace hearsay {
+
+class Console {
+ public:
+  explicit Console(bool quiet);
+  Console(const Console&) = delete;
+  Console& operator=(const Console&) = delete;
+  ~Console() { clear_bar(); }
+
+  void notice(const std::string& text);
+  /// A bar on a terminal; a plain line now and then in a log.
+  void progress(const Progress& progress);
+  void clear_bar();
+
+ private:
+  bool quiet_, terminal_, bar_shown_ = false;
+  Stopwatch since_start_, since_shown_;
+};
+
+/// From now on SIGINT, SIGTERM and SIGUSR1 only make stop_signalled() true.
+void catch_stop_signals();
+bool stop_signalled();
+
+/// Prints the error and returns its exit status.
+int report_error(const std::exception& error);
+
+}  // namespace hearsay

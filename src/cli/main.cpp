@@ -1,0 +1,78 @@
+// The program: parses the command line from the catalogue and runs one command.
+#include <CLI/CLI.hpp>
+#include <cstdlib>
+#include <iostream>
+
+#include "cli/console.hpp"
+#include "cli/job_file.hpp"
+#include "kernels/kernels.hpp"
+
+namespace hearsay {
+namespace {
+
+void declare(CLI::App& app, const Command& command, Settings& settings) {
+  CLI::App* parser = app.add_subcommand(std::string(command.name), std::string(command.summary));
+  parser->footer("Example:\n  " + std::string(command.example));
+  const auto store = [&settings](std::string_view name) {
+    return [&settings, name](const std::string& value) { settings.set(std::string(name), value); };
+  };
+  for (const Argument& argument : command.arguments) {
+    parser
+        ->add_option_function<std::string>(std::string(argument.name), store(argument.name),
+                                           std::string(argument.help))
+        ->required(argument.required)
+        ->type_name("");
+  }
+  for (const OptionSpec& option : command.options) {
+    const std::string help(option.help);
+    CLI::Option* added =
+        option.value.empty()
+            ? parser->add_flag_callback(
+                  option.flag(), [set = store(option.name)] { set("true"); }, help)
+            : parser->add_option_function<std::string>(option.flag(), store(option.name), help);
+    added->group(std::string(option.group))->type_name(std::string(option.value))->take_last();
+  }
+}
+
+int run(int count, char** arguments) {
+  CLI::App app("hearsay recovers hidden clusters from unreliable \"same cluster?\" answers.",
+               "hearsay");
+  app.set_version_flag("--version", "hearsay " HEARSAY_VERSION);
+  app.footer(
+      "Exit status: 0 done, 2 bad usage or input, 3 the oracle failed, 75 stopped or waiting\n"
+      "(the same command continues), 1 anything else.");
+  app.require_subcommand(0, 1);
+  Settings settings;
+  for (const Command& command : commands()) declare(app, command, settings);
+  try {
+    app.parse(count, arguments);
+  } catch (const CLI::Success& done) {
+    return app.exit(done);
+  } catch (const CLI::ParseError& error) {
+    const auto chosen = app.get_subcommands();
+    throw InputError(std::string(error.what()) + "; see 'hearsay " +
+                     (chosen.empty() ? "" : chosen[0]->get_name() + " ") + "--help'");
+  }
+  if (const char* target = std::getenv("HEARSAY_SIMD")) kernels::use_target(target);
+  for (const Command& command : commands()) {
+    if (!app.got_subcommand(std::string(command.name))) continue;
+    if (const auto job = settings.text("JOB")) merge_job_file(*job, command.options, settings);
+    const int status = command.run(settings);
+    if (std::fflush(stdout) != 0)
+      throw std::runtime_error("cannot write to standard output; is the disk full?");
+    return status;
+  }
+  std::cerr << app.help();
+  return exit_usage;
+}
+
+}  // namespace
+}  // namespace hearsay
+
+int main(int count, char** arguments) {
+  try {
+    return hearsay::run(count, arguments);
+  } catch (const std::exception& error) {
+    return hearsay::report_error(error);
+  }
+}

@@ -1,0 +1,87 @@
+#include "cli/mpi_team.hpp"
+
+#include "cli/console.hpp"
+
+#ifdef HEARSAY_WITH_MPI
+#include <mpi.h>
+
+#include <chrono>
+#include <climits>
+#include <thread>
+
+namespace hearsay {
+namespace {
+
+class MpiTeam final : public Team {
+ public:
+  MpiTeam() {
+    int provided = 0;
+    MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
+    MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
+    MPI_Comm_size(MPI_COMM_WORLD, &size_);
+  }
+  [[nodiscard]] std::size_t rank() const override { return static_cast<std::size_t>(rank_); }
+  [[nodiscard]] std::size_t size() const override { return static_cast<std::size_t>(size_); }
+
+ private:
+  /// MPI waits by spinning, which would take a core from the oracle of a slower rank.
+  static void wait_gently(MPI_Request& request) {
+    const Stopwatch waited;
+    for (int done = 0; MPI_Test(&request, &done, MPI_STATUS_IGNORE) == MPI_SUCCESS && done == 0;) {
+      if (waited.seconds() > 1e-3) std::this_thread::sleep_for(std::chrono::microseconds(200));
+    }
+  }
+
+  std::vector<std::byte> gather_bytes(std::span<const std::byte> mine) override {
+    const std::uint64_t length = mine.size();
+    std::vector<std::uint64_t> lengths(size());
+    MPI_Request request = MPI_REQUEST_NULL;
+    MPI_Iallgather(&length, 1, MPI_UINT64_T, lengths.data(), 1, MPI_UINT64_T, MPI_COMM_WORLD,
+                   &request);
+    wait_gently(request);
+    std::vector<int> counts;
+    std::vector<int> offsets;
+    std::uint64_t total = 0;
+    for (const std::uint64_t count : lengths) {
+      counts.push_back(static_cast<int>(count));
+      offsets.push_back(static_cast<int>(total));
+      total += count;
+    }
+    if (total > INT_MAX)
+      throw std::runtime_error("the ranks have over 2 GB to exchange; run this job as one process");
+    std::vector<std::byte> all(total);
+    MPI_Allgatherv(mine.data(), counts[rank()], MPI_BYTE, all.data(), counts.data(), offsets.data(),
+                   MPI_BYTE, MPI_COMM_WORLD);
+    return all;
+  }
+
+  int rank_ = 0, size_ = 1;
+};
+
+}  // namespace
+
+int run_with_mpi(const std::function<int(Team&)>& body) {
+  MpiTeam team;
+  int status = 0;
+  try {
+    status = body(team);
+  } catch (const std::exception& error) {
+    // Bad input is the same on every rank, so the others give the first a moment to say it.
+    if (team.rank() > 0) std::this_thread::sleep_for(std::chrono::seconds(1));
+    MPI_Abort(MPI_COMM_WORLD, report_error(error));
+  }
+  MPI_Finalize();
+  return status;
+}
+
+}  // namespace hearsay
+
+#else
+
+int hearsay::run_with_mpi(const std::function<int(Team&)>& /*body*/) {
+  throw InputError(
+      "this hearsay was built without MPI; install an MPI library and build it again, or leave out "
+      "--mpi");
+}
+
+#endif

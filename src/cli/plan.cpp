@@ -1,0 +1,127 @@
+// hearsay plan
+#include "cli/catalogue.hpp"
+#include "cli/job.hpp"
+#include "cli/trial.hpp"
+#include "io/cells.hpp"
+#include "io/json_file.hpp"
+#include "published/published.hpp"
+#include "published/sizes.hpp"
+#include "support/numbers.hpp"
+
+namespace hearsay {
+namespace {
+
+constexpr std::uint64_t rehearsed_items = 1'000'000;
+constexpr double journal_memory = 24;  // bytes per answer in a paid oracle's index
+
+struct Estimate {
+  std::string_view algorithm;
+  std::string obstacle = {};  ///< empty if it can run
+  double queries = 0, rounds = 0, memory = 0;
+};
+
+/// Runs the real algorithm on a simulation, with at most a million items, and scales its growth.
+void estimate_adaptive(std::uint64_t n, Options options, Estimate& estimate) {
+  const double k = options.k.value_or(1);
+  const double error = options.error_rate.value_or(0);
+  const double spectral_threshold = k * k * error * (1 - error) / std::pow(1 - 2 * error, 2);
+  if (spectral_threshold > real(std::min<std::uint64_t>(n, max_sample)) && error > 0.1) {
+    throw InputError("out of reach: no sample that it can afford would show the clusters");
+  }
+  const std::uint64_t simulated = std::min(n, rehearsed_items);
+  const PlantedSpec spec{simulated, u32(std::min(k, real(simulated))), error, error};
+  options.expected_errors *= real(simulated) / real(n);
+  options.k.reset();
+  options.error_rate.reset();
+  const Trial trial = run_trial(spec, options);
+  if (real(trial.score.misplaced) > 0.01 * real(simulated) + 3 * options.expected_errors) {
+    throw InputError(fmt::format("out of reach: a simulation misplaced {:.0f}% of the items",
+                                 100 * real(trial.score.misplaced) / real(simulated)));
+  }
+  estimate.queries =
+      real(trial.outcome.queries) + real(trial.growth) / real(simulated) * real(n - simulated);
+  estimate.rounds = real(trial.outcome.rounds);
+  estimate.memory = 8 * real(trial.outcome.queries - trial.growth);
+}
+
+Estimate estimate(std::uint64_t n, Options options, std::size_t algorithm) {
+  options.algorithm = static_cast<Algorithm>(algorithm);
+  Estimate result{algorithm_names[algorithm]};
+  try {
+    if (options.algorithm == Algorithm::adaptive) {
+      estimate_adaptive(n, options, result);
+    } else {
+      check_published(n, options);
+      const PublishedCost cost = published_cost(n, options);
+      result = {result.algorithm, "", cost.sampling + cost.growth, cost.rounds, cost.sampling};
+    }
+    result.memory += memory_needed(n, options, 1);
+  } catch (const InputError& error) {
+    result.obstacle = split(error.what(), ';')[0];
+  }
+  return result;
+}
+
+void print_table(std::uint64_t n, const std::vector<Estimate>& estimates,
+                 std::optional<double> price) {
+  fmt::print("{:20} {:>17} {:>9} {:>7} {:>10} {:>14}{}\n", "algorithm", "queries", "per item",
+             "rounds", "memory", "with journal", price ? fmt::format(" {:>14}", "cost") : "");
+  for (const Estimate& row : estimates) {
+    if (!row.obstacle.empty()) {
+      fmt::print("{:20} {}\n", row.algorithm, row.obstacle);
+      continue;
+    }
+    fmt::print("{:20} {:>17} {:>9.1f} {:>7.0f} {:>7.2f} GB {:>11.2f} GB{}\n", row.algorithm,
+               with_commas(count_of(row.queries)), row.queries / real(n), row.rounds,
+               row.memory / 1e9, (row.memory + journal_memory * row.queries) / 1e9,
+               price ? fmt::format(" {:>14.2f}", *price * row.queries) : "");
+  }
+}
+
+void print_json(const std::vector<Estimate>& estimates, std::optional<double> price) {
+  Json all = Json::object();
+  for (const Estimate& row : estimates) {
+    Json& entry = all[std::string(row.algorithm)];
+    entry["feasible"] = row.obstacle.empty();
+    if (!row.obstacle.empty()) {
+      entry["reason"] = row.obstacle;
+      continue;
+    }
+    entry["queries"] = count_of(row.queries);
+    entry["rounds"] = count_of(row.rounds);
+    entry["memory"] = count_of(row.memory);
+    if (price) entry["cost"] = *price * row.queries;
+  }
+  fmt::print("{}\n", all.dump(2));
+}
+
+}  // namespace
+
+int plan_command(const Settings& settings) {
+  if (!settings.has("n") || !settings.has("k") || !settings.has("error-rate")) {
+    throw InputError(
+        "plan needs -n, -k and --error-rate, as in: hearsay plan -n 100000 -k 10 --error-rate 0.2");
+  }
+  const std::uint64_t n = settings.count("n", 2, max_items).value_or(2);
+  const std::optional<double> price = settings.number("price", 0);
+  const Options options = options_from(settings);
+  check_values(n, options);
+
+  // With every pair asked, an item is still confused with another cluster at about this rate.
+  const double error = options.error_rate.value_or(0);
+  const double k = options.k.value_or(1);
+  const double confused =
+      real(n) * (k - 1) * std::pow(4 * error * (1 - error), real(n) / k - 1) / 2;
+  std::vector<Estimate> estimates;
+  for (std::size_t algorithm = 0; algorithm < algorithm_names.size(); ++algorithm) {
+    estimates.push_back(confused > std::max(1.0, options.expected_errors) * 10
+                            ? Estimate{algorithm_names[algorithm],
+                                       "out of reach: the clusters are too small for this noise, "
+                                       "even with all pairs"}
+                            : estimate(n, options, algorithm));
+  }
+  settings.flag("json") ? print_json(estimates, price) : print_table(n, estimates, price);
+  return exit_ok;
+}
+
+}  // namespace hearsay

@@ -1,0 +1,37 @@
+// Sets a job up with a paid oracle: the folder's journal, and the oracle behind it.
+#pragma once
+
+#include <memory>
+
+#include "cli/job.hpp"
+#include "oracle/paid.hpp"
+
+namespace hearsay {
+
+/// The ids that a journal's item numbers stand for; absent for numbered items.
+inline constexpr const char* journal_items_file = "journal-items.csv";
+
+/// Moves the folder's journal and offline files into a new subfolder. Nothing is deleted.
+void move_journal_aside(const Path& folder, Console& console);
+
+class Purchase {
+ public:
+  /// Also gives the job the answers that the folder bought under other settings.
+  Purchase(const Settings& settings, Job& job, const Path& folder, const Host& host);
+
+  [[nodiscard]] Oracle& oracle() const { return *oracle_; }
+  /// Makes sure of the answers, and adds the inherited ones to the outcome's count.
+  void close(Outcome& outcome);
+  /// The answers that this process bought.
+  [[nodiscard]] std::uint64_t bought() const { return journal_.added(); }
+  [[nodiscard]] std::size_t waiting_for() const { return oracle_->waiting_for(); }
+
+ private:
+  void inherit(Job& job);
+
+  Journal journal_;
+  std::unique_ptr<PaidOracle> oracle_;
+  std::uint64_t inherited_ = 0;
+};
+
+}  // namespace hearsay

@@ -1,0 +1,24 @@
+#include "cli/trial.hpp"
+
+#include "solve/overlap.hpp"
+#include "support/numbers.hpp"
+#include "support/parallel.hpp"
+
+namespace hearsay {
+
+Trial run_trial(const PlantedSpec& spec, const Options& options) {
+  PlantedOracle oracle(spec);
+  const Stopwatch clock;
+  Trial trial{solve_in_context(spec.n, oracle, options, {}), {}, clock.seconds()};
+  with_threads(trial.outcome.threads, [&] {
+    trial.score = score_overlaps(overlaps(
+        trial.outcome.cluster,
+        [&](std::size_t begin, std::span<Cluster> labels) { oracle.truth(u32(begin), labels); }));
+  });
+  for (const Phase& phase : trial.outcome.phases) {
+    if (phase.name == "grow" || phase.name == "survey") trial.growth += phase.queries;
+  }
+  return trial;
+}
+
+}  // namespace hearsay

@@ -1,0 +1,20 @@
+// One run on a simulated instance, for plan, sweep and tune.
+#pragma once
+
+#include "hearsay/options.hpp"
+#include "hearsay/score.hpp"
+#include "oracle/planted.hpp"
+#include "solve/run.hpp"
+
+namespace hearsay {
+
+struct Trial {
+  Outcome outcome;
+  Score score;
+  double seconds = 0;        ///< of the solver alone
+  std::uint64_t growth = 0;  ///< the queries that placed items, rather than found cores
+};
+
+Trial run_trial(const PlantedSpec& spec, const Options& options);
+
+}  // namespace hearsay

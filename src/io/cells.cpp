@@ -1,0 +1,106 @@
+#include "io/cells.hpp"
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <cmath>
+
+namespace hearsay {
+namespace {
+
+constexpr std::string_view no_break_space = "\xc2\xa0";
+constexpr std::string_view minus_sign = "\xe2\x88\x92";
+
+bool is_space(char c) { return c == ' ' || c == '\t' || c == '\r'; }
+
+/// Apostrophes are skipped, so that text which already starts with one comes back unchanged too.
+bool needs_protection(std::string_view text) {
+  return looks_like_formula(text.substr(std::min(text.find_first_not_of('\''), text.size())));
+}
+
+}  // namespace
+
+std::string_view trim(std::string_view text) {
+  while (!text.empty() && (is_space(text.front()) || text.starts_with(no_break_space))) {
+    text.remove_prefix(is_space(text.front()) ? 1 : 2);
+  }
+  while (!text.empty() && (is_space(text.back()) || text.ends_with(no_break_space))) {
+    text.remove_suffix(is_space(text.back()) ? 1 : 2);
+  }
+  return text;
+}
+
+std::string lower(std::string_view text) {
+  std::string result(text);
+  for (char& c : result) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
+  return result;
+}
+
+std::optional<double> parse_number(std::string_view text) {
+  if (text.size() == 1 && text[0] >= '0' && text[0] <= '9') return text[0] - '0';
+  if (text.empty() || text.size() > 64) return std::nullopt;
+  std::string plain(text.substr(text.starts_with('+') && !text.starts_with("+-") ? 1 : 0));
+  if (plain.starts_with(minus_sign)) plain.replace(0, minus_sign.size(), 1, '-');
+  std::ranges::replace(plain, ',', '.');
+  double value = 0;
+  const char* end = plain.data() + plain.size();
+  const auto [stop, error] = std::from_chars(plain.data(), end, value);
+  if (error != std::errc() || stop != end || !std::isfinite(value)) return std::nullopt;
+  return value;
+}
+
+std::optional<Answer> parse_answer(std::string_view text) {
+  if (const auto number = parse_number(text)) {
+    if (*number == 1) return Answer::yes;
+    return *number == 0 || *number == -1 ? std::optional(Answer::no) : std::nullopt;
+  }
+  static constexpr std::array<std::array<std::string_view, 6>, 3> words{
+      {{"no", "false", "different", "-", "n", "f"},
+       {"yes", "true", "same", "+", "y", "t"},
+       {"?", "na", "n/a", "nan", "null", "unknown"}}};
+  const std::string word = lower(unprotect(text));
+  for (std::size_t answer = 0; answer < words.size(); ++answer) {
+    if (std::ranges::count(words[answer], word) > 0) return static_cast<Answer>(answer);
+  }
+  return std::nullopt;
+}
+
+bool looks_like_formula(std::string_view text) {
+  if (text.empty()) return false;
+  if (text[0] == '\t' || text[0] == '\r') return true;
+  const std::string_view body =
+      text.substr(std::min(text.find_first_not_of(" \n"), text.size() - 1));
+  if (body[0] == '=' || body[0] == '@' || body[0] == '+') return true;
+  return body[0] == '-' && !parse_number(body);  // a negative number is only a number
+}
+
+void append_cell(std::string& out, std::string_view text, bool protect) {
+  // Quotes also keep our own readers from taking the text for a comment or for two cells.
+  const bool quoted = text.find_first_of(",;|\t\"\r\n") != std::string_view::npos ||
+                      trim(text).size() != text.size() || text.starts_with('#') ||
+                      text.starts_with('%');
+  if (quoted) out += '"';
+  if (protect && needs_protection(text)) out += '\'';
+  for (const char c : text) out.append(c == '"' ? 2 : 1, c);
+  if (quoted) out += '"';
+}
+
+std::string_view unprotect(std::string_view text) {
+  return text.starts_with('\'') && needs_protection(text) ? text.substr(1) : text;
+}
+
+std::string with_commas(std::uint64_t number) {
+  std::string digits = std::to_string(number);
+  for (std::size_t at = digits.size(); at > 3;) digits.insert(at -= 3, 1, ',');
+  return digits;
+}
+
+std::string excerpt(std::string_view text) {
+  std::size_t length = std::min<std::size_t>(text.size(), 60);
+  while (length > 0 && length < text.size() && (text[length] & 0xc0) == 0x80) --length;
+  std::string shown(text.substr(0, length));
+  for (char& c : shown) c = static_cast<unsigned char>(c) < 0x20 || c == 0x7f ? ' ' : c;
+  return '\'' + shown + (length < text.size() ? "...'" : "'");
+}
+
+}  // namespace hearsay

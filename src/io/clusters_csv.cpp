@@ -1,0 +1,118 @@
+#include "io/clusters_csv.hpp"
+
+#include <array>
+#include <charconv>
+#include <cstring>
+
+#include "io/cells.hpp"
+#include "support/numbers.hpp"
+#include "support/parallel.hpp"
+
+namespace hearsay {
+namespace {
+
+constexpr std::size_t chunk = 32'000;
+constexpr std::size_t number_room = 16;
+constexpr std::size_t tail_room = 32;  // ",cluster,confidence\n"
+
+/// Writes ",cluster,confidence\n", with the confidence to six decimals.
+char* write_tail(char* out, Cluster cluster, float confidence) {
+  *out++ = ',';
+  out = std::to_chars(out, out + number_room, cluster).ptr;
+  *out++ = ',';
+  auto millionths = u32(static_cast<double>(confidence) * 1e6 + 0.5);
+  *out++ = millionths >= 1'000'000 ? '1' : '0';
+  millionths %= 1'000'000;
+  if (millionths != 0) *out++ = '.';
+  for (std::uint32_t unit = 100'000; millionths != 0; unit /= 10) {
+    *out++ = static_cast<char>('0' + millionths / unit);
+    millionths %= unit;
+  }
+  *out++ = '\n';
+  return out;
+}
+
+/// Nearly every row of a large run is a counter and one of a few tails, so both are copied.
+class NumberedRows {
+ public:
+  NumberedRows() {
+    for (Cluster c = 0; c < tails_.size(); ++c) {
+      tails_[c].length = u32(write_tail(tails_[c].text.data(), c, 1) - tails_[c].text.data());
+    }
+  }
+
+  char* write(char* out, const Outcome& outcome, std::size_t begin, std::size_t end) const {
+    std::array<char, number_room> tens{};
+    std::size_t length = 0;
+    for (std::size_t i = begin; i < end; ++i) {
+      const Item item = outcome.first + u32(i);
+      if (i == begin || item % 10 == 0) {
+        length = item < 10
+                     ? 0
+                     : u32(std::to_chars(tens.begin(), tens.end(), item / 10).ptr - tens.data());
+      }
+      std::memcpy(out, tens.data(), number_room);
+      out += length;
+      *out++ = static_cast<char>('0' + item % 10);
+      const Cluster cluster = outcome.cluster[i];
+      if (cluster < tails_.size() && outcome.confidence[i] > 0.9999996F) {
+        std::memcpy(out, tails_[cluster].text.data(), 8);
+        out += tails_[cluster].length;
+      } else {
+        out = write_tail(out, cluster, outcome.confidence[i]);
+      }
+    }
+    return out;
+  }
+
+ private:
+  struct Tail {
+    std::array<char, tail_room> text{};
+    std::uint32_t length = 0;
+  };
+  std::array<Tail, 256> tails_;
+};
+
+}  // namespace
+
+void write_clusters(const Path& path, const Ids& ids, const Outcome& outcome, bool protect,
+                    Team& team) {
+  const NumberedRows numbered;
+  const auto format = [&](std::size_t index, std::string& text) {
+    const std::size_t begin = index * chunk;
+    const std::size_t end = std::min(outcome.cluster.size(), begin + chunk);
+    if (ids.is_numbered()) {
+      text.resize((end - begin) * (number_room + tail_room));
+      return text.resize(
+          static_cast<std::size_t>(numbered.write(text.data(), outcome, begin, end) - text.data()));
+    }
+    text.clear();
+    std::array<char, tail_room> tail{};
+    for (std::size_t i = begin; i < end; ++i) {
+      append_cell(text, ids.name(outcome.first + u32(i)), protect);
+      text.append(tail.data(), write_tail(tail.data(), outcome.cluster[i], outcome.confidence[i]));
+    }
+  };
+  const std::size_t chunks = (outcome.cluster.size() + chunk - 1) / chunk;
+
+  // A rank writes after the ranks before it, so all but the last measure their text first.
+  constexpr std::string_view header = "item,cluster,confidence\n";
+  std::uint64_t length = 0;
+  if (team.rank() + 1 < team.size()) {
+    ordered_texts(chunks, format, [&](const std::string& text) { length += text.size(); });
+  }
+  const std::vector<std::uint64_t> lengths = team.gather_one(length);
+  std::uint64_t offset = std::accumulate(
+      lengths.begin(), lengths.begin() + static_cast<std::ptrdiff_t>(team.rank()), header.size());
+
+  Draft draft(path);
+  if (team.rank() == 0) draft.file().write_at(0, header);
+  ordered_texts(chunks, format, [&](const std::string& text) {
+    draft.file().write_at(offset, text);
+    offset += text.size();
+  });
+  const std::uint64_t size = team.gather_one(offset).back();
+  if (team.rank() == 0) draft.publish(size);
+}
+
+}  // namespace hearsay

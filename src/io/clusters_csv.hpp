@@ -1,0 +1,14 @@
+// Writes clusters.csv, on every thread and rank.
+#pragma once
+
+#include "io/file.hpp"
+#include "io/ids.hpp"
+#include "solve/run.hpp"
+
+namespace hearsay {
+
+/// With `protect`, ids that look like formulas get a leading apostrophe.
+void write_clusters(const Path& path, const Ids& ids, const Outcome& outcome, bool protect,
+                    Team& team);
+
+}  // namespace hearsay

@@ -1,0 +1,99 @@
+#include "io/lists.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "io/cells.hpp"
+#include "io/table.hpp"
+
+namespace hearsay {
+namespace {
+
+Field item_field() {
+  return {"item",
+          {"item", "id", "itemid", "recordid", "nodeid", "items", "ids", "node", "record", "key",
+           "name"}};
+}
+
+void add_once(const Sheet& sheet, Ids& ids) {
+  const std::uint64_t before = ids.size();
+  if (ids.add(sheet.id(0)) == before) return;
+  sheet.fail(fmt::format("the id {} is a duplicate; give each item one row", excerpt(sheet.id(0))));
+}
+
+void require_rows(const Ids& ids, const std::string& path) {
+  if (ids.size() == 0)
+    throw InputError(fmt::format("{} lists no items; give it one row per item", path));
+}
+
+}  // namespace
+
+ItemList read_items(const std::string& path, const Layout& layout, bool keep_columns) {
+  Sheet sheet(path, {item_field()}, layout);
+  ItemList list;
+  std::vector<std::size_t> kept;
+  for (std::size_t c = 0; keep_columns && c < sheet.width(); ++c) {
+    if (c == sheet.column(0)) continue;
+    kept.push_back(c);
+    list.column_names.push_back(c < sheet.header().size() ? sheet.header()[c]
+                                                          : std::to_string(c + 1));
+  }
+  while (sheet.next()) {
+    add_once(sheet, list.ids);
+    for (const std::size_t c : kept)
+      list.columns.emplace_back(c < sheet.cells().size() ? sheet.cells()[c] : "");
+  }
+  require_rows(list.ids, path);
+  list.description = fmt::format("{}: {}; {} items", path, sheet.describe(), list.ids.size());
+  return list;
+}
+
+Labelling read_labelling(const std::string& path) {
+  Sheet sheet(
+      path,
+      {item_field(),
+       {"cluster",
+        {"cluster", "clusterid", "label", "class", "group", "truth", "entity", "community"}}});
+  const auto column = static_cast<std::size_t>(std::ranges::find(sheet.header(), "confidence") -
+                                               sheet.header().begin());
+  Labelling labelling;
+  while (sheet.next()) {
+    add_once(sheet, labelling.ids);
+    labelling.labels.push_back(labelling.clusters.add(sheet.id(1)));
+    const bool given = column < std::min(sheet.header().size(), sheet.cells().size());
+    const double confidence = given ? parse_number(sheet.cells()[column]).value_or(1) : 1;
+    labelling.confidence.push_back(static_cast<float>(std::clamp(confidence, 0.0, 1.0)));
+  }
+  require_rows(labelling.ids, path);
+  return labelling;
+}
+
+std::vector<Cluster> labels_for(const Ids& ids, const Labelling& labelling,
+                                const std::string& path) {
+  std::vector<Cluster> labels(ids.size());
+  for (Item item = 0; item < labels.size(); ++item) {
+    const std::optional<Item> row = labelling.ids.find(ids.name(item));
+    if (!row) {
+      throw InputError(fmt::format("{} has no row for the item {}; give every item a cluster", path,
+                                   excerpt(ids.name(item))));
+    }
+    labels[item] = labelling.labels[*row];
+  }
+  return labels;
+}
+
+std::vector<Pair> read_candidates(const std::string& path, const Ids& ids) {
+  Sheet sheet(path, pair_fields());
+  std::vector<Pair> pairs;
+  while (sheet.next()) {
+    const Pair pair{known_item(sheet, ids, sheet.id(0), sheet.line()),
+                    known_item(sheet, ids, sheet.id(1), sheet.line())};
+    if (pair.a != pair.b) pairs.push_back(pair);
+  }
+  if (pairs.empty())
+    throw InputError(fmt::format("{} lists no pairs; give it rows of two item ids", path));
+  return pairs;
+}
+
+}  // namespace hearsay

@@ -1,0 +1,38 @@
+// The other files that users give: items, labels and candidate pairs.
+#pragma once
+
+#include "io/ids.hpp"
+#include "io/sheet.hpp"
+
+namespace hearsay {
+
+struct ItemList {
+  Ids ids;
+  std::vector<std::string> column_names = {};  ///< of the further columns
+  std::vector<std::string> columns = {};       ///< their cells, item after item; empty unless kept
+  std::string description = {};
+
+  [[nodiscard]] std::span<const std::string> columns_of(Item item) const {
+    return std::span(columns).subspan(item * column_names.size(), column_names.size());
+  }
+};
+
+ItemList read_items(const std::string& path, const Layout& layout, bool keep_columns);
+
+/// Rows of item and cluster. Cluster names are text.
+struct Labelling {
+  Ids ids, clusters;
+  std::vector<Cluster> labels;
+  std::vector<float> confidence;  ///< from a column of that name; otherwise 1
+};
+
+Labelling read_labelling(const std::string& path);
+
+/// The labels in the order of `ids`. Throws if one is missing.
+std::vector<Cluster> labels_for(const Ids& ids, const Labelling& labelling,
+                                const std::string& path);
+
+/// Self-pairs are left out.
+std::vector<Pair> read_candidates(const std::string& path, const Ids& ids);
+
+}  // namespace hearsay

@@ -1,0 +1,21 @@
+// The first layer under every reader: bytes in any common form become UTF-8 text.
+#pragma once
+
+#include <cstddef>
+#include <string>
+
+namespace hearsay {
+
+inline constexpr std::size_t max_line_bytes = std::size_t{1} << 20;
+inline constexpr std::size_t max_file_bytes = std::size_t{8} << 30;
+
+struct Text {
+  std::string content;
+  std::string form;  ///< what was undone, such as "gzip, UTF-16"; empty for plain UTF-8
+};
+
+/// Reads a file, or standard input for "-". Undoes gzip, a byte-order mark, UTF-16, Windows-1252
+/// and lone carriage returns. Throws InputError for anything else, and past the limits.
+Text read_text(const std::string& path);
+
+}  // namespace hearsay

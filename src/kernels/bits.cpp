@@ -1,0 +1,93 @@
+// Kernels on bit-packed rows and on votes.
+#include "kernels/kernels.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "kernels/bits.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+#include <array>
+#include <bit>
+
+HWY_BEFORE_NAMESPACE();
+namespace hearsay::kernels::HWY_NAMESPACE {
+namespace hn = hwy::HWY_NAMESPACE;
+
+void count_common(const std::uint64_t* matrix, std::span<const std::uint32_t> rows,
+                  std::span<const std::uint64_t> mask, std::uint32_t* counts) {
+  const hn::CappedTag<std::uint64_t, row_words> d;
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    const std::uint64_t* row = matrix + rows[i] * mask.size();
+    auto sum = hn::Zero(d);
+    for (std::size_t w = 0; w < mask.size(); w += hn::Lanes(d)) {
+      const auto both = hn::And(hn::LoadU(d, row + w), hn::LoadU(d, mask.data() + w));
+      sum = hn::Add(sum, hn::PopulationCount(both));
+    }
+    counts[i] = static_cast<std::uint32_t>(hn::GetLane(hn::SumOfLanes(d, sum)));
+  }
+}
+
+/// Several rows at a time, so that each load of the values serves them all.
+template <std::size_t rows>
+HWY_INLINE void sum_rows(const std::uint64_t* matrix, std::size_t words, const std::int32_t* values,
+                         std::int32_t* sums) {
+  const hn::CappedTag<std::int32_t, 16> d;
+  const std::size_t lanes = hn::Lanes(d);
+  const auto* bytes = reinterpret_cast<const std::uint8_t*>(matrix);
+  hn::Vec<decltype(d)> sum[rows];  // NOLINT(modernize-avoid-c-arrays): keeps vector attributes
+  for (auto& s : sum) s = hn::Zero(d);
+  for (std::size_t column = 0; column < 64 * words; column += lanes) {
+    const auto value = hn::LoadU(d, values + column);
+#pragma GCC unroll 8
+    for (std::size_t r = 0; r < rows; ++r) {
+      const std::uint8_t* at = bytes + r * words * 8 + column / 8;
+      const std::array<std::uint8_t, 8> part{static_cast<std::uint8_t>(*at >> (column % 8))};
+      const auto mask = hn::LoadMaskBits(d, lanes >= 8 ? at : part.data());
+      sum[r] = lanes == 16 ? hn::IfThenElse(mask, hn::Add(sum[r], value), sum[r])
+                           : hn::Add(sum[r], hn::IfThenElseZero(mask, value));
+    }
+  }
+  for (std::size_t r = 0; r < rows; ++r) sums[r] = hn::GetLane(hn::SumOfLanes(d, sum[r]));
+}
+
+void sum_at_bits(const std::uint64_t* matrix, std::size_t words, const std::int32_t* values,
+                 std::span<std::int32_t> sums) {
+  std::size_t r = 0;
+  for (; r + 8 <= sums.size(); r += 8) sum_rows<8>(matrix + r * words, words, values, &sums[r]);
+  for (; r < sums.size(); ++r) sum_rows<1>(matrix + r * words, words, values, &sums[r]);
+}
+
+void count_votes(std::span<const Answer> answers, std::int32_t* yes, std::int32_t* no) {
+  const Answer* given = answers.data();
+  const std::size_t count = answers.size();
+#pragma omp simd
+  for (std::size_t i = 0; i < count; ++i) {
+    yes[i] += given[i] == Answer::yes ? 1 : 0;
+    no[i] += given[i] == Answer::no ? 1 : 0;
+  }
+}
+
+}  // namespace hearsay::kernels::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace hearsay::kernels {
+HWY_EXPORT(count_common);
+HWY_EXPORT(sum_at_bits);
+HWY_EXPORT(count_votes);
+
+void count_common(const std::uint64_t* matrix, std::span<const std::uint32_t> rows,
+                  std::span<const std::uint64_t> mask, std::uint32_t* counts) {
+  HWY_DYNAMIC_DISPATCH(count_common)(matrix, rows, mask, counts);
+}
+
+void sum_at_bits(const std::uint64_t* matrix, std::size_t words, const std::int32_t* values,
+                 std::span<std::int32_t> sums) {
+  HWY_DYNAMIC_DISPATCH(sum_at_bits)(matrix, words, values, sums);
+}
+
+void count_votes(std::span<const Answer> answers, std::int32_t* yes, std::int32_t* no) {
+  HWY_DYNAMIC_DISPATCH(count_votes)(answers, yes, no);
+}
+}  // namespace hearsay::kernels
+#endif

@@ -1,0 +1,170 @@
+// The growth kernels: constant work per query, whatever the number of clusters.
+#include "kernels/kernels.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "kernels/growth.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace hearsay::kernels::HWY_NAMESPACE {
+namespace hn = hwy::HWY_NAMESPACE;
+
+using Reals = hn::CappedTag<float, padding>;
+using Ints = hn::RebindToSigned<Reals>;
+using Words = hn::RebindToUnsigned<Reals>;
+using Real = hn::Vec<Reals>;
+using Mask = hn::Mask<Reals>;
+
+struct Said {
+  Mask yes, no;
+};
+
+HWY_INLINE Said load_answers(const Answer* answers) {
+  const hn::Rebind<std::uint8_t, Reals> bytes;
+  const auto code =
+      hn::PromoteTo(Ints(), hn::LoadU(bytes, reinterpret_cast<const std::uint8_t*>(answers)));
+  return {hn::RebindMask(Reals(), hn::Eq(code, hn::Set(Ints(), 1))),
+          hn::RebindMask(Reals(), hn::Eq(code, hn::Zero(Ints())))};
+}
+
+/// Packs in a register and then stores: compressing straight to memory is slow on AMD.
+template <class Vector, class T>
+HWY_INLINE void pack(Vector values, Mask keep, T* to) {
+  const hn::Rebind<T, Reals> d;
+  hn::StoreU(hn::Compress(values, hn::RebindMask(d, keep)), d, to);
+}
+
+std::size_t search_step(const SearchRule& shared, const Walkers& staying,
+                        std::span<const Answer> answers, Item* members, const Walkers& leaving) {
+  const SearchRule rule = shared;  // copies that the stores below cannot alias
+  const Walkers in = staying;
+  const Walkers out = leaving;
+  const Reals df;
+  const Ints di;
+  const Words du;
+  const Real unit = hn::Set(df, 1.0F);
+  const auto one = hn::Set(di, 1);
+  std::size_t kept = 0;
+  std::size_t gone = 0;
+  for (std::size_t i = 0; i < answers.size(); i += hn::Lanes(df)) {
+    const Mask live = hn::FirstN(df, HWY_MIN(answers.size() - i, padding));
+    const Said said = load_answers(&answers[i]);
+    const auto item = hn::LoadU(du, in.item + i);
+
+    // Take the step, and move to the next visit if this one has failed.
+    Real walk = hn::Mul(hn::LoadU(df, in.walk + i),
+                        hn::IfThenElse(said.yes, hn::Set(df, rule.yes),
+                                       hn::IfThenElse(said.no, hn::Set(df, rule.no), unit)));
+    const Mask failed = hn::Lt(walk, hn::Set(df, rule.barrier));
+    const auto moves = hn::RebindMask(di, failed);
+    walk = hn::IfThenElse(failed, unit, walk);
+    const auto visit =
+        hn::IfThenElseZero(hn::RebindMask(di, live),
+                           hn::Add(hn::LoadU(di, in.visit + i), hn::IfThenElseZero(moves, one)));
+    const auto entry = hn::BitCast(di, hn::GatherIndex(du, rule.visits, visit));
+
+    // Pick a member that this item has not asked.
+    auto next = hn::Add(hn::LoadU(di, in.next + i), one);
+    const auto reach = hn::Max(hn::LoadU(di, in.reach + i), next);
+    const auto sweeps = hn::And(moves, hn::TestBit(entry, hn::Set(di, opens_sweep)));
+    const auto base = hn::IfThenElse(sweeps, reach, hn::LoadU(di, in.base + i));
+    next = hn::IfThenElseZero(hn::RebindMask(di, live), hn::IfThenElse(moves, base, next));
+    const auto row =
+        hn::Mul(hn::And(entry, hn::Set(di, opens_sweep - 1)), hn::Set(di, rule.stride));
+    const auto member =
+        hn::GatherIndex(du, rule.pools, hn::Add(row, hn::Min(next, hn::Set(di, rule.stride - 1))));
+
+    const Real start = hn::BitCast(df, hn::AndNot(hn::Set(di, 0xffff), entry));
+    const Mask ends = hn::Or(hn::Ge(hn::Mul(walk, start), hn::Set(df, rule.goal)),
+                             hn::RebindMask(df, hn::Eq(member, hn::Set(du, no_member))));
+    const auto put = [&](const Walkers& to, Mask which, std::size_t& at) HWY_ATTR {
+      pack(item, which, to.item + at);
+      pack(visit, which, to.visit + at);
+      pack(walk, which, to.walk + at);
+      pack(next, which, to.next + at);
+      pack(base, which, to.base + at);
+      pack(reach, which, to.reach + at);
+      at += hn::CountTrue(df, which);
+    };
+    const Mask stays = hn::AndNot(ends, live);
+    pack(member, stays, members + kept);
+    put(in, stays, kept);
+    put(out, hn::And(ends, live), gone);
+  }
+  return kept;
+}
+
+void pair_step(const PairRule& rule, float* a, float* b, std::span<const Answer> answers) {
+  constexpr float max_odds = 1e18F;  // far past any goal, and safe to multiply
+  const Reals d;
+  for (std::size_t i = 0; i < answers.size(); i += hn::Lanes(d)) {
+    const Said said = load_answers(&answers[i]);
+    const Mask counts =
+        hn::And(hn::FirstN(d, HWY_MIN(answers.size() - i, padding)), hn::Or(said.yes, said.no));
+    const auto chance = [&](float yes) HWY_ATTR {
+      return hn::IfThenElse(said.yes, hn::Set(d, yes), hn::Set(d, 1 - yes));
+    };
+    const Real both = chance(rule.same_yes);
+    const Real one = chance(rule.different_yes);
+    const Real neither = chance(rule.both_wrong_yes);
+    // Bayes's rule, summed over whether the partner is in the cluster.
+    const auto credit = [&](Real own, Real partner) HWY_ATTR {
+      const Real ratio =
+          hn::Div(hn::Add(hn::Mul(both, partner), one), hn::Add(hn::Mul(one, partner), neither));
+      return hn::IfThenElse(counts, hn::Min(hn::Mul(own, ratio), hn::Set(d, max_odds)), own);
+    };
+    const Real odds_a = hn::LoadU(d, a + i);
+    const Real odds_b = hn::LoadU(d, b + i);
+    hn::StoreU(credit(odds_a, odds_b), d, a + i);
+    hn::StoreU(credit(odds_b, odds_a), d, b + i);
+  }
+}
+
+std::size_t sift(std::size_t count, float goal, Item* item, float* odds, float* floor,
+                 Item* left_item, float* left_odds) {
+  const Reals d;
+  std::size_t kept = 0;
+  std::size_t gone = 0;
+  for (std::size_t i = 0; i < count; i += hn::Lanes(d)) {
+    const Mask live = hn::FirstN(d, HWY_MIN(count - i, padding));
+    const auto items = hn::LoadU(Words(), item + i);
+    const Real own = hn::LoadU(d, odds + i);
+    const Real low = hn::LoadU(d, floor + i);
+    const Mask stays = hn::And(live, hn::And(hn::Gt(own, low), hn::Lt(own, hn::Set(d, goal))));
+    const Mask leaves = hn::AndNot(stays, live);
+    pack(items, stays, item + kept);
+    pack(own, stays, odds + kept);
+    pack(low, stays, floor + kept);
+    pack(items, leaves, left_item + gone);
+    pack(own, leaves, left_odds + gone);
+    kept += hn::CountTrue(d, stays);
+    gone += hn::CountTrue(d, leaves);
+  }
+  return kept;
+}
+
+}  // namespace hearsay::kernels::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace hearsay::kernels {
+HWY_EXPORT(search_step);
+HWY_EXPORT(pair_step);
+HWY_EXPORT(sift);
+
+std::size_t search_step(const SearchRule& rule, const Walkers& walkers,
+                        std::span<const Answer> answers, Item* members, const Walkers& left) {
+  return HWY_DYNAMIC_DISPATCH(search_step)(rule, walkers, answers, members, left);
+}
+
+void pair_step(const PairRule& rule, float* a, float* b, std::span<const Answer> answers) {
+  HWY_DYNAMIC_DISPATCH(pair_step)(rule, a, b, answers);
+}
+
+std::size_t sift(std::size_t count, float goal, Item* item, float* odds, float* floor,
+                 Item* left_item, float* left_odds) {
+  return HWY_DYNAMIC_DISPATCH(sift)(count, goal, item, odds, floor, left_item, left_odds);
+}
+}  // namespace hearsay::kernels
+#endif

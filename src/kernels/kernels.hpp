@@ -1,0 +1,92 @@
+// Vector kernels, dispatched at run time by Highway. They use integers and unfused IEEE
+// operations lane by lane, so every target gives the same bits.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "hearsay/oracle.hpp"
+
+namespace hearsay::kernels {
+
+/// Arrays marked "padded" must have room for this many elements past their end.
+inline constexpr std::size_t padding = 16;
+
+/// The targets that are compiled in and run on this CPU, best first.
+std::vector<std::string> targets();
+/// Uses one of targets() from now on, in the whole process; "" restores the best.
+void use_target(const std::string& name);
+
+// Bit rows. Their length is a multiple of `row_words`.
+inline constexpr std::size_t row_words = 8;
+
+/// counts[i] = the bits that `mask` shares with row rows[i] of `matrix`.
+void count_common(const std::uint64_t* matrix, std::span<const std::uint32_t> rows,
+                  std::span<const std::uint64_t> mask, std::uint32_t* counts);
+
+/// sums[r] = the sum of the values at the set bits of row r. There are 64 * words values.
+void sum_at_bits(const std::uint64_t* matrix, std::size_t words, const std::int32_t* values,
+                 std::span<std::int32_t> sums);
+
+/// Adds 1 to yes[i] or no[i], as answers[i] says.
+void count_votes(std::span<const Answer> answers, std::int32_t* yes, std::int32_t* no);
+
+// The planted model. Chances are scaled to 2^31.
+struct PlantedModel {
+  std::uint32_t item_key = 0, stray_key = 0, pair_key = 0, silent_key = 0;
+  std::uint32_t k = 1;
+  std::int32_t same_no = 0, different_yes = 0, stray = 0, silent = 0;
+  const std::uint32_t* labels = nullptr;  ///< given labels, or else:
+  const std::int32_t* bounds = nullptr;   ///< 2^bound_bits cumulative weights, or else equal sizes
+  std::uint32_t bound_bits = 0;
+};
+
+/// A stray's label is its number with the top bit set.
+void planted_labels(const PlantedModel& model, Item first, std::span<Cluster> labels);
+void planted_answers(const PlantedModel& model, std::span<const Item> a, std::span<const Item> b,
+                     std::span<Answer> answers);
+
+// Growth; solve/block.hpp explains the fields. All arrays are padded.
+struct Walkers {
+  std::uint32_t* item;
+  std::int32_t* visit;
+  float* walk;
+  std::int32_t* next;
+  std::int32_t* base;
+  std::int32_t* reach;
+};
+
+/// A visit packs the top half of its starting odds (a float), this flag, and its cluster.
+inline constexpr std::uint32_t opens_sweep = 0x8000;
+inline constexpr std::uint32_t no_member = 0xffffffff;
+
+struct SearchRule {
+  const std::uint32_t* visits;
+  const std::uint32_t* pools;  ///< `stride` members per cluster; the last is always no_member
+  std::int32_t stride;
+  float yes, no;  ///< likelihood ratios
+  float barrier;  ///< a visit ends when its walk falls below this
+  float goal;     ///< a walker leaves at these odds
+};
+
+/// Applies an answer to each walker. Those that stay are packed to the front, with the member
+/// that each asks next, and their number is returned. The others go to `left`.
+std::size_t search_step(const SearchRule& rule, const Walkers& walkers,
+                        std::span<const Answer> answers, Item* members, const Walkers& left);
+
+struct PairRule {
+  float same_yes, different_yes;
+  float both_wrong_yes;  ///< the chance of "yes" when neither item is in the cluster
+};
+
+/// Credits answers[i] to both a[i] and b[i], each as far as the other can be trusted.
+void pair_step(const PairRule& rule, float* a, float* b, std::span<const Answer> answers);
+
+/// Keeps the entries with floor < odds < goal and returns their number; the others go to `left_*`.
+std::size_t sift(std::size_t count, float goal, Item* item, float* odds, float* floor,
+                 Item* left_item, float* left_odds);
+
+}  // namespace hearsay::kernels

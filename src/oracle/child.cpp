@@ -1,0 +1,102 @@
+#include "oracle/child.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <spawn.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <array>
+#include <csignal>
+#include <cstring>
+#include <thread>
+
+#include "hearsay/oracle.hpp"
+#include "support/stopwatch.hpp"
+
+namespace hearsay {
+namespace {
+
+[[noreturn]] void cannot_start(int error) {
+  throw OracleError(
+      fmt::format("cannot start the oracle ({}); try fewer --workers", std::strerror(error)));
+}
+
+struct Pipe {
+  Descriptor read, write;
+  Pipe() {
+    std::array<int, 2> ends{};
+    if (pipe2(ends.data(), O_CLOEXEC) != 0) cannot_start(errno);
+    read = Descriptor(ends[0]);
+    write = Descriptor(ends[1]);
+  }
+};
+
+/// Starts a shell in the process group `group`, or in a new one for 0.
+pid_t spawn(std::string command, int input, int output, pid_t group) {
+  posix_spawn_file_actions_t actions;
+  posix_spawn_file_actions_init(&actions);
+  posix_spawn_file_actions_adddup2(&actions, input, STDIN_FILENO);
+  posix_spawn_file_actions_adddup2(&actions, output, STDOUT_FILENO);
+  posix_spawnattr_t attributes;
+  posix_spawnattr_init(&attributes);
+  sigset_t ignored_here;
+  sigemptyset(&ignored_here);
+  sigaddset(&ignored_here, SIGPIPE);
+  sigaddset(&ignored_here, SIGXFSZ);
+  posix_spawnattr_setsigdefault(&attributes, &ignored_here);
+  posix_spawnattr_setpgroup(&attributes, group);
+  posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP | POSIX_SPAWN_SETSIGDEF);
+  std::string shell = "/bin/sh";
+  std::string flag = "-c";
+  const std::array<char*, 4> arguments{shell.data(), flag.data(), command.data(), nullptr};
+  pid_t pid = 0;
+  const int error =
+      posix_spawn(&pid, shell.c_str(), &actions, &attributes, arguments.data(), environ);
+  posix_spawnattr_destroy(&attributes);
+  posix_spawn_file_actions_destroy(&actions);
+  if (error != 0) cannot_start(error);
+  return pid;
+}
+
+}  // namespace
+
+Child::Child(const std::string& command) {
+  // The guard leads a new process group, which keeps Ctrl-C from cutting a batch short. It kills
+  // that group when its pipe closes, and the pipe closes even if this process is killed outright.
+  Pipe lifeline;
+  guard_ = spawn("trap '' INT TERM USR1; read -r line; kill -s KILL 0", lifeline.read.get(),
+                 STDERR_FILENO, 0);
+  lifeline_ = std::move(lifeline.write);
+  Pipe to;
+  Pipe from;
+  pid_ = spawn(command, to.read.get(), from.write.get(), guard_);
+  input = std::move(to.write);
+  output = std::move(from.read);
+  fcntl(input.get(), F_SETFL, O_NONBLOCK);
+  fcntl(output.get(), F_SETFL, O_NONBLOCK);
+}
+
+std::optional<int> Child::wait(double seconds) {
+  for (const Stopwatch waited; !status_;) {
+    if (int status = 0; waitpid(pid_, &status, WNOHANG) == pid_) {
+      status_ = status;
+    } else if (waited.seconds() >= seconds) {
+      break;
+    } else {
+      std::this_thread::sleep_for(std::chrono::milliseconds(1));
+    }
+  }
+  return status_;
+}
+
+Child::~Child() {
+  kill(-guard_, SIGKILL);
+  if (!status_) kill(pid_, SIGKILL);  // it may have left the group
+  for (const pid_t pid : {guard_, status_ ? guard_ : pid_}) {
+    while (waitpid(pid, nullptr, 0) < 0 && errno == EINTR) {
+    }
+  }
+}
+
+}  // namespace hearsay

@@ -1,0 +1,126 @@
+#include "refine/likelihood.hpp"
+
+#include "support/numbers.hpp"
+#include "support/parallel.hpp"
+
+namespace hearsay {
+namespace {
+
+// Two imagined answers on each side, from a decent oracle. They matter only in tiny inputs.
+constexpr double prior_answers = 2;
+constexpr Model prior_rates{0.85, 0.1};
+/// How much likelier a true pair must be listed before the list counts as evidence.
+constexpr double informative_listing = 4;
+
+Weight weight_of(double nats) { return std::llround(nats * nat); }
+
+/// Indexed by Answer.
+struct Counts {
+  std::array<double, 3> of{};
+  [[nodiscard]] double yes() const { return of[1]; }
+  [[nodiscard]] double answered() const { return of[0] + of[1]; }
+  [[nodiscard]] double listed() const { return answered() + of[2]; }
+  [[nodiscard]] double rate(double prior) const {
+    return (yes() + prior * prior_answers) / (answered() + prior_answers);
+  }
+  [[nodiscard]] double log_likelihood(double chance) const {
+    return yes() * std::log(chance) + of[0] * std::log(1 - chance);
+  }
+};
+
+/// The concentration at which n items are expected to form this many clusters.
+double concentration(double n, double clusters) {
+  double low = std::log(1e-2);
+  double high = std::log(10 * n * n);
+  for (int step = 0; step < 50; ++step) {
+    const double alpha = std::exp((low + high) / 2);
+    (1 + alpha * std::log1p((n - 1) / (alpha + 0.5)) < clusters ? low : high) = (low + high) / 2;
+  }
+  return std::exp(low);
+}
+
+}  // namespace
+
+Fit fit(const RefineTask& task, const Labels& labels) {
+  std::array<Counts, 2> counts;
+  for (const auto& [a, b, answer] : task.answers)
+    ++counts[labels[a] == labels[b] ? 1 : 0].of[u32(answer)];
+  const auto& [between, within] = counts;
+  Fit result;
+  Model& rates = result.rates;
+  rates = {within.rate(prior_rates.same_yes), between.rate(prior_rates.different_yes)};
+  // One big cluster and no clusters at all explain the answers alike; the majority decides.
+  if (between.answered() == 0 || within.answered() == 0 || rates.same_yes <= rates.different_yes) {
+    rates = {std::max(rates.same_yes, 0.51), std::min(rates.different_yes, 0.49)};
+  }
+  rates = task.rates.value_or(rates);
+
+  std::vector<std::uint32_t> sizes(task.size);
+  for (const Cluster label : labels) ++sizes[label];
+  double clusters = 0;
+  double inside = 0;
+  for (const std::uint32_t size : sizes) {
+    if (size == 0) continue;
+    clusters += 1;
+    inside += pairs_of(size);
+    result.score += size > 2 ? log_factorial(size - 1) : 0;
+  }
+  const double n = real(task.size);
+  const double alpha = concentration(n, clusters);
+  result.log_alpha = std::log(alpha);
+  for (std::size_t i = 0; i < task.size; ++i) result.score -= std::log1p(real(i) / alpha);
+  result.score += (clusters - n) * result.log_alpha + within.log_likelihood(rates.same_yes) +
+                  between.log_likelihood(rates.different_yes);
+
+  // An item then chooses its cluster among its listed neighbours, not among all items. That is
+  // counted once per item: counting it per pair would take the user's blocks for clusters.
+  const double listed_within = (within.listed() + 0.5) / (inside + 1);
+  const double listed_between = (between.listed() + 0.5) / (pairs_of(n) - inside + 1);
+  if (task.listed && inside > 0 && listed_within > informative_listing * listed_between) {
+    const double advantage = std::log(listed_within / listed_between);
+    result.log_alpha -= advantage;
+    result.score += (n - clusters) * advantage;
+    result.unlisted = std::log((1 - listed_within) / (1 - listed_between));
+  }
+  return result;
+}
+
+Landscape landscape_of(const AnswerGraph& answers, std::size_t size, const Fit& fit) {
+  const auto [p, q] = fit.rates;
+  const Weight unlisted = weight_of(fit.unlisted);
+  SizeTerm term{unlisted, std::vector<Weight>(size + 1)};
+  double nats = fit.log_alpha;
+  for (std::size_t s = 1; s <= size; ++s) {
+    term.by_size[s] = weight_of(nats);
+    nats += std::log(real(s));
+  }
+  return {answers.weighted({weight_of(std::log((1 - p) / (1 - q))) - unlisted,
+                            weight_of(std::log(p / q)) - unlisted, -unlisted}),
+          std::move(term)};
+}
+
+std::vector<float> confidences(const Landscape& landscape, const Labels& labels) {
+  std::vector<std::uint32_t> sizes(labels.size());
+  for (const Cluster label : labels) ++sizes[label];
+  std::vector<float> confidence(labels.size());
+  PerThread<Accumulator> scratch;
+  parallel_chunks(labels.size(), 1024, [&](std::size_t begin, std::size_t end) {
+    Accumulator& sums = scratch.local();
+    for (std::size_t v = begin; v < end; ++v) {
+      sums.gather(landscape.graph, v, labels);
+      const Cluster own = labels[v];
+      const Weight here = sums[own] + landscape.sizes.joining(sizes[own] - 1, 1);
+      const auto odds = [&](Weight there) {
+        return std::exp(std::min(real(there - here) / nat, 50.0));
+      };
+      double total = 1 + (sizes[own] > 1 ? odds(landscape.sizes(1)) : 0);
+      for (const Cluster c : sums.touched()) {
+        if (c != own) total += odds(sums[c] + landscape.sizes.joining(sizes[c], 1));
+      }
+      confidence[v] = sums.touched().empty() ? 0 : static_cast<float>(1 / total);
+    }
+  });
+  return confidence;
+}
+
+}  // namespace hearsay

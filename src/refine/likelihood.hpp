@@ -1,0 +1,27 @@
+// The model behind refinement: two yes-rates, a Chinese-restaurant prior on partitions, and,
+// where a list of pairs clearly favours true pairs, what being on the list says.
+#pragma once
+
+#include "refine/refine.hpp"
+
+namespace hearsay {
+
+/// The weight of one nat.
+inline constexpr double nat = 1024;
+
+struct Fit {
+  Model rates;
+  double log_alpha = 0;  ///< what opening a cluster earns
+  double unlisted = 0;   ///< what a pair that is not on the list earns inside a cluster
+  double score = 0;      ///< the log-probability of the partition and the answers
+};
+
+Fit fit(const RefineTask& task, const Labels& labels);
+
+/// The log-probability as a function of the partition, with the fitted parameters held.
+Landscape landscape_of(const AnswerGraph& answers, std::size_t size, const Fit& fit);
+
+/// For each node, the chance of its cluster if all other nodes stay where they are.
+std::vector<float> confidences(const Landscape& landscape, const Labels& labels);
+
+}  // namespace hearsay

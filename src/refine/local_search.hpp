@@ -1,0 +1,43 @@
+// Multilevel local search for the partition with the most weight inside its clusters.
+// It follows the Leiden scheme: move nodes, cut each cluster into well-knit parts, contract the
+// parts and repeat. Moving a part is a split; moving a whole cluster is a merge.
+#pragma once
+
+#include "refine/weighted_graph.hpp"
+#include "support/random.hpp"
+
+namespace hearsay {
+
+/// What a cluster earns for its size alone.
+struct SizeTerm {
+  Weight per_pair = 0;
+  std::vector<Weight> by_size = {};  ///< from size 0 on; empty for nothing
+
+  Weight operator()(std::size_t size) const {
+    const auto items = static_cast<Weight>(size);
+    return per_pair * (items * (items - 1) / 2) + (by_size.empty() ? 0 : by_size[size]);
+  }
+  /// What is earned when `mass` items join `size` others.
+  [[nodiscard]] Weight joining(std::size_t size, std::size_t mass) const {
+    return (*this)(size + mass) - (*this)(size);
+  }
+};
+
+struct Landscape {
+  WeightedGraph graph;
+  SizeTerm sizes;
+};
+
+Weight value_of(const Landscape& landscape, const Labels& labels);
+
+/// One cycle through the levels; never lowers the value. Labels must be below the node count.
+/// With `wander`, nodes also take moves that gain nothing, which lets the search leave plateaus.
+void improve(const Landscape& landscape, Labels& labels, Random& random, bool wander = false);
+
+/// Sweeps of random single moves at falling temperatures, from `heat` down. May lower the value.
+void anneal(const Landscape& landscape, Labels& labels, Random& random, double heat, int sweeps);
+
+/// Keeps the k largest clusters, and moves every node to the best of them.
+void limit_clusters(const Landscape& landscape, Labels& labels, std::size_t k);
+
+}  // namespace hearsay

@@ -1,0 +1,166 @@
+#include "refine/refine.hpp"
+
+#include <utility>
+
+#include "partition/bal_partition.hpp"
+#include "refine/likelihood.hpp"
+#include "support/numbers.hpp"
+#include "support/parallel.hpp"
+
+namespace hearsay {
+namespace {
+
+constexpr std::size_t small_input = 400'000;  // answers; below this, many starts are cheap
+constexpr std::size_t spectral_items = 50'000;
+constexpr std::size_t spectral_pairs = 16;
+constexpr int max_refits = 4;
+constexpr double search_effort = 1.5e8;  // links read in the search for the fewest disagreements
+
+struct Candidate {
+  Labels labels;
+  double score = 0;
+};
+
+class Refiner {
+ public:
+  explicit Refiner(const RefineTask& task) : task_(task), answers_(task.size, task.answers) {
+    for (const AnsweredPair& pair : task.answers) {
+      answered_ += pair.answer != Answer::none ? 1 : 0;
+      yes_rate_ += pair.answer == Answer::yes ? 1 : 0;
+    }
+    yes_rate_ /= std::max(1.0, answered_);
+  }
+
+  Refined run() {
+    Refined result;
+    const bool by_votes = task_.objective == Objective::disagreements;
+    result.labels = by_votes ? fewest_disagreements() : likeliest(result.spectrum);
+    if (task_.k) {
+      limit_clusters(by_votes ? votes(0.5, 0) : fitted(result.labels), result.labels, *task_.k);
+    }
+    compact(result.labels);
+    const Fit final_fit = fit(task_, result.labels);
+    result.rates = final_fit.rates;
+    result.landscape = landscape_of(answers_, task_.size, final_fit);
+    result.confidence = confidences(result.landscape, result.labels);
+    return result;
+  }
+
+ private:
+  [[nodiscard]] bool stopped() const { return task_.should_stop && task_.should_stop(); }
+  [[nodiscard]] bool small() const { return task_.answers.size() <= small_input; }
+
+  [[nodiscard]] Landscape fitted(const Labels& labels) const {
+    return landscape_of(answers_, task_.size, fit(task_, labels));
+  }
+
+  /// Clusters should have a share of "yes" above `bar`; a pair off the list counts as `unlisted`
+  /// "no".
+  [[nodiscard]] Landscape votes(double bar, double unlisted) const {
+    const Weight no = -std::llround(bar * nat);
+    const Weight off = std::llround(unlisted * real(no));
+    return {answers_.weighted({no - off, std::llround(nat) + no - off, -off}), {off}};
+  }
+
+  /// Alternates between fitting the model and improving the partition.
+  [[nodiscard]] Candidate climb(Labels labels, Random& random) const {
+    Fit now = fit(task_, labels);
+    for (int step = 0; step < (small() && !task_.quick ? max_refits : 2) && !stopped(); ++step) {
+      improve(landscape_of(answers_, task_.size, now), labels, random);
+      const double before = std::exchange(now, fit(task_, labels)).score;
+      if (std::abs(now.score - before) < 1e-3) break;
+    }
+    return {std::move(labels), now.score};
+  }
+
+  using Start = std::function<Labels(Random&)>;
+
+  [[nodiscard]] Start from_votes(double bar, double unlisted) const {
+    return [=, this](Random& random) {
+      Labels labels = indices(task_.size);
+      improve(votes(bar, unlisted), labels, random);
+      return labels;
+    };
+  }
+
+  Labels likeliest(std::vector<double>& eigenvalues) const {
+    // Refitting from a poor start can collapse, so several starts compete on the full score.
+    std::vector<Start> starts;
+    const bool sparse =
+        task_.listed && real(task_.answers.size()) < 0.6 * pairs_of(real(task_.size));
+    const bool thorough = small() && !task_.quick;
+    const double low_bar = std::clamp(yes_rate_, 0.1, 0.5);
+    if (task_.start != nullptr) starts.emplace_back([&](Random&) { return *task_.start; });
+    if (sparse) starts.push_back(from_votes(0.4, 0.4));
+    if (!sparse || small() || task_.start == nullptr) starts.push_back(from_votes(0.5, 0));
+    if (small()) starts.push_back(from_votes(low_bar, 0));
+    if (thorough) {
+      for (const double bar : {0.4, (low_bar + 0.5) / 2, 0.65, 0.8})
+        starts.push_back(from_votes(bar, 0));
+    }
+    Spectrum spectrum;
+    if (task_.size <= spectral_items && task_.size > 2 && !task_.rates &&
+        (thorough || (task_.listed && task_.start == nullptr))) {
+      spectrum = top_eigenpairs(sparse_operator(task_.size, task_.answers, yes_rate_),
+                                spectral_pairs, task_.seed);
+      eigenvalues = spectrum.values;
+      for (const std::size_t h : {2U, 3U, 5U, 8U, 12U, 17U}) {
+        if (h > task_.size || (!small() && h != 8)) continue;
+        starts.emplace_back(
+            [&, h](Random&) { return round_embedding(spectrum, h - 1, h, task_.seed); });
+      }
+    }
+
+    // No clusters at all is the answer unless something beats it by more than chance would.
+    std::vector<Candidate> candidates(starts.size() + 1);
+    candidates[0] = {indices(task_.size), 0};
+    candidates[0].score = fit(task_, candidates[0].labels).score + std::min(5.0, answered_ / 20);
+    side_by_side(starts.size(), [&](std::size_t s) {
+      Random random(task_.seed, Purpose::refine, s);
+      candidates[s + 1] = climb(starts[s](random), random);
+    });
+    return std::ranges::max_element(candidates, {}, &Candidate::score)->labels;
+  }
+
+  [[nodiscard]] Labels fewest_disagreements() const {
+    const Landscape landscape = votes(0.5, 0);
+    const double passes =
+        std::min(4000.0, search_effort / real(2 * task_.answers.size() + task_.size));
+    const int sweeps = static_cast<int>(passes / 8);
+    const int cycles = task_.quick ? 1 : 3;
+    std::vector<Candidate> candidates(small() && !task_.quick ? 4 : 1);
+    side_by_side(candidates.size(), [&](std::size_t s) {
+      Random random(task_.seed, Purpose::refine, s);
+      Candidate& best = candidates[s];
+      best.labels = indices(task_.size);
+      for (int cycle = 0; cycle < 2; ++cycle) improve(landscape, best.labels, random, true);
+      best.score = real(value_of(landscape, best.labels));
+      for (int cycle = 0; cycle < cycles && !stopped(); ++cycle) {
+        Labels labels = best.labels;
+        // At this heat a move that adds one disagreement is taken about one time in ten.
+        anneal(landscape, labels, random, 0.22 * nat, task_.quick ? 0 : sweeps);
+        improve(landscape, labels, random, true);
+        const double score = real(value_of(landscape, labels));
+        if (score >= best.score) best = {std::move(labels), score};
+      }
+    });
+    return std::ranges::max_element(candidates, {}, &Candidate::score)->labels;
+  }
+
+  /// Large inputs take their starts in turn, to hold one copy of the graph, and are parallel
+  /// inside.
+  void side_by_side(std::size_t count, const std::function<void(std::size_t)>& body) const {
+    if (small()) return parallel_for(count, body);
+    for (std::size_t i = 0; i < count; ++i) body(i);
+  }
+
+  const RefineTask& task_;
+  AnswerGraph answers_;
+  double answered_ = 0, yes_rate_ = 0;
+};
+
+}  // namespace
+
+Refined refine(const RefineTask& task) { return Refiner(task).run(); }
+
+}  // namespace hearsay

@@ -1,0 +1,35 @@
+// Clusters items from a fixed set of answers, without knowing k or the rates.
+#pragma once
+
+#include <optional>
+
+#include "hearsay/options.hpp"
+#include "refine/local_search.hpp"
+
+namespace hearsay {
+
+struct RefineTask {
+  std::size_t size = 0;
+  std::span<const AnsweredPair> answers;  ///< each pair once
+  /// The pairs are a user's list, which may favour true pairs. Unasked ones are given as `none`.
+  bool listed = false;
+  Objective objective = Objective::likelihood;
+  std::optional<std::uint32_t> k = {};
+  std::optional<Model> rates = {};  ///< if known
+  const Labels* start = nullptr;    ///< one more start to try
+  bool quick = false;               ///< an interim result will do
+  std::uint64_t seed = 0;
+  std::function<bool()> should_stop = {};
+};
+
+struct Refined {
+  Labels labels;
+  std::vector<float> confidence;
+  Model rates;
+  Landscape landscape;  ///< the fitted log-likelihood, in units of 1 / `nat`
+  std::vector<double> spectrum;
+};
+
+Refined refine(const RefineTask& task);
+
+}  // namespace hearsay

@@ -1,0 +1,16 @@
+// report.html: one self-contained page, without scripts, about whatever a folder holds.
+#pragma once
+
+#include "io/file.hpp"
+
+namespace hearsay {
+
+/// Throws InputError if the folder holds no run, sweep or tuning.
+void write_report(const Path& folder);
+
+/// Each is empty if the folder holds nothing of its kind.
+std::string run_section(const Path& folder);
+std::string sweep_section(const Path& folder);
+std::string tune_section(const Path& folder);
+
+}  // namespace hearsay

@@ -1,0 +1,233 @@
+// The report on one run: the verdict first, then the evidence.
+#include "io/cells.hpp"
+#include "io/json_file.hpp"
+#include "report/html.hpp"
+#include "report/report.hpp"
+#include "support/numbers.hpp"
+
+namespace hearsay {
+namespace {
+
+using html::Row;
+
+std::string counted(std::uint64_t count, std::string_view noun) {
+  return fmt::format("{} {}{}", with_commas(count), noun, count == 1 ? "" : "s");
+}
+
+std::string code(const std::string& id) { return "<code>" + html::escape(id) + "</code>"; }
+
+std::string trust(const Json& summary) {
+  const double expected = summary.at("expected_misplaced");
+  const double same = summary.at("model").at("same_yes");
+  const double different = summary.at("model").at("different_yes");
+  if (summary.at("unresolved") == summary.at("items"))
+    return "No item could be placed, so there is nothing to trust yet.";
+  std::string text = fmt::format(
+      "The oracle said yes to {:.1f}% of pairs within a cluster and {:.1f}% of other pairs. If its "
+      "errors are independent, ",
+      100 * same, 100 * different);
+  text += expected < 0.1   ? "probably no placed item is in the wrong cluster."
+          : expected < 1.5 ? "at most about one placed item is in the wrong cluster."
+                           : fmt::format("about {} placed items are in the wrong cluster.",
+                                         with_commas(count_of(expected - 0.5)));
+  if (summary.contains("score")) {
+    text += fmt::format(" Against the known truth, {} misplaced (adjusted Rand index {:.3f}).",
+                        counted(summary["score"].at("misplaced"), "item"),
+                        summary["score"].at("ari").get<double>());
+  }
+  if (summary.contains("disagreements"))
+    text += fmt::format(" The result contradicts {}.",
+                        counted(summary["disagreements"], "recorded pair"));
+  return text;
+}
+
+std::string verdict(const Json& summary) {
+  const std::uint64_t items = summary.at("items");
+  const std::uint64_t unresolved = summary.at("unresolved");
+  const std::uint64_t queries = summary.at("queries");
+  const std::uint64_t all = summary.at("clusters");
+  const std::uint64_t clusters = summary.at("options").at("k").is_null() ? all - unresolved : all;
+  const std::string status = summary.at("status");
+  const std::string found =
+      status == "waiting"   ? "The run is waiting for answers: fill in questions.csv, save it as "
+                              "answers.csv and run the same command. "
+      : status == "stopped" ? "The run was stopped early, and this is its best result so far: run "
+                              "the same command again. "
+      : status == "budget"  ? "The run used up its queries or rounds. "
+                            : "The run is complete. ";
+  std::string out = fmt::format("<h1>{} among {}</h1>\n<div class=verdict>",
+                                clusters == 0 ? "No clusters found" : counted(clusters, "cluster"),
+                                counted(items, "item"));
+  out += fmt::format("<p><b>Found.</b> {}{}</p>", found,
+                     unresolved == 0 ? "Every item was placed."
+                                     : counted(unresolved, "item") + " joined no cluster.");
+  out += fmt::format("<p><b>Trust.</b> {}</p>", trust(summary));
+  out += fmt::format("<p><b>Cost.</b> {}, {:.1f} per item, in {} and {:.2f} seconds.</p></div>\n",
+                     counted(queries, "question"), real(queries) / real(items),
+                     counted(summary.at("rounds"), "round"), summary.at("seconds").get<double>());
+  for (const Json& warning : summary.at("warnings")) {
+    out += fmt::format("<p class=warning><b>Warning:</b> {}.</p>\n",
+                       html::escape(warning.get<std::string>()));
+  }
+  return out;
+}
+
+std::string sizes(const Json& summary, const Json& details) {
+  std::vector<Row> rows;
+  double largest = 1;
+  for (const Json& cluster : details.at("clusters"))
+    largest = std::max(largest, cluster.at("size").get<double>());
+  for (const Json& cluster : details.at("clusters")) {
+    std::string examples;
+    for (const Json& id : cluster.at("examples")) examples += code(id) + ' ';
+    rows.push_back({std::to_string(rows.size()), with_commas(cluster.at("size")),
+                    html::bar(cluster.at("size").get<double>() / largest), examples});
+  }
+  const bool all = summary.at("clusters") == rows.size();
+  std::string out =
+      html::section(
+          "Clusters",
+          all ? "Every cluster, with its first members."
+              : fmt::format("The first {} clusters, with their first members.", rows.size())) +
+      html::table({"Cluster", "Items", "<", "<Examples"}, rows);
+  if (all) return out;
+  rows.clear();
+  const std::vector<std::uint64_t> classes = details.at("size_classes");
+  for (std::size_t c = 0; c < std::min<std::size_t>(classes.size(), 32); ++c) {
+    if (classes[c] == 0) continue;
+    rows.push_back(
+        {c == 0 ? "1"
+                : fmt::format("{} to {}", with_commas(1ULL << c), with_commas((2ULL << c) - 1)),
+         with_commas(classes[c]), html::bar(real(classes[c]) / real(std::ranges::max(classes)))});
+  }
+  return out +
+         html::section("All clusters by size",
+                       "An item that joined no cluster counts as a cluster of one.") +
+         html::table({"Items", "Clusters", "<"}, rows);
+}
+
+std::string matrix(const Json& details) {
+  const std::vector<std::string> rows = details.at("matrix");
+  const std::vector<Cluster> clusters = details.at("matrix_clusters");
+  if (rows.size() < 2) return "";
+  std::array<std::string, 2> cells;
+  for (std::size_t y = 0; y < rows.size(); ++y) {
+    for (std::size_t x = 0; x < rows[y].size();) {
+      const std::size_t end = std::min(rows[y].find_first_not_of(rows[y][x], x), rows[y].size());
+      if (rows[y][x] != ' ')
+        cells[rows[y][x] == '1' ? 1 : 0] += fmt::format("M{} {}.5h{}", x, y, end - x);
+      x = end;
+    }
+  }
+  std::string frames;
+  for (std::size_t begin = 0, end = 0; begin < clusters.size(); begin = end) {
+    while (end < clusters.size() && clusters[end] == clusters[begin]) ++end;
+    frames += fmt::format("M{0} {0}h{1}v{1}h-{1}z", begin, end - begin);
+  }
+  return html::section(
+             "Sampled answers",
+             "One row and column per sampled item, ordered by cluster. Dark is yes, grey is no, "
+             "and white has no answer. Sound clusters are dark inside their frames.") +
+         fmt::format(
+             R"(<svg role="img" aria-label="Matrix of sampled answers" width="576" height="576" viewBox="0 0 {0} {0}" shape-rendering="crispEdges" style="border:1px solid #e3e7ed">)"
+             R"(<path d="{1}" stroke="#dde2e9"/><path d="{2}" stroke="#17477e"/>)"
+             R"(<path d="{3}" fill="none" stroke="#d55e00" stroke-width="2" vector-effect="non-scaling-stroke"/></svg>)",
+             rows.size(), cells[0], cells[1], frames);
+}
+
+std::string rates(const Json& details) {
+  Row headings{"Cluster"};
+  std::vector<Row> rows;
+  for (const Json& tallies : details.at("rates")) {
+    headings.push_back(std::to_string(rows.size()));
+    Row& row = rows.emplace_back(Row{headings.back()});
+    for (const Json& tally : tallies) {
+      const double total = tally.at(1);
+      const double rate = tally.at(0).get<double>() / std::max(total, 1.0);
+      row.push_back(
+          total == 0
+              ? "&ndash;"
+              : fmt::format(
+                    R"x(<div title="{} answers" style="padding:0 .4rem;background:rgba(37,99,168,{:.2f})">{:.0f}</div>)x",
+                    total, 0.55 * rate, 100 * rate));
+    }
+  }
+  if (rows.empty()) return "";
+  return html::section("Yes-rates between clusters",
+                       "The percentage of sampled answers that were yes. A high figure off the "
+                       "diagonal marks two clusters that the oracle confuses.") +
+         html::table(headings, rows);
+}
+
+std::string spectrum(const Json& details) {
+  std::vector<html::Series> series{{"eigenvalue", {}}};
+  auto& points = series[0].points;
+  for (const Json& value : details.at("spectrum")) points.emplace_back(points.size() + 1, value);
+  if (points.empty()) return "";
+  if (const double edge = details.at("noise_edge"); edge > 0) {
+    series.push_back({"most that noise gives", {{1, edge}, {real(points.size()), edge}}, 1, true});
+  }
+  return html::section("Spectrum",
+                       "The largest eigenvalues of the sampled answers, centred. With k clusters "
+                       "in the sample, k - 1 stand above the rest.") +
+         html::chart(series, "rank", "eigenvalue", false);
+}
+
+std::string costs(const Json& summary) {
+  const double items = summary.at("items");
+  const double queries = summary.at("queries");
+  const double seconds = summary.at("seconds");
+  std::vector<Row> rows;
+  const auto add = [&](const std::string& name, double count) {
+    rows.push_back(
+        {name, with_commas(count_of(count)), fmt::format("{:.2f}", count / items), "", "", ""});
+  };
+  for (const auto& [name, phase] : summary.at("phases").items()) {
+    add(html::escape(name), phase.at("queries"));
+    rows.back()[3] = html::bar(phase.at("queries").get<double>() / queries);
+    rows.back()[4] = fmt::format("{:.3f}", phase.at("seconds").get<double>());
+    rows.back()[5] = html::bar(phase.at("seconds").get<double>() / seconds);
+  }
+  add("<b>whole run</b>", queries);
+  rows.back()[4] = fmt::format("{:.3f}", seconds);
+  const double same = summary.at("model").at("same_yes");
+  const double different = summary.at("model").at("different_yes");
+  const double nats = std::log(items / summary.at("options").at("expected_errors").get<double>());
+  if (same > different && different > 0 && nats > 0) {
+    add("floor", std::min(pairs_of(items), items * nats / (2 * divergence(same, different))));
+  }
+  add("all pairs", pairs_of(items));
+  return html::section("Queries and time",
+                       "The floor is about the least that any method needs for the error target at "
+                       "this noise, before the search among clusters.") +
+         html::table({"<Phase", "Queries", "Per item", "<", "Seconds", "<"}, rows);
+}
+
+std::string doubtful(const Json& details) {
+  std::vector<Row> rows;
+  for (const Json& item : details.at("doubtful")) {
+    rows.push_back({code(item.at("item")), std::to_string(item.at("cluster").get<Cluster>()),
+                    fmt::format("{:.6f}", item.at("confidence").get<double>())});
+  }
+  if (rows.empty())
+    return html::section("Least certain items",
+                         "Every item has a confidence of 1, to six decimals.");
+  return html::section("Least certain items", "Check these first.") +
+         html::table({"<Item", "Cluster", "Confidence"}, rows);
+}
+
+}  // namespace
+
+std::string run_section(const Path& folder) {
+  if (!std::filesystem::exists(folder / "summary.json")) return "";
+  return read_json(folder / "summary.json", [&](const Json& summary) {
+    const std::string opening = verdict(summary);
+    const std::string spent = costs(summary);
+    return read_json(folder / "details.json", [&](const Json& details) {
+      return opening + sizes(summary, details) + matrix(details) + rates(details) +
+             spectrum(details) + spent + doubtful(details);
+    });
+  });
+}
+
+}  // namespace hearsay

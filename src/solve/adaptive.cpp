@@ -1,0 +1,372 @@
+#include "solve/adaptive.hpp"
+
+#include <fmt/core.h>
+
+#include "refine/refine.hpp"
+#include "solve/grow.hpp"
+#include "solve/peel.hpp"
+#include "support/numbers.hpp"
+#include "support/random.hpp"
+
+namespace hearsay {
+namespace {
+
+constexpr double member_risk = 1e-4;          // of the members that all other items will trust
+constexpr double thrifty_member_risk = 2e-3;  // the same, when the budget is tight
+constexpr double parking_risk = 0.05;
+constexpr std::size_t wave_limit = 65'536;
+constexpr std::size_t survey_limit = 262'144;  // items admitted in search of rare clusters
+constexpr double returned_limit = 100'000;     // leftovers that are cheap to take back from blocks
+constexpr std::size_t refine_limit = 6'000'000;  // answers among the leftovers
+constexpr double audit_share = 0.02;             // of the run's queries
+constexpr double budget_margin = 0.985;  // blocks vary, and the slowest items should not be cut
+
+class Adaptive {
+ public:
+  explicit Adaptive(const Run& run) : run_(run), ledger_(run.ledger) {}
+
+  std::size_t solve() {
+    try {
+      ledger_.enter("discover");
+      recall();
+      explore();
+      if (survey_.k() > 0) {
+        look_for_mixtures();
+        place_the_rest();
+        explore();
+        confirm();
+      }
+    } catch (const Interrupted& interruption) {
+      run_.outcome.status = interruption.status;
+    }
+    return conclude();
+  }
+
+ private:
+  [[nodiscard]] std::size_t unseen() const { return grown_ ? 0 : run_.n - survey_.items.size(); }
+  [[nodiscard]] bool misfit() const { return survey_.dispersion > misfit_dispersion; }
+
+  /// Roughly what the whole run needs per item.
+  [[nodiscard]] double likely_cost() const {
+    const auto [p, q] = survey_.model.base();
+    return (real(survey_.k()) - std::log(run_.risk())) / (divergence(p, q) * survey_.answered);
+  }
+
+  [[nodiscard]] bool tight() const {
+    return run_.options.budget && real(*run_.options.budget) < real(run_.n) * likely_cost();
+  }
+
+  void settle_to(double risk, double none_risk, std::uint64_t spare_rounds = 0) {
+    ledger_.enter("survey");
+    short_ = !settle(survey_, ledger_, {risk, none_risk, spare_rounds}, run_.options.seed);
+  }
+
+  void settle_survey(double none_risk = parking_risk) {
+    if (survey_.k() == 0) return;
+    if (run_.options.rounds) {
+      // Some rounds are kept back for clusters that the first sample missed.
+      return settle_to(run_.risk(), none_risk,
+                       std::min(ledger_.rounds_left() / 4, std::uint64_t{24}));
+    }
+    const double risk = tight() ? thrifty_member_risk : std::min(run_.risk(), member_risk);
+    // Under a tight budget, a survey of every item must first give each its cheapest answers.
+    if (tight() && survey_.items.size() * 4 > run_.n) return descend(risk, none_risk);
+    settle_to(risk, none_risk);
+  }
+
+  /// Lowers all doubts together, so that a budget ends with none much higher than the others.
+  void descend(double risk, double none_risk) {
+    short_ = false;
+    for (double level = 0.25; !short_; level /= 4) {
+      settle_to(std::max(level, risk), std::max(level, none_risk));
+      if (level <= std::min(risk, none_risk)) break;
+    }
+  }
+
+  /// Takes in a previous run and the answers in hand.
+  void recall() {
+    if (const Previous* previous = run_.context.previous) {
+      for (Item item = 0; item < run_.n; ++item) {
+        const Cluster cluster = previous->cluster[item];
+        const Slot slot = survey_.admit(item);
+        if (cluster == alone) continue;
+        if (cluster >= survey_.k()) survey_.outside.resize(cluster + 1);
+        survey_.fix(slot, cluster);
+        survey_.items[slot].doubt = 1 - previous->confidence[item];
+      }
+      survey_.model = NoiseModel(previous->model, survey_.k());
+      peeler_.rates_fixed = true;
+    }
+    // Known answers may be about any items, so then all are surveyed, in the usual random order.
+    if (!run_.options.known.empty() || run_.options.rounds) admit(unseen());
+    for (const auto& [a, b, answer] : run_.options.known) {
+      survey_.record(survey_.admit(a), survey_.admit(b), answer);
+    }
+    settle_survey();
+  }
+
+  void admit(std::size_t count) {
+    count = std::min(count, unseen());
+    ledger_.placed(count);
+    for (; count > 0; ++drawn_) {
+      if (survey_.has(order_[drawn_])) continue;
+      Surveyed& item = survey_.items[survey_.admit(order_[drawn_])];
+      item.parked = survey_.k() == 0;
+      --count;
+    }
+  }
+
+  [[nodiscard]] double expected_leftovers() const {
+    return real(survey_.parked().size()) * real(run_.n) / real(survey_.items.size());
+  }
+
+  /// How many times larger the survey must be before blocks can rely on it; 1 or less if ready.
+  [[nodiscard]] double shortfall() const {
+    const double seen = real(survey_.items.size());
+    const double leftovers = expected_leftovers();
+    const bool may_drop = peeler_.given_up() || seen >= survey_limit;
+    double wanted = real(
+        pool_wanted(survey_.model.base(), survey_.answered, tight() ? member_risk : run_.risk()));
+    if (may_drop && leftovers > returned_limit) wanted *= 3;  // ruling out takes more members
+
+    // All but a twentieth of the items should find a full pool.
+    std::vector<double> sizes;
+    for (const Group& members : survey_.members()) sizes.push_back(real(members.size()));
+    std::ranges::sort(sizes);
+    double skipped = 0;
+    double size = 1;
+    const double placed = std::accumulate(sizes.begin(), sizes.end(), 0.0);
+    const double spare = placed * std::min(0.05, returned_limit / real(run_.n) * 20);
+    for (std::size_t c = 0; c < sizes.size() && skipped <= spare; ++c) skipped += size = sizes[c];
+    double factor = std::max(wanted / std::max(size, 1.0),
+                             std::clamp(real(run_.n) / 256, 512.0, 4096.0) / seen);
+
+    const bool many_left = leftovers > 0.01 * real(run_.n) && peeler_.failures() < 2;
+    if (!may_drop && (many_left || leftovers > returned_limit)) factor = std::max(factor, 2.0);
+    return seen >= 4 * survey_limit ? 1 : factor;
+  }
+
+  /// Discovers clusters and enlarges the survey, until blocks can take over or all is seen.
+  void explore() {
+    while (ledger_.rounds_left() > 0) {
+      const std::size_t parked = survey_.parked().size();
+      const bool sample_ready = parked >= peeler_.sample_wanted() || unseen() == 0;
+      const double factor = survey_.k() == 0 || unseen() == 0 ? 2 : shortfall();
+      if (factor <= 1) return;
+      if (sample_ready && peeler_.worth_trying(parked)) {
+        if (!peeler_.attempt(unseen() > 0)) continue;
+        settle_survey(peeler_.parked_too_soon() ? run_.risk() : parking_risk);
+        peeler_.review();
+      } else if (unseen() == 0 || !ledger_.can_ask() || (survey_.k() == 0 && peeler_.given_up())) {
+        return;
+      } else if (survey_.k() == 0) {
+        admit(peeler_.sample_wanted() - parked);
+      } else {
+        const auto wave =
+            count_of(real(survey_.items.size()) * std::clamp(factor * 1.1 - 1, 0.2, 2.0));
+        admit(std::min(wave_limit, unseen() < wave * 3 / 2 ? unseen() : wave));
+        settle_survey();
+      }
+      if (survey_.k() > 0 && !peeler_.rates_fixed) survey_.refit();
+    }
+  }
+
+  void look_for_mixtures() {
+    if (peeler_.rates_fixed) return;
+    // A split can uncover another mixture; answers that fit no model would be split for ever.
+    for (int pass = 0; pass < (misfit() ? 1 : 3) && ledger_.rounds_left() >= 8; ++pass) {
+      ledger_.enter("discover");
+      const double total =
+          std::min(real(run_.n) * likely_cost(), real(ledger_.budget_left()) / 16 / audit_share);
+      const bool split =
+          audit(survey_, total * audit_share * (tight() ? 0.1 : 1), run_.options.seed);
+      survey_.refit();
+      if (!split) return;
+      settle_survey();
+      explore();
+    }
+  }
+
+  [[nodiscard]] Population population() const {
+    Population known{survey_.model.base(), survey_.answered, survey_.weights(), {}, {}};
+    const std::size_t wanted = pool_wanted(known.rates, known.answered, run_.risk());
+    for (const Group& members : survey_.members()) {
+      Group& pool = known.pools.emplace_back();
+      for (const Slot slot : members) {
+        const Surveyed& member = survey_.items[slot];
+        if (member.doubt <= thrifty_member_risk && pool.size() < 16 * wanted)
+          pool.push_back(member.item);
+      }
+      known.scarce.push_back(members.size() * run_.n < 4 * wanted * survey_.items.size());
+    }
+    return known;
+  }
+
+  /// Makes final the members that have met the goal, and frees their answers.
+  void fix_members(double risk) {
+    peeler_.rates_fixed = true;
+    for (Slot slot = 0; slot < survey_.items.size(); ++slot) {
+      if (survey_.anchor[slot] != alone && survey_.items[slot].doubt <= risk) {
+        survey_.fix(slot, survey_.anchor[slot]);
+      }
+    }
+  }
+
+  void place_the_rest() {
+    if (unseen() == 0) return;
+    const Model rates = survey_.model.base();
+    if (survey_.model.uniform() && !misfit() && survey_.k() <= Schedule::max_clusters &&
+        rates.same_yes > rates.different_yes) {
+      return grow_in_blocks();
+    }
+    // Blocks know only two rates, so the survey takes everyone, a wave at a time.
+    while (unseen() > 0 && ledger_.can_ask()) {
+      if (survey_.items.size() >= wave_limit && !tight()) fix_members(run_.risk());
+      admit(tight() ? unseen() : std::min(wave_limit, 2 * survey_.items.size()));
+      tight() ? settle_survey() : settle_to(run_.risk(), parking_risk);
+      if (!peeler_.rates_fixed) survey_.refit();
+    }
+  }
+
+  void grow_in_blocks() {
+    const std::size_t block_size = run_.options.block_size;
+    const Population known = population();
+    double odds = 1 / run_.risk() - 1;
+    Leftovers leftovers = expected_leftovers() > 2 * returned_limit ? Leftovers::return_unsure
+                                                                    : Leftovers::return_all;
+    ledger_.enter("grow");
+    if (run_.options.budget) {
+      const double per_item = real(ledger_.budget_left()) / real(unseen());
+      // A short last block, or a small run, varies more than a full block.
+      const double margin = budget_margin - 0.3 / std::sqrt(real(unseen()));
+      if (rehearse(known, odds, Leftovers::return_unsure, block_size) > margin * per_item) {
+        odds = affordable_odds(known, odds, margin * per_item, block_size);
+        leftovers = Leftovers::keep;
+        run_.outcome.status = Status::budget;
+      }
+    }
+    Group surveyed;
+    for (const Surveyed& item : survey_.items) surveyed.push_back(item.item);
+    std::ranges::sort(surveyed);
+    const Growth growth =
+        grow(run_, Schedule(known, odds, leftovers, block_size), surveyed, ledger_.budget_left());
+    grown_ = true;
+    dropped_ = real(run_.n - surveyed.size() - growth.report.returned.size()) -
+               std::accumulate(growth.sizes.begin(), growth.sizes.end(), 0.0);
+    if (growth.stopped) throw Interrupted{};
+    if (growth.report.cut_short) run_.outcome.status = Status::budget;
+    take_back(growth);
+  }
+
+  void take_back(const Growth& growth) {
+    ledger_.enter("survey");
+    // Members were asked by the returned items only, and those answers are not a fair sample.
+    fix_members(growth.report.returned.empty() ? run_.risk() : 1);
+    survey_.outside = growth.sizes;
+    for (const Item item : growth.report.returned) survey_.items[survey_.admit(item)].parked = true;
+    for (const Testimony& said : growth.report.testimony) {
+      const bool stranger = !survey_.has(said.other);
+      const Slot other = survey_.admit(said.other);
+      if (stranger) {
+        survey_.fix(other, said.other_label);
+        witnesses_.push_back(other);
+      }
+      survey_.record(survey_.admit(said.item), other, said.answer);
+    }
+    settle_survey();
+  }
+
+  void confirm() {
+    if (tight() && !run_.options.rounds) return descend(run_.risk(), run_.risk());
+    settle_to(run_.risk(), run_.risk());
+    // Only now is it sure which items are left, and they may be few enough to ask in full.
+    if (!peeler_.exhausted(survey_.parked().size())) explore();
+    settle_to(run_.risk(), run_.risk());
+  }
+
+  /// Clusters the items that no core could take, from the answers among them.
+  std::size_t refine_leftovers(const Group& leftovers) {
+    ledger_.enter("refine");
+    std::vector<std::uint32_t> position(survey_.items.size(), alone);
+    for (std::uint32_t v = 0; v < leftovers.size(); ++v) position[leftovers[v]] = v;
+    std::vector<AnsweredPair> answers;
+    for (std::uint32_t v = 0; v < leftovers.size() && answers.size() <= refine_limit; ++v) {
+      for (const Link link : survey_.items[leftovers[v]].links) {
+        if (position[link.other()] < v)
+          answers.push_back({v, position[link.other()], link.answer()});
+      }
+    }
+    if (answers.empty() || answers.size() > refine_limit) return 0;
+    RefineTask task{.size = leftovers.size(), .answers = answers, .seed = run_.options.seed};
+    if (survey_.k() > 0) {
+      task.rates = survey_.model.base();
+    } else {
+      task.k = run_.options.k;
+    }
+    const Refined refined = refine(task);
+    if (survey_.k() == 0) run_.outcome.model = refined.rates;
+    const std::vector<Group> groups = groups_of(refined.labels, leftovers.size());
+    std::size_t added = 0;
+    for (const Group& group : groups) {
+      if (group.size() < 2) continue;
+      for (const std::uint32_t v : group) {
+        const Surveyed& item = survey_.items[leftovers[v]];
+        const double outside = survey_.k() > 0 ? 1 - item.doubt : 1;
+        run_.outcome.place(item.item, u32(survey_.k() + added), refined.confidence[v] * outside);
+      }
+      dropped_ -= real(group.size());
+      ++added;
+    }
+    return added;
+  }
+
+  std::size_t conclude() {
+    Outcome& outcome = run_.outcome;
+    if (!grown_) run_.leave_all_alone();
+    outcome.model = survey_.model.base();
+    Group leftovers;
+    for (Slot slot = 0; slot < survey_.items.size(); ++slot) {
+      if (std::ranges::binary_search(witnesses_, slot)) continue;  // a block has written these
+      const Surveyed& item = survey_.items[slot];
+      const bool placed =
+          item.label != alone && (item.doubt <= 0.5 || run_.options.k || item.fixed);
+      outcome.place(item.item, placed ? item.label : alone,
+                    placed || item.label == alone ? 1 - item.doubt : 0);
+      if (!placed) leftovers.push_back(slot);
+    }
+    dropped_ += real(unseen() + leftovers.size());
+    const std::size_t added = outcome.status == Status::stopped ? 0 : refine_leftovers(leftovers);
+
+    const bool unexplored = !ledger_.can_ask() &&
+                            (unseen() > 0 || !peeler_.exhausted(leftovers.size())) &&
+                            leftovers.size() + unseen() > 1;
+    if (outcome.status == Status::complete && (short_ || peeler_.capped() || unexplored)) {
+      outcome.status = Status::budget;
+    }
+    if (dropped_ > 1) outcome.hidden_size = peeler_.hidden_size(count_of(dropped_));
+    if (misfit()) {
+      outcome.warnings.push_back(fmt::format(
+          "the oracle's errors are not independent (items' answers vary {:.1f} times more than "
+          "chance explains), so the confidences are optimistic; check a sample of the clusters",
+          survey_.dispersion));
+    }
+    return survey_.k() + added;
+  }
+
+  const Run& run_;
+  Ledger& ledger_;
+  Survey survey_{ledger_};
+  Peeler peeler_{run_, survey_};
+  Permutation order_{run_.n, run_.options.seed};
+  std::uint64_t drawn_ = 0;
+  Group witnesses_;     ///< slots of items that a block placed and a returned item had asked
+  double dropped_ = 0;  ///< items left alone
+  bool grown_ = false;
+  bool short_ = false;  ///< a cap cut the last settling short
+};
+
+}  // namespace
+
+std::size_t adaptive(const Run& run) { return Adaptive(run).solve(); }
+
+}  // namespace hearsay

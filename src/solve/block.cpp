@@ -1,0 +1,289 @@
+#include "solve/block.hpp"
+
+#include "support/numbers.hpp"
+#include "support/random.hpp"
+
+namespace hearsay {
+namespace {
+
+using kernels::padding;
+
+// An epoch waits until the searchers are this many times fewer than the paired items, since
+// whoever misses it loses partners. Pairing ends when that few of the block are left.
+constexpr std::size_t wait_ratio = 24;
+constexpr std::size_t remnant_ratio = 100;
+
+}  // namespace
+
+void Block::WalkerColumns::resize(std::size_t size) {
+  item.resize(size);
+  walk.resize(size);
+  for (Column<std::int32_t>* column : {&visit, &next, &base, &reach}) column->resize(size);
+}
+
+void Block::fill_pools() {
+  // Each block starts elsewhere in each pool, so that no member has a say about every item.
+  const std::vector<Group>& pools = schedule_->known.pools;
+  pools_.assign((pools.size() + 1) * schedule_->stride, kernels::no_member);
+  Random random(task_.seed, Purpose::pools, task_.first);
+  for (std::size_t c = 0; c < pools.size(); ++c) {
+    const auto middle = pools[c].begin() + random.below(pools[c].size());
+    std::rotate_copy(pools[c].begin(), middle, pools[c].end(), &pools_[c * schedule_->stride]);
+  }
+}
+
+void Block::start(const Schedule& schedule, const BlockTask& task) {
+  schedule_ = &schedule;
+  task_ = task;
+  report_ = {};
+  const std::size_t size = task.labels.size();
+  walkers_.resize(size + 2 * padding);
+  leavers_.resize(size + 2 * padding);
+  members_.resize(size + 2 * padding);
+  paused_.resize(size);
+  no_answers_.resize(size + padding, Answer::none);
+  buckets_.resize(schedule.known.pools.size() * schedule.lanes);
+  for (Bucket& bucket : buckets_) bucket.size = 0;
+  searching_ = joined_ = paired_ = epoch_ = posed_ = logged_ = 0;
+  pairing_ = schedule.entry < schedule.goal;
+  fill_pools();
+
+  std::ranges::fill(task.labels, alone);
+  std::ranges::fill(task.confidence, 0.0F);
+  auto skip = task.surveyed.begin();
+  for (Item item = task.first; item < task.first + size; ++item) {
+    if (skip != task.surveyed.end() && *skip == item) {
+      ++skip;
+    } else {
+      walkers_.item[joined_++] = item;
+    }
+  }
+  std::fill_n(walkers_.walk.begin(), joined_, 1.0F);
+  std::fill_n(walkers_.next.begin(), joined_, -1);
+  for (auto* column : {&walkers_.visit, &walkers_.base, &walkers_.reach}) {
+    std::fill_n(column->begin(), joined_, 0);
+  }
+}
+
+void Block::place(Item item, Cluster cluster, float odds) {
+  task_.labels[item - task_.first] = cluster;
+  task_.confidence[item - task_.first] = odds / (1 + odds);
+}
+
+void Block::guess(Item item, std::int32_t visit, float odds) {
+  report_.cut_short = true;
+  if (odds >= 1 || task_.always_guess) place(item, schedule_->cluster(visit), odds);
+}
+
+void Block::extend_log(std::size_t count) {
+  logged_ += count;
+  if (logged_ + padding <= log_a_.size()) return;
+  log_a_.resize(2 * (logged_ + padding));
+  log_b_.resize(log_a_.size());
+  log_answers_.resize(log_a_.size());
+}
+
+// A walker joins with a step that has no answer, which finds the member for it to ask.
+void Block::join_search(Item item, Paused state, float walk) {
+  const kernels::Walkers to = walkers_.at(joined_++);
+  *to.item = item;
+  *to.visit = state.visit;
+  *to.walk = walk;
+  *to.next = state.next - 1;
+  *to.base = state.base;
+  *to.reach = state.reach;
+}
+
+void Block::search(std::span<const Answer> answers) {
+  const Schedule& plan = *schedule_;
+  const kernels::SearchRule rule{plan.visits.data(),
+                                 pools_.data(),
+                                 static_cast<std::int32_t>(plan.stride),
+                                 plan.yes,
+                                 plan.no,
+                                 plan.barrier,
+                                 pairing_ ? plan.entry : plan.goal};
+  const std::size_t kept = kernels::search_step(rule, walkers_.at(searching_), answers,
+                                                &members_[searching_], leavers_.at(0));
+  joined_ = searching_ += kept;
+  leave_search(answers.size() - kept);
+}
+
+void Block::leave_search(std::size_t count) {
+  const Schedule& plan = *schedule_;
+  const std::size_t k = plan.known.pools.size();
+  const bool can_return = plan.leftovers != Leftovers::keep;
+  for (std::size_t i = 0; i < count; ++i) {
+    const Item item = leavers_.item[i];
+    const std::int32_t visit = leavers_.visit[i];
+    const Cluster cluster = plan.cluster(visit);
+    const float start = plan.start(visit);
+    const float odds = start * leavers_.walk[i];
+    if (cluster == k && plan.leftovers != Leftovers::return_all) {
+      task_.confidence[item - task_.first] = plan.none_confidence;
+    } else if (cluster == k || odds < (pairing_ ? plan.entry : plan.goal)) {
+      can_return ? report_.returned.push_back(item) : guess(item, visit, odds);
+    } else if (can_return && plan.known.scarce[cluster]) {
+      report_.returned.push_back(item);
+    } else if (odds >= plan.goal) {
+      place(item, cluster, odds);
+    } else {
+      paused_[item - task_.first] = {visit, leavers_.next[i], leavers_.base[i], leavers_.reach[i]};
+      // A partner's "no" counts for less than a member's, so the floor is the full failure.
+      join_bucket(cluster, item, odds, start * plan.failure);
+    }
+  }
+}
+
+void Block::join_bucket(Cluster cluster, Item item, float odds, float floor) {
+  Bucket& bucket = buckets_[cluster * schedule_->lanes + (item & (schedule_->lanes - 1))];
+  if (bucket.size + padding >= bucket.item.size()) {
+    bucket.item.resize(2 * (bucket.size + padding));
+    bucket.odds.resize(bucket.item.size());
+    bucket.floor.resize(bucket.item.size());
+  }
+  bucket.item[bucket.size] = item;
+  bucket.odds[bucket.size] = odds;
+  bucket.floor[bucket.size++] = floor;
+  ++paired_;
+}
+
+// Calls visit(cluster, x, i, y, j, count) for each run of pairs (x[i], y[j]), (x[i + 1], y[j +
+// 1])...
+template <class Visit>
+void Block::for_each_meeting(Visit visit) {
+  const std::size_t shifts = schedule_->shifts;
+  for (std::size_t b = 0; b < buckets_.size(); ++b) {
+    if ((b ^ epoch_) < b) continue;
+    Bucket* few = &buckets_[b];
+    Bucket* many = &buckets_[b ^ epoch_];
+    if (few->size > many->size) std::swap(few, many);
+    if (few->size == 0) continue;
+    // Uneven shifts make few short cycles, around which an answer would be counted twice.
+    const bool uneven = pairs_of(real(shifts)) < real(many->size);
+    for (std::size_t s = 0; s < std::min(shifts, many->size); ++s) {
+      const std::size_t shift = uneven ? s * (s + 1) / 2 : s;
+      const std::size_t straight = std::min(few->size, many->size - shift);
+      const std::size_t cluster = b / schedule_->lanes;
+      visit(cluster, *few, 0, *many, shift, straight);
+      if (straight < few->size) visit(cluster, *few, straight, *many, 0, few->size - straight);
+    }
+  }
+}
+
+bool Block::pose_epoch() {
+  ++epoch_;
+  for_each_meeting(
+      [&](std::size_t, Bucket& x, std::size_t i, Bucket& y, std::size_t j, std::size_t count) {
+        extend_log(count);
+        std::copy_n(&x.item[i], count, &log_a_[logged_ - count]);
+        std::copy_n(&y.item[j], count, &log_b_[logged_ - count]);
+      });
+  if (logged_ <= task_.budget) return logged_ > posed_;
+  logged_ = posed_;
+  end_pairing();
+  return false;
+}
+
+void Block::absorb_epoch() {
+  const Schedule& plan = *schedule_;
+  kernels::PairRule rule{static_cast<float>(plan.known.rates.same_yes),
+                         static_cast<float>(plan.known.rates.different_yes), 0};
+  std::size_t at = posed_;
+  for_each_meeting([&](std::size_t cluster, Bucket& x, std::size_t i, Bucket& y, std::size_t j,
+                       std::size_t count) {
+    rule.both_wrong_yes = plan.both_wrong_yes[cluster];
+    kernels::pair_step(rule, &x.odds[i], &y.odds[j], {&log_answers_[at], count});
+    at += count;
+  });
+  for (std::size_t b = 0; b < buckets_.size(); ++b) {
+    Bucket& bucket = buckets_[b];
+    if (bucket.size == 0) continue;
+    const std::size_t kept =
+        kernels::sift(bucket.size, plan.goal, bucket.item.data(), bucket.odds.data(),
+                      bucket.floor.data(), leavers_.item.data(), leavers_.walk.data());
+    const Cluster cluster = u32(b / plan.lanes);
+    for (std::size_t i = 0; i < bucket.size - kept; ++i) {
+      const Item item = leavers_.item[i];
+      if (leavers_.walk[i] >= plan.goal) {
+        place(item, cluster, leavers_.walk[i]);
+      } else {
+        join_search(item, paused_[item - task_.first], 0);  // a walk of 0 fails the visit
+      }
+    }
+    paired_ -= bucket.size - kept;
+    bucket.size = kept;
+  }
+}
+
+void Block::end_pairing() {
+  pairing_ = false;
+  paired_ = 0;
+  for (Bucket& bucket : buckets_) {
+    for (std::size_t i = 0; i < bucket.size; ++i) {
+      const Paused state = paused_[bucket.item[i] - task_.first];
+      const float walk = bucket.odds[i] / schedule_->start(state.visit);
+      join_search(bucket.item[i], state, std::max(walk, schedule_->barrier));
+    }
+    bucket.size = 0;
+  }
+}
+
+bool Block::pose() {
+  posed_ = logged_;
+  while (true) {
+    if (joined_ > searching_) search(std::span(no_answers_).first(joined_ - searching_));
+    if (!pairing_ || searching_ * wait_ratio > paired_) break;
+    if (epoch_ + 1 == schedule_->lanes || paired_ * remnant_ratio < task_.labels.size()) {
+      end_pairing();
+    } else if (pose_epoch()) {
+      return in_epoch_ = true;
+    }
+  }
+  in_epoch_ = false;
+  for (; searching_ > task_.budget - logged_; joined_ = --searching_) {
+    const kernels::Walkers last = walkers_.at(searching_ - 1);
+    guess(*last.item, *last.visit, *last.walk * schedule_->start(*last.visit));
+  }
+  if (searching_ == 0) return false;
+  extend_log(searching_);
+  std::copy_n(walkers_.item.begin(), searching_, &log_a_[posed_]);
+  std::copy_n(members_.begin(), searching_, &log_b_[posed_]);
+  return true;
+}
+
+void Block::absorb() {
+  ++report_.rounds;
+  if (in_epoch_) {
+    absorb_epoch();
+  } else {
+    searching_ = 0;
+    search(answers());
+  }
+  report_.queries = logged_;
+}
+
+BlockReport Block::finish() {
+  end_pairing();
+  for (std::size_t i = 0; i < joined_; ++i) {
+    guess(walkers_.item[i], walkers_.visit[i],
+          walkers_.walk[i] * schedule_->start(walkers_.visit[i]));
+  }
+  if (report_.returned.empty()) return std::move(report_);
+
+  const std::size_t size = task_.labels.size();
+  std::vector<std::uint8_t> returned(size + 1);  // the last entry stands for all outside the block
+  for (const Item item : report_.returned) returned[item - task_.first] = 1;
+  for (std::size_t i = 0; i < report_.queries; ++i) {
+    const std::size_t x = log_a_[i] - task_.first;
+    const std::size_t y = std::min<std::size_t>(log_b_[i] - task_.first, size);
+    if ((returned[x] | returned[y]) == 0) continue;
+    const bool forward = returned[x] != 0;
+    const std::size_t other = forward ? y : x;
+    report_.testimony.push_back({forward ? log_a_[i] : log_b_[i], forward ? log_b_[i] : log_a_[i],
+                                 other < size ? task_.labels[other] : alone, log_answers_[i]});
+  }
+  return std::move(report_);
+}
+
+}  // namespace hearsay

@@ -1,0 +1,106 @@
+// Grows the known clusters over one block of consecutive items, with vector kernels.
+//
+// Search. An item walks through the schedule's visits. To never repeat a pair it asks pool member
+// `next`, which starts at `base` in each visit; a sweep names no cluster twice, and the next sweep
+// moves `base` up to `reach`, past every member used so far.
+//
+// Confirm in pairs. At the entry odds an item joins the bucket of its cluster and its lane, which
+// is fixed by its number. In epoch e lane x meets lane x ^ e, so two items meet at most once.
+// An item whose odds fall back searches on, and the last few finish against the pools.
+#pragma once
+
+#include "kernels/kernels.hpp"
+#include "solve/run.hpp"
+#include "solve/schedule.hpp"
+
+namespace hearsay {
+
+/// An answer of an item that goes back to the survey.
+struct Testimony {
+  Item item = 0, other = 0;
+  Cluster other_label = alone;  ///< set if `other` was placed by the block
+  Answer answer = Answer::none;
+};
+
+struct BlockTask {
+  Item first = 0;
+  std::span<Cluster> labels;
+  std::span<float> confidence;
+  std::span<const Item> surveyed;  ///< sorted items to leave out
+  std::uint64_t budget = Ledger::unlimited;
+  std::uint64_t seed = 0;
+  bool always_guess = false;  ///< an item that is cut short joins a cluster, however unsure
+};
+
+struct BlockReport {
+  std::vector<Item> returned;
+  std::vector<Testimony> testimony;
+  std::uint64_t rounds = 0, queries = 0;
+  bool cut_short = false;
+};
+
+class Block {
+ public:
+  void start(const Schedule& schedule, const BlockTask& task);
+  /// Prepares the next round; false once the block is done.
+  bool pose();
+  [[nodiscard]] std::span<const Item> a() const { return {&log_a_[posed_], logged_ - posed_}; }
+  [[nodiscard]] std::span<const Item> b() const { return {&log_b_[posed_], logged_ - posed_}; }
+  std::span<Answer> answers() { return {&log_answers_[posed_], logged_ - posed_}; }
+  /// Takes in answers().
+  void absorb();
+  /// Guesses for any items still open.
+  BlockReport finish();
+
+ private:
+  struct WalkerColumns {
+    Column<Item> item;
+    Column<std::int32_t> visit, next, base, reach;
+    Column<float> walk;
+    void resize(std::size_t size);
+    kernels::Walkers at(std::size_t i) {
+      return {&item[i], &visit[i], &walk[i], &next[i], &base[i], &reach[i]};
+    }
+  };
+  struct Bucket {
+    std::vector<Item> item;
+    std::vector<float> odds, floor;
+    std::size_t size = 0;
+  };
+  struct Paused {
+    std::int32_t visit, next, base, reach;
+  };
+
+  void fill_pools();
+  void extend_log(std::size_t count);
+  void join_search(Item item, Paused state, float walk);
+  void search(std::span<const Answer> answers);
+  void leave_search(std::size_t count);
+  void join_bucket(Cluster cluster, Item item, float odds, float floor);
+  template <class Visit>
+  void for_each_meeting(Visit visit);
+  bool pose_epoch();
+  void absorb_epoch();
+  void end_pairing();
+  void place(Item item, Cluster cluster, float odds);
+  void guess(Item item, std::int32_t visit, float odds);
+
+  const Schedule* schedule_ = nullptr;
+  BlockTask task_;
+  BlockReport report_;
+  Column<Item> pools_, members_;
+  WalkerColumns walkers_, leavers_;
+  std::size_t searching_ =
+      0;  ///< walkers with a member to ask; those up to `joined_` have none yet
+  std::size_t joined_ = 0;
+  Column<Paused> paused_;
+  std::vector<Bucket> buckets_;
+  std::size_t paired_ = 0, epoch_ = 0;
+  bool pairing_ = false, in_epoch_ = false;
+  std::vector<Answer> no_answers_;
+  Column<Item> log_a_, log_b_;
+  Column<Answer> log_answers_;
+  std::size_t posed_ = 0, logged_ = 0;
+};
+
+}  // namespace hearsay

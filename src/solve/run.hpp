@@ -1,0 +1,75 @@
+// What every algorithm is given, and what it fills in.
+#pragma once
+
+#include <limits>
+
+#include "hearsay/options.hpp"
+#include "hearsay/result.hpp"
+#include "oracle/ledger.hpp"
+
+namespace hearsay {
+
+/// The label of an item that is in no cluster yet.
+inline constexpr Cluster alone = std::numeric_limits<Cluster>::max();
+
+/// A finished run to extend.
+struct Previous {
+  std::vector<Cluster> cluster;  ///< for each item of the new run; `alone` if the item is new
+  std::vector<float> confidence;
+  Model model;
+};
+
+/// What the program can add to the library's options.
+struct Context {
+  Team* team = nullptr;
+  const Previous* previous = nullptr;
+  bool answers_are_free = false;  ///< look at every candidate that the budget allows
+};
+
+/// A result with what the report needs. Its columns cover this rank's items, from `first` on.
+struct Outcome : Result {
+  Item first = 0;
+  std::vector<std::uint64_t> sizes;  ///< by cluster number; clusters past its end have one item
+  double expected_misplaced = 0;     ///< the sum of the doubts of the placed items
+  std::vector<double> spectrum;      ///< leading eigenvalues of the first sample that gave cores
+  double noise_edge = 0;             ///< where noise alone would put the largest of them
+  std::vector<AnsweredPair> opening;
+
+  [[nodiscard]] bool owns(Item item) const { return item - first < cluster.size(); }
+  void place(Item item, Cluster label, double sure) {
+    if (!owns(item)) return;
+    cluster[item - first] = label;
+    confidence[item - first] = static_cast<float>(sure);
+  }
+};
+
+/// An algorithm writes a label or `alone` for every item that it owns, and returns a bound on
+/// its labels. solve() numbers the clusters afterwards.
+struct Run {
+  std::uint64_t n;
+  const Options& options;
+  const Context& context;
+  Ledger& ledger;
+  Outcome& outcome;
+
+  /// The chance of being misplaced that each item may keep.
+  [[nodiscard]] double risk() const;
+  void leave_all_alone() const;
+};
+
+Outcome solve_in_context(std::uint64_t n, Oracle& oracle, const Options& options,
+                         const Context& context);
+
+/// Throws InputError for anything that would keep a run from starting.
+void check_options(std::uint64_t n, const Options& options, const Context& context);
+
+/// Throws InputError if n items are too few, too many, or too many for the memory.
+void check_size(std::uint64_t n, const Options& options, std::size_t ranks);
+
+/// Throws InputError if an option is outside its range.
+void check_values(std::uint64_t n, const Options& options);
+
+/// Bytes that one rank needs.
+double memory_needed(std::uint64_t n, const Options& options, std::size_t ranks);
+
+}  // namespace hearsay

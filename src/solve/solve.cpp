@@ -1,0 +1,129 @@
+// hearsay::solve: checks, runs the chosen algorithm, numbers the clusters and adds the warnings.
+#include "hearsay/solve.hpp"
+
+#include <fmt/core.h>
+
+#include "published/published.hpp"
+#include "solve/adaptive.hpp"
+#include "solve/numbering.hpp"
+#include "solve/restricted.hpp"
+#include "support/machine.hpp"
+#include "support/numbers.hpp"
+#include "support/parallel.hpp"
+
+namespace hearsay {
+namespace {
+
+/// Ranks own whole blocks, so that the blocks are the same however many ranks there are.
+void allocate(Outcome& outcome, std::uint64_t n, std::uint64_t block_size, const Team& team) {
+  const std::size_t blocks = (n + block_size - 1) / block_size;
+  const auto bound = [&](std::size_t rank) {
+    return std::min(n, team.share_begin(blocks, rank) * block_size);
+  };
+  outcome.first = u32(bound(team.rank()));
+  const std::size_t count = bound(team.rank() + 1) - outcome.first;
+  outcome.cluster.resize(count);
+  outcome.confidence.resize(count);
+  advise_huge_pages(outcome.cluster.data(), count * sizeof(Cluster));
+  advise_huge_pages(outcome.confidence.data(), count * sizeof(float));
+}
+
+void warn_of_leftovers(const Run& run) {
+  Outcome& outcome = run.outcome;
+  if (outcome.status == Status::stopped || run.n == 1) return;
+  if (outcome.unresolved == run.n && outcome.status == Status::complete) {
+    outcome.warnings.push_back(fmt::format(
+        "found no structure in {} answers: the oracle may be guessing, or the clusters are too "
+        "small to meet by chance. Check the oracle; for small clusters, list likely pairs with "
+        "--candidates",
+        outcome.queries));
+  } else if (outcome.hidden_size > 1 && outcome.unresolved > 1) {
+    outcome.warnings.push_back(fmt::format(
+        "{} items joined no cluster; a cluster of up to about {} items could still be hidden "
+        "among them. Solve those items on their own to look further",
+        outcome.unresolved, outcome.hidden_size));
+  }
+}
+
+void warn_of_doubts(const Run& run) {
+  Outcome& outcome = run.outcome;
+  const Options& options = run.options;
+  if (outcome.status == Status::budget) {
+    outcome.warnings.push_back(fmt::format(
+        "the cap on queries or rounds came before the target: expect about {:.3g} misplaced and "
+        "{} unplaced items. Raise --budget or --rounds",
+        outcome.expected_misplaced, outcome.unresolved));
+  } else if (outcome.status == Status::complete &&
+             outcome.expected_misplaced > 2 * options.expected_errors + 0.1) {
+    outcome.warnings.push_back(fmt::format(
+        "the answers within reach leave about {:.3g} items misplaced, more than the target of {}; "
+        "review the items with the lowest confidence",
+        outcome.expected_misplaced, options.expected_errors));
+  }
+  if (outcome.unresolved == run.n || outcome.status == Status::stopped) return;
+  if (options.k && outcome.clusters < *options.k) {
+    outcome.warnings.push_back(
+        fmt::format("-k is {}, but the answers show only {} clusters; check -k, or leave it out",
+                    *options.k, outcome.clusters));
+  }
+  // Beyond a fixed allowance, and beyond what a short run could get by chance.
+  const double tolerance = 0.02 + 2 / std::sqrt(real(outcome.queries + 1));
+  const double miss = 1 - outcome.model.same_yes;
+  const double false_yes = outcome.model.different_yes;
+  if (options.error_rate && std::max(std::abs(miss - *options.error_rate),
+                                     std::abs(false_yes - *options.error_rate)) > tolerance) {
+    outcome.warnings.push_back(fmt::format(
+        "--error-rate is {}, but the oracle missed {:.3f} of true pairs and matched {:.3f} of "
+        "others; {}",
+        *options.error_rate, miss, false_yes,
+        options.algorithm == Algorithm::adaptive ? "the measured rates were used"
+                                                 : "run again with the larger of the two"));
+  }
+}
+
+}  // namespace
+
+double Run::risk() const { return std::clamp(options.expected_errors / real(n), 1e-15, 0.25); }
+
+void Run::leave_all_alone() const {
+  parallel_chunks(outcome.cluster.size(), 1 << 16, [&](std::size_t begin, std::size_t end) {
+    std::fill_n(&outcome.cluster[begin], end - begin, alone);
+    std::fill_n(&outcome.confidence[begin], end - begin, 0.0F);
+  });
+}
+
+Outcome solve_in_context(std::uint64_t n, Oracle& oracle, const Options& options,
+                         const Context& context) {
+  check_options(n, options, context);
+  Team solo;
+  Team& team = context.team != nullptr ? *context.team : solo;
+  Outcome outcome;
+  outcome.threads = options.threads > 0 ? options.threads : u32(thread_limit().value);
+  allocate(outcome, n, options.block_size, team);
+  Ledger ledger(n, oracle, options, team);
+  const Run run{n, options, context, ledger, outcome};
+  with_threads(outcome.threads, [&] {
+    std::size_t labels = 1;
+    if (n == 1) {
+      outcome.place(0, 0, 1);
+    } else if (options.algorithm != Algorithm::adaptive) {
+      labels = published(run);
+    } else {
+      labels = options.candidates ? restricted(run) : adaptive(run);
+    }
+    ledger.enter("number");
+    number_clusters(run, labels);
+  });
+  ledger.report(outcome);
+  outcome.opening = ledger.opening();
+  warn_of_leftovers(run);
+  warn_of_doubts(run);
+  return outcome;
+}
+
+Result solve(std::uint64_t n, Oracle& oracle, const Options& options) {
+  Outcome outcome = solve_in_context(n, oracle, options, {});
+  return std::move(static_cast<Result&>(outcome));
+}
+
+}  // namespace hearsay

@@ -1,0 +1,29 @@
+// How many threads and how much memory this process may use.
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+namespace hearsay {
+
+struct Limit {
+  std::uint64_t value = 0;
+  std::string source;
+};
+
+/// The least of the affinity mask, the cgroup quota and Slurm's allocation.
+/// `root` stands before /proc and /sys.
+Limit thread_limit(const std::string& root = "");
+
+/// In bytes: the least of physical memory, `ulimit -v`, the cgroup limit and Slurm's allocation.
+Limit memory_limit(const std::string& root = "");
+
+/// Throws InputError if a job of this size cannot fit.
+void require_memory(double bytes, const std::string& remedy);
+
+std::uint64_t peak_memory();
+
+/// Asks for huge pages under an untouched array, which makes first use several times cheaper.
+void advise_huge_pages(void* data, std::size_t bytes);
+
+}  // namespace hearsay

@@ -1,0 +1,59 @@
+#include "support/parallel.hpp"
+
+#include <oneapi/tbb/info.h>
+#include <oneapi/tbb/parallel_for.h>
+#include <oneapi/tbb/parallel_pipeline.h>
+#include <oneapi/tbb/task_arena.h>
+
+#include <algorithm>
+
+namespace hearsay {
+
+void with_threads(unsigned threads, const std::function<void()>& body) {
+  // TBB never starts more workers than the affinity mask allows, and prints a warning if asked to.
+  tbb::task_arena arena(std::min(static_cast<int>(threads), tbb::info::default_concurrency()));
+  arena.execute(body);
+}
+
+std::size_t arena_threads() {
+  // A one-thread arena still has a second slot.
+  return static_cast<std::size_t>(std::max(2, tbb::this_task_arena::max_concurrency()));
+}
+
+std::size_t arena_slot() {
+  return static_cast<std::size_t>(std::max(0, tbb::this_task_arena::current_thread_index()));
+}
+
+void parallel_for(std::size_t count, const std::function<void(std::size_t)>& body) {
+  if (count == 1) return body(0);
+  tbb::parallel_for(std::size_t{0}, count, std::cref(body), tbb::simple_partitioner());
+}
+
+void parallel_chunks(std::size_t count, std::size_t chunk,
+                     const std::function<void(std::size_t, std::size_t)>& body) {
+  parallel_for((count + chunk - 1) / chunk,
+               [&](std::size_t i) { body(i * chunk, std::min(count, (i + 1) * chunk)); });
+}
+
+void ordered_texts(std::size_t count, const std::function<void(std::size_t, std::string&)>& fill,
+                   const std::function<void(const std::string&)>& consume) {
+  // Texts leave in order, so those in flight are consecutive and never share a buffer.
+  std::vector<std::string> buffers(2 * arena_threads());
+  std::size_t next = 0;
+  const auto number = [&](tbb::flow_control& flow) {
+    if (next == count) flow.stop();
+    return next++;
+  };
+  const auto make = [&](std::size_t i) {
+    fill(i, buffers[i % buffers.size()]);
+    return i;
+  };
+  const auto use = [&](std::size_t i) { consume(buffers[i % buffers.size()]); };
+  tbb::parallel_pipeline(
+      buffers.size(),
+      tbb::make_filter<void, std::size_t>(tbb::filter_mode::serial_in_order, number) &
+          tbb::make_filter<std::size_t, std::size_t>(tbb::filter_mode::parallel, make) &
+          tbb::make_filter<std::size_t, void>(tbb::filter_mode::serial_in_order, use));
+}
+
+}  // namespace hearsay

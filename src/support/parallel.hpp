@@ -1,0 +1,42 @@
+// The one thin layer over oneTBB. Chunk bounds never depend on the number of threads.
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace hearsay {
+
+/// Runs `body` on the calling thread, in an arena of at most `threads` threads.
+void with_threads(unsigned threads, const std::function<void()>& body);
+
+std::size_t arena_threads();
+std::size_t arena_slot();
+
+void parallel_for(std::size_t count, const std::function<void(std::size_t)>& body);
+
+/// Calls body(begin, end) on consecutive ranges of `chunk` indices.
+void parallel_chunks(std::size_t count, std::size_t chunk,
+                     const std::function<void(std::size_t, std::size_t)>& body);
+
+/// Fills `count` texts in parallel and consumes them in order, holding only a few at a time.
+void ordered_texts(std::size_t count, const std::function<void(std::size_t, std::string&)>& fill,
+                   const std::function<void(const std::string&)>& consume);
+
+/// Scratch space for each thread of the current arena. Do not hold it across a parallel call.
+template <class T>
+class PerThread {
+ public:
+  T& local() {
+    std::unique_ptr<T>& slot = slots_[arena_slot()];
+    if (!slot) slot = std::make_unique<T>();
+    return *slot;
+  }
+
+ private:
+  std::vector<std::unique_ptr<T>> slots_ = std::vector<std::unique_ptr<T>>(arena_threads());
+};
+
+}  // namespace hearsay
