@@ -19,6 +19,7 @@ add_library(hearsay STATIC
   published/published.cpp
   published/session.cpp
   published/sizes.cpp
+  refine/confusion.cpp
   refine/doubts.cpp
   refine/likelihood.cpp
   refine/local_search.cpp

@@ -35,11 +35,12 @@ HWY_INLINE void pack(Vector values, Mask keep, T* to) {
   hn::StoreU(hn::Compress(values, hn::RebindMask(d, keep)), d, to);
 }
 
-std::size_t search_step(const SearchRule& shared, const Walkers& staying,
-                        std::span<const Answer> answers, Item* members, const Walkers& leaving) {
+std::size_t search_step(const SearchRule& shared, const Walkers& walkers,
+                        std::span<const Answer> answers, const Walkers& staying, Item* members,
+                        std::uint32_t* left) {
   const SearchRule rule = shared;  // copies that the stores below cannot alias
-  const Walkers in = staying;
-  const Walkers out = leaving;
+  const Walkers in = walkers;
+  const Walkers out = staying;
   const Reals df;
   const Ints di;
   const Words du;
@@ -50,7 +51,6 @@ std::size_t search_step(const SearchRule& shared, const Walkers& staying,
   for (std::size_t i = 0; i < answers.size(); i += hn::Lanes(df)) {
     const Mask live = hn::FirstN(df, HWY_MIN(answers.size() - i, padding));
     const Said said = load_answers(&answers[i]);
-    const auto item = hn::LoadU(du, in.item + i);
 
     // Take the step, and move to the next visit if this one has failed.
     Real walk = hn::Mul(hn::LoadU(df, in.walk + i),
@@ -66,9 +66,11 @@ std::size_t search_step(const SearchRule& shared, const Walkers& staying,
 
     // Pick a member that this item has not asked.
     auto next = hn::Add(hn::LoadU(di, in.next + i), one);
-    const auto reach = hn::Max(hn::LoadU(di, in.reach + i), next);
+    auto span = hn::LoadU(di, in.span + i);
+    const auto reach = hn::Max(hn::ShiftRight<16>(span), next);
     const auto sweeps = hn::And(moves, hn::TestBit(entry, hn::Set(di, opens_sweep)));
-    const auto base = hn::IfThenElse(sweeps, reach, hn::LoadU(di, in.base + i));
+    const auto base = hn::IfThenElse(sweeps, reach, hn::And(span, hn::Set(di, 0xffff)));
+    span = hn::Or(hn::ShiftLeft<16>(reach), base);
     next = hn::IfThenElseZero(hn::RebindMask(di, live), hn::IfThenElse(moves, base, next));
     const auto row =
         hn::Mul(hn::And(entry, hn::Set(di, opens_sweep - 1)), hn::Set(di, rule.stride));
@@ -78,19 +80,21 @@ std::size_t search_step(const SearchRule& shared, const Walkers& staying,
     const Real start = hn::BitCast(df, hn::AndNot(hn::Set(di, 0xffff), entry));
     const Mask ends = hn::Or(hn::Ge(hn::Mul(walk, start), hn::Set(df, rule.goal)),
                              hn::RebindMask(df, hn::Eq(member, hn::Set(du, no_member))));
-    const auto put = [&](const Walkers& to, Mask which, std::size_t& at) HWY_ATTR {
-      pack(item, which, to.item + at);
-      pack(visit, which, to.visit + at);
-      pack(walk, which, to.walk + at);
-      pack(next, which, to.next + at);
-      pack(base, which, to.base + at);
-      pack(reach, which, to.reach + at);
-      at += hn::CountTrue(df, which);
-    };
     const Mask stays = hn::AndNot(ends, live);
+    const Mask leaves = hn::And(ends, live);
+    const auto carry = [&](auto values, auto* from, auto* to) HWY_ATTR {
+      hn::StoreU(values, hn::DFromV<decltype(values)>(), from + i);
+      pack(values, stays, to + kept);
+    };
+    carry(visit, in.visit, out.visit);
+    carry(walk, in.walk, out.walk);
+    carry(next, in.next, out.next);
+    carry(span, in.span, out.span);
+    pack(hn::LoadU(du, in.item + i), stays, out.item + kept);
     pack(member, stays, members + kept);
-    put(in, stays, kept);
-    put(out, hn::And(ends, live), gone);
+    pack(hn::Iota(du, static_cast<std::uint32_t>(i)), leaves, left + gone);
+    kept += hn::CountTrue(df, stays);
+    gone += hn::CountTrue(df, leaves);
   }
   return kept;
 }
@@ -128,11 +132,15 @@ std::size_t sift(std::size_t count, float goal, Item* item, float* odds, float* 
   std::size_t gone = 0;
   for (std::size_t i = 0; i < count; i += hn::Lanes(d)) {
     const Mask live = hn::FirstN(d, HWY_MIN(count - i, padding));
-    const auto items = hn::LoadU(Words(), item + i);
     const Real own = hn::LoadU(d, odds + i);
     const Real low = hn::LoadU(d, floor + i);
     const Mask stays = hn::And(live, hn::And(hn::Gt(own, low), hn::Lt(own, hn::Set(d, goal))));
     const Mask leaves = hn::AndNot(stays, live);
+    if (gone == 0 && hn::AllFalse(d, leaves)) {  // nothing has to move yet
+      kept += hn::CountTrue(d, stays);
+      continue;
+    }
+    const auto items = hn::LoadU(Words(), item + i);
     pack(items, stays, item + kept);
     pack(own, stays, odds + kept);
     pack(low, stays, floor + kept);
@@ -154,8 +162,9 @@ HWY_EXPORT(pair_step);
 HWY_EXPORT(sift);
 
 std::size_t search_step(const SearchRule& rule, const Walkers& walkers,
-                        std::span<const Answer> answers, Item* members, const Walkers& left) {
-  return HWY_DYNAMIC_DISPATCH(search_step)(rule, walkers, answers, members, left);
+                        std::span<const Answer> answers, const Walkers& staying, Item* members,
+                        std::uint32_t* left) {
+  return HWY_DYNAMIC_DISPATCH(search_step)(rule, walkers, answers, staying, members, left);
 }
 
 void pair_step(const PairRule& rule, float* a, float* b, std::span<const Answer> answers) {

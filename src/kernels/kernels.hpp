@@ -55,10 +55,11 @@ struct Walkers {
   std::int32_t* visit;
   float* walk;
   std::int32_t* next;
-  std::int32_t* base;
-  std::int32_t* reach;
+  std::int32_t* span;  ///< reach * 2^16 + base
 };
 
+/// The most members that a pool may have, so that `span` can hold its indices.
+inline constexpr std::size_t max_pool = 0x7ff0;
 /// A visit packs the top half of its starting odds (a float), this flag, and its cluster.
 inline constexpr std::uint32_t opens_sweep = 0x8000;
 inline constexpr std::uint32_t no_member = 0xffffffff;
@@ -72,10 +73,11 @@ struct SearchRule {
   float goal;     ///< a walker leaves at these odds
 };
 
-/// Applies an answer to each walker. Those that stay are packed to the front, with the member
-/// that each asks next, and their number is returned. The others go to `left`.
+/// Applies an answer to each walker, in place. Those that stay are also copied to `staying`, with
+/// the member that each asks next, and their number is returned. `left` gets the others' indices.
 std::size_t search_step(const SearchRule& rule, const Walkers& walkers,
-                        std::span<const Answer> answers, Item* members, const Walkers& left);
+                        std::span<const Answer> answers, const Walkers& staying, Item* members,
+                        std::uint32_t* left);
 
 struct PairRule {
   float same_yes, different_yes;

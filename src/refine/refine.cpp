@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "partition/bal_partition.hpp"
+#include "refine/confusion.hpp"
 #include "refine/likelihood.hpp"
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"
@@ -43,6 +44,7 @@ class Refiner {
     result.rates = final_fit.rates;
     result.landscape = landscape_of(answers_, task_.size, final_fit);
     result.confidence = confidences(result.landscape, result.labels);
+    if (!by_votes && !task_.quick) part_confused(task_, result);
     return result;
   }
 
@@ -137,8 +139,8 @@ class Refiner {
       best.score = real(value_of(landscape, best.labels));
       for (int cycle = 0; cycle < cycles && !stopped(); ++cycle) {
         Labels labels = best.labels;
-        // At this heat a move that adds one disagreement is taken about one time in ten.
-        anneal(landscape, labels, random, 0.22 * nat, task_.quick ? 0 : sweeps);
+        // At this heat a move that adds one disagreement is taken about one time in four.
+        anneal(landscape, labels, random, 0.35 * nat, task_.quick ? 0 : sweeps);
         improve(landscape, labels, random, true);
         const double score = real(value_of(landscape, labels));
         if (score >= best.score) best = {std::move(labels), score};

@@ -18,7 +18,9 @@ constexpr std::size_t wave_limit = 65'536;
 constexpr std::size_t survey_limit = 262'144;  // items admitted in search of rare clusters
 constexpr double returned_limit = 100'000;     // leftovers that are cheap to take back from blocks
 constexpr std::size_t refine_limit = 6'000'000;  // answers among the leftovers
-constexpr double audit_share = 0.02;             // of the run's queries
+constexpr std::size_t many_clusters = 32;
+constexpr std::size_t least_last_sample = 16;
+constexpr double audit_share = 0.02;     // of the run's queries
 constexpr double budget_margin = 0.985;  // blocks vary, and the slowest items should not be cut
 
 class Adaptive {
@@ -44,7 +46,6 @@ class Adaptive {
 
  private:
   [[nodiscard]] std::size_t unseen() const { return grown_ ? 0 : run_.n - survey_.items.size(); }
-  [[nodiscard]] bool misfit() const { return survey_.dispersion > misfit_dispersion; }
 
   /// Roughly what the whole run needs per item.
   [[nodiscard]] double likely_cost() const {
@@ -56,17 +57,26 @@ class Adaptive {
     return run_.options.budget && real(*run_.options.budget) < real(run_.n) * likely_cost();
   }
 
-  void settle_to(double risk, double none_risk, std::uint64_t spare_rounds = 0) {
+  void settle_to(double risk, double none_risk, bool everyone = false,
+                 std::uint64_t spare_rounds = 0) {
     ledger_.enter("survey");
-    short_ = !settle(survey_, ledger_, {risk, none_risk, spare_rounds}, run_.options.seed);
+    short_ = !settle(survey_, ledger_, {risk, none_risk, spare_rounds, everyone || !fits_blocks()},
+                     run_.options.seed);
+  }
+
+  [[nodiscard]] std::size_t unassessed() const {
+    return static_cast<std::size_t>(std::ranges::count_if(
+        survey_.items, [](const Surveyed& item) { return item.links.empty(); }));
   }
 
   void settle_survey(double none_risk = parking_risk) {
     if (survey_.k() == 0) return;
     if (run_.options.rounds) {
       // Some rounds are kept back for clusters that the first sample missed.
-      return settle_to(run_.risk(), none_risk,
-                       std::min(ledger_.rounds_left() / 4, std::uint64_t{24}));
+      const bool more = 50 * survey_.parked().size() > survey_.items.size() - unassessed();
+      const std::uint64_t rounds = ledger_.rounds_left();
+      return settle_to(run_.risk(), none_risk, true,
+                       more ? std::min<std::uint64_t>(rounds / 3, 48) : rounds / 8);
     }
     const double risk = tight() ? thrifty_member_risk : std::min(run_.risk(), member_risk);
     // Under a tight budget, a survey of every item must first give each its cheapest answers.
@@ -125,8 +135,8 @@ class Adaptive {
     const double seen = real(survey_.items.size());
     const double leftovers = expected_leftovers();
     const bool may_drop = peeler_.given_up() || seen >= survey_limit;
-    double wanted = real(
-        pool_wanted(survey_.model.base(), survey_.answered, tight() ? member_risk : run_.risk()));
+    double wanted = real(pool_wanted(survey_.model.base(), survey_.answered,
+                                     tight() ? member_risk : run_.risk(), survey_.k()));
     if (may_drop && leftovers > returned_limit) wanted *= 3;  // ruling out takes more members
 
     // All but a twentieth of the items should find a full pool.
@@ -152,8 +162,10 @@ class Adaptive {
       const std::size_t parked = survey_.parked().size();
       const bool sample_ready = parked >= peeler_.sample_wanted() || unseen() == 0;
       const double factor = survey_.k() == 0 || unseen() == 0 ? 2 : shortfall();
-      if (factor <= 1) return;
-      if (sample_ready && peeler_.worth_trying(parked)) {
+      // A cluster is far cheaper to find now than from what the blocks hand back.
+      const bool last_try = factor <= 1 && parked >= least_last_sample && peeler_.failures() == 0;
+      if (factor <= 1 && !(last_try && peeler_.worth_trying(parked))) return;
+      if ((sample_ready || last_try) && peeler_.worth_trying(parked)) {
         if (!peeler_.attempt(unseen() > 0)) continue;
         settle_survey(peeler_.parked_too_soon() ? run_.risk() : parking_risk);
         peeler_.review();
@@ -164,7 +176,10 @@ class Adaptive {
       } else {
         const auto wave =
             count_of(real(survey_.items.size()) * std::clamp(factor * 1.1 - 1, 0.2, 2.0));
+        const Slot first = u32(survey_.items.size());
         admit(std::min(wave_limit, unseen() < wave * 3 / 2 ? unseen() : wave));
+        if (survey_.k() >= many_clusters && fits_blocks() && !run_.options.budget)
+          search_as_block(first);
         settle_survey();
       }
       if (survey_.k() > 0 && !peeler_.rates_fixed) survey_.refit();
@@ -174,7 +189,7 @@ class Adaptive {
   void look_for_mixtures() {
     if (peeler_.rates_fixed) return;
     // A split can uncover another mixture; answers that fit no model would be split for ever.
-    for (int pass = 0; pass < (misfit() ? 1 : 3) && ledger_.rounds_left() >= 8; ++pass) {
+    for (int pass = 0; pass < (survey_.misfit() ? 1 : 3) && ledger_.rounds_left() >= 8; ++pass) {
       ledger_.enter("discover");
       const double total =
           std::min(real(run_.n) * likely_cost(), real(ledger_.budget_left()) / 16 / audit_share);
@@ -187,15 +202,17 @@ class Adaptive {
     }
   }
 
+  /// Its pools are slots.
   [[nodiscard]] Population population() const {
     Population known{survey_.model.base(), survey_.answered, survey_.weights(), {}, {}};
-    const std::size_t wanted = pool_wanted(known.rates, known.answered, run_.risk());
+    const std::size_t wanted = pool_wanted(known.rates, known.answered, run_.risk(), survey_.k());
     for (const Group& members : survey_.members()) {
       Group& pool = known.pools.emplace_back();
       for (const Slot slot : members) {
         const Surveyed& member = survey_.items[slot];
-        if (member.doubt <= thrifty_member_risk && pool.size() < 16 * wanted)
-          pool.push_back(member.item);
+        if (member.doubt <= thrifty_member_risk &&
+            pool.size() < std::min(16 * wanted, kernels::max_pool))
+          pool.push_back(slot);
       }
       known.scarce.push_back(members.size() * run_.n < 4 * wanted * survey_.items.size());
     }
@@ -212,13 +229,36 @@ class Adaptive {
     }
   }
 
+  [[nodiscard]] bool fits_blocks() const {
+    const Model rates = survey_.model.base();
+    return survey_.model.uniform() && !survey_.misfit() && survey_.k() <= Schedule::max_clusters &&
+           rates.same_yes > rates.different_yes;
+  }
+
+  /// Settling takes time in proportion to k for each round, so a block does the searching first.
+  void search_as_block(Slot first) {
+    ledger_.enter("survey");
+    Population known = population();
+    known.scarce.assign(survey_.k(), false);
+    const Schedule schedule(known, 1 / run_.risk(), Leftovers::return_all,
+                            survey_.items.size() - first);
+    std::vector<Cluster> labels(survey_.items.size() - first);
+    std::vector<float> confidence(labels.size());
+    Block block;
+    block.start(schedule, {first, labels, confidence, {}});
+    for (Questions pairs; block.pose(); block.absorb()) {
+      pairs.a.assign(block.a().begin(), block.a().end());
+      pairs.b.assign(block.b().begin(), block.b().end());
+      survey_.ask(pairs);
+      std::ranges::copy(pairs.answers, block.answers().begin());
+    }
+    for (std::size_t i = 0; i < labels.size(); ++i)
+      survey_.anchor[first + i] = survey_.items[first + i].label = labels[i];
+  }
+
   void place_the_rest() {
     if (unseen() == 0) return;
-    const Model rates = survey_.model.base();
-    if (survey_.model.uniform() && !misfit() && survey_.k() <= Schedule::max_clusters &&
-        rates.same_yes > rates.different_yes) {
-      return grow_in_blocks();
-    }
+    if (fits_blocks()) return grow_in_blocks();
     // Blocks know only two rates, so the survey takes everyone, a wave at a time.
     while (unseen() > 0 && ledger_.can_ask()) {
       if (survey_.items.size() >= wave_limit && !tight()) fix_members(run_.risk());
@@ -230,7 +270,11 @@ class Adaptive {
 
   void grow_in_blocks() {
     const std::size_t block_size = run_.options.block_size;
-    const Population known = population();
+    if (!tight()) settle_to(std::min(run_.risk(), member_risk), parking_risk, true);
+    Population known = population();
+    for (Group& pool : known.pools) {
+      for (Item& member : pool) member = survey_.items[member].item;
+    }
     double odds = 1 / run_.risk() - 1;
     Leftovers leftovers = expected_leftovers() > 2 * returned_limit ? Leftovers::return_unsure
                                                                     : Leftovers::return_all;
@@ -261,16 +305,15 @@ class Adaptive {
   void take_back(const Growth& growth) {
     ledger_.enter("survey");
     // Members were asked by the returned items only, and those answers are not a fair sample.
-    fix_members(growth.report.returned.empty() ? run_.risk() : 1);
+    fix_members(run_.risk());
+    survey_.veterans = u32(survey_.items.size());
     survey_.outside = growth.sizes;
     for (const Item item : growth.report.returned) survey_.items[survey_.admit(item)].parked = true;
+    survey_.first_witness = u32(survey_.items.size());
     for (const Testimony& said : growth.report.testimony) {
       const bool stranger = !survey_.has(said.other);
       const Slot other = survey_.admit(said.other);
-      if (stranger) {
-        survey_.fix(other, said.other_label);
-        witnesses_.push_back(other);
-      }
+      if (stranger) survey_.fix(other, said.other_label);
       survey_.record(survey_.admit(said.item), other, said.answer);
     }
     settle_survey();
@@ -278,7 +321,7 @@ class Adaptive {
 
   void confirm() {
     if (tight() && !run_.options.rounds) return descend(run_.risk(), run_.risk());
-    settle_to(run_.risk(), run_.risk());
+    settle_to(run_.risk(), run_.risk(), true);
     // Only now is it sure which items are left, and they may be few enough to ask in full.
     if (!peeler_.exhausted(survey_.parked().size())) explore();
     settle_to(run_.risk(), run_.risk());
@@ -325,8 +368,7 @@ class Adaptive {
     if (!grown_) run_.leave_all_alone();
     outcome.model = survey_.model.base();
     Group leftovers;
-    for (Slot slot = 0; slot < survey_.items.size(); ++slot) {
-      if (std::ranges::binary_search(witnesses_, slot)) continue;  // a block has written these
+    for (Slot slot = 0; slot < std::min(u32(survey_.items.size()), survey_.first_witness); ++slot) {
       const Surveyed& item = survey_.items[slot];
       const bool placed =
           item.label != alone && (item.doubt <= 0.5 || run_.options.k || item.fixed);
@@ -344,7 +386,7 @@ class Adaptive {
       outcome.status = Status::budget;
     }
     if (dropped_ > 1) outcome.hidden_size = peeler_.hidden_size(count_of(dropped_));
-    if (misfit()) {
+    if (survey_.misfit()) {
       outcome.warnings.push_back(fmt::format(
           "the oracle's errors are not independent (items' answers vary {:.1f} times more than "
           "chance explains), so the confidences are optimistic; check a sample of the clusters",
@@ -359,7 +401,6 @@ class Adaptive {
   Peeler peeler_{run_, survey_};
   Permutation order_{run_.n, run_.options.seed};
   std::uint64_t drawn_ = 0;
-  Group witnesses_;     ///< slots of items that a block placed and a returned item had asked
   double dropped_ = 0;  ///< items left alone
   bool grown_ = false;
   bool short_ = false;  ///< a cap cut the last settling short

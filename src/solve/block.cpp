@@ -1,5 +1,6 @@
 #include "solve/block.hpp"
 
+#include "support/machine.hpp"
 #include "support/numbers.hpp"
 #include "support/random.hpp"
 
@@ -18,7 +19,7 @@ constexpr std::size_t remnant_ratio = 100;
 void Block::WalkerColumns::resize(std::size_t size) {
   item.resize(size);
   walk.resize(size);
-  for (Column<std::int32_t>* column : {&visit, &next, &base, &reach}) column->resize(size);
+  for (Column<std::int32_t>* column : {&visit, &next, &span}) column->resize(size);
 }
 
 void Block::fill_pools() {
@@ -38,13 +39,15 @@ void Block::start(const Schedule& schedule, const BlockTask& task) {
   report_ = {};
   const std::size_t size = task.labels.size();
   walkers_.resize(size + 2 * padding);
-  leavers_.resize(size + 2 * padding);
+  spare_.resize(size + 2 * padding);
+  left_.resize(size + padding);
+  left_odds_.resize(size + padding);
   members_.resize(size + 2 * padding);
   paused_.resize(size);
   no_answers_.resize(size + padding, Answer::none);
   buckets_.resize(schedule.known.pools.size() * schedule.lanes);
   for (Bucket& bucket : buckets_) bucket.size = 0;
-  searching_ = joined_ = paired_ = epoch_ = posed_ = logged_ = 0;
+  searching_ = joining_ = paired_ = epoch_ = posed_ = logged_ = 0;
   pairing_ = schedule.entry < schedule.goal;
   fill_pools();
 
@@ -55,13 +58,13 @@ void Block::start(const Schedule& schedule, const BlockTask& task) {
     if (skip != task.surveyed.end() && *skip == item) {
       ++skip;
     } else {
-      walkers_.item[joined_++] = item;
+      spare_.item[joining_++] = item;
     }
   }
-  std::fill_n(walkers_.walk.begin(), joined_, 1.0F);
-  std::fill_n(walkers_.next.begin(), joined_, -1);
-  for (auto* column : {&walkers_.visit, &walkers_.base, &walkers_.reach}) {
-    std::fill_n(column->begin(), joined_, 0);
+  std::fill_n(spare_.walk.begin(), joining_, 1.0F);
+  std::fill_n(spare_.next.begin(), joining_, -1);
+  for (auto* column : {&spare_.visit, &spare_.span}) {
+    std::fill_n(column->begin(), joining_, 0);
   }
 }
 
@@ -78,20 +81,29 @@ void Block::guess(Item item, std::int32_t visit, float odds) {
 void Block::extend_log(std::size_t count) {
   logged_ += count;
   if (logged_ + padding <= log_a_.size()) return;
-  log_a_.resize(2 * (logged_ + padding));
-  log_b_.resize(log_a_.size());
-  log_answers_.resize(log_a_.size());
+  // Pages that are never written cost nothing, so the log starts long enough for most blocks.
+  const std::size_t size = std::max(
+      4 * logged_,
+      task_.labels.size() * (64 + std::min<std::size_t>(2 * schedule_->known.pools.size(), 512)));
+  const auto lengthen = [&](auto& column) {
+    std::remove_reference_t<decltype(column)> longer(size + padding);
+    advise_huge_pages(longer.data(), size * sizeof column[0]);
+    std::copy_n(column.begin(), logged_ - count, longer.begin());
+    column = std::move(longer);
+  };
+  lengthen(log_a_);
+  lengthen(log_b_);
+  lengthen(log_answers_);
 }
 
 // A walker joins with a step that has no answer, which finds the member for it to ask.
 void Block::join_search(Item item, Paused state, float walk) {
-  const kernels::Walkers to = walkers_.at(joined_++);
+  const kernels::Walkers to = spare_.at(joining_++);
   *to.item = item;
   *to.visit = state.visit;
   *to.walk = walk;
   *to.next = state.next - 1;
-  *to.base = state.base;
-  *to.reach = state.reach;
+  *to.span = state.span;
 }
 
 void Block::search(std::span<const Answer> answers) {
@@ -103,9 +115,10 @@ void Block::search(std::span<const Answer> answers) {
                                  plan.no,
                                  plan.barrier,
                                  pairing_ ? plan.entry : plan.goal};
-  const std::size_t kept = kernels::search_step(rule, walkers_.at(searching_), answers,
-                                                &members_[searching_], leavers_.at(0));
-  joined_ = searching_ += kept;
+  const std::size_t kept = kernels::search_step(
+      rule, spare_.at(0), answers, walkers_.at(searching_), &members_[searching_], left_.data());
+  searching_ += kept;
+  joining_ = 0;
   leave_search(answers.size() - kept);
 }
 
@@ -113,12 +126,12 @@ void Block::leave_search(std::size_t count) {
   const Schedule& plan = *schedule_;
   const std::size_t k = plan.known.pools.size();
   const bool can_return = plan.leftovers != Leftovers::keep;
-  for (std::size_t i = 0; i < count; ++i) {
-    const Item item = leavers_.item[i];
-    const std::int32_t visit = leavers_.visit[i];
+  for (const std::size_t i : std::span(left_).first(count)) {
+    const Item item = spare_.item[i];
+    const std::int32_t visit = spare_.visit[i];
     const Cluster cluster = plan.cluster(visit);
     const float start = plan.start(visit);
-    const float odds = start * leavers_.walk[i];
+    const float odds = start * spare_.walk[i];
     if (cluster == k && plan.leftovers != Leftovers::return_all) {
       task_.confidence[item - task_.first] = plan.none_confidence;
     } else if (cluster == k || odds < (pairing_ ? plan.entry : plan.goal)) {
@@ -128,7 +141,7 @@ void Block::leave_search(std::size_t count) {
     } else if (odds >= plan.goal) {
       place(item, cluster, odds);
     } else {
-      paused_[item - task_.first] = {visit, leavers_.next[i], leavers_.base[i], leavers_.reach[i]};
+      paused_[item - task_.first] = {visit, spare_.next[i], spare_.span[i]};
       // A partner's "no" counts for less than a member's, so the floor is the full failure.
       join_bucket(cluster, item, odds, start * plan.failure);
     }
@@ -201,12 +214,12 @@ void Block::absorb_epoch() {
     if (bucket.size == 0) continue;
     const std::size_t kept =
         kernels::sift(bucket.size, plan.goal, bucket.item.data(), bucket.odds.data(),
-                      bucket.floor.data(), leavers_.item.data(), leavers_.walk.data());
+                      bucket.floor.data(), left_.data(), left_odds_.data());
     const Cluster cluster = u32(b / plan.lanes);
     for (std::size_t i = 0; i < bucket.size - kept; ++i) {
-      const Item item = leavers_.item[i];
-      if (leavers_.walk[i] >= plan.goal) {
-        place(item, cluster, leavers_.walk[i]);
+      const Item item = left_[i];
+      if (left_odds_[i] >= plan.goal) {
+        place(item, cluster, left_odds_[i]);
       } else {
         join_search(item, paused_[item - task_.first], 0);  // a walk of 0 fails the visit
       }
@@ -232,7 +245,7 @@ void Block::end_pairing() {
 bool Block::pose() {
   posed_ = logged_;
   while (true) {
-    if (joined_ > searching_) search(std::span(no_answers_).first(joined_ - searching_));
+    if (joining_ > 0) search(std::span(no_answers_).first(joining_));
     if (!pairing_ || searching_ * wait_ratio > paired_) break;
     if (epoch_ + 1 == schedule_->lanes || paired_ * remnant_ratio < task_.labels.size()) {
       end_pairing();
@@ -241,7 +254,7 @@ bool Block::pose() {
     }
   }
   in_epoch_ = false;
-  for (; searching_ > task_.budget - logged_; joined_ = --searching_) {
+  for (; searching_ > task_.budget - logged_; --searching_) {
     const kernels::Walkers last = walkers_.at(searching_ - 1);
     guess(*last.item, *last.visit, *last.walk * schedule_->start(*last.visit));
   }
@@ -258,6 +271,7 @@ void Block::absorb() {
     absorb_epoch();
   } else {
     searching_ = 0;
+    std::swap(walkers_, spare_);
     search(answers());
   }
   report_.queries = logged_;
@@ -265,7 +279,8 @@ void Block::absorb() {
 
 BlockReport Block::finish() {
   end_pairing();
-  for (std::size_t i = 0; i < joined_; ++i) {
+  search(std::span(no_answers_).first(joining_));
+  for (std::size_t i = 0; i < searching_; ++i) {
     guess(walkers_.item[i], walkers_.visit[i],
           walkers_.walk[i] * schedule_->start(walkers_.visit[i]));
   }

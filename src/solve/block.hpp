@@ -55,11 +55,11 @@ class Block {
  private:
   struct WalkerColumns {
     Column<Item> item;
-    Column<std::int32_t> visit, next, base, reach;
+    Column<std::int32_t> visit, next, span;
     Column<float> walk;
     void resize(std::size_t size);
     kernels::Walkers at(std::size_t i) {
-      return {&item[i], &visit[i], &walk[i], &next[i], &base[i], &reach[i]};
+      return {&item[i], &visit[i], &walk[i], &next[i], &span[i]};
     }
   };
   struct Bucket {
@@ -68,12 +68,13 @@ class Block {
     std::size_t size = 0;
   };
   struct Paused {
-    std::int32_t visit, next, base, reach;
+    std::int32_t visit, next, span;
   };
 
   void fill_pools();
   void extend_log(std::size_t count);
   void join_search(Item item, Paused state, float walk);
+  /// Steps the walkers in `spare_`, and adds those that stay to `walkers_`.
   void search(std::span<const Answer> answers);
   void leave_search(std::size_t count);
   void join_bucket(Cluster cluster, Item item, float odds, float floor);
@@ -89,10 +90,11 @@ class Block {
   BlockTask task_;
   BlockReport report_;
   Column<Item> pools_, members_;
-  WalkerColumns walkers_, leavers_;
-  std::size_t searching_ =
-      0;  ///< walkers with a member to ask; those up to `joined_` have none yet
-  std::size_t joined_ = 0;
+  WalkerColumns walkers_, spare_;
+  Column<std::uint32_t> left_;
+  Column<float> left_odds_;
+  std::size_t searching_ = 0;  ///< in `walkers_`, each with a member to ask
+  std::size_t joining_ = 0;    ///< in `spare_`, with none yet
   Column<Paused> paused_;
   std::vector<Bucket> buckets_;
   std::size_t paired_ = 0, epoch_ = 0;

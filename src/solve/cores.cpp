@@ -1,5 +1,7 @@
 #include "solve/cores.hpp"
 
+#include <numbers>
+
 #include "partition/bal_partition.hpp"
 #include "solve/pivots.hpp"
 #include "support/numbers.hpp"
@@ -35,13 +37,15 @@ void append(std::vector<Group>& groups, const std::vector<Group>& parts, const G
 std::vector<Group> split_mixed(const Sample& sample, const std::vector<Group>& groups) {
   std::vector<std::vector<Group>> halves(groups.size());
   parallel_for(groups.size(), [&](std::size_t g) {
-    const BitGraph inside = sample.graph.induced(groups[g]);
-    halves[g] =
-        bal_partition(inside, inside.triangle_excess() > clear_structure ? 2 : 1, sample.seed);
+    halves[g] = parts_of(sample.graph.induced(groups[g]), sample.seed);
   });
   std::vector<Group> parts;
   for (std::size_t g = 0; g < groups.size(); ++g) append(parts, halves[g], groups[g]);
   return parts;
+}
+
+bool is_heap(const BitGraph& group, std::uint64_t seed) {
+  return group.triangle_excess() > clear_structure / 2 || parts_of(group, seed).size() > 1;
 }
 
 /// Partitions the free vertices for each candidate h, side by side, and keeps the likeliest.
@@ -81,6 +85,30 @@ Polished add_spectral(const Sample& sample, const Polished& state, const Group& 
 
 }  // namespace
 
+std::vector<Group> parts_of(const BitGraph& graph, std::uint64_t seed) {
+  // Triangles are a cheap test, but a small graph has too few of them.
+  constexpr std::size_t small_graph = 48;
+  const double size = real(graph.size());
+  const double density = graph.density();
+  const bool triangles = graph.triangle_excess() > clear_structure;
+  if (density <= 0 || density >= 1 || (!triangles && graph.size() > small_graph))
+    return {indices(graph.size())};
+  std::vector<Group> parts = bal_partition(graph, 2, seed);
+  if (parts[0].empty() || parts[1].empty()) return {indices(graph.size())};
+
+  // The cut must explain more than it takes to name one of the 2^size cuts.
+  const double across = real(parts[0].size() * parts[1].size());
+  const double cut = graph.links(parts[0], graph.mask_of(parts[1]));
+  const double inside = pairs_of(size) - across;
+  const double gain =
+      across * divergence(cut / across, density) +
+      inside *
+          divergence(std::clamp((density * pairs_of(size) - cut) / std::max(inside, 1.0), 0.0, 1.0),
+                     density);
+  if (triangles || (cut < density * across && gain > size * std::numbers::ln2 + 1)) return parts;
+  return {indices(graph.size())};
+}
+
 Cores find_cores(const Sample& sample) {
   const BitGraph& graph = sample.graph;
   Cores cores;
@@ -109,11 +137,17 @@ Cores find_cores(const Sample& sample) {
 
   // Keep the sure members of the groups that stand out from noise.
   cores.different_yes = state.model.base().different_yes;
-  for (Group& group : state.groups) {
+  for (Cluster g = 0; g < state.groups.size(); ++g) {
+    Group& group = state.groups[g];
+    // A group much looser than the others is most likely several small clusters. If it is real, it
+    // will be alone in a later sample.
+    if (!alike(state.model.rate(g, g), state.model.base().same_yes, cores.different_yes)) continue;
     std::erase_if(group, [&](std::uint32_t v) { return state.margin[v] < member_margin; });
     if (group.size() < 2) continue;
     const double size = real(group.size());
     const double rate = graph.links(group, graph.mask_of(group)) / (2 * pairs_of(size));
+    // Where most pairs say "no", any sign of structure inside marks a heap of tiny clusters.
+    if (2 * rate < 1.1 * sample.answered && is_heap(graph.induced(group), sample.seed)) continue;
     const double nats = (size - 1) * divergence(rate, cores.different_yes);
     if (rate > cores.different_yes &&
         nats >= std::max(core_nats, nats_to_stand_out(size, real(graph.size())))) {

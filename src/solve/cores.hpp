@@ -19,6 +19,9 @@ struct Cores {
   double noise_edge = 0;
 };
 
+/// The two parts of a graph that is a mixture of clusters; otherwise one part with every vertex.
+std::vector<Group> parts_of(const BitGraph& graph, std::uint64_t seed);
+
 /// Needs neither the number of clusters nor the rates.
 Cores find_cores(const Sample& sample);
 

@@ -57,14 +57,15 @@ bool passes_bias_test(const Survey& survey, const Group& core, Model claimed, st
 }
 
 /// Up to `count` pairs between a core and a cluster's members that have not been asked.
-void add_fresh_pairs(const Group& core, const Group& members, std::size_t count,
-                     const std::unordered_set<std::uint64_t>& asked, Random& random,
-                     Questions& pairs) {
+void add_fresh_pairs(const Survey& survey, const Group& core, const Group& members,
+                     std::size_t count, const std::unordered_set<std::uint64_t>& asked,
+                     Random& random, Questions& pairs) {
   const std::size_t offset = random.below(members.size());
   for (std::size_t shift = 0; shift < members.size(); ++shift) {
     for (std::size_t i = 0; i < core.size(); ++i) {
       const Slot member = members[(offset + shift + i) % members.size()];
-      if (asked.contains(std::uint64_t{core[i]} << 32 | member)) continue;
+      if (!survey.may_ask(core[i], member) || asked.contains(std::uint64_t{core[i]} << 32 | member))
+        continue;
       pairs.add(core[i], member);
       if (--count == 0) return;
     }
@@ -86,7 +87,7 @@ Discovery discover(const Survey& survey, const Group& sample, std::uint64_t seed
   Sample training{graph, share, {}, seed};
   if (survey.k() > 1) training.different_yes = share * survey.model.base().different_yes;
 
-  Discovery found{find_cores(training), false};
+  Discovery found{find_cores(training), 0};
   std::vector<Group> passed;
   for (std::size_t g = 0; g < found.cores.groups.size(); ++g) {
     const auto unthinned = [&](double rate) { return std::clamp(rate / share, 1e-3, 0.98); };
@@ -95,7 +96,7 @@ Discovery discover(const Survey& survey, const Group& sample, std::uint64_t seed
     if (passes_bias_test(survey, core, claimed, key)) passed.push_back(std::move(core));
   }
   found.cores.groups = std::move(passed);
-  found.structured = found.covered() > 0 || graph.triangle_excess() > clear_structure;
+  found.structure = found.covered() > 0 ? INFINITY : graph.triangle_excess();
   return found;
 }
 
@@ -119,7 +120,7 @@ bool drop_known(Survey& survey, Ledger& ledger, std::vector<Group>& cores, std::
       }
     }
     for (const Group& cluster : members) {
-      if (!cluster.empty()) add_fresh_pairs(some, cluster, count, asked, random, pairs);
+      if (!cluster.empty()) add_fresh_pairs(survey, some, cluster, count, asked, random, pairs);
       ends.emplace_back(g, pairs.size());
     }
   }
@@ -147,20 +148,30 @@ bool audit(Survey& survey, double queries, std::uint64_t seed) {
   for (Cluster c = 0; c < survey.k(); ++c) {
     // A mixture is looser than the other clusters, so a loose cluster gets a longer look.
     const bool loose = survey.model.rate(c, c) < survey.model.base().same_yes;
-    samples[c].resize(std::min(samples[c].size(), loose ? std::min(most_audit, 3 * usual) : usual));
-    if (samples[c].size() < least_audit) samples[c].clear();
+    samples[c].resize(std::min(samples[c].size(),
+                               loose ? std::clamp(3 * usual, 2 * least_audit, most_audit) : usual));
+    if (samples[c].size() < least_audit && !loose) samples[c].clear();
   }
   survey.ask_within(samples);
 
   std::vector<std::vector<Group>> parts(samples.size());
+  std::vector<std::uint8_t> mixed(samples.size());
   parallel_for(samples.size(), [&](std::size_t c) {
-    if (training_graph(survey, samples[c], seed).triangle_excess() <= clear_structure) return;
-    Discovery found = discover(survey, samples[c], seed);
-    if (2 * found.covered() > samples[c].size()) parts[c] = std::move(found.cores.groups);
+    const BitGraph graph = training_graph(survey, samples[c], seed);
+    const std::vector<Group> halves = parts_of(graph, seed);
+    if (halves.size() < 2) return;
+    const double cut = graph.links(halves[0], graph.mask_of(halves[1]));
+    const double across = real(halves[0].size() * halves[1].size());
+    const double all = pairs_of(real(graph.size()));
+    const double own = std::min(1.0, (graph.density() * all - cut) / std::max(1.0, all - across));
+    if (alike(cut / across, own, survey.model.base().different_yes, survey.misfit())) return;
+    // Only sure cores come back. If there are none, the items are parked and discovered anew.
+    mixed[c] = 1;
+    parts[c] = discover(survey, samples[c], seed).cores.groups;
   });
   bool split = false;
   for (Cluster c = 0; c < parts.size(); ++c) {
-    if (parts[c].size() < 2) continue;
+    if (mixed[c] == 0) continue;
     survey.dissolve(c);
     for (const Group& core : parts[c]) survey.add_cluster(core);
     split = true;

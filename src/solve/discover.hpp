@@ -7,8 +7,8 @@
 namespace hearsay {
 
 struct Discovery {
-  Cores cores;              ///< as slots
-  bool structured = false;  ///< the sample holds clusters, whether or not cores came of them
+  Cores cores;           ///< as slots
+  double structure = 0;  ///< the sample's triangle excess; infinite if cores came of it
   [[nodiscard]] std::size_t covered() const;
 };
 

@@ -7,8 +7,7 @@ namespace {
 
 constexpr double departure_nats = 9;      // a false departure in one run of 10,000 or so
 constexpr double least_departure = 0.03;  // smaller ones change no decision
-constexpr double twin_share = 0.75;  // twins' rate lies this far from "different" toward "same"
-constexpr double few_answers = 30;   // fewer say too little about a rate
+constexpr double few_answers = 30;        // fewer say too little about a rate
 constexpr int passes = 4;
 
 double smoothed(double yes, double total) { return (yes + 0.5) / (total + 1); }
@@ -21,6 +20,13 @@ bool departs(const Cell& cell, double base, std::size_t cells) {
 }
 
 }  // namespace
+
+bool alike(double between, double own, double different, bool blurred) {
+  // On this scale, equal distances take equally many answers to detect.
+  const auto angle = [](double rate) { return std::asin(std::sqrt(rate)); };
+  const double share = blurred ? 0.6 : 0.75;  // of the way from "different" to "same"
+  return angle(between) > std::lerp(angle(different), angle(own), share);
+}
 
 NoiseModel::NoiseModel(Model base, std::size_t k) : base_(base) { resize(k); }
 
@@ -90,14 +96,14 @@ double NoiseModel::least_information() const {
   return least;
 }
 
-std::vector<Cluster> NoiseModel::twins(std::span<const Cell> cells) const {
+std::vector<Cluster> NoiseModel::twins(std::span<const Cell> cells, bool blurred) const {
   std::vector<Cluster> twin = indices(effects_.size());
   for (const Cell& cell : cells) {
     if (cell.a == cell.b || cell.b >= twin.size() || cell.total < few_answers) continue;
     const double own = (effects_[cell.a][0].rate + effects_[cell.b][0].rate) / 2;
-    const double bar = std::lerp(base_.different_yes, own, twin_share);
     // Only disjoint pairs merge at a time, so that a chain of neighbours does not collapse.
-    if (rate(cell.a, cell.b) > bar && twin[cell.a] == cell.a && twin[cell.b] == cell.b &&
+    if (alike(rate(cell.a, cell.b), own, base_.different_yes, blurred) && twin[cell.a] == cell.a &&
+        twin[cell.b] == cell.b &&
         std::ranges::count(twin, cell.a) + std::ranges::count(twin, cell.b) == 2) {
       twin[cell.b] = cell.a;
     }

@@ -16,6 +16,10 @@ struct Cell {
   double yes = 0, total = 0;
 };
 
+/// Whether two groups with the rate `between` are one cluster, given their `own` rate and the rate
+/// between different clusters. If clusters are `blurred` within, a weaker likeness is enough.
+bool alike(double between, double own, double different, bool blurred = false);
+
 class NoiseModel {
  public:
   NoiseModel() = default;
@@ -40,7 +44,7 @@ class NoiseModel {
   }
 
   /// For each cluster, the lowest-numbered one that answers so much like it as to be the same.
-  [[nodiscard]] std::vector<Cluster> twins(std::span<const Cell> cells) const;
+  [[nodiscard]] std::vector<Cluster> twins(std::span<const Cell> cells, bool blurred = false) const;
 
   /// Gives further clusters the base rates.
   void resize(std::size_t k);

@@ -32,10 +32,11 @@ Peeler::Peeler(const Run& run, Survey& survey) : run_(run), survey_(survey) {
   size_ = first_size_;
 }
 
-std::size_t Peeler::size_limit(bool structured) const {
+std::size_t Peeler::size_limit(double structure) const {
   double pairs = std::max(blind_pairs, blind_pairs_per_item * real(run_.n));
   // A k that has not been reached is the user's word that there is more to find.
-  if (structured || survey_.k() < run_.options.k.value_or(0)) pairs *= hopeful_factor;
+  const bool sure = structure > clear_structure || survey_.k() < run_.options.k.value_or(0);
+  pairs *= sure ? hopeful_factor : structure > clear_structure / 2 ? std::sqrt(hopeful_factor) : 1;
   return std::min(largest_sample, items_for(pairs));
 }
 
@@ -52,11 +53,11 @@ bool Peeler::worth_trying(std::size_t parked) const {
   return !given_up_ && parked > std::max<std::size_t>(tried_, 1);
 }
 
-void Peeler::fail(std::size_t sampled, bool structured) {
+void Peeler::fail(std::size_t sampled, double structure) {
   ++failures_;
   tried_ = sampled;
   const double factor = run_.ledger.rounds_left() < 24 ? enlargement * enlargement : enlargement;
-  const std::size_t wanted = std::min(size_limit(structured), count_of(real(sampled) * factor));
+  const std::size_t wanted = std::min(size_limit(structure), count_of(real(sampled) * factor));
   const std::size_t next = affordable(wanted, sampled);
   // A step of under a tenth would repeat the work for nothing.
   given_up_ = next * 10 < sampled * 11 && sampled >= size_;
@@ -106,7 +107,7 @@ bool Peeler::attempt(bool more_to_come) {
                      (more_to_come || sample.size() < survey_.parked().size()) &&
                      run_.ledger.rounds_left() >= 8;
   if (covered == 0 || early) {
-    fail(sample.size(), found.structured);
+    fail(sample.size(), found.structure);
     if (covered == 0 || !given_up_) return false;
   }
 
@@ -116,6 +117,10 @@ bool Peeler::attempt(bool more_to_come) {
     run_.outcome.noise_edge = found.cores.noise_edge;
   }
   last_k_ = survey_.k();
+  // Only the sample shows how the parked items divide between the new cores and the rest.
+  const Group parked = survey_.parked();
+  for (const Slot slot : std::span(parked).subspan(sample.size()))
+    survey_.items[slot].parked = false;
   last_sample_ = sample.size();
   for (const Group& core : found.cores.groups) survey_.add_cluster(core);
   if (!rates_fixed) survey_.refit();
@@ -125,7 +130,7 @@ bool Peeler::attempt(bool more_to_come) {
 void Peeler::review() {
   const std::vector<Group> members = survey_.members();
   if (std::ranges::all_of(std::span(members).subspan(last_k_), &Group::empty)) {
-    return fail(last_sample_, false);
+    return fail(last_sample_, 0);
   }
   failures_ = 0;
   tried_ = 0;

@@ -37,9 +37,9 @@ class Peeler {
   bool rates_fixed = false;
 
  private:
-  [[nodiscard]] std::size_t size_limit(bool structured) const;
+  [[nodiscard]] std::size_t size_limit(double structure) const;
   [[nodiscard]] std::size_t affordable(std::size_t size, std::size_t held) const;
-  void fail(std::size_t sampled, bool structured);
+  void fail(std::size_t sampled, double structure);
   void ask_everyone(const Group& sample);
 
   const Run& run_;

@@ -98,26 +98,25 @@ Schedule::Schedule(const Population& population, double goal_odds, Leftovers pol
     stride = std::max(stride, known.pools[c].size() + 1);
   }
 
-  // There are lanes - 1 epochs, which together last about twice as long as a mean walk.
+  // The lanes - 1 epochs together outlast all but the longest walks. More lanes mean shorter
+  // epochs and so less overshoot, but a bucket should still fill a few vectors.
+  constexpr double bucket = 40;
   const double group = real(block_size) * weights[0] / total;
-  lanes = group >= 1024 ? 32 : group >= 128 ? 16 : 8;
-  const double climb = std::log(goal / entry);
+  const double mean_walk = std::log(goal / entry) / (divergence(p, q) * known.answered);
+  lanes = std::bit_floor(
+      std::clamp<std::size_t>(count_of(std::min(group / bucket, 4 * mean_walk)), 16, 128));
+  // Many partners from one small bucket would share partners, and so count evidence twice.
+  const double most_shifts = std::max(3.0, group / real(lanes) / 4);
   shifts = std::max<std::size_t>(
-      1, count_of(2 * climb / (divergence(p, q) * known.answered) / real(lanes) - 0.5));
+      1, count_of(std::min(most_shifts, 2.8 * mean_walk / real(lanes)) - 0.5));
 }
 
-Cluster Schedule::cluster(std::int32_t visit) const {
-  return visits[static_cast<std::size_t>(visit)] & (kernels::opens_sweep - 1);
-}
-
-float Schedule::start(std::int32_t visit) const {
-  return std::bit_cast<float>(visits[static_cast<std::size_t>(visit)] & 0xffff0000U);
-}
-
-std::size_t pool_wanted(Model rates, double answered, double risk) {
+std::size_t pool_wanted(Model rates, double answered, double risk, std::size_t k) {
   const double information = std::min(divergence(rates.same_yes, rates.different_yes),
                                       divergence(rates.different_yes, rates.same_yes));
-  return count_of(2.5 * -std::log(risk) / (information * answered)) + 8;
+  // Each sweep uses as many members as its longest visit, which grows with the log of k.
+  const double nats = 2.5 * -std::log(risk) + 8 * std::log(real(k));
+  return std::min(kernels::max_pool, count_of(nats / (information * answered)) + 10);
 }
 
 }  // namespace hearsay

@@ -6,9 +6,11 @@
 // and an item's whole state is its place in this list and its walk within the visit.
 #pragma once
 
+#include <bit>
 #include <vector>
 
 #include "hearsay/result.hpp"
+#include "kernels/kernels.hpp"
 #include "partition/bit_graph.hpp"
 
 namespace hearsay {
@@ -36,8 +38,12 @@ struct Schedule {
   /// The most clusters that a visit can name.
   static constexpr std::size_t max_clusters = 0x7ffe;
 
-  [[nodiscard]] Cluster cluster(std::int32_t visit) const;
-  [[nodiscard]] float start(std::int32_t visit) const;
+  [[nodiscard]] Cluster cluster(std::int32_t visit) const {
+    return visits[static_cast<std::size_t>(visit)] & (kernels::opens_sweep - 1);
+  }
+  [[nodiscard]] float start(std::int32_t visit) const {
+    return std::bit_cast<float>(visits[static_cast<std::size_t>(visit)] & 0xffff0000U);
+  }
 
   const Population& known;
   Leftovers leftovers;
@@ -54,6 +60,6 @@ struct Schedule {
 };
 
 /// The members that a cluster needs so that few items run out of them.
-std::size_t pool_wanted(Model rates, double answered, double risk);
+std::size_t pool_wanted(Model rates, double answered, double risk, std::size_t k);
 
 }  // namespace hearsay

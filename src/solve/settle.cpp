@@ -28,13 +28,13 @@ class Settler {
       : survey_(survey), ledger_(ledger), goal_(goal), seed_(seed) {}
 
   bool run() {
-    Group work = movable(false);
+    Group work = movable();
     bool last_look = false;
     for (int quiet = 0; quiet < max_quiet_rounds;) {
       const std::uint64_t rounds = ledger_.rounds_left();
       const Round round(survey_, goal_, rounds - std::min(rounds, goal_.spare_rounds));
       Questions pairs = decide(round, work);
-      const bool fits = trim(pairs, round.rounds_left == 0 ? 0 : ledger_.budget_left());
+      const bool fits = trim(pairs, allowance(round.rounds_left));
       const bool gained = commit(work);
       survey_.ask(pairs);
       for (const Column<Slot>* side : {&pairs.a, &pairs.b}) {
@@ -49,7 +49,7 @@ class Settler {
       if (!work.empty()) continue;
       // Items that ran out of members to ask may have new ones by now.
       if (std::exchange(last_look, true)) break;
-      work = movable(true);
+      work = movable();
     }
     return met_;
   }
@@ -66,12 +66,23 @@ class Settler {
     return item.fixed || goal_.met(item.label, item.doubt);
   }
 
-  [[nodiscard]] Group movable(bool only_restless) const {
+  /// The items worth a look; the first look is wider.
+  Group movable() {
     Group slots;
     for (Slot slot = 0; slot < survey_.items.size(); ++slot) {
-      if (only_restless ? !rests(slot) : !survey_.items[slot].fixed) slots.push_back(slot);
+      const bool wide = first_look_ && !survey_.items[slot].fixed &&
+                        (goal_.everyone || survey_.anchor[slot] == alone);
+      if (wide || !rests(slot)) slots.push_back(slot);
     }
+    first_look_ = false;
     return slots;
+  }
+
+  /// Under both caps, no round may take so much of the budget that the later ones starve.
+  [[nodiscard]] std::uint64_t allowance(std::uint64_t rounds) const {
+    const std::uint64_t budget = ledger_.budget_left();
+    if (rounds == 0) return 0;
+    return rounds > haste_rounds ? budget : budget - budget / (rounds + 1) * (rounds - 1);
   }
 
   void wake(Slot slot) { woken_[slot] = survey_.items[slot].fixed ? 0 : 1; }
@@ -88,6 +99,7 @@ class Settler {
   /// the two pick each other and one answer serves both.
   void choose(const Round& round, Slot slot, Wish wish, Scratch& scratch, Questions& pairs) const {
     const auto offer = [&](Slot member) {
+      if (!survey_.may_ask(slot, member)) return;
       if (std::exchange(scratch.met[member], scratch.stamp) == scratch.stamp) return;
       pairs.add(slot, member);
       --wish.answers;
@@ -117,6 +129,8 @@ class Settler {
       position_[slot] = u32(needy_[survey_.anchor[slot]].size());
       needy_[survey_.anchor[slot]].push_back(slot);
     }
+    // Far more questions than the round can afford are not worth drawing up.
+    const double most = 1 + 4 * real(allowance(round.rounds_left)) / real(work.size() + 1);
     verdicts_.assign(work.size(), {});
     std::vector<Questions> parts((work.size() + chunk - 1) / chunk);
     parallel_chunks(work.size(), chunk, [&](std::size_t begin, std::size_t end) {
@@ -130,7 +144,12 @@ class Settler {
         if (wishes.empty()) continue;
         scratch.met[slot] = ++scratch.stamp;
         for (const Link link : survey_.items[slot].links) scratch.met[link.other()] = scratch.stamp;
-        for (const Wish wish : wishes) choose(round, slot, wish, scratch, parts[begin / chunk]);
+        double wished = 0;
+        for (const Wish wish : wishes) wished += wish.answers;
+        for (Wish wish : wishes) {
+          if (wished > most) wish.answers = u32(count_of(wish.answers * most / wished));
+          choose(round, slot, wish, scratch, parts[begin / chunk]);
+        }
       }
     });
     for (std::size_t i = 0; i < work.size(); ++i) urgency_[work[i]] = verdicts_[i].doubt;
@@ -156,12 +175,14 @@ class Settler {
     return pairs;
   }
 
-  /// Keeps the questions of the items most in doubt. Returns whether all were kept.
-  bool trim(Questions& pairs, std::uint64_t limit) const {
+  /// Keeps the questions of the items most in doubt, counting on each answer to lower that
+  /// doubt. Returns whether all were kept.
+  bool trim(Questions& pairs, std::uint64_t limit) {
     if (pairs.size() <= limit) return true;
     Group order = indices(pairs.size());
-    std::ranges::stable_sort(order, std::greater(),
-                             [&](std::uint32_t i) { return urgency_[pairs.a[i]]; });
+    std::vector<float> worth(pairs.size());
+    for (std::size_t i = 0; i < pairs.size(); ++i) worth[i] = urgency_[pairs.a[i]] *= 0.7F;
+    std::ranges::stable_sort(order, std::greater(), [&](std::uint32_t i) { return worth[i]; });
     Questions kept;
     for (const std::uint32_t i : std::span(order).first(limit)) kept.add(pairs.a[i], pairs.b[i]);
     pairs = std::move(kept);
@@ -192,7 +213,7 @@ class Settler {
   Ledger& ledger_;
   Goal goal_;
   std::uint64_t seed_;
-  bool met_ = true;
+  bool met_ = true, first_look_ = true;
   PerThread<Scratch> scratch_;
   std::vector<Verdict> verdicts_;
   std::vector<Group> needy_;

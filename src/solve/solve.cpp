@@ -114,8 +114,21 @@ Outcome solve_in_context(std::uint64_t n, Oracle& oracle, const Options& options
     ledger.enter("number");
     number_clusters(run, labels);
   });
+  if (outcome.status == Status::budget && outcome.unresolved == 0 &&
+      outcome.expected_misplaced <= options.expected_errors &&
+      options.algorithm == Algorithm::adaptive && !options.candidates) {
+    outcome.status =
+        Status::complete;  // some items are above their share of the risk, but the sum is not
+  }
   ledger.report(outcome);
   outcome.opening = ledger.opening();
+  if (outcome.unresolved == n) {  // without clusters there is only one rate
+    const auto count = [&](Answer answer) {
+      return real(std::ranges::count(outcome.opening, answer, &AnsweredPair::answer));
+    };
+    const double rate = count(Answer::yes) / std::max(1.0, count(Answer::yes) + count(Answer::no));
+    outcome.model = {rate, rate};
+  }
   warn_of_leftovers(run);
   warn_of_doubts(run);
   return outcome;

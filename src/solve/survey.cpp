@@ -173,14 +173,14 @@ void Survey::refit() {
   for (bool merged = true; merged;) {
     const std::vector<Cell> all = cells();
     model = NoiseModel::fit(all, k());
-    const std::vector<Cluster> twin = model.twins(all);
+    dispersion = measure_dispersion();
+    const std::vector<Cluster> twin = model.twins(all, misfit());
     merged = twin != indices(k());
     for (Slot slot = 0; merged && slot < items.size(); ++slot) {
       if (items[slot].label != alone) items[slot].label = twin[items[slot].label];
       if (anchor[slot] != alone) anchor[slot] = twin[anchor[slot]];
     }
   }
-  dispersion = measure_dispersion();
 }
 
 }  // namespace hearsay

@@ -47,7 +47,17 @@ class Survey {
   /// The variance of items' yes-counts, over what independent errors would give.
   double dispersion = 1;
 
+  /// The slots from before the blocks ran, and the witnesses: items that a block placed, which are
+  /// here because a returned item had asked them.
+  Slot veterans = 0, first_witness = alone;
+
+  /// A witness may have asked a veteran in its block, and that answer was not kept.
+  [[nodiscard]] bool may_ask(Slot asker, Slot member) const {
+    return asker >= veterans || member < first_witness;
+  }
   [[nodiscard]] std::size_t k() const { return outside.size(); }
+  /// Whether the dispersion is more than independent errors ever give.
+  [[nodiscard]] bool misfit() const { return dispersion > 1.6; }
   [[nodiscard]] bool has(Item item) const { return slots_.contains(item); }
   /// The item's slot, which is new if it had none.
   Slot admit(Item item);

@@ -7,7 +7,6 @@ namespace {
 
 constexpr float negligible = -45;            // log-odds that no goal can notice
 constexpr double confident = 0.15;           // below this doubt an item stops searching
-constexpr std::uint64_t haste_rounds = 48;   // with fewer rounds left, ask ahead of need
 constexpr std::size_t misfit_patience = 48;  // correlated errors do not average out past this
 
 }  // namespace
@@ -24,9 +23,8 @@ Round::Round(const Survey& surveyed, const Goal& wanted, std::uint64_t rounds)
   // Six times the mean length of the slowest test is more than any sound walk takes.
   const double nats = 3 - std::log(goal.risk);
   const double slowest = std::max(least, survey.model.least_information() * survey.answered);
-  patience = survey.dispersion > misfit_dispersion
-                 ? std::max(misfit_patience, count_of(2 * nats / confirms))
-                 : count_of(6 * nats / slowest) + 16;
+  patience = survey.misfit() ? std::max(misfit_patience, count_of(2 * nats / confirms))
+                             : count_of(6 * nats / slowest) + 16;
 }
 
 void Assessor::assess(const Round& round, Slot slot) {
@@ -64,7 +62,7 @@ void Assessor::wish(Cluster cluster, double answers) {
 void Assessor::wish_in_haste(const Round& round, double need) {
   // The last round must suffice even with bad luck; the one before it should for most items.
   const double left = real(round.rounds_left);
-  const double reach = left == 1 ? 1 : left == 2 ? 0.6 : 1.5 / left;
+  const double reach = left == 1 ? 1 : left == 2 ? 0.75 : 2 / left;
   const double window = reach * (need + 3);
   const double depth = (left == 1 ? 3.5 : left == 2 ? 2 : 1.3) * reach * need;
   const bool sure = doubt < confident;

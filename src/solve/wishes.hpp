@@ -5,14 +5,15 @@
 
 namespace hearsay {
 
-/// A dispersion that independent errors do not reach.
-inline constexpr double misfit_dispersion = 1.6;
+/// With no more rounds left than this, items ask ahead of need.
+inline constexpr std::uint64_t haste_rounds = 48;
 
 /// When an item may rest.
 struct Goal {
   double risk = 0;                 ///< in a cluster, with at most this doubt
   double none_risk = 0;            ///< in none of them, with at most this doubt
   std::uint64_t spare_rounds = 0;  ///< rounds to leave for later steps
+  bool everyone = false;           ///< also look again at the members that have met the goal
 
   [[nodiscard]] bool met(Cluster label, double doubt) const {
     return doubt <= (label == alone ? none_risk : risk);

@@ -1,0 +1,111 @@
+#include "refine/confusion.hpp"
+
+#include "partition/bal_partition.hpp"
+#include "solve/noise_model.hpp"
+#include "support/numbers.hpp"
+#include "support/parallel.hpp"
+
+namespace hearsay {
+namespace {
+
+constexpr std::size_t least_part = 8;
+constexpr double side_nats = 5;  // what an item's answers must say about its side, on average
+constexpr int max_depth = 4;
+constexpr int passes = 6;
+
+struct Halves {
+  Labels side;
+  std::vector<float> confidence;
+};
+
+/// The answers between the sides, and within each.
+std::array<Cell, 3> cells_of(std::span<const AnsweredPair> answers, const Labels& side) {
+  std::array<Cell, 3> cells{};
+  for (const auto& [a, b, answer] : answers) {
+    Cell& cell = cells[side[a] != side[b] ? 2 : side[a]];
+    cell.yes += answer == Answer::yes ? 1 : 0;
+    cell.total += 1;
+  }
+  return cells;
+}
+
+double rate_of(double yes, double total) { return (yes + 0.5) / (total + 1); }
+
+/// The best cut of one cluster, if the answers support it.
+std::optional<Halves> halve(std::size_t size, std::span<const AnsweredPair> answers,
+                            double different_yes, std::uint64_t seed) {
+  const Cell whole = cells_of(answers, Labels(size))[0];
+  if (size < 2 * least_part || whole.total - whole.yes < real(least_part)) return std::nullopt;
+  const double overall = rate_of(whole.yes, whole.total);
+  Halves halves{
+      round_embedding(top_eigenpairs(sparse_operator(size, answers, overall), 1, seed), 1, 2, seed),
+      std::vector<float>(size)};
+
+  std::array<Cell, 3> cells{};
+  double within = 0;
+  double between = 0;
+  for (int pass = 0; pass < passes; ++pass) {
+    cells = cells_of(answers, halves.side);
+    within = rate_of(cells[0].yes + cells[1].yes, cells[0].total + cells[1].total);
+    between = rate_of(cells[2].yes, cells[2].total);
+    if (between >= within) return std::nullopt;
+    const std::array<double, 2> weight{std::log((1 - within) / (1 - between)),
+                                       std::log(within / between)};
+    std::vector<double> lean(size);  // toward side 1
+    for (const auto& [a, b, answer] : answers) {
+      lean[a] += halves.side[b] == 1 ? weight[u32(answer)] : -weight[u32(answer)];
+      lean[b] += halves.side[a] == 1 ? weight[u32(answer)] : -weight[u32(answer)];
+    }
+    for (std::size_t v = 0; v < size; ++v) {
+      halves.side[v] = lean[v] > 0 ? 1 : 0;
+      halves.confidence[v] = static_cast<float>(1 / (1 + std::exp(-std::abs(lean[v]))));
+    }
+  }
+
+  // Both sides must be tight: a cluster with a loose fringe is still one cluster.
+  const double looser =
+      std::min(rate_of(cells[0].yes, cells[0].total), rate_of(cells[1].yes, cells[1].total));
+  const auto ones = static_cast<std::size_t>(std::ranges::count(halves.side, 1));
+  const double gain = (whole.total - cells[2].total) * divergence(within, overall) +
+                      cells[2].total * divergence(between, overall);
+  if (std::min(ones, size - ones) < least_part || 2 * gain < side_nats * real(size) ||
+      !alike(looser, within, different_yes) || alike(between, looser, different_yes))
+    return std::nullopt;
+  return halves;
+}
+
+}  // namespace
+
+void part_confused(const RefineTask& task, Refined& result) {
+  Labels& labels = result.labels;
+  std::size_t count = compact(labels);
+  for (int depth = 0; depth < max_depth; ++depth) {
+    const std::vector<Group> groups = groups_of(labels, count);
+    std::vector<std::uint32_t> position(labels.size());
+    for (const Group& group : groups) {
+      for (std::uint32_t i = 0; i < group.size(); ++i) position[group[i]] = i;
+    }
+    if (std::ranges::max(position) + 1 < 2 * least_part) return;
+    std::vector<std::vector<AnsweredPair>> inside(count);
+    for (const auto& [a, b, answer] : task.answers) {
+      if (labels[a] == labels[b] && answer != Answer::none)
+        inside[labels[a]].push_back({position[a], position[b], answer});
+    }
+    std::vector<std::optional<Halves>> cuts(count);
+    parallel_for(count, [&](std::size_t c) {
+      cuts[c] = halve(groups[c].size(), inside[c], result.rates.different_yes, task.seed);
+    });
+    for (std::size_t c = 0; c < cuts.size() && count < task.k.value_or(max_items); ++c) {
+      const std::optional<Halves>& cut = cuts[c];
+      if (!cut) continue;
+      for (std::size_t i = 0; i < groups[c].size(); ++i) {
+        if (cut->side[i] == 1) labels[groups[c][i]] = u32(count);
+        result.confidence[groups[c][i]] *= cut->confidence[i];
+      }
+      ++count;
+    }
+    if (count == cuts.size()) return;
+  }
+}
+
+}  // namespace hearsay

@@ -1,0 +1,12 @@
+// Two rates merge any clusters that the oracle takes for one more often than not. This parts them
+// again, where the answers show two groups with a clearly lower rate between them than within.
+#pragma once
+
+#include "refine/refine.hpp"
+
+namespace hearsay {
+
+/// Gives each part a label of its own, and lowers the confidences by the doubt about the side.
+void part_confused(const RefineTask& task, Refined& result);
+
+}  // namespace hearsay

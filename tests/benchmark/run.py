@@ -1,0 +1,160 @@
+#!/usr/bin/python3
+"""Measures hearsay beside its references in one run, and prints Markdown.
+
+    tests/benchmark/run.py [speed] [scale] [ranks] [partition] [tables] [queries]
+
+Build first. With no part named it runs them all. `partition` and `tables` need python3-sklearn,
+libopenblas0-pthread and python3-leidenalg; `ranks` needs mpirun.
+"""
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+HERE = Path(__file__).resolve().parent
+BUILD = HERE.parents[1] / "build"
+CORES = len(os.sched_getaffinity(0))
+REPEATS = 5
+Figures = dict[str, Any]
+
+
+def tool(*command: object, **environment: str) -> Figures:
+    # A forced OpenBLAS kernel would handicap scipy.
+    inherited = {k: v for k, v in os.environ.items() if not k.startswith("OPENBLAS_")}
+    figures: Figures = json.loads(
+        subprocess.check_output(list(map(str, command)), env=inherited | environment))
+    return figures
+
+
+def solve(*options: object, launcher: tuple[str, ...] = (), simd: str = "") -> Figures:
+    """The summary of one whole command, with its time on the wall as `wall`."""
+    with tempfile.TemporaryDirectory() as out:
+        command = [*launcher, BUILD / "hearsay", "solve", "--out", out, "--quiet", *options]
+        start = time.perf_counter()
+        subprocess.run(list(map(str, command)), check=True, capture_output=True,
+                       env=os.environ | {"HEARSAY_SIMD": simd})
+        wall = time.perf_counter() - start
+        summary: Figures = json.loads(Path(out, "summary.json").read_text())
+    return summary | {"wall": wall}
+
+
+def planted(n: int) -> tuple[str, str]:
+    return "--planted", f"n={n},k=10,error=0.2"
+
+
+def fastest(runs: list[Figures], key: str = "wall") -> Figures:
+    return min(runs, key=lambda run: run[key])
+
+
+def row(*cells: object) -> None:
+    print("| " + " | ".join(f"{c:.3g}" if isinstance(c, float) else str(c) for c in cells) + " |",
+          flush=True)
+
+
+def heading(*cells: str) -> None:
+    print()
+    row(*cells)
+    print("|" + "---|" * len(cells))
+
+
+def speed() -> None:
+    heading("n", "Run", "Seconds", "Times faster than the baseline")
+    for n in (10**6, 10**7):
+        kinds = [(f"{t} thread(s)", t, "") for t in sorted({1, 2, CORES})]
+        if "avx2" in Path("/proc/cpuinfo").read_text():
+            kinds.append(("1 thread, AVX2", 1, "avx2"))
+        # The runs take turns, so that a slow spell of the machine hits them all.
+        turns = [[tool(BUILD / "tests/hearsay_baseline", n, 10, 0.2),
+                  *(solve(*planted(n), "--threads", t, simd=s) for _, t, s in kinds)]
+                 for _ in range(REPEATS)]
+        baseline = fastest([turn[0] for turn in turns], "seconds")["seconds"]
+        row(n, "scalar baseline", baseline, 1)
+        best = [fastest([turn[i + 1] for turn in turns]) for i in range(len(kinds))]
+        for (name, _, _), run in zip(kinds, best):
+            row(n, name, run["wall"], baseline / run["wall"])
+        ceiling = tool(BUILD / "tests/hearsay_probe", "oracle", n, 10, 0.2, best[0]["queries"])
+        row(n, "oracle alone", ceiling["seconds"], baseline / ceiling["seconds"])
+    print(f"\nTwo threads are {best[0]['wall'] / best[1]['wall']:.2f} times faster than one.")
+
+
+def scale() -> None:
+    small = fastest([solve(*planted(10**7), "--threads", 1) for _ in range(3)])
+    one, two = (fastest([solve(*planted(10**8), "--threads", t) for _ in range(2)]) for t in (1, 2))
+    heading("Phase at n = 10^8", "Queries", "Seconds, 1 thread", "Seconds, 2 threads")
+    for name, phase in one["phases"].items():
+        row(name, phase["queries"], phase["seconds"], two["phases"][name]["seconds"])
+    row("whole command", one["queries"], one["wall"], two["wall"])
+    print(f"\nMisplaced: {one['score']['misplaced']}. Peak memory: "
+          f"{two['peak_memory'] / 1e8:.1f} bytes an item. "
+          f"Time: {one['wall'] / small['wall']:.1f} times that of n = 10^7.")
+
+
+def ranks() -> None:
+    if not shutil.which("mpirun"):
+        return
+    heading("n", "Seconds, 1 rank", "Seconds, 2 ranks", "Ratio", "MB, 1 rank", "MB per rank, 2")
+    for n in (10**7, 10**8):
+        one, two = (fastest([solve(*planted(n), "--mpi", "--threads", 1,
+                                   launcher=("mpirun", "-n", str(count))) for _ in range(3)])
+                    for count in (1, 2))
+        row(n, one["wall"], two["wall"], one["wall"] / two["wall"],
+            one["peak_memory"] // 10**6, two["peak_memory"] // 10**6)
+
+
+def partition() -> None:
+    heading("Items", "Method", "Seconds", "ARI", "Peak MB")
+    threads = {"OMP_NUM_THREADS": str(CORES), "OPENBLAS_NUM_THREADS": str(CORES)}
+    runs = [(12000, "scipy", tool(HERE / "peers.py", "eigsh", 12000, 20, 0.3, **threads))]
+    for n in (12000, 60000):
+        runs.append((n, "hearsay", tool(BUILD / "tests/hearsay_probe", "partition", n, 20, 0.3,
+                                        CORES)))
+    for n, name, run in runs:
+        row(n, name, run["seconds"], f"{run['ari']:.4f}", run["peak_memory"] // 10**6)
+
+
+def tables() -> None:
+    heading("Table", "Rows", "Method", "Seconds", "Pairwise F1", "Disagreements", "Peak MB")
+    for verb, size, objective in [("signed", 10**6, "disagreements"),
+                                  ("entities", 10**5, "likelihood"),
+                                  ("entities", 10**6, "likelihood")]:
+        with tempfile.TemporaryDirectory() as folder:
+            rows = tool(HERE / "peers.py", verb, size, folder)["rows"]
+            ours = fastest([solve("--table", f"{folder}/answers.csv", "--objective", objective,
+                                  "--truth", f"{folder}/truth.csv") for _ in range(2)])
+            row(verb, rows, "hearsay", ours["wall"], f"{ours['score']['f1']:.4f}",
+                ours["disagreements"], ours["peak_memory"] // 10**6)
+            peer = tool(HERE / "peers.py", "leiden", folder)
+            row(verb, rows, "Leiden", peer["seconds"], f"{peer['f1']:.4f}",
+                peer["disagreements"], "")
+
+
+def queries() -> None:
+    heading("Instance", "Queries per item", "Misplaced", "Growth, ns per query", "Seconds")
+    for keys in ["k=2,error=0.1", "k=2,error=0.3", "k=10,error=0.2", "k=10,error=0.35",
+                 "k=50,error=0.2", "k=200,error=0.05", "k=40,zipf=2,error=0.2",
+                 "k=10,miss=0.35,false=0.05", "k=10,miss=0.35,false=0.05,silent=0.3"]:
+        runs = [solve("--planted", f"n=1000000,{keys},seed={seed}", "--seed", seed, "--threads", 1)
+                for seed in range(1, REPEATS + 1)]
+        costs = sorted(run["queries"] / 1e6 for run in runs)
+        growth = min(run["phases"]["grow"]["seconds"] / run["phases"]["grow"]["queries"]
+                     for run in runs)
+        row(keys, f"{costs[0]:.1f} to {costs[-1]:.1f}",
+            sum(run["score"]["misplaced"] for run in runs), growth * 1e9, fastest(runs)["wall"])
+
+
+def main() -> None:
+    parts = {part.__name__: part for part in (speed, scale, ranks, partition, tables, queries)}
+    if not set(sys.argv[1:]) <= set(parts):
+        sys.exit(__doc__)
+    for name in sys.argv[1:] or parts:
+        print(f"\n## {name}")
+        parts[name]()
+
+
+if __name__ == "__main__":
+    main()
