@@ -105,7 +105,7 @@ if(HEARSAY_MPI AND MPI_CXX_FOUND)
   target_link_libraries(hearsay_app PRIVATE MPI::MPI_CXX)
 endif()
 
-add_executable(hearsay_program cli/main.cpp)
+add_executable(hearsay_program cli/main.cpp cli/allocator.cpp)
 hearsay_flags(hearsay_program)
 target_link_libraries(hearsay_program PRIVATE hearsay_app CLI11::CLI11)
 set_target_properties(hearsay_program PROPERTIES

@@ -6,7 +6,6 @@
 #include "cli/console.hpp"
 #include "cli/job_file.hpp"
 #include "kernels/kernels.hpp"
-#include "support/machine.hpp"
 
 namespace hearsay {
 namespace {
@@ -71,7 +70,6 @@ int run(int count, char** arguments) {
 }  // namespace hearsay
 
 int main(int count, char** arguments) {
-  hearsay::keep_freed_memory();
   try {
     return hearsay::run(count, arguments);
   } catch (const std::exception& error) {

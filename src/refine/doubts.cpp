@@ -37,7 +37,7 @@ void weigh_decisions(const WeightedGraph& graph, const SizeTerm& term, const Lab
     auto& [sums, queued] = scratch.local();
     for (std::size_t v = from; v < to; ++v) {
       sums.gather(graph, v, labels);
-      queued.reset(graph.size());
+      queued.reset(begin[v + 1] - begin[v]);
       const Cluster own = labels[v];
       const std::size_t mass = graph.mass[v];
       const auto earns = [&, &sums = sums](Cluster c) {

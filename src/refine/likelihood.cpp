@@ -41,7 +41,7 @@ double concentration(double n, double clusters) {
 
 }  // namespace
 
-Fit fit(const RefineTask& task, const Labels& labels) {
+Fit fit(const RefineTask& task, const Labels& labels, double nearby_listed) {
   std::array<Counts, 2> counts;
   for (const auto& [a, b, answer] : task.answers)
     ++counts[labels[a] == labels[b] ? 1 : 0].of[u32(answer)];
@@ -54,6 +54,8 @@ Fit fit(const RefineTask& task, const Labels& labels) {
     rates = {std::max(rates.same_yes, 0.51), std::min(rates.different_yes, 0.49)};
   }
   rates = task.rates.value_or(rates);
+  result.explained =
+      within.yes() / std::max({1.0, within.yes() + between.yes(), within.answered()});
 
   std::vector<std::uint32_t> sizes(task.size);
   for (const Cluster label : labels) ++sizes[label];
@@ -79,7 +81,12 @@ Fit fit(const RefineTask& task, const Labels& labels) {
   if (task.listed && inside > 0 && listed_within > informative_listing * listed_between) {
     const double advantage = std::log(listed_within / listed_between);
     result.log_alpha -= advantage;
-    result.score += (n - clusters) * advantage;
+    // Partitions are compared on all their listed pairs, but only as far as these are listed more
+    // often than nearby ones.
+    const double nearby = std::clamp(nearby_listed, listed_between, listed_within);
+    result.score += (n - clusters) * std::log(nearby / listed_between) +
+                    inside * divergence(listed_within, nearby);
+    result.tight = listed_within > 0.6 && within.listed() > 2 * (n - clusters);
     result.unlisted = std::log((1 - listed_within) / (1 - listed_between));
   }
   return result;
@@ -93,6 +100,7 @@ Landscape landscape_of(const AnswerGraph& answers, std::size_t size, const Fit& 
   for (std::size_t s = 1; s <= size; ++s) {
     term.by_size[s] = weight_of(nats);
     nats += std::log(real(s));
+    if (s > 1) term.most_for_joining = std::max(term.most_for_joining, term.joining(s - 1, 1));
   }
   return {answers.weighted({weight_of(std::log((1 - p) / (1 - q))) - unlisted,
                             weight_of(std::log(p / q)) - unlisted, -unlisted}),

@@ -13,10 +13,13 @@ struct Fit {
   Model rates;
   double log_alpha = 0;  ///< what opening a cluster earns
   double unlisted = 0;   ///< what a pair that is not on the list earns inside a cluster
-  double score = 0;      ///< the log-probability of the partition and the answers
+  bool tight = false;    ///< the clusters are near-cliques of the list, which is no accident
+  double explained =
+      0;  ///< the lesser of: "yes" answers that are inside, and inside ones that are "yes"
+  double score = 0;  ///< the log-probability of the partition and the answers
 };
 
-Fit fit(const RefineTask& task, const Labels& labels);
+Fit fit(const RefineTask& task, const Labels& labels, double nearby_listed);
 
 /// The log-probability as a function of the partition, with the fitted parameters held.
 Landscape landscape_of(const AnswerGraph& answers, std::size_t size, const Fit& fit);

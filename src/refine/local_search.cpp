@@ -36,6 +36,9 @@ class Partition {
     sums.gather(graph_, v, labels_);
     Cluster best = labels_[v];
     Weight most = earns(v, best, sums);
+    // Most neighbours are ruled out by their links alone, without a look at their cluster's size.
+    const Weight hopeless =
+        graph_.mass[v] == 1 ? most - term_.most_for_joining : std::numeric_limits<Weight>::min();
     const auto consider = [&](Cluster c) {
       const Weight value = earns(v, c, sums);
       if (value > most ||
@@ -44,7 +47,9 @@ class Partition {
         best = c;
       }
     };
-    for (const Cluster c : sums.touched()) consider(c);
+    for (const Cluster c : sums.touched()) {
+      if (sums[c] >= hopeless) consider(c);
+    }
     if (!is_alone(v)) consider(fresh);
     return best;
   }
@@ -106,8 +111,10 @@ void move_nodes(const WeightedGraph& graph, const SizeTerm& term, Labels& labels
       parallel_chunks(side_by_side ? nodes.size() : 0, chunk,
                       [&](std::size_t begin, std::size_t end) {
                         Accumulator& sums = scratch.local();
-                        for (std::size_t i = begin; i < end; ++i)
+                        for (std::size_t i = begin; i < end; ++i) {
+                          if (i + 2 < end) graph.prefetch(nodes[i + 2], labels);
                           choices[i] = partition.choice(nodes[i], sums, salt);
+                        }
                       });
       Accumulator& sums = scratch.local();
       for (std::size_t i = 0; i < nodes.size(); ++i) {
@@ -149,7 +156,7 @@ Labels knit_parts(const WeightedGraph& graph, const SizeTerm& term, const Labels
     Accumulator& sums = scratch.local();
     for (const std::uint32_t v : tasks[t]) {
       if (mass[v] != graph.mass[v]) continue;
-      sums.reset(graph.size());
+      sums.reset(graph.degree(v));
       for (std::size_t e = graph.offsets[v]; e < graph.offsets[v + 1]; ++e) {
         const std::uint32_t w = graph.targets[e];
         if (labels[w] == labels[v]) sums.add(parts[w], graph.weights[e]);

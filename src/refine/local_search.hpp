@@ -12,6 +12,7 @@ namespace hearsay {
 struct SizeTerm {
   Weight per_pair = 0;
   std::vector<Weight> by_size = {};  ///< from size 0 on; empty for nothing
+  Weight most_for_joining = 0;       ///< no single item earns more by joining others
 
   Weight operator()(std::size_t size) const {
     const auto items = static_cast<Weight>(size);

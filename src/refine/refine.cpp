@@ -20,6 +20,8 @@ constexpr double search_effort = 1.5e8;  // links read in the search for the few
 struct Candidate {
   Labels labels;
   double score = 0;
+  bool tight = false;
+  double explained = 0;
 };
 
 class Refiner {
@@ -40,7 +42,7 @@ class Refiner {
       limit_clusters(by_votes ? votes(0.5, 0) : fitted(result.labels), result.labels, *task_.k);
     }
     compact(result.labels);
-    const Fit final_fit = fit(task_, result.labels);
+    const Fit final_fit = fit_to(result.labels);
     result.rates = final_fit.rates;
     result.landscape = landscape_of(answers_, task_.size, final_fit);
     result.confidence = confidences(result.landscape, result.labels);
@@ -52,8 +54,12 @@ class Refiner {
   [[nodiscard]] bool stopped() const { return task_.should_stop && task_.should_stop(); }
   [[nodiscard]] bool small() const { return task_.answers.size() <= small_input; }
 
+  [[nodiscard]] Fit fit_to(const Labels& labels) const {
+    return fit(task_, labels, nearby_listed_);
+  }
+
   [[nodiscard]] Landscape fitted(const Labels& labels) const {
-    return landscape_of(answers_, task_.size, fit(task_, labels));
+    return landscape_of(answers_, task_.size, fit_to(labels));
   }
 
   /// Clusters should have a share of "yes" above `bar`; a pair off the list counts as `unlisted`
@@ -66,13 +72,13 @@ class Refiner {
 
   /// Alternates between fitting the model and improving the partition.
   [[nodiscard]] Candidate climb(Labels labels, Random& random) const {
-    Fit now = fit(task_, labels);
+    Fit now = fit_to(labels);
     for (int step = 0; step < (small() && !task_.quick ? max_refits : 2) && !stopped(); ++step) {
       improve(landscape_of(answers_, task_.size, now), labels, random);
-      const double before = std::exchange(now, fit(task_, labels)).score;
+      const double before = std::exchange(now, fit_to(labels)).score;
       if (std::abs(now.score - before) < 1e-3) break;
     }
-    return {std::move(labels), now.score};
+    return {std::move(labels), now.score, now.tight, now.explained};
   }
 
   using Start = std::function<Labels(Random&)>;
@@ -113,15 +119,24 @@ class Refiner {
       }
     }
 
-    // No clusters at all is the answer unless something beats it by more than chance would.
-    std::vector<Candidate> candidates(starts.size() + 1);
-    candidates[0] = {indices(task_.size), 0};
-    candidates[0].score = fit(task_, candidates[0].labels).score + std::min(5.0, answered_ / 20);
+    std::vector<Candidate> candidates(starts.size(), {{}, -INFINITY});
     side_by_side(starts.size(), [&](std::size_t s) {
       Random random(task_.seed, Purpose::refine, s);
-      candidates[s + 1] = climb(starts[s](random), random);
+      // Large inputs are too slow to try everything, and a tight result will not be beaten.
+      if (!small() && std::ranges::any_of(candidates, &Candidate::tight)) return;
+      candidates[s] = climb(starts[s](random), random);
     });
-    return std::ranges::max_element(candidates, {}, &Candidate::score)->labels;
+
+    // No clusters at all is the answer unless something beats it by more than chance would. But a
+    // sparse list of tiny clusters cannot prove itself, so there it is enough to explain the
+    // answers.
+    const Labels apart = indices(task_.size);
+    const double bar = fit_to(apart).score + std::min(5.0, answered_ / 20);
+    std::erase_if(candidates, [&](const Candidate& candidate) {
+      return candidate.score <= bar && !(sparse && candidate.explained > 0.7);
+    });
+    return candidates.empty() ? apart
+                              : std::ranges::max_element(candidates, {}, &Candidate::score)->labels;
   }
 
   [[nodiscard]] Labels fewest_disagreements() const {
@@ -158,6 +173,7 @@ class Refiner {
 
   const RefineTask& task_;
   AnswerGraph answers_;
+  double nearby_listed_ = task_.listed ? answers_.nearby_listed(task_.answers) : 0;
   double answered_ = 0, yes_rate_ = 0;
 };
 

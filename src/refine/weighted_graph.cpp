@@ -2,20 +2,11 @@
 
 #include <limits>
 
-#include "support/machine.hpp"
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"
+#include "support/random.hpp"
 
 namespace hearsay {
-namespace {
-
-template <class T>
-void allocate(Column<T>& column, std::size_t size) {
-  column.resize(size);
-  advise_huge_pages(column.data(), size * sizeof(T));
-}
-
-}  // namespace
 
 AnswerGraph::AnswerGraph(std::size_t size, std::span<const AnsweredPair> answers)
     : offsets_(size + 1) {
@@ -24,7 +15,7 @@ AnswerGraph::AnswerGraph(std::size_t size, std::span<const AnsweredPair> answers
     ++offsets_[pair.b];
   }
   std::partial_sum(offsets_.begin(), offsets_.end(), offsets_.begin());
-  allocate(links_, offsets_.back());
+  links_.resize(offsets_.back());
   for (const auto& [a, b, answer] : answers) {
     links_[--offsets_[a]] = b << 2 | u32(answer);
     links_[--offsets_[b]] = a << 2 | u32(answer);
@@ -33,8 +24,8 @@ AnswerGraph::AnswerGraph(std::size_t size, std::span<const AnsweredPair> answers
 
 WeightedGraph AnswerGraph::weighted(const std::array<Weight, 3>& weight) const {
   WeightedGraph graph{offsets_, {}, {}, std::vector<std::uint32_t>(offsets_.size() - 1, 1)};
-  allocate(graph.targets, links_.size());
-  allocate(graph.weights, links_.size());
+  graph.targets.resize(links_.size());
+  graph.weights.resize(links_.size());
   parallel_chunks(links_.size(), 1 << 18, [&](std::size_t begin, std::size_t end) {
     for (std::size_t e = begin; e < end; ++e) {
       graph.targets[e] = links_[e] >> 2;
@@ -42,6 +33,28 @@ WeightedGraph AnswerGraph::weighted(const std::array<Weight, 3>& weight) const {
     }
   });
   return graph;
+}
+
+double AnswerGraph::nearby_listed(std::span<const AnsweredPair> answers) const {
+  constexpr std::size_t sampled = 20'000;
+  const auto links_of = [&](std::size_t v) {
+    return std::span(links_).subspan(offsets_[v], offsets_[v + 1] - offsets_[v]);
+  };
+  Random random(0, Purpose::refine);
+  double paths = 1;
+  double closed = 0;
+  for (std::size_t i = 0; i < std::min(sampled, 4 * answers.size()); ++i) {
+    const AnsweredPair& apart = answers[random.below(answers.size())];
+    const auto [v, w] = i % 2 == 0 ? Pair{apart.a, apart.b} : Pair{apart.b, apart.a};
+    const std::uint32_t link = links_of(v)[random.below(links_of(v).size())];
+    if (apart.answer != Answer::no || (link & 3) != u32(Answer::yes)) continue;
+    paths += 1;
+    closed += std::ranges::any_of(links_of(w),
+                                  [&](std::uint32_t other) { return other >> 2 == link >> 2; })
+                  ? 1
+                  : 0;
+  }
+  return closed / paths;
 }
 
 std::size_t compact(Labels& labels) {
@@ -71,7 +84,9 @@ WeightedGraph contract(const WeightedGraph& graph, const Labels& labels, std::si
     Accumulator& sums = scratch.local();
     WeightedGraph& part = parts[from / chunk];
     for (std::size_t c = from; c < to; ++c) {
-      sums.reset(count);
+      std::size_t links = 0;
+      for (std::size_t i = begin[c]; i < begin[c + 1]; ++i) links += graph.degree(nodes[i]);
+      sums.reset(std::min(links, count));
       for (std::size_t i = begin[c]; i < begin[c + 1]; ++i) {
         const std::uint32_t v = nodes[i];
         coarse.mass[c] += graph.mass[v];
@@ -88,8 +103,8 @@ WeightedGraph contract(const WeightedGraph& graph, const Labels& labels, std::si
     }
   });
   std::partial_sum(coarse.offsets.begin(), coarse.offsets.end(), coarse.offsets.begin());
-  allocate(coarse.targets, coarse.offsets.back());
-  allocate(coarse.weights, coarse.offsets.back());
+  coarse.targets.resize(coarse.offsets.back());
+  coarse.weights.resize(coarse.offsets.back());
   parallel_for(parts.size(), [&](std::size_t i) {
     std::ranges::copy(parts[i].targets, coarse.targets.data() + coarse.offsets[i * chunk]);
     std::ranges::copy(parts[i].weights, coarse.weights.data() + coarse.offsets[i * chunk]);

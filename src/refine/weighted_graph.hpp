@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <bit>
 #include <vector>
 
 #include "hearsay/result.hpp"
@@ -19,6 +20,13 @@ struct WeightedGraph {
   std::vector<std::uint32_t> mass;
 
   [[nodiscard]] std::size_t size() const { return mass.size(); }
+  [[nodiscard]] std::size_t degree(std::size_t v) const { return offsets[v + 1] - offsets[v]; }
+  /// Starts fetching values[w] for the neighbours w of a node that will be looked at soon.
+  template <class T>
+  void prefetch(std::size_t v, const std::vector<T>& values) const {
+    for (std::size_t e = offsets[v]; e < offsets[v + 1]; ++e)
+      __builtin_prefetch(&values[targets[e]]);
+  }
 };
 
 /// The answers as adjacency lists, to be weighted in several ways.
@@ -27,42 +35,64 @@ class AnswerGraph {
   AnswerGraph(std::size_t size, std::span<const AnsweredPair> answers);
   /// `weight` is indexed by Answer.
   [[nodiscard]] WeightedGraph weighted(const std::array<Weight, 3>& weight) const;
+  /// How often a pair is listed although its items are probably apart, but near: one said "yes" and
+  /// the other "no" to a third. It is high under blocking, and the overall density for random
+  /// pairs.
+  [[nodiscard]] double nearby_listed(std::span<const AnsweredPair> answers) const;
 
  private:
   std::vector<std::size_t> offsets_;
   Column<std::uint32_t> links_;  ///< neighbour * 4 + answer
 };
 
-/// Sums weights by label, and forgets them in time proportional to the labels touched.
+/// Sums weights by label, in a hash table just large enough to stay in cache.
 class Accumulator {
  public:
+  /// Starts afresh, for at most this many labels.
   void reset(std::size_t labels) {
-    for (const Cluster label : touched_) entries_[label] = {};
+    const std::size_t size = std::bit_ceil(4 * labels + 4);
+    for (const std::uint32_t slot : slots_) entries_[slot] = {};
+    slots_.clear();
     touched_.clear();
-    if (entries_.size() < labels) entries_.resize(labels);
+    if (entries_.size() < size) entries_.resize(size);
+    mask_ = size - 1;
   }
   void add(Cluster label, Weight weight) {
-    Entry& entry = entries_[label];
-    if (entry.count++ == 0) touched_.push_back(label);
-    entry.sum += weight;
+    const std::size_t slot = locate(label);
+    if (entries_[slot].label == vacant) {
+      entries_[slot].label = label;
+      touched_.push_back(label);
+      slots_.push_back(static_cast<std::uint32_t>(slot));
+    }
+    entries_[slot].sum += weight;
   }
   /// Starts afresh with the links of one node.
   void gather(const WeightedGraph& graph, std::size_t node, const Labels& labels) {
-    reset(graph.size());
+    reset(graph.degree(node));
     for (std::size_t e = graph.offsets[node]; e < graph.offsets[node + 1]; ++e) {
       add(labels[graph.targets[e]], graph.weights[e]);
     }
   }
-  Weight operator[](Cluster label) const { return entries_[label].sum; }
+  Weight operator[](Cluster label) const { return entries_[locate(label)].sum; }
   [[nodiscard]] const std::vector<Cluster>& touched() const { return touched_; }
 
  private:
+  static constexpr Cluster vacant = UINT32_MAX;
   struct Entry {
     Weight sum = 0;
-    std::uint32_t count = 0;
+    Cluster label = vacant;
   };
+  [[nodiscard]] std::size_t locate(Cluster label) const {
+    std::size_t slot = (label * 0x9e3779b97f4a7c15ULL >> 32) & mask_;
+    while (entries_[slot].label != label && entries_[slot].label != vacant)
+      slot = (slot + 1) & mask_;
+    return slot;
+  }
+
   std::vector<Entry> entries_;
   std::vector<Cluster> touched_;
+  std::vector<std::uint32_t> slots_;
+  std::size_t mask_ = 0;
 };
 
 /// Renumbers the labels from 0 in order of appearance, and returns how many there are.

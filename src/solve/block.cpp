@@ -1,6 +1,5 @@
 #include "solve/block.hpp"
 
-#include "support/machine.hpp"
 #include "support/numbers.hpp"
 #include "support/random.hpp"
 
@@ -87,7 +86,6 @@ void Block::extend_log(std::size_t count) {
       task_.labels.size() * (64 + std::min<std::size_t>(2 * schedule_->known.pools.size(), 512)));
   const auto lengthen = [&](auto& column) {
     std::remove_reference_t<decltype(column)> longer(size + padding);
-    advise_huge_pages(longer.data(), size * sizeof column[0]);
     std::copy_n(column.begin(), logged_ - count, longer.begin());
     column = std::move(longer);
   };

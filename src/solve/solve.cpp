@@ -24,8 +24,6 @@ void allocate(Outcome& outcome, std::uint64_t n, std::uint64_t block_size, const
   const std::size_t count = bound(team.rank() + 1) - outcome.first;
   outcome.cluster.resize(count);
   outcome.confidence.resize(count);
-  advise_huge_pages(outcome.cluster.data(), count * sizeof(Cluster));
-  advise_huge_pages(outcome.confidence.data(), count * sizeof(float));
 }
 
 void warn_of_leftovers(const Run& run) {

@@ -1,15 +1,12 @@
 #include "support/machine.hpp"
 
 #include <fmt/core.h>
-#include <malloc.h>
 #include <sched.h>
-#include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
 #include <cstdlib>
 #include <fstream>
-#include <memory>
 #include <vector>
 
 #include "hearsay/oracle.hpp"
@@ -109,24 +106,6 @@ std::uint64_t peak_memory() {
     if (word == "VmHWM:") status >> kilobytes;
   }
   return kilobytes << 10;
-}
-
-void keep_freed_memory() {
-#ifdef __GLIBC__
-  constexpr int largest = 32 << 20;  // the most that glibc will serve from its heap
-  mallopt(M_MMAP_THRESHOLD, largest);
-  mallopt(M_TRIM_THRESHOLD, 2 * largest);
-  // The heap keeps this stretch, and the advice, after it is freed.
-  const std::unique_ptr<void, void (*)(void*)> stretch(std::malloc(largest - 4096), std::free);
-  if (stretch) advise_huge_pages(stretch.get(), largest - 4096);
-#endif
-}
-
-void advise_huge_pages(void* data, std::size_t bytes) {
-  constexpr std::size_t huge = std::size_t{2} << 20;
-  if (std::align(huge, huge, data, bytes) != nullptr) {
-    madvise(data, bytes / huge * huge, MADV_HUGEPAGE);
-  }
 }
 
 }  // namespace hearsay

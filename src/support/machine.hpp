@@ -23,10 +23,4 @@ void require_memory(double bytes, const std::string& remedy);
 
 std::uint64_t peak_memory();
 
-/// For programs, not libraries: has malloc keep and reuse freed memory, since fresh pages are slow.
-void keep_freed_memory();
-
-/// Asks for huge pages under an untouched array, which makes first use several times cheaper.
-void advise_huge_pages(void* data, std::size_t bytes);
-
 }  // namespace hearsay
