@@ -1,0 +1,22 @@
+#!/bin/bash
+# Fuzzes the readers for SECONDS (default 600). Needs clang and its libFuzzer runtime.
+#   tests/fuzz/run.sh [SECONDS]
+set -euo pipefail
+cd "$(dirname "$0")/../.."
+work=build-fuzz
+mkdir -p $work/corpus
+clang++ -std=c++20 -O1 -gline-tables-only -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \
+  -Iinclude -Isrc tests/fuzz/readers.cpp src/io/{cells,ids,lists,sheet,sheet_layout,table,text_file}.cpp \
+  src/cli/{job_file,settings}.cpp src/oracle/journal_format.cpp src/support/machine.cpp \
+  -DTOML_HEADER_ONLY=0 -ltomlplusplus -lfmt -lz -o $work/readers
+
+# The first byte of an input picks the reader.
+seed=0
+for text in 'title\na,b,answer\n1,2,yes\n"x,""y",2,-1\n' 'sep=;\na;b;score\r\n1;2;0,5\r\n' \
+  '%%MatrixMarket matrix coordinate pattern general\n% c\n3 3 1\n1 2\n' '\xff\xfei\0d\0\n\0=\0a\0\n\0' \
+  'item,cluster,confidence\n#1,a,0.5\n' 'k = 2\nplanted = {n = 5}\n[[grid]]\nn = [1, 2]\n'; do
+  for reader in 0 1 2 3 4 6 7; do printf '%s%b' $reader "$text" >$work/corpus/seed-$((seed += 1)); done
+done
+{ printf 5; head -c 300 tests/fixtures/journal-v1/journal.bin; } >$work/corpus/seed-journal
+# A small memory limit makes a huge declared matrix a refusal rather than a long wait.
+SLURM_MEM_PER_NODE=16 $work/readers -max_total_time="${1:-600}" -max_len=400 -timeout=10 -artifact_prefix=$work/ $work/corpus
