@@ -49,11 +49,12 @@ void Console::progress(const Progress& progress) {
   bar_shown_ = true;
 }
 
-void catch_stop_signals() {
+void catch_stop_signals(bool also_interrupt) {
   struct sigaction action {};
   action.sa_flags = SA_RESTART;
   action.sa_handler = [](int) { stop_flag = true; };
-  for (const int number : {SIGINT, SIGTERM, SIGUSR1}) sigaction(number, &action, nullptr);
+  for (const int number : {SIGTERM, SIGUSR1}) sigaction(number, &action, nullptr);
+  if (also_interrupt) sigaction(SIGINT, &action, nullptr);
   // A dead oracle and a file-size limit should be errors that can be explained.
   action.sa_handler = SIG_IGN;
   for (const int number : {SIGPIPE, SIGXFSZ}) sigaction(number, &action, nullptr);

@@ -26,8 +26,9 @@ class Console {
   Stopwatch since_start_, since_shown_;
 };
 
-/// From now on SIGINT, SIGTERM and SIGUSR1 only make stop_signalled() true.
-void catch_stop_signals();
+/// From now on SIGINT, SIGTERM and SIGUSR1 only make stop_signalled() true. While input is being
+/// read, which may wait on a terminal, SIGINT should still end the program.
+void catch_stop_signals(bool also_interrupt = true);
 bool stop_signalled();
 
 /// Prints the error and returns its exit status.

@@ -70,6 +70,8 @@ std::uint64_t count_disagreements(std::span<const AnsweredPair> table, const Out
 std::optional<Score> score_outcome(const Job& job, const PlantedOracle* planted,
                                    const Outcome& outcome) {
   if (job.truth.empty() && planted == nullptr) return std::nullopt;
+  // Matching millions of lone items would hold up a stop, for a score that says nothing.
+  if (outcome.status == Status::stopped && outcome.unresolved > 1'000'000) return std::nullopt;
   return score_overlaps(job.context.team->gather(
       overlaps(outcome.cluster, [&](std::size_t begin, std::span<Cluster> labels) {
         if (job.truth.empty()) return planted->truth(outcome.first + u32(begin), labels);
@@ -144,6 +146,7 @@ int solve_as(const Settings& settings, Team& team) {
 }  // namespace
 
 int solve_command(const Settings& settings) {
+  catch_stop_signals(false);
   if (settings.flag("mpi"))
     return run_with_mpi([&](Team& team) { return solve_as(settings, team); });
   Team solo;

@@ -17,6 +17,14 @@
 namespace hearsay {
 namespace {
 
+// The guard leads a new process group, which keeps Ctrl-C from cutting a batch short. Its pipe
+// closes even if this process is killed outright. It then gives the command half a second to end
+// by itself and a second more after an interrupt, and kills the group.
+constexpr const char* guard_script = R"(trap '' INT TERM USR1 PIPE; read -r pid; read -r line; i=0
+while [ $i -lt 30 ] && kill -0 "$pid" 2>/dev/null; do
+  [ $i -eq 10 ] && kill -s INT 0; sleep 0.05; i=$((i + 1))
+done; kill -s KILL 0)";
+
 [[noreturn]] void cannot_start(int error) {
   throw OracleError(
       fmt::format("cannot start the oracle ({}); try fewer --workers", std::strerror(error)));
@@ -62,15 +70,13 @@ pid_t spawn(std::string command, int input, int output, pid_t group) {
 }  // namespace
 
 Child::Child(const std::string& command) {
-  // The guard leads a new process group, which keeps Ctrl-C from cutting a batch short. It kills
-  // that group when its pipe closes, and the pipe closes even if this process is killed outright.
   Pipe lifeline;
-  guard_ = spawn("trap '' INT TERM USR1; read -r line; kill -s KILL 0", lifeline.read.get(),
-                 STDERR_FILENO, 0);
+  guard_ = spawn(guard_script, lifeline.read.get(), STDERR_FILENO, 0);
   lifeline_ = std::move(lifeline.write);
   Pipe to;
   Pipe from;
   pid_ = spawn(command, to.read.get(), from.write.get(), guard_);
+  dprintf(lifeline_.get(), "%d\n", pid_);
   input = std::move(to.write);
   output = std::move(from.read);
   fcntl(input.get(), F_SETFL, O_NONBLOCK);
@@ -91,6 +97,9 @@ std::optional<int> Child::wait(double seconds) {
 }
 
 Child::~Child() {
+  input = Descriptor();
+  output = Descriptor();
+  wait(0.1);
   kill(-guard_, SIGKILL);
   if (!status_) kill(pid_, SIGKILL);  // it may have left the group
   for (const pid_t pid : {guard_, status_ ? guard_ : pid_}) {

@@ -99,6 +99,12 @@ std::vector<Group> groups_of(std::span<const std::uint32_t> labels, std::size_t 
   return groups;
 }
 
+std::vector<std::uint32_t> positions_in(const Group& group, std::size_t count) {
+  std::vector<std::uint32_t> position(count, UINT32_MAX);
+  for (std::uint32_t i = 0; i < group.size(); ++i) position[group[i]] = i;
+  return position;
+}
+
 Group pick(std::span<const std::uint32_t> from, std::span<const std::uint32_t> picks) {
   Group picked;
   picked.reserve(picks.size());

@@ -55,6 +55,9 @@ class BitGraph {
 /// The vertices with each label below `count`.
 std::vector<Group> groups_of(std::span<const std::uint32_t> labels, std::size_t count);
 
+/// For each number below `count`, its place in the group; UINT32_MAX if it has none.
+std::vector<std::uint32_t> positions_in(const Group& group, std::size_t count);
+
 /// from[i] for each i of `picks`.
 Group pick(std::span<const std::uint32_t> from, std::span<const std::uint32_t> picks);
 

@@ -32,8 +32,9 @@ class Adaptive {
       ledger_.enter("discover");
       recall();
       explore();
+      if (survey_.k() > 0) look_for_mixtures();
+      use_known();
       if (survey_.k() > 0) {
-        look_for_mixtures();
         place_the_rest();
         explore();
         confirm();
@@ -60,7 +61,7 @@ class Adaptive {
   void settle_to(double risk, double none_risk, bool everyone = false,
                  std::uint64_t spare_rounds = 0) {
     ledger_.enter("survey");
-    short_ = !settle(survey_, ledger_, {risk, none_risk, spare_rounds, everyone || !fits_blocks()},
+    short_ = !settle(survey_, ledger_, {risk, none_risk, spare_rounds, false, everyone || !fits_blocks()},
                      run_.options.seed);
   }
 
@@ -71,6 +72,11 @@ class Adaptive {
 
   void settle_survey(double none_risk = parking_risk) {
     if (survey_.k() == 0) return;
+    if (!run_.options.known.empty()) {
+      // A known answer counts only once one of its items is placed, so let that spread first.
+      ledger_.enter("survey");
+      settle(survey_, ledger_, {.risk = run_.risk(), .silent = true, .everyone = true}, run_.options.seed);
+    }
     if (run_.options.rounds) {
       // Some rounds are kept back for clusters that the first sample missed.
       const bool more = 50 * survey_.parked().size() > survey_.items.size() - unassessed();
@@ -93,7 +99,7 @@ class Adaptive {
     }
   }
 
-  /// Takes in a previous run and the answers in hand.
+  /// Takes in a previous run.
   void recall() {
     if (const Previous* previous = run_.context.previous) {
       for (Item item = 0; item < run_.n; ++item) {
@@ -107,11 +113,8 @@ class Adaptive {
       survey_.model = NoiseModel(previous->model, survey_.k());
       peeler_.rates_fixed = true;
     }
-    // Known answers may be about any items, so then all are surveyed, in the usual random order.
-    if (!run_.options.known.empty() || run_.options.rounds) admit(unseen());
-    for (const auto& [a, b, answer] : run_.options.known) {
-      survey_.record(survey_.admit(a), survey_.admit(b), answer);
-    }
+    // With few rounds there is no time for waves: all items move together.
+    if (run_.options.rounds) admit(unseen());
     settle_survey();
   }
 
@@ -169,7 +172,7 @@ class Adaptive {
         if (!peeler_.attempt(unseen() > 0)) continue;
         settle_survey(peeler_.parked_too_soon() ? run_.risk() : parking_risk);
         peeler_.review();
-      } else if (unseen() == 0 || !ledger_.can_ask() || (survey_.k() == 0 && peeler_.given_up())) {
+      } else if (unseen() == 0 || (!ledger_.can_ask() && run_.options.known.empty()) || (survey_.k() == 0 && peeler_.given_up())) {
         return;
       } else if (survey_.k() == 0) {
         admit(peeler_.sample_wanted() - parked);
@@ -178,12 +181,21 @@ class Adaptive {
             count_of(real(survey_.items.size()) * std::clamp(factor * 1.1 - 1, 0.2, 2.0));
         const Slot first = u32(survey_.items.size());
         admit(std::min(wave_limit, unseen() < wave * 3 / 2 ? unseen() : wave));
-        if (survey_.k() >= many_clusters && fits_blocks() && !run_.options.budget)
+        if (survey_.k() >= many_clusters && fits_blocks() && !run_.options.budget && run_.options.known.empty())
           search_as_block(first);
         settle_survey();
       }
       if (survey_.k() > 0 && !peeler_.rates_fixed) survey_.refit();
     }
+  }
+
+  /// Blocks cannot tell which pairs are known, so the items of known answers join the survey.
+  void use_known() {
+    if (run_.options.known.empty()) return;
+    const std::size_t before = survey_.items.size();
+    survey_.admit_known();
+    ledger_.placed(survey_.items.size() - before);
+    settle_survey();
   }
 
   void look_for_mixtures() {
@@ -330,8 +342,7 @@ class Adaptive {
   /// Clusters the items that no core could take, from the answers among them.
   std::size_t refine_leftovers(const Group& leftovers) {
     ledger_.enter("refine");
-    std::vector<std::uint32_t> position(survey_.items.size(), alone);
-    for (std::uint32_t v = 0; v < leftovers.size(); ++v) position[leftovers[v]] = v;
+    const std::vector<std::uint32_t> position = positions_in(leftovers, survey_.items.size());
     std::vector<AnsweredPair> answers;
     for (std::uint32_t v = 0; v < leftovers.size() && answers.size() <= refine_limit; ++v) {
       for (const Link link : survey_.items[leftovers[v]].links) {
@@ -397,7 +408,7 @@ class Adaptive {
 
   const Run& run_;
   Ledger& ledger_;
-  Survey survey_{ledger_};
+  Survey survey_{ledger_, run_.options.known};
   Peeler peeler_{run_, survey_};
   Permutation order_{run_.n, run_.options.seed};
   std::uint64_t drawn_ = 0;

@@ -28,9 +28,9 @@ double memory_needed(std::uint64_t n, const Options& options, std::size_t ranks)
   // Bytes per item: the result's two columns, plus what the mode keeps.
   double per_item = 8;
   if (options.algorithm != Algorithm::adaptive) per_item += 16;
-  if (options.rounds || !options.known.empty()) per_item += 500;
+  if (options.rounds) per_item += 500;
   const double pairs = options.candidates ? real(options.candidates->size()) : 0;
-  return 5e7 + real(n) * per_item / real(ranks) + 70 * pairs;
+  return 5e7 + real(n) * per_item / real(ranks) + 120 * pairs + 40 * real(options.known.size());
 }
 
 void check_size(std::uint64_t n, const Options& options, std::size_t ranks) {

@@ -18,12 +18,6 @@ bool held_out(std::uint64_t key, Slot a, Slot b) {
   return mix(key + (std::uint64_t{std::max(a, b)} << 32 | std::min(a, b))) % hold_out == 0;
 }
 
-std::vector<std::uint32_t> positions_in(const Group& sample, std::size_t slots) {
-  std::vector<std::uint32_t> position(slots, alone);
-  for (std::uint32_t v = 0; v < sample.size(); ++v) position[sample[v]] = v;
-  return position;
-}
-
 BitGraph training_graph(const Survey& survey, const Group& sample, std::uint64_t key) {
   const std::vector<std::uint32_t> position = positions_in(sample, survey.items.size());
   BitGraph graph(sample.size());

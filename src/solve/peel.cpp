@@ -40,13 +40,18 @@ std::size_t Peeler::size_limit(double structure) const {
   return std::min(largest_sample, items_for(pairs));
 }
 
-std::size_t Peeler::affordable(std::size_t size, std::size_t held) const {
-  if (!run_.options.budget) return size;
+std::size_t Peeler::affordable(const Group& sample) const {
+  if (!run_.options.budget) return sample.size();
+  const std::vector<std::uint32_t> position = positions_in(sample, survey_.items.size());
+  std::vector<std::uint64_t> missing{0};
+  for (std::size_t i = 0; i < sample.size(); ++i) {
+    const auto held = std::ranges::count_if(survey_.items[sample[i]].links, [&](Link link) { return position[link.other()] < i; });
+    missing.push_back(missing.back() + i - static_cast<std::size_t>(held));
+  }
   // Half of what is left is kept for placing, unless the sample is all there is to place.
-  const double left = real(run_.ledger.budget_left());
-  const double sunk = pairs_of(real(held));
-  if (size == run_.n && pairs_of(real(size)) <= left + sunk) return size;
-  return std::min(size, items_for(left / 2 + sunk));
+  const std::uint64_t left = run_.ledger.budget_left();
+  if (sample.size() == run_.n && missing.back() <= left) return sample.size();
+  return static_cast<std::size_t>(std::ranges::upper_bound(missing, left / 2) - missing.begin()) - 1;
 }
 
 bool Peeler::worth_trying(std::size_t parked) const {
@@ -57,11 +62,9 @@ void Peeler::fail(std::size_t sampled, double structure) {
   ++failures_;
   tried_ = sampled;
   const double factor = run_.ledger.rounds_left() < 24 ? enlargement * enlargement : enlargement;
-  const std::size_t wanted = std::min(size_limit(structure), count_of(real(sampled) * factor));
-  const std::size_t next = affordable(wanted, sampled);
+  const std::size_t next = std::min(size_limit(structure), count_of(real(sampled) * factor));
   // A step of under a tenth would repeat the work for nothing.
-  given_up_ = next * 10 < sampled * 11 && sampled >= size_;
-  capped_ |= given_up_ && next < wanted;
+  given_up_ = capped_ || (next * 10 < sampled * 11 && sampled >= size_);
   size_ = std::max(size_, next);
 }
 
@@ -88,14 +91,9 @@ bool Peeler::attempt(bool more_to_come) {
   // A last item or two should not cost a round of their own.
   if (!more_to_come && sample.size() * 10 <= size_ * 12) size_ = std::max(size_, sample.size());
   const std::size_t wanted = std::min(size_, sample.size());
-  // The first `held` items already have their pairs, from an earlier sample or a known list.
-  std::size_t held = tried_;
-  for (std::size_t i = 0, fewest = wanted; i < wanted && survey_.k() == 0; ++i) {
-    fewest = std::min(fewest, survey_.items[sample[i]].links.size());
-    if (fewest >= i) held = std::max(held, i + 1);
-  }
-  sample.resize(affordable(wanted, held));
-  if (sample.size() < wanted) size_ = sample.size();
+  sample.resize(wanted);
+  sample.resize(affordable(sample));
+  capped_ = sample.size() < wanted;
   survey_.ask_within({&sample, 1});
   if (last_round && survey_.k() == 0) ask_everyone(sample);
 

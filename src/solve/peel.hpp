@@ -38,7 +38,8 @@ class Peeler {
 
  private:
   [[nodiscard]] std::size_t size_limit(double structure) const;
-  [[nodiscard]] std::size_t affordable(std::size_t size, std::size_t held) const;
+  /// How many of the sample's first items the budget can complete.
+  [[nodiscard]] std::size_t affordable(const Group& sample) const;
   void fail(std::size_t sampled, double structure);
   void ask_everyone(const Group& sample);
 

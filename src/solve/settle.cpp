@@ -14,7 +14,7 @@ namespace {
 constexpr double anchor_doubt = 0.02;
 constexpr double release_doubt = 0.3;
 constexpr double parked_doubt = 0.1;
-constexpr int max_quiet_rounds = 6;  // of relabelling without a question
+constexpr int max_quiet_rounds = 12;  // of relabelling without a question
 constexpr std::size_t chunk = 64;
 
 struct Verdict {
@@ -140,6 +140,7 @@ class Settler {
         const Slot slot = work[i];
         scratch.assessor.assess(round, slot);
         verdicts_[i] = {scratch.assessor.label, static_cast<float>(scratch.assessor.doubt)};
+        if (goal_.silent) continue;
         const std::vector<Wish>& wishes = scratch.assessor.wishes(round);
         if (wishes.empty()) continue;
         scratch.met[slot] = ++scratch.stamp;
@@ -198,7 +199,7 @@ class Settler {
       item.doubt = verdicts_[i].doubt;
       item.parked = item.label == alone && item.doubt <= parked_doubt;
       const Cluster before = survey_.anchor[work[i]];
-      const double bar = before == item.label ? release_doubt : std::max(anchor_doubt, goal_.risk);
+      const double bar = before == item.label ? release_doubt : anchor_doubt;
       const Cluster now = item.doubt <= bar ? item.label : alone;
       survey_.anchor[work[i]] = now;
       gained |= now != alone && now != before;

@@ -28,8 +28,8 @@ void allocate(Outcome& outcome, std::uint64_t n, std::uint64_t block_size, const
 
 void warn_of_leftovers(const Run& run) {
   Outcome& outcome = run.outcome;
-  if (outcome.status == Status::stopped || run.n == 1) return;
-  if (outcome.unresolved == run.n && outcome.status == Status::complete) {
+  if (outcome.status != Status::complete || run.n == 1) return;
+  if (outcome.unresolved == run.n) {
     outcome.warnings.push_back(fmt::format(
         "found no structure in {} answers: the oracle may be guessing, or the clusters are too "
         "small to meet by chance. Check the oracle; for small clusters, list likely pairs with "

@@ -35,7 +35,8 @@ struct Surveyed {
 
 class Survey {
  public:
-  explicit Survey(Ledger& ledger) : ledger_(ledger) {}
+  /// A known answer enters once both of its items have.
+  Survey(Ledger& ledger, std::span<const AnsweredPair> known);
 
   std::vector<Surveyed> items;
   /// Per slot: the cluster that it may speak for, or `alone`.
@@ -61,6 +62,8 @@ class Survey {
   [[nodiscard]] bool has(Item item) const { return slots_.contains(item); }
   /// The item's slot, which is new if it had none.
   Slot admit(Item item);
+  /// Admits every item of a known answer.
+  void admit_known();
   void fix(Slot slot, Cluster cluster);
   void record(Slot a, Slot b, Answer answer);
   void add_cluster(std::span<const Slot> core);
@@ -86,6 +89,7 @@ class Survey {
 
   Ledger& ledger_;
   std::unordered_map<Item, Slot> slots_;
+  std::vector<AnsweredPair> known_;  ///< in both directions, sorted
   double asked_ = 0, silent_ = 0;
 };
 
