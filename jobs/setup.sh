@@ -3,7 +3,7 @@
 #   jobs/setup.sh [TARGET...]
 # HEARSAY_BUILD names the build folder, and HEARSAY_PACKAGES adds packages.
 set -euo pipefail
-root=$(cd "$(dirname "$0")/.." && pwd)
+root=$(cd -P "$(dirname "$0")/.." && pwd)
 build=${HEARSAY_BUILD:-$root/build}
 read -ra extra <<<"${HEARSAY_PACKAGES:-}"
 packages=(g++ make cmake python3 libtbb-dev libeigen3-dev libspectra-dev libhwy-dev libfmt-dev

@@ -1,3 +1,41 @@
+find_package(Python3 REQUIRED COMPONENTS Interpreter)
+
+set(suites
+  cli/docs cli/exec cli/oracles cli/planning cli/report cli/solve io/readers oracle/journal
+  oracle/planted partition/partition published/algorithms published/lemmas refine/refine
+  solve/confidence solve/determinism solve/edge_cases solve/queries support/machine)
+set(system_suites cli/report system/mpi system/package system/slurm)
+set(sources ${suites} ${system_suites})
+list(REMOVE_DUPLICATES sources)
+list(TRANSFORM sources APPEND .cpp)
+add_executable(hearsay_tests ${sources} support/main.cpp support/sandbox.cpp support/simulation.cpp)
+hearsay_flags(hearsay_tests)
+target_include_directories(hearsay_tests PRIVATE support)
+target_link_libraries(hearsay_tests PRIVATE hearsay_app doctest::doctest)
+target_compile_definitions(hearsay_tests PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
+set_property(SOURCE support/sandbox.cpp PROPERTY COMPILE_DEFINITIONS
+  HEARSAY_SOURCE="${PROJECT_SOURCE_DIR}" HEARSAY_BUILD="${PROJECT_BINARY_DIR}"
+  HEARSAY_PYTHON="${Python3_EXECUTABLE}")
+target_compile_options(hearsay_tests PRIVATE -O1) # builds sooner
+add_dependencies(hearsay_tests hearsay_program hearsay_manual)
+
+function(hearsay_test name)
+  add_test(NAME ${name} COMMAND hearsay_tests ${ARGN})
+  set_tests_properties(${name} PROPERTIES TIMEOUT 600 FAIL_REGULAR_EXPRESSION "test cases: +0 ")
+endfunction()
+
+foreach(suite IN LISTS suites)
+  hearsay_test(${suite} --source-file=*/tests/${suite}.cpp --test-suite-exclude=system)
+endforeach()
+set_tests_properties(cli/docs PROPERTIES RUN_SERIAL ON) # it runs the build
+
+# These need root, Chromium, MPI and Slurm, and install the package. `ctest -C System` adds them.
+foreach(suite IN LISTS system_suites)
+  get_filename_component(name ${suite} NAME)
+  hearsay_test(system/${name} --source-file=*/tests/${suite}.cpp --test-suite=system
+    CONFIGURATIONS System)
+endforeach()
+
 add_executable(hearsay_probe benchmark/probe.cpp)
 hearsay_flags(hearsay_probe)
 target_link_libraries(hearsay_probe PRIVATE hearsay fmt::fmt)

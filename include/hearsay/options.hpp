@@ -24,10 +24,10 @@ enum class Objective { likelihood, disagreements };
 
 /// Choices that only the published algorithms read.
 struct PublishedOptions {
-  std::optional<double> balance;  ///< the paper's b: clusters hold at least b n / k items
-  std::optional<double> bias;     ///< the paper's eta: a core is at least 1/2 + eta pure
-  bool theory_constants = false;  ///< the paper's own sizes instead of exact binomial tails
-  bool vu_partition = false;      ///< Vu's split-and-project algorithm as BalPartition
+  std::optional<double> balance = {};  ///< the paper's b: clusters hold at least b n / k items
+  std::optional<double> bias = {};     ///< the paper's eta: a core is at least 1/2 + eta pure
+  bool theory_constants = false;       ///< the paper's own sizes instead of exact binomial tails
+  bool vu_partition = false;           ///< Vu's split-and-project algorithm as BalPartition
 };
 
 struct Progress {
@@ -40,25 +40,25 @@ struct Progress {
 struct Options {
   Algorithm algorithm = Algorithm::adaptive;
   Objective objective = Objective::likelihood;  ///< `disagreements` needs `candidates`
-  std::optional<std::uint32_t> k;               ///< at most this many clusters come out
-  std::optional<double> error_rate;             ///< in [0, 0.5)
+  std::optional<std::uint32_t> k = {};          ///< at most this many clusters come out
+  std::optional<double> error_rate = {};        ///< in [0, 0.5)
   double expected_errors = 0.01;                ///< misplaced items to tolerate over the run
-  std::optional<std::uint64_t> budget;          ///< hard cap on queries
-  std::optional<std::uint64_t> rounds;          ///< hard cap on dependent waves of questions
+  std::optional<std::uint64_t> budget = {};     ///< hard cap on queries
+  std::optional<std::uint64_t> rounds = {};     ///< hard cap on dependent waves of questions
   std::uint64_t seed = 1;
   unsigned threads = 0;              ///< 0: as many as this process is allowed
   std::uint32_t block_size = 16384;  ///< items placed together; like the seed, it picks the pairs
-  PublishedOptions published;
+  PublishedOptions published = {};
 
   /// If set, only these pairs may be asked. The memory must outlive the call, as must `known`.
-  std::optional<std::span<const Pair>> candidates;
+  std::optional<std::span<const Pair>> candidates = {};
   /// Answers already in hand, each pair once. They are used, never asked and not counted.
-  std::span<const AnsweredPair> known;
+  std::span<const AnsweredPair> known = {};
 
   /// Called now and then, from one thread at a time.
-  std::function<void(const Progress&)> on_progress;
+  std::function<void(const Progress&)> on_progress = {};
   /// Polled from any thread. Once it returns true, solve() returns its best result so far.
-  std::function<bool()> should_stop;
+  std::function<bool()> should_stop = {};
 };
 
 }  // namespace hearsay

@@ -17,7 +17,8 @@ static const char* suffix(const struct Matcher* matcher, uint32_t item) {
   return strlen(id) > matcher->length ? id + strlen(id) - matcher->length : id;
 }
 
-static const char* open_matcher(const char* argument, const char* const* ids, uint32_t items, void** state) {
+static const char* open_matcher(const char* argument, const char* const* ids, uint32_t items,
+                                void** state) {
   (void)items;
   const size_t length = strtoul(argument, NULL, 10);
   if (length == 0) return "the argument must be the number of characters to compare";
@@ -29,7 +30,8 @@ static const char* open_matcher(const char* argument, const char* const* ids, ui
   return NULL;
 }
 
-static const char* answer(void* state, const uint32_t* a, const uint32_t* b, size_t count, uint8_t* answers) {
+static const char* answer(void* state, const uint32_t* a, const uint32_t* b, size_t count,
+                          uint8_t* answers) {
   for (size_t i = 0; i < count; ++i) {
     answers[i] = strcmp(suffix(state, a[i]), suffix(state, b[i])) == 0 ? HEARSAY_YES : HEARSAY_NO;
   }
@@ -37,6 +39,7 @@ static const char* answer(void* state, const uint32_t* a, const uint32_t* b, siz
 }
 
 const struct hearsay_plugin* hearsay_plugin_v1(void) {
-  static const struct hearsay_plugin plugin = {.thread_safe = 1, .open = open_matcher, .answer = answer, .close = free};
+  static const struct hearsay_plugin plugin = {
+      .thread_safe = 1, .open = open_matcher, .answer = answer, .close = free};
   return &plugin;
 }

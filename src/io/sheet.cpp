@@ -110,9 +110,8 @@ bool Sheet::next() {
   }
   for (std::size_t field = 0; field < fields_.size(); ++field) {
     if (columns_[field] < cells_.size()) continue;
-    fail(fmt::format(
-        "this row has {} cells, so its {} (column {}) is missing; complete or remove the row",
-        cells_.size(), fields_[field].role, columns_[field] + 1));
+    fail(fmt::format("this row has no {} (column {}); complete or remove the row",
+                     fields_[field].role, columns_[field] + 1));
   }
   return true;
 }

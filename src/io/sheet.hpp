@@ -3,6 +3,7 @@
 #pragma once
 
 #include <optional>
+#include <span>
 #include <string_view>
 #include <vector>
 
@@ -64,6 +65,8 @@ class Sheet {
   std::vector<Glimpse> glimpse(char separator);
   void read_matrix_market();
   void choose_separator();
+  /// Steps over the rows before this one, as titles.
+  void skip_to(std::span<const Glimpse> rows, const Glimpse& row);
   void find_header(const std::vector<Glimpse>& rows, const Layout& layout);
   void choose_columns(const Layout& layout);
   [[nodiscard]] bool names_fields(const std::vector<std::string>& cells,

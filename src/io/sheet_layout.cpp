@@ -128,10 +128,16 @@ bool Sheet::names_fields(const std::vector<std::string>& cells, const Layout& la
   });
 }
 
+void Sheet::skip_to(std::span<const Glimpse> rows, const Glimpse& row) {
+  titles_ = static_cast<std::size_t>(&row - rows.data());
+  offset_ = row.offset;
+  next_line_ = row.line;
+}
+
 void Sheet::find_header(const std::vector<Glimpse>& rows, const Layout& layout) {
   if (rows.empty() || layout.header == false) return;
   const auto early = std::span(rows).first(std::min(rows.size(), max_titles + 1));
-  // A title is a row of words, not numbers, and only a header can follow it.
+  // A title is a row of words, not numbers.
   const auto is_data = [&](const Glimpse& row) {
     return filled(row.cells) >= fields_.size() && std::ranges::any_of(row.cells, is_value) &&
            (separator_ != ' ' || row.cells.size() == width_);
@@ -161,12 +167,15 @@ void Sheet::find_header(const std::vector<Glimpse>& rows, const Layout& layout) 
       contrast |=
           !is_value(header->cells[c]) && 10 * static_cast<std::size_t>(values) >= 9 * below.size();
     }
-    if (layout.header != true && (!contrast || std::ranges::any_of(header->cells, is_number)))
+    if (layout.header != true && (!contrast || std::ranges::any_of(header->cells, is_number))) {
+      // Without a header, only lone cells above rows of answers are surely titles.
+      const auto lone = [](const Glimpse& row) { return filled(row.cells) == 1; };
+      if (fields_.back().is_answer && std::all_of(early.begin(), header, lone))
+        skip_to(early, *header);
       return;
+    }
   }
-  titles_ = static_cast<std::size_t>(header - early.begin());
-  offset_ = header->offset;
-  next_line_ = header->line;
+  skip_to(early, *header);
   read_row();
   header_.assign(cells_.begin(), cells_.end());
   width_ = std::max(width_, header_.size());

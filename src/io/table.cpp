@@ -25,6 +25,7 @@ class Values {
   Values(const Sheet& sheet, const TableFormat& format) : sheet_(sheet), format_(format) {}
 
   Vote read(std::string_view cell) {
+    ++(cell.empty() ? blank_ : filled_);
     const std::optional<double> number = format_.only_answers ? std::nullopt : parse_number(cell);
     if (!number) {
       const std::optional<Answer> word = cell.empty() ? Answer::none : parse_answer(cell);
@@ -40,8 +41,14 @@ class Values {
     return *number > 0 ? Vote::yes : *number < 0 ? Vote::no : Vote::zero;
   }
 
-  /// Throws if the values were scores without a threshold.
+  /// Throws if the values were all missing, or scores without a threshold.
   void check() const {
+    if (blank_ > 0 && filled_ == 0 && !format_.only_answers) {
+      sheet_.fail(
+          fmt::format("the answer column ({}) is empty in every row; fill it in, or pick another "
+                      "with --columns",
+                      sheet_.column(2) + 1));
+    }
     if (odd_line_ == 0 || negative_) return;
     sheet_.fail_at(odd_line_, fmt::format("{} is a score, not an answer; say from which score on a "
                                           "pair is the same, as in --threshold 0.5",
@@ -61,7 +68,7 @@ class Values {
   const Sheet& sheet_;
   const TableFormat& format_;
   bool negative_ = false;
-  std::size_t odd_line_ = 0;
+  std::size_t odd_line_ = 0, blank_ = 0, filled_ = 0;
   double odd_ = 0;
 };
 

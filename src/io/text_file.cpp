@@ -6,6 +6,7 @@
 #include <zlib.h>
 
 #include <algorithm>
+#include <bit>
 #include <cerrno>
 #include <cstring>
 #include <filesystem>
@@ -107,6 +108,19 @@ bool has_wide_letter(std::string_view bytes) {
   return std::ranges::any_of(bytes, [](char c) { return static_cast<unsigned char>(c) >= 0x80; });
 }
 
+/// Whether any letter is a well-formed UTF-8 sequence, which Windows-1252 text hardly ever holds.
+bool has_utf8_letter(std::string_view bytes) {
+  for (std::size_t at = 0; at < bytes.size(); ++at) {
+    const auto length =
+        static_cast<std::size_t>(std::countl_one(static_cast<unsigned char>(bytes[at])));
+    if (length < 2 || length > 4 || at + length > bytes.size()) continue;
+    if (std::ranges::all_of(bytes.substr(at + 1, length - 1),
+                            [](char c) { return (c & 0xc0) == 0x80; }))
+      return true;
+  }
+  return false;
+}
+
 void decode(const std::string& path, Text& text) {
   std::string& content = text.content;
   if (content.starts_with("PK\x03\x04") || content.starts_with("\xd0\xcf\x11\xe0")) {
@@ -120,9 +134,7 @@ void decode(const std::string& path, Text& text) {
     add_form(text, "UTF-16");
   } else if (has_wide_letter(content) && !convert(content, "UTF-8", bad)) {
     const std::size_t line = line_at(content, bad);
-    auto decoded = has_wide_letter(std::string_view(content).substr(0, bad))
-                       ? std::nullopt
-                       : convert(content, "WINDOWS-1252", bad);
+    auto decoded = has_utf8_letter(content) ? std::nullopt : convert(content, "WINDOWS-1252", bad);
     if (!decoded)
       refuse(path,
              fmt::format("line {} is neither UTF-8 nor plain Windows-1252; save the file as UTF-8",

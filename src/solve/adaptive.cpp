@@ -61,7 +61,8 @@ class Adaptive {
   void settle_to(double risk, double none_risk, bool everyone = false,
                  std::uint64_t spare_rounds = 0) {
     ledger_.enter("survey");
-    short_ = !settle(survey_, ledger_, {risk, none_risk, spare_rounds, false, everyone || !fits_blocks()},
+    short_ = !settle(survey_, ledger_,
+                     {risk, none_risk, spare_rounds, false, everyone || !fits_blocks()},
                      run_.options.seed);
   }
 
@@ -75,7 +76,8 @@ class Adaptive {
     if (!run_.options.known.empty()) {
       // A known answer counts only once one of its items is placed, so let that spread first.
       ledger_.enter("survey");
-      settle(survey_, ledger_, {.risk = run_.risk(), .silent = true, .everyone = true}, run_.options.seed);
+      settle(survey_, ledger_, {.risk = run_.risk(), .silent = true, .everyone = true},
+             run_.options.seed);
     }
     if (run_.options.rounds) {
       // Some rounds are kept back for clusters that the first sample missed.
@@ -172,7 +174,8 @@ class Adaptive {
         if (!peeler_.attempt(unseen() > 0)) continue;
         settle_survey(peeler_.parked_too_soon() ? run_.risk() : parking_risk);
         peeler_.review();
-      } else if (unseen() == 0 || (!ledger_.can_ask() && run_.options.known.empty()) || (survey_.k() == 0 && peeler_.given_up())) {
+      } else if (unseen() == 0 || (!ledger_.can_ask() && run_.options.known.empty()) ||
+                 (survey_.k() == 0 && peeler_.given_up())) {
         return;
       } else if (survey_.k() == 0) {
         admit(peeler_.sample_wanted() - parked);
@@ -181,7 +184,8 @@ class Adaptive {
             count_of(real(survey_.items.size()) * std::clamp(factor * 1.1 - 1, 0.2, 2.0));
         const Slot first = u32(survey_.items.size());
         admit(std::min(wave_limit, unseen() < wave * 3 / 2 ? unseen() : wave));
-        if (survey_.k() >= many_clusters && fits_blocks() && !run_.options.budget && run_.options.known.empty())
+        if (survey_.k() >= many_clusters && fits_blocks() && !run_.options.budget &&
+            run_.options.known.empty())
           search_as_block(first);
         settle_survey();
       }

@@ -45,13 +45,15 @@ std::size_t Peeler::affordable(const Group& sample) const {
   const std::vector<std::uint32_t> position = positions_in(sample, survey_.items.size());
   std::vector<std::uint64_t> missing{0};
   for (std::size_t i = 0; i < sample.size(); ++i) {
-    const auto held = std::ranges::count_if(survey_.items[sample[i]].links, [&](Link link) { return position[link.other()] < i; });
+    const auto held = std::ranges::count_if(survey_.items[sample[i]].links,
+                                            [&](Link link) { return position[link.other()] < i; });
     missing.push_back(missing.back() + i - static_cast<std::size_t>(held));
   }
   // Half of what is left is kept for placing, unless the sample is all there is to place.
   const std::uint64_t left = run_.ledger.budget_left();
   if (sample.size() == run_.n && missing.back() <= left) return sample.size();
-  return static_cast<std::size_t>(std::ranges::upper_bound(missing, left / 2) - missing.begin()) - 1;
+  return static_cast<std::size_t>(std::ranges::upper_bound(missing, left / 2) - missing.begin()) -
+         1;
 }
 
 bool Peeler::worth_trying(std::size_t parked) const {

@@ -15,7 +15,8 @@ void Tallies::count(const Survey& survey, Slot slot) {
   }
 }
 
-Survey::Survey(Ledger& ledger, std::span<const AnsweredPair> known) : ledger_(ledger), known_(known.begin(), known.end()) {
+Survey::Survey(Ledger& ledger, std::span<const AnsweredPair> known)
+    : ledger_(ledger), known_(known.begin(), known.end()) {
   for (const auto& [a, b, answer] : known) known_.push_back({b, a, answer});
   const auto items_of = [](const AnsweredPair& pair) { return std::pair(pair.a, pair.b); };
   std::ranges::stable_sort(known_, {}, items_of);
@@ -33,7 +34,8 @@ Slot Survey::admit(Item item) {
     items.push_back({.item = item});
     anchor.push_back(alone);
     for (const AnsweredPair& pair : std::ranges::equal_range(known_, item, {}, &AnsweredPair::a)) {
-      if (const auto other = slots_.find(pair.b); other != slots_.end()) record(entry->second, other->second, pair.answer);
+      if (const auto other = slots_.find(pair.b); other != slots_.end())
+        record(entry->second, other->second, pair.answer);
     }
   }
   return entry->second;

@@ -13,7 +13,7 @@ struct Goal {
   double risk = 0;                 ///< in a cluster, with at most this doubt
   double none_risk = 0;            ///< in none of them, with at most this doubt
   std::uint64_t spare_rounds = 0;  ///< rounds to leave for later steps
-  bool silent = false;  ///< ask nothing: only draw what follows from the answers held
+  bool silent = false;             ///< ask nothing: only draw what follows from the answers held
   bool everyone = false;           ///< also look again at the members that have met the goal
 
   [[nodiscard]] bool met(Cluster label, double doubt) const {

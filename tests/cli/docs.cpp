@@ -1,0 +1,67 @@
+// The documentation says what the program does.
+#include "sandbox.hpp"
+
+using namespace hearsay;
+
+namespace {
+
+struct Example {
+  std::string command;
+  std::vector<std::string> output;
+};
+
+/// In a `console` block, "$ " begins a command and the lines below it are its output. A block
+/// after a line that ends in "`NAME`:" is the content of that file.
+std::vector<Example> examples_in(Sandbox& box, const std::string& page) {
+  box.ok("cp \"$SOURCE/" + page + "\" .page");
+  const std::vector<std::string> lines = box.lines(".page");
+  std::vector<Example> examples;
+  for (std::size_t i = 2; i < lines.size(); ++i) {
+    if (!lines[i].starts_with("```")) continue;
+    const bool console = lines[i] == "```console";
+    const std::string& lead = lines[i - 2];
+    std::string content;
+    for (++i; lines.at(i) != "```"; ++i) {
+      content += lines[i] + '\n';
+      if (!console) continue;
+      if (lines[i].starts_with("$ ")) {
+        examples.push_back({lines[i].substr(2), {}});
+      } else if (examples.back().command.ends_with('\\')) {
+        examples.back().command += '\n' + lines[i];
+      } else {
+        examples.back().output.push_back(lines[i]);
+      }
+    }
+    if (console) continue;
+    REQUIRE_MESSAGE(lead.ends_with("`:"), "a block that no test would run follows: ", lead);
+    const std::size_t begin = lead.rfind('`', lead.size() - 3) + 1;
+    box.write(lead.substr(begin, lead.size() - 2 - begin), content);
+  }
+  return examples;
+}
+
+void run_page(const std::string& page) {
+  Sandbox box;
+  // The set-up scripts must install nothing here, and the tests must not start themselves.
+  box.write("shims/dpkg-query", "#!/bin/sh\necho installed\n");
+  box.write("shims/ctest", "#!/bin/sh\nPATH=${PATH#*:} exec ctest --show-only \"$@\"\n");
+  box.ok(R"(chmod +x shims/*; ln -s "$SOURCE"/{jobs,tests} .; ln -s "$BUILD" build)");
+  const std::vector<Example> examples = examples_in(box, page);
+  CHECK(examples.size() >= 2);
+  for (const Example& example : examples) {
+    const Ran ran = box.ok("export HEARSAY_BUILD=$BUILD PATH=$PWD/shims:$PATH\n" + example.command);
+    for (const std::string& line : example.output) {
+      if (!line.starts_with("Time") && line != "...") CHECK(ran.out + ran.err == Has(line.c_str()));
+    }
+  }
+}
+
+}  // namespace
+
+TEST_CASE("the README's commands run as printed") { run_page("README.md"); }
+
+TEST_CASE("the tutorial's commands run as printed") { run_page("docs/tutorial.md"); }
+
+TEST_CASE("the command reference is the program's own") {
+  Sandbox().ok(R"("$BUILD/src/hearsay_manual" markdown | diff - "$SOURCE/docs/commands.md")");
+}

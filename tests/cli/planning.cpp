@@ -1,0 +1,56 @@
+// hearsay plan, sweep and tune.
+#include "sandbox.hpp"
+
+using namespace hearsay;
+
+TEST_CASE("a plan is within 15% of a real run") {
+  Sandbox box;
+  box.ok("hearsay plan -n 40000 -k 2 --error-rate 0.2 --price 0.5 --json >plan.json");
+  for (const std::string algorithm :
+       {"adaptive", "peng-zhang", "peng-zhang-balanced", "mazumdar-saha", "larsen"}) {
+    INFO(algorithm);
+    box.ok(
+        "hearsay solve --planted n=40000,k=2,error=0.2,seed=9 --seed 4 -k 2 --error-rate 0.2 --out "
+        "run --algorithm " +
+        algorithm);
+    const double planned = std::stod(box.json("plan.json", '/' + algorithm + "/queries"));
+    CHECK(std::abs(planned / box.figure("run", "/queries") - 1) < 0.15);
+    CHECK(std::stod(box.json("plan.json", '/' + algorithm + "/cost")) ==
+          doctest::Approx(planned / 2));
+  }
+  CHECK(box.json("plan.json", "/mazumdar-saha-exact/feasible") == "false");
+}
+
+TEST_CASE("a plan says when recovery is out of reach") {
+  CHECK(Sandbox().ok("hearsay plan -n 1000 -k 100 --error-rate 0.4").out == Has("out of reach"));
+}
+
+TEST_CASE("a sweep can be divided and resumed") {
+  Sandbox box;
+  box.write("grid.toml",
+            "n = 3000\nk = [2, 3]\nerror = [0.05, 0.1]\nseeds = [1, 2]\nalgorithm = [\"adaptive\", "
+            "\"larsen\"]\n");
+  box.ok("hearsay sweep grid.toml --out whole");
+  CHECK(box.lines("whole/sweep.csv").size() == 17);
+  CHECK(box.read("whole/report.html") ==
+        Has("12 were exact, 0 misplaced some item, and 4 were refused"));
+  box.ok(
+      "cp whole/sweep.csv first.csv; head -n 9 first.csv >whole/sweep.csv; hearsay sweep grid.toml "
+      "--out whole 2>log");
+  CHECK(box.lines("log").size() == 8);
+  box.ok("for i in 1 2 3; do hearsay sweep grid.toml --out parts --shard $i/3 || exit; done");
+  const std::string rows = " | cut -d, -f1-13 | sort -u";  // without the times
+  CHECK(box.ok("cat parts/sweep*.csv" + rows).out == box.ok("cat first.csv" + rows).out);
+  CHECK(box.ok("cat whole/sweep.csv" + rows).out == box.ok("cat first.csv" + rows).out);
+  CHECK(box.expect(2, "hearsay sweep grid.toml --out parts --shard 4/3").err == Has("I/N"));
+}
+
+TEST_CASE("tuning prints lines to paste, and never asks a paid oracle") {
+  Sandbox box;
+  const Ran ran = box.ok("hearsay tune -n 20000 --exec 'touch asked' --threads 2 --out tuned");
+  CHECK(ran.out == Has("efficiency"));
+  CHECK(ran.out == Has("\nthreads = "));
+  CHECK(ran.out == Has("#SBATCH --cpus-per-task="));
+  CHECK_FALSE(box.has("asked"));
+  CHECK(box.read("tuned/report.html") == Has("<svg"));
+}

@@ -1,0 +1,129 @@
+// Files as people have them give the clean file's result, or a message with cause and line.
+#include <fmt/core.h>
+
+#include "io/cells.hpp"
+#include "io/lists.hpp"
+#include "io/table.hpp"
+#include "sandbox.hpp"
+
+using namespace hearsay;
+using namespace std::string_literals;
+
+namespace {
+
+/// The table as "a b answer" for each pair.
+std::string digest(const std::string& path, const TableFormat& format = {}) {
+  Ids ids;
+  std::string text;
+  for (const auto& [a, b, answer] : read_table(path, format, ids, true).pairs) {
+    text += fmt::format("{} {} {};", ids.name(a), ids.name(b), "01?"[static_cast<int>(answer)]);
+  }
+  return text;
+}
+
+std::string table(const std::string& content, const TableFormat& format = {}) {
+  return digest(Sandbox().write("t", content), format);
+}
+
+std::vector<std::string> items(const std::string& content) {
+  const Ids ids = read_items(Sandbox().write("t", content), {}, false).ids;
+  std::vector<std::string> names;
+  for (Item item = 0; item < ids.size(); ++item) names.push_back(ids.name(item));
+  return names;
+}
+
+}  // namespace
+
+TEST_CASE("every layout gives the same table") {
+  for (const char* content : {
+           "a,b,answer\n1,2,1\n1,3,0\n2,3,0\n",
+           "1,2,yes\n1,3,No\n2,3,NO",
+           "1\t2\ttrue\r\n1\t3\tfalse\r\n2\t3\tFALSE\r\n",
+           "1,2,1\r1,3,0\r2,3,0\r",
+           "  1   2 same\n1 3\tdifferent\n\n2 3 different\n",
+           "\xef\xbb\xbf\"left\",\"right\",\"match\"\n\"1\",\"2\",\"1\"\n,,\n1, 3 ,0\n2,3,0\n",
+           "Crowd run, week 3\n\nitem a;item b;answer\n1;2;1,0\n1;3;0,0\n2;3;0\n",
+           "Crowd run\n1,2,1\n1,3,0\n2,3,0\n",
+           "sep=|\nfoo|bar|baz\n1|2|1\n1|3|0\n2|3|0\n",
+           ",a,b,answer\n0,1,2,1\n1,1,3,0\n2,2,3,0\n",
+           "answer,worker,a,b\n1,w,1,2\n0,w,1,3\n0,w,2,3\n",
+           "a,b,answer\n1,2,1\na,b,answer\n1,3,0\n# the last\n2,3,0\n",
+           "# FromNodeId\tToNodeId\tSign\n1\t2\t1\n1\t3\t-1\n2\t3\t-1\n",
+           "1,2,10,1407470400\n1,3,-3,1407470400\n2,3,-1,1407470400\n",
+           "% asym signed\n% 3 3 3\n1 2 +1\n1 3 -1\n2 3 -1\n",
+           "%%MatrixMarket matrix coordinate integer symmetric\n% c\n3 3 3\n2 1 1\n3 1 -1\n3 2 "
+           "-1\n",
+       }) {
+    INFO(std::string(content));
+    CHECK(table(content) == "1 2 1;1 3 0;2 3 0;");
+  }
+}
+
+TEST_CASE("every encoding gives the same ids") {
+  Sandbox box;
+  box.write("utf8", "a,b,answer\nZo\xc3\xab,\xe2\x82\xac,1\n");
+  box.ok(
+      "for to in UTF-16 UTF-16BE WINDOWS-1252; do iconv -f UTF-8 -t $to utf8 >$to; done; gzip "
+      "<UTF-16 >gz");
+  for (const char* name : {"utf8", "UTF-16", "UTF-16BE", "WINDOWS-1252", "gz"}) {
+    CHECK(digest(box.path(name)) == "Zo\xc3\xab \xe2\x82\xac 1;");
+  }
+  box.ok("head -c 30 gz >cut");
+  CHECK_THROWS_WITH_AS(digest(box.path("cut")), Has("cut short"), InputError);
+}
+
+TEST_CASE("rows are votes on a pair, and 0 is neutral among signed values") {
+  CHECK(table("x,y,1\ny,x,0\nx,y,1\nx,z,1\nz,x,0\nx,x,1\n") == "x y 1;x z ?;");
+  CHECK(table("x y 0\nx z -2\ny z 5\n") == "x y ?;x z 0;y z 1;");
+  CHECK(table("007,7,1\n7,7.0,?\n") == "007 7 1;7 7.0 ?;");
+}
+
+TEST_CASE("columns are picked by name or position, and scores by a threshold") {
+  const std::string content = "p;q;r;s\n0,9;x;y;0\n0,2;x;z;1\n";
+  CHECK(table(content, {{{"q", "R", "p"}}, 0.5}) == "x y 1;x z 0;");
+  CHECK(table(content, {{{"2", "3", "4"}}}) == "x y 0;x z 1;");
+  CHECK_THROWS_WITH_AS(table(content, {{{"q", "r", "t"}}}), Has("one of: p, q, r, s"), InputError);
+}
+
+TEST_CASE("what is broken or ambiguous is refused with cause and line") {
+  const auto refused = [](const std::string& content, const char* part) {
+    CHECK_THROWS_WITH_AS(table(content), Has(part), InputError);
+  };
+  refused("a,b,score\nx,y,1\nx,z,0.7\n", "line 3: 0.7 is a score");
+  refused("a,b,score\nx,y,0.7\n", "--threshold");
+  refused("x,y,1\n\nx,z,maybe\n", "line 3: 'maybe' is not an answer");
+  refused("x,y,1\nx,w,1\nx,z\n", "line 3: this row has no answer");
+  refused("x,y\nx,w,1\nx,z,1\n", "line 1: this row has no answer");
+  refused("x,y,1\nx,w,1\nx,z,z,1\n", "line 3: this row has 4 cells");
+  refused("x,y,1\n,z,1\n", "line 2: the first item is empty");
+  refused("x,y,1\n\"x,z,1\n", "line 2: a quotation mark is never closed");
+  refused("x,y,yse\nx,z,1\ny,z,1\n", "looks like a header");
+  refused("a,b,answer\nx,y,\nx,z,\n", "empty in every row");
+  refused("x,\xc3\xa9,1\nx,\xe9,1\n", "line 2 is neither UTF-8");
+  refused("x,\xe9,1\nx,\xc3\xa9,1\n", "line 1 is neither UTF-8");
+  refused("x,y,1\nx,z\0,1\n"s, "line 2 holds a zero byte");
+  refused("PK\x03\x04....", "save the sheet as CSV");
+  refused("x,y,1\n" + std::string(2 << 20, 'x'), "line 2 is longer than the limit");
+  refused("%%MatrixMarket matrix array real general\n2 2\n1\n", "coordinate form");
+}
+
+TEST_CASE("lists of items keep their text, and refuse duplicates") {
+  using Names = std::vector<std::string>;
+  CHECK(items("007\n7\nNew York\n") == Names{"007", "7", "New York"});
+  CHECK(items("text,id\n\"two\nlines\",x\nshort,y\n") == Names{"x", "y"});
+  CHECK_THROWS_WITH_AS(items("id\nx\ny\nx\n"), Has("line 4: the id 'x' is a duplicate"),
+                       InputError);
+}
+
+TEST_CASE("any id is written so that it stays text, and is read back as given") {
+  const std::vector<std::string> ids{"=1+1",     "@SUM(A1)", "+49",        "-x",         "-5",
+                                     "'=quoted", "'plain",   "a,b",        "say \"hi\"", " padded ",
+                                     "#tag",     "% x",      "two\nlines", "\t=1",       "a;b"};
+  std::string text = "item,cluster\n";
+  for (const std::string& id : ids) {
+    append_cell(text, id);
+    text += ",0\n";
+  }
+  CHECK(text.starts_with("item,cluster\n'=1+1,0\n'@SUM(A1),0\n'+49,0\n'-x,0\n-5,0\n"));
+  CHECK(items(text) == ids);
+}

@@ -1,0 +1,109 @@
+// What the default algorithm spends, on easy and hard instances.
+#include "simulation.hpp"
+#include "support/numbers.hpp"
+#include "support/random.hpp"
+
+using namespace hearsay;
+
+TEST_CASE("a million items are exact within the query targets") {
+  struct Target {
+    PlantedSpec spec;
+    double per_item;
+  };
+  for (const auto& [spec, per_item] :
+       {Target{{1000000, 2, 0.1, 0.1}, 7.5}, Target{{1000000, 10, 0.2, 0.2}, 30},
+        Target{
+            {.n = 1000000, .k = 40, .miss = 0.2, .false_yes = 0.2, .weights = zipf_weights(40, 2)},
+            35}}) {
+    INFO("k=", spec.k);
+    const Solved solved = solve_planted(spec);
+    CHECK(solved.score.misplaced == 0);
+    CHECK(solved.per_item() <= per_item);
+    CHECK(solved.warnings.empty());
+  }
+}
+
+TEST_CASE("many clusters are found without asking all pairs of a large sample") {
+  const Solved solved = solve_planted({100000, 50, 0.1, 0.1});
+  CHECK(solved.score.misplaced == 0);
+  CHECK(solved.per_item() < 70);
+}
+
+TEST_CASE("lopsided rates are measured, with and without silence") {
+  for (const double silent : {0.0, 0.3}) {
+    const Solved solved =
+        solve_refereed({.n = 50000, .k = 10, .miss = 0.35, .false_yes = 0.05, .silent = silent});
+    CHECK(solved.score.misplaced == 0);
+    CHECK(std::abs(solved.model.same_yes - 0.65) < 0.01);
+    CHECK(std::abs(solved.model.different_yes - 0.05) < 0.01);
+  }
+}
+
+TEST_CASE("strays stay alone, and the size that could hide among them is stated") {
+  for (const double strays : {0.01, 0.2}) {
+    const Solved solved =
+        solve_refereed({.n = 30000, .k = 5, .miss = 0.2, .false_yes = 0.2, .strays = strays});
+    CHECK(solved.score.misplaced == 0);
+    CHECK(solved.per_item() < 150);
+    CHECK(solved.hidden_size > 1);
+    CHECK(solved.warned("could still be hidden"));
+  }
+}
+
+TEST_CASE("a tight budget is kept, and spread over all items") {
+  const Solved solved = solve_planted({400000, 10, 0.2, 0.2}, {.budget = 8'200'000});
+  CHECK(solved.status == Status::budget);
+  CHECK(solved.queries <= 8'200'000);
+  CHECK(solved.score.misplaced <= 2000);
+  CHECK(solved.warned("Raise --budget"));
+}
+
+TEST_CASE("15 rounds are exact with at most 2.5 times the queries") {
+  const PlantedSpec spec{20000, 5, 0.2, 0.2};
+  const Solved few = solve_refereed(spec, {.rounds = 15});
+  CHECK(few.rounds <= 15);
+  CHECK(few.score.misplaced == 0);
+  CHECK(few.per_item() <= 2.5 * solve_planted(spec).per_item());
+}
+
+TEST_CASE("on random instances, no pair repeats and no cap is passed") {
+  for (std::uint64_t seed = 0; seed < 60; ++seed) {
+    Random random(seed, Purpose::refine);
+    const auto sometimes = [&] { return random.below(3) == 0; };
+    PlantedSpec spec{.n = 1 + random.below(seed % 4 == 0 ? 30000 : 600), .seed = seed};
+    spec.k = 1 + random.below(u32(std::min<std::uint64_t>(spec.n, 8)));
+    spec.miss = 0.3 * random.uniform();
+    spec.false_yes = 0.2 * random.uniform();
+    spec.silent = sometimes() ? 0.3 : 0;
+    spec.strays = sometimes() ? 0.02 : 0;
+    Options options{.seed = seed, .block_size = 256U << random.below(7)};
+    if (sometimes()) options.budget = 1 + random.below(u32(40 * spec.n));
+    if (sometimes()) options.rounds = 1 + random.below(20);
+    if (sometimes()) options.k = spec.k;
+    INFO("seed ", seed);
+    const Solved solved = solve_refereed(spec, options, seed % 2 == 0);
+    CHECK(solved.queries <= options.budget.value_or(UINT64_MAX));
+    CHECK(solved.rounds <= options.rounds.value_or(UINT64_MAX));
+    CHECK(solved.clusters <= options.k.value_or(u32(spec.n)));
+    CHECK(std::ranges::all_of(solved.confidence, [](float c) { return c >= 0 && c <= 1; }));
+  }
+}
+
+TEST_CASE("known answers are used and never asked") {
+  const PlantedSpec spec{3000, 4, 0.1, 0.1};
+  PlantedOracle oracle(spec);
+  std::vector<AnsweredPair> known;
+  for (Item a = 0; a + 8 < spec.n; ++a) {
+    for (Item b = a + 1; b <= a + 8; ++b) {
+      AnsweredPair& pair = known.emplace_back(AnsweredPair{a, b});
+      oracle.ask({&a, 1}, {&b, 1}, {&pair.answer, 1});
+    }
+  }
+  Referee referee(oracle);
+  const Result result = solve(spec.n, referee, {.known = known});
+  referee.judge(result.queries);
+  CHECK(std::ranges::none_of(
+      known, [&](const AnsweredPair& pair) { return referee.was_asked(pair.a, pair.b); }));
+  CHECK(score(result.cluster, truth_of(spec)).misplaced == 0);
+  CHECK(real(result.queries) < 0.7 * real(solve_planted(spec).queries));
+}

@@ -1,0 +1,88 @@
+#include "simulation.hpp"
+
+#include "support/numbers.hpp"
+#include "support/random.hpp"
+
+namespace hearsay {
+namespace {
+
+std::uint64_t key_of(Item a, Item b) {
+  return std::uint64_t{std::min(a, b)} << 32 | std::max(a, b);
+}
+
+Solved scored(Result result, const PlantedSpec& spec) {
+  const Score against_truth = score(result.cluster, truth_of(spec));
+  return {std::move(result), against_truth};
+}
+
+}  // namespace
+
+double Solved::per_item() const { return real(queries) / real(cluster.size()); }
+
+bool Solved::warned(std::string_view part) const {
+  return std::ranges::any_of(
+      warnings, [&](const std::string& text) { return text.find(part) != std::string::npos; });
+}
+
+void Referee::ask(std::span<const Item> a, std::span<const Item> b, std::span<Answer> answers) {
+  inner_.ask(a, b, answers);
+  const std::lock_guard lock(mutex_);
+  for (std::size_t i = 0; i < a.size(); ++i) pairs_.push_back(key_of(a[i], b[i]));
+}
+
+void Referee::judge(std::uint64_t queries) {
+  std::sort(pairs_.begin(), pairs_.end());
+  CHECK(pairs_.size() == queries);
+  CHECK_MESSAGE((std::ranges::adjacent_find(pairs_) == pairs_.end()), "a pair was asked twice");
+  CHECK(std::ranges::none_of(pairs_, [](std::uint64_t key) { return key >> 32 == u32(key); }));
+}
+
+bool Referee::was_asked(Item a, Item b) const {
+  return std::ranges::binary_search(pairs_, key_of(a, b));
+}
+
+std::vector<Cluster> truth_of(const PlantedSpec& spec) {
+  std::vector<Cluster> labels(spec.n);
+  PlantedOracle(spec).truth(0, labels);
+  return labels;
+}
+
+Solved solve_planted(const PlantedSpec& spec, const Options& options) {
+  PlantedOracle oracle(spec);
+  return scored(solve(spec.n, oracle, options), spec);
+}
+
+Solved solve_refereed(const PlantedSpec& spec, const Options& options, bool parallel) {
+  PlantedOracle oracle(spec);
+  Referee referee(oracle, parallel);
+  Solved solved = scored(solve(spec.n, referee, options), spec);
+  referee.judge(solved.queries);
+  return solved;
+}
+
+bool says_yes(Item a, Item b, double chance, std::uint64_t seed) {
+  return real(mix(mix(key_of(a, b)) + seed) >> 11) < chance * 0x1p53;
+}
+
+BitGraph graph_of(const PlantedSpec& spec) {
+  const std::vector<Cluster> truth = truth_of(spec);
+  BitGraph graph(spec.n);
+  for (Item a = 0; a < spec.n; ++a) {
+    for (Item b = 0; b < a; ++b) {
+      const double chance = truth[a] == truth[b] ? 1 - spec.miss : spec.false_yes;
+      graph.set(a, b, says_yes(a, b, chance, spec.seed));
+    }
+  }
+  graph.mirror();
+  return graph;
+}
+
+Score score_groups(const std::vector<Group>& groups, std::span<const Cluster> truth) {
+  std::vector<Cluster> found(truth.size(), u32(groups.size()));
+  for (Cluster c = 0; c < groups.size(); ++c) {
+    for (const std::uint32_t v : groups[c]) found[v] = c;
+  }
+  return score(found, truth);
+}
+
+}  // namespace hearsay

@@ -1,0 +1,55 @@
+// Runs the library against simulated oracles, and referees what it asks.
+#pragma once
+
+#include <doctest/doctest.h>
+
+#include <functional>
+#include <mutex>
+#include <string_view>
+
+#include "hearsay/score.hpp"
+#include "hearsay/solve.hpp"
+#include "oracle/planted.hpp"
+#include "partition/bit_graph.hpp"
+
+namespace hearsay {
+
+struct Solved : Result {
+  Score score;
+  [[nodiscard]] double per_item() const;
+  [[nodiscard]] bool warned(std::string_view part) const;
+};
+
+/// Keeps every pair that it is asked.
+class Referee final : public Oracle {
+ public:
+  explicit Referee(Oracle& inner, bool parallel = true) : inner_(inner), parallel_(parallel) {}
+  void ask(std::span<const Item> a, std::span<const Item> b, std::span<Answer> answers) override;
+  [[nodiscard]] bool thread_safe() const override { return parallel_; }
+
+  /// Fails the test on a self-pair, a repeat, or a count other than `queries`.
+  void judge(std::uint64_t queries);
+  [[nodiscard]] bool was_asked(Item a, Item b) const;
+
+ private:
+  Oracle& inner_;
+  bool parallel_;
+  std::mutex mutex_;
+  std::vector<std::uint64_t> pairs_;
+};
+
+std::vector<Cluster> truth_of(const PlantedSpec& spec);
+
+Solved solve_planted(const PlantedSpec& spec, const Options& options = {});
+/// The same before a referee.
+Solved solve_refereed(const PlantedSpec& spec, const Options& options = {}, bool parallel = true);
+
+/// A persistent, symmetric answer that is "yes" with this chance.
+bool says_yes(Item a, Item b, double chance, std::uint64_t seed = 0);
+
+/// H_T for all items of the instance.
+BitGraph graph_of(const PlantedSpec& spec);
+
+Score score_groups(const std::vector<Group>& groups, std::span<const Cluster> truth);
+
+}  // namespace hearsay

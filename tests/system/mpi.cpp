@@ -1,0 +1,72 @@
+// Several ranks under mpirun.
+#include <fmt/core.h>
+
+#include <set>
+
+#include "sandbox.hpp"
+
+using namespace hearsay;
+
+namespace {
+
+/// mpirun listens on every interface, so it gets a network with only loopback.
+std::string on_ranks(int ranks, const std::string& options) {
+  return fmt::format(
+      "OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_pml=ob1 "
+      "OMPI_MCA_btl=self,vader "
+      "unshare --net sh -c 'ip link set lo up && exec \"$@\"' - "
+      "timeout 120 mpirun --oversubscribe --bind-to none -n {} hearsay solve --mpi --threads 1 {}",
+      ranks, options);
+}
+
+}  // namespace
+
+TEST_SUITE_BEGIN("system");
+
+TEST_CASE("any number of ranks gives the plain run's bytes") {
+  for (const std::string job :
+       {"--planted n=300000,k=10,error=0.2 --expected-errors 20",
+        "--planted n=100000,k=4,error=0.2,strays=0.01",
+        "--planted n=100000,k=4,error=0.2 --budget 1000000", "--planted n=50,k=2,error=0.1"}) {
+    Sandbox box;
+    box.ok("hearsay solve --out plain " + job);
+    for (const int ranks : {1, 2, 4}) {
+      box.ok(on_ranks(ranks, job + " --out run") + " && cmp plain/clusters.csv run/clusters.csv");
+      CHECK(box.figure("run", "/ranks") == ranks);
+      CHECK(box.figure("run", "/queries") == box.figure("plain", "/queries"));
+      CHECK(box.figure("run", "/score/misplaced") == box.figure("plain", "/score/misplaced"));
+    }
+  }
+}
+
+TEST_CASE("a stopped run resumes on another number of ranks") {
+  Sandbox box;
+  const std::string job = R"(-n 20000 --block-size 2048 --exec "$ORACLE --log asked.\$\$ \$FAULT")";
+  box.ok("hearsay solve --out plain " + job + " && rm asked.*");
+  // One rank is signalled: the oracle's shell is its child.
+  const std::string stopping = R"x( --exec "SOLVER=\$PPID $ORACLE --log asked.\$\$ --signal 10 \
+    --after \$((25000 + 999999 * OMPI_COMM_WORLD_RANK))")x";
+  box.expect(75, on_ranks(3, job + stopping + " --out run"));
+  CHECK(box.has("run/journal.2.bin"));
+  box.ok(on_ranks(2, job + " --same-oracle --out run") +
+         " && cmp plain/clusters.csv run/clusters.csv");
+  box.ok("cat asked.* >all");
+  const std::vector<std::string> asked = box.lines("all");
+  CHECK(asked.size() == box.figure("plain", "/queries"));
+  CHECK(std::set(asked.begin(), asked.end()).size() == asked.size());
+}
+
+TEST_CASE("a failing rank ends the job with a message") {
+  Sandbox box;
+  const Ran ran = box.expect(
+      3, on_ranks(2, R"(-n 5000 --out run --exec "[ \$OMPI_COMM_WORLD_RANK = 0 ] && $ORACLE")"));
+  CHECK(ran.err == Has("exited with status 1"));
+}
+
+TEST_CASE("a mode that cannot be distributed says so") {
+  Sandbox box;
+  CHECK(box.expect(2, on_ranks(2, "--planted n=5000,k=2 --rounds 9 --out run")).err ==
+        Has("cannot be distributed"));
+}
+
+TEST_SUITE_END();
