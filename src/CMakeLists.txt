@@ -20,6 +20,7 @@ add_library(hearsay STATIC
   published/session.cpp
   published/sizes.cpp
   refine/confusion.cpp
+  refine/consensus.cpp
   refine/doubts.cpp
   refine/likelihood.cpp
   refine/local_search.cpp

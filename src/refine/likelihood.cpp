@@ -6,9 +6,7 @@
 namespace hearsay {
 namespace {
 
-// Two imagined answers on each side, from a decent oracle. They matter only in tiny inputs.
-constexpr double prior_answers = 2;
-constexpr Model prior_rates{0.85, 0.1};
+constexpr Model prior_rates{0.85, 0.1};  // a decent oracle
 /// How much likelier a true pair must be listed before the list counts as evidence.
 constexpr double informative_listing = 4;
 
@@ -20,8 +18,8 @@ struct Counts {
   [[nodiscard]] double yes() const { return of[1]; }
   [[nodiscard]] double answered() const { return of[0] + of[1]; }
   [[nodiscard]] double listed() const { return answered() + of[2]; }
-  [[nodiscard]] double rate(double prior) const {
-    return (yes() + prior * prior_answers) / (answered() + prior_answers);
+  [[nodiscard]] double rate(double prior, double imagined) const {
+    return (yes() + prior * imagined) / (answered() + imagined);
   }
   [[nodiscard]] double log_likelihood(double chance) const {
     return yes() * std::log(chance) + of[0] * std::log(1 - chance);
@@ -41,17 +39,20 @@ double concentration(double n, double clusters) {
 
 }  // namespace
 
-Fit fit(const RefineTask& task, const Labels& labels, double nearby_listed) {
+Fit fit(const RefineTask& task, const Labels& labels, double nearby_listed, double imagined) {
   std::array<Counts, 2> counts;
   for (const auto& [a, b, answer] : task.answers)
     ++counts[labels[a] == labels[b] ? 1 : 0].of[u32(answer)];
   const auto& [between, within] = counts;
   Fit result;
   Model& rates = result.rates;
-  rates = {within.rate(prior_rates.same_yes), between.rate(prior_rates.different_yes)};
-  // One big cluster and no clusters at all explain the answers alike; the majority decides.
+  rates = {within.rate(prior_rates.same_yes, imagined),
+           between.rate(prior_rates.different_yes, imagined)};
+  // One big cluster and no clusters at all explain the answers alike; a clear majority decides.
   if (between.answered() == 0 || within.answered() == 0 || rates.same_yes <= rates.different_yes) {
-    rates = {std::max(rates.same_yes, 0.51), std::min(rates.different_yes, 0.49)};
+    const double clear =
+        0.5 + std::min(0.1, 2 / std::sqrt(within.answered() + between.answered() + 1));
+    rates = {std::max(rates.same_yes, clear + 0.01), std::min(rates.different_yes, clear - 0.01)};
   }
   rates = task.rates.value_or(rates);
   result.explained =

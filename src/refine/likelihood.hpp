@@ -19,7 +19,9 @@ struct Fit {
   double score = 0;  ///< the log-probability of the partition and the answers
 };
 
-Fit fit(const RefineTask& task, const Labels& labels, double nearby_listed);
+/// Each rate also counts some imagined answers of a decent oracle. They matter only in small
+/// inputs.
+Fit fit(const RefineTask& task, const Labels& labels, double nearby_listed, double imagined = 2);
 
 /// The log-probability as a function of the partition, with the fitted parameters held.
 Landscape landscape_of(const AnswerGraph& answers, std::size_t size, const Fit& fit);

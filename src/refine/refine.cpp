@@ -4,7 +4,7 @@
 
 #include "partition/bal_partition.hpp"
 #include "refine/confusion.hpp"
-#include "refine/likelihood.hpp"
+#include "refine/consensus.hpp"
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"
 
@@ -14,7 +14,10 @@ namespace {
 constexpr std::size_t small_input = 400'000;  // answers; below this, many starts are cheap
 constexpr std::size_t spectral_items = 50'000;
 constexpr std::size_t spectral_pairs = 16;
+constexpr double few_answers = 30;  // too few to learn the rates from, or to doubt the oracle
 constexpr int max_refits = 4;
+// The likeliest partition will do if it has this mean confidence, or explains this much per item.
+constexpr double firm_confidence = 0.99, firm_nats = 3;
 constexpr double search_effort = 1.5e8;  // links read in the search for the fewest disagreements
 
 struct Candidate {
@@ -22,6 +25,7 @@ struct Candidate {
   double score = 0;
   bool tight = false;
   double explained = 0;
+  bool favoured = false;
 };
 
 class Refiner {
@@ -37,15 +41,31 @@ class Refiner {
   Refined run() {
     Refined result;
     const bool by_votes = task_.objective == Objective::disagreements;
-    result.labels = by_votes ? fewest_disagreements() : likeliest(result.spectrum);
+    std::optional<Consensus> agreed;
+    if (by_votes) {
+      result.labels = fewest_disagreements();
+    } else {
+      const std::vector<Candidate> candidates = climb_from_all_starts(result.spectrum);
+      const Candidate* best = likeliest(candidates);
+      agreed = consensus_if_weak(candidates, best);
+      const bool trusting = answered_ < few_answers || yes_rate_ > 0.6;
+      result.labels = agreed            ? agreed->labels
+                      : best != nullptr ? best->labels
+                      : trusting        ? by_majority()
+                                        : indices(task_.size);
+      result.guessed = best == nullptr && agreed && agreed->agreement < 0.5;
+    }
     if (task_.k) {
       limit_clusters(by_votes ? votes(0.5, 0) : fitted(result.labels), result.labels, *task_.k);
     }
     compact(result.labels);
-    const Fit final_fit = fit_to(result.labels);
+    const Fit final_fit = agreed ? agreed->fit : fit_to(result.labels);
     result.rates = final_fit.rates;
     result.landscape = landscape_of(answers_, task_.size, final_fit);
     result.confidence = confidences(result.landscape, result.labels);
+    for (std::size_t v = 0; agreed && v < task_.size; ++v) {
+      result.confidence[v] = std::min(result.confidence[v], agreed->confidence[v]);
+    }
     if (!by_votes && !task_.quick) part_confused(task_, result);
     return result;
   }
@@ -53,6 +73,10 @@ class Refiner {
  private:
   [[nodiscard]] bool stopped() const { return task_.should_stop && task_.should_stop(); }
   [[nodiscard]] bool small() const { return task_.answers.size() <= small_input; }
+
+  [[nodiscard]] bool sparse() const {
+    return task_.listed && real(task_.answers.size()) < 0.6 * pairs_of(real(task_.size));
+  }
 
   [[nodiscard]] Fit fit_to(const Labels& labels) const {
     return fit(task_, labels, nearby_listed_);
@@ -78,7 +102,7 @@ class Refiner {
       const double before = std::exchange(now, fit_to(labels)).score;
       if (std::abs(now.score - before) < 1e-3) break;
     }
-    return {std::move(labels), now.score, now.tight, now.explained};
+    return {std::move(labels), now.score, now.tight, now.explained, now.unlisted != 0};
   }
 
   using Start = std::function<Labels(Random&)>;
@@ -91,16 +115,20 @@ class Refiner {
     };
   }
 
-  Labels likeliest(std::vector<double>& eigenvalues) const {
+  [[nodiscard]] Labels by_majority() const {
+    Random random(task_.seed, Purpose::refine);
+    return from_votes(0.5, 0)(random);
+  }
+
+  std::vector<Candidate> climb_from_all_starts(std::vector<double>& eigenvalues) const {
     // Refitting from a poor start can collapse, so several starts compete on the full score.
     std::vector<Start> starts;
-    const bool sparse =
-        task_.listed && real(task_.answers.size()) < 0.6 * pairs_of(real(task_.size));
+
     const bool thorough = small() && !task_.quick;
     const double low_bar = std::clamp(yes_rate_, 0.1, 0.5);
     if (task_.start != nullptr) starts.emplace_back([&](Random&) { return *task_.start; });
-    if (sparse) starts.push_back(from_votes(0.4, 0.4));
-    if (!sparse || small() || task_.start == nullptr) starts.push_back(from_votes(0.5, 0));
+    if (sparse()) starts.push_back(from_votes(0.4, 0.4));
+    if (!sparse() || small() || task_.start == nullptr) starts.push_back(from_votes(0.5, 0));
     if (small()) starts.push_back(from_votes(low_bar, 0));
     if (thorough) {
       for (const double bar : {0.4, (low_bar + 0.5) / 2, 0.65, 0.8})
@@ -127,16 +155,46 @@ class Refiner {
       candidates[s] = climb(starts[s](random), random);
     });
 
-    // No clusters at all is the answer unless something beats it by more than chance would. But a
-    // sparse list of tiny clusters cannot prove itself, so there it is enough to explain the
-    // answers.
-    const Labels apart = indices(task_.size);
-    const double bar = fit_to(apart).score + std::min(5.0, answered_ / 20);
-    std::erase_if(candidates, [&](const Candidate& candidate) {
-      return candidate.score <= bar && !(sparse && candidate.explained > 0.7);
+    std::ranges::stable_sort(candidates, std::greater(), &Candidate::score);
+    return candidates;
+  }
+
+  /// None, unless it beats no clusters at all by more than chance would. But a sparse list of tiny
+  /// clusters cannot prove itself, so there it is enough to explain the answers.
+  [[nodiscard]] const Candidate* likeliest(const std::vector<Candidate>& candidates) const {
+    const double bar = score_apart_ + std::min(5.0, answered_ / 20);
+    const auto best = std::ranges::find_if(candidates, [&](const Candidate& candidate) {
+      return candidate.score > bar || (sparse() && candidate.explained > 0.7);
     });
-    return candidates.empty() ? apart
-                              : std::ranges::max_element(candidates, {}, &Candidate::score)->labels;
+    return best == candidates.end() || yes_rate_ == 0 ? nullptr : &*best;
+  }
+
+  [[nodiscard]] std::optional<Consensus> consensus_if_weak(const std::vector<Candidate>& candidates,
+                                                           const Candidate* best) const {
+    // A large table is worth the time only if it would otherwise give nothing.
+    const bool affordable =
+        small() || (task_.listed && best == nullptr && answered_ <= 10 * small_input);
+    if (!affordable || answered_ < few_answers || task_.rates || yes_rate_ == 0 || stopped())
+      return std::nullopt;
+    // The user expects clusters, so the prior does too, unless the answers prove that they are
+    // rare.
+    double max_log_alpha = std::log(real(task_.size));
+    if (best != nullptr) {
+      if (best->favoured || best->score - score_apart_ > firm_nats * real(task_.size))
+        return std::nullopt;
+      const std::vector<float> sure = confidences(fitted(best->labels), best->labels);
+      if (std::accumulate(sure.begin(), sure.end(), 0.0) > firm_confidence * real(task_.size))
+        return std::nullopt;
+      max_log_alpha = std::max(max_log_alpha, fit_to(best->labels).log_alpha);
+    }
+    std::vector<Labels> starts{by_majority()};
+    for (const Candidate& candidate : candidates) {
+      if (starts.size() < (task_.quick || !small() ? 2 : 4)) starts.push_back(candidate.labels);
+    }
+    Consensus agreed = consensus(task_, starts, max_log_alpha);
+    // A chain can settle in one big cluster, which explains nothing.
+    if (agreed.fit.rates.same_yes < yes_rate_ + 0.02) return std::nullopt;
+    return agreed;
   }
 
   [[nodiscard]] Labels fewest_disagreements() const {
@@ -174,6 +232,7 @@ class Refiner {
   const RefineTask& task_;
   AnswerGraph answers_;
   double nearby_listed_ = task_.listed ? answers_.nearby_listed(task_.answers) : 0;
+  double score_apart_ = fit_to(indices(task_.size)).score;
   double answered_ = 0, yes_rate_ = 0;
 };
 

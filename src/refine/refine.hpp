@@ -28,6 +28,7 @@ struct Refined {
   Model rates;
   Landscape landscape;  ///< the fitted log-likelihood, in units of 1 / `nat`
   std::vector<double> spectrum;
+  bool guessed = false;  ///< chance could give answers that show clusters as well as these
 };
 
 Refined refine(const RefineTask& task);

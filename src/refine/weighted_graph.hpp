@@ -1,6 +1,7 @@
 // What local search works on: integer weights, so that ties cannot make it loop.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <bit>
 #include <vector>
@@ -75,6 +76,9 @@ class Accumulator {
   }
   Weight operator[](Cluster label) const { return entries_[locate(label)].sum; }
   [[nodiscard]] const std::vector<Cluster>& touched() const { return touched_; }
+  [[nodiscard]] Cluster heaviest() const {
+    return std::ranges::max(touched_, {}, [&](Cluster label) { return (*this)[label]; });
+  }
 
  private:
   static constexpr Cluster vacant = UINT32_MAX;

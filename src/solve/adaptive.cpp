@@ -362,7 +362,10 @@ class Adaptive {
       task.k = run_.options.k;
     }
     const Refined refined = refine(task);
-    if (survey_.k() == 0) run_.outcome.model = refined.rates;
+    if (survey_.k() == 0) {
+      run_.outcome.model = refined.rates;
+      run_.outcome.guessed = refined.guessed;
+    }
     const std::vector<Group> groups = groups_of(refined.labels, leftovers.size());
     std::size_t added = 0;
     for (const Group& group : groups) {

@@ -61,6 +61,7 @@ class Restricted {
       outcome.place(item, placed ? label : alone, state_.confidence[item]);
     }
     outcome.model = state_.rates;
+    outcome.guessed = state_.guessed;
     outcome.spectrum = state_.spectrum;
     return labels;
   }
@@ -120,7 +121,8 @@ class Restricted {
       if (!ledger.can_ask()) throw Interrupted{Status::budget};
       refine_held(true);
       // Until some structure shows, no margin can be trusted.
-      const bool blind = std::ranges::max(state_.labels) + std::size_t{1} == run_.n;
+      const bool blind =
+          state_.guessed || std::ranges::max(state_.labels) + std::size_t{1} == run_.n;
       const double enough = all_wanted || blind ? 1e30 : 2 - std::log(run_.risk());
       const std::uint64_t left =
           std::min(ledger.rounds_left(), planned - std::min(turn, planned - 1));

@@ -33,6 +33,7 @@ struct Outcome : Result {
   double expected_misplaced = 0;     ///< the sum of the doubts of the placed items
   std::vector<double> spectrum;      ///< leading eigenvalues of the first sample that gave cores
   double noise_edge = 0;             ///< where noise alone would put the largest of them
+  bool guessed = false;              ///< the clusters are no clearer than chance could make them
   std::vector<AnsweredPair> opening;
 
   [[nodiscard]] bool owns(Item item) const { return item - first < cluster.size(); }

@@ -35,6 +35,10 @@ void warn_of_leftovers(const Run& run) {
         "small to meet by chance. Check the oracle; for small clusters, list likely pairs with "
         "--candidates",
         outcome.queries));
+  } else if (outcome.guessed) {
+    outcome.warnings.emplace_back(
+        "found no structure that chance could not also give, so the clusters are a guess; check "
+        "the oracle, or get more answers");
   } else if (outcome.hidden_size > 1 && outcome.unresolved > 1) {
     outcome.warnings.push_back(fmt::format(
         "{} items joined no cluster; a cluster of up to about {} items could still be hidden "

@@ -26,7 +26,8 @@ enum class Purpose : std::uint64_t {
   refine,
   doubts,
   probes,
-  rehearsal
+  rehearsal,
+  posterior
 };
 
 class Random {

@@ -5,8 +5,13 @@ using namespace hearsay;
 
 namespace {
 
+/// The target suits a file of many runs that must all be exact.
 Options told(Algorithm algorithm, const PlantedSpec& spec) {
-  return {.algorithm = algorithm, .k = spec.k, .error_rate = spec.miss, .seed = spec.seed};
+  return {.algorithm = algorithm,
+          .k = spec.k,
+          .error_rate = spec.miss,
+          .expected_errors = 1e-4,
+          .seed = spec.seed};
 }
 
 }  // namespace

@@ -42,6 +42,20 @@ TEST_CASE("small clusters with many misses are recovered without k") {
   CHECK(std::abs(refined.rates.same_yes - 0.65) < 0.03);
 }
 
+TEST_CASE("weak answers give the clusters that they can, with honest confidences") {
+  const auto answers = table(
+      450, [](Item a, Item b) { return a / 150 == b / 150 ? 0.66 : 0.3; },
+      [](Item a, Item b) { return says_yes(a, b, 0.07, 9); });
+  const Refined refined = refine({.size = 450, .answers = answers, .listed = true});
+  const Refined by_votes =
+      refine({.size = 450, .answers = answers, .objective = Objective::disagreements});
+  const Score found = score(refined.labels, runs_of(450, 150));
+  CHECK(found.ari > score(by_votes.labels, runs_of(450, 150)).ari + 0.15);
+  const double doubt =
+      450 - std::accumulate(refined.confidence.begin(), refined.confidence.end(), 0.0);
+  CHECK(doubt > 0.7 * real(found.misplaced));
+}
+
 TEST_CASE("one false yes never joins two clusters") {
   for (const Item size : {3U, 4U, 10U}) {
     for (const bool only_link : {true, false}) {

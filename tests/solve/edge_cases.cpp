@@ -71,6 +71,8 @@ TEST_CASE("a coin-flip oracle ends soon, with a warning") {
   CHECK(solved.unresolved == 30000);
   CHECK(solved.per_item() < 30);
   CHECK(solved.warned("no structure"));
+  for (const std::uint64_t n : {40U, 300U, 800U})
+    CHECK(solve_planted({n, 5, 0.5, 0.5}).warned("no structure"));
 }
 
 TEST_CASE("bad options are refused before the first query") {
@@ -101,7 +103,7 @@ TEST_CASE("should_stop ends a run with every item labelled") {
                               .should_stop = [&] { return queries > 1'000'000; }});
   CHECK(solved.status == Status::stopped);
   CHECK(solved.unresolved > 0);
-  CHECK(solved.score.precision > 0.99);
+  CHECK(std::ranges::count_if(solved.confidence, [](float c) { return c > 0.999; }) > 10000);
   CHECK(*std::max_element(solved.cluster.begin(), solved.cluster.end()) + 1 == solved.clusters);
 }
 

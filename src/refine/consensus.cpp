@@ -1,0 +1,229 @@
+#include "refine/consensus.hpp"
+
+#include <utility>
+
+#include "hearsay/score.hpp"
+#include "partition/bit_graph.hpp"
+#include "support/numbers.hpp"
+#include "support/parallel.hpp"
+
+namespace hearsay {
+namespace {
+
+constexpr std::size_t draws = 48;
+constexpr double effort = 3e7;  // links that one chain may read
+constexpr std::size_t most_sweeps_per_draw = 8;
+/// With fewer, the rates of a small input drift toward an oracle that says nothing.
+constexpr double imagined_answers = 20;
+/// Below this agreement, a partition is mostly their noise.
+constexpr double least_agreement = 0.12;
+constexpr double most_pairs = 4e6;  // together in one draw; beyond this they are not counted
+
+/// A "no" weighs 1, so a sum of links holds both counts.
+constexpr Weight yes_link = Weight{1} << 31;
+
+/// A Gibbs sampler over partitions.
+class Chain {
+ public:
+  Chain(const RefineTask& task, const WeightedGraph& links, Labels start, Random random)
+      : task_(task), links_(links), labels_(std::move(start)), sizes_(task.size), random_(random) {
+    for (const Cluster label : labels_) ++sizes_[label];
+    for (Cluster c = 0; c < task.size; ++c) {
+      if (sizes_[c] == 0) unused_.push_back(c);
+    }
+  }
+
+  /// Discards as many draws as it keeps.
+  void run(std::size_t sweeps_per_draw, double max_log_alpha) {
+    for (std::size_t draw = 0; draw < 2 * draws; ++draw) {
+      Fit now;
+      for (std::size_t i = 0; i < sweeps_per_draw; ++i) {
+        now = fit(task_, labels_, 0, imagined_answers);
+        now.log_alpha = std::min(now.log_alpha, max_log_alpha);
+        now.score = sweep(now);
+      }
+      if (draw < draws) continue;
+      drawn.push_back(labels_);
+      mean.rates.same_yes += now.rates.same_yes / draws;
+      mean.rates.different_yes += now.rates.different_yes / draws;
+      mean.log_alpha += now.log_alpha / draws;
+      mean.score += now.score / draws;
+    }
+  }
+
+  std::vector<Labels> drawn;
+  Fit mean;  ///< its score is the log-probability of each item's answers, given the other items
+
+ private:
+  double sweep(const Fit& now) {
+    const auto [p, q] = now.rates;
+
+    const double if_yes = std::log(p / q);
+    const double if_no = std::log((1 - p) / (1 - q));
+    const double alpha = std::exp(now.log_alpha);
+    const std::size_t n = task_.size;
+    double score = 0;
+    for (std::size_t v = 0; v < n; ++v) {
+      if (--sizes_[labels_[v]] == 0) unused_.push_back(labels_[v]);
+      sums_.gather(links_, v, labels_);
+      const std::vector<Cluster>& heard = sums_.touched();
+      chances_.clear();
+      double top = 0;
+      double unheard = real(n - 1);
+      for (const Cluster c : heard) {
+        const double yes = real(sums_[c] / yes_link);
+        const double no = real(sums_[c] % yes_link);
+        top = std::max(top, chances_.emplace_back(yes * if_yes + no * if_no));
+        score += yes * std::log(q) + no * std::log(1 - q);
+        unheard -= sizes_[c];
+      }
+      double total = 0;
+      for (std::size_t i = 0; i < heard.size(); ++i) {
+        chances_[i] = total += sizes_[heard[i]] * std::exp(chances_[i] - top);
+      }
+      chances_.push_back(total += unheard * std::exp(-top));
+      total += alpha * std::exp(-top);
+      score += top + std::log(total / (alpha + real(n - 1)));
+
+      const auto chosen = static_cast<std::size_t>(
+          std::ranges::upper_bound(chances_, random_.uniform() * total) - chances_.begin());
+      labels_[v] = chosen < heard.size()    ? heard[chosen]
+                   : chosen == heard.size() ? unheard_cluster(v)
+                                            : new_cluster();
+      ++sizes_[labels_[v]];
+    }
+    return score;
+  }
+
+  /// One with no answer about v, by size.
+  Cluster unheard_cluster(std::size_t v) {
+    while (true) {
+      const std::size_t other = random_.below(task_.size);
+      if (other != v && sums_[labels_[other]] == 0) return labels_[other];
+    }
+  }
+
+  Cluster new_cluster() {
+    const Cluster c = unused_.back();
+    unused_.pop_back();
+    return c;
+  }
+
+  const RefineTask& task_;
+  const WeightedGraph& links_;
+  Labels labels_;
+  std::vector<std::uint32_t> sizes_, unused_;
+  Random random_;
+  Accumulator sums_;
+  std::vector<double> chances_;
+};
+
+double agreement(const Labels& labels, const std::vector<Labels>& drawn) {
+  double sum = 0;
+  for (const Labels& draw : drawn) sum += score(labels, draw).ari;
+  return sum / draws;
+}
+
+/// Large clusters keep their labels from draw to draw, so each item can take its commonest.
+Labels commonest_labels(const std::vector<Labels>& drawn) {
+  Labels labels(drawn[0].size());
+  Accumulator counts;
+  for (std::size_t v = 0; v < labels.size(); ++v) {
+    counts.reset(draws);
+    for (const Labels& draw : drawn) counts.add(draw[v], 1);
+    labels[v] = counts.heaviest();
+  }
+  return labels;
+}
+
+Labels often_together(const std::vector<Labels>& drawn, Random& random) {
+  const std::size_t n = drawn[0].size();
+  std::vector<std::vector<Group>> groups;
+  double pairs = 0;
+  for (const Labels& draw : drawn) {
+    for (const Group& group : groups.emplace_back(groups_of(draw, n)))
+      pairs += pairs_of(real(group.size())) / draws;
+  }
+  if (pairs > most_pairs) return commonest_labels(drawn);
+  constexpr Weight one_draw = 100;
+
+  Landscape landscape;
+  WeightedGraph& graph = landscape.graph;
+  std::vector<Weight> together(n);
+  for (std::uint32_t v = 0; v < n; ++v) {
+    for (std::size_t draw = 0; draw < draws; ++draw) {
+      for (const std::uint32_t w : groups[draw][drawn[draw][v]]) {
+        if (w != v && together[w]++ == 0) graph.targets.push_back(w);
+      }
+    }
+    for (std::size_t e = graph.offsets.back(); e < graph.targets.size(); ++e) {
+      graph.weights.push_back(one_draw * std::exchange(together[graph.targets[e]], 0));
+    }
+    graph.offsets.push_back(graph.targets.size());
+    graph.mass.push_back(1);
+  }
+  Labels labels = indices(n);
+  // The index is highest when pairs go together from half of it on, counted from chance to always.
+  double index = 0.6;
+  for (int cycle = 0; cycle < 3; ++cycle) {
+    const double bar =
+        std::lerp(pairs / pairs_of(real(n)), 1.0, std::max(index / 2, least_agreement));
+    landscape.sizes.per_pair = -std::llround(bar * draws * one_draw);
+    improve(landscape, labels, random);
+    index = agreement(labels, drawn);
+  }
+  return labels;
+}
+
+std::vector<float> agreeing_share(const Labels& labels, const std::vector<Labels>& drawn) {
+  std::vector<float> share(labels.size());
+  const std::vector<Group> groups = groups_of(labels, labels.size());
+  Accumulator counts;
+  for (const Labels& draw : drawn) {
+    std::vector<std::uint32_t> sizes(labels.size());
+    for (const Cluster label : draw) ++sizes[label];
+    for (const Group& group : groups) {
+      if (group.empty()) continue;
+      counts.reset(group.size());
+      for (const std::uint32_t v : group) counts.add(draw[v], 1);
+      const Cluster home = counts.heaviest();
+      if (group.size() == 1 ? sizes[home] > 1 : counts[home] == 1) continue;
+      for (const std::uint32_t v : group) share[v] += draw[v] == home ? 1.0F : 0.0F;
+    }
+  }
+  for (float& agreeing : share) agreeing /= draws;
+  return share;
+}
+
+}  // namespace
+
+Consensus consensus(const RefineTask& task, const std::vector<Labels>& starts,
+                    double max_log_alpha) {
+  std::vector<AnsweredPair> answered(task.answers.begin(), task.answers.end());
+  std::erase_if(answered, [](const AnsweredPair& pair) { return pair.answer == Answer::none; });
+  const RefineTask plain{.size = task.size, .answers = answered};
+  const WeightedGraph links = AnswerGraph(task.size, answered).weighted({1, yes_link, 0});
+  const double sweep_cost = real(2 * answered.size() + 10 * task.size) * (task.quick ? 4 : 1);
+  const std::size_t sweeps = std::min(count_of(effort / (2 * draws * sweep_cost)),
+                                      most_sweeps_per_draw / (task.quick ? 4 : 1));
+
+  std::vector<Chain> chains;
+  chains.reserve(starts.size());
+  for (const Labels& start : starts) {
+    chains.emplace_back(plain, links, start,
+                        Random(task.seed, Purpose::posterior, chains.size() + 1));
+  }
+  parallel_for(chains.size(), [&](std::size_t c) { chains[c].run(sweeps, max_log_alpha); });
+  const Chain& best =
+      *std::ranges::max_element(chains, {}, [](const Chain& chain) { return chain.mean.score; });
+  Random random(task.seed, Purpose::posterior);
+  Consensus result{often_together(best.drawn, random), {}, best.mean};
+  result.agreement = agreement(result.labels, best.drawn);
+  // An interim result keeps even faint leads, for the next questions to follow up.
+  if (result.agreement < least_agreement && !task.quick) result.labels = indices(task.size);
+  compact(result.labels);
+  result.confidence = agreeing_share(result.labels, best.drawn);
+  return result;
+}
+
+}  // namespace hearsay
