@@ -1,11 +1,13 @@
 #!/bin/bash
 # Installs the Debian packages that are missing, then builds the given targets (default: all).
 #   jobs/setup.sh [TARGET...]
-# HEARSAY_BUILD names the build folder, and HEARSAY_PACKAGES adds packages.
+# HEARSAY_BUILD names the build folder; HEARSAY_PACKAGES and HEARSAY_CMAKE_OPTIONS add to the defaults.
 set -euo pipefail
 root=$(cd -P "$(dirname "$0")/.." && pwd)
 build=${HEARSAY_BUILD:-$root/build}
-read -ra extra <<<"${HEARSAY_PACKAGES:-}"
+packages_wanted=${HEARSAY_PACKAGES:-}
+read -ra extra <<<"${packages_wanted//$'\n'/ }"
+read -ra options <<<"${HEARSAY_CMAKE_OPTIONS:-}"
 packages=(g++ make cmake python3 libtbb-dev libeigen3-dev libspectra-dev libhwy-dev libfmt-dev
   libcli11-dev nlohmann-json3-dev libtomlplusplus-dev zlib1g-dev doctest-dev "${extra[@]}")
 
@@ -33,6 +35,6 @@ if ((${#missing[@]})); then
 fi
 
 echo "Building in $build (a few minutes the first time)"
-cmake -S "$root" -B "$build" --log-level=WARNING >/dev/null
+cmake -S "$root" -B "$build" "${options[@]}" --log-level=WARNING >/dev/null
 cmake --build "$build" --parallel "$(nproc)" --target "${@:-all}" >"$build/build.log" 2>&1 ||
   { tail -n 40 "$build/build.log" >&2; exit 1; }

@@ -32,6 +32,8 @@ add_library(hearsay STATIC
   solve/cores.cpp
   solve/discover.cpp
   solve/grow.cpp
+  solve/handover.cpp
+  solve/leftovers.cpp
   solve/noise_model.cpp
   solve/numbering.cpp
   solve/peel.cpp

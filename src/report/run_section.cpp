@@ -169,7 +169,7 @@ std::string spectrum(const Json& details) {
   }
   return html::section("Spectrum",
                        "The largest eigenvalues of the sampled answers, centred. With k clusters "
-                       "in the sample, k - 1 stand above the rest.") +
+                       "in the sample, up to k - 1 stand above the rest.") +
          html::chart(series, "rank", "eigenvalue", false);
 }
 

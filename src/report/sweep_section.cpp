@@ -82,9 +82,11 @@ std::string against(const Parameter& parameter,
                      exponent(means(line, &SweepRow::growth))});
   }
   if (series.empty()) return "";
-  return html::section(fmt::format("Queries against {}", parameter.name),
-                       "Means over the seeds, on logarithmic axes. The exponents are slopes fitted "
-                       "to the queries spent on sampling and on growth.") +
+  return html::section(
+             fmt::format("Queries against {}", parameter.name),
+             "Means over the seeds, on logarithmic axes. Lines can coincide, and compare only "
+             "where the table shows the same instance. The exponents are slopes fitted "
+             "to the queries spent on sampling and on growth.") +
          html::chart(series, parameter.name, "queries per item", true) +
          html::table({"<Algorithm", "n", "k", "Error", "Sampling exponent", "Growth exponent"},
                      table);

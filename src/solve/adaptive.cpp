@@ -2,8 +2,8 @@
 
 #include <fmt/core.h>
 
-#include "refine/refine.hpp"
-#include "solve/grow.hpp"
+#include "solve/handover.hpp"
+#include "solve/leftovers.hpp"
 #include "solve/peel.hpp"
 #include "support/numbers.hpp"
 #include "support/random.hpp"
@@ -11,17 +11,14 @@
 namespace hearsay {
 namespace {
 
-constexpr double member_risk = 1e-4;          // of the members that all other items will trust
-constexpr double thrifty_member_risk = 2e-3;  // the same, when the budget is tight
+constexpr double member_risk = 1e-4;  // of the members that all other items will trust
 constexpr double parking_risk = 0.05;
 constexpr std::size_t wave_limit = 65'536;
 constexpr std::size_t survey_limit = 262'144;  // items admitted in search of rare clusters
 constexpr double returned_limit = 100'000;     // leftovers that are cheap to take back from blocks
-constexpr std::size_t refine_limit = 6'000'000;  // answers among the leftovers
 constexpr std::size_t many_clusters = 32;
 constexpr std::size_t least_last_sample = 16;
-constexpr double audit_share = 0.02;     // of the run's queries
-constexpr double budget_margin = 0.985;  // blocks vary, and the slowest items should not be cut
+constexpr double audit_share = 0.02;  // of the run's queries
 
 class Adaptive {
  public:
@@ -62,7 +59,7 @@ class Adaptive {
                  std::uint64_t spare_rounds = 0) {
     ledger_.enter("survey");
     short_ = !settle(survey_, ledger_,
-                     {risk, none_risk, spare_rounds, false, everyone || !fits_blocks()},
+                     {risk, none_risk, spare_rounds, false, everyone || !fits_blocks(survey_)},
                      run_.options.seed);
   }
 
@@ -184,9 +181,9 @@ class Adaptive {
             count_of(real(survey_.items.size()) * std::clamp(factor * 1.1 - 1, 0.2, 2.0));
         const Slot first = u32(survey_.items.size());
         admit(std::min(wave_limit, unseen() < wave * 3 / 2 ? unseen() : wave));
-        if (survey_.k() >= many_clusters && fits_blocks() && !run_.options.budget &&
+        if (survey_.k() >= many_clusters && fits_blocks(survey_) && !run_.options.budget &&
             run_.options.known.empty())
-          search_as_block(first);
+          search_as_block(run_, survey_, first);
         settle_survey();
       }
       if (survey_.k() > 0 && !peeler_.rates_fixed) survey_.refit();
@@ -218,66 +215,15 @@ class Adaptive {
     }
   }
 
-  /// Its pools are slots.
-  [[nodiscard]] Population population() const {
-    Population known{survey_.model.base(), survey_.answered, survey_.weights(), {}, {}};
-    const std::size_t wanted = pool_wanted(known.rates, known.answered, run_.risk(), survey_.k());
-    for (const Group& members : survey_.members()) {
-      Group& pool = known.pools.emplace_back();
-      for (const Slot slot : members) {
-        const Surveyed& member = survey_.items[slot];
-        if (member.doubt <= thrifty_member_risk &&
-            pool.size() < std::min(16 * wanted, kernels::max_pool))
-          pool.push_back(slot);
-      }
-      known.scarce.push_back(members.size() * run_.n < 4 * wanted * survey_.items.size());
-    }
-    return known;
-  }
-
-  /// Makes final the members that have met the goal, and frees their answers.
-  void fix_members(double risk) {
-    peeler_.rates_fixed = true;
-    for (Slot slot = 0; slot < survey_.items.size(); ++slot) {
-      if (survey_.anchor[slot] != alone && survey_.items[slot].doubt <= risk) {
-        survey_.fix(slot, survey_.anchor[slot]);
-      }
-    }
-  }
-
-  [[nodiscard]] bool fits_blocks() const {
-    const Model rates = survey_.model.base();
-    return survey_.model.uniform() && !survey_.misfit() && survey_.k() <= Schedule::max_clusters &&
-           rates.same_yes > rates.different_yes;
-  }
-
-  /// Settling takes time in proportion to k for each round, so a block does the searching first.
-  void search_as_block(Slot first) {
-    ledger_.enter("survey");
-    Population known = population();
-    known.scarce.assign(survey_.k(), false);
-    const Schedule schedule(known, 1 / run_.risk(), Leftovers::return_all,
-                            survey_.items.size() - first);
-    std::vector<Cluster> labels(survey_.items.size() - first);
-    std::vector<float> confidence(labels.size());
-    Block block;
-    block.start(schedule, {first, labels, confidence, {}});
-    for (Questions pairs; block.pose(); block.absorb()) {
-      pairs.a.assign(block.a().begin(), block.a().end());
-      pairs.b.assign(block.b().begin(), block.b().end());
-      survey_.ask(pairs);
-      std::ranges::copy(pairs.answers, block.answers().begin());
-    }
-    for (std::size_t i = 0; i < labels.size(); ++i)
-      survey_.anchor[first + i] = survey_.items[first + i].label = labels[i];
-  }
-
   void place_the_rest() {
     if (unseen() == 0) return;
-    if (fits_blocks()) return grow_in_blocks();
+    if (fits_blocks(survey_)) return grow_in_blocks();
     // Blocks know only two rates, so the survey takes everyone, a wave at a time.
     while (unseen() > 0 && ledger_.can_ask()) {
-      if (survey_.items.size() >= wave_limit && !tight()) fix_members(run_.risk());
+      if (survey_.items.size() >= wave_limit && !tight()) {
+        peeler_.rates_fixed = true;
+        fix_members(survey_, run_.risk());
+      }
       admit(tight() ? unseen() : std::min(wave_limit, 2 * survey_.items.size()));
       tight() ? settle_survey() : settle_to(run_.risk(), parking_risk);
       if (!peeler_.rates_fixed) survey_.refit();
@@ -285,53 +231,19 @@ class Adaptive {
   }
 
   void grow_in_blocks() {
-    const std::size_t block_size = run_.options.block_size;
     if (!tight()) settle_to(std::min(run_.risk(), member_risk), parking_risk, true);
-    Population known = population();
-    for (Group& pool : known.pools) {
-      for (Item& member : pool) member = survey_.items[member].item;
-    }
-    double odds = 1 / run_.risk() - 1;
-    Leftovers leftovers = expected_leftovers() > 2 * returned_limit ? Leftovers::return_unsure
-                                                                    : Leftovers::return_all;
-    ledger_.enter("grow");
-    if (run_.options.budget) {
-      const double per_item = real(ledger_.budget_left()) / real(unseen());
-      // A short last block, or a small run, varies more than a full block.
-      const double margin = budget_margin - 0.3 / std::sqrt(real(unseen()));
-      if (rehearse(known, odds, Leftovers::return_unsure, block_size) > margin * per_item) {
-        odds = affordable_odds(known, odds, margin * per_item, block_size);
-        leftovers = Leftovers::keep;
-        run_.outcome.status = Status::budget;
-      }
-    }
-    Group surveyed;
-    for (const Surveyed& item : survey_.items) surveyed.push_back(item.item);
-    std::ranges::sort(surveyed);
+    const bool many = expected_leftovers() > 2 * returned_limit;
     const Growth growth =
-        grow(run_, Schedule(known, odds, leftovers, block_size), surveyed, ledger_.budget_left());
+        grow_from_survey(run_, survey_, many ? Leftovers::return_unsure : Leftovers::return_all);
     grown_ = true;
-    dropped_ = real(run_.n - surveyed.size() - growth.report.returned.size()) -
+    dropped_ = real(run_.n - survey_.items.size() - growth.report.returned.size()) -
                std::accumulate(growth.sizes.begin(), growth.sizes.end(), 0.0);
     if (growth.stopped) throw Interrupted{};
     if (growth.report.cut_short) run_.outcome.status = Status::budget;
-    take_back(growth);
-  }
-
-  void take_back(const Growth& growth) {
     ledger_.enter("survey");
     // Members were asked by the returned items only, and those answers are not a fair sample.
-    fix_members(run_.risk());
-    survey_.veterans = u32(survey_.items.size());
-    survey_.outside = growth.sizes;
-    for (const Item item : growth.report.returned) survey_.items[survey_.admit(item)].parked = true;
-    survey_.first_witness = u32(survey_.items.size());
-    for (const Testimony& said : growth.report.testimony) {
-      const bool stranger = !survey_.has(said.other);
-      const Slot other = survey_.admit(said.other);
-      if (stranger) survey_.fix(other, said.other_label);
-      survey_.record(survey_.admit(said.item), other, said.answer);
-    }
+    peeler_.rates_fixed = true;
+    take_back(survey_, growth, run_.risk());
     settle_survey();
   }
 
@@ -341,44 +253,6 @@ class Adaptive {
     // Only now is it sure which items are left, and they may be few enough to ask in full.
     if (!peeler_.exhausted(survey_.parked().size())) explore();
     settle_to(run_.risk(), run_.risk());
-  }
-
-  /// Clusters the items that no core could take, from the answers among them.
-  std::size_t refine_leftovers(const Group& leftovers) {
-    ledger_.enter("refine");
-    const std::vector<std::uint32_t> position = positions_in(leftovers, survey_.items.size());
-    std::vector<AnsweredPair> answers;
-    for (std::uint32_t v = 0; v < leftovers.size() && answers.size() <= refine_limit; ++v) {
-      for (const Link link : survey_.items[leftovers[v]].links) {
-        if (position[link.other()] < v)
-          answers.push_back({v, position[link.other()], link.answer()});
-      }
-    }
-    if (answers.empty() || answers.size() > refine_limit) return 0;
-    RefineTask task{.size = leftovers.size(), .answers = answers, .seed = run_.options.seed};
-    if (survey_.k() > 0) {
-      task.rates = survey_.model.base();
-    } else {
-      task.k = run_.options.k;
-    }
-    const Refined refined = refine(task);
-    if (survey_.k() == 0) {
-      run_.outcome.model = refined.rates;
-      run_.outcome.guessed = refined.guessed;
-    }
-    const std::vector<Group> groups = groups_of(refined.labels, leftovers.size());
-    std::size_t added = 0;
-    for (const Group& group : groups) {
-      if (group.size() < 2) continue;
-      for (const std::uint32_t v : group) {
-        const Surveyed& item = survey_.items[leftovers[v]];
-        const double outside = survey_.k() > 0 ? 1 - item.doubt : 1;
-        run_.outcome.place(item.item, u32(survey_.k() + added), refined.confidence[v] * outside);
-      }
-      dropped_ -= real(group.size());
-      ++added;
-    }
-    return added;
   }
 
   std::size_t conclude() {
@@ -395,7 +269,9 @@ class Adaptive {
       if (!placed) leftovers.push_back(slot);
     }
     dropped_ += real(unseen() + leftovers.size());
-    const std::size_t added = outcome.status == Status::stopped ? 0 : refine_leftovers(leftovers);
+    std::vector<std::size_t> added;
+    if (outcome.status != Status::stopped) added = refine_leftovers(run_, survey_, leftovers);
+    for (const std::size_t size : added) dropped_ -= real(size);
 
     const bool unexplored = !ledger_.can_ask() &&
                             (unseen() > 0 || !peeler_.exhausted(leftovers.size())) &&
@@ -410,7 +286,7 @@ class Adaptive {
           "chance explains), so the confidences are optimistic; check a sample of the clusters",
           survey_.dispersion));
     }
-    return survey_.k() + added;
+    return survey_.k() + added.size();
   }
 
   const Run& run_;

@@ -16,7 +16,7 @@ constexpr double blind_pairs = 500'000, blind_pairs_per_item = 25;
 constexpr double hopeful_factor = 16;
 
 std::size_t items_for(double pairs) {
-  return static_cast<std::size_t>(0.5 + std::sqrt(2 * pairs + 0.25));
+  return static_cast<std::size_t>(std::llround(std::sqrt(2 * pairs + 0.25)));
 }
 
 }  // namespace

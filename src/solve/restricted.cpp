@@ -27,8 +27,10 @@ class Restricted {
     for (const auto [a, b] : *run.options.candidates)
       pairs_.push_back({std::min(a, b), std::max(a, b), unasked});
     if (!std::ranges::is_sorted(pairs_, {}, key_of)) std::ranges::stable_sort(pairs_, {}, key_of);
-    const auto repeats = std::ranges::unique(pairs_, {}, key_of);
-    pairs_.erase(repeats.begin(), repeats.end());
+    const auto same = [](const AnsweredPair& x, const AnsweredPair& y) {
+      return key_of(x) == key_of(y);
+    };
+    pairs_.erase(std::unique(pairs_.begin(), pairs_.end(), same), pairs_.end());
     for (std::uint32_t i = 0; i < pairs_.size(); ++i) {
       if (pairs_[i].answer != unasked) continue;
       pairs_[i].answer = Answer::none;

@@ -20,7 +20,10 @@ Survey::Survey(Ledger& ledger, std::span<const AnsweredPair> known)
   for (const auto& [a, b, answer] : known) known_.push_back({b, a, answer});
   const auto items_of = [](const AnsweredPair& pair) { return std::pair(pair.a, pair.b); };
   std::ranges::stable_sort(known_, {}, items_of);
-  known_.erase(std::ranges::unique(known_, {}, items_of).begin(), known_.end());
+  const auto same = [&](const AnsweredPair& x, const AnsweredPair& y) {
+    return items_of(x) == items_of(y);
+  };
+  known_.erase(std::unique(known_.begin(), known_.end(), same), known_.end());
 }
 
 void Survey::admit_known() {
@@ -33,9 +36,10 @@ Slot Survey::admit(Item item) {
   if (added) {
     items.push_back({.item = item});
     anchor.push_back(alone);
-    for (const AnsweredPair& pair : std::ranges::equal_range(known_, item, {}, &AnsweredPair::a)) {
-      if (const auto other = slots_.find(pair.b); other != slots_.end())
-        record(entry->second, other->second, pair.answer);
+    auto pair = std::ranges::lower_bound(known_, item, {}, &AnsweredPair::a);
+    for (; pair != known_.end() && pair->a == item; ++pair) {
+      if (const auto other = slots_.find(pair->b); other != slots_.end())
+        record(entry->second, other->second, pair->answer);
     }
   }
   return entry->second;

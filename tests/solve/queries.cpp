@@ -10,15 +10,15 @@ TEST_CASE("a million items are exact within the query targets") {
     PlantedSpec spec;
     double per_item;
   };
-  for (const auto& [spec, per_item] :
+  for (const Target& target :
        {Target{{1000000, 2, 0.1, 0.1}, 7.5}, Target{{1000000, 10, 0.2, 0.2}, 30},
         Target{
             {.n = 1000000, .k = 40, .miss = 0.2, .false_yes = 0.2, .weights = zipf_weights(40, 2)},
             35}}) {
-    INFO("k=", spec.k);
-    const Solved solved = solve_planted(spec);
+    INFO("k=", target.spec.k);
+    const Solved solved = solve_planted(target.spec);
     CHECK(solved.score.misplaced == 0);
-    CHECK(solved.per_item() <= per_item);
+    CHECK(solved.per_item() <= target.per_item);
     CHECK(solved.warnings.empty());
   }
 }
