@@ -99,19 +99,18 @@ void write_clusters(const Path& path, const Ids& ids, const Outcome& outcome, bo
   constexpr std::string_view header = "item,cluster,confidence\n";
   std::uint64_t length = 0;
   if (team.rank() + 1 < team.size()) {
-    ordered_texts(chunks, format, [&](const std::string& text) { length += text.size(); });
+    length = concatenate_texts(chunks, format, [](std::size_t, const std::string&) {});
   }
   const std::vector<std::uint64_t> lengths = team.gather_one(length);
-  std::uint64_t offset = std::accumulate(
+  const std::uint64_t offset = std::accumulate(
       lengths.begin(), lengths.begin() + static_cast<std::ptrdiff_t>(team.rank()), header.size());
 
   Draft draft(path);
   if (team.rank() == 0) draft.file().write_at(0, header);
-  ordered_texts(chunks, format, [&](const std::string& text) {
-    draft.file().write_at(offset, text);
-    offset += text.size();
+  length = concatenate_texts(chunks, format, [&](std::size_t at, const std::string& text) {
+    draft.file().write_at(offset + at, text);
   });
-  const std::uint64_t size = team.gather_one(offset).back();
+  const std::uint64_t size = team.gather_one(offset + length).back();
   if (team.rank() == 0) draft.publish(size);
 }
 

@@ -1,4 +1,6 @@
 // The growth kernels: constant work per query, whatever the number of clusters.
+#include <array>
+
 #include "kernels/kernels.hpp"
 
 #undef HWY_TARGET_INCLUDE
@@ -28,11 +30,33 @@ HWY_INLINE Said load_answers(const Answer* answers) {
           hn::RebindMask(Reals(), hn::Eq(code, hn::Zero(Ints())))};
 }
 
+#if HWY_TARGET == HWY_AVX2
+/// For each mask, the lanes that it keeps. Highway 1.0's Compress copies its own such table to the
+/// stack on every call, which makes the whole solver three times slower.
+alignas(32) constexpr auto kept_lanes = [] {
+  std::array<std::array<std::uint32_t, 8>, 256> table{};
+  for (std::uint32_t mask = 0; mask < 256; ++mask) {
+    for (std::uint32_t lane = 0, kept = 0; lane < 8; ++lane) {
+      if ((mask >> lane & 1) != 0) table[mask][kept++] = lane;
+    }
+  }
+  return table;
+}();
+#endif
+
 /// Packs in a register and then stores: compressing straight to memory is slow on AMD.
 template <class Vector, class T>
 HWY_INLINE void pack(Vector values, Mask keep, T* to) {
   const hn::Rebind<T, Reals> d;
+
+#if HWY_TARGET == HWY_AVX2
+  std::array<std::uint8_t, 8> bits{};
+  hn::StoreMaskBits(Reals(), keep, bits.data());
+  hn::StoreU(hn::TableLookupLanes(values, hn::SetTableIndices(d, kept_lanes[bits[0]].data())), d,
+             to);
+#else
   hn::StoreU(hn::Compress(values, hn::RebindMask(d, keep)), d, to);
+#endif
 }
 
 std::size_t search_step(const SearchRule& shared, const Walkers& walkers,

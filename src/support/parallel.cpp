@@ -35,10 +35,12 @@ void parallel_chunks(std::size_t count, std::size_t chunk,
                [&](std::size_t i) { body(i * chunk, std::min(count, (i + 1) * chunk)); });
 }
 
-void ordered_texts(std::size_t count, const std::function<void(std::size_t, std::string&)>& fill,
-                   const std::function<void(const std::string&)>& consume) {
+std::size_t concatenate_texts(std::size_t count,
+                              const std::function<void(std::size_t, std::string&)>& fill,
+                              const std::function<void(std::size_t, const std::string&)>& consume) {
   // Texts leave in order, so those in flight are consecutive and never share a buffer.
   std::vector<std::string> buffers(2 * arena_threads());
+  std::vector<std::size_t> offsets(count + 1);
   std::size_t next = 0;
   const auto number = [&](tbb::flow_control& flow) {
     if (next == count) flow.stop();
@@ -48,12 +50,23 @@ void ordered_texts(std::size_t count, const std::function<void(std::size_t, std:
     fill(i, buffers[i % buffers.size()]);
     return i;
   };
-  const auto use = [&](std::size_t i) { consume(buffers[i % buffers.size()]); };
+  const auto place = [&](std::size_t i) {
+    offsets[i + 1] = offsets[i] + buffers[i % buffers.size()].size();
+    return i;
+  };
+  const auto use = [&](std::size_t i) {
+    consume(offsets[i], buffers[i % buffers.size()]);
+    return i;
+  };
   tbb::parallel_pipeline(
       buffers.size(),
       tbb::make_filter<void, std::size_t>(tbb::filter_mode::serial_in_order, number) &
           tbb::make_filter<std::size_t, std::size_t>(tbb::filter_mode::parallel, make) &
-          tbb::make_filter<std::size_t, void>(tbb::filter_mode::serial_in_order, use));
+          tbb::make_filter<std::size_t, std::size_t>(tbb::filter_mode::serial_in_order, place) &
+          tbb::make_filter<std::size_t, std::size_t>(tbb::filter_mode::parallel, use) &
+          tbb::make_filter<std::size_t, void>(tbb::filter_mode::serial_in_order,
+                                              [](std::size_t) {}));
+  return offsets.back();
 }
 
 }  // namespace hearsay

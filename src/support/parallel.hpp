@@ -21,9 +21,11 @@ void parallel_for(std::size_t count, const std::function<void(std::size_t)>& bod
 void parallel_chunks(std::size_t count, std::size_t chunk,
                      const std::function<void(std::size_t, std::size_t)>& body);
 
-/// Fills `count` texts in parallel and consumes them in order, holding only a few at a time.
-void ordered_texts(std::size_t count, const std::function<void(std::size_t, std::string&)>& fill,
-                   const std::function<void(const std::string&)>& consume);
+/// Fills `count` texts and hands each on with its offset in their concatenation, both in parallel,
+/// holding only a few at a time. Returns their total length.
+std::size_t concatenate_texts(std::size_t count,
+                              const std::function<void(std::size_t, std::string&)>& fill,
+                              const std::function<void(std::size_t, const std::string&)>& consume);
 
 /// Scratch space for each thread of the current arena. Do not hold it across a parallel call.
 template <class T>
