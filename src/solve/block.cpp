@@ -1,5 +1,6 @@
 #include "solve/block.hpp"
 
+#include "solve/thrift.hpp"
 #include "support/numbers.hpp"
 #include "support/random.hpp"
 
@@ -12,6 +13,8 @@ using kernels::padding;
 // whoever misses it loses partners. Pairing ends when that few of the block are left.
 constexpr std::size_t wait_ratio = 24;
 constexpr std::size_t remnant_ratio = 100;
+/// The share of a tight budget that is kept for those few, who finish without partners.
+constexpr double reserve = 0.013;
 
 }  // namespace
 
@@ -47,7 +50,8 @@ void Block::start(const Schedule& schedule, const BlockTask& task) {
   buckets_.resize(schedule.known.pools.size() * schedule.lanes);
   for (Bucket& bucket : buckets_) bucket.size = 0;
   searching_ = joining_ = paired_ = epoch_ = posed_ = logged_ = 0;
-  pairing_ = schedule.entry < schedule.goal;
+  goal_ = schedule.goal;
+  pairing_ = schedule.entry < goal_;
   fill_pools();
 
   std::ranges::fill(task.labels, alone);
@@ -112,7 +116,7 @@ void Block::search(std::span<const Answer> answers) {
                                  plan.yes,
                                  plan.no,
                                  plan.barrier,
-                                 pairing_ ? plan.entry : plan.goal};
+                                 pairing_ ? plan.entry : goal_};
   const std::size_t kept = kernels::search_step(
       rule, spare_.at(0), answers, walkers_.at(searching_), &members_[searching_], left_.data());
   searching_ += kept;
@@ -132,11 +136,11 @@ void Block::leave_search(std::size_t count) {
     const float odds = start * spare_.walk[i];
     if (cluster == k && plan.leftovers != Leftovers::return_all) {
       task_.confidence[item - task_.first] = plan.none_confidence;
-    } else if (cluster == k || odds < (pairing_ ? plan.entry : plan.goal)) {
+    } else if (cluster == k || odds < (pairing_ ? plan.entry : goal_)) {
       can_return ? report_.returned.push_back(item) : guess(item, visit, odds);
     } else if (can_return && plan.known.scarce[cluster]) {
       report_.returned.push_back(item);
-    } else if (odds >= plan.goal) {
+    } else if (odds >= goal_) {
       place(item, cluster, odds);
     } else {
       paused_[item - task_.first] = {visit, spare_.next[i], spare_.span[i]};
@@ -159,8 +163,7 @@ void Block::join_bucket(Cluster cluster, Item item, float odds, float floor) {
   ++paired_;
 }
 
-// Calls visit(cluster, x, i, y, j, count) for each run of pairs (x[i], y[j]), (x[i + 1], y[j +
-// 1])...
+// Calls visit(cluster, x, i, y, j, count) for each run of pairs (x[i + r], y[j + r]).
 template <class Visit>
 void Block::for_each_meeting(Visit visit) {
   const std::size_t shifts = schedule_->shifts;
@@ -196,6 +199,15 @@ bool Block::pose_epoch() {
   return false;
 }
 
+void Block::steer() {
+  if (schedule_->leftovers != Leftovers::keep || task_.budget == Ledger::unlimited) return;
+  Thrift thrift;
+  for (const Bucket& bucket : buckets_) thrift.add(std::span(bucket.odds).first(bucket.size));
+  const double budget = real(task_.budget);
+  goal_ = thrift.goal(*schedule_, (1 - reserve) * budget - real(logged_), real(searching_),
+                      budget / real(task_.labels.size() - task_.surveyed.size()));
+}
+
 void Block::absorb_epoch() {
   const Schedule& plan = *schedule_;
   kernels::PairRule rule{static_cast<float>(plan.known.rates.same_yes),
@@ -207,16 +219,17 @@ void Block::absorb_epoch() {
     kernels::pair_step(rule, &x.odds[i], &y.odds[j], {&log_answers_[at], count});
     at += count;
   });
+  steer();
   for (std::size_t b = 0; b < buckets_.size(); ++b) {
     Bucket& bucket = buckets_[b];
     if (bucket.size == 0) continue;
     const std::size_t kept =
-        kernels::sift(bucket.size, plan.goal, bucket.item.data(), bucket.odds.data(),
+        kernels::sift(bucket.size, goal_, bucket.item.data(), bucket.odds.data(),
                       bucket.floor.data(), left_.data(), left_odds_.data());
     const Cluster cluster = u32(b / plan.lanes);
     for (std::size_t i = 0; i < bucket.size - kept; ++i) {
       const Item item = left_[i];
-      if (left_odds_[i] >= plan.goal) {
+      if (left_odds_[i] >= goal_) {
         place(item, cluster, left_odds_[i]);
       } else {
         join_search(item, paused_[item - task_.first], 0);  // a walk of 0 fails the visit

@@ -81,6 +81,8 @@ class Block {
   template <class Visit>
   void for_each_meeting(Visit visit);
   bool pose_epoch();
+  /// Under a tight budget, adapts the goal to what is left.
+  void steer();
   void absorb_epoch();
   void end_pairing();
   void place(Item item, Cluster cluster, float odds);
@@ -98,6 +100,7 @@ class Block {
   Column<Paused> paused_;
   std::vector<Bucket> buckets_;
   std::size_t paired_ = 0, epoch_ = 0;
+  float goal_ = 0;
   bool pairing_ = false, in_epoch_ = false;
   std::vector<Answer> no_answers_;
   Column<Item> log_a_, log_b_;

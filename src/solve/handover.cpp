@@ -5,7 +5,7 @@
 namespace hearsay {
 namespace {
 
-constexpr double budget_margin = 0.985;  // blocks vary, and the slowest items should not be cut
+constexpr double budget_margin = 0.985;  // blocks vary, and only thrifty ones can adapt
 
 /// Its pools are slots.
 Population population(const Run& run, const Survey& survey) {
@@ -74,7 +74,7 @@ Growth grow_from_survey(const Run& run, const Survey& survey, Leftovers leftover
     // A short last block, or a small run, varies more than a full block.
     const double margin = budget_margin - 0.3 / std::sqrt(unseen);
     if (rehearse(known, odds, Leftovers::return_unsure, block_size) > margin * per_item) {
-      odds = affordable_odds(known, odds, margin * per_item, block_size);
+      odds = affordable_odds(known, odds, per_item, block_size);
       leftovers = Leftovers::keep;
       run.outcome.status = Status::budget;
     }

@@ -51,11 +51,15 @@ TEST_CASE("strays stay alone, and the size that could hide among them is stated"
 }
 
 TEST_CASE("a tight budget is kept, and spread over all items") {
-  const Solved solved = solve_planted({400000, 10, 0.2, 0.2}, {.budget = 8'200'000});
-  CHECK(solved.status == Status::budget);
-  CHECK(solved.queries <= 8'200'000);
-  CHECK(solved.score.misplaced <= 2000);
-  CHECK(solved.warned("Raise --budget"));
+  for (std::uint64_t seed = 1; seed <= 3; ++seed) {
+    const Solved solved =
+        solve_planted({.n = 1000000, .k = 10, .miss = 0.2, .false_yes = 0.2, .seed = seed},
+                      {.budget = 20'000'000, .seed = seed});
+    CHECK(solved.status == Status::budget);
+    CHECK(solved.queries <= 20'000'000);
+    CHECK(solved.score.misplaced <= 5000);
+    CHECK(solved.warned("Raise --budget"));
+  }
 }
 
 TEST_CASE("15 rounds are exact with at most 2.5 times the queries") {
