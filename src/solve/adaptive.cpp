@@ -206,8 +206,8 @@ class Adaptive {
       ledger_.enter("discover");
       const double total =
           std::min(real(run_.n) * likely_cost(), real(ledger_.budget_left()) / 16 / audit_share);
-      const bool split =
-          audit(survey_, total * audit_share * (tight() ? 0.1 : 1), run_.options.seed);
+      const bool split = audit(survey_, total * audit_share * (tight() ? 0.1 : 1),
+                               survey_.misfit() && !run_.options.budget, run_.options.seed);
       survey_.refit();
       if (!split) return;
       settle_survey();

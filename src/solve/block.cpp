@@ -13,8 +13,9 @@ using kernels::padding;
 // whoever misses it loses partners. Pairing ends when that few of the block are left.
 constexpr std::size_t wait_ratio = 24;
 constexpr std::size_t remnant_ratio = 100;
-/// The share of a tight budget that is kept for those few, who finish without partners.
-constexpr double reserve = 0.013;
+/// The share of a tight budget that is kept for those few, who finish without partners. The higher
+/// the goal, the less a larger reserve costs in errors.
+constexpr double least_reserve = 0.013, reserve_per_nat = 0.0022;
 
 }  // namespace
 
@@ -204,6 +205,7 @@ void Block::steer() {
   Thrift thrift;
   for (const Bucket& bucket : buckets_) thrift.add(std::span(bucket.odds).first(bucket.size));
   const double budget = real(task_.budget);
+  const double reserve = std::max(least_reserve, reserve_per_nat * std::log(schedule_->goal));
   goal_ = thrift.goal(*schedule_, (1 - reserve) * budget - real(logged_), real(searching_),
                       budget / real(task_.labels.size() - task_.surveyed.size()));
 }

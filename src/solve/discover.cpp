@@ -135,13 +135,13 @@ bool drop_known(Survey& survey, Ledger& ledger, std::vector<Group>& cores, std::
   return std::erase_if(cores, [](const Group& core) { return core.empty(); }) > 0;
 }
 
-bool audit(Survey& survey, double queries, std::uint64_t seed) {
+bool audit(Survey& survey, double queries, bool suspect_all, std::uint64_t seed) {
   std::vector<Group> samples = survey.members();
   const std::size_t usual =
       std::min(most_audit / 2, count_of(std::sqrt(2 * queries / real(survey.k()))));
   for (Cluster c = 0; c < survey.k(); ++c) {
     // A mixture is looser than the other clusters, so a loose cluster gets a longer look.
-    const bool loose = survey.model.rate(c, c) < survey.model.base().same_yes;
+    const bool loose = suspect_all || survey.model.rate(c, c) < survey.model.base().same_yes;
     samples[c].resize(std::min(samples[c].size(),
                                loose ? std::clamp(3 * usual, 2 * least_audit, most_audit) : usual));
     if (samples[c].size() < least_audit && !loose) samples[c].clear();

@@ -22,6 +22,7 @@ bool drop_known(Survey& survey, Ledger& ledger, std::vector<Group>& cores, std::
 
 /// Asks all pairs among some members of each cluster, and splits those that prove to be several
 /// clusters which the oracle confuses. Returns whether it split any.
-bool audit(Survey& survey, double queries, std::uint64_t seed);
+/// Loose clusters get more than that, and so does every cluster with `suspect_all`.
+bool audit(Survey& survey, double queries, bool suspect_all, std::uint64_t seed);
 
 }  // namespace hearsay
