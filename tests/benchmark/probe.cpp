@@ -1,7 +1,8 @@
-// Times two parts of hearsay on their own, and prints JSON.
+// Times parts of hearsay on their own, and prints JSON.
 //
 //   hearsay_probe oracle N K ERROR QUERIES       the planted oracle alone, on one thread
 //   hearsay_probe partition N K ERROR THREADS    BalPartition on all pairs of N items
+//   hearsay_probe vu N K ERROR THREADS           the same by Vu's algorithm
 #include <fmt/core.h>
 
 #include <string>
@@ -27,7 +28,7 @@ void time_oracle(PlantedOracle& oracle, std::uint64_t queries) {
   fmt::print("{{\"seconds\": {}}}\n", clock.seconds());
 }
 
-void time_partition(PlantedOracle& oracle, std::size_t n, std::size_t k) {
+void time_partition(PlantedOracle& oracle, std::size_t n, std::size_t k, bool vu) {
   BitGraph graph(n);
   const std::vector<Item> all = indices(n);
   parallel_chunks(n, 64, [&](std::size_t begin, std::size_t end) {
@@ -40,7 +41,7 @@ void time_partition(PlantedOracle& oracle, std::size_t n, std::size_t k) {
   });
   graph.mirror();
   const Stopwatch clock;
-  const std::vector<Group> groups = bal_partition(graph, k, 1);
+  const std::vector<Group> groups = (vu ? vu_partition : bal_partition)(graph, k, 1);
   const double seconds = clock.seconds();
 
   std::vector<Cluster> found(n);
@@ -66,11 +67,12 @@ int main(int count, char** arguments) try {
   if (words.at(1) == "oracle") {
     hearsay::time_oracle(oracle, last);
   } else {
-    hearsay::with_threads(hearsay::u32(last),
-                          [&] { hearsay::time_partition(oracle, spec.n, spec.k); });
+    hearsay::with_threads(hearsay::u32(last), [&] {
+      hearsay::time_partition(oracle, spec.n, spec.k, words[1] == "vu");
+    });
   }
   return 0;
 } catch (const std::exception&) {
-  std::fputs("usage: hearsay_probe oracle|partition N K ERROR QUERIES|THREADS\n", stderr);
+  std::fputs("usage: hearsay_probe oracle|partition|vu N K ERROR QUERIES|THREADS\n", stderr);
   return 2;
 }

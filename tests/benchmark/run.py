@@ -92,6 +92,9 @@ def scale() -> None:
     print(f"\nMisplaced: {one['score']['misplaced']}. Peak memory: "
           f"{two['peak_memory'] / 1e8:.1f} bytes an item. "
           f"Time: {one['wall'] / small['wall']:.1f} times that of n = 10^7.")
+    serial = one["wall"] - sum(one["phases"][name]["seconds"]
+                               for name in ("grow", "number", "score", "write"))
+    print(f"Serial share, all but grow, number, score and write: {serial / one['wall']:.2%}.")
 
 
 def ranks() -> None:
@@ -115,6 +118,11 @@ def partition() -> None:
                                         CORES)))
     for n, name, run in runs:
         row(n, name, run["seconds"], f"{run['ari']:.4f}", run["peak_memory"] // 10**6)
+    heading("Items (k = 10, error 0.2)", "ARI, default", "ARI, Vu", "Seconds, default", "Vu")
+    for n in (200, 400, 800, 1600, 3200):
+        ours, vu = (tool(BUILD / "tests/hearsay_probe", verb, n, 10, 0.2, 1)
+                    for verb in ("partition", "vu"))
+        row(n, ours["ari"], vu["ari"], ours["seconds"], vu["seconds"])
 
 
 def tables() -> None:
