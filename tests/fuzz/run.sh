@@ -15,7 +15,8 @@ seed=0
 for text in 'title\na,b,answer\n1,2,yes\n"x,""y",2,-1\n' 'sep=;\na;b;score\r\n1;2;0,5\r\n' \
   '%%MatrixMarket matrix coordinate pattern general\n% c\n3 3 1\n1 2\n' '\xff\xfei\0d\0\n\0=\0a\0\n\0' \
   'item,cluster,confidence\n#1,a,0.5\n' 'k = 2\nplanted = {n = 5}\n[[grid]]\nn = [1, 2]\n'; do
-  for reader in 0 1 2 3 4 6 7; do printf '%s%b' $reader "$text" >$work/corpus/seed-$((seed += 1)); done
+  seed=$((seed + 1))
+  for reader in 0 1 2 3 4 6 7; do printf '%s%b' $reader "$text" >$work/corpus/seed-$seed-$reader; done
 done
 { printf 5; head -c 300 tests/fixtures/journal-v1/journal.bin; } >$work/corpus/seed-journal
 # A small memory limit makes a huge declared matrix a refusal rather than a long wait.
