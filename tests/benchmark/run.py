@@ -48,7 +48,7 @@ def planted(n: int) -> tuple[str, str]:
 
 
 def fastest(runs: list[Figures], key: str = "wall") -> Figures:
-    return min(runs, key=lambda run: run[key])
+    return min(runs, key=lambda run: float(run[key]))
 
 
 def row(*cells: object) -> None:
