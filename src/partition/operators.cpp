@@ -16,6 +16,10 @@ Operator bit_operator(const BitGraph& graph, double centre) {
     const std::size_t n = graph.size();
     double norm = 1e-300;
     for (std::size_t v = 0; v < n; ++v) norm += std::abs(in[v]);
+    if (!std::isfinite(norm)) {  // Spectra's breakdown, which the residuals will show
+      std::fill_n(out, n, NAN);
+      return;
+    }
     const double unit = norm * 0x1p-30;
     std::vector<std::int32_t> values(64 * graph.words());
     double total = 0;
