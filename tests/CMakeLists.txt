@@ -16,7 +16,7 @@ target_compile_definitions(hearsay_tests PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSER
 set_property(SOURCE support/sandbox.cpp PROPERTY COMPILE_DEFINITIONS
   HEARSAY_SOURCE="${PROJECT_SOURCE_DIR}" HEARSAY_BUILD="${PROJECT_BINARY_DIR}"
   HEARSAY_PYTHON="${Python3_EXECUTABLE}")
-target_compile_options(hearsay_tests PRIVATE $<$<CONFIG:Release>:-O1>) # builds sooner
+target_compile_options(hearsay_tests PRIVATE -O1) # builds sooner
 add_dependencies(hearsay_tests hearsay_program hearsay_manual)
 
 function(hearsay_test name)

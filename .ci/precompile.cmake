@@ -1,0 +1,9 @@
+# Shortens CI's builds. clang-tidy reads every file without this, so a missing include still shows.
+function(precompile_common_headers)
+  set(common <algorithm> <cmath> <filesystem> <functional> <map> <memory> <numeric> <optional> <span>
+    <string> <vector> <fmt/format.h>)
+  target_precompile_headers(hearsay PRIVATE ${common})
+  target_precompile_headers(hearsay_app PRIVATE ${common})
+  target_precompile_headers(hearsay_tests PRIVATE ${common})
+endfunction()
+cmake_language(DEFER CALL precompile_common_headers)
