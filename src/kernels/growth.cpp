@@ -59,22 +59,36 @@ HWY_INLINE void pack(Vector values, Mask keep, T* to) {
 #endif
 }
 
-std::size_t search_step(const SearchRule& shared, const Walkers& walkers,
-                        std::span<const Answer> answers, const Walkers& staying, Item* members,
-                        std::uint32_t* left) {
-  const SearchRule rule = shared;  // copies that the stores below cannot alias
-  const Walkers in = walkers;
-  const Walkers out = staying;
+/// table[index]. Most walkers are in their first visits, where shuffles beat a gather.
+HWY_INLINE hn::Vec<Words> look_up(const std::uint32_t* table, hn::Vec<Ints> index) {
+  const Words du;
+#if HWY_TARGET <= HWY_AVX2
+  const Ints di;
+  constexpr int lanes = hn::MaxLanes(di);
+  if (hn::AllTrue(di, hn::Lt(index, hn::Set(di, first_visits)))) {
+    const auto within = hn::IndicesFromVec(du, hn::And(index, hn::Set(di, lanes - 1)));
+    auto found = hn::TableLookupLanes(hn::LoadU(du, table), within);
+    for (int from = lanes; from < first_visits; from += lanes) {
+      found = hn::IfThenElse(hn::RebindMask(du, hn::Lt(index, hn::Set(di, from))), found,
+                             hn::TableLookupLanes(hn::LoadU(du, table + from), within));
+    }
+    return found;
+  }
+#endif
+  return hn::GatherIndex(du, table, index);
+}
+
+/// Steps the walkers from `begin` to `end` in place. `places` gets where in the pools each finds
+/// its next member; for a walker that has reached the goal, that is the end of a pool.
+HWY_INLINE void step_walkers(const SearchRule& rule, const Walkers& in, const Answer* answers,
+                             std::size_t begin, std::size_t end, std::uint32_t* places) {
   const Reals df;
   const Ints di;
-  const Words du;
   const Real unit = hn::Set(df, 1.0F);
   const auto one = hn::Set(di, 1);
-  std::size_t kept = 0;
-  std::size_t gone = 0;
-  for (std::size_t i = 0; i < answers.size(); i += hn::Lanes(df)) {
-    const Mask live = hn::FirstN(df, HWY_MIN(answers.size() - i, padding));
-    const Said said = load_answers(&answers[i]);
+  for (std::size_t i = begin; i < end; i += hn::Lanes(df)) {
+    const auto live = hn::FirstN(di, HWY_MIN(end - i, padding));
+    const Said said = load_answers(answers + i);
 
     // Take the step, and move to the next visit if this one has failed.
     Real walk = hn::Mul(hn::LoadU(df, in.walk + i),
@@ -83,42 +97,70 @@ std::size_t search_step(const SearchRule& shared, const Walkers& walkers,
     const Mask failed = hn::Lt(walk, hn::Set(df, rule.barrier));
     const auto moves = hn::RebindMask(di, failed);
     walk = hn::IfThenElse(failed, unit, walk);
-    const auto visit =
-        hn::IfThenElseZero(hn::RebindMask(di, live),
-                           hn::Add(hn::LoadU(di, in.visit + i), hn::IfThenElseZero(moves, one)));
-    const auto entry = hn::BitCast(di, hn::GatherIndex(du, rule.visits, visit));
+    const auto visit = hn::IfThenElseZero(
+        live, hn::Add(hn::LoadU(di, in.visit + i), hn::IfThenElseZero(moves, one)));
+    const auto entry = hn::BitCast(di, look_up(rule.visits, visit));
 
     // Pick a member that this item has not asked.
     auto next = hn::Add(hn::LoadU(di, in.next + i), one);
-    auto span = hn::LoadU(di, in.span + i);
+    const auto span = hn::LoadU(di, in.span + i);
     const auto reach = hn::Max(hn::ShiftRight<16>(span), next);
     const auto sweeps = hn::And(moves, hn::TestBit(entry, hn::Set(di, opens_sweep)));
     const auto base = hn::IfThenElse(sweeps, reach, hn::And(span, hn::Set(di, 0xffff)));
-    span = hn::Or(hn::ShiftLeft<16>(reach), base);
-    next = hn::IfThenElseZero(hn::RebindMask(di, live), hn::IfThenElse(moves, base, next));
+    next = hn::IfThenElseZero(live, hn::IfThenElse(moves, base, next));
     const auto row =
         hn::Mul(hn::And(entry, hn::Set(di, opens_sweep - 1)), hn::Set(di, rule.stride));
-    const auto member =
-        hn::GatherIndex(du, rule.pools, hn::Add(row, hn::Min(next, hn::Set(di, rule.stride - 1))));
+    const auto last = hn::Set(di, rule.stride - 1);
 
     const Real start = hn::BitCast(df, hn::AndNot(hn::Set(di, 0xffff), entry));
-    const Mask ends = hn::Or(hn::Ge(hn::Mul(walk, start), hn::Set(df, rule.goal)),
-                             hn::RebindMask(df, hn::Eq(member, hn::Set(du, no_member))));
-    const Mask stays = hn::AndNot(ends, live);
-    const Mask leaves = hn::And(ends, live);
-    const auto carry = [&](auto values, auto* from, auto* to) HWY_ATTR {
-      hn::StoreU(values, hn::DFromV<decltype(values)>(), from + i);
-      pack(values, stays, to + kept);
-    };
-    carry(visit, in.visit, out.visit);
-    carry(walk, in.walk, out.walk);
-    carry(next, in.next, out.next);
-    carry(span, in.span, out.span);
-    pack(hn::LoadU(du, in.item + i), stays, out.item + kept);
-    pack(member, stays, members + kept);
-    pack(hn::Iota(du, static_cast<std::uint32_t>(i)), leaves, left + gone);
-    kept += hn::CountTrue(df, stays);
-    gone += hn::CountTrue(df, leaves);
+    const auto sure = hn::RebindMask(di, hn::Ge(hn::Mul(walk, start), hn::Set(df, rule.goal)));
+    hn::StoreU(visit, di, in.visit + i);
+    hn::StoreU(walk, df, in.walk + i);
+    hn::StoreU(next, di, in.next + i);
+    hn::StoreU(hn::Or(hn::ShiftLeft<16>(reach), base), di, in.span + i);
+    hn::StoreU(hn::BitCast(Words(), hn::IfThenElse(sure, last, hn::Add(row, hn::Min(next, last)))),
+               Words(), places + (i - begin));
+  }
+}
+
+// Three short loops over a piece that stays in cache. One long loop would wait on its gather of
+// the members, which scalar loads do sooner.
+std::size_t search_step(const SearchRule& shared, const Walkers& walkers,
+                        std::span<const Answer> answers, const Walkers& staying, Item* members,
+                        std::uint32_t* left) {
+  constexpr std::size_t piece = 256;
+  const SearchRule rule = shared;  // copies that the stores below cannot alias
+  const Walkers in = walkers;
+  const Walkers out = staying;
+  const Reals df;
+  const Ints di;
+  const Words du;
+  const auto lane = hn::Iota(du, 0);      // Highway builds it in memory, too slowly for a loop
+  std::array<std::uint32_t, piece> asks;  // NOLINT(*-member-init): step_walkers fills it
+  std::size_t kept = 0;
+  std::size_t gone = 0;
+  for (std::size_t begin = 0; begin < answers.size(); begin += piece) {
+    const std::size_t end = HWY_MIN(answers.size(), begin + piece);
+    step_walkers(rule, in, answers.data(), begin, end, asks.data());
+
+#pragma GCC unroll 8
+    for (std::size_t i = 0; i < end - begin; ++i) asks[i] = rule.pools[asks[i]];
+    for (std::size_t i = begin; i < end; i += hn::Lanes(df)) {
+      const Mask live = hn::FirstN(df, HWY_MIN(end - i, padding));
+      const auto member = hn::LoadU(du, &asks[i - begin]);
+      const Mask ends = hn::RebindMask(df, hn::Eq(member, hn::Set(du, no_member)));
+      const Mask stays = hn::AndNot(ends, live);
+      const Mask leaves = hn::And(ends, live);
+      pack(hn::LoadU(di, in.visit + i), stays, out.visit + kept);
+      pack(hn::LoadU(df, in.walk + i), stays, out.walk + kept);
+      pack(hn::LoadU(di, in.next + i), stays, out.next + kept);
+      pack(hn::LoadU(di, in.span + i), stays, out.span + kept);
+      pack(hn::LoadU(du, in.item + i), stays, out.item + kept);
+      pack(member, stays, members + kept);
+      pack(hn::Add(lane, hn::Set(du, static_cast<std::uint32_t>(i))), leaves, left + gone);
+      kept += hn::CountTrue(df, stays);
+      gone += hn::CountTrue(df, leaves);
+    }
   }
   return kept;
 }
@@ -160,10 +202,6 @@ std::size_t sift(std::size_t count, float goal, Item* item, float* odds, float* 
     const Real low = hn::LoadU(d, floor + i);
     const Mask stays = hn::And(live, hn::And(hn::Gt(own, low), hn::Lt(own, hn::Set(d, goal))));
     const Mask leaves = hn::AndNot(stays, live);
-    if (gone == 0 && hn::AllFalse(d, leaves)) {  // nothing has to move yet
-      kept += hn::CountTrue(d, stays);
-      continue;
-    }
     const auto items = hn::LoadU(Words(), item + i);
     pack(items, stays, item + kept);
     pack(own, stays, odds + kept);

@@ -62,6 +62,8 @@ struct Walkers {
 inline constexpr std::size_t max_pool = 0x7ff0;
 /// A visit packs the top half of its starting odds (a float), this flag, and its cluster.
 inline constexpr std::uint32_t opens_sweep = 0x8000;
+/// A list of visits is padded to at least this length.
+inline constexpr int first_visits = 48;
 inline constexpr std::uint32_t no_member = 0xffffffff;
 
 struct SearchRule {

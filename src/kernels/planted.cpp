@@ -101,9 +101,10 @@ void planted_answers(const PlantedModel& shared, std::span<const Item> a, std::s
 
 void planted_labels(const PlantedModel& model, Item first, std::span<Cluster> labels) {
   const Words d;
+  const Word lane = hn::Iota(d, 0);
   const Word last = hn::Set(d, static_cast<Item>(first + labels.size() - 1));
   for (std::size_t i = 0; i < labels.size(); i += hn::Lanes(d)) {
-    const Word item = hn::Min(hn::Iota(d, static_cast<Item>(first + i)), last);
+    const Word item = hn::Min(hn::Add(lane, hn::Set(d, static_cast<Item>(first + i))), last);
     const Word result = label(model, item, item_hash(model, item));
     if (i + hn::Lanes(d) <= labels.size()) {
       hn::StoreU(result, d, &labels[i]);

@@ -1,5 +1,8 @@
 #include "solve/block.hpp"
 
+#include <cstring>
+#include <utility>
+
 #include "solve/thrift.hpp"
 #include "support/numbers.hpp"
 #include "support/random.hpp"
@@ -151,13 +154,16 @@ void Block::leave_search(std::size_t count) {
   }
 }
 
-void Block::join_bucket(Cluster cluster, Item item, float odds, float floor) {
+void Block::Bucket::enlarge() {
+  item.resize(2 * (size + padding));
+  odds.resize(item.size());
+  floor.resize(item.size());
+}
+
+inline void Block::join_bucket(Cluster cluster, Item item, float odds, float floor) {
   Bucket& bucket = buckets_[cluster * schedule_->lanes + (item & (schedule_->lanes - 1))];
-  if (bucket.size + padding >= bucket.item.size()) {
-    bucket.item.resize(2 * (bucket.size + padding));
-    bucket.odds.resize(bucket.item.size());
-    bucket.floor.resize(bucket.item.size());
-  }
+  if (bucket.size + padding >= bucket.item.size()) [[unlikely]]
+    bucket.enlarge();
   bucket.item[bucket.size] = item;
   bucket.odds[bucket.size] = odds;
   bucket.floor[bucket.size++] = floor;
@@ -191,8 +197,11 @@ bool Block::pose_epoch() {
   for_each_meeting(
       [&](std::size_t, Bucket& x, std::size_t i, Bucket& y, std::size_t j, std::size_t count) {
         extend_log(count);
-        std::copy_n(&x.item[i], count, &log_a_[logged_ - count]);
-        std::copy_n(&y.item[j], count, &log_b_[logged_ - count]);
+        // Runs are short, so whole paddings are quicker to copy than their exact lengths.
+        for (std::size_t r = 0; r < count; r += padding) {
+          std::memcpy(&log_a_[logged_ - count + r], &x.item[i + r], padding * sizeof(Item));
+          std::memcpy(&log_b_[logged_ - count + r], &y.item[j + r], padding * sizeof(Item));
+        }
       });
   if (logged_ <= task_.budget) return logged_ > posed_;
   logged_ = posed_;
@@ -222,23 +231,26 @@ void Block::absorb_epoch() {
     at += count;
   });
   steer();
-  for (std::size_t b = 0; b < buckets_.size(); ++b) {
-    Bucket& bucket = buckets_[b];
+  for (Cluster cluster = 0; cluster < plan.known.pools.size(); ++cluster) sift(cluster);
+}
+
+void Block::sift(Cluster cluster) {
+  std::size_t gone = 0;
+  for (Bucket& bucket : std::span(buckets_).subspan(cluster * schedule_->lanes, schedule_->lanes)) {
     if (bucket.size == 0) continue;
     const std::size_t kept =
         kernels::sift(bucket.size, goal_, bucket.item.data(), bucket.odds.data(),
-                      bucket.floor.data(), left_.data(), left_odds_.data());
-    const Cluster cluster = u32(b / plan.lanes);
-    for (std::size_t i = 0; i < bucket.size - kept; ++i) {
-      const Item item = left_[i];
-      if (left_odds_[i] >= goal_) {
-        place(item, cluster, left_odds_[i]);
-      } else {
-        join_search(item, paused_[item - task_.first], 0);  // a walk of 0 fails the visit
-      }
+                      bucket.floor.data(), &left_[gone], &left_odds_[gone]);
+    gone += std::exchange(bucket.size, kept) - kept;
+  }
+  paired_ -= gone;
+  for (std::size_t i = 0; i < gone; ++i) {
+    const Item item = left_[i];
+    if (left_odds_[i] >= goal_) {
+      place(item, cluster, left_odds_[i]);
+    } else {
+      join_search(item, paused_[item - task_.first], 0);  // a walk of 0 fails the visit
     }
-    paired_ -= bucket.size - kept;
-    bucket.size = kept;
   }
 }
 

@@ -66,6 +66,7 @@ class Block {
     std::vector<Item> item;
     std::vector<float> odds, floor;
     std::size_t size = 0;
+    [[gnu::noinline]] void enlarge();
   };
   struct Paused {
     std::int32_t visit, next, span;
@@ -84,6 +85,8 @@ class Block {
   /// Under a tight budget, adapts the goal to what is left.
   void steer();
   void absorb_epoch();
+  /// Takes out of a cluster's buckets the items that are sure, and those that have fallen back.
+  void sift(Cluster cluster);
   void end_pairing();
   void place(Item item, Cluster cluster, float odds);
   void guess(Item item, std::int32_t visit, float odds);

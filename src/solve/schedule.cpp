@@ -82,7 +82,7 @@ Schedule::Schedule(const Population& population, double goal_odds, Leftovers pol
     total -= weights[c] * (1 - failure);
     heaviest.emplace(weights[c] *= failure, c);
   } while (total * none_odds > none);
-  visits.push_back(u32(k));
+  visits.resize(std::max<std::size_t>(visits.size() + 1, kernels::first_visits), u32(k));
   none_confidence = static_cast<float>(none / (none + std::max(0.0, total)));
 
   // Two wrong partners say "yes" if they belong to the same other cluster. The factor 2 allows
