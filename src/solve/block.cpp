@@ -197,6 +197,8 @@ bool Block::pose_epoch() {
   for_each_meeting(
       [&](std::size_t, Bucket& x, std::size_t i, Bucket& y, std::size_t j, std::size_t count) {
         extend_log(count);
+        __builtin_prefetch(&log_a_[std::min(logged_ + 256, log_a_.size() - 1)], 1);
+        __builtin_prefetch(&log_b_[std::min(logged_ + 256, log_a_.size() - 1)], 1);
         // Runs are short, so whole paddings are quicker to copy than their exact lengths.
         for (std::size_t r = 0; r < count; r += padding) {
           std::memcpy(&log_a_[logged_ - count + r], &x.item[i + r], padding * sizeof(Item));
