@@ -38,6 +38,8 @@ if(HEARSAY_FETCH)
     set(${off} OFF CACHE BOOL "")
   endforeach()
   set(FMT_INSTALL ON CACHE BOOL "")
+  set(HWY_FORCE_STATIC_LIBS ON)
+  set(BUILD_SHARED_LIBS ON) # oneTBB supports nothing else
 endif()
 
 hearsay_require(TBB TBB::tbb libtbb-dev https://github.com/oneapi-src/oneTBB v2021.8.0)

@@ -3,6 +3,9 @@ include(CMakePackageConfigHelpers)
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/hearsay)
 
 install(TARGETS hearsay EXPORT hearsay-targets)
+if("hwy" IN_LIST hearsay_fetched) # Highway 1.0 exports no target of its own
+  install(TARGETS hwy EXPORT hearsay-targets)
+endif()
 install(DIRECTORY include/hearsay TYPE INCLUDE)
 install(EXPORT hearsay-targets NAMESPACE hearsay:: DESTINATION ${package_folder})
 # Every release keeps the interface of those before it.

@@ -46,4 +46,14 @@ TEST_CASE("a consumer builds through FetchContent") {
   check_consumer(box, "-DHEARSAY_URL=\"file://$PWD/origin\" -DHEARSAY_TAG=snapshot");
 }
 
+TEST_CASE("a fetched Highway, which exports nothing, is exported with the library") {
+  Sandbox box;
+  box.write("highway/CMakeLists.txt", "add_library(hwy STATIC empty.cpp)\n");
+  box.write("highway/empty.cpp", "");
+  box.ok(R"(cmake -S "$SOURCE" -B built -DHEARSAY_PROGRAM=OFF -DHEARSAY_FETCH=ON \
+    -DCMAKE_DISABLE_FIND_PACKAGE_hwy=ON -DFETCHCONTENT_SOURCE_DIR_HWY="$PWD/highway")");
+  CHECK(box.ok("cat built/CMakeFiles/Export/*/hearsay-targets.cmake").out ==
+        Has("add_library(hearsay::hwy STATIC IMPORTED)"));
+}
+
 TEST_SUITE_END();
