@@ -43,16 +43,18 @@ Text read_bytes(const std::string& path) {
   Text text;
   std::error_code error;
   if (std::filesystem::is_directory(path, error)) refuse(path, "this is a folder; name a file");
+  // Reading no more than a line's limit at a time, an overlong line always spans two reads.
+  std::size_t piece_bytes = max_line_bytes / 2;
   if (const auto size = std::filesystem::file_size(path, error); !error) {
     check_size(size);
-    text.content.reserve(size + max_line_bytes);
+    text.content.reserve(size);
+    piece_bytes = std::min<std::size_t>(piece_bytes, size + 4096);
   }
   const std::unique_ptr<gzFile_s, int (*)(gzFile)> file(
       path == "-" ? gzdopen(dup(STDIN_FILENO), "rb") : gzopen(path.c_str(), "rb"), gzclose);
   if (!file) refuse(path, fmt::format("cannot be read ({}); check the path", std::strerror(errno)));
 
-  // Reading no more than a line's limit at a time, an overlong line always spans two reads.
-  std::string piece(max_line_bytes / 2, '\0');
+  std::string piece(piece_bytes, '\0');
   std::size_t open_line = 0;
   for (int got = 0;
        (got = gzread(file.get(), piece.data(), static_cast<unsigned>(piece.size()))) > 0;) {
