@@ -68,8 +68,11 @@ void ProcessOracle::out_of_step(Worker& worker, const std::string& why, std::siz
   journal_.withdraw(suspect);
   throw OracleError(fmt::format(
       "the oracle {}. It must write exactly one line per pair (1, 0 or ?) and send other output to "
-      "standard error. {} of its answers may be shifted and will be asked again",
-      why, suspect.size()));
+      "standard error{}",
+      why,
+      suspect.empty() ? ""
+                      : fmt::format(". {} of its answers may be shifted and will be asked again",
+                                    suspect.size())));
 }
 
 void ProcessOracle::take_replies(Worker& worker) {

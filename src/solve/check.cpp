@@ -36,7 +36,9 @@ double memory_needed(std::uint64_t n, const Options& options, std::size_t ranks)
 void check_size(std::uint64_t n, const Options& options, std::size_t ranks) {
   require(n >= 1, "there are no items; give at least one");
   require_memory(memory_needed(n, options, ranks),
-                 "use fewer items, a larger node, or more nodes with --mpi");
+                 options.rounds || options.candidates
+                     ? "use fewer items or a larger node"
+                     : "use fewer items, a larger node, or more nodes with --mpi");
   require(n <= max_items, fmt::format("{} items are too many; the limit is {}", n, max_items));
 }
 
