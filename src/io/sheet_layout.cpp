@@ -28,6 +28,14 @@ bool announces(const Field& field, std::string_view cell) {
 bool is_number(const std::string& cell) { return parse_number(cell).has_value(); }
 bool is_value(const std::string& cell) { return is_number(cell) || parse_answer(cell); }
 
+/// Excel's own first line, as in "sep=;". One byte of a longer letter would cut letters in two.
+std::optional<char> separator_hint(std::string_view text) {
+  if (text.size() < 6 || !text.starts_with("sep=") || (text[5] != '\n' && text[5] != '\r'))
+    return std::nullopt;
+  return text[4] == '"' || text[4] == '\r' || text[4] == '\n' ? std::nullopt
+                                                              : std::optional(text[4]);
+}
+
 std::size_t filled(const std::vector<std::string>& cells) {
   return cells.size() - static_cast<std::size_t>(std::ranges::count(cells, ""));
 }
@@ -84,8 +92,8 @@ std::vector<Sheet::Glimpse> Sheet::glimpse(char separator) {
 void Sheet::choose_separator() {
   std::string separators = "\t;,|";
   if (fields_.size() > 1) separators += ' ';  // a list of single ids may have blanks in them
-  if (const std::string& text = text_.content; text.starts_with("sep=") && text.size() > 5) {
-    separators = text[4];  // Excel's own hint
+  if (const std::optional<char> hint = separator_hint(text_.content)) {
+    separators = *hint;
     read_row();
   }
   // The separator under which the most rows have one width. Ties go to the earlier, so that

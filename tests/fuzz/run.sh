@@ -1,6 +1,6 @@
 #!/bin/bash
 # Fuzzes the readers for SECONDS (default 600). Needs clang and its libFuzzer runtime.
-#   tests/fuzz/run.sh [SECONDS]
+#   tests/fuzz/run.sh [SECONDS [LIBFUZZER OPTIONS]]
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 work=build-fuzz
@@ -20,4 +20,4 @@ for text in 'title\na,b,answer\n1,2,yes\n"x,""y",2,-1\n' 'sep=;\na;b;score\r\n1;
 done
 { printf 5; head -c 300 tests/fixtures/journal-v1/journal.bin; } >$work/corpus/seed-journal
 # A small memory limit makes a huge declared matrix a refusal rather than a long wait.
-SLURM_MEM_PER_NODE=16 $work/readers -max_total_time="${1:-600}" -max_len=400 -timeout=10 -artifact_prefix=$work/ $work/corpus
+SLURM_MEM_PER_NODE=16 $work/readers -max_total_time="${1:-600}" -max_len=400 -timeout=10 -artifact_prefix=$work/ "${@:2}" $work/corpus

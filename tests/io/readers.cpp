@@ -115,6 +115,13 @@ TEST_CASE("lists of items keep their text, and refuse duplicates") {
                        InputError);
 }
 
+TEST_CASE("only a whole line of sep= and one character names the separator") {
+  using Names = std::vector<std::string>;
+  CHECK(table("sep=:\r\nx:y:1\r\n") == "x y 1;");
+  CHECK(items("sep=\xc3\xab\nZo\xc3\xa9\n") == Names{"sep=\xc3\xab", "Zo\xc3\xa9"});
+  CHECK(items("sep=art\nbar\n") == Names{"sep=art", "bar"});
+}
+
 TEST_CASE("any id is written so that it stays text, and is read back as given") {
   const std::vector<std::string> ids{"=1+1",     "@SUM(A1)", "+49",        "-x",         "-5",
                                      "'=quoted", "'plain",   "a,b",        "say \"hi\"", " padded ",
