@@ -112,10 +112,12 @@ std::vector<float> confidences(const Landscape& landscape, const Labels& labels)
   std::vector<std::uint32_t> sizes(labels.size());
   for (const Cluster label : labels) ++sizes[label];
   std::vector<float> confidence(labels.size());
+  const std::vector<std::uint32_t> all = indices(labels.size());
   PerThread<Accumulator> scratch;
   parallel_chunks(labels.size(), 1024, [&](std::size_t begin, std::size_t end) {
     Accumulator& sums = scratch.local();
     for (std::size_t v = begin; v < end; ++v) {
+      landscape.graph.prefetch(std::span(all).subspan(v), labels);
       sums.gather(landscape.graph, v, labels);
       const Cluster own = labels[v];
       const Weight here = sums[own] + landscape.sizes.joining(sizes[own] - 1, 1);

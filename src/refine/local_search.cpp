@@ -112,7 +112,7 @@ void move_nodes(const WeightedGraph& graph, const SizeTerm& term, Labels& labels
                       [&](std::size_t begin, std::size_t end) {
                         Accumulator& sums = scratch.local();
                         for (std::size_t i = begin; i < end; ++i) {
-                          if (i + 2 < end) graph.prefetch(nodes[i + 2], labels);
+                          graph.prefetch(nodes.subspan(i), labels);
                           choices[i] = partition.choice(nodes[i], sums, salt);
                         }
                       });
@@ -154,7 +154,9 @@ Labels knit_parts(const WeightedGraph& graph, const SizeTerm& term, const Labels
   PerThread<Accumulator> scratch;
   parallel_for(tasks.size(), [&](std::size_t t) {
     Accumulator& sums = scratch.local();
-    for (const std::uint32_t v : tasks[t]) {
+    for (std::size_t i = 0; i < tasks[t].size(); ++i) {
+      const std::uint32_t v = tasks[t][i];
+      graph.prefetch(std::span(tasks[t]).subspan(i), labels);
       if (mass[v] != graph.mass[v]) continue;
       sums.reset(graph.degree(v));
       for (std::size_t e = graph.offsets[v]; e < graph.offsets[v + 1]; ++e) {

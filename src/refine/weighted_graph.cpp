@@ -89,6 +89,7 @@ WeightedGraph contract(const WeightedGraph& graph, const Labels& labels, std::si
       sums.reset(std::min(links, count));
       for (std::size_t i = begin[c]; i < begin[c + 1]; ++i) {
         const std::uint32_t v = nodes[i];
+        graph.prefetch(std::span(nodes).subspan(i), labels);
         coarse.mass[c] += graph.mass[v];
         for (std::size_t e = graph.offsets[v]; e < graph.offsets[v + 1]; ++e) {
           sums.add(labels[graph.targets[e]], graph.weights[e]);

@@ -22,11 +22,18 @@ struct WeightedGraph {
 
   [[nodiscard]] std::size_t size() const { return mass.size(); }
   [[nodiscard]] std::size_t degree(std::size_t v) const { return offsets[v + 1] - offsets[v]; }
-  /// Starts fetching values[w] for the neighbours w of a node that will be looked at soon.
-  template <class T>
-  void prefetch(std::size_t v, const std::vector<T>& values) const {
-    for (std::size_t e = offsets[v]; e < offsets[v + 1]; ++e)
-      __builtin_prefetch(&values[targets[e]]);
+  /// Starts fetching what the next few of these nodes will need. Each stage needs the one before,
+  /// so each looks less far ahead. Unless it is inlined, g++ drops the call as having no effect.
+  [[gnu::always_inline]] void prefetch(std::span<const std::uint32_t> next,
+                                       const Labels& labels) const {
+    if (next.size() <= 12) return;
+    __builtin_prefetch(&offsets[next[12]]);
+    for (std::size_t e = offsets[next[6]]; e < offsets[next[6] + 1]; e += 8) {
+      __builtin_prefetch(&targets[e]);
+      __builtin_prefetch(&weights[e]);
+    }
+    for (std::size_t e = offsets[next[2]]; e < offsets[next[2] + 1]; ++e)
+      __builtin_prefetch(&labels[targets[e]]);
   }
 };
 
