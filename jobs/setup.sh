@@ -5,8 +5,9 @@
 set -euo pipefail
 root=$(cd -P "$(dirname "$0")/.." && pwd)
 build=${HEARSAY_BUILD:-$root/build}
-read -ra extra < <(xargs <<<"${HEARSAY_PACKAGES:-}")
-read -ra options < <(xargs <<<"${HEARSAY_CMAKE_OPTIONS:-}")
+packages_wanted=${HEARSAY_PACKAGES:-}
+read -ra extra <<<"${packages_wanted//$'\n'/ }"
+read -ra options <<<"${HEARSAY_CMAKE_OPTIONS:-}"
 packages=(g++ make cmake python3 libtbb-dev libeigen3-dev libspectra-dev libhwy-dev libfmt-dev
   libcli11-dev nlohmann-json3-dev libtomlplusplus-dev zlib1g-dev doctest-dev "${extra[@]}")
 

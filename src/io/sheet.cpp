@@ -15,12 +15,6 @@ void Sheet::fail_at(std::size_t line, const std::string& why) const {
 
 void Sheet::fail(const std::string& why) const { fail_at(line_, why); }
 
-std::size_t Sheet::most_rows() const {
-  constexpr std::size_t shortest_row = 4;  // "a b" and its line break
-  const auto breaks = static_cast<std::size_t>(std::ranges::count(text_.content, '\n'));
-  return std::min(breaks, text_.content.size() / shortest_row) + 1;
-}
-
 bool Sheet::is_comment(std::string_view line) const {
   if (!line.starts_with('#') && !line.starts_with('%')) return false;
   // "#12,#13,1" is a row whose ids begin with the mark; "# note" and "%%" are comments.

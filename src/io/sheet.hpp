@@ -44,8 +44,6 @@ class Sheet {
   [[nodiscard]] std::size_t column(std::size_t field) const { return columns_[field]; }
   [[nodiscard]] std::size_t width() const { return width_; }
   [[nodiscard]] std::size_t line() const { return line_; }
-  /// About how many rows of a pair there can be, at most.
-  [[nodiscard]] std::size_t most_rows() const;
   /// The order of a Matrix Market matrix; 0 for other files.
   [[nodiscard]] std::size_t matrix_order() const { return matrix_order_; }
 

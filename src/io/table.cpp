@@ -126,7 +126,6 @@ Table read_table(const std::string& path, const TableFormat& format, Ids& ids, b
   };
   std::vector<Pending> pending;
   std::vector<Row> rows;
-  rows.reserve(sheet.most_rows());
   std::size_t self_pairs = 0;
   const auto flush = [&] {
     for (const Pending& row : pending) {

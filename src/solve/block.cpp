@@ -19,6 +19,7 @@ constexpr std::size_t remnant_ratio = 100;
 /// The share of a tight budget that is kept for those few, who finish without partners. The higher
 /// the goal, the less a larger reserve costs in errors.
 constexpr double least_reserve = 0.013, reserve_per_nat = 0.0022;
+constexpr std::size_t log_ahead = 256;  // entries fetched early, since the log outgrows the cache
 
 }  // namespace
 
@@ -197,8 +198,9 @@ bool Block::pose_epoch() {
   for_each_meeting(
       [&](std::size_t, Bucket& x, std::size_t i, Bucket& y, std::size_t j, std::size_t count) {
         extend_log(count);
-        __builtin_prefetch(&log_a_[std::min(logged_ + 256, log_a_.size() - 1)], 1);
-        __builtin_prefetch(&log_b_[std::min(logged_ + 256, log_a_.size() - 1)], 1);
+        const std::size_t soon = std::min(logged_ + log_ahead, log_a_.size() - 1);
+        __builtin_prefetch(&log_a_[soon], 1);
+        __builtin_prefetch(&log_b_[soon], 1);
         // Runs are short, so whole paddings are quicker to copy than their exact lengths.
         for (std::size_t r = 0; r < count; r += padding) {
           std::memcpy(&log_a_[logged_ - count + r], &x.item[i + r], padding * sizeof(Item));

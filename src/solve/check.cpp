@@ -22,6 +22,11 @@ void check_pairs(const Pairs& pairs, std::uint64_t n, const char* name) {
   }
 }
 
+bool distributable(const Options& options) {
+  return options.algorithm == Algorithm::adaptive && !options.candidates && !options.rounds &&
+         options.known.empty();
+}
+
 }  // namespace
 
 double memory_needed(std::uint64_t n, const Options& options, std::size_t ranks) {
@@ -36,9 +41,8 @@ double memory_needed(std::uint64_t n, const Options& options, std::size_t ranks)
 void check_size(std::uint64_t n, const Options& options, std::size_t ranks) {
   require(n >= 1, "there are no items; give at least one");
   require_memory(memory_needed(n, options, ranks),
-                 options.rounds || options.candidates
-                     ? "use fewer items or a larger node"
-                     : "use fewer items, a larger node, or more nodes with --mpi");
+                 distributable(options) ? "use fewer items, a larger node, or more nodes with --mpi"
+                                        : "use fewer items or a larger node");
   require(n <= max_items, fmt::format("{} items are too many; the limit is {}", n, max_items));
 }
 
@@ -70,8 +74,7 @@ void check_options(std::uint64_t n, const Options& options, const Context& conte
   const bool plain = options.algorithm == Algorithm::adaptive && !options.candidates;
   require(plain || context.previous == nullptr,
           "--extend works only with the adaptive algorithm, and without --table or --candidates");
-  require(ranks == 1 ||
-              (plain && !options.rounds && options.known.empty() && context.previous == nullptr),
+  require(ranks == 1 || (distributable(options) && context.previous == nullptr),
           "this job cannot be distributed: --mpi runs the adaptive algorithm without --table, "
           "--candidates, --rounds, --known and --extend; run it as one process");
   if (options.algorithm != Algorithm::adaptive) check_published(n, options);
