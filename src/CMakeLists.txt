@@ -28,6 +28,7 @@ add_library(hearsay STATIC
   refine/weighted_graph.cpp
   solve/adaptive.cpp
   solve/block.cpp
+  solve/block_layout.cpp
   solve/check.cpp
   solve/cores.cpp
   solve/discover.cpp

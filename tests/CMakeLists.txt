@@ -1,9 +1,9 @@
 find_package(Python3 REQUIRED COMPONENTS Interpreter)
 
 set(suites
-  cli/docs cli/exec cli/oracles cli/planning cli/report cli/solve io/readers oracle/journal
+  cli/docs cli/exec cli/oracles cli/planning cli/releases cli/report cli/solve io/readers kernels/twins oracle/journal
   oracle/planted partition/partition published/algorithms published/lemmas refine/refine
-  solve/confidence solve/determinism solve/edge_cases solve/queries support/machine)
+  solve/confidence solve/determinism solve/edge_cases solve/properties solve/queries support/machine)
 set(system_suites cli/report system/mpi system/package system/slurm)
 set(sources ${suites} ${system_suites})
 list(REMOVE_DUPLICATES sources)
@@ -35,6 +35,11 @@ foreach(suite IN LISTS system_suites)
   hearsay_test(system/${name} --source-file=*/tests/${suite}.cpp --test-suite=system
     CONFIGURATIONS System)
 endforeach()
+
+add_executable(hearsay_released_consumer fixtures/release-0.1.0/consumer.cpp)
+target_link_libraries(hearsay_released_consumer PRIVATE hearsay::hearsay)
+add_test(NAME released/consumer COMMAND hearsay_released_consumer)
+set_tests_properties(released/consumer PROPERTIES PASS_REGULAR_EXPRESSION "^4 clusters, 0 misplaced")
 
 add_executable(hearsay_probe benchmark/probe.cpp)
 hearsay_flags(hearsay_probe)

@@ -6,6 +6,7 @@
 #include "cli/console.hpp"
 #include "cli/job_file.hpp"
 #include "kernels/kernels.hpp"
+#include "support/parallel.hpp"
 
 namespace hearsay {
 namespace {
@@ -57,6 +58,7 @@ int run(int count, char** arguments) {
   for (const Command& command : commands()) {
     if (!app.got_subcommand(std::string(command.name))) continue;
     if (const auto job = settings.text("JOB")) merge_job_file(*job, command.options, settings);
+    allow_threads(static_cast<unsigned>(settings.count("threads", 1, 4096).value_or(1)));
     const int status = command.run(settings);
     if (std::fflush(stdout) != 0)
       throw std::runtime_error("cannot write to standard output; is the disk full?");

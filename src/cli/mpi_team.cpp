@@ -12,6 +12,22 @@
 namespace hearsay {
 namespace {
 
+/// Each rank's part of a buffer, as MPI counts it.
+struct Extents {
+  std::vector<int> counts, offsets;
+  std::uint64_t total = 0;
+
+  explicit Extents(const std::vector<std::uint64_t>& lengths) {
+    for (const std::uint64_t count : lengths) {
+      counts.push_back(static_cast<int>(count));
+      offsets.push_back(static_cast<int>(total));
+      total += count;
+    }
+    if (total > INT_MAX)
+      throw std::runtime_error("the ranks have over 2 GB to exchange; run this job as one process");
+  }
+};
+
 class MpiTeam final : public Team {
  public:
   MpiTeam() {
@@ -39,20 +55,32 @@ class MpiTeam final : public Team {
     MPI_Iallgather(&length, 1, MPI_UINT64_T, lengths.data(), 1, MPI_UINT64_T, MPI_COMM_WORLD,
                    &request);
     wait_gently(request);
-    std::vector<int> counts;
-    std::vector<int> offsets;
-    std::uint64_t total = 0;
-    for (const std::uint64_t count : lengths) {
-      counts.push_back(static_cast<int>(count));
-      offsets.push_back(static_cast<int>(total));
-      total += count;
-    }
-    if (total > INT_MAX)
-      throw std::runtime_error("the ranks have over 2 GB to exchange; run this job as one process");
-    std::vector<std::byte> all(total);
-    MPI_Allgatherv(mine.data(), counts[rank()], MPI_BYTE, all.data(), counts.data(), offsets.data(),
-                   MPI_BYTE, MPI_COMM_WORLD);
+    const Extents in(lengths);
+    std::vector<std::byte> all(in.total);
+    MPI_Allgatherv(mine.data(), in.counts[rank()], MPI_BYTE, all.data(), in.counts.data(),
+                   in.offsets.data(), MPI_BYTE, MPI_COMM_WORLD);
     return all;
+  }
+
+  std::vector<std::byte> exchange_bytes(
+      std::span<const std::span<const std::byte>> parts) override {
+    std::vector<std::byte> sent;
+    std::vector<std::uint64_t> sizes;
+    for (const auto part : parts) {
+      sent.insert(sent.end(), part.begin(), part.end());
+      sizes.push_back(part.size());
+    }
+    std::vector<std::uint64_t> lengths(size());
+    MPI_Request request = MPI_REQUEST_NULL;
+    MPI_Ialltoall(sizes.data(), 1, MPI_UINT64_T, lengths.data(), 1, MPI_UINT64_T, MPI_COMM_WORLD,
+                  &request);
+    wait_gently(request);
+    const Extents out(sizes);
+    const Extents in(lengths);
+    std::vector<std::byte> received(in.total);
+    MPI_Alltoallv(sent.data(), out.counts.data(), out.offsets.data(), MPI_BYTE, received.data(),
+                  in.counts.data(), in.offsets.data(), MPI_BYTE, MPI_COMM_WORLD);
+    return received;
   }
 
   int rank_ = 0, size_ = 1;

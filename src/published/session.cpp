@@ -134,8 +134,8 @@ Votes Session::votes(std::span<const Item> candidates, std::span<const Item> vot
 void Session::output(std::span<const Item> members, std::size_t voters) {
   if (members.empty()) return;
   const double wrong_vote = binomial_tail(voters, 1 - sizes.error, voters / 2);
-  const double confidence = std::max(0.0, 1 - wrong_vote * real(sizes.k - 1));
-  for (const Item item : members) run.outcome.place(item, u32(clusters_), confidence);
+  const double error = std::min(1.0, wrong_vote * real(sizes.k - 1));
+  for (const Item item : members) run.outcome.place(item, u32(clusters_), error);
   ++clusters_;
   run.ledger.placed(members.size());
 }

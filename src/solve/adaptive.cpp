@@ -101,7 +101,8 @@ class Adaptive {
   /// Takes in a previous run.
   void recall() {
     if (const Previous* previous = run_.context.previous) {
-      for (Item item = 0; item < run_.n; ++item) {
+      for (std::uint64_t i = 0; i < run_.n; ++i) {
+        const Item item = order_[i];
         const Cluster cluster = previous->cluster[item];
         const Slot slot = survey_.admit(item);
         if (cluster == alone) continue;
@@ -194,7 +195,7 @@ class Adaptive {
   void use_known() {
     if (run_.options.known.empty()) return;
     const std::size_t before = survey_.items.size();
-    survey_.admit_known();
+    survey_.admit_known(run_.options.seed);
     ledger_.placed(survey_.items.size() - before);
     settle_survey();
   }
@@ -265,7 +266,7 @@ class Adaptive {
       const bool placed =
           item.label != alone && (item.doubt <= 0.5 || run_.options.k || item.fixed);
       outcome.place(item.item, placed ? item.label : alone,
-                    placed || item.label == alone ? 1 - item.doubt : 0);
+                    placed || item.label == alone ? item.doubt : 1);
       if (!placed) leftovers.push_back(slot);
     }
     dropped_ += real(unseen() + leftovers.size());

@@ -33,7 +33,7 @@ void Block::fill_pools() {
   // Each block starts elsewhere in each pool, so that no member has a say about every item.
   const std::vector<Group>& pools = schedule_->known.pools;
   pools_.assign((pools.size() + 1) * schedule_->stride, kernels::no_member);
-  Random random(task_.seed, Purpose::pools, task_.first);
+  Random random(task_.seed, Purpose::pools, task_.index);
   for (std::size_t c = 0; c < pools.size(); ++c) {
     const auto middle = pools[c].begin() + random.below(pools[c].size());
     std::rotate_copy(pools[c].begin(), middle, pools[c].end(), &pools_[c * schedule_->stride]);
@@ -44,7 +44,7 @@ void Block::start(const Schedule& schedule, const BlockTask& task) {
   schedule_ = &schedule;
   task_ = task;
   report_ = {};
-  const std::size_t size = task.labels.size();
+  const std::size_t size = task.layout->positions();
   walkers_.resize(size + 2 * padding);
   spare_.resize(size + 2 * padding);
   left_.resize(size + padding);
@@ -59,16 +59,17 @@ void Block::start(const Schedule& schedule, const BlockTask& task) {
   pairing_ = schedule.entry < goal_;
   fill_pools();
 
-  std::ranges::fill(task.labels, alone);
-  std::ranges::fill(task.confidence, 0.0F);
-  auto skip = task.surveyed.begin();
-  for (Item item = task.first; item < task.first + size; ++item) {
-    if (skip != task.surveyed.end() && *skip == item) {
-      ++skip;
-    } else {
-      spare_.item[joining_++] = item;
-    }
+  labels_.assign(size, alone);
+  errors_.assign(size, 1);
+  Item* const items = spare_.item.data();
+  joining_ = task.layout->shuffled_items(task.index, items);
+  if (!task.surveyed.empty()) {
+    std::vector<std::uint8_t> skipped(size);
+    for (const Item item : task.surveyed) skipped[position(item)] = 1;
+    const auto skip = [&](Item item) { return skipped[position(item)] != 0; };
+    joining_ = static_cast<std::size_t>(std::remove_if(items, items + joining_, skip) - items);
   }
+  size_ = joining_;
   std::fill_n(spare_.walk.begin(), joining_, 1.0F);
   std::fill_n(spare_.next.begin(), joining_, -1);
   for (auto* column : {&spare_.visit, &spare_.span}) {
@@ -77,8 +78,9 @@ void Block::start(const Schedule& schedule, const BlockTask& task) {
 }
 
 void Block::place(Item item, Cluster cluster, float odds) {
-  task_.labels[item - task_.first] = cluster;
-  task_.confidence[item - task_.first] = odds / (1 + odds);
+  const std::size_t at = position(item);
+  labels_[at] = cluster;
+  errors_[at] = 1 / (1 + odds);
 }
 
 void Block::guess(Item item, std::int32_t visit, float odds) {
@@ -91,8 +93,7 @@ void Block::extend_log(std::size_t count) {
   if (logged_ + padding <= log_a_.size()) return;
   // Pages that are never written cost nothing, so the log starts long enough for most blocks.
   const std::size_t size = std::max(
-      4 * logged_,
-      task_.labels.size() * (64 + std::min<std::size_t>(2 * schedule_->known.pools.size(), 512)));
+      4 * logged_, size_ * (64 + std::min<std::size_t>(2 * schedule_->known.pools.size(), 512)));
   const auto lengthen = [&](auto& column) {
     std::remove_reference_t<decltype(column)> longer(size + padding);
     std::copy_n(column.begin(), logged_ - count, longer.begin());
@@ -140,7 +141,7 @@ void Block::leave_search(std::size_t count) {
     const float start = plan.start(visit);
     const float odds = start * spare_.walk[i];
     if (cluster == k && plan.leftovers != Leftovers::return_all) {
-      task_.confidence[item - task_.first] = plan.none_confidence;
+      errors_[position(item)] = 1 - plan.none_confidence;
     } else if (cluster == k || odds < (pairing_ ? plan.entry : goal_)) {
       can_return ? report_.returned.push_back(item) : guess(item, visit, odds);
     } else if (can_return && plan.known.scarce[cluster]) {
@@ -148,7 +149,7 @@ void Block::leave_search(std::size_t count) {
     } else if (odds >= goal_) {
       place(item, cluster, odds);
     } else {
-      paused_[item - task_.first] = {visit, spare_.next[i], spare_.span[i]};
+      paused_[position(item)] = {visit, spare_.next[i], spare_.span[i]};
       // A partner's "no" counts for less than a member's, so the floor is the full failure.
       join_bucket(cluster, item, odds, start * plan.failure);
     }
@@ -162,7 +163,7 @@ void Block::Bucket::enlarge() {
 }
 
 inline void Block::join_bucket(Cluster cluster, Item item, float odds, float floor) {
-  Bucket& bucket = buckets_[cluster * schedule_->lanes + (item & (schedule_->lanes - 1))];
+  Bucket& bucket = buckets_[cluster * schedule_->lanes + (mix(item) & (schedule_->lanes - 1))];
   if (bucket.size + padding >= bucket.item.size()) [[unlikely]]
     bucket.enlarge();
   bucket.item[bucket.size] = item;
@@ -220,7 +221,7 @@ void Block::steer() {
   const double budget = real(task_.budget);
   const double reserve = std::max(least_reserve, reserve_per_nat * std::log(schedule_->goal));
   goal_ = thrift.goal(*schedule_, (1 - reserve) * budget - real(logged_), real(searching_),
-                      budget / real(task_.labels.size() - task_.surveyed.size()));
+                      budget / real(size_));
 }
 
 void Block::absorb_epoch() {
@@ -253,7 +254,7 @@ void Block::sift(Cluster cluster) {
     if (left_odds_[i] >= goal_) {
       place(item, cluster, left_odds_[i]);
     } else {
-      join_search(item, paused_[item - task_.first], 0);  // a walk of 0 fails the visit
+      join_search(item, paused_[position(item)], 0);  // a walk of 0 fails the visit
     }
   }
 }
@@ -263,7 +264,7 @@ void Block::end_pairing() {
   paired_ = 0;
   for (Bucket& bucket : buckets_) {
     for (std::size_t i = 0; i < bucket.size; ++i) {
-      const Paused state = paused_[bucket.item[i] - task_.first];
+      const Paused state = paused_[position(bucket.item[i])];
       const float walk = bucket.odds[i] / schedule_->start(state.visit);
       join_search(bucket.item[i], state, std::max(walk, schedule_->barrier));
     }
@@ -276,7 +277,7 @@ bool Block::pose() {
   while (true) {
     if (joining_ > 0) search(std::span(no_answers_).first(joining_));
     if (!pairing_ || searching_ * wait_ratio > paired_) break;
-    if (epoch_ + 1 == schedule_->lanes || paired_ * remnant_ratio < task_.labels.size()) {
+    if (epoch_ + 1 == schedule_->lanes || paired_ * remnant_ratio < size_) {
       end_pairing();
     } else if (pose_epoch()) {
       return in_epoch_ = true;
@@ -315,17 +316,16 @@ BlockReport Block::finish() {
   }
   if (report_.returned.empty()) return std::move(report_);
 
-  const std::size_t size = task_.labels.size();
-  std::vector<std::uint8_t> returned(size + 1);  // the last entry stands for all outside the block
-  for (const Item item : report_.returned) returned[item - task_.first] = 1;
+  std::vector<Item> returned(labels_.size(), alone);  // by position
+  for (const Item item : report_.returned) returned[position(item)] = item;
   for (std::size_t i = 0; i < report_.queries; ++i) {
-    const std::size_t x = log_a_[i] - task_.first;
-    const std::size_t y = std::min<std::size_t>(log_b_[i] - task_.first, size);
-    if ((returned[x] | returned[y]) == 0) continue;
-    const bool forward = returned[x] != 0;
-    const std::size_t other = forward ? y : x;
-    report_.testimony.push_back({forward ? log_a_[i] : log_b_[i], forward ? log_b_[i] : log_a_[i],
-                                 other < size ? task_.labels[other] : alone, log_answers_[i]});
+    Item item = log_a_[i];
+    Item other = log_b_[i];
+    if (returned[position(item)] != item) std::swap(item, other);
+    if (returned[position(item)] != item) continue;
+    const bool inside = task_.layout->block_of(other) == task_.index;
+    report_.testimony.push_back(
+        {item, other, inside ? labels_[position(other)] : alone, log_answers_[i]});
   }
   return std::move(report_);
 }

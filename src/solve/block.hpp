@@ -1,15 +1,16 @@
-// Grows the known clusters over one block of consecutive items, with vector kernels.
+// Grows the known clusters over one block of items, with vector kernels.
 //
 // Search. An item walks through the schedule's visits. To never repeat a pair it asks pool member
 // `next`, which starts at `base` in each visit; a sweep names no cluster twice, and the next sweep
 // moves `base` up to `reach`, past every member used so far.
 //
 // Confirm in pairs. At the entry odds an item joins the bucket of its cluster and its lane, which
-// is fixed by its number. In epoch e lane x meets lane x ^ e, so two items meet at most once.
+// is a hash of its number. In epoch e lane x meets lane x ^ e, so two items meet at most once.
 // An item whose odds fall back searches on, and the last few finish against the pools.
 #pragma once
 
 #include "kernels/kernels.hpp"
+#include "solve/block_layout.hpp"
 #include "solve/run.hpp"
 #include "solve/schedule.hpp"
 
@@ -23,10 +24,9 @@ struct Testimony {
 };
 
 struct BlockTask {
-  Item first = 0;
-  std::span<Cluster> labels;
-  std::span<float> confidence;
-  std::span<const Item> surveyed;  ///< sorted items to leave out
+  const BlockLayout* layout = nullptr;
+  std::size_t index = 0;
+  std::span<const Item> surveyed = {};  ///< its items to leave out
   std::uint64_t budget = Ledger::unlimited;
   std::uint64_t seed = 0;
   bool always_guess = false;  ///< an item that is cut short joins a cluster, however unsure
@@ -51,6 +51,9 @@ class Block {
   void absorb();
   /// Guesses for any items still open.
   BlockReport finish();
+  /// The result, by position in the block.
+  [[nodiscard]] std::span<const Cluster> labels() const { return labels_; }
+  [[nodiscard]] std::span<const float> errors() const { return errors_; }
 
  private:
   struct WalkerColumns {
@@ -72,6 +75,7 @@ class Block {
     std::int32_t visit, next, span;
   };
 
+  [[nodiscard]] std::size_t position(Item item) const { return task_.layout->position(item); }
   void fill_pools();
   void extend_log(std::size_t count);
   void join_search(Item item, Paused state, float walk);
@@ -94,6 +98,9 @@ class Block {
   const Schedule* schedule_ = nullptr;
   BlockTask task_;
   BlockReport report_;
+  std::size_t size_ = 0;  ///< the items to place
+  std::vector<Cluster> labels_;
+  std::vector<float> errors_;
   Column<Item> pools_, members_;
   WalkerColumns walkers_, spare_;
   Column<std::uint32_t> left_;

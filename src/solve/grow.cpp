@@ -10,22 +10,38 @@ namespace {
 
 /// Blocks whose questions share a batch, when the oracle takes one batch at a time.
 constexpr std::size_t lockstep_blocks = 16;
+/// Ranks hand each other their results after this many items each, which bounds the memory for it.
+constexpr std::size_t exchanged_items = std::size_t{1} << 20;
+
+/// A run of results on its way to the rank that owns its items.
+struct Parcel {
+  Item first = 0;
+  std::uint32_t count = 0;
+  std::array<Cluster, BlockLayout::longest_run> labels{};
+  std::array<float, BlockLayout::longest_run> errors{};
+};
 
 class Grower {
  public:
   Grower(const Run& run, const Schedule& schedule, std::span<const Item> surveyed,
          std::uint64_t budget)
-      : run_(run), schedule_(schedule), surveyed_(surveyed), budget_(budget) {}
+      : run_(run), schedule_(schedule), budget_(budget) {
+    for (const Item item : surveyed) surveyed_[layout_.block_of(item)].push_back(item);
+    for (std::size_t b = 0; b < layout_.blocks(); ++b)
+      open_before_.push_back(open_before_.back() + layout_.size(b) - surveyed_[b].size());
+  }
 
   Growth grow() {
-    if (run_.ledger.thread_safe()) {
-      PerThread<Block> blocks;
-      parallel_for(reports_.size(), [&](std::size_t b) { run_alone(blocks.local(), b); });
-    } else {
-      std::vector<Block> blocks(lockstep_blocks);
-      for (std::size_t b = 0; b < reports_.size(); b += lockstep_blocks) {
-        run_together(std::span(blocks).first(std::min(blocks.size(), reports_.size() - b)), b);
-      }
+    const std::size_t first = team_.share_begin(layout_.blocks(), team_.rank());
+    const std::size_t end = team_.share_begin(layout_.blocks(), team_.rank() + 1);
+    const std::size_t most = (layout_.blocks() + team_.size() - 1) / team_.size();
+    const std::size_t step =
+        team_.size() == 1 ? most
+                          : std::max(4 * arena_threads(), exchanged_items / layout_.positions());
+    for (std::size_t done = 0; done < most; done += step) {
+      run_blocks(std::min(end, first + done), std::min(end, first + done + step));
+      for (const Parcel& parcel : team_.exchange(outgoing_))
+        store(parcel.first, parcel.count, parcel.labels.data(), parcel.errors.data());
     }
     // Blocks do not depend on each other, so their rounds do not add up.
     std::uint64_t rounds = 0;
@@ -35,40 +51,68 @@ class Grower {
   }
 
  private:
-  /// How many of the items before this one are left to the blocks.
-  [[nodiscard]] std::size_t open_before(std::size_t item) const {
-    return item -
-           static_cast<std::size_t>(std::ranges::lower_bound(surveyed_, item) - surveyed_.begin());
+  void run_blocks(std::size_t begin, std::size_t end) {
+    if (run_.ledger.thread_safe()) {
+      return parallel_for(end - begin,
+                          [&](std::size_t i) { run_alone(scratch_.local(), begin + i); });
+    }
+    std::vector<Block> blocks(lockstep_blocks);
+    for (std::size_t b = begin; b < end; b += lockstep_blocks)
+      run_together(std::span(blocks).first(std::min(blocks.size(), end - b)), b);
   }
 
   [[nodiscard]] BlockTask task(std::size_t b) const {
-    Outcome& outcome = run_.outcome;
-    const std::size_t offset = b * run_.options.block_size;
-    const std::size_t size =
-        std::min<std::size_t>(run_.options.block_size, outcome.cluster.size() - offset);
-    const std::size_t first = outcome.first + offset;
-    const std::size_t from = open_before(first);
-    const std::size_t to = open_before(first + size);
     const auto share = [&](std::size_t items) {
-      const std::uint64_t open = run_.n - surveyed_.size();
+      const std::uint64_t open = open_before_.back();
       return budget_ / open * items + budget_ % open * items / open;
     };
-    return {u32(first),
-            std::span(outcome.cluster).subspan(offset, size),
-            std::span(outcome.confidence).subspan(offset, size),
-            surveyed_.subspan(first - from, size - (to - from)),
-            budget_ == Ledger::unlimited ? budget_ : share(to) - share(from),
+    return {&layout_,
+            b,
+            surveyed_[b],
+            budget_ == Ledger::unlimited ? budget_
+                                         : share(open_before_[b + 1]) - share(open_before_[b]),
             run_.options.seed,
             run_.options.k.has_value()};
   }
 
+  void store(Item first, std::size_t count, const Cluster* labels, const float* errors) {
+    Outcome& outcome = run_.outcome;
+    std::copy_n(labels, count, &outcome.cluster[first - outcome.first]);
+    std::copy_n(errors, count, &outcome.errors()[first - outcome.first]);
+  }
+
+  void deliver(const Block& block, std::size_t b) {
+    std::vector<Parcel> parcels;
+    for (std::size_t r = 0; r < layout_.runs(); ++r) {
+      const Item first = layout_.run_start(b, r);
+      if (first >= run_.n) break;
+      const std::size_t count = std::min<std::size_t>(layout_.run(), run_.n - first);
+      const Cluster* labels = &block.labels()[r * layout_.run()];
+      const float* errors = &block.errors()[r * layout_.run()];
+      if (run_.outcome.owns(first)) {
+        store(first, count, labels, errors);
+        continue;
+      }
+      Parcel& parcel = parcels.emplace_back(Parcel{first, u32(count)});
+      std::copy_n(labels, count, parcel.labels.begin());
+      std::copy_n(errors, count, parcel.errors.begin());
+    }
+    const std::lock_guard lock(outgoing_mutex_);
+    std::size_t owner = 0;
+    for (const Parcel& parcel : parcels) {
+      while (parcel.first >= first_owned(run_.n, team_, owner + 1)) ++owner;
+      outgoing_[owner].push_back(parcel);
+    }
+  }
+
   void finish(Block& block, std::size_t b) {
     reports_[b] = block.finish();
-    const BlockTask done = task(b);
+    deliver(block, b);
     std::vector<std::uint32_t> counts(sizes_.size() + 1);
-    for (const Cluster label : done.labels) ++counts[std::min<std::size_t>(label, sizes_.size())];
+    for (const Cluster label : block.labels())
+      ++counts[std::min<std::size_t>(label, sizes_.size())];
     for (std::size_t c = 0; c < sizes_.size(); ++c) sizes_[c] += counts[c];
-    run_.ledger.placed(done.labels.size() - done.surveyed.size());
+    run_.ledger.placed(open_before_[b + 1] - open_before_[b]);
   }
 
   void run_alone(Block& block, std::size_t b) {
@@ -141,11 +185,16 @@ class Grower {
 
   const Run& run_;
   const Schedule& schedule_;
-  std::span<const Item> surveyed_;
+  Team& team_ = run_.ledger.team();
+  BlockLayout layout_{run_.n, run_.options.block_size, run_.options.seed};
+  std::vector<Group> surveyed_ = std::vector<Group>(layout_.blocks());
+  std::vector<std::uint64_t> open_before_{0};  ///< per block: the items to place before it
+  PerThread<Block> scratch_;
+  std::vector<std::vector<Parcel>> outgoing_ = std::vector<std::vector<Parcel>>(team_.size());
+  std::mutex outgoing_mutex_;
   std::uint64_t budget_;
   std::atomic<bool> stopped_ = false;
-  std::vector<BlockReport> reports_ = std::vector<BlockReport>(
-      (run_.outcome.cluster.size() + run_.options.block_size - 1) / run_.options.block_size);
+  std::vector<BlockReport> reports_ = std::vector<BlockReport>(layout_.blocks());
   std::vector<std::atomic<std::uint64_t>> sizes_ =
       std::vector<std::atomic<std::uint64_t>>(schedule_.known.pools.size());
 };
@@ -180,10 +229,9 @@ double rehearse(const Population& population, double goal_odds, Leftovers leftov
   }
   PlantedOracle oracle(std::move(spec));
   const Schedule schedule(simulated, goal_odds, leftovers, block_size);
-  std::vector<Cluster> labels(block_size);
-  std::vector<float> confidence(block_size);
+  const BlockLayout layout(block_size, 2 * block_size, 0);
   Block block;
-  block.start(schedule, {0, labels, confidence, {}});
+  block.start(schedule, {&layout});
   while (block.pose()) {
     oracle.ask(block.a(), block.b(), block.answers());
     block.absorb();

@@ -11,7 +11,7 @@ struct Growth {
   bool stopped = false;
 };
 
-/// Writes this rank's whole share of the outcome; the items in `surveyed` (sorted) stay alone.
+/// Writes this rank's whole share of the outcome; the items in `surveyed` stay alone.
 /// Each block gets its share of `budget`.
 Growth grow(const Run& run, const Schedule& schedule, std::span<const Item> surveyed,
             std::uint64_t budget);

@@ -46,18 +46,18 @@ void search_as_block(const Run& run, Survey& survey, Slot first) {
   known.scarce.assign(survey.k(), false);
   const Schedule schedule(known, 1 / run.risk(), Leftovers::return_all,
                           survey.items.size() - first);
-  std::vector<Cluster> labels(survey.items.size() - first);
-  std::vector<float> confidence(labels.size());
+  const BlockLayout layout(survey.items.size(), 2 * survey.items.size(), run.options.seed);
+  const Group earlier = indices(first);
   Block block;
-  block.start(schedule, {first, labels, confidence, {}});
+  block.start(schedule, {&layout, 0, earlier});
   for (Questions pairs; block.pose(); block.absorb()) {
     pairs.a.assign(block.a().begin(), block.a().end());
     pairs.b.assign(block.b().begin(), block.b().end());
     survey.ask(pairs);
     std::ranges::copy(pairs.answers, block.answers().begin());
   }
-  for (std::size_t i = 0; i < labels.size(); ++i)
-    survey.anchor[first + i] = survey.items[first + i].label = labels[i];
+  for (Slot slot = first; slot < survey.items.size(); ++slot)
+    survey.anchor[slot] = survey.items[slot].label = block.labels()[slot];
 }
 
 Growth grow_from_survey(const Run& run, const Survey& survey, Leftovers leftovers) {
@@ -81,7 +81,6 @@ Growth grow_from_survey(const Run& run, const Survey& survey, Leftovers leftover
   }
   Group surveyed;
   for (const Surveyed& item : survey.items) surveyed.push_back(item.item);
-  std::ranges::sort(surveyed);
   return grow(run, Schedule(known, odds, leftovers, block_size), surveyed,
               run.ledger.budget_left());
 }

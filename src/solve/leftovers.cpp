@@ -39,7 +39,8 @@ std::vector<std::size_t> refine_leftovers(const Run& run, const Survey& survey,
     for (const std::uint32_t v : group) {
       const Surveyed& item = survey.items[leftovers[v]];
       const double outside = survey.k() > 0 ? 1 - item.doubt : 1;
-      run.outcome.place(item.item, u32(survey.k() + sizes.size()), refined.confidence[v] * outside);
+      run.outcome.place(item.item, u32(survey.k() + sizes.size()),
+                        1 - refined.confidence[v] * outside);
     }
     sizes.push_back(group.size());
   }

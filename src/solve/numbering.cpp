@@ -15,7 +15,7 @@ struct Census {
   double doubt = 0;
 };
 
-Census take_census(const Outcome& outcome, std::size_t labels, Team& team) {
+Census take_census(Outcome& outcome, std::size_t labels, Team& team) {
   Census census{
       std::max<std::size_t>(1 << 16, 16 * labels), std::vector<std::uint64_t>(labels + 1), {}};
   const std::size_t chunks = (outcome.cluster.size() + census.chunk - 1) / census.chunk;
@@ -27,7 +27,7 @@ Census take_census(const Outcome& outcome, std::size_t labels, Team& team) {
     for (std::size_t i = begin; i < end; ++i) {
       const Cluster label = outcome.cluster[i];
       ++count[std::min<std::size_t>(label, labels)];
-      if (outcome.confidence[i] < 1 && label != alone) doubt += 1 - outcome.confidence[i];
+      doubt += label != alone ? outcome.errors()[i] : 0;
     }
     counts[begin / census.chunk] = std::move(count);
     doubts[begin / census.chunk] = doubt;
@@ -98,9 +98,8 @@ void number_clusters(const Run& run, std::size_t labels) {
     for (std::size_t i = begin; i < end; ++i) {
       Cluster& label = outcome.cluster[i];
       label = label == alone ? u32(next++) : number[label];
-      if (label < limit) continue;
-      label = 0;
-      outcome.confidence[i] = 0;
+      outcome.confidence[i] = label < limit ? 1 - outcome.errors()[i] : 0;
+      if (label >= limit) label = 0;
     }
   });
 }

@@ -60,7 +60,7 @@ class Restricted {
     for (Item item = 0; item < run_.n; ++item) {
       const Cluster label = state_.labels[item];
       const bool placed = !no_structure && (heard[item] || sizes[label] > 1);
-      outcome.place(item, placed ? label : alone, state_.confidence[item]);
+      outcome.place(item, placed ? label : alone, 1 - state_.confidence[item]);
     }
     outcome.model = state_.rates;
     outcome.guessed = state_.guessed;

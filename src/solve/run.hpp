@@ -37,10 +37,13 @@ struct Outcome : Result {
   std::vector<AnsweredPair> opening;
 
   [[nodiscard]] bool owns(Item item) const { return item - first < cluster.size(); }
-  void place(Item item, Cluster label, double sure) {
+  /// Until the clusters are numbered, `confidence` holds error probabilities: a float that is near
+  /// 1 has no digits left for them.
+  Column<float>& errors() { return confidence; }
+  void place(Item item, Cluster label, double error) {
     if (!owns(item)) return;
     cluster[item - first] = label;
-    confidence[item - first] = static_cast<float>(sure);
+    errors()[item - first] = static_cast<float>(error);
   }
 };
 
@@ -57,6 +60,9 @@ struct Run {
   [[nodiscard]] double risk() const;
   void leave_all_alone() const;
 };
+
+/// Where a rank's share of the result begins. No run of a block lies across such a bound.
+Item first_owned(std::uint64_t n, const Team& team, std::size_t rank);
 
 Outcome solve_in_context(std::uint64_t n, Oracle& oracle, const Options& options,
                          const Context& context);

@@ -5,6 +5,7 @@
 
 #include "published/published.hpp"
 #include "solve/adaptive.hpp"
+#include "solve/block_layout.hpp"
 #include "solve/numbering.hpp"
 #include "solve/restricted.hpp"
 #include "support/machine.hpp"
@@ -14,14 +15,9 @@
 namespace hearsay {
 namespace {
 
-/// Ranks own whole blocks, so that the blocks are the same however many ranks there are.
-void allocate(Outcome& outcome, std::uint64_t n, std::uint64_t block_size, const Team& team) {
-  const std::size_t blocks = (n + block_size - 1) / block_size;
-  const auto bound = [&](std::size_t rank) {
-    return std::min(n, team.share_begin(blocks, rank) * block_size);
-  };
-  outcome.first = u32(bound(team.rank()));
-  const std::size_t count = bound(team.rank() + 1) - outcome.first;
+void allocate(Outcome& outcome, std::uint64_t n, const Team& team) {
+  outcome.first = first_owned(n, team, team.rank());
+  const std::size_t count = first_owned(n, team, team.rank() + 1) - outcome.first;
   outcome.cluster.resize(count);
   outcome.confidence.resize(count);
 }
@@ -90,8 +86,13 @@ double Run::risk() const { return std::clamp(options.expected_errors / real(n), 
 void Run::leave_all_alone() const {
   parallel_chunks(outcome.cluster.size(), 1 << 16, [&](std::size_t begin, std::size_t end) {
     std::fill_n(&outcome.cluster[begin], end - begin, alone);
-    std::fill_n(&outcome.confidence[begin], end - begin, 0.0F);
+    std::fill_n(&outcome.confidence[begin], end - begin, 1.0F);
   });
+}
+
+Item first_owned(std::uint64_t n, const Team& team, std::size_t rank) {
+  constexpr std::size_t run = BlockLayout::longest_run;
+  return u32(std::min(n, team.share_begin((n + run - 1) / run, rank) * run));
 }
 
 Outcome solve_in_context(std::uint64_t n, Oracle& oracle, const Options& options,
@@ -100,14 +101,15 @@ Outcome solve_in_context(std::uint64_t n, Oracle& oracle, const Options& options
   Team solo;
   Team& team = context.team != nullptr ? *context.team : solo;
   Outcome outcome;
-  outcome.threads = options.threads > 0 ? options.threads : u32(thread_limit().value);
-  allocate(outcome, n, options.block_size, team);
+  outcome.threads =
+      usable_threads(options.threads > 0 ? options.threads : u32(thread_limit().value));
+  allocate(outcome, n, team);
   Ledger ledger(n, oracle, options, team);
   const Run run{n, options, context, ledger, outcome};
   with_threads(outcome.threads, [&] {
     std::size_t labels = 1;
     if (n == 1) {
-      outcome.place(0, 0, 1);
+      outcome.place(0, 0, 0);
     } else if (options.algorithm != Algorithm::adaptive) {
       labels = published(run);
     } else {

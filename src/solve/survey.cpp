@@ -4,6 +4,7 @@
 
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"
+#include "support/random.hpp"
 
 namespace hearsay {
 
@@ -26,8 +27,13 @@ Survey::Survey(Ledger& ledger, std::span<const AnsweredPair> known)
   known_.erase(std::unique(known_.begin(), known_.end(), same), known_.end());
 }
 
-void Survey::admit_known() {
-  for (const AnsweredPair& pair : known_) admit(pair.a);
+void Survey::admit_known(std::uint64_t seed) {
+  Group named;
+  for (const AnsweredPair& pair : known_) {
+    if (named.empty() || named.back() != pair.a) named.push_back(pair.a);
+  }
+  Random(seed, Purpose::order).shuffle(named);
+  for (const Item item : named) admit(item);
   known_ = {};
 }
 

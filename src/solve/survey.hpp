@@ -62,8 +62,8 @@ class Survey {
   [[nodiscard]] bool has(Item item) const { return slots_.contains(item); }
   /// The item's slot, which is new if it had none.
   Slot admit(Item item);
-  /// Admits every item of a known answer.
-  void admit_known();
+  /// Admits every item of a known answer, in random order.
+  void admit_known(std::uint64_t seed);
   void fix(Slot slot, Cluster cluster);
   void record(Slot a, Slot b, Answer answer);
   void add_cluster(std::span<const Slot> core);

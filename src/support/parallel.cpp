@@ -1,17 +1,28 @@
 #include "support/parallel.hpp"
 
-#include <oneapi/tbb/info.h>
+#include <oneapi/tbb/global_control.h>
 #include <oneapi/tbb/parallel_for.h>
 #include <oneapi/tbb/parallel_pipeline.h>
 #include <oneapi/tbb/task_arena.h>
 
 #include <algorithm>
+#include <optional>
 
 namespace hearsay {
 
+void allow_threads(unsigned threads) {
+  static std::optional<tbb::global_control> allowed;
+  if (threads > usable_threads(threads))
+    allowed.emplace(tbb::global_control::max_allowed_parallelism, threads);
+}
+
+unsigned usable_threads(unsigned wanted) {
+  return static_cast<unsigned>(std::min<std::size_t>(
+      wanted, tbb::global_control::active_value(tbb::global_control::max_allowed_parallelism)));
+}
+
 void with_threads(unsigned threads, const std::function<void()>& body) {
-  // TBB never starts more workers than the affinity mask allows, and prints a warning if asked to.
-  tbb::task_arena arena(std::min(static_cast<int>(threads), tbb::info::default_concurrency()));
+  tbb::task_arena arena(static_cast<int>(usable_threads(threads)));
   arena.execute(body);
 }
 

@@ -9,6 +9,12 @@
 
 namespace hearsay {
 
+/// Lets this process start that many threads, even on fewer cores. That holds for all of the
+/// process, so only a program may call it, and only while nothing runs in parallel.
+void allow_threads(unsigned threads);
+/// How many of the wanted threads oneTBB will start.
+unsigned usable_threads(unsigned wanted);
+
 /// Runs `body` on the calling thread, in an arena of at most `threads` threads.
 void with_threads(unsigned threads, const std::function<void()>& body);
 

@@ -27,7 +27,8 @@ enum class Purpose : std::uint64_t {
   doubts,
   probes,
   rehearsal,
-  posterior
+  posterior,
+  blocks
 };
 
 class Random {

@@ -1,4 +1,4 @@
-// The processes that share a run. One operation is all that the solver needs from MPI.
+// The processes that share a run. Two operations are all that the solver needs from MPI.
 #pragma once
 
 #include <cstddef>
@@ -19,12 +19,19 @@ class Team {
   /// Every rank's values, joined in rank order, on every rank.
   template <class T>
   std::vector<T> gather(std::vector<T> mine) {
-    static_assert(std::is_trivially_copyable_v<T>);
     if (size() == 1) return mine;
-    const std::vector<std::byte> bytes = gather_bytes(std::as_bytes(std::span(mine)));
-    std::vector<T> all(bytes.size() / sizeof(T));
-    if (!all.empty()) std::memcpy(static_cast<void*>(all.data()), bytes.data(), bytes.size());
-    return all;
+    return values_of<T>(gather_bytes(std::as_bytes(std::span(mine))));
+  }
+
+  /// Sends outgoing[r] to rank r and empties it; returns what came, in rank order.
+  template <class T>
+  std::vector<T> exchange(std::vector<std::vector<T>>& outgoing) {
+    std::vector<std::span<const std::byte>> parts;
+    parts.reserve(outgoing.size());
+    for (const std::vector<T>& part : outgoing) parts.push_back(std::as_bytes(std::span(part)));
+    const std::vector<std::byte> bytes = exchange_bytes(parts);
+    for (std::vector<T>& part : outgoing) part.clear();
+    return values_of<T>(bytes);
   }
 
   /// One value from each rank.
@@ -39,6 +46,17 @@ class Team {
   }
 
  private:
+  template <class T>
+  static std::vector<T> values_of(const std::vector<std::byte>& bytes) {
+    static_assert(std::is_trivially_copyable_v<T>);
+    std::vector<T> all(bytes.size() / sizeof(T));
+    if (!all.empty()) std::memcpy(static_cast<void*>(all.data()), bytes.data(), bytes.size());
+    return all;
+  }
+
+  virtual std::vector<std::byte> exchange_bytes(std::span<const std::span<const std::byte>> parts) {
+    return {parts[0].begin(), parts[0].end()};
+  }
   virtual std::vector<std::byte> gather_bytes(std::span<const std::byte> mine) {
     return {mine.begin(), mine.end()};
   }

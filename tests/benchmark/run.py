@@ -1,10 +1,11 @@
 #!/usr/bin/python3
 """Measures hearsay beside its references in one run, and prints Markdown.
 
-    tests/benchmark/run.py [speed] [scale] [ranks] [partition] [tables] [queries]
+    tests/benchmark/run.py [speed] [scale] [ranks] [partition] [tables] [queries] [grid]
 
 Build first. With no part named it runs them all. `partition` and `tables` need python3-sklearn,
-libopenblas0-pthread and python3-leidenalg; `ranks` needs mpirun.
+libopenblas0-pthread and python3-leidenalg; `ranks` needs mpirun. `grid` also runs the program
+that $HEARSAY_BEFORE names, to compare a change with it.
 """
 import json
 import os
@@ -31,10 +32,11 @@ def tool(*command: object, **environment: str) -> Figures:
     return figures
 
 
-def solve(*options: object, launcher: tuple[str, ...] = (), simd: str = "") -> Figures:
+def solve(*options: object, launcher: tuple[str, ...] = (), simd: str = "",
+          program: object = BUILD / "hearsay") -> Figures:
     """The summary of one whole command, with its time on the wall as `wall`."""
     with tempfile.TemporaryDirectory() as out:
-        command = [*launcher, BUILD / "hearsay", "solve", "--out", out, "--quiet", *options]
+        command = [*launcher, program, "solve", "--out", out, "--quiet", *options]
         start = time.perf_counter()
         subprocess.run(list(map(str, command)), check=True, capture_output=True,
                        env=os.environ | {"HEARSAY_SIMD": simd})
@@ -155,8 +157,47 @@ def queries() -> None:
             sum(run["score"]["misplaced"] for run in runs), growth * 1e9, fastest(runs)["wall"])
 
 
+GRID = [
+    ("n=2000,k=3,error=0.2", ""), ("n=20000,k=5,error=0.2", ""), ("n=3000,k=30,error=0.05", ""),
+    ("n=20000,k=5,error=0.2", "--rounds 15"), ("n=200000,k=10,error=0.2", ""),
+    ("n=200000,k=10,error=0.2", "sorted"), ("n=200000,k=10,error=0.2", "periodic"),
+    ("n=200000,k=10,error=0.2", "--rounds 30"), ("n=200000,k=10,error=0.2", "--budget 4000000"),
+    ("n=5000,k=10,error=0.2", "--budget 100000"), ("n=200000,k=10,error=0.2", "--block-size 1024"),
+    ("n=200000,k=2,error=0.3", ""), ("n=200000,k=50,error=0.2", ""),
+    ("n=200000,k=200,error=0.05", ""), ("n=200000,k=40,zipf=2,error=0.2", ""),
+    ("n=200000,k=10,miss=0.35,false=0.05,silent=0.3", ""),
+    ("n=200000,k=5,error=0.2,strays=0.01", ""), ("n=200000,k=5,error=0.2,strays=0.2", "")]
+
+
+def in_order(keys: str, order: str, path: Path) -> str:
+    """The same instance with its labels in a file, in that order."""
+    n, k = (int(key.split("=")[1]) for key in keys.split(",")[:2])
+    labels = (i * k // n if order == "sorted" else i % k for i in range(n))
+    path.write_text("item,cluster\n" + "".join(f"{i},{c}\n" for i, c in enumerate(labels)))
+    return f"truth={path},{keys.split(',', 2)[2]}"
+
+
+def grid() -> None:
+    programs = [BUILD / "hearsay", *filter(None, [os.environ.get("HEARSAY_BEFORE")])]
+    heading("Instance", *[f"{figure}{when}" for when in ("", ", before")[:len(programs)]
+                          for figure in ("Queries per item", "Misplaced", "Seconds")])
+    for keys, variant in GRID:
+        with tempfile.TemporaryDirectory() as folder:
+            ordered = variant.isalpha()
+            spec = in_order(keys, variant, Path(folder, "truth.csv")) if ordered else keys
+            cells: list[object] = []
+            for program in programs:
+                runs = [solve("--planted", f"{spec},seed={seed}", "--seed", seed, "--threads", 1,
+                              *([] if ordered else variant.split()), program=program)
+                        for seed in range(1, 4)]
+                cells += [sum(run["queries"] / run["items"] for run in runs) / len(runs),
+                          sum(run["score"]["misplaced"] for run in runs), fastest(runs)["wall"]]
+        row(f"{keys} {variant}", *cells)
+
+
 def main() -> None:
-    parts = {part.__name__: part for part in (speed, scale, ranks, partition, tables, queries)}
+    parts = {part.__name__: part
+             for part in (speed, scale, ranks, partition, tables, queries, grid)}
     if not set(sys.argv[1:]) <= set(parts):
         sys.exit(__doc__)
     for name in sys.argv[1:] or parts:

@@ -1,4 +1,8 @@
 // The documentation says what the program does.
+#include <algorithm>
+#include <regex>
+#include <sstream>
+
 #include "sandbox.hpp"
 
 using namespace hearsay;
@@ -40,6 +44,30 @@ std::vector<Example> examples_in(Sandbox& box, const std::string& page) {
   return examples;
 }
 
+/// Whether the output has this line. Figures on a line about cost may be off by a quarter, so that
+/// tuning does not outdate the page; all else must be as printed.
+bool shows(const std::string& output, const std::string& line) {
+  static const std::regex figure("[0-9][0-9,]*(\\.[0-9]+)?");
+  static const std::regex cost("^(Queries|Oracle|Audit|Unplaced|adaptive) .*");
+  if (!std::regex_match(line, cost)) return output.find(line) != std::string::npos;
+  const auto words = [&](const std::string& text) {
+    return std::regex_replace(std::regex_replace(text, figure, "#"), std::regex(" +"), " ");
+  };
+  const auto figures = [&](const std::string& text) {
+    std::vector<double> values;
+    for (std::sregex_iterator at(text.begin(), text.end(), figure), end; at != end; ++at)
+      values.push_back(std::stod(std::regex_replace(at->str(), std::regex(","), "")));
+    return values;
+  };
+  const auto near = [](double x, double y) { return std::abs(x - y) <= 0.25 * y + 0.1; };
+  std::istringstream lines(output);
+  for (std::string got; std::getline(lines, got);) {
+    if (words(got) == words(line) && std::ranges::equal(figures(got), figures(line), near))
+      return true;
+  }
+  return false;
+}
+
 void run_page(const std::string& page) {
   Sandbox box;
   // The set-up scripts must install nothing here, and the tests must not start themselves.
@@ -51,7 +79,8 @@ void run_page(const std::string& page) {
   for (const Example& example : examples) {
     const Ran ran = box.ok("export HEARSAY_BUILD=$BUILD PATH=$PWD/shims:$PATH\n" + example.command);
     for (const std::string& line : example.output) {
-      if (!line.starts_with("Time") && line != "...") CHECK(ran.out + ran.err == Has(line.c_str()));
+      INFO(line, "\nis not in\n", ran.out, ran.err);
+      if (!line.starts_with("Time") && line != "...") CHECK(shows(ran.out + ran.err, line));
     }
   }
 }

@@ -7,8 +7,9 @@
 using namespace hearsay;
 
 TEST_CASE("misplaced items average no more than expected_errors") {
-  constexpr std::uint64_t seeds = 60;
-  for (const double target : {0.01, 1.0, 100.0}) {
+  // Each target gets the seeds for 20 misplaced items or more, so that chance cannot excuse a miss.
+  for (const double target : {0.2, 1.0, 100.0}) {
+    const std::uint64_t seeds = std::max<std::size_t>(40, count_of(20 / target));
     double misplaced = 0;
     for (std::uint64_t seed = 1; seed <= seeds; ++seed) {
       misplaced +=
@@ -16,9 +17,14 @@ TEST_CASE("misplaced items average no more than expected_errors") {
                              {.expected_errors = target, .seed = seed})
                    .score.misplaced);
     }
-    const double allowed = target * seeds;
-    CHECK(misplaced <= allowed + 3 * std::sqrt(allowed));
+    CHECK(misplaced <= target * real(seeds));
   }
+}
+
+TEST_CASE("the expected errors keep their digits, however sure each item is") {
+  const Solved solved = solve_planted({1000000, 3, 0.1, 0.1}, {.expected_errors = 1e-3});
+  CHECK(solved.expected_misplaced > 1e-5);
+  CHECK(solved.expected_misplaced <= 1e-3);
 }
 
 TEST_CASE("of the items with confidence near c, a share c or more is right") {
@@ -89,12 +95,10 @@ TEST_CASE("errors that depend on the items draw a warning") {
     points.push_back({place(item, 0), place(item, 1)});
     truth.push_back(item % 4);
   }
-  const Solved solved{solve(n,
-                            [&](Item a, Item b) {
-                              return std::hypot(points[a][0] - points[b][0],
-                                                points[a][1] - points[b][1]) < 2.5;
-                            }),
-                      {}};
+  Solved solved;
+  static_cast<Result&>(solved) = solve(n, [&](Item a, Item b) {
+    return std::hypot(points[a][0] - points[b][0], points[a][1] - points[b][1]) < 2.5;
+  });
   CHECK(solved.warned("confidences are optimistic"));
   CHECK(solved.per_item() < 400);
   CHECK(score(solved.cluster, truth).ari > 0.6);

@@ -1,6 +1,9 @@
 // The same seed gives the same result, whatever the threads, the CPU or the oracle's batching.
+#include <latch>
+
 #include "kernels/kernels.hpp"
 #include "simulation.hpp"
+#include "support/parallel.hpp"
 
 using namespace hearsay;
 
@@ -14,7 +17,16 @@ void check_same(const Result& a, const Result& b) {
 
 }  // namespace
 
+TEST_CASE("seven threads are seven, on any number of cores") {
+  allow_threads(7);
+  std::latch all_here(7);
+  with_threads(7, [&] { parallel_for(7, [&](std::size_t) { all_here.arrive_and_wait(); }); });
+  CHECK(solve_planted({100, 2}, {.threads = 7}).threads == 7);
+  CHECK(solve_planted({100, 2}, {.threads = 4000}).threads < 4000);
+}
+
 TEST_CASE("threads, vector targets and batching change nothing") {
+  allow_threads(7);
   const PlantedSpec spec{
       .n = 40000, .k = 6, .miss = 0.2, .false_yes = 0.15, .strays = 0.002, .silent = 0.1};
   for (Options options :

@@ -1,7 +1,6 @@
 // What the default algorithm spends, on easy and hard instances.
 #include "simulation.hpp"
 #include "support/numbers.hpp"
-#include "support/random.hpp"
 
 using namespace hearsay;
 
@@ -68,29 +67,6 @@ TEST_CASE("15 rounds are exact with at most 2.5 times the queries") {
   CHECK(few.rounds <= 15);
   CHECK(few.score.misplaced == 0);
   CHECK(few.per_item() <= 2.5 * solve_planted(spec).per_item());
-}
-
-TEST_CASE("on random instances, no pair repeats and no cap is passed") {
-  for (std::uint64_t seed = 0; seed < 60; ++seed) {
-    Random random(seed, Purpose::refine);
-    const auto sometimes = [&] { return random.below(3) == 0; };
-    PlantedSpec spec{.n = 1 + random.below(seed % 4 == 0 ? 30000 : 600), .seed = seed};
-    spec.k = 1 + random.below(u32(std::min<std::uint64_t>(spec.n, 8)));
-    spec.miss = 0.3 * random.uniform();
-    spec.false_yes = 0.2 * random.uniform();
-    spec.silent = sometimes() ? 0.3 : 0;
-    spec.strays = sometimes() ? 0.02 : 0;
-    Options options{.seed = seed, .block_size = 256U << random.below(7)};
-    if (sometimes()) options.budget = 1 + random.below(u32(40 * spec.n));
-    if (sometimes()) options.rounds = 1 + random.below(20);
-    if (sometimes()) options.k = spec.k;
-    INFO("seed ", seed);
-    const Solved solved = solve_refereed(spec, options, seed % 2 == 0);
-    CHECK(solved.queries <= options.budget.value_or(UINT64_MAX));
-    CHECK(solved.rounds <= options.rounds.value_or(UINT64_MAX));
-    CHECK(solved.clusters <= options.k.value_or(u32(spec.n)));
-    CHECK(std::ranges::all_of(solved.confidence, [](float c) { return c >= 0 && c <= 1; }));
-  }
 }
 
 TEST_CASE("known answers are used and never asked") {

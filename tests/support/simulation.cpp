@@ -10,7 +10,7 @@ std::uint64_t key_of(Item a, Item b) {
   return std::uint64_t{std::min(a, b)} << 32 | std::max(a, b);
 }
 
-Solved scored(Result result, const PlantedSpec& spec) {
+Solved scored(Outcome result, const PlantedSpec& spec) {
   const Score against_truth = score(result.cluster, truth_of(spec));
   return {std::move(result), against_truth};
 }
@@ -49,13 +49,13 @@ std::vector<Cluster> truth_of(const PlantedSpec& spec) {
 
 Solved solve_planted(const PlantedSpec& spec, const Options& options) {
   PlantedOracle oracle(spec);
-  return scored(solve(spec.n, oracle, options), spec);
+  return scored(solve_in_context(spec.n, oracle, options, {}), spec);
 }
 
 Solved solve_refereed(const PlantedSpec& spec, const Options& options, bool parallel) {
   PlantedOracle oracle(spec);
   Referee referee(oracle, parallel);
-  Solved solved = scored(solve(spec.n, referee, options), spec);
+  Solved solved = scored(solve_in_context(spec.n, referee, options, {}), spec);
   referee.judge(solved.queries);
   return solved;
 }

@@ -13,10 +13,11 @@
 #include "hearsay/solve.hpp"
 #include "oracle/planted.hpp"
 #include "partition/bit_graph.hpp"
+#include "solve/run.hpp"
 
 namespace hearsay {
 
-struct Solved : Result {
+struct Solved : Outcome {
   Score score;
   [[nodiscard]] double per_item() const;
   [[nodiscard]] bool warned(std::string_view part) const;

@@ -1,0 +1,83 @@
+// What was stored with, or written against, a release keeps working. The fixtures are its own.
+#include <fmt/core.h>
+
+#include "sandbox.hpp"
+
+using namespace hearsay;
+
+namespace {
+
+const std::string oracle = " --exec 'python3 oracle.py --log asked' ";
+
+/// Copies the fixtures, and lists in `before` the answers of one, which must be those it stored.
+void open_fixture(Sandbox& box, const std::string& run) {
+  box.ok(fmt::format(R"(set -e; export LC_ALL=C; cp -r "$SOURCE"/tests/fixtures/release-0.1.0/* .
+    cp "$SOURCE/tests/cli/oracle.py" .; : >asked; hearsay report {0}
+    hearsay answers {0} | sort >before; sha256sum <before | cut -c-64 | cmp - {0}.sha256)",
+                     run));
+}
+
+void check_nothing_lost_or_repeated(Sandbox& box, const std::string& run) {
+  CHECK(box.ok("export LC_ALL=C; hearsay answers " + run + " | sort | comm -13 - before")
+            .out.empty());
+  CHECK(box.ok(R"(awk -F, 'NR == FNR { held[$1 + 0 " " $2 + 0] = held[$2 + 0 " " $1 + 0] = 1; next }
+    $0 in held' before asked)")
+            .out.empty());
+  CHECK(box.json(run + "/summary.json", "/status") == "complete");
+  CHECK(box.figure(run, "/clusters") == 3);
+}
+
+}  // namespace
+
+TEST_CASE("a 0.1.0 run that ended on its budget continues") {
+  Sandbox box;
+  open_fixture(box, "budget");
+  box.ok("hearsay solve -n 300 --budget 2100 --out budget" + oracle);
+  CHECK(box.lines("asked").size() <= 100);
+  box.ok("hearsay solve -n 300 --out budget" + oracle);
+  check_nothing_lost_or_repeated(box, "budget");
+}
+
+TEST_CASE("a 0.1.0 run on two ranks continues on one") {
+  Sandbox box;
+  open_fixture(box, "two-ranks");
+  box.ok("hearsay solve -n 1200 --block-size 256 --out two-ranks" + oracle);
+  check_nothing_lost_or_repeated(box, "two-ranks");
+}
+
+TEST_CASE("a 0.1.0 offline run takes the answers to the questions that were out") {
+  Sandbox box;
+  open_fixture(box, "offline");
+  box.ok(R"(for _ in $(seq 20); do
+      awk -F, -v OFS=, 'NR > 1 { $3 = $1 % 3 == $2 % 3; print $1 " " $2 >>"asked" } 1' \
+        offline/questions.csv >offline/answers.csv
+      hearsay solve -n 120 --offline --rounds 8 --out offline && break
+    done)");
+  check_nothing_lost_or_repeated(box, "offline");
+  CHECK(box.ok("sort asked | uniq -d").out.empty());
+  CHECK(box.ok("hearsay answers offline | wc -l").out == box.ok("cat before asked | wc -l").out);
+}
+
+TEST_CASE("a finished 0.1.0 run with text ids extends, and runs again") {
+  Sandbox box;
+  open_fixture(box, "text-ids");
+  box.ok(
+      "{ cat items.csv; seq -f '00%g,new' 150 179; } >more.csv\n"
+      "hearsay solve --items more.csv --extend text-ids --out more" +
+      oracle);
+  CHECK(box.figure("more", "/clusters") == 3);
+  CHECK(box.ok("diff <(cut -d, -f1,2 text-ids/clusters.csv) <(head -151 more/clusters.csv | cut "
+               "-d, -f1,2)")
+            .out.empty());
+  box.ok("hearsay solve --items items.csv --out text-ids" + oracle);
+  check_nothing_lost_or_repeated(box, "text-ids");
+}
+
+TEST_CASE("a plug-in and a job file of 0.1.0 run") {
+  Sandbox box;
+  box.ok(
+      R"(cp -r "$SOURCE"/tests/fixtures/release-0.1.0/* . && cc -shared -fPIC -I. plugin.c -o old.so &&
+    hearsay solve -n 3000 --plugin ./old.so --plugin-arg 1 --out run && hearsay solve job.toml --out job)");
+  CHECK(box.figure("run", "/clusters") == 10);
+  CHECK(box.figure("job", "/score/misplaced") == 0);
+}

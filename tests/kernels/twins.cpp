@@ -1,0 +1,180 @@
+// Every vector kernel gives the bits of its scalar twin, on every target and for ragged lengths.
+#include <doctest/doctest.h>
+
+#include <tuple>
+
+#include "scalar.hpp"
+#include "support/numbers.hpp"
+#include "support/random.hpp"
+
+using namespace hearsay;
+
+namespace {
+
+/// `count` padded values from `low` to `high`.
+template <class T>
+std::vector<T> drawn(Random& random, std::size_t count, double low, double high) {
+  std::vector<T> values(count + kernels::padding);
+  for (T& value : values) value = static_cast<T>(std::lerp(low, high, random.uniform()));
+  return values;
+}
+
+std::vector<Answer> answers(Random& random, std::size_t count) {
+  std::vector<Answer> values(count + kernels::padding);
+  for (Answer& value : values) value = static_cast<Answer>(random.below(3));
+  return values;
+}
+
+std::vector<std::uint64_t> words(Random& random, std::size_t count) {
+  std::vector<std::uint64_t> values(count);
+  for (std::uint64_t& value : values) value = random.next();
+  return values;
+}
+
+/// The first `count` values of each column.
+template <class... Columns>
+auto heads(std::size_t count, Columns... columns) {
+  (columns.resize(count), ...);
+  return std::tuple(std::move(columns)...);
+}
+
+/// trial(kernel, random, count) draws an input and returns the kernel's output.
+template <class Kernel, class Trial>
+void compare(Kernel* vector, Kernel* twin, Trial trial) {
+  for (const std::string& target : kernels::targets()) {
+    kernels::use_target(target);
+    for (const std::size_t count : {1U, 7U, 16U, 33U, 700U}) {
+      INFO(target, ", ", count, " elements");
+      const Random random(count, Purpose::probes);
+      CHECK((trial(vector, random, count) == trial(twin, random, count)));
+    }
+  }
+  kernels::use_target("");
+}
+
+kernels::PlantedModel planted_model(Random& random, std::size_t variant) {
+  static const std::vector<Cluster> labels = drawn<Cluster>(random, 2000, 0, 3);
+  static const std::vector<std::int32_t> bounds{1 << 28, 1 << 29, 1 << 30, INT32_MAX};
+  const auto key = [&] { return u32(random.next()); };
+  return {key(),
+          key(),
+          key(),
+          key(),
+          5,
+          1 << 29,
+          1 << 28,
+          1 << 27,
+          1 << 26,
+          variant % 3 == 0 ? labels.data() : nullptr,
+          variant % 2 == 1 ? bounds.data() : nullptr,
+          2};
+}
+
+struct WalkerColumns {
+  std::vector<Item> item;
+  std::vector<std::int32_t> visit;
+  std::vector<float> walk;
+  std::vector<std::int32_t> next, span;
+  kernels::Walkers view() {
+    return {item.data(), visit.data(), walk.data(), next.data(), span.data()};
+  }
+  auto first(std::size_t count) { return heads(count, item, visit, walk, next, span); }
+};
+
+}  // namespace
+
+TEST_CASE("count_common") {
+  compare(kernels::count_common, scalar::count_common, [](auto kernel, Random random, auto count) {
+    const auto matrix = words(random, 50 * 16);
+    const auto rows = drawn<std::uint32_t>(random, count, 0, 50);
+    std::vector<std::uint32_t> counts(rows.size());
+    kernel(matrix.data(), rows, words(random, 16), counts.data());
+    return counts;
+  });
+}
+
+TEST_CASE("sum_at_bits") {
+  compare(kernels::sum_at_bits, scalar::sum_at_bits, [](auto kernel, Random random, auto count) {
+    const auto matrix = words(random, (count + 1) * 8);
+    std::vector<std::int32_t> sums(count);
+    kernel(matrix.data(), 8, drawn<std::int32_t>(random, 512, -999, 999).data(), sums);
+    return sums;
+  });
+}
+
+TEST_CASE("count_votes") {
+  compare(kernels::count_votes, scalar::count_votes, [](auto kernel, Random random, auto count) {
+    auto yes = drawn<std::int32_t>(random, count, 0, 9);
+    auto no = yes;
+    kernel(answers(random, count), yes.data(), no.data());
+    return std::pair(yes, no);
+  });
+}
+
+TEST_CASE("planted_labels and planted_answers") {
+  Random first(0, Purpose::probes);
+  planted_model(first, 0);  // draws the labels that all trials share
+  compare(kernels::planted_labels, scalar::planted_labels,
+          [](auto kernel, Random random, auto count) {
+            std::vector<Cluster> labels(count);
+            kernel(planted_model(random, count), 5, labels);
+            return labels;
+          });
+  compare(kernels::planted_answers, scalar::planted_answers,
+          [](auto kernel, Random random, auto count) {
+            const auto a = drawn<Item>(random, count, 0, 2000);
+            const auto b = drawn<Item>(random, count, 0, 2000);
+            std::vector<Answer> said(a.size());
+            kernel(planted_model(random, count), a, b, said);
+            return said;
+          });
+}
+
+TEST_CASE("search_step") {
+  compare(kernels::search_step, scalar::search_step, [](auto kernel, Random random, auto count) {
+    auto visits = drawn<std::uint32_t>(random, 100, 0, 4);
+    for (std::uint32_t& visit : visits) {
+      visit |= (std::bit_cast<std::uint32_t>(static_cast<float>(random.uniform())) & 0xffff0000U) |
+               random.below(2) * kernels::opens_sweep;
+    }
+    auto pools = drawn<Item>(random, 4 * 20, 0, 999);
+    for (std::size_t c = 1; c <= 4; ++c) pools[c * 20 - 1] = kernels::no_member;
+    WalkerColumns in{drawn<Item>(random, count, 0, 999),
+                     drawn<std::int32_t>(random, count, 0, count < 20 ? 40 : 90),
+                     drawn<float>(random, count, 0.5, 6), drawn<std::int32_t>(random, count, 0, 22),
+                     drawn<std::int32_t>(random, count, 0, 9)};
+    for (std::int32_t& span : in.span) span *= 0x20001;
+    WalkerColumns staying = in;
+    std::vector<Item> members(in.item.size());
+    std::vector<std::uint32_t> left(in.item.size());
+    const auto said = answers(random, count);
+    const std::size_t kept =
+        kernel({visits.data(), pools.data(), 20, 4, 0.25F, 0.5F, 7}, in.view(),
+               std::span(said).first(count), staying.view(), members.data(), left.data());
+    return std::tuple(in.first(count), staying.first(kept), heads(kept, members),
+                      heads(count - kept, left));
+  });
+}
+
+TEST_CASE("pair_step") {
+  compare(kernels::pair_step, scalar::pair_step, [](auto kernel, Random random, auto count) {
+    auto a = drawn<float>(random, count, 1, 100);
+    auto b = drawn<float>(random, count, 1, 1e18);
+    const auto said = answers(random, count);
+    kernel({0.8F, 0.2F, 0.3F}, a.data(), b.data(), std::span(said).first(count));
+    return std::pair(a, b);
+  });
+}
+
+TEST_CASE("sift") {
+  compare(kernels::sift, scalar::sift, [](auto kernel, Random random, auto count) {
+    auto item = drawn<Item>(random, count, 0, 999);
+    auto odds = drawn<float>(random, count, 0, 10);
+    auto floor = drawn<float>(random, count, 0, 3);
+    auto left_item = item;
+    auto left_odds = odds;
+    const std::size_t kept = kernel(count, 8, item.data(), odds.data(), floor.data(),
+                                    left_item.data(), left_odds.data());
+    return std::pair(heads(kept, item, odds, floor), heads(count - kept, left_item, left_odds));
+  });
+}
