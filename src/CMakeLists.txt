@@ -1,54 +1,13 @@
+# The sources of some folders. Each folder includes only those named before it in this file.
+function(hearsay_sources result)
+  list(TRANSFORM ARGN APPEND /*.cpp)
+  file(GLOB sources CONFIGURE_DEPENDS ${ARGN})
+  set(${result} ${sources} PARENT_SCOPE)
+endfunction()
+
 # The library: the solver, which knows no ids and no files.
-add_library(hearsay STATIC
-  kernels/bits.cpp
-  kernels/growth.cpp
-  kernels/planted.cpp
-  kernels/targets.cpp
-  oracle/ledger.cpp
-  oracle/planted.cpp
-  partition/bal_partition.cpp
-  partition/bit_graph.cpp
-  partition/k_means.cpp
-  partition/operators.cpp
-  partition/spectrum.cpp
-  partition/vu_partition.cpp
-  published/larsen.cpp
-  published/mazumdar_saha.cpp
-  published/mazumdar_saha_exact.cpp
-  published/peng_zhang.cpp
-  published/published.cpp
-  published/session.cpp
-  published/sizes.cpp
-  refine/confusion.cpp
-  refine/consensus.cpp
-  refine/doubts.cpp
-  refine/likelihood.cpp
-  refine/local_search.cpp
-  refine/refine.cpp
-  refine/weighted_graph.cpp
-  solve/adaptive.cpp
-  solve/block.cpp
-  solve/block_layout.cpp
-  solve/check.cpp
-  solve/cores.cpp
-  solve/discover.cpp
-  solve/grow.cpp
-  solve/handover.cpp
-  solve/leftovers.cpp
-  solve/noise_model.cpp
-  solve/numbering.cpp
-  solve/peel.cpp
-  solve/pivots.cpp
-  solve/polish.cpp
-  solve/restricted.cpp
-  solve/schedule.cpp
-  solve/score.cpp
-  solve/settle.cpp
-  solve/solve.cpp
-  solve/survey.cpp
-  solve/wishes.cpp
-  support/machine.cpp
-  support/parallel.cpp)
+hearsay_sources(library support kernels core graph model refine assign discover published solver)
+add_library(hearsay STATIC ${library})
 add_library(hearsay::hearsay ALIAS hearsay)
 hearsay_flags(hearsay)
 target_include_directories(hearsay PUBLIC
@@ -61,45 +20,9 @@ if(NOT HEARSAY_PROGRAM)
 endif()
 
 # The rest of the program, as a library so that the tests can reach it. It is not installed.
-add_library(hearsay_app STATIC
-  cli/answers.cpp
-  cli/catalogue.cpp
-  cli/console.cpp
-  cli/job.cpp
-  cli/job_file.cpp
-  cli/mpi_team.cpp
-  cli/plan.cpp
-  cli/purchase.cpp
-  cli/report.cpp
-  cli/score.cpp
-  cli/settings.cpp
-  cli/solve.cpp
-  cli/summary.cpp
-  cli/sweep.cpp
-  cli/trial.cpp
-  cli/tune.cpp
-  io/cells.cpp
-  io/clusters_csv.cpp
-  io/file.cpp
-  io/ids.cpp
-  io/lists.cpp
-  io/sheet.cpp
-  io/sheet_layout.cpp
-  io/table.cpp
-  io/text_file.cpp
-  oracle/child.cpp
-  oracle/journal.cpp
-  oracle/journal_format.cpp
-  oracle/offline.cpp
-  oracle/plugin.cpp
-  oracle/process.cpp
-  report/details.cpp
-  report/html.cpp
-  report/report.cpp
-  report/run_section.cpp
-  report/sweep_rows.cpp
-  report/sweep_section.cpp
-  report/tune_section.cpp)
+hearsay_sources(app io oracle report job cli)
+list(FILTER app EXCLUDE REGEX "/cli/(main|allocator|manual)\\.cpp$")
+add_library(hearsay_app STATIC ${app})
 hearsay_flags(hearsay_app)
 target_link_libraries(hearsay_app
   PUBLIC hearsay fmt::fmt nlohmann_json::nlohmann_json ZLIB::ZLIB

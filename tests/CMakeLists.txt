@@ -2,8 +2,8 @@ find_package(Python3 REQUIRED COMPONENTS Interpreter)
 
 set(suites
   cli/docs cli/exec cli/oracles cli/planning cli/releases cli/report cli/solve io/readers kernels/twins oracle/journal
-  oracle/planted partition/partition published/algorithms published/lemmas refine/refine
-  solve/confidence solve/determinism solve/edge_cases solve/properties solve/queries support/machine)
+  core/planted graph/partition published/algorithms published/lemmas refine/refine
+  solver/confidence solver/determinism solver/edge_cases solver/properties solver/queries support/machine)
 set(system_suites cli/report system/mpi system/package system/slurm)
 set(sources ${suites} ${system_suites})
 list(REMOVE_DUPLICATES sources)

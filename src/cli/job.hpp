@@ -5,10 +5,10 @@
 
 #include "cli/console.hpp"
 #include "cli/settings.hpp"
+#include "core/planted.hpp"
 #include "io/lists.hpp"
 #include "io/table.hpp"
-#include "oracle/planted.hpp"
-#include "solve/run.hpp"
+#include "solver/solve.hpp"
 
 namespace hearsay {
 

@@ -1,6 +1,6 @@
 #include "cli/trial.hpp"
 
-#include "solve/overlap.hpp"
+#include "core/overlap.hpp"
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"
 

@@ -1,10 +1,10 @@
 // One run on a simulated instance, for plan, sweep and tune.
 #pragma once
 
+#include "core/planted.hpp"
 #include "hearsay/options.hpp"
 #include "hearsay/score.hpp"
-#include "oracle/planted.hpp"
-#include "solve/run.hpp"
+#include "solver/solve.hpp"
 
 namespace hearsay {
 

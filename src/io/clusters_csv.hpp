@@ -1,9 +1,9 @@
 // Writes clusters.csv, on every thread and rank.
 #pragma once
 
+#include "core/run.hpp"
 #include "io/file.hpp"
 #include "io/ids.hpp"
-#include "solve/run.hpp"
 
 namespace hearsay {
 

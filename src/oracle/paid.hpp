@@ -3,8 +3,8 @@
 
 #include <functional>
 
+#include "core/querier.hpp"
 #include "oracle/journal.hpp"
-#include "oracle/ledger.hpp"
 #include "support/numbers.hpp"
 
 namespace hearsay {

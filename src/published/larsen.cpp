@@ -11,7 +11,7 @@ void larsen(Session& session) {
   const auto a = std::span(unplaced).first(a_size);
   const auto b = std::span(unplaced).subspan(
       a_size, std::min(session.sizes.paths(), unplaced.size() - a_size));
-  session.run.ledger.enter("sample");
+  session.run.querier.enter("sample");
   session.ask_between(a, b);
 
   // Split A by majority over the two-step paths through B to its first item.

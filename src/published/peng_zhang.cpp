@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "partition/bal_partition.hpp"
+#include "graph/bal_partition.hpp"
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"
 
@@ -55,7 +55,7 @@ std::vector<Group> balanced_clustering(const Session& session, const BitGraph& s
 }
 
 void global_grow(Session& session, Items& unplaced, const std::vector<Items>& sets) {
-  session.run.ledger.enter("grow");
+  session.run.querier.enter("grow");
   Items voters;
   for (const Items& set : sets) {
     const std::vector<bool> belongs = belong_to_cluster(session, unplaced, set);
@@ -119,7 +119,7 @@ std::vector<Items> enumerate_index(Session& session, const Items& unplaced, std:
   });
 
   // The tests cost queries, so they run from the largest h down and stop at the first to pass.
-  session.run.ledger.enter("test");
+  session.run.querier.enter("test");
   const auto probes = std::span(unplaced).last(std::min(unplaced.size(), session.sizes.probes(k)));
   for (std::size_t h = k; h >= 1; --h) {
     const auto biased = [&](const Items& set) { return test_bias(session, set, probes); };

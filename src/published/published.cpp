@@ -83,7 +83,7 @@ void check_published(std::uint64_t n, const Options& options) {
 
 std::size_t published(const Run& run) {
   run.leave_all_alone();
-  run.ledger.enter("sample");
+  run.querier.enter("sample");
   Session session(run);
   try {
     switch (run.options.algorithm) {

@@ -1,7 +1,7 @@
 // The published algorithms, as solve() sees them.
 #pragma once
 
-#include "solve/run.hpp"
+#include "core/run.hpp"
 
 namespace hearsay {
 

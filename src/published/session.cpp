@@ -47,7 +47,7 @@ void Session::ask_between(std::span<const Item> first, std::span<const Item> sec
   Questions questions;
   bool new_round = true;
   const auto flush = [&] {
-    run.ledger.ask(questions, std::exchange(new_round, false));
+    run.querier.ask(questions, std::exchange(new_round, false));
     for (std::size_t i = 0; i < questions.size(); ++i) {
       entry(questions.a[i], questions.b[i]) = questions.answers[i];
     }
@@ -68,7 +68,7 @@ void Session::ask_between(std::span<const Item> first, std::span<const Item> sec
 }
 
 BitGraph Session::sample_graph(std::span<const Item> sample) {
-  run.ledger.enter("sample");
+  run.querier.enter("sample");
   ask_between(sample, sample);
   BitGraph graph(sample.size());
   parallel_chunks(sample.size(), 64, [&](std::size_t begin, std::size_t end) {
@@ -108,7 +108,7 @@ Votes Session::votes(std::span<const Item> candidates, std::span<const Item> vot
       std::copy_n(&strangers[from], length, &questions.a[at]);
       std::fill_n(&questions.b[at], length, voter);
     });
-    run.ledger.ask(questions, first == 0);
+    run.querier.ask(questions, first == 0);
     for_each_run([&](std::size_t from, Item, std::size_t at, std::size_t length) {
       kernels::count_votes({&questions.answers[at], length}, &counted.yes[from], &counted.no[from]);
     });
@@ -137,7 +137,7 @@ void Session::output(std::span<const Item> members, std::size_t voters) {
   const double error = std::min(1.0, wrong_vote * real(sizes.k - 1));
   for (const Item item : members) run.outcome.place(item, u32(clusters_), error);
   ++clusters_;
-  run.ledger.placed(members.size());
+  run.querier.placed(members.size());
 }
 
 void Session::observe(bool same, std::int32_t yes, std::int32_t no) {

@@ -4,9 +4,9 @@
 
 #include <array>
 
-#include "partition/bit_graph.hpp"
+#include "core/run.hpp"
+#include "graph/bit_graph.hpp"
 #include "published/sizes.hpp"
-#include "solve/run.hpp"
 
 namespace hearsay {
 

@@ -1,7 +1,7 @@
 #include "refine/confusion.hpp"
 
-#include "partition/bal_partition.hpp"
-#include "solve/noise_model.hpp"
+#include "graph/bal_partition.hpp"
+#include "model/noise_model.hpp"
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"
 

@@ -2,8 +2,8 @@
 
 #include <utility>
 
+#include "graph/bit_graph.hpp"
 #include "hearsay/score.hpp"
-#include "partition/bit_graph.hpp"
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"
 

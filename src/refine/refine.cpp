@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "partition/bal_partition.hpp"
+#include "graph/bal_partition.hpp"
 #include "refine/confusion.hpp"
 #include "refine/consensus.hpp"
 #include "support/numbers.hpp"

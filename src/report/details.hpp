@@ -1,9 +1,9 @@
 // details.json: the small sample of a result that its report draws, whatever the size of the run.
 #pragma once
 
+#include "core/run.hpp"
 #include "io/file.hpp"
 #include "io/ids.hpp"
-#include "solve/run.hpp"
 
 namespace hearsay {
 

@@ -7,9 +7,9 @@
 
 #include <string>
 
+#include "core/planted.hpp"
+#include "graph/bal_partition.hpp"
 #include "hearsay/score.hpp"
-#include "oracle/planted.hpp"
-#include "partition/bal_partition.hpp"
 #include "support/machine.hpp"
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"

@@ -19,10 +19,10 @@ struct Bench {
                 .error_rate = spec.miss,
                 .seed = spec.seed,
                 .published = {.bias = eta}},
-        ledger(spec.n, oracle, options, team),
-        run{spec.n, options, context, ledger, outcome},
+        querier(spec.n, oracle, options, team),
+        run{spec.n, options, context, querier, outcome},
         session(run) {
-    ledger.enter("sample");
+    querier.enter("sample");
   }
 
   /// A remembered set: `pure` items of cluster 0, and the rest of cluster 1.
@@ -40,7 +40,7 @@ struct Bench {
   Options options;
   Context context;
   Team team;
-  Ledger ledger;
+  Querier querier;
   Outcome outcome;
   Run run;
   Session session;

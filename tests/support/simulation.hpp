@@ -9,11 +9,11 @@
 #include <mutex>
 #include <string_view>
 
+#include "core/planted.hpp"
+#include "graph/bit_graph.hpp"
 #include "hearsay/score.hpp"
 #include "hearsay/solve.hpp"
-#include "oracle/planted.hpp"
-#include "partition/bit_graph.hpp"
-#include "solve/run.hpp"
+#include "solver/solve.hpp"
 
 namespace hearsay {
 

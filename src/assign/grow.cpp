@@ -1,0 +1,255 @@
+#include "assign/grow.hpp"
+
+#include "core/planted.hpp"
+#include "support/numbers.hpp"
+#include "support/parallel.hpp"
+#include "support/random.hpp"
+
+namespace hearsay {
+namespace {
+
+/// Blocks whose questions share a batch, when the oracle takes one batch at a time.
+constexpr std::size_t lockstep_blocks = 16;
+/// Ranks hand each other their results after this many items each, which bounds the memory for it.
+constexpr std::size_t exchanged_items = std::size_t{1} << 20;
+
+/// A run of results on its way to the rank that owns its items.
+struct Parcel {
+  Item first = 0;
+  std::uint32_t count = 0;
+  std::array<Cluster, BlockLayout::longest_run> labels{};
+  std::array<float, BlockLayout::longest_run> errors{};
+};
+
+class Grower {
+ public:
+  Grower(const Run& run, const Schedule& schedule, std::span<const Item> surveyed,
+         std::uint64_t budget)
+      : run_(run), schedule_(schedule), budget_(budget) {
+    for (const Item item : surveyed) surveyed_[layout_.block_of(item)].push_back(item);
+    for (std::size_t b = 0; b < layout_.blocks(); ++b)
+      open_before_.push_back(open_before_.back() + layout_.size(b) - surveyed_[b].size());
+  }
+
+  Growth grow() {
+    const std::size_t first = team_.share_begin(layout_.blocks(), team_.rank());
+    const std::size_t end = team_.share_begin(layout_.blocks(), team_.rank() + 1);
+    const std::size_t most = (layout_.blocks() + team_.size() - 1) / team_.size();
+    const std::size_t step =
+        team_.size() == 1 ? most
+                          : std::max(4 * arena_threads(), exchanged_items / layout_.positions());
+    for (std::size_t done = 0; done < most; done += step) {
+      run_blocks(std::min(end, first + done), std::min(end, first + done + step));
+      for (const Parcel& parcel : team_.exchange(outgoing_))
+        store(parcel.first, parcel.count, parcel.labels.data(), parcel.errors.data());
+    }
+    // Blocks do not depend on each other, so their rounds do not add up.
+    std::uint64_t rounds = 0;
+    for (const BlockReport& report : reports_) rounds = std::max(rounds, report.rounds);
+    run_.querier.close_own(rounds);
+    return collect();
+  }
+
+ private:
+  void run_blocks(std::size_t begin, std::size_t end) {
+    if (run_.querier.thread_safe()) {
+      return parallel_for(end - begin,
+                          [&](std::size_t i) { run_alone(scratch_.local(), begin + i); });
+    }
+    std::vector<Block> blocks(lockstep_blocks);
+    for (std::size_t b = begin; b < end; b += lockstep_blocks)
+      run_together(std::span(blocks).first(std::min(blocks.size(), end - b)), b);
+  }
+
+  [[nodiscard]] BlockTask task(std::size_t b) const {
+    const auto share = [&](std::size_t items) {
+      const std::uint64_t open = open_before_.back();
+      return budget_ / open * items + budget_ % open * items / open;
+    };
+    return {&layout_,
+            b,
+            surveyed_[b],
+            budget_ == Querier::unlimited ? budget_
+                                          : share(open_before_[b + 1]) - share(open_before_[b]),
+            run_.options.seed,
+            run_.options.k.has_value()};
+  }
+
+  void store(Item first, std::size_t count, const Cluster* labels, const float* errors) {
+    Outcome& outcome = run_.outcome;
+    std::copy_n(labels, count, &outcome.cluster[first - outcome.first]);
+    std::copy_n(errors, count, &outcome.errors()[first - outcome.first]);
+  }
+
+  void deliver(const Block& block, std::size_t b) {
+    std::vector<Parcel> parcels;
+    for (std::size_t r = 0; r < layout_.runs(); ++r) {
+      const Item first = layout_.run_start(b, r);
+      if (first >= run_.n) break;
+      const std::size_t count = std::min<std::size_t>(layout_.run(), run_.n - first);
+      const Cluster* labels = &block.labels()[r * layout_.run()];
+      const float* errors = &block.errors()[r * layout_.run()];
+      if (run_.outcome.owns(first)) {
+        store(first, count, labels, errors);
+        continue;
+      }
+      Parcel& parcel = parcels.emplace_back(Parcel{first, u32(count)});
+      std::copy_n(labels, count, parcel.labels.begin());
+      std::copy_n(errors, count, parcel.errors.begin());
+    }
+    const std::lock_guard lock(outgoing_mutex_);
+    std::size_t owner = 0;
+    for (const Parcel& parcel : parcels) {
+      while (parcel.first >= first_owned(run_.n, team_, owner + 1)) ++owner;
+      outgoing_[owner].push_back(parcel);
+    }
+  }
+
+  void finish(Block& block, std::size_t b) {
+    reports_[b] = block.finish();
+    deliver(block, b);
+    std::vector<std::uint32_t> counts(sizes_.size() + 1);
+    for (const Cluster label : block.labels())
+      ++counts[std::min<std::size_t>(label, sizes_.size())];
+    for (std::size_t c = 0; c < sizes_.size(); ++c) sizes_[c] += counts[c];
+    run_.querier.placed(open_before_[b + 1] - open_before_[b]);
+  }
+
+  void run_alone(Block& block, std::size_t b) {
+    block.start(schedule_, task(b));
+    try {
+      while (!stopped_ && block.pose()) {
+        run_.querier.ask_own(block.a(), block.b(), block.answers());
+        block.absorb();
+      }
+    } catch (const Interrupted&) {
+      stopped_ = true;
+    }
+    finish(block, b);
+  }
+
+  void run_together(std::span<Block> blocks, std::size_t first) {
+    std::vector<std::uint8_t> open(blocks.size());
+    parallel_for(blocks.size(), [&](std::size_t i) {
+      blocks[i].start(schedule_, task(first + i));
+      open[i] = !stopped_ && blocks[i].pose() ? 1 : 0;
+    });
+    Questions batch;
+    std::vector<std::size_t> offsets(blocks.size());
+    while (std::ranges::count(open, 1) > 0) {
+      batch.clear();
+      for (std::size_t i = 0; i < blocks.size(); ++i) {
+        offsets[i] = batch.size();
+        if (open[i] == 0) continue;
+        batch.a.insert(batch.a.end(), blocks[i].a().begin(), blocks[i].a().end());
+        batch.b.insert(batch.b.end(), blocks[i].b().begin(), blocks[i].b().end());
+      }
+      batch.answers.resize(batch.size());
+      try {
+        run_.querier.ask_own(batch.a, batch.b, batch.answers);
+      } catch (const Interrupted&) {
+        stopped_ = true;
+        break;
+      }
+      run_.querier.placed(0);
+      parallel_for(blocks.size(), [&](std::size_t i) {
+        if (open[i] == 0) return;
+        std::copy_n(&batch.answers[offsets[i]], blocks[i].a().size(), blocks[i].answers().begin());
+        blocks[i].absorb();
+        open[i] = blocks[i].pose() ? 1 : 0;
+      });
+    }
+    parallel_for(blocks.size(), [&](std::size_t i) { finish(blocks[i], first + i); });
+  }
+
+  Growth collect() {
+    Team& team = run_.querier.team();
+    Growth growth;
+    BlockReport& all = growth.report;
+    for (BlockReport& report : reports_) {
+      all.returned.insert(all.returned.end(), report.returned.begin(), report.returned.end());
+      all.answers.insert(all.answers.end(), report.answers.begin(), report.answers.end());
+      all.cut_short |= report.cut_short;
+      report = {};
+    }
+    all.returned = team.gather(std::move(all.returned));
+    all.answers = team.gather(std::move(all.answers));
+    all.cut_short = std::ranges::max(team.gather_one(u32(all.cut_short))) != 0;
+    growth.stopped = std::ranges::max(team.gather_one(u32(stopped_.load()))) != 0;
+    growth.sizes.resize(sizes_.size());
+    const auto sizes = team.gather(std::vector<std::uint64_t>(sizes_.begin(), sizes_.end()));
+    for (std::size_t i = 0; i < sizes.size(); ++i)
+      growth.sizes[i % sizes_.size()] += real(sizes[i]);
+    return growth;
+  }
+
+  const Run& run_;
+  const Schedule& schedule_;
+  Team& team_ = run_.querier.team();
+  BlockLayout layout_{run_.n, run_.options.block_size, run_.options.seed};
+  std::vector<Group> surveyed_ = std::vector<Group>(layout_.blocks());
+  std::vector<std::uint64_t> open_before_{0};  ///< per block: the items to place before it
+  PerThread<Block> scratch_;
+  std::vector<std::vector<Parcel>> outgoing_ = std::vector<std::vector<Parcel>>(team_.size());
+  std::mutex outgoing_mutex_;
+  std::uint64_t budget_;
+  std::atomic<bool> stopped_ = false;
+  std::vector<BlockReport> reports_ = std::vector<BlockReport>(layout_.blocks());
+  std::vector<std::atomic<std::uint64_t>> sizes_ =
+      std::vector<std::atomic<std::uint64_t>>(schedule_.known.pools.size());
+};
+
+}  // namespace
+
+Growth grow(const Run& run, const Schedule& schedule, std::span<const Item> surveyed,
+            std::uint64_t budget) {
+  return Grower(run, schedule, surveyed, budget).grow();
+}
+
+double rehearse(const Population& population, double goal_odds, Leftovers leftovers,
+                std::size_t block_size) {
+  // The block's items come first, in exact proportion, and the pools' members after them.
+  std::vector<double> bounds(population.weights.size());
+  std::partial_sum(population.weights.begin(), population.weights.end(), bounds.begin());
+  PlantedSpec spec{.miss = 1 - population.rates.same_yes,
+                   .false_yes = population.rates.different_yes,
+                   .silent = 1 - population.answered};
+  for (Item item = 0; item < block_size; ++item) {
+    const double at = (item + 0.5) / real(block_size) * bounds.back();
+    const Cluster c = u32(std::ranges::lower_bound(bounds, at) - bounds.begin());
+    spec.labels.push_back(c + 1 < bounds.size() ? c : c + item);
+  }
+  Random(0, Purpose::rehearsal).shuffle(spec.labels);
+  Population simulated = population;
+  for (Cluster c = 0; c < simulated.pools.size(); ++c) {
+    for (Item& member : simulated.pools[c]) {
+      member = u32(spec.labels.size());
+      spec.labels.push_back(c);
+    }
+  }
+  PlantedOracle oracle(std::move(spec));
+  const Schedule schedule(simulated, goal_odds, leftovers, block_size);
+  const BlockLayout layout(block_size, 2 * block_size, 0);
+  Block block;
+  block.start(schedule, {&layout});
+  while (block.pose()) {
+    oracle.ask(block.a(), block.b(), block.answers());
+    block.absorb();
+  }
+  return real(block.finish().queries) / real(block_size);
+}
+
+double affordable_odds(const Population& population, double goal_odds, double per_item,
+                       std::size_t block_size) {
+  double low = 0;
+  double high = std::log(goal_odds);
+  for (int step = 0; step < 8; ++step) {
+    const double middle = (low + high) / 2;
+    const bool fits =
+        rehearse(population, std::exp(middle), Leftovers::keep, block_size) <= per_item;
+    (fits ? low : high) = middle;
+  }
+  return std::exp(low);
+}
+
+}  // namespace hearsay

@@ -1,0 +1,100 @@
+#include "core/querier.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "support/parallel.hpp"
+
+namespace hearsay {
+namespace {
+
+constexpr std::size_t opening_size = 100'000;  // enough for the report's pictures
+
+}  // namespace
+
+void Querier::ask_share(Questions& questions, std::size_t begin, std::size_t end) {
+  if (stop_requested()) throw Interrupted{};
+  const auto ask_range = [&](std::size_t from, std::size_t to) {
+    oracle_.ask({&questions.a[begin + from], to - from}, {&questions.b[begin + from], to - from},
+                {&questions.answers[begin + from], to - from});
+  };
+  if (begin == end) return;
+  if (!thread_safe()) return ask_range(0, end - begin);
+  parallel_chunks(end - begin, std::clamp<std::size_t>((end - begin) / 256, 256, 16384), ask_range);
+}
+
+void Querier::ask_team(Questions& questions) {
+  const std::size_t begin = team_.share_begin(questions.size(), team_.rank());
+  const std::size_t end = team_.share_begin(questions.size(), team_.rank() + 1);
+  std::vector<Answer> mine;
+  try {
+    ask_share(questions, begin, end);
+    mine.assign(questions.answers.data() + begin, questions.answers.data() + end);
+  } catch (const Interrupted&) {
+    mine.clear();  // the short count stops every rank at this same batch
+  }
+  const std::vector<Answer> all = team_.gather(std::move(mine));
+  if (all.size() != questions.size()) throw Interrupted{};
+  std::copy(all.begin(), all.end(), questions.answers.begin());
+}
+
+void Querier::ask(Questions& questions, bool new_round) {
+  const std::size_t count = questions.size();
+  questions.answers.resize(count);
+  if (count == 0) return;
+  if (count > budget_left() || (new_round && rounds_left() == 0)) throw Interrupted{Status::budget};
+  if (team_.size() == 1) {
+    ask_share(questions, 0, count);
+  } else {
+    ask_team(questions);
+  }
+  queries_ += count;
+  rounds_ += new_round ? 1 : 0;
+  for (std::size_t i = 0; i < count && opening_.size() < opening_size; ++i) {
+    opening_.push_back({questions.a[i], questions.b[i], questions.answers[i]});
+  }
+  placed(0);
+}
+
+void Querier::ask_own(std::span<const Item> a, std::span<const Item> b, std::span<Answer> answers) {
+  if (stop_requested()) throw Interrupted{};
+  oracle_.ask(a, b, answers);
+  own_queries_ += a.size();
+}
+
+void Querier::close_own(std::uint64_t rounds) {
+  for (const std::uint64_t queries : team_.gather_one(own_queries_.exchange(0))) {
+    queries_ += queries;
+  }
+  rounds_ += std::ranges::max(team_.gather_one(rounds));
+}
+
+void Querier::close_phase() {
+  const double seconds = clock_.lap();
+  if (phases_.empty()) return;
+  phases_[phase_].seconds += seconds;
+  phases_[phase_].queries += queries_ - std::exchange(phase_start_, queries_);
+}
+
+void Querier::enter(std::string_view phase) {
+  close_phase();
+  phase_ = 0;
+  while (phase_ < phases_.size() && phases_[phase_].name != phase) ++phase_;
+  if (phase_ == phases_.size()) phases_.push_back({std::string(phase)});
+}
+
+void Querier::placed(std::uint64_t more) {
+  if (!options_.on_progress || phases_.empty()) return;
+  const std::lock_guard lock(progress_mutex_);
+  placed_ = std::min(items_, placed_ + more);
+  options_.on_progress({phases_[phase_].name, placed_, items_, queries_ + own_queries_});
+}
+
+void Querier::report(Result& result) {
+  close_phase();
+  result.queries = queries_;
+  result.rounds = rounds_;
+  result.phases = phases_;
+}
+
+}  // namespace hearsay

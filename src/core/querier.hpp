@@ -1,0 +1,98 @@
+// Every question passes through the querier, which counts queries and rounds, holds the caps,
+// times the phases, and shares each batch among threads and ranks.
+#pragma once
+
+#include <atomic>
+#include <limits>
+#include <mutex>
+#include <vector>
+
+#include "hearsay/options.hpp"
+#include "hearsay/result.hpp"
+#include "support/stopwatch.hpp"
+#include "support/team.hpp"
+
+namespace hearsay {
+
+/// Unwinds a run to where it can report its best result so far. Oracles throw it too.
+struct Interrupted {
+  Status status = Status::stopped;
+};
+
+struct Questions {
+  Column<Item> a, b;
+  Column<Answer> answers;
+
+  void add(Item first, Item second) {
+    a.push_back(first);
+    b.push_back(second);
+  }
+  void clear() {
+    a.clear();
+    b.clear();
+  }
+  [[nodiscard]] std::size_t size() const { return a.size(); }
+};
+
+class Querier {
+ public:
+  static constexpr std::uint64_t unlimited = std::numeric_limits<std::uint64_t>::max();
+  /// A round with more questions than this is sent in several batches.
+  static constexpr std::size_t batch_limit = std::size_t{1} << 22;
+
+  Querier(std::uint64_t items, Oracle& oracle, const Options& options, Team& team)
+      : items_(items), oracle_(oracle), options_(options), team_(team) {}
+
+  /// Fills in the answers; all ranks call it alike. Throws Interrupted rather than pass a cap.
+  void ask(Questions& questions, bool new_round = true);
+
+  /// Asks this rank's oracle directly, from any thread if it is thread-safe. The caller keeps to
+  /// the caps, and calls close_own() afterwards.
+  void ask_own(std::span<const Item> a, std::span<const Item> b, std::span<Answer> answers);
+  /// Adds up what all ranks asked through ask_own(), in at most `rounds` rounds here.
+  void close_own(std::uint64_t rounds);
+
+  [[nodiscard]] bool thread_safe() const { return oracle_.thread_safe(); }
+  [[nodiscard]] bool stop_requested() const {
+    return options_.should_stop && options_.should_stop();
+  }
+  [[nodiscard]] std::uint64_t queries() const { return queries_; }
+  [[nodiscard]] std::uint64_t budget_left() const {
+    return options_.budget ? *options_.budget - queries_ : unlimited;
+  }
+  [[nodiscard]] std::uint64_t rounds_left() const {
+    return options_.rounds ? *options_.rounds - rounds_ : unlimited;
+  }
+  [[nodiscard]] bool can_ask() const { return budget_left() > 0 && rounds_left() > 0; }
+  [[nodiscard]] Team& team() const { return team_; }
+
+  /// Charges what follows to the named phase.
+  void enter(std::string_view phase);
+  /// Moves the progress report on; safe from any thread.
+  void placed(std::uint64_t more);
+
+  /// The first answers of the run, kept for the report.
+  [[nodiscard]] const std::vector<AnsweredPair>& opening() const { return opening_; }
+
+  /// Fills in the result's queries, rounds and phases.
+  void report(Result& result);
+
+ private:
+  void ask_share(Questions& questions, std::size_t begin, std::size_t end);
+  void ask_team(Questions& questions);
+  void close_phase();
+
+  std::uint64_t items_;
+  Oracle& oracle_;
+  const Options& options_;
+  Team& team_;
+  std::uint64_t queries_ = 0, rounds_ = 0, phase_start_ = 0, placed_ = 0;
+  std::atomic<std::uint64_t> own_queries_ = 0;
+  std::vector<Phase> phases_;
+  std::size_t phase_ = 0;
+  Stopwatch clock_;
+  std::mutex progress_mutex_;
+  std::vector<AnsweredPair> opening_;
+};
+
+}  // namespace hearsay

@@ -1,0 +1,23 @@
+#include "core/run.hpp"
+
+#include "core/block_layout.hpp"
+#include "support/numbers.hpp"
+#include "support/parallel.hpp"
+
+namespace hearsay {
+
+double Run::risk() const { return std::clamp(options.expected_errors / real(n), 1e-15, 0.25); }
+
+void Run::leave_all_alone() const {
+  parallel_chunks(outcome.cluster.size(), 1 << 16, [&](std::size_t begin, std::size_t end) {
+    std::fill_n(&outcome.cluster[begin], end - begin, alone);
+    std::fill_n(&outcome.confidence[begin], end - begin, 1.0F);
+  });
+}
+
+Item first_owned(std::uint64_t n, const Team& team, std::size_t rank) {
+  constexpr std::size_t run = BlockLayout::longest_run;
+  return u32(std::min(n, team.share_begin((n + run - 1) / run, rank) * run));
+}
+
+}  // namespace hearsay

@@ -1,0 +1,67 @@
+// What every algorithm is given, and what it fills in.
+#pragma once
+
+#include <limits>
+
+#include "core/querier.hpp"
+#include "hearsay/options.hpp"
+#include "hearsay/result.hpp"
+
+namespace hearsay {
+
+/// The label of an item that is in no cluster yet.
+inline constexpr Cluster alone = std::numeric_limits<Cluster>::max();
+
+/// A finished run to extend.
+struct Previous {
+  std::vector<Cluster> cluster;  ///< for each item of the new run; `alone` if the item is new
+  std::vector<float> confidence;
+  Model model;
+};
+
+/// What the program can add to the library's options.
+struct Context {
+  Team* team = nullptr;
+  const Previous* previous = nullptr;
+  bool answers_are_free = false;  ///< look at every candidate that the budget allows
+};
+
+/// A result with what the report needs. Its columns cover this rank's items, from `first` on.
+struct Outcome : Result {
+  Item first = 0;
+  std::vector<std::uint64_t> sizes;  ///< by cluster number; clusters past its end have one item
+  double expected_misplaced = 0;     ///< the sum of the doubts of the placed items
+  std::vector<double> spectrum;      ///< leading eigenvalues of the first sample that gave cores
+  double noise_edge = 0;             ///< where noise alone would put the largest of them
+  bool guessed = false;              ///< the clusters are no clearer than chance could make them
+  std::vector<AnsweredPair> opening;
+
+  [[nodiscard]] bool owns(Item item) const { return item - first < cluster.size(); }
+  /// Until the clusters are numbered, `confidence` holds error probabilities: a float that is near
+  /// 1 has no digits left for them.
+  Column<float>& errors() { return confidence; }
+  void place(Item item, Cluster label, double error) {
+    if (!owns(item)) return;
+    cluster[item - first] = label;
+    errors()[item - first] = static_cast<float>(error);
+  }
+};
+
+/// An algorithm writes a label or `alone` for every item that it owns, and returns a bound on
+/// its labels. solve() numbers the clusters afterwards.
+struct Run {
+  std::uint64_t n;
+  const Options& options;
+  const Context& context;
+  Querier& querier;
+  Outcome& outcome;
+
+  /// The chance of being misplaced that each item may keep.
+  [[nodiscard]] double risk() const;
+  void leave_all_alone() const;
+};
+
+/// Where a rank's share of the result begins. No run of a block lies across such a bound.
+Item first_owned(std::uint64_t n, const Team& team, std::size_t rank);
+
+}  // namespace hearsay

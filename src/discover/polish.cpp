@@ -1,0 +1,130 @@
+#include "discover/polish.hpp"
+
+#include <utility>
+
+#include "support/numbers.hpp"
+#include "support/parallel.hpp"
+
+namespace hearsay {
+namespace {
+
+constexpr int max_passes = 10;
+constexpr double least_nats = 1.5;  // what a group must tell about a member to be kept at all
+constexpr std::size_t least_size = 3;
+
+/// degrees[g][v]: the edges from vertex v into group g.
+using Degrees = std::vector<std::vector<std::uint32_t>>;
+
+Degrees degrees_into(const BitGraph& graph, const std::vector<Group>& groups) {
+  const Group all = indices(graph.size());
+  Degrees degrees(groups.size());
+  parallel_for(groups.size(),
+               [&](std::size_t g) { degrees[g] = graph.degrees(all, graph.mask_of(groups[g])); });
+  return degrees;
+}
+
+std::vector<Cluster> labels_of(const std::vector<Group>& groups, std::size_t size) {
+  std::vector<Cluster> labels(size, u32(groups.size()));
+  for (Cluster g = 0; g < groups.size(); ++g) {
+    for (const std::uint32_t v : groups[g]) labels[v] = g;
+  }
+  return labels;
+}
+
+std::vector<Cell> cells_of(const Degrees& degrees, const std::vector<Cluster>& labels,
+                           const std::vector<double>& sizes) {
+  std::vector<Cell> cells;
+  for (Cluster a = 0; a < degrees.size(); ++a) {
+    std::vector<double> yes(sizes.size());
+    for (std::size_t v = 0; v < labels.size(); ++v) yes[labels[v]] += degrees[a][v];
+    cells.push_back({a, a, yes[a] / 2, pairs_of(sizes[a])});
+    for (Cluster b = a + 1; b < sizes.size(); ++b) {
+      cells.push_back({a, b, yes[b], sizes[a] * sizes[b]});
+    }
+  }
+  return cells;
+}
+
+double gain_of(const std::vector<Cell>& cells, const std::vector<double>& sizes, double density) {
+  const double n = std::accumulate(sizes.begin(), sizes.end(), 0.0);
+  const double overall = std::clamp(density, 1e-9, 1 - 1e-9);
+  Cell rest{0, 0, density * pairs_of(n), pairs_of(n)};
+  double gain = 0;
+  for (const Cell& cell : cells) {
+    if (cell.a != cell.b) continue;
+    gain += cell.total * divergence(cell.yes / cell.total, overall) - std::log(n);
+    rest.yes -= cell.yes;
+    rest.total -= cell.total;
+  }
+  if (rest.total > 0)
+    gain += rest.total * divergence(std::max(0.0, rest.yes / rest.total), overall);
+  for (const double size : sizes) gain += size > 0 ? size * std::log(size / n) : 0;
+  return gain;
+}
+
+/// The likeliest label of each vertex among `target[g]`, where the last label means no group.
+std::vector<Cluster> reassign(const Degrees& degrees, const std::vector<Cluster>& labels,
+                              const std::vector<double>& sizes, const std::vector<Cluster>& target,
+                              Polished& state) {
+  const std::size_t k = degrees.size();
+  std::vector<float> prior(k + 1);
+  for (std::size_t g = 0; g <= k; ++g) prior[g] = static_cast<float>(std::log(sizes[g] + 0.5));
+  std::vector<Cluster> next(labels.size());
+  parallel_chunks(labels.size(), 256, [&](std::size_t begin, std::size_t end) {
+    std::vector<float> scores;
+    for (std::size_t v = begin; v < end; ++v) {
+      scores = prior;
+      for (Cluster g = 0; g < k; ++g) {
+        const auto yes = static_cast<float>(degrees[g][v]);
+        const auto asked = static_cast<float>(sizes[g] - (labels[v] == g ? 1 : 0));
+        state.model.credit(g, yes, asked - yes, scores.data());
+      }
+      const auto best = std::ranges::max_element(scores);
+      const float top = std::exchange(*best, -1e30F);
+      state.margin[v] = top - std::ranges::max(scores);
+      next[v] = target[static_cast<std::size_t>(best - scores.begin())];
+    }
+  });
+  return next;
+}
+
+}  // namespace
+
+Polished polish(const Sample& sample, std::vector<Group> groups) {
+  const std::size_t n = sample.graph.size();
+  const double density = sample.graph.density();
+  Polished state{std::move(groups), std::vector<float>(n), {}, 0};
+  for (int pass = 0;; ++pass) {
+    std::erase_if(state.groups, [](const Group& group) { return group.size() < least_size; });
+    const std::size_t k = state.groups.size();
+    if (k == 0) return {};
+    const std::vector<Cluster> labels = labels_of(state.groups, n);
+    std::vector<double> sizes(k + 1);
+    for (const Cluster g : labels) ++sizes[g];
+    const Degrees degrees = degrees_into(sample.graph, state.groups);
+    const std::vector<Cell> cells = cells_of(degrees, labels, sizes);
+    state.model = NoiseModel::fit(cells, k, sample.answered, sample.different_yes);
+    state.gain = gain_of(cells, sizes, density);
+
+    std::vector<Cluster> target = state.model.twins(cells);
+    target.push_back(u32(k));
+    const double background = state.model.base().different_yes;
+    for (const Cell& cell : cells) {
+      const double rate = cell.yes / std::max(1.0, cell.total);
+      if (cell.a != cell.b) continue;
+      if (rate <= background || sizes[cell.a] * divergence(rate, background) < least_nats) {
+        target[cell.a] = u32(k);
+      }
+    }
+    const std::vector<Cluster> next = reassign(degrees, labels, sizes, target, state);
+    if (next == labels) return state;
+    if (pass == max_passes) {
+      for (std::size_t v = 0; v < n; ++v)
+        state.margin[v] = next[v] == labels[v] ? state.margin[v] : 0;
+      return state;
+    }
+    state.groups = groups_of(next, k);
+  }
+}
+
+}  // namespace hearsay

@@ -1,0 +1,83 @@
+// Everything that can be refused before the first query.
+#include <fmt/core.h>
+
+#include "published/published.hpp"
+#include "solver/solve.hpp"
+#include "support/machine.hpp"
+#include "support/numbers.hpp"
+
+namespace hearsay {
+namespace {
+
+void require(bool holds, const std::string& message) {
+  if (!holds) throw InputError(message);
+}
+
+template <class Pairs>
+void check_pairs(const Pairs& pairs, std::uint64_t n, const char* name) {
+  for (const auto& pair : pairs) {
+    if (pair.a != pair.b && pair.a < n && pair.b < n) continue;
+    throw InputError(fmt::format("{} holds the pair ({}, {}); use two different items below {}",
+                                 name, pair.a, pair.b, n));
+  }
+}
+
+bool distributable(const Options& options) {
+  return options.algorithm == Algorithm::adaptive && !options.candidates && !options.rounds &&
+         options.known.empty();
+}
+
+}  // namespace
+
+double memory_needed(std::uint64_t n, const Options& options, std::size_t ranks) {
+  // Bytes per item: the result's two columns, plus what the mode keeps.
+  double per_item = 8;
+  if (options.algorithm != Algorithm::adaptive) per_item += 16;
+  if (options.rounds) per_item += 500;
+  const double pairs = options.candidates ? real(options.candidates->size()) : 0;
+  return 5e7 + real(n) * per_item / real(ranks) + 120 * pairs + 40 * real(options.known.size());
+}
+
+void check_size(std::uint64_t n, const Options& options, std::size_t ranks) {
+  require(n >= 1, "there are no items; give at least one");
+  require_memory(memory_needed(n, options, ranks),
+                 distributable(options) ? "use fewer items, a larger node, or more nodes with --mpi"
+                                        : "use fewer items or a larger node");
+  require(n <= max_items, fmt::format("{} items are too many; the limit is {}", n, max_items));
+}
+
+void check_values(std::uint64_t n, const Options& options) {
+  require(options.k.value_or(1) >= 1 && options.k.value_or(1) <= n,
+          fmt::format("-k is {}, but it must be from 1 to the number of items, {}",
+                      options.k.value_or(1), n));
+  const double error = options.error_rate.value_or(0);
+  require(error >= 0 && error < 0.5,
+          fmt::format("--error-rate is {}, but it must be at least 0 and below 0.5: at 0.5 the "
+                      "answers say nothing",
+                      error));
+  require(options.expected_errors > 0, "--expected-errors must be above 0; try 0.01");
+  require(options.rounds.value_or(1) >= 1, "--rounds must be at least 1");
+  require(options.threads <= 4096, "--threads must be at most 4096");
+  require(options.block_size >= 256 && options.block_size <= 1 << 20,
+          "--block-size must be from 256 to 1048576");
+}
+
+void check_options(std::uint64_t n, const Options& options, const Context& context) {
+  const std::size_t ranks = context.team != nullptr ? context.team->size() : 1;
+  check_size(n, options, ranks);
+  check_values(n, options);
+  require(options.objective == Objective::likelihood || options.candidates.has_value(),
+          "--objective disagreements needs a fixed set of pairs; use --table or --candidates");
+  if (options.candidates) check_pairs(*options.candidates, n, "the candidate list");
+  check_pairs(options.known, n, "the list of known answers");
+
+  const bool plain = options.algorithm == Algorithm::adaptive && !options.candidates;
+  require(plain || context.previous == nullptr,
+          "--extend works only with the adaptive algorithm, and without --table or --candidates");
+  require(ranks == 1 || (distributable(options) && context.previous == nullptr),
+          "this job cannot be distributed: --mpi runs the adaptive algorithm without --table, "
+          "--candidates, --rounds, --known and --extend; run it as one process");
+  if (options.algorithm != Algorithm::adaptive) check_published(n, options);
+}
+
+}  // namespace hearsay

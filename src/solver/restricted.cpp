@@ -1,0 +1,149 @@
+#include "solver/restricted.hpp"
+
+#include <utility>
+
+#include "refine/doubts.hpp"
+#include "support/numbers.hpp"
+
+namespace hearsay {
+namespace {
+
+constexpr double opening_share = 0.3;    // of the queries, asked at random
+constexpr double opening_per_item = 40;  // more is seldom needed to see the clusters' outline
+constexpr std::uint64_t turns = 16;
+constexpr std::uint64_t large_turns = 5;  // refining a large list takes long
+constexpr std::size_t large_list = 1'000'000;
+
+std::uint64_t key_of(const AnsweredPair& pair) { return std::uint64_t{pair.a} << 32 | pair.b; }
+
+class Restricted {
+ public:
+  explicit Restricted(const Run& run) : run_(run) {
+    // Each pair once, with a known answer in place of its question.
+    for (const auto& [a, b, answer] : run.options.known) {
+      pairs_.push_back({std::min(a, b), std::max(a, b), answer});
+    }
+    pairs_.reserve(pairs_.size() + run.options.candidates->size());
+    for (const auto [a, b] : *run.options.candidates)
+      pairs_.push_back({std::min(a, b), std::max(a, b), unasked});
+    if (!std::ranges::is_sorted(pairs_, {}, key_of)) std::ranges::stable_sort(pairs_, {}, key_of);
+    const auto same = [](const AnsweredPair& x, const AnsweredPair& y) {
+      return key_of(x) == key_of(y);
+    };
+    pairs_.erase(std::unique(pairs_.begin(), pairs_.end(), same), pairs_.end());
+    for (std::uint32_t i = 0; i < pairs_.size(); ++i) {
+      if (pairs_[i].answer != unasked) continue;
+      pairs_[i].answer = Answer::none;
+      open_.push_back(i);
+    }
+  }
+
+  std::size_t solve() {
+    Outcome& outcome = run_.outcome;
+    try {
+      ask_in_turns();
+    } catch (const Interrupted& interruption) {
+      outcome.status = interruption.status;
+    }
+    refine_held(outcome.status == Status::stopped);
+    if (run_.querier.stop_requested()) outcome.status = Status::stopped;
+
+    // An item with no answer at all was not placed; one that the answers keep alone was.
+    std::vector<bool> heard(run_.n);
+    for (const AnsweredPair& pair : pairs_) {
+      if (pair.answer != Answer::none) heard[pair.a] = heard[pair.b] = true;
+    }
+    const std::size_t labels = std::ranges::max(state_.labels) + std::size_t{1};
+    std::vector<std::uint32_t> sizes(labels);
+    for (const Cluster label : state_.labels) ++sizes[label];
+    const bool no_structure = labels == run_.n;
+    for (Item item = 0; item < run_.n; ++item) {
+      const Cluster label = state_.labels[item];
+      const bool placed = !no_structure && (heard[item] || sizes[label] > 1);
+      outcome.place(item, placed ? label : alone, 1 - state_.confidence[item]);
+    }
+    outcome.model = state_.rates;
+    outcome.guessed = state_.guessed;
+    outcome.spectrum = state_.spectrum;
+    return labels;
+  }
+
+ private:
+  static constexpr auto unasked = static_cast<Answer>(3);
+
+  void ask(std::span<const std::uint32_t> chosen) {
+    run_.querier.enter("ask");
+    Questions questions;
+    for (std::size_t first = 0; first < chosen.size(); first += Querier::batch_limit) {
+      const auto batch =
+          chosen.subspan(first, std::min(Querier::batch_limit, chosen.size() - first));
+      questions.clear();
+      for (const std::uint32_t i : batch) questions.add(pairs_[i].a, pairs_[i].b);
+      run_.querier.ask(questions, first == 0);
+      for (std::size_t j = 0; j < batch.size(); ++j) pairs_[batch[j]].answer = questions.answers[j];
+    }
+    std::vector<bool> asked(pairs_.size());
+    for (const std::uint32_t i : chosen) asked[i] = true;
+    std::erase_if(open_, [&](std::uint32_t i) { return asked[i]; });
+  }
+
+  void refine_held(bool quick) {
+    run_.querier.enter("refine");
+    const Labels start = std::move(state_.labels);
+    state_ = {};
+    state_ = refine({.size = run_.n,
+                     .answers = pairs_,
+                     .listed = true,
+                     .objective = run_.options.objective,
+                     .k = run_.options.k,
+                     .start = start.empty() ? nullptr : &start,
+                     .quick = quick,
+                     .seed = run_.options.seed,
+                     .should_stop = run_.options.should_stop});
+  }
+
+  void ask_in_turns() {
+    Querier& querier = run_.querier;
+    const bool all_wanted =
+        run_.context.answers_are_free || run_.options.objective == Objective::disagreements;
+    const auto allowed = [&] {
+      return std::min<std::uint64_t>(querier.budget_left(), open_.size());
+    };
+    if ((all_wanted || querier.rounds_left() == 1) && allowed() == open_.size()) {
+      return ask(std::exchange(open_, {}));
+    }
+    Random(run_.options.seed, Purpose::doubts).shuffle(open_);
+    const std::uint64_t planned = pairs_.size() > large_list ? large_turns : turns;
+    std::size_t opening =
+        count_of(std::min(opening_share * real(allowed()), opening_per_item * real(run_.n)));
+    if (querier.rounds_left() == 1) opening = allowed();
+    ask(std::vector(open_.begin(), open_.begin() + static_cast<std::ptrdiff_t>(opening)));
+
+    for (std::uint64_t turn = 0; !open_.empty(); ++turn) {
+      if (!querier.can_ask()) throw Interrupted{Status::budget};
+      refine_held(true);
+      // Until some structure shows, no margin can be trusted.
+      const bool blind =
+          state_.guessed || std::ranges::max(state_.labels) + std::size_t{1} == run_.n;
+      const double enough = all_wanted || blind ? 1e30 : 2 - std::log(run_.risk());
+      const std::uint64_t left =
+          std::min(querier.rounds_left(), planned - std::min(turn, planned - 1));
+      const std::size_t count = std::min<std::uint64_t>(
+          (allowed() + left - 1) / left, left == 1 ? allowed() : querier.queries() + 1);
+      const std::vector<std::uint32_t> chosen = most_doubtful(state_, pairs_, open_, count, enough);
+      if (chosen.empty()) return;
+      ask(chosen);
+    }
+  }
+
+  const Run& run_;
+  std::vector<AnsweredPair> pairs_;
+  std::vector<std::uint32_t> open_;
+  Refined state_;
+};
+
+}  // namespace
+
+std::size_t restricted(const Run& run) { return Restricted(run).solve(); }
+
+}  // namespace hearsay
