@@ -1,4 +1,4 @@
-# The sources of some folders. Each folder includes only those named before it in this file.
+# The sources of some folders.
 function(hearsay_sources result)
   list(TRANSFORM ARGN APPEND /*.cpp)
   file(GLOB sources CONFIGURE_DEPENDS ${ARGN})

@@ -1,7 +1,8 @@
+set(HEARSAY_TEST_SECONDS 600 CACHE STRING "The time limit of each test suite")
 find_package(Python3 REQUIRED COMPONENTS Interpreter)
 
 set(suites
-  cli/docs cli/exec cli/oracles cli/planning cli/releases cli/report cli/solve io/readers kernels/twins oracle/journal
+  cli/docs cli/exec cli/oracles cli/planning cli/releases cli/report cli/solve io/readers job/typed model/core_types kernels/twins oracle/journal
   core/planted graph/partition published/algorithms published/lemmas refine/refine
   solver/confidence solver/determinism solver/edge_cases solver/properties solver/queries support/machine)
 set(system_suites cli/report system/mpi system/package system/slurm)
@@ -21,7 +22,7 @@ add_dependencies(hearsay_tests hearsay_program hearsay_manual)
 
 function(hearsay_test name)
   add_test(NAME ${name} COMMAND hearsay_tests ${ARGN})
-  set_tests_properties(${name} PROPERTIES TIMEOUT 600 FAIL_REGULAR_EXPRESSION "test cases: +0 ")
+  set_tests_properties(${name} PROPERTIES TIMEOUT ${HEARSAY_TEST_SECONDS} FAIL_REGULAR_EXPRESSION "test cases: +0 ")
 endfunction()
 
 foreach(suite IN LISTS suites)

@@ -1,169 +1,191 @@
 #include "assign/assign.hpp"
 
-#include <utility>
-
-#include "support/numbers.hpp"
+#include "model/posterior.hpp"
 #include "support/parallel.hpp"
-#include "support/random.hpp"
 
 namespace hearsay {
 namespace {
 
-// An item speaks for its cluster from the first doubt on, and stops past the second. The gap
-// keeps a young core from dissolving while it is still small.
-constexpr double anchor_doubt = 0.02;
-constexpr double release_doubt = 0.3;
-constexpr double parked_doubt = 0.1;
-constexpr int max_quiet_rounds = 12;  // of relabelling without a question
-constexpr std::size_t chunk = 64;
+constexpr int max_quiet_rounds = 12;  // of relabelling without a question, which can go in circles
+constexpr std::size_t chunk = 64;     // items in one task
+constexpr std::size_t listed_ahead = 16;  // candidates beyond twice those that a searcher has asked
+constexpr double overdrawn = 4;           // times the questions that a round can afford
+constexpr float answer_helps = 0.7F;      // what an answer leaves of an item's error, on average
 
-struct Verdict {
-  Cluster label = alone;
-  float doubt = 1;
-};
-
-class Settler {
+class Assigner {
  public:
-  Settler(Survey& survey, Querier& querier, const Goal& goal, std::uint64_t seed)
-      : survey_(survey), querier_(querier), goal_(goal), seed_(seed) {}
+  Assigner(Tracked& tracked, Goal goal, std::uint64_t rounds, bool silent)
+      : tracked_(tracked),
+        goal_(goal),
+        last_round_(policy_.rounds() + std::min(rounds, unlimited - policy_.rounds())),
+        silent_(silent) {}
 
-  bool run() {
-    Group work = movable();
+  bool run(bool everyone) {
+    Group work = movable(everyone ? Look::everyone : Look::outsiders);
+    bool met = true;
     bool last_look = false;
+    double most_placed = 0;
     for (int quiet = 0; quiet < max_quiet_rounds;) {
-      const std::uint64_t rounds = querier_.rounds_left();
-      const Round round(survey_, goal_, rounds - std::min(rounds, goal_.spare_rounds));
-      Questions pairs = decide(round, work);
-      const bool fits = trim(pairs, allowance(round.rounds_left));
-      const bool gained = commit(work);
-      survey_.ask(pairs);
+      const std::uint64_t rounds = last_round_ - policy_.rounds();
+      Questions pairs = decide(Pace(tracked_.model(), tracked_.k(), goal_, rounds), work);
+      met = trim(pairs, policy_.for_round(rounds), work);
+      const std::size_t gained = commit(work);
+      tracked_.ask(pairs);
       for (const Column<Slot>* side : {&pairs.a, &pairs.b}) {
         for (const Slot slot : *side) {
           if (!rests(slot)) wake(slot);
         }
       }
+      // Without questions, only a new record of representatives is progress.
+      const std::vector<double> weights = clustering_.weights();
+      const double placed = std::accumulate(weights.begin(), weights.end() - 1, 0.0);
+      quiet = pairs.size() > 0 || placed > most_placed ? 0 : quiet + 1;
+      most_placed = std::max(most_placed, placed);
       work = take_woken();
-      quiet = pairs.size() > 0 ? 0 : quiet + 1;
-      if (pairs.size() > 0 || gained) last_look = false;
-      met_ = fits;
+      if (pairs.size() > 0 || gained > 0) last_look = false;
       if (!work.empty()) continue;
-      // Items that ran out of members to ask may have new ones by now.
+      // Items that ran out of representatives to ask may have new ones by now.
       if (std::exchange(last_look, true)) break;
-      work = movable();
+      work = movable(Look::restless);
     }
-    return met_;
+    return met;
   }
 
  private:
+  enum class Look { restless, outsiders, everyone };
+
   struct Scratch {
-    Assessor assessor;
+    Posterior posterior;
+    Requester requester;
+    std::vector<std::uint32_t> unasked;
     std::vector<std::uint32_t> met;  ///< equal to `stamp` at the slots that the item has asked
     std::uint32_t stamp = 0;
   };
 
   [[nodiscard]] bool rests(Slot slot) const {
-    const Surveyed& item = survey_.items[slot];
-    return item.fixed || goal_.met(item.label, item.doubt);
+    const bool unassigned = clustering_.label(slot) == alone && !clustering_.is_unplaceable(slot);
+    return clustering_.is_fixed(slot) || goal_.met(unassigned, clustering_.error(slot));
   }
 
-  /// The items worth a look; the first look is wider.
-  Group movable() {
+  [[nodiscard]] Group movable(Look look) const {
     Group slots;
-    for (Slot slot = 0; slot < survey_.items.size(); ++slot) {
-      const bool wide = first_look_ && !survey_.items[slot].fixed &&
-                        (goal_.everyone || survey_.anchor[slot] == alone);
-      if (wide || !rests(slot)) slots.push_back(slot);
+    for (Slot slot = 0; slot < (silent_ ? tracked_.size() : tracked_.admitted()); ++slot) {
+      if (clustering_.is_fixed(slot)) continue;
+      const bool outsider = look == Look::outsiders && clustering_.represents(slot) == alone;
+      if (look == Look::everyone || outsider || !rests(slot)) slots.push_back(slot);
     }
-    first_look_ = false;
     return slots;
   }
 
-  /// Under both caps, no round may take so much of the budget that the later ones starve.
-  [[nodiscard]] std::uint64_t allowance(std::uint64_t rounds) const {
-    const std::uint64_t budget = querier_.budget_left();
-    if (rounds == 0) return 0;
-    return rounds > haste_rounds ? budget : budget - budget / (rounds + 1) * (rounds - 1);
+  void wake(Slot slot) {
+    if (is_woken_[slot] || clustering_.is_fixed(slot)) return;
+    is_woken_[slot] = true;
+    woken_.push_back(slot);
   }
-
-  void wake(Slot slot) { woken_[slot] = survey_.items[slot].fixed ? 0 : 1; }
 
   Group take_woken() {
-    Group slots;
-    for (Slot slot = 0; slot < woken_.size(); ++slot) {
-      if (std::exchange(woken_[slot], 0) != 0) slots.push_back(slot);
-    }
-    return slots;
+    std::ranges::sort(woken_);
+    for (const Slot slot : woken_) is_woken_[slot] = false;
+    return std::exchange(woken_, {});
   }
 
-  /// Members that still need confirming come first. Position x picks (turn - x) among them, so
-  /// the two pick each other and one answer serves both.
-  void choose(const Round& round, Slot slot, Wish wish, Scratch& scratch, Questions& pairs) const {
+  /// Representatives that still need confirming come first. Position x picks (turn - x) among
+  /// them, so the two pick each other and one answer serves both.
+  void choose(Slot slot, Cluster cluster, std::size_t wanted, Scratch& scratch,
+              Questions& pairs) const {
     const auto offer = [&](Slot member) {
-      if (!survey_.may_ask(slot, member)) return;
+      if (!tracked_.answers().may_ask(slot, member)) return;
       if (std::exchange(scratch.met[member], scratch.stamp) == scratch.stamp) return;
       pairs.add(slot, member);
-      --wish.answers;
+      --wanted;
     };
-    const Group& needy = needy_[wish.cluster];
-    if (survey_.anchor[slot] == wish.cluster && !rests(slot)) {
-      Random turns(seed_, Purpose::members, querier_.queries());
-      const std::size_t size = needy.size();
-      for (std::size_t tries = std::min<std::size_t>(size, wish.answers); tries > 0; --tries) {
-        offer(needy[(turns.below(size) + size - position_[slot]) % size]);
-      }
+    const std::uint64_t seed = tracked_.run.options.seed;
+    if (clustering_.represents(slot) == cluster && !rests(slot)) {
+      const Group& needy = needy_[cluster];
+      const auto position = u32(std::ranges::lower_bound(needy, slot) - needy.begin());
+      Random turns(seed, Purpose::members, policy_.queries());
+      for (std::size_t tries = std::min(needy.size(), wanted); tries > 0; --tries)
+        offer(needy[(turns.below(needy.size()) + needy.size() - position) % needy.size()]);
     }
-    const Group& members = round.members[wish.cluster];
-    Random random(seed_ + slot, Purpose::members, querier_.queries() + wish.cluster);
+    const Group& members = clustering_.members(cluster);
+    Random random(seed + slot, Purpose::members, policy_.queries() + cluster);
     std::size_t at = random.below(members.size());
-    for (std::size_t tried = 0; wish.answers > 0 && tried < members.size(); ++tried) {
+    for (std::size_t tried = 0; wanted > 0 && tried < members.size(); ++tried) {
       offer(members[at]);
       at = at + 1 == members.size() ? 0 : at + 1;
     }
   }
 
-  /// Assesses the items and returns their questions, each pair once.
-  Questions decide(const Round& round, const Group& work) {
-    needy_.assign(survey_.k(), {});
-    for (const Slot slot : work) {
-      if (survey_.anchor[slot] == alone || rests(slot)) continue;
-      position_[slot] = u32(needy_[survey_.anchor[slot]].size());
-      needy_[survey_.anchor[slot]].push_back(slot);
+  std::span<const Request> requests_of(const Pace& pace, Slot slot, Scratch& scratch) const {
+    Posterior& posterior = scratch.posterior;
+    const auto plan = [&] {
+      scratch.unasked.clear();
+      for (const Cluster c : posterior.candidates()) {
+        const std::size_t others =
+            clustering_.members(c).size() - (clustering_.represents(slot) == c ? 1 : 0);
+        const std::uint32_t reach = std::min(u32(others), pace.patience);
+        scratch.unasked.push_back(reach - std::min(reach, posterior.asked(scratch.unasked.size())));
+      }
+      return scratch.requester.plan(pace, posterior.verdict(),
+                                    {posterior.candidates(), posterior.chances(), scratch.unasked});
+    };
+    const bool searching =
+        posterior.verdict().error >= confident || posterior.verdict().best == alone;
+    if (pace.in_haste() && (searching || pace.rounds_left <= 2)) {
+      posterior.list_more(tracked_.k());
+    } else if (searching) {
+      posterior.list_more(posterior.candidates().size() + listed_ahead);
     }
-    // Far more questions than the round can afford are not worth drawing up.
-    const double most = 1 + 4 * real(allowance(round.rounds_left)) / real(work.size() + 1);
-    verdicts_.assign(work.size(), {});
-    std::vector<Questions> parts((work.size() + chunk - 1) / chunk);
+    if (const auto requests = plan(); !requests.empty()) return requests;
+    posterior.list_more(tracked_.k());  // its own cluster is used up, so the rivals must go
+    return plan();
+  }
+
+  /// Weighs the items and returns their questions, each pair once.
+  Questions decide(const Pace& pace, const Group& work) {
+    needy_.assign(tracked_.k(), {});
+    for (const Slot slot : work) {
+      const Cluster cluster = clustering_.represents(slot);
+      if (cluster != alone && !rests(slot) && !silent_) needy_[cluster].push_back(slot);
+    }
+    const Prior prior(clustering_.weights());
+    const double most =
+        1 + overdrawn * real(policy_.for_round(pace.rounds_left)) / real(work.size() + 1);
+    placements_.resize(work.size());
+    std::vector<Questions> parts(silent_ ? 0 : (work.size() + chunk - 1) / chunk);
     parallel_chunks(work.size(), chunk, [&](std::size_t begin, std::size_t end) {
       Scratch& scratch = scratch_.local();
-      scratch.met.resize(survey_.items.size());
       for (std::size_t i = begin; i < end; ++i) {
         const Slot slot = work[i];
-        scratch.assessor.assess(round, slot);
-        verdicts_[i] = {scratch.assessor.label, static_cast<float>(scratch.assessor.doubt)};
-        if (goal_.silent) continue;
-        const std::vector<Wish>& wishes = scratch.assessor.wishes(round);
-        if (wishes.empty()) continue;
+        const Verdict& verdict =
+            scratch.posterior.weigh(tracked_.answers(), clustering_, pace.model, prior, slot);
+        placements_[i] = scratch.posterior.placement();
+        if (silent_ || slot >= tracked_.admitted() || pace.rests(verdict)) continue;
+        const std::span<const Request> requests = requests_of(pace, slot, scratch);
+        if (requests.empty()) continue;
+        scratch.met.resize(tracked_.size());
         scratch.met[slot] = ++scratch.stamp;
-        for (const Link link : survey_.items[slot].links) scratch.met[link.other()] = scratch.stamp;
-        double wished = 0;
-        for (const Wish wish : wishes) wished += wish.answers;
-        for (Wish wish : wishes) {
-          if (wished > most) wish.answers = u32(count_of(wish.answers * most / wished));
-          choose(round, slot, wish, scratch, parts[begin / chunk]);
+        tracked_.answers().for_each_link(
+            slot, [&](Link link) { scratch.met[link.other()] = scratch.stamp; });
+        double requested = 0;
+        for (const Request request : requests) requested += request.answers;
+        for (const auto [candidate, answers] : requests) {
+          choose(slot, scratch.posterior.candidates()[candidate],
+                 requested > most ? count_of(answers * most / requested) : answers, scratch,
+                 parts[begin / chunk]);
         }
       }
     });
-    for (std::size_t i = 0; i < work.size(); ++i) urgency_[work[i]] = verdicts_[i].doubt;
     return join(parts);
   }
 
-  /// Only two anchors can have picked each other.
+  /// Only two representatives can have picked each other.
   [[nodiscard]] Questions join(const std::vector<Questions>& parts) const {
     Questions pairs;
     std::vector<std::pair<Slot, Slot>> mutual;
     for (const Questions& part : parts) {
       for (std::size_t i = 0; i < part.size(); ++i) {
-        if (survey_.anchor[part.a[i]] == alone) {
+        if (clustering_.represents(part.a[i]) == alone) {
           pairs.add(part.a[i], part.b[i]);
         } else {
           mutual.emplace_back(std::max(part.a[i], part.b[i]), std::min(part.a[i], part.b[i]));
@@ -176,13 +198,14 @@ class Settler {
     return pairs;
   }
 
-  /// Keeps the questions of the items most in doubt, counting on each answer to lower that
-  /// doubt. Returns whether all were kept.
-  bool trim(Questions& pairs, std::uint64_t limit) {
+  /// Keeps the questions of the least sure items. Returns whether all were kept.
+  bool trim(Questions& pairs, std::uint64_t limit, const Group& work) const {
     if (pairs.size() <= limit) return true;
+    std::vector<float> urgency(tracked_.size());
+    for (std::size_t i = 0; i < work.size(); ++i) urgency[work[i]] = placements_[i].error;
     Group order = indices(pairs.size());
     std::vector<float> worth(pairs.size());
-    for (std::size_t i = 0; i < pairs.size(); ++i) worth[i] = urgency_[pairs.a[i]] *= 0.7F;
+    for (std::size_t i = 0; i < pairs.size(); ++i) worth[i] = urgency[pairs.a[i]] *= answer_helps;
     std::ranges::stable_sort(order, std::greater(), [&](std::uint32_t i) { return worth[i]; });
     Questions kept;
     for (const std::uint32_t i : std::span(order).first(limit)) kept.add(pairs.a[i], pairs.b[i]);
@@ -190,43 +213,79 @@ class Settler {
     return false;
   }
 
-  /// Returns whether any item became an anchor.
-  bool commit(const Group& work) {
-    bool gained = false;
+  /// Returns how many items became representatives.
+  std::size_t commit(const Group& work) {
+    std::size_t gained = 0;
     for (std::size_t i = 0; i < work.size(); ++i) {
-      Surveyed& item = survey_.items[work[i]];
-      item.label = verdicts_[i].label;
-      item.doubt = verdicts_[i].doubt;
-      item.parked = item.label == alone && item.doubt <= parked_doubt;
-      const Cluster before = survey_.anchor[work[i]];
-      const double bar = before == item.label ? release_doubt : anchor_doubt;
-      const Cluster now = item.doubt <= bar ? item.label : alone;
-      survey_.anchor[work[i]] = now;
-      gained |= now != alone && now != before;
+      const Cluster before = clustering_.represents(work[i]);
+      clustering_.place(work[i], placements_[i]);
+      const Cluster now = clustering_.represents(work[i]);
+      gained += now != alone && now != before ? 1 : 0;
       // Whoever counted on this item's word takes that credit back.
       if (before == alone || now == before) continue;
-      for (const Link link : item.links) wake(link.other());
+      tracked_.answers().for_each_link(work[i], [&](Link link) { wake(link.other()); });
     }
     return gained;
   }
 
-  Survey& survey_;
-  Querier& querier_;
+  Tracked& tracked_;
+  Clustering& clustering_ = tracked_.clustering();
+  const Policy& policy_ = tracked_.run.policy();
   Goal goal_;
-  std::uint64_t seed_;
-  bool met_ = true, first_look_ = true;
+  std::uint64_t last_round_;
+  bool silent_;
   PerThread<Scratch> scratch_;
-  std::vector<Verdict> verdicts_;
-  std::vector<Group> needy_;
-  std::vector<std::uint32_t> position_ = std::vector<std::uint32_t>(survey_.items.size());
-  std::vector<float> urgency_ = std::vector<float>(survey_.items.size());
-  std::vector<std::uint8_t> woken_ = std::vector<std::uint8_t>(survey_.items.size());
+  std::vector<Placement> placements_;
+  std::vector<Group> needy_;  ///< per cluster, sorted: representatives that have not met the goal
+  Group woken_;
+  std::vector<bool> is_woken_ = std::vector<bool>(tracked_.size());
 };
 
 }  // namespace
 
-bool settle(Survey& survey, Querier& querier, const Goal& goal, std::uint64_t seed) {
-  return survey.k() == 0 || Settler(survey, querier, goal, seed).run();
+bool assign(Tracked& tracked, Goal goal, std::uint64_t rounds, bool everyone) {
+  if (tracked.k() == 0) return true;
+  tracked.run.querier.enter("survey");
+  return Assigner(tracked, goal, rounds, false).run(everyone || !tracked.model().has_two_rates());
+}
+
+bool assign_evenly(Tracked& tracked, Goal goal, std::uint64_t rounds) {
+  const Policy& policy = tracked.run.policy();
+  const std::uint64_t start = policy.rounds();
+  for (double level = first_level;; level /= level_step) {
+    const std::uint64_t left = rounds - (policy.rounds() - start);
+    if (left <= Policy::haste_rounds || level <= std::min(goal.risk, goal.none_risk))
+      return assign(tracked, goal, left);
+    if (!assign(tracked, {std::max(level, goal.risk), std::max(level, goal.none_risk)}, left / 2))
+      return false;
+  }
+}
+
+void infer(Tracked& tracked) {
+  if (tracked.k() == 0) return;
+  tracked.run.querier.enter("survey");
+  const double risk = tracked.run.policy().risk();
+  Assigner(tracked, {risk, risk}, 0, true).run(true);
+}
+
+bool assign_members(Tracked& tracked, double none_risk) {
+  const Run& run = tracked.run;
+  const Policy& policy = run.policy();
+  if (!run.options.known.empty() || run.context.inherited) infer(tracked);
+  const bool more_to_come = tracked.unseen() > 0;
+  if (policy.hurried() && more_to_come) {
+    infer(tracked);  // the sample is confirmed along with the others
+    return true;
+  }
+  const std::uint64_t rounds =
+      (more_to_come ? policy.for_pilot() : policy.for_assigning(tracked.many_unassigned())).rounds;
+  if (policy.hurried()) return assign(tracked, {policy.risk(), none_risk}, rounds, true);
+  if (!tracked.tight())
+    return assign(tracked, {std::min(policy.risk(), member_risk), none_risk}, rounds);
+  // If the tracked items are much of the run, each must first get its cheapest answers.
+  const Goal thrifty{most_member_risk, none_risk};
+  return 4 * tracked.admitted() > run.n ? assign_evenly(tracked, thrifty, rounds)
+                                        : assign(tracked, thrifty, rounds);
 }
 
 }  // namespace hearsay

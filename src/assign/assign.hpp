@@ -1,12 +1,33 @@
-// Places surveyed items by asking, round after round, what each one wishes to ask.
+// Assigns tracked items by asking, round after round, what each one requests.
 #pragma once
 
 #include "assign/requests.hpp"
+#include "assign/tracked.hpp"
 
 namespace hearsay {
 
-/// Goes on until every item meets the goal or cannot be helped. Returns false if the budget or
-/// the rounds ended it first. Labels are up to date with the answers either way.
-bool settle(Survey& survey, Querier& querier, const Goal& goal, std::uint64_t seed);
+/// The error probability of the representatives that all other items will trust; and the most that
+/// one may keep, which a tight budget makes use of.
+inline constexpr double member_risk = 1e-4, most_member_risk = 2e-3;
+/// Being sampled for discovery is no final verdict, so an item is set aside for it at this error.
+inline constexpr double unassigned_risk = 0.05;
+
+/// Under a tight budget, errors fall from this level by this factor, about one answer at a time.
+inline constexpr double first_level = 0.25, level_step = 4;
+
+/// Goes on until every admitted item meets the goal or cannot be helped, in at most `rounds`.
+/// With `everyone`, those that had met it are weighed again. Returns false if a cap came first;
+/// labels are up to date with the answers either way.
+bool assign(Tracked& tracked, Goal goal, std::uint64_t rounds, bool everyone = false);
+
+/// The same by falling levels of error, so that a budget ends with none much above the others.
+bool assign_evenly(Tracked& tracked, Goal goal, std::uint64_t rounds);
+
+/// Asks nothing, and draws what follows from the answers held. One counts once either of its items
+/// is placed, so this spreads from the clusters.
+void infer(Tracked& tracked);
+
+/// Makes the admitted items fit to represent their clusters, as the policy allows.
+bool assign_members(Tracked& tracked, double none_risk = unassigned_risk);
 
 }  // namespace hearsay

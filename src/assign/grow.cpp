@@ -1,9 +1,7 @@
 #include "assign/grow.hpp"
 
-#include "core/planted.hpp"
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"
-#include "support/random.hpp"
 
 namespace hearsay {
 namespace {
@@ -23,12 +21,12 @@ struct Parcel {
 
 class Grower {
  public:
-  Grower(const Run& run, const Schedule& schedule, std::span<const Item> surveyed,
-         std::uint64_t budget)
-      : run_(run), schedule_(schedule), budget_(budget) {
-    for (const Item item : surveyed) surveyed_[layout_.block_of(item)].push_back(item);
+  Grower(const Run& run, std::size_t k, const BlockMaker& make_block, std::span<const Item> tracked,
+         Allowance allowance)
+      : run_(run), make_block_(make_block), allowance_(allowance), sizes_(k) {
+    for (const Item item : tracked) tracked_[layout_.block_of(item)].push_back(item);
     for (std::size_t b = 0; b < layout_.blocks(); ++b)
-      open_before_.push_back(open_before_.back() + layout_.size(b) - surveyed_[b].size());
+      open_before_.push_back(open_before_.back() + layout_.size(b) - tracked_[b].size());
   }
 
   Growth grow() {
@@ -53,24 +51,31 @@ class Grower {
  private:
   void run_blocks(std::size_t begin, std::size_t end) {
     if (run_.querier.thread_safe()) {
-      return parallel_for(end - begin,
-                          [&](std::size_t i) { run_alone(scratch_.local(), begin + i); });
+      return parallel_for(end - begin, [&](std::size_t i) {
+        std::unique_ptr<Block>& block = scratch_.local();
+        if (!block) block = make_block_();
+        run_alone(*block, begin + i);
+      });
     }
-    std::vector<Block> blocks(lockstep_blocks);
-    for (std::size_t b = begin; b < end; b += lockstep_blocks)
-      run_together(std::span(blocks).first(std::min(blocks.size(), end - b)), b);
+    // Where rounds are few, each is a wave that someone waits for, so all blocks must share it.
+    const std::size_t together = run_.policy().hurried() ? end - begin : lockstep_blocks;
+    std::vector<std::unique_ptr<Block>> blocks(std::min(together, end - begin));
+    std::ranges::generate(blocks, make_block_);
+    for (std::size_t b = begin; b < end; b += together)
+      run_together(std::span(blocks).first(std::min(together, end - b)), b);
   }
 
   [[nodiscard]] BlockTask task(std::size_t b) const {
     const auto share = [&](std::size_t items) {
       const std::uint64_t open = open_before_.back();
-      return budget_ / open * items + budget_ % open * items / open;
+      return allowance_.queries / open * items + allowance_.queries % open * items / open;
     };
     return {&layout_,
             b,
-            surveyed_[b],
-            budget_ == Querier::unlimited ? budget_
-                                          : share(open_before_[b + 1]) - share(open_before_[b]),
+            tracked_[b],
+            {allowance_.queries == unlimited ? unlimited
+                                             : share(open_before_[b + 1]) - share(open_before_[b]),
+             allowance_.rounds},
             run_.options.seed,
             run_.options.k.has_value()};
   }
@@ -116,7 +121,7 @@ class Grower {
   }
 
   void run_alone(Block& block, std::size_t b) {
-    block.start(schedule_, task(b));
+    block.start(task(b));
     try {
       while (!stopped_ && block.pose()) {
         run_.querier.ask_own(block.a(), block.b(), block.answers());
@@ -128,11 +133,11 @@ class Grower {
     finish(block, b);
   }
 
-  void run_together(std::span<Block> blocks, std::size_t first) {
+  void run_together(std::span<std::unique_ptr<Block>> blocks, std::size_t first) {
     std::vector<std::uint8_t> open(blocks.size());
     parallel_for(blocks.size(), [&](std::size_t i) {
-      blocks[i].start(schedule_, task(first + i));
-      open[i] = !stopped_ && blocks[i].pose() ? 1 : 0;
+      blocks[i]->start(task(first + i));
+      open[i] = !stopped_ && blocks[i]->pose() ? 1 : 0;
     });
     Questions batch;
     std::vector<std::size_t> offsets(blocks.size());
@@ -141,8 +146,8 @@ class Grower {
       for (std::size_t i = 0; i < blocks.size(); ++i) {
         offsets[i] = batch.size();
         if (open[i] == 0) continue;
-        batch.a.insert(batch.a.end(), blocks[i].a().begin(), blocks[i].a().end());
-        batch.b.insert(batch.b.end(), blocks[i].b().begin(), blocks[i].b().end());
+        batch.a.insert(batch.a.end(), blocks[i]->a().begin(), blocks[i]->a().end());
+        batch.b.insert(batch.b.end(), blocks[i]->b().begin(), blocks[i]->b().end());
       }
       batch.answers.resize(batch.size());
       try {
@@ -154,12 +159,13 @@ class Grower {
       run_.querier.placed(0);
       parallel_for(blocks.size(), [&](std::size_t i) {
         if (open[i] == 0) return;
-        std::copy_n(&batch.answers[offsets[i]], blocks[i].a().size(), blocks[i].answers().begin());
-        blocks[i].absorb();
-        open[i] = blocks[i].pose() ? 1 : 0;
+        std::copy_n(&batch.answers[offsets[i]], blocks[i]->a().size(),
+                    blocks[i]->answers().begin());
+        blocks[i]->absorb();
+        open[i] = blocks[i]->pose() ? 1 : 0;
       });
     }
-    parallel_for(blocks.size(), [&](std::size_t i) { finish(blocks[i], first + i); });
+    parallel_for(blocks.size(), [&](std::size_t i) { finish(*blocks[i], first + i); });
   }
 
   Growth collect() {
@@ -170,10 +176,13 @@ class Grower {
       all.returned.insert(all.returned.end(), report.returned.begin(), report.returned.end());
       all.answers.insert(all.answers.end(), report.answers.begin(), report.answers.end());
       all.cut_short |= report.cut_short;
+      all.unplaceable += report.unplaceable;
       report = {};
     }
     all.returned = team.gather(std::move(all.returned));
     all.answers = team.gather(std::move(all.answers));
+    const std::vector<std::uint64_t> unplaceable = team.gather_one(all.unplaceable);
+    all.unplaceable = std::accumulate(unplaceable.begin(), unplaceable.end(), std::uint64_t{0});
     all.cut_short = std::ranges::max(team.gather_one(u32(all.cut_short))) != 0;
     growth.stopped = std::ranges::max(team.gather_one(u32(stopped_.load()))) != 0;
     growth.sizes.resize(sizes_.size());
@@ -184,72 +193,25 @@ class Grower {
   }
 
   const Run& run_;
-  const Schedule& schedule_;
+  const BlockMaker& make_block_;
   Team& team_ = run_.querier.team();
   BlockLayout layout_{run_.n, run_.options.block_size, run_.options.seed};
-  std::vector<Group> surveyed_ = std::vector<Group>(layout_.blocks());
+  std::vector<Group> tracked_ = std::vector<Group>(layout_.blocks());
   std::vector<std::uint64_t> open_before_{0};  ///< per block: the items to place before it
-  PerThread<Block> scratch_;
+  PerThread<std::unique_ptr<Block>> scratch_;
   std::vector<std::vector<Parcel>> outgoing_ = std::vector<std::vector<Parcel>>(team_.size());
   std::mutex outgoing_mutex_;
-  std::uint64_t budget_;
+  Allowance allowance_;
   std::atomic<bool> stopped_ = false;
   std::vector<BlockReport> reports_ = std::vector<BlockReport>(layout_.blocks());
-  std::vector<std::atomic<std::uint64_t>> sizes_ =
-      std::vector<std::atomic<std::uint64_t>>(schedule_.known.pools.size());
+  std::vector<std::atomic<std::uint64_t>> sizes_;
 };
 
 }  // namespace
 
-Growth grow(const Run& run, const Schedule& schedule, std::span<const Item> surveyed,
-            std::uint64_t budget) {
-  return Grower(run, schedule, surveyed, budget).grow();
-}
-
-double rehearse(const Population& population, double goal_odds, Leftovers leftovers,
-                std::size_t block_size) {
-  // The block's items come first, in exact proportion, and the pools' members after them.
-  std::vector<double> bounds(population.weights.size());
-  std::partial_sum(population.weights.begin(), population.weights.end(), bounds.begin());
-  PlantedSpec spec{.miss = 1 - population.rates.same_yes,
-                   .false_yes = population.rates.different_yes,
-                   .silent = 1 - population.answered};
-  for (Item item = 0; item < block_size; ++item) {
-    const double at = (item + 0.5) / real(block_size) * bounds.back();
-    const Cluster c = u32(std::ranges::lower_bound(bounds, at) - bounds.begin());
-    spec.labels.push_back(c + 1 < bounds.size() ? c : c + item);
-  }
-  Random(0, Purpose::rehearsal).shuffle(spec.labels);
-  Population simulated = population;
-  for (Cluster c = 0; c < simulated.pools.size(); ++c) {
-    for (Item& member : simulated.pools[c]) {
-      member = u32(spec.labels.size());
-      spec.labels.push_back(c);
-    }
-  }
-  PlantedOracle oracle(std::move(spec));
-  const Schedule schedule(simulated, goal_odds, leftovers, block_size);
-  const BlockLayout layout(block_size, 2 * block_size, 0);
-  Block block;
-  block.start(schedule, {&layout});
-  while (block.pose()) {
-    oracle.ask(block.a(), block.b(), block.answers());
-    block.absorb();
-  }
-  return real(block.finish().queries) / real(block_size);
-}
-
-double affordable_odds(const Population& population, double goal_odds, double per_item,
-                       std::size_t block_size) {
-  double low = 0;
-  double high = std::log(goal_odds);
-  for (int step = 0; step < 8; ++step) {
-    const double middle = (low + high) / 2;
-    const bool fits =
-        rehearse(population, std::exp(middle), Leftovers::keep, block_size) <= per_item;
-    (fits ? low : high) = middle;
-  }
-  return std::exp(low);
+Growth grow(const Run& run, std::size_t k, const BlockMaker& make_block,
+            std::span<const Item> tracked, Allowance allowance) {
+  return Grower(run, k, make_block, tracked, allowance).grow();
 }
 
 }  // namespace hearsay

@@ -1,7 +1,9 @@
-// Growth: places all items outside the survey, block by block, on every thread and rank.
+// Growth: assigns all items that are not tracked, block by block, on every thread and rank.
 #pragma once
 
-#include "assign/vector_block.hpp"
+#include <memory>
+
+#include "assign/block.hpp"
 
 namespace hearsay {
 
@@ -11,17 +13,11 @@ struct Growth {
   bool stopped = false;
 };
 
-/// Writes this rank's whole share of the outcome; the items in `surveyed` stay alone.
-/// Each block gets its share of `budget`.
-Growth grow(const Run& run, const Schedule& schedule, std::span<const Item> surveyed,
-            std::uint64_t budget);
+using BlockMaker = std::function<std::unique_ptr<Block>()>;
 
-/// Queries per item that the schedule takes on a simulated block. Asks the real oracle nothing.
-double rehearse(const Population& population, double goal_odds, Leftovers leftovers,
-                std::size_t block_size);
-
-/// The highest odds, up to `goal_odds`, that every item can reach within `per_item` queries.
-double affordable_odds(const Population& population, double goal_odds, double per_item,
-                       std::size_t block_size);
+/// Writes this rank's whole share of the outcome; the `tracked` items stay alone. Each block gets
+/// the allowance's rounds, and its share of the queries.
+Growth grow(const Run& run, std::size_t k, const BlockMaker& make_block,
+            std::span<const Item> tracked, Allowance allowance);
 
 }  // namespace hearsay

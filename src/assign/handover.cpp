@@ -1,102 +1,156 @@
 #include "assign/handover.hpp"
 
-#include "support/numbers.hpp"
+#include <unordered_map>
+
+#include "assign/assign.hpp"
+#include "assign/grow.hpp"
+#include "assign/posterior_block.hpp"
+#include "assign/rehearsal.hpp"
+#include "assign/vector_block.hpp"
 
 namespace hearsay {
 namespace {
 
-constexpr double budget_margin = 0.985;  // blocks vary, and only thrifty ones can adapt
+constexpr double budget_margin = 0.985;   // blocks vary, and only thrifty ones can adapt
+constexpr std::size_t pool_surplus = 16;  // times what is wanted: it spreads the members' influence
+/// A vector block has placed all but its stragglers after this share of its rounds.
+constexpr double busy_share = 0.6;
+
+bool fits_kernels(const Tracked& tracked) {
+  return tracked.model().has_two_rates() && tracked.k() <= Schedule::max_clusters;
+}
 
 /// Its pools are slots.
-Population population(const Run& run, const Survey& survey) {
-  Population known{survey.model.base(), survey.answered, survey.weights(), {}, {}};
-  const std::size_t wanted = pool_wanted(known.rates, known.answered, run.risk(), survey.k());
-  for (const Group& members : survey.members()) {
-    Group& pool = known.pools.emplace_back();
-    for (const Slot slot : members) {
-      const Surveyed& member = survey.items[slot];
-      if (member.doubt <= thrifty_member_risk &&
-          pool.size() < std::min(16 * wanted, kernels::max_pool))
-        pool.push_back(slot);
-    }
-    known.scarce.push_back(members.size() * run.n < 4 * wanted * survey.items.size());
+Population population_of(const Tracked& tracked) {
+  const Clustering& clustering = tracked.clustering();
+  Population known{
+      tracked.model().base(), tracked.model().answered(), clustering.weights(), {}, {}};
+  const std::size_t wanted = pool_wanted(tracked, tracked.run.policy().risk());
+  for (Cluster c = 0; c < tracked.k(); ++c) {
+    Group& pool = known.pools.emplace_back(clustering.members(c));
+    std::erase_if(pool, [&](Slot slot) { return clustering.error(slot) > most_member_risk; });
+    std::ranges::sort(pool);
+    pool.resize(std::min({pool.size(), pool_surplus * wanted, kernels::max_pool}));
+    // Such a cluster would not fill a few pools even in the whole run.
+    known.scarce.push_back(clustering.members(c).size() * tracked.run.n <
+                           4 * wanted * tracked.size());
   }
   return known;
 }
 
+/// A vector block if the model and the rounds allow it, and otherwise a posterior block.
+Growth grow_from(const Tracked& tracked, Leftovers leftovers) {
+  const Run& run = tracked.run;
+  const Policy& policy = run.policy();
+  const Allowance allowance = policy.for_assigning(tracked.many_unassigned());
+  const std::size_t block_size = run.options.block_size;
+  Population known = population_of(tracked);
+  for (Group& pool : known.pools) pool = pick(tracked.answers().items(), pool);
+  const auto grow_with = [&](const BlockMaker& make_block) {
+    return grow(run, tracked.k(), make_block, tracked.answers().items(), allowance);
+  };
+
+  double odds = 1 / policy.risk() - 1;
+  const bool vector = fits_kernels(tracked) && !policy.hurried();
+  const bool capped = allowance.queries != unlimited || allowance.rounds != unlimited;
+  const Rehearsal need =
+      vector && capped ? rehearse(known, odds, Leftovers::return_unsure, block_size) : Rehearsal();
+  if (!vector || busy_share * real(need.rounds) > real(allowance.rounds)) {
+    return grow_with([&] {
+      return std::make_unique<PosteriorBlock>(known, tracked.model(), policy.risk(),
+                                              tracked.tight() ? Leftovers::keep : leftovers,
+                                              tracked.tight());
+    });
+  }
+  const double per_item = real(allowance.queries) / real(tracked.unseen());
+  // A small run varies more than a large one.
+  if (need.per_item > (budget_margin - 0.3 / std::sqrt(real(tracked.unseen()))) * per_item) {
+    odds = affordable_odds(known, odds, per_item, block_size);
+    leftovers = Leftovers::keep;
+    run.outcome.status = Status::budget;
+  }
+  const Schedule schedule(known, odds, leftovers, block_size);
+  return grow_with([&] { return std::make_unique<VectorBlock>(schedule); });
+}
+
+/// Admits the returned items, with their answers and the witnesses who gave them.
+void take_back(Tracked& tracked, const Growth& growth) {
+  Clustering& clustering = tracked.clustering();
+  const Slot first = u32(tracked.size());
+  std::unordered_map<Item, Slot> slots;
+  for (Slot slot = 0; slot < first; ++slot) {
+    if (clustering.represents(slot) == alone) continue;
+    if (!growth.report.returned.empty()) slots[tracked.answers().item(slot)] = slot;
+    if (clustering.error(slot) <= tracked.run.policy().risk())
+      clustering.fix(slot, clustering.label(slot), clustering.error(slot));
+  }
+  for (Cluster c = 0; c < tracked.k(); ++c) clustering.add_untracked(c, growth.sizes[c]);
+  for (const Item item : growth.report.returned)
+    clustering.set_unassigned(slots[item] = tracked.admit_item(item), true);
+
+  const Slot witnesses = u32(tracked.size());
+  std::vector<AnsweredPair> answers;
+  for (const ReturnedAnswer& said : growth.report.answers) {
+    if (!slots.contains(said.other))
+      clustering.fix(slots[said.other] = tracked.admit_item(said.other), said.other_label, 0);
+    answers.push_back({slots[said.item], slots[said.other], said.answer});
+  }
+  tracked.record_returned(answers, first, witnesses);
+}
+
 }  // namespace
 
-bool fits_blocks(const Survey& survey) {
-  const Model rates = survey.model.base();
-  return survey.model.uniform() && !survey.misfit() && survey.k() <= Schedule::max_clusters &&
-         rates.same_yes > rates.different_yes;
+std::size_t pool_wanted(const Tracked& tracked, double risk) {
+  // A long walk takes 2.5 times the mean. Each sweep uses as many members as its longest visit,
+  // which grows with the log of k.
+  const double nats = 2.5 * -std::log(risk) + 8 * std::log(real(tracked.k()));
+  const double information = std::min(tracked.model().confirms(), tracked.model().rejects());
+  return std::min(kernels::max_pool, count_of(nats / information) + 10);
 }
 
-void fix_members(Survey& survey, double risk) {
-  for (Slot slot = 0; slot < survey.items.size(); ++slot) {
-    if (survey.anchor[slot] != alone && survey.items[slot].doubt <= risk) {
-      survey.fix(slot, survey.anchor[slot]);
-    }
-  }
+double expected_unassigned(const Tracked& tracked) {
+  return real(tracked.clustering().unassigned_count()) * real(tracked.run.n) / real(tracked.size());
 }
 
-void search_as_block(const Run& run, Survey& survey, Slot first) {
-  run.querier.enter("survey");
-  Population known = population(run, survey);
-  known.scarce.assign(survey.k(), false);
-  const Schedule schedule(known, 1 / run.risk(), Leftovers::return_all,
-                          survey.items.size() - first);
-  const BlockLayout layout(survey.items.size(), 2 * survey.items.size(), run.options.seed);
+void search_as_block(Tracked& tracked, Slot first) {
+  constexpr std::size_t many_clusters = 32;  // with fewer, assigning is quick enough
+  const Policy& policy = tracked.run.policy();
+  if (tracked.k() < many_clusters || !fits_kernels(tracked) || tracked.tight() ||
+      tracked.answers().degree(first) > 0 || policy.for_pilot().rounds < 4 * tracked.k())
+    return;
+  tracked.run.querier.enter("survey");
+  Population known = population_of(tracked);
+  known.scarce.assign(tracked.k(), false);
+  const Schedule schedule(known, 1 / policy.risk(), Leftovers::return_all, tracked.size() - first);
+  const BlockLayout layout(tracked.size(), 2 * tracked.size(), tracked.run.options.seed);
   const Group earlier = indices(first);
-  Block block;
-  block.start(schedule, {&layout, 0, earlier});
+  VectorBlock block(schedule);
+  block.start({&layout, 0, earlier, policy.for_pilot()});
   for (Questions pairs; block.pose(); block.absorb()) {
     pairs.a.assign(block.a().begin(), block.a().end());
     pairs.b.assign(block.b().begin(), block.b().end());
-    survey.ask(pairs);
+    tracked.ask(pairs);
     std::ranges::copy(pairs.answers, block.answers().begin());
   }
-  for (Slot slot = first; slot < survey.items.size(); ++slot)
-    survey.anchor[slot] = survey.items[slot].label = block.labels()[slot];
+  for (Slot slot = first; slot < tracked.size(); ++slot) {
+    if (block.labels()[slot] == alone) continue;
+    tracked.clustering().place(slot, {block.labels()[slot], 1, block.errors()[slot]});
+  }
 }
 
-Growth grow_from_survey(const Run& run, const Survey& survey, Leftovers leftovers) {
-  const std::size_t block_size = run.options.block_size;
-  const double unseen = real(run.n - survey.items.size());
-  Population known = population(run, survey);
-  for (Group& pool : known.pools) {
-    for (Item& member : pool) member = survey.items[member].item;
-  }
-  double odds = 1 / run.risk() - 1;
+void assign_in_blocks(Tracked& tracked) {
+  const Run& run = tracked.run;
   run.querier.enter("grow");
-  if (run.options.budget) {
-    const double per_item = real(run.querier.budget_left()) / unseen;
-    // A short last block, or a small run, varies more than a full block.
-    const double margin = budget_margin - 0.3 / std::sqrt(unseen);
-    if (rehearse(known, odds, Leftovers::return_unsure, block_size) > margin * per_item) {
-      odds = affordable_odds(known, odds, per_item, block_size);
-      leftovers = Leftovers::keep;
-      run.outcome.status = Status::budget;
-    }
-  }
-  Group surveyed;
-  for (const Surveyed& item : survey.items) surveyed.push_back(item.item);
-  return grow(run, Schedule(known, odds, leftovers, block_size), surveyed,
-              run.querier.budget_left());
-}
-
-void take_back(Survey& survey, const Growth& growth, double risk) {
-  fix_members(survey, risk);
-  survey.veterans = u32(survey.items.size());
-  survey.outside = growth.sizes;
-  for (const Item item : growth.report.returned) survey.items[survey.admit(item)].parked = true;
-  survey.first_witness = u32(survey.items.size());
-  for (const ReturnedAnswer& said : growth.report.answers) {
-    const bool stranger = !survey.has(said.other);
-    const Slot other = survey.admit(said.other);
-    if (stranger) survey.fix(other, said.other_label);
-    survey.record(survey.admit(said.item), other, said.answer);
-  }
+  const bool too_many = expected_unassigned(tracked) > 2 * returned_limit;
+  const Growth growth =
+      grow_from(tracked, too_many ? Leftovers::return_unsure : Leftovers::return_all);
+  tracked.close();
+  run.outcome.unplaceable += growth.report.unplaceable;
+  if (growth.stopped) throw Interrupted{};
+  if (growth.report.cut_short) run.outcome.status = Status::budget;
+  run.querier.enter("survey");
+  tracked.fix_model();  // from here on, representatives are asked by the hard cases only
+  take_back(tracked, growth);
 }
 
 }  // namespace hearsay

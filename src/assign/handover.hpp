@@ -1,28 +1,24 @@
-// Between the survey and the blocks: what the blocks are told, and what they hand back.
+// Between the tracked items and the blocks: what the blocks are told, and what they return.
 #pragma once
 
-#include "assign/grow.hpp"
 #include "assign/tracked.hpp"
 
 namespace hearsay {
 
-/// The most doubt that a member of a pool may keep, which a tight budget makes use of.
-inline constexpr double thrifty_member_risk = 2e-3;
+/// Unassigned items that are cheap to take back from the blocks, at hundreds of bytes each.
+inline constexpr double returned_limit = 100'000;
 
-/// Blocks know only two rates, and independent errors.
-bool fits_blocks(const Survey& survey);
+/// The representatives that a cluster needs, so that few items run out of them.
+std::size_t pool_wanted(const Tracked& tracked, double risk);
 
-/// Makes final the members that have met the goal, and frees their answers.
-void fix_members(Survey& survey, double risk);
+/// The unassigned items that the whole run would have, at the rate of the tracked ones.
+double expected_unassigned(const Tracked& tracked);
 
-/// Gives the slots from `first` on a label through one block. With many clusters that is far faster
-/// than settling, which takes time in proportion to k for each round.
-void search_as_block(const Run& run, Survey& survey, Slot first);
+/// Gives the slots from `first` on a label through one vector block, if the model allows. With many
+/// clusters that is far faster than assigning them one by one.
+void search_as_block(Tracked& tracked, Slot first);
 
-/// Places every item outside the survey, as surely as the budget allows.
-Growth grow_from_survey(const Run& run, const Survey& survey, Leftovers leftovers);
-
-/// Admits the items that the blocks could not place, with their answers.
-void take_back(Survey& survey, const Growth& growth, double risk);
+/// Assigns every unseen item in blocks, as surely as the caps allow, and tracks those that return.
+void assign_in_blocks(Tracked& tracked);
 
 }  // namespace hearsay

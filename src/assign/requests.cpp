@@ -1,138 +1,157 @@
 #include "assign/requests.hpp"
 
-#include "support/numbers.hpp"
-
 namespace hearsay {
 namespace {
 
-constexpr float negligible = -45;            // log-odds that no goal can notice
-constexpr double confident = 0.15;           // below this doubt an item stops searching
-constexpr std::size_t misfit_patience = 48;  // correlated errors do not average out past this
+constexpr double walk_lengths = 6;  // times the mean of the slowest test: no sound walk is longer
+constexpr std::size_t overdispersed_patience = 48;  // correlated errors do not average out past it
+
+// A round asks for this share of the nats still needed, so that the last does not overshoot: less
+// than half where partners ask too. And it risks no more than this share of the nats won so far.
+constexpr float confirming_step = 0.45F, rejecting_step = 0.6F, stake = 0.7F;
+// Asking one in this many of the near-ties at once wastes few queries and saves most rounds.
+constexpr std::size_t ties_per_question = 8;
+constexpr float near_tie = 0.37F;       // one nat
+constexpr float searching_nats = 0.5F;  // a first look at a cluster
+
+/// With this many rounds left: the share of the need that the round covers, and the factor on it.
+/// The last round must suffice even with bad luck, and the one before it for most items.
+std::pair<float, float> reach_and_depth(std::uint64_t rounds) {
+  if (rounds <= 2) return rounds == 1 ? std::pair(1.0F, 3.5F) : std::pair(0.75F, 2.0F);
+  return {2 / static_cast<float>(rounds), 1.3F};
+}
 
 }  // namespace
 
-Round::Round(const Survey& surveyed, const Goal& wanted, std::uint64_t rounds)
-    : survey(surveyed), goal(wanted), rounds_left(rounds), members(survey.members()) {
-  for (const double weight : survey.weights()) {
-    log_weights.push_back(weight > 0 ? static_cast<float>(std::log(weight)) : -1e30F);
+Pace::Pace(const NoiseModel& noise, std::size_t k, Goal wanted, std::uint64_t rounds)
+    : model(noise),
+      goal(wanted),
+      rounds_left(rounds),
+      clusters(static_cast<float>(k)),
+      confirms(k) {
+  for (std::size_t kind = 0; kind < model.kinds().size(); ++kind) {
+    rejects[kind] = static_cast<float>(model.rejects(kind));
+    for (Cluster c = 0; c < k; ++c) confirms[c][kind] = static_cast<float>(model.confirms(c, kind));
   }
-  const auto [p, q] = survey.model.base();
-  constexpr double least = 1e-4;
-  confirms = std::max(least, divergence(p, q) * survey.answered);
-  rejects = std::max(least, divergence(q, p) * survey.answered);
-  // Six times the mean length of the slowest test is more than any sound walk takes.
   const double nats = 3 - std::log(goal.risk);
-  const double slowest = std::max(least, survey.model.least_information() * survey.answered);
-  patience = survey.misfit() ? std::max(misfit_patience, count_of(2 * nats / confirms))
-                             : count_of(6 * nats / slowest) + 16;
+  patience = u32(std::min<std::size_t>(
+      UINT16_MAX, model.overdispersed()
+                      ? std::max(overdispersed_patience, count_of(2 * nats / model.confirms()))
+                      : count_of(walk_lengths * nats / model.least_information()) + 16));
 }
 
-void Assessor::assess(const Round& round, Slot slot) {
-  const std::size_t k = round.survey.k();
-  slot_ = slot;
-  tallies_.count(round.survey, slot);
-  scores_ = round.log_weights;
-  for (Cluster c = 0; c < k; ++c) {
-    const Tallies::Counts counts = tallies_[c];
-    if (counts.yes + counts.no == 0) continue;
-    round.survey.model.credit(c, static_cast<float>(counts.yes), static_cast<float>(counts.no),
-                              scores_.data());
-  }
-  const auto best = static_cast<std::size_t>(std::ranges::max_element(scores_) - scores_.begin());
-  const float top = scores_[best];
-  double others = 0;
-  // Clusters with the same size and answers are common, so the last exponential is kept.
-  float last = 0;
-  double last_odds = 1;
-  for (std::size_t c = 0; c <= k; ++c) {
-    scores_[c] -= top;
-    if (c == best || scores_[c] < negligible) continue;
-    if (scores_[c] != last) last_odds = std::exp(last = scores_[c]);
-    others += last_odds;
-  }
-  label = best == k ? alone : u32(best);
-  doubt = others / (1 + others);
+float Requester::behind(std::uint32_t candidate) const {
+  return quick_log((1 - verdict_.error + 1e-6F) / (candidates_.chances[candidate] + 1e-30F));
 }
 
-void Assessor::wish(Cluster cluster, double answers) {
-  const auto count = static_cast<std::size_t>(std::clamp(answers, 1.0, real(unasked_[cluster])));
-  wishes_.push_back({cluster, u32(count)});
+void Requester::request(std::uint32_t candidate, float answers) {
+  const auto most = static_cast<float>(candidates_.unasked[candidate]);
+  requests_.push_back({candidate, u32(std::clamp(answers, 1.0F, most))});
 }
 
-void Assessor::wish_in_haste(const Round& round, double need) {
-  // The last round must suffice even with bad luck; the one before it should for most items.
-  const double left = real(round.rounds_left);
-  const double reach = left == 1 ? 1 : left == 2 ? 0.75 : 2 / left;
-  const double window = reach * (need + 3);
-  const double depth = (left == 1 ? 3.5 : left == 2 ? 2 : 1.3) * reach * need;
-  const bool sure = doubt < confident;
-  for (const Cluster c : open_) {
-    const double behind = -scores_[c];
-    if (c == label && sure) {
-      const double bold = std::min(0.6 * need, -std::log(doubt) * 1.5);
-      wish(c, 1 + std::max(depth, bold) / round.confirms);
-    } else if (label == alone && sure) {
-      const double excess = scores_[c] - std::log(round.goal.none_risk / real(open_.size()));
-      wish(c, 1 + std::max(1.0, depth / need) * excess / round.rejects);
-    } else if (behind < window && (!sure || left <= 2)) {
-      wish(c, 0.5 + depth * (1 - behind / window) / round.rejects);
+void Requester::ask_ahead(float need) {
+  const auto [reach, factor] = reach_and_depth(pace_->rounds_left);
+  const float window = reach * (need + 3);
+  const float depth = factor * reach * need;
+  const float rejects = pace_->rejects[verdict_.kind];
+  const bool sure = verdict_.error < confident;
+  const float least = (1 - verdict_.error) * quick_exp(-window);
+  for (const std::uint32_t c : open_) {
+    if (c == verdict_.best && sure) {
+      const float bold = std::min(rejecting_step * need, -quick_log(verdict_.error) * 1.5F);
+      request(c,
+              1 + std::max(depth, bold) / pace_->confirms[candidates_.clusters[c]][verdict_.kind]);
+    } else if (verdict_.best == alone && sure) {
+      const auto each = static_cast<float>(pace_->goal.none_risk / real(open_.size()));
+      request(c, 1 + std::max(1.0F, depth / need) * (-behind(c) - quick_log(each)) / rejects);
+    } else if ((!sure || pace_->rounds_left <= 2) && candidates_.chances[c] > least) {
+      // Most of these come to one answer, which needs no logarithm.
+      request(c, depth < 1.5F * rejects ? 1 : 0.5F + depth * (1 - behind(c) / window) / rejects);
     }
   }
 }
 
-void Assessor::wish_to_search(const Round& round) {
-  // Asking an eighth of the near-ties at once wastes few queries and saves most of the rounds.
-  const auto likelier = [&](Cluster a, Cluster b) {
-    return std::pair(-scores_[a], a) < std::pair(-scores_[b], b);
+void Requester::search() {
+  const auto chances = candidates_.chances;
+  const auto likelier = [&](std::uint32_t a, std::uint32_t b) {
+    return chances[a] > chances[b] || (chances[a] == chances[b] && a < b);
   };
-  const float lead = scores_[*std::ranges::min_element(open_, likelier)];
-  std::erase_if(open_, [&](Cluster c) { return scores_[c] < lead - 1; });
-  const std::size_t count = 1 + open_.size() / 8;
+  const float lead = chances[*std::ranges::min_element(open_, likelier)];
+  std::erase_if(open_, [&](std::uint32_t c) { return chances[c] < lead * near_tie; });
+  const std::size_t count = 1 + open_.size() / ties_per_question;
   std::ranges::partial_sort(open_, open_.begin() + static_cast<std::ptrdiff_t>(count), likelier);
-  for (const Cluster c : std::span(open_).first(count)) wish(c, 0.5 / round.rejects);
+  for (const std::uint32_t c : std::span(open_).first(count))
+    request(c, searching_nats / pace_->rejects[verdict_.kind]);
 }
 
-const std::vector<Wish>& Assessor::wishes(const Round& round) {
-  wishes_.clear();
-  if (round.goal.met(label, doubt)) return wishes_;
-  const std::size_t k = round.survey.k();
-  const double risk = label == alone ? round.goal.none_risk : round.goal.risk;
-
-  // Doubt that no question can remove sets a floor on what is worth asking about.
-  unasked_.resize(k);
-  float stuck = negligible;
-  for (Cluster c = 0; c < k; ++c) {
-    const std::size_t others = round.members[c].size() - (round.survey.anchor[slot_] == c ? 1 : 0);
-    const std::size_t reach = std::min(others, round.patience);
-    unasked_[c] = reach - std::min<std::size_t>(reach, tallies_[c].asked());
-    if (unasked_[c] == 0 && c != label) stuck = std::max(stuck, scores_[c]);
+// Only a cluster that it is not in can show whether an item says the same to all.
+void Requester::control() {
+  const auto chances = candidates_.chances;
+  const auto favourite = u32(std::ranges::max_element(chances) - chances.begin());
+  const float error = verdict_.best == alone ? verdict_.error : verdict_.indifferent;
+  const float need = quick_log(error / static_cast<float>(pace_->goal.risk));
+  const float share = pace_->rounds_left <= 2 ? 2 : rejecting_step;
+  const float answers = share * need / pace_->rejects[pace_->model.kinds().size() - 1];
+  std::uint32_t chosen = alone;
+  for (std::uint32_t c = 0; c < chances.size(); ++c) {
+    const bool taken = std::ranges::count(requests_, c, &Request::candidate) > 0;
+    if (c == favourite || taken || candidates_.unasked[c] == 0) continue;
+    if (chosen == alone || candidates_.unasked[c] > candidates_.unasked[chosen]) chosen = c;
   }
-  const bool own_open = label != alone && unasked_[label] > 0;
-  if (label != alone) stuck = own_open ? negligible : std::max(stuck, scores_[k]);
-  const double floor = std::max<double>(std::log(risk), stuck) - std::log(real(k));
+  if (chosen != alone) request(chosen, answers);
+}
+
+std::span<const Request> Requester::plan(const Pace& pace, const Verdict& verdict,
+                                         const Candidates& candidates) {
+  pace_ = &pace;
+  verdict_ = verdict;
+  candidates_ = candidates;
+  requests_.clear();
+  const std::uint32_t best = verdict.best;
+  if (!pace.model.kinds()[verdict.kind].placeable()) {
+    control();
+    return requests_;
+  }
+  const auto risk = static_cast<float>(best == alone ? pace.goal.none_risk : pace.goal.risk);
+  const bool needs_control = best != alone && verdict.indifferent > risk / 2;
+  if (needs_control) verdict_.error = std::max(verdict.error - verdict.indifferent, 1e-30F);
+  const bool sure = verdict_.error < confident;
+  const bool own_open = best != alone && candidates.unasked[best] > 0;
+  const float margin = quick_log((1 - verdict_.error + 1e-6F) / verdict_.error);
+  const float need = -quick_log(risk) - margin;
+
+  // Error that no question can remove sets a floor on what is worth asking about.
+  float floor = risk;
   open_.clear();
-  for (Cluster c = 0; c < k; ++c) {
-    if (unasked_[c] > 0 && scores_[c] > floor) open_.push_back(c);
-  }
-  if (open_.empty()) return wishes_;
-
-  const double margin = std::log((1 - doubt) / doubt);
-  const double need = -std::log(risk) - margin;
-  if (round.rounds_left <= haste_rounds && (own_open || doubt >= confident || label == alone)) {
-    wish_in_haste(round, std::max(need, 0.5));
-  }
-  if (!wishes_.empty()) return wishes_;
-  if (doubt >= confident) {
-    wish_to_search(round);
-  } else if (own_open) {
-    // Less than half of the need, since partners ask too; and never far more than has been won.
-    wish(label, std::min(0.45 * need, 0.7 * margin) / round.confirms);
+  if (own_open && sure && pace.rounds_left > 2) {
+    open_.push_back(best);
   } else {
-    for (const Cluster c : open_) {
-      wish(c, std::min(0.6 * (scores_[c] - floor), 0.7 * margin) / round.rejects);
+    for (std::uint32_t c = 0; c < candidates.chances.size() && !own_open; ++c) {
+      if (candidates.unasked[c] == 0 && c != best) floor = std::max(floor, candidates.chances[c]);
+    }
+    if (best != alone && !own_open) floor = std::max(floor, verdict.none);
+    floor /= pace.clusters;
+    for (std::uint32_t c = 0; c < candidates.chances.size(); ++c) {
+      if (candidates.unasked[c] > 0 && candidates.chances[c] > floor) open_.push_back(c);
     }
   }
-  return wishes_;
+
+  if (!open_.empty() && (!needs_control || verdict_.error > risk / 2)) {
+    if (pace.in_haste() && (own_open || !sure || best == alone)) ask_ahead(std::max(need, 0.5F));
+    if (requests_.empty() && !sure) {
+      search();
+    } else if (requests_.empty() && own_open) {
+      request(best, std::min(confirming_step * need, stake * margin) /
+                        pace.confirms[candidates.clusters[best]][verdict.kind]);
+    } else if (requests_.empty()) {
+      for (const std::uint32_t c : open_) {
+        const float excess = quick_log(candidates.chances[c] / floor);
+        request(c, std::min(rejecting_step * excess, stake * margin) / pace.rejects[verdict.kind]);
+      }
+    }
+  }
+  if (needs_control && sure) control();
+  return requests_;
 }
 
 }  // namespace hearsay

@@ -1,65 +1,74 @@
-// One surveyed item: where it probably belongs, and which clusters it should ask next.
+// Which clusters an item asks next, and how often. Tracked items and posterior blocks share this.
 #pragma once
 
-#include "assign/tracked.hpp"
+#include "model/verdict.hpp"
 
 namespace hearsay {
 
-/// With no more rounds left than this, items ask ahead of need.
-inline constexpr std::uint64_t haste_rounds = 48;
-
 /// When an item may rest.
 struct Goal {
-  double risk = 0;                 ///< in a cluster, with at most this doubt
-  double none_risk = 0;            ///< in none of them, with at most this doubt
-  std::uint64_t spare_rounds = 0;  ///< rounds to leave for later steps
-  bool silent = false;             ///< ask nothing: only draw what follows from the answers held
-  bool everyone = false;           ///< also look again at the members that have met the goal
+  double risk = 0;       ///< in a cluster, with at most this error probability
+  double none_risk = 0;  ///< in none of them, with at most this
 
-  [[nodiscard]] bool met(Cluster label, double doubt) const {
-    return doubt <= (label == alone ? none_risk : risk);
+  /// An item that seems unplaceable is not looked at again, so that must be as sure as a label.
+  [[nodiscard]] bool met(bool unassigned, double error) const {
+    return error <= (unassigned ? none_risk : risk);
   }
 };
 
-struct Wish {
-  Cluster cluster = 0;
-  std::uint32_t answers = 0;
+/// Below this error probability an item stops searching, and confirms its cluster.
+inline constexpr double confident = 0.15;
+
+struct Request {
+  std::uint32_t candidate = 0, answers = 0;
 };
 
-/// The state of a round, shared by all items.
-struct Round {
-  Round(const Survey& surveyed, const Goal& wanted, std::uint64_t rounds);
+/// What all items share in one round.
+struct Pace {
+  Pace(const NoiseModel& noise, std::size_t k, Goal wanted, std::uint64_t rounds);
 
-  const Survey& survey;
+  [[nodiscard]] bool in_haste() const { return rounds_left <= Policy::haste_rounds; }
+  [[nodiscard]] bool rests(const Verdict& verdict) const {
+    return goal.met(verdict.best == alone && model.kinds()[verdict.kind].placeable(),
+                    verdict.error);
+  }
+
+  const NoiseModel& model;
   Goal goal;
   std::uint64_t rounds_left;
-  std::vector<Group> members;
-  std::vector<float> log_weights;
-  double confirms, rejects;  ///< nats per question from the right cluster, and from a wrong one
-  std::size_t patience;      ///< the most that an item asks of one cluster
+  float clusters;
+  std::vector<ByKind> confirms;  ///< per cluster: nats per question from one of its own items
+  ByKind rejects{};              ///< and from any other
+  std::uint32_t patience;        ///< the most that an item asks of one cluster
 };
 
-class Assessor {
- public:
-  /// Sets `label` and `doubt` from the answers that the item holds.
-  void assess(const Round& round, Slot slot);
-  /// What the item last assessed should ask; nothing if no answer within reach could help.
-  const std::vector<Wish>& wishes(const Round& round);
+/// An item's candidates, as the posterior has weighed them.
+struct Candidates {
+  std::span<const Cluster> clusters;
+  std::span<const float> chances;
+  std::span<const std::uint32_t> unasked;  ///< representatives left to ask
+};
 
-  Cluster label = alone;
-  double doubt = 1;
+/// Scratch space for one item after another.
+class Requester {
+ public:
+  /// For an item that may not rest. Nothing, if no answer within reach could help it.
+  std::span<const Request> plan(const Pace& pace, const Verdict& verdict,
+                                const Candidates& candidates);
 
  private:
-  void wish(Cluster cluster, double answers);
-  void wish_in_haste(const Round& round, double need);
-  void wish_to_search(const Round& round);
+  void request(std::uint32_t candidate, float answers);
+  void ask_ahead(float need);
+  void search();
+  void control();
+  /// The log-odds by which a candidate trails the verdict.
+  [[nodiscard]] float behind(std::uint32_t candidate) const;
 
-  Slot slot_ = 0;
-  Tallies tallies_;
-  std::vector<float> scores_;         ///< log-odds against the likeliest hypothesis
-  std::vector<std::size_t> unasked_;  ///< members left to ask, per cluster
-  std::vector<Cluster> open_;         ///< clusters that matter and can be asked
-  std::vector<Wish> wishes_;
+  const Pace* pace_ = nullptr;
+  Verdict verdict_;
+  Candidates candidates_;
+  std::vector<std::uint32_t> open_;  ///< the candidates that matter and can be asked
+  std::vector<Request> requests_;
 };
 
 }  // namespace hearsay

@@ -9,27 +9,10 @@
 #include <bit>
 #include <vector>
 
-#include "graph/bit_graph.hpp"
-#include "hearsay/result.hpp"
+#include "assign/block.hpp"
 #include "kernels/kernels.hpp"
 
 namespace hearsay {
-
-/// What the survey learned.
-struct Population {
-  Model rates;
-  double answered = 1;
-  std::vector<double> weights;  ///< one per cluster, then one for "none of them"
-  std::vector<Group> pools;     ///< sure members of each cluster, as items
-  std::vector<bool> scarce;     ///< so small that all its members should go to the survey
-};
-
-/// What a block does with an item that it cannot place.
-enum class Leftovers {
-  return_all,     ///< hand it to the survey, with its answers, as soon as no cluster seems likely
-  return_unsure,  ///< rule out every cluster first; hand back only those that run out of members
-  keep            ///< there is no budget for a second look: guess
-};
 
 struct Schedule {
   Schedule(const Population& population, double goal_odds, Leftovers policy,
@@ -52,14 +35,11 @@ struct Schedule {
   float entry;                        ///< odds at which it starts to confirm in pairs
   float yes, no, barrier;
   float failure;  ///< the chance that a visit to the right cluster fails
-  float none_confidence = 0;
+  float none_error = 0;
   std::vector<float> both_wrong_yes;  ///< per cluster
   std::size_t stride = 1;             ///< of the pools
   std::size_t lanes;
   std::size_t shifts;  ///< partners that an item gets in one epoch
 };
-
-/// The members that a cluster needs so that few items run out of them.
-std::size_t pool_wanted(Model rates, double answered, double risk, std::size_t k);
 
 }  // namespace hearsay

@@ -23,27 +23,14 @@ constexpr std::size_t log_ahead = 256;  // entries fetched early, since the log 
 
 }  // namespace
 
-void Block::WalkerColumns::resize(std::size_t size) {
+void VectorBlock::WalkerColumns::resize(std::size_t size) {
   item.resize(size);
   walk.resize(size);
   for (Column<std::int32_t>* column : {&visit, &next, &span}) column->resize(size);
 }
 
-void Block::fill_pools() {
-  // Each block starts elsewhere in each pool, so that no member has a say about every item.
-  const std::vector<Group>& pools = schedule_->known.pools;
-  pools_.assign((pools.size() + 1) * schedule_->stride, kernels::no_member);
-  Random random(task_.seed, Purpose::pools, task_.index);
-  for (std::size_t c = 0; c < pools.size(); ++c) {
-    const auto middle = pools[c].begin() + random.below(pools[c].size());
-    std::rotate_copy(pools[c].begin(), middle, pools[c].end(), &pools_[c * schedule_->stride]);
-  }
-}
-
-void Block::start(const Schedule& schedule, const BlockTask& task) {
-  schedule_ = &schedule;
-  task_ = task;
-  report_ = {};
+void VectorBlock::start(const BlockTask& task) {
+  const Schedule& schedule = *schedule_;
   const std::size_t size = task.layout->positions();
   walkers_.resize(size + 2 * padding);
   spare_.resize(size + 2 * padding);
@@ -54,22 +41,16 @@ void Block::start(const Schedule& schedule, const BlockTask& task) {
   no_answers_.resize(size + padding, Answer::none);
   buckets_.resize(schedule.known.pools.size() * schedule.lanes);
   for (Bucket& bucket : buckets_) bucket.size = 0;
-  searching_ = joining_ = paired_ = epoch_ = posed_ = logged_ = 0;
+  searching_ = joining_ = paired_ = epoch_ = 0;
   goal_ = schedule.goal;
   pairing_ = schedule.entry < goal_;
-  fill_pools();
+  const std::vector<Group>& pools = schedule.known.pools;
+  pools_.assign((pools.size() + 1) * schedule.stride, kernels::no_member);
+  for (std::size_t c = 0; c < pools.size(); ++c)
+    copy_pool(pools[c], mix(task.seed + task.index) + c, &pools_[c * schedule.stride]);
 
-  labels_.assign(size, alone);
-  errors_.assign(size, 1);
-  Item* const items = spare_.item.data();
-  joining_ = task.layout->shuffled_items(task.index, items);
-  if (!task.surveyed.empty()) {
-    std::vector<std::uint8_t> skipped(size);
-    for (const Item item : task.surveyed) skipped[position(item)] = 1;
-    const auto skip = [&](Item item) { return skipped[position(item)] != 0; };
-    joining_ = static_cast<std::size_t>(std::remove_if(items, items + joining_, skip) - items);
-  }
-  size_ = joining_;
+  begin(task, pools.size(), spare_.item.data());
+  joining_ = size_;
   std::fill_n(spare_.walk.begin(), joining_, 1.0F);
   std::fill_n(spare_.next.begin(), joining_, -1);
   for (auto* column : {&spare_.visit, &spare_.span}) {
@@ -77,35 +58,17 @@ void Block::start(const Schedule& schedule, const BlockTask& task) {
   }
 }
 
-void Block::place(Item item, Cluster cluster, float odds) {
-  const std::size_t at = position(item);
-  labels_[at] = cluster;
-  errors_[at] = 1 / (1 + odds);
+void VectorBlock::place(Item item, Cluster cluster, float odds) {
+  set_result(item, cluster, 1 / (1 + odds));
 }
 
-void Block::guess(Item item, std::int32_t visit, float odds) {
+void VectorBlock::guess(Item item, std::int32_t visit, float odds) {
   report_.cut_short = true;
   if (odds >= 1 || task_.always_guess) place(item, schedule_->cluster(visit), odds);
 }
 
-void Block::extend_log(std::size_t count) {
-  logged_ += count;
-  if (logged_ + padding <= log_a_.size()) return;
-  // Pages that are never written cost nothing, so the log starts long enough for most blocks.
-  const std::size_t size = std::max(
-      4 * logged_, size_ * (64 + std::min<std::size_t>(2 * schedule_->known.pools.size(), 512)));
-  const auto lengthen = [&](auto& column) {
-    std::remove_reference_t<decltype(column)> longer(size + padding);
-    std::copy_n(column.begin(), logged_ - count, longer.begin());
-    column = std::move(longer);
-  };
-  lengthen(log_a_);
-  lengthen(log_b_);
-  lengthen(log_answers_);
-}
-
 // A walker joins with a step that has no answer, which finds the member for it to ask.
-void Block::join_search(Item item, Paused state, float walk) {
+void VectorBlock::join_search(Item item, Paused state, float walk) {
   const kernels::Walkers to = spare_.at(joining_++);
   *to.item = item;
   *to.visit = state.visit;
@@ -114,7 +77,7 @@ void Block::join_search(Item item, Paused state, float walk) {
   *to.span = state.span;
 }
 
-void Block::search(std::span<const Answer> answers) {
+void VectorBlock::search(std::span<const Answer> answers) {
   const Schedule& plan = *schedule_;
   const kernels::SearchRule rule{plan.visits.data(),
                                  pools_.data(),
@@ -130,7 +93,7 @@ void Block::search(std::span<const Answer> answers) {
   leave_search(answers.size() - kept);
 }
 
-void Block::leave_search(std::size_t count) {
+void VectorBlock::leave_search(std::size_t count) {
   const Schedule& plan = *schedule_;
   const std::size_t k = plan.known.pools.size();
   const bool can_return = plan.leftovers != Leftovers::keep;
@@ -141,7 +104,7 @@ void Block::leave_search(std::size_t count) {
     const float start = plan.start(visit);
     const float odds = start * spare_.walk[i];
     if (cluster == k && plan.leftovers != Leftovers::return_all) {
-      errors_[position(item)] = 1 - plan.none_confidence;
+      set_result(item, alone, plan.none_error);
     } else if (cluster == k || odds < (pairing_ ? plan.entry : goal_)) {
       can_return ? report_.returned.push_back(item) : guess(item, visit, odds);
     } else if (can_return && plan.known.scarce[cluster]) {
@@ -156,13 +119,13 @@ void Block::leave_search(std::size_t count) {
   }
 }
 
-void Block::Bucket::enlarge() {
+void VectorBlock::Bucket::enlarge() {
   item.resize(2 * (size + padding));
   odds.resize(item.size());
   floor.resize(item.size());
 }
 
-inline void Block::join_bucket(Cluster cluster, Item item, float odds, float floor) {
+inline void VectorBlock::join_bucket(Cluster cluster, Item item, float odds, float floor) {
   Bucket& bucket = buckets_[cluster * schedule_->lanes + (mix(item) & (schedule_->lanes - 1))];
   if (bucket.size + padding >= bucket.item.size()) [[unlikely]]
     bucket.enlarge();
@@ -174,7 +137,7 @@ inline void Block::join_bucket(Cluster cluster, Item item, float odds, float flo
 
 // Calls visit(cluster, x, i, y, j, count) for each run of pairs (x[i + r], y[j + r]).
 template <class Visit>
-void Block::for_each_meeting(Visit visit) {
+void VectorBlock::for_each_meeting(Visit visit) {
   const std::size_t shifts = schedule_->shifts;
   for (std::size_t b = 0; b < buckets_.size(); ++b) {
     if ((b ^ epoch_) < b) continue;
@@ -194,7 +157,7 @@ void Block::for_each_meeting(Visit visit) {
   }
 }
 
-bool Block::pose_epoch() {
+bool VectorBlock::pose_epoch() {
   ++epoch_;
   for_each_meeting(
       [&](std::size_t, Bucket& x, std::size_t i, Bucket& y, std::size_t j, std::size_t count) {
@@ -208,23 +171,23 @@ bool Block::pose_epoch() {
           std::memcpy(&log_b_[logged_ - count + r], &y.item[j + r], padding * sizeof(Item));
         }
       });
-  if (logged_ <= task_.budget) return logged_ > posed_;
+  if (logged_ <= task_.allowance.queries) return logged_ > posed_;
   logged_ = posed_;
   end_pairing();
   return false;
 }
 
-void Block::steer() {
-  if (schedule_->leftovers != Leftovers::keep || task_.budget == Querier::unlimited) return;
+void VectorBlock::steer() {
+  if (schedule_->leftovers != Leftovers::keep || task_.allowance.queries == unlimited) return;
   BudgetControl control;
   for (const Bucket& bucket : buckets_) control.add(std::span(bucket.odds).first(bucket.size));
-  const double budget = real(task_.budget);
+  const double budget = real(task_.allowance.queries);
   const double reserve = std::max(least_reserve, reserve_per_nat * std::log(schedule_->goal));
   goal_ = control.goal(*schedule_, (1 - reserve) * budget - real(logged_), real(searching_),
                        budget / real(size_));
 }
 
-void Block::absorb_epoch() {
+void VectorBlock::absorb_epoch() {
   const Schedule& plan = *schedule_;
   kernels::PairRule rule{static_cast<float>(plan.known.rates.same_yes),
                          static_cast<float>(plan.known.rates.different_yes), 0};
@@ -239,7 +202,7 @@ void Block::absorb_epoch() {
   for (Cluster cluster = 0; cluster < plan.known.pools.size(); ++cluster) sift(cluster);
 }
 
-void Block::sift(Cluster cluster) {
+void VectorBlock::sift(Cluster cluster) {
   std::size_t gone = 0;
   for (Bucket& bucket : std::span(buckets_).subspan(cluster * schedule_->lanes, schedule_->lanes)) {
     if (bucket.size == 0) continue;
@@ -259,7 +222,7 @@ void Block::sift(Cluster cluster) {
   }
 }
 
-void Block::end_pairing() {
+void VectorBlock::end_pairing() {
   pairing_ = false;
   paired_ = 0;
   for (Bucket& bucket : buckets_) {
@@ -272,8 +235,9 @@ void Block::end_pairing() {
   }
 }
 
-bool Block::pose() {
+bool VectorBlock::pose() {
   posed_ = logged_;
+  if (report_.rounds == task_.allowance.rounds) return false;
   while (true) {
     if (joining_ > 0) search(std::span(no_answers_).first(joining_));
     if (!pairing_ || searching_ * wait_ratio > paired_) break;
@@ -284,7 +248,7 @@ bool Block::pose() {
     }
   }
   in_epoch_ = false;
-  for (; searching_ > task_.budget - logged_; --searching_) {
+  for (; searching_ > task_.allowance.queries - logged_; --searching_) {
     const kernels::Walkers last = walkers_.at(searching_ - 1);
     guess(*last.item, *last.visit, *last.walk * schedule_->start(*last.visit));
   }
@@ -295,7 +259,7 @@ bool Block::pose() {
   return true;
 }
 
-void Block::absorb() {
+void VectorBlock::absorb() {
   ++report_.rounds;
   if (in_epoch_) {
     absorb_epoch();
@@ -307,27 +271,19 @@ void Block::absorb() {
   report_.queries = logged_;
 }
 
-BlockReport Block::finish() {
+BlockReport VectorBlock::finish() {
   end_pairing();
   search(std::span(no_answers_).first(joining_));
+  const bool out_of_rounds = report_.rounds == task_.allowance.rounds;
   for (std::size_t i = 0; i < searching_; ++i) {
-    guess(walkers_.item[i], walkers_.visit[i],
-          walkers_.walk[i] * schedule_->start(walkers_.visit[i]));
+    if (out_of_rounds && schedule_->leftovers != Leftovers::keep) {
+      report_.returned.push_back(walkers_.item[i]);
+    } else {
+      guess(walkers_.item[i], walkers_.visit[i],
+            walkers_.walk[i] * schedule_->start(walkers_.visit[i]));
+    }
   }
-  if (report_.returned.empty()) return std::move(report_);
-
-  std::vector<Item> returned(labels_.size(), alone);  // by position
-  for (const Item item : report_.returned) returned[position(item)] = item;
-  for (std::size_t i = 0; i < report_.queries; ++i) {
-    Item item = log_a_[i];
-    Item other = log_b_[i];
-    if (returned[position(item)] != item) std::swap(item, other);
-    if (returned[position(item)] != item) continue;
-    const bool inside = task_.layout->block_of(other) == task_.index;
-    report_.answers.push_back(
-        {item, other, inside ? labels_[position(other)] : alone, log_answers_[i]});
-  }
-  return std::move(report_);
+  return close();
 }
 
 }  // namespace hearsay

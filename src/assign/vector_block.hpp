@@ -1,4 +1,4 @@
-// Grows the known clusters over one block of items, with vector kernels.
+// A block for a model of two rates, whose items are columns for the vector kernels.
 //
 // Search. An item walks through the schedule's visits. To never repeat a pair it asks pool member
 // `next`, which starts at `base` in each visit; a sweep names no cluster twice, and the next sweep
@@ -10,50 +10,16 @@
 #pragma once
 
 #include "assign/schedule.hpp"
-#include "core/block_layout.hpp"
-#include "core/run.hpp"
-#include "kernels/kernels.hpp"
 
 namespace hearsay {
 
-/// An answer of an item that goes back to the survey.
-struct ReturnedAnswer {
-  Item item = 0, other = 0;
-  Cluster other_label = alone;  ///< set if `other` was placed by the block
-  Answer answer = Answer::none;
-};
-
-struct BlockTask {
-  const BlockLayout* layout = nullptr;
-  std::size_t index = 0;
-  std::span<const Item> surveyed = {};  ///< its items to leave out
-  std::uint64_t budget = Querier::unlimited;
-  std::uint64_t seed = 0;
-  bool always_guess = false;  ///< an item that is cut short joins a cluster, however unsure
-};
-
-struct BlockReport {
-  std::vector<Item> returned;
-  std::vector<ReturnedAnswer> answers;
-  std::uint64_t rounds = 0, queries = 0;
-  bool cut_short = false;
-};
-
-class Block {
+class VectorBlock final : public Block {
  public:
-  void start(const Schedule& schedule, const BlockTask& task);
-  /// Prepares the next round; false once the block is done.
-  bool pose();
-  [[nodiscard]] std::span<const Item> a() const { return {&log_a_[posed_], logged_ - posed_}; }
-  [[nodiscard]] std::span<const Item> b() const { return {&log_b_[posed_], logged_ - posed_}; }
-  std::span<Answer> answers() { return {&log_answers_[posed_], logged_ - posed_}; }
-  /// Takes in answers().
-  void absorb();
-  /// Guesses for any items still open.
-  BlockReport finish();
-  /// The result, by position in the block.
-  [[nodiscard]] std::span<const Cluster> labels() const { return labels_; }
-  [[nodiscard]] std::span<const float> errors() const { return errors_; }
+  explicit VectorBlock(const Schedule& schedule) : schedule_(&schedule) {}
+  void start(const BlockTask& task) override;
+  bool pose() override;
+  void absorb() override;
+  BlockReport finish() override;
 
  private:
   struct WalkerColumns {
@@ -75,9 +41,6 @@ class Block {
     std::int32_t visit, next, span;
   };
 
-  [[nodiscard]] std::size_t position(Item item) const { return task_.layout->position(item); }
-  void fill_pools();
-  void extend_log(std::size_t count);
   void join_search(Item item, Paused state, float walk);
   /// Steps the walkers in `spare_`, and adds those that stay to `walkers_`.
   void search(std::span<const Answer> answers);
@@ -95,12 +58,7 @@ class Block {
   void place(Item item, Cluster cluster, float odds);
   void guess(Item item, std::int32_t visit, float odds);
 
-  const Schedule* schedule_ = nullptr;
-  BlockTask task_;
-  BlockReport report_;
-  std::size_t size_ = 0;  ///< the items to place
-  std::vector<Cluster> labels_;
-  std::vector<float> errors_;
+  const Schedule* schedule_;
   Column<Item> pools_, members_;
   WalkerColumns walkers_, spare_;
   Column<std::uint32_t> left_;
@@ -113,9 +71,6 @@ class Block {
   float goal_ = 0;
   bool pairing_ = false, in_epoch_ = false;
   std::vector<Answer> no_answers_;
-  Column<Item> log_a_, log_b_;
-  Column<Answer> log_answers_;
-  std::size_t posed_ = 0, logged_ = 0;
 };
 
 }  // namespace hearsay

@@ -2,8 +2,9 @@
 #include <fmt/core.h>
 
 #include "cli/catalogue.hpp"
-#include "cli/purchase.hpp"
+#include "cli/settings.hpp"
 #include "io/cells.hpp"
+#include "job/purchase.hpp"
 
 namespace hearsay {
 

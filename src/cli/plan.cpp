@@ -1,9 +1,9 @@
 // hearsay plan
 #include "cli/catalogue.hpp"
-#include "cli/job.hpp"
-#include "cli/trial.hpp"
+#include "cli/spec.hpp"
 #include "io/cells.hpp"
 #include "io/json_file.hpp"
+#include "job/trial.hpp"
 #include "published/published.hpp"
 #include "published/sizes.hpp"
 #include "support/numbers.hpp"

@@ -2,7 +2,9 @@
 #include <fmt/core.h>
 
 #include "cli/catalogue.hpp"
-#include "cli/summary.hpp"
+#include "cli/console.hpp"
+#include "cli/settings.hpp"
+#include "job/summary.hpp"
 
 namespace hearsay {
 

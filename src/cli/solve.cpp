@@ -1,31 +1,27 @@
 // hearsay solve
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "cli/catalogue.hpp"
+#include "cli/console.hpp"
 #include "cli/mpi_team.hpp"
-#include "cli/purchase.hpp"
-#include "cli/summary.hpp"
-#include "core/overlap.hpp"
+#include "cli/spec.hpp"
 #include "io/cells.hpp"
-#include "io/clusters_csv.hpp"
+#include "job/run_job.hpp"
 #include "kernels/kernels.hpp"
-#include "oracle/table.hpp"
-#include "report/details.hpp"
-#include "report/report.hpp"
 #include "support/machine.hpp"
-#include "support/parallel.hpp"
+#include "support/numbers.hpp"
 
 namespace hearsay {
 namespace {
 
-void announce_threads(const Settings& settings, Job& job, Console& console) {
+void announce_threads(const Settings& settings, const Job& job, Console& console) {
   const Limit limit = thread_limit();
   const bool chosen = settings.has("threads");
-  if (!chosen) job.options.threads = u32(limit.value);
+  const std::uint64_t threads = chosen ? job.options.threads : limit.value;
   const std::size_t ranks = job.context.team->size();
   console.notice(fmt::format(
-      "{} items; {} thread{} ({}){}; {} kernels", with_commas(job.n()), job.options.threads,
-      job.options.threads == 1 ? "" : "s",
+      "{} items; {} thread{} ({}){}; {} kernels", with_commas(job.n()), threads,
+      threads == 1 ? "" : "s",
       !chosen ? limit.source
       : job.options.threads > limit.value
           ? fmt::format("--threads; the {} allows {}", limit.source, limit.value)
@@ -33,50 +29,40 @@ void announce_threads(const Settings& settings, Job& job, Console& console) {
       ranks > 1 ? fmt::format(" on each of {} ranks", ranks) : "", kernels::targets().front()));
 }
 
-void announce_protection(const Ids& ids, Console& console) {
-  std::uint64_t count = 0;
-  for (Item item = 0; !ids.is_numbered() && item < ids.size(); ++item)
-    count += looks_like_formula(ids.name(item)) ? 1U : 0U;
-  if (count == 0) return;
-  console.notice(
-      fmt::format("{} id(s) would run as a spreadsheet formula and are written with a leading "
-                  "apostrophe; --raw-ids turns that off",
-                  count));
-}
-
-Descriptor prepare_folder(const Path& folder, const Settings& settings, const Job& job,
-                          Console& console) {
-  Descriptor lock = claim_folder(folder);
-  std::error_code ignored;
-  if (std::filesystem::equivalent(folder, settings.text("extend").value_or(""), ignored)) {
-    throw InputError(
-        "--extend and --out name the same folder; give the new run a folder of its own");
+void print_summary(const Path& folder, const Job& job, const Outcome& outcome, const Facts& facts) {
+  if (facts.waiting_for > 0) {
+    return fmt::print(
+        "Waiting for {} answers. Fill in the answer column of {}, save it as {}, and run the same "
+        "command again.\n",
+        with_commas(facts.waiting_for), (folder / "questions.csv").string(),
+        (folder / "answers.csv").string());
   }
-  if (settings.flag("fresh")) move_journal_aside(folder, console);
-  if (!job.paid() && !journal_files(folder).empty()) {
-    throw InputError(fmt::format(
-        "{} holds the journal of another oracle; use another --out, or --fresh", folder.string()));
+  std::vector<std::string> sizes;
+  for (std::size_t c = 0; c < std::min<std::size_t>(outcome.sizes.size(), 5); ++c)
+    sizes.push_back(with_commas(outcome.sizes[c]));
+  if (outcome.clusters > sizes.size()) sizes.emplace_back(sizes.empty() ? "all 1" : "...");
+  fmt::print("Items      {}\n", with_commas(job.n()));
+  fmt::print("Clusters   {} (sizes {})\n", with_commas(outcome.clusters), fmt::join(sizes, "; "));
+  if (outcome.unresolved > 0)
+    fmt::print("Unplaced   {}, each alone in its cluster\n", with_commas(outcome.unresolved));
+  fmt::print("Queries    {} ({:.1f} per item) in {} round{}\n", with_commas(outcome.queries),
+             real(outcome.queries) / real(job.n()), with_commas(outcome.rounds),
+             outcome.rounds == 1 ? "" : "s");
+  if (outcome.model.same_yes > 0) {
+    fmt::print("Oracle     says yes to {:.1f}% of true pairs and {:.1f}% of others\n",
+               100 * outcome.model.same_yes, 100 * outcome.model.different_yes);
   }
-  return lock;
-}
-
-std::uint64_t count_disagreements(std::span<const AnsweredPair> table, const Outcome& outcome) {
-  return static_cast<std::uint64_t>(std::ranges::count_if(table, [&](const AnsweredPair& pair) {
-    return pair.answer ==
-           (outcome.cluster[pair.a] == outcome.cluster[pair.b] ? Answer::no : Answer::yes);
-  }));
-}
-
-std::optional<Score> score_outcome(const Job& job, const PlantedOracle* planted,
-                                   const Outcome& outcome) {
-  if (job.truth.empty() && planted == nullptr) return std::nullopt;
-  // Matching millions of lone items would hold up a stop, for a score that says nothing.
-  if (outcome.status == Status::stopped && outcome.unresolved > 1'000'000) return std::nullopt;
-  return score_overlaps(job.context.team->gather(
-      overlaps(outcome.cluster, [&](std::size_t begin, std::span<Cluster> labels) {
-        if (job.truth.empty()) return planted->truth(outcome.first + u32(begin), labels);
-        std::copy_n(&job.truth[outcome.first + begin], labels.size(), labels.begin());
-      })));
+  if (facts.disagreements)
+    fmt::print("Disagree   {} pairs contradict the result\n", with_commas(*facts.disagreements));
+  if (facts.score)
+    fmt::print("Misplaced  {} (ARI {:.4f})\n", with_commas(facts.score->misplaced),
+               facts.score->ari);
+  fmt::print("Time       {:.2f} s\n", facts.seconds);
+  fmt::print("Written    {}, summary.json, report.html\n", (folder / "clusters.csv").string());
+  if (outcome.status == Status::stopped) {
+    fmt::print("Stopped early; this is the best result so far. The same command {}.\n",
+               job.paid() ? "continues" : "starts again");
+  }
 }
 
 int solve_as(const Settings& settings, Team& team) {
@@ -84,63 +70,28 @@ int solve_as(const Settings& settings, Team& team) {
   const bool leader = team.rank() == 0;
   Console console(settings.flag("quiet") || !leader);
   const Path folder = settings.required("out", "no output folder was given; add --out DIR");
-  const double max_time = settings.seconds("max-time").value_or(1e300);
-  const bool protect = !settings.flag("raw-ids");
-  Job job(settings, team, console);
-  const Descriptor lock = leader ? prepare_folder(folder, settings, job, console) : Descriptor();
-  team.gather_one(0);  // the folder is ready
+  const std::optional<double> max_time = settings.seconds("max-time");
+  const Host host{[&] { return stop_signalled() || (max_time && clock.seconds() > *max_time); },
+                  [&](const std::string& text) { console.notice(text); }};
+  Job job(spec_from(settings), team, host);
   catch_stop_signals();
-  const Host host{
-      [&] { return stop_signalled() || (max_time < 1e300 && clock.seconds() > max_time); },
-      [&](const std::string& text) { console.notice(text); }};
-  job.options.should_stop = host.should_stop;
-  job.options.on_progress = [&](const Progress& progress) { console.progress(progress); };
+  bool announced = false;
+  job.options.on_progress = [&](const Progress& progress) {
+    // Not before the run is under way, so that a refusal stands alone.
+    if (!std::exchange(announced, true)) announce_threads(settings, job, console);
+    console.progress(progress);
+  };
 
-  std::optional<Purchase> purchase;
-  std::optional<PlantedOracle> planted;
-  std::optional<TableOracle> table;
-  Oracle& oracle = job.paid() ? purchase.emplace(settings, job, folder, host).oracle()
-                   : job.source == Source::planted
-                       ? static_cast<Oracle&>(planted.emplace(std::move(job.planted)))
-                       : table.emplace(job.n(), job.table);
-  announce_threads(settings, job, console);
-  if (protect) announce_protection(job.items.ids, console);
-  const double read_seconds = clock.seconds();
-
-  Outcome outcome = solve_in_context(job.n(), oracle, job.options, job.context);
+  const Finished run = run_job(job, host, clock);
   console.clear_bar();
-  Facts facts;
-  if (purchase) {
-    purchase->close(outcome);
-    facts.waiting_for = purchase->waiting_for();
-    const std::vector<std::uint64_t> bought = team.gather_one(purchase->bought());
-    facts.bought = std::accumulate(bought.begin(), bought.end(), std::uint64_t{0});
-  }
-  outcome.phases.insert(outcome.phases.begin(), {"read", 0, read_seconds});
-
-  with_threads(outcome.threads, [&] {
-    Stopwatch phase;
-    facts.score = score_outcome(job, planted ? &*planted : nullptr, outcome);
-    if (table) facts.disagreements = count_disagreements(job.table, outcome);
-    const Details details =
-        describe(outcome, table && !job.options.budget ? job.table : outcome.opening, team);
-    outcome.phases.push_back({"score", 0, phase.lap()});
-    write_clusters(folder / "clusters.csv", job.items.ids, outcome, protect, team);
-    if (leader) write_details(folder, details, job.items.ids);
-    outcome.phases.push_back({"write", 0, phase.lap()});
-  });
-  facts.peak_memory = std::ranges::max(team.gather_one(peak_memory()));
-  facts.seconds = clock.seconds();
   if (leader) {
-    write_summary(folder, settings, job, outcome, facts);
-    write_report(folder);
-    for (const std::string& warning : outcome.warnings)
+    for (const std::string& warning : run.outcome.warnings)
       fmt::print(stderr, "hearsay: warning: {}\n", warning);
-    print_summary(folder, job, outcome, facts);
+    print_summary(folder, job, run.outcome, run.facts);
     std::fflush(stdout);
   }
   team.gather_one(0);  // a launcher may end all ranks as soon as one exits
-  return outcome.status == Status::stopped ? exit_again : exit_ok;
+  return run.outcome.status == Status::stopped ? exit_again : exit_ok;
 }
 
 }  // namespace

@@ -4,10 +4,11 @@
 #include <set>
 
 #include "cli/catalogue.hpp"
-#include "cli/job.hpp"
+#include "cli/console.hpp"
 #include "cli/job_file.hpp"
-#include "cli/trial.hpp"
+#include "cli/spec.hpp"
 #include "io/cells.hpp"
+#include "job/trial.hpp"
 #include "report/report.hpp"
 #include "report/sweep_rows.hpp"
 #include "support/numbers.hpp"

@@ -1,9 +1,10 @@
 // hearsay tune
 #include "cli/catalogue.hpp"
-#include "cli/job.hpp"
-#include "cli/trial.hpp"
+#include "cli/console.hpp"
+#include "cli/spec.hpp"
 #include "io/cells.hpp"
 #include "io/json_file.hpp"
+#include "job/trial.hpp"
 #include "oracle/table.hpp"
 #include "report/report.hpp"
 #include "support/machine.hpp"
@@ -25,21 +26,21 @@ struct Timing {
 
 /// Turns the job into a short one that costs nothing.
 void shorten(Job& job, unsigned threads, Console& console) {
-  if (job.source == Source::table) return;
+  if (job.spec.source == Source::table) return;
   if (job.paid()) {
     const double error = job.options.error_rate.value_or(0.2);
-    job.planted = {job.n(), job.options.k.value_or(u32(std::min<std::uint64_t>(10, job.n()))),
-                   error, error};
+    job.spec.planted = {job.n(), job.options.k.value_or(u32(std::min<std::uint64_t>(10, job.n()))),
+                        error, error};
     console.notice(
         fmt::format("your oracle is not asked: the trials simulate {} clusters at error {} (set -k "
                     "and --error-rate to match)",
-                    job.planted.k, error));
+                    job.spec.planted.k, error));
   }
   if (job.options.candidates || !job.known.empty()) return;
-  job.planted.n = std::min(job.n(), items_per_thread * threads);
+  job.spec.planted.n = std::min(job.n(), items_per_thread * threads);
   if (auto& budget = job.options.budget)
-    budget = count_of(real(*budget) * real(job.planted.n) / real(job.n()));
-  job.options.expected_errors *= real(job.planted.n) / real(job.n());
+    budget = count_of(real(*budget) * real(job.spec.planted.n) / real(job.n()));
+  job.options.expected_errors *= real(job.spec.planted.n) / real(job.n());
 }
 
 Timing time_job(Job& job, unsigned threads, std::uint32_t block_size) {
@@ -49,15 +50,15 @@ Timing time_job(Job& job, unsigned threads, std::uint32_t block_size) {
   const Stopwatch all;
   for (int repeat = 0; repeat < most_repeats && all.seconds() < trial_seconds; ++repeat) {
     double seconds = 0;
-    if (job.source == Source::table) {
+    if (job.spec.source == Source::table) {
       TableOracle oracle(job.n(), job.table);
       const Stopwatch clock;
       timing.per_item =
           real(solve_in_context(job.n(), oracle, job.options, job.context).queries) / real(job.n());
       seconds = clock.seconds();
     } else {
-      const Trial trial = run_trial(job.planted, job.options);
-      timing.per_item = real(trial.outcome.queries) / real(job.planted.n);
+      const Trial trial = run_trial(job.spec.planted, job.options);
+      timing.per_item = real(trial.outcome.queries) / real(job.spec.planted.n);
       seconds = trial.seconds;
     }
     timing.seconds = std::min(timing.seconds, seconds);
@@ -70,7 +71,8 @@ Timing time_job(Job& job, unsigned threads, std::uint32_t block_size) {
 int tune_command(const Settings& settings) {
   Console console(settings.flag("quiet"));
   Team solo;
-  Job job(settings, solo, console);
+  Job job(spec_from(settings), solo,
+          {.notice = [&](const std::string& text) { console.notice(text); }});
   const std::optional<Path> folder = settings.text("out");
   const Descriptor lock = folder ? claim_folder(*folder) : Descriptor();
   const unsigned most = job.options.threads > 0 ? job.options.threads : u32(thread_limit().value);

@@ -9,6 +9,8 @@ namespace hearsay {
 namespace {
 
 constexpr std::size_t opening_size = 100'000;  // enough for the report's pictures
+// A batch is cut into enough calls for many threads, each worth its overhead but within the cache.
+constexpr std::size_t most_calls = 256, least_call = 256, most_call = 16384;
 
 }  // namespace
 
@@ -20,7 +22,8 @@ void Querier::ask_share(Questions& questions, std::size_t begin, std::size_t end
   };
   if (begin == end) return;
   if (!thread_safe()) return ask_range(0, end - begin);
-  parallel_chunks(end - begin, std::clamp<std::size_t>((end - begin) / 256, 256, 16384), ask_range);
+  const std::size_t call = std::clamp((end - begin) / most_calls, least_call, most_call);
+  parallel_chunks(end - begin, call, ask_range);
 }
 
 void Querier::ask_team(Questions& questions) {
@@ -42,14 +45,13 @@ void Querier::ask(Questions& questions, bool new_round) {
   const std::size_t count = questions.size();
   questions.answers.resize(count);
   if (count == 0) return;
-  if (count > budget_left() || (new_round && rounds_left() == 0)) throw Interrupted{Status::budget};
+  if (!policy_.permits(count, new_round)) throw Interrupted{Status::budget};
   if (team_.size() == 1) {
     ask_share(questions, 0, count);
   } else {
     ask_team(questions);
   }
-  queries_ += count;
-  rounds_ += new_round ? 1 : 0;
+  policy_.spend(count, new_round ? 1 : 0);
   for (std::size_t i = 0; i < count && opening_.size() < opening_size; ++i) {
     opening_.push_back({questions.a[i], questions.b[i], questions.answers[i]});
   }
@@ -64,16 +66,16 @@ void Querier::ask_own(std::span<const Item> a, std::span<const Item> b, std::spa
 
 void Querier::close_own(std::uint64_t rounds) {
   for (const std::uint64_t queries : team_.gather_one(own_queries_.exchange(0))) {
-    queries_ += queries;
+    policy_.spend(queries, 0);
   }
-  rounds_ += std::ranges::max(team_.gather_one(rounds));
+  policy_.spend(0, std::ranges::max(team_.gather_one(rounds)));
 }
 
 void Querier::close_phase() {
   const double seconds = clock_.lap();
   if (phases_.empty()) return;
   phases_[phase_].seconds += seconds;
-  phases_[phase_].queries += queries_ - std::exchange(phase_start_, queries_);
+  phases_[phase_].queries += policy_.queries() - std::exchange(phase_start_, policy_.queries());
 }
 
 void Querier::enter(std::string_view phase) {
@@ -87,13 +89,13 @@ void Querier::placed(std::uint64_t more) {
   if (!options_.on_progress || phases_.empty()) return;
   const std::lock_guard lock(progress_mutex_);
   placed_ = std::min(items_, placed_ + more);
-  options_.on_progress({phases_[phase_].name, placed_, items_, queries_ + own_queries_});
+  options_.on_progress({phases_[phase_].name, placed_, items_, policy_.queries() + own_queries_});
 }
 
 void Querier::report(Result& result) {
   close_phase();
-  result.queries = queries_;
-  result.rounds = rounds_;
+  result.queries = policy_.queries();
+  result.rounds = policy_.rounds();
   result.phases = phases_;
 }
 

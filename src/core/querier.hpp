@@ -1,13 +1,12 @@
-// Every question passes through the querier, which counts queries and rounds, holds the caps,
-// times the phases, and shares each batch among threads and ranks.
+// Every question passes through the querier, which charges it to the policy, times the phases, and
+// shares each batch among threads and ranks.
 #pragma once
 
 #include <atomic>
-#include <limits>
 #include <mutex>
 #include <vector>
 
-#include "hearsay/options.hpp"
+#include "core/policy.hpp"
 #include "hearsay/result.hpp"
 #include "support/stopwatch.hpp"
 #include "support/team.hpp"
@@ -36,12 +35,11 @@ struct Questions {
 
 class Querier {
  public:
-  static constexpr std::uint64_t unlimited = std::numeric_limits<std::uint64_t>::max();
   /// A round with more questions than this is sent in several batches.
   static constexpr std::size_t batch_limit = std::size_t{1} << 22;
 
   Querier(std::uint64_t items, Oracle& oracle, const Options& options, Team& team)
-      : items_(items), oracle_(oracle), options_(options), team_(team) {}
+      : items_(items), oracle_(oracle), options_(options), team_(team), policy_(items, options) {}
 
   /// Fills in the answers; all ranks call it alike. Throws Interrupted rather than pass a cap.
   void ask(Questions& questions, bool new_round = true);
@@ -56,14 +54,7 @@ class Querier {
   [[nodiscard]] bool stop_requested() const {
     return options_.should_stop && options_.should_stop();
   }
-  [[nodiscard]] std::uint64_t queries() const { return queries_; }
-  [[nodiscard]] std::uint64_t budget_left() const {
-    return options_.budget ? *options_.budget - queries_ : unlimited;
-  }
-  [[nodiscard]] std::uint64_t rounds_left() const {
-    return options_.rounds ? *options_.rounds - rounds_ : unlimited;
-  }
-  [[nodiscard]] bool can_ask() const { return budget_left() > 0 && rounds_left() > 0; }
+  [[nodiscard]] const Policy& policy() const { return policy_; }
   [[nodiscard]] Team& team() const { return team_; }
 
   /// Charges what follows to the named phase.
@@ -86,7 +77,8 @@ class Querier {
   Oracle& oracle_;
   const Options& options_;
   Team& team_;
-  std::uint64_t queries_ = 0, rounds_ = 0, phase_start_ = 0, placed_ = 0;
+  Policy policy_;
+  std::uint64_t phase_start_ = 0, placed_ = 0;
   std::atomic<std::uint64_t> own_queries_ = 0;
   std::vector<Phase> phases_;
   std::size_t phase_ = 0;

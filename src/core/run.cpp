@@ -6,7 +6,12 @@
 
 namespace hearsay {
 
-double Run::risk() const { return std::clamp(options.expected_errors / real(n), 1e-15, 0.25); }
+AnswerSource Run::known() const {
+  return [this](const auto& take) {
+    take(options.known);
+    if (context.inherited) context.inherited(take);
+  };
+}
 
 void Run::leave_all_alone() const {
   parallel_chunks(outcome.cluster.size(), 1 << 16, [&](std::size_t begin, std::size_t end) {

@@ -19,10 +19,14 @@ struct Previous {
   Model model;
 };
 
+/// Hands a list of answers to its argument, a part at a time. It may be called more than once.
+using AnswerSource = std::function<void(const std::function<void(std::span<const AnsweredPair>)>&)>;
+
 /// What the program can add to the library's options.
 struct Context {
   Team* team = nullptr;
   const Previous* previous = nullptr;
+  AnswerSource inherited = {};    ///< known answers that are too many to list in the options
   bool answers_are_free = false;  ///< look at every candidate that the budget allows
 };
 
@@ -30,10 +34,16 @@ struct Context {
 struct Outcome : Result {
   Item first = 0;
   std::vector<std::uint64_t> sizes;  ///< by cluster number; clusters past its end have one item
-  double expected_misplaced = 0;     ///< the sum of the doubts of the placed items
+  double expected_misplaced = 0;     ///< the sum of the error probabilities of the placed items
   std::vector<double> spectrum;      ///< leading eigenvalues of the first sample that gave cores
   double noise_edge = 0;             ///< where noise alone would put the largest of them
-  bool guessed = false;              ///< the clusters are no clearer than chance could make them
+  std::uint64_t unplaceable = 0;     ///< unresolved items that answer every cluster alike
+  /// The size of cluster that may hide among the unresolved items: `items`, or that `share` of
+  /// them.
+  struct Hidden {
+    double items = 0, share = 0;
+  } hidden;
+  bool guessed = false;  ///< the clusters are no clearer than chance could make them
   std::vector<AnsweredPair> opening;
 
   [[nodiscard]] bool owns(Item item) const { return item - first < cluster.size(); }
@@ -56,8 +66,9 @@ struct Run {
   Querier& querier;
   Outcome& outcome;
 
-  /// The chance of being misplaced that each item may keep.
-  [[nodiscard]] double risk() const;
+  [[nodiscard]] const Policy& policy() const { return querier.policy(); }
+  /// The options' known answers, and then the inherited ones.
+  [[nodiscard]] AnswerSource known() const;
   void leave_all_alone() const;
 };
 

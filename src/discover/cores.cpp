@@ -11,10 +11,10 @@ namespace hearsay {
 namespace {
 
 constexpr std::size_t eigenpairs = 12;  // more clusters than this are left to pivots and splits
-constexpr std::size_t extra_candidates = 2;
-constexpr int max_stages = 5;
-constexpr std::size_t least_sample = 8;
-constexpr float member_margin = 3;  // log-odds at which a vertex may stand in a core
+constexpr std::size_t extra_candidates = 2;  // values of h beyond what the spectrum shows
+constexpr int max_stages = 5;  // each finds smaller clusters; the rest wait for a later sample
+constexpr std::size_t least_sample = 8;  // fewer vertices have no spectrum to speak of
+constexpr float member_margin = 3;       // log-odds at which a vertex may stand in a core
 
 /// The largest eigenvalue of a centred random graph, with room for its fluctuation.
 double noise_edge(double n, double density) {

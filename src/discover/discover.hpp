@@ -1,4 +1,4 @@
-// Discovery: from a sample of surveyed items to cores that have passed their tests.
+// Discovery: from a sample of tracked items to cores that have passed their tests.
 #pragma once
 
 #include "assign/tracked.hpp"
@@ -14,15 +14,15 @@ struct Discovery {
 
 /// All pairs of the sample must have been asked. Seven in eight choose the cores, and the rest
 /// test their bias.
-Discovery discover(const Survey& survey, const Group& sample, std::uint64_t seed);
+Discovery discover(const Tracked& tracked, const Group& sample);
 
 /// Asks fresh pairs between each core and each known cluster, and drops the cores that are only
 /// a part of one. Returns whether it dropped any.
-bool drop_known(Survey& survey, Querier& querier, std::vector<Group>& cores, std::uint64_t seed);
+bool drop_known(Tracked& tracked, std::vector<Group>& cores);
 
 /// Asks all pairs among some members of each cluster, and splits those that prove to be several
 /// clusters which the oracle confuses. Returns whether it split any.
-/// Loose clusters get more than that, and so does every cluster with `suspect_all`.
-bool audit(Survey& survey, double queries, bool suspect_all, std::uint64_t seed);
+/// Loose clusters get a longer look, and so do all if the answers are overdispersed.
+bool split_mixtures(Tracked& tracked);
 
 }  // namespace hearsay

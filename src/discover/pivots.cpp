@@ -1,5 +1,6 @@
 #include "discover/pivots.hpp"
 
+#include "model/rates.hpp"
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"
 #include "support/random.hpp"
@@ -7,9 +8,9 @@
 namespace hearsay {
 namespace {
 
-constexpr std::size_t batch = 24;  // pivots tried side by side; a batch in vain ends the search
-constexpr std::size_t seed_size = 6;
-constexpr int expansions = 5;
+constexpr std::size_t batch = 24;     // pivots tried side by side; a batch in vain ends the search
+constexpr std::size_t seed_size = 6;  // noise has dense groups of any smaller size
+constexpr int expansions = 5;         // a real group has settled by then
 
 struct Search {
   const BitGraph& graph;
@@ -18,8 +19,7 @@ struct Search {
   double background;
 
   [[nodiscard]] double rate(const Group& group) const {
-    return (graph.links(group, graph.mask_of(group)) / 2 + 0.5) /
-           (pairs_of(real(group.size())) + 1);
+    return Tally{graph.links(group, graph.mask_of(group)) / 2, pairs_of(real(group.size()))}.rate();
   }
 
   /// Above 1 if the group is denser than noise could make any of its size.
@@ -49,15 +49,14 @@ struct Search {
   [[nodiscard]] Group expand(const Group& group) const {
     const double own = rate(group);
     if (own <= background) return {};
-    const double yes = std::log(own / background);
-    const double no = std::log((1 - own) / (1 - background));
+    const LogRatio nats({own, background});
     const double bar = std::log(real(free.size()) / real(group.size()));
     const BitGraph::Mask mask = graph.mask_of(group);
     const auto degrees = graph.degrees(free, mask);
     Group next;
     for (std::size_t i = 0; i < free.size(); ++i) {
       const double asked = real(group.size() - (mask[free[i] / 64] >> (free[i] % 64) & 1));
-      if (degrees[i] * yes + (asked - degrees[i]) * no > bar - 1) next.push_back(free[i]);
+      if (nats({real(degrees[i]), asked}) > bar - 1) next.push_back(free[i]);
     }
     return next;
   }

@@ -8,9 +8,9 @@
 namespace hearsay {
 namespace {
 
-constexpr int max_passes = 10;
-constexpr double least_nats = 1.5;  // what a group must tell about a member to be kept at all
-constexpr std::size_t least_size = 3;
+constexpr int max_passes = 10;         // vertices that still move then are flickering
+constexpr double least_nats = 1.5;     // what a group must tell about a member to be kept at all
+constexpr std::size_t least_size = 3;  // one answer is no group
 
 /// degrees[g][v]: the edges from vertex v into group g.
 using Degrees = std::vector<std::vector<std::uint32_t>>;
@@ -37,9 +37,9 @@ std::vector<Cell> cells_of(const Degrees& degrees, const std::vector<Cluster>& l
   for (Cluster a = 0; a < degrees.size(); ++a) {
     std::vector<double> yes(sizes.size());
     for (std::size_t v = 0; v < labels.size(); ++v) yes[labels[v]] += degrees[a][v];
-    cells.push_back({a, a, yes[a] / 2, pairs_of(sizes[a])});
+    cells.push_back({{yes[a] / 2, pairs_of(sizes[a])}, a, a});
     for (Cluster b = a + 1; b < sizes.size(); ++b) {
-      cells.push_back({a, b, yes[b], sizes[a] * sizes[b]});
+      cells.push_back({{yes[b], sizes[a] * sizes[b]}, a, b});
     }
   }
   return cells;
@@ -48,7 +48,7 @@ std::vector<Cell> cells_of(const Degrees& degrees, const std::vector<Cluster>& l
 double gain_of(const std::vector<Cell>& cells, const std::vector<double>& sizes, double density) {
   const double n = std::accumulate(sizes.begin(), sizes.end(), 0.0);
   const double overall = std::clamp(density, 1e-9, 1 - 1e-9);
-  Cell rest{0, 0, density * pairs_of(n), pairs_of(n)};
+  Tally rest{density * pairs_of(n), pairs_of(n)};
   double gain = 0;
   for (const Cell& cell : cells) {
     if (cell.a != cell.b) continue;
@@ -75,9 +75,8 @@ std::vector<Cluster> reassign(const Degrees& degrees, const std::vector<Cluster>
     for (std::size_t v = begin; v < end; ++v) {
       scores = prior;
       for (Cluster g = 0; g < k; ++g) {
-        const auto yes = static_cast<float>(degrees[g][v]);
-        const auto asked = static_cast<float>(sizes[g] - (labels[v] == g ? 1 : 0));
-        state.model.credit(g, yes, asked - yes, scores.data());
+        state.model.credit(g, {real(degrees[g][v]), sizes[g] - (labels[v] == g ? 1 : 0)},
+                           scores.data());
       }
       const auto best = std::ranges::max_element(scores);
       const float top = std::exchange(*best, -1e30F);
@@ -106,7 +105,7 @@ Polished polish(const Sample& sample, std::vector<Group> groups) {
     state.model = NoiseModel::fit(cells, k, sample.answered, sample.different_yes);
     state.gain = gain_of(cells, sizes, density);
 
-    std::vector<Cluster> target = state.model.twins(cells);
+    std::vector<Cluster> target = state.model.duplicates(cells);
     target.push_back(u32(k));
     const double background = state.model.base().different_yes;
     for (const Cell& cell : cells) {

@@ -23,7 +23,7 @@ struct Polished {
   double gain = 0;  ///< log-likelihood over a graph without groups, less the cost of the labels
 };
 
-/// Reassigns vertices, drops groups that are no denser than noise, and merges twins.
+/// Reassigns vertices, drops groups that are no denser than noise, and merges duplicates.
 Polished polish(const Sample& sample, std::vector<Group> groups);
 
 }  // namespace hearsay

@@ -1,16 +1,15 @@
 #include "model/noise_model.hpp"
 
-#include "support/numbers.hpp"
-
 namespace hearsay {
 namespace {
 
 constexpr double departure_nats = 9;      // a false departure in one run of 10,000 or so
 constexpr double least_departure = 0.03;  // smaller ones change no decision
 constexpr double few_answers = 30;        // fewer say too little about a rate
-constexpr int passes = 4;
-
-double smoothed(double yes, double total) { return (yes + 0.5) / (total + 1); }
+constexpr int pooling_passes = 4;         // the cells left out have stopped changing by then
+constexpr double most_dispersion = 1.6;   // independent errors stay below 1.3 in simulation
+constexpr double least_nats = 1e-4;       // keeps counts of questions finite for a guessing oracle
+constexpr std::size_t answers = 3;
 
 bool departs(const Cell& cell, double base, std::size_t cells) {
   if (cell.total == 0) return false;
@@ -19,96 +18,197 @@ bool departs(const Cell& cell, double base, std::size_t cells) {
          cell.total * divergence(rate, base) > departure_nats + std::log(real(cells));
 }
 
-}  // namespace
-
-bool alike(double between, double own, double different, bool blurred) {
-  // On this scale, equal distances take equally many answers to detect.
-  const auto angle = [](double rate) { return std::asin(std::sqrt(rate)); };
-  const double share = blurred ? 0.6 : 0.75;  // of the way from "different" to "same"
-  return angle(between) > std::lerp(angle(different), angle(own), share);
-}
-
-NoiseModel::NoiseModel(Model base, std::size_t k) : base_(base) { resize(k); }
-
-NoiseModel::Effect NoiseModel::effect(Cluster cluster, double rate) const {
-  return {cluster, rate, static_cast<float>(std::log(rate / base_.different_yes)),
-          static_cast<float>(std::log((1 - rate) / (1 - base_.different_yes)))};
-}
-
-void NoiseModel::resize(std::size_t k) {
-  while (effects_.size() < k) effects_.push_back({effect(u32(effects_.size()), base_.same_yes)});
-}
-
-NoiseModel NoiseModel::fit(std::span<const Cell> cells, std::size_t k, double answered,
-                           std::optional<double> different_yes) {
-  // Pool the cells; then pool again without the confused pairs and the loose clusters.
+/// Pools the cells; then pools again without the confused pairs and the loose clusters.
+Model pooled_rates(std::span<const Cell> cells, double could_be_yes,
+                   std::optional<double> different_yes) {
   Model base;
-  for (int pass = 0; pass < passes; ++pass) {
-    Cell same;
-    Cell different;
+  for (int pass = 0; pass < pooling_passes; ++pass) {
+    Tally same;
+    Tally different;
     for (const Cell& cell : cells) {
       const bool own = cell.a == cell.b;
       const double expected = own ? base.same_yes : base.different_yes;
       const bool inward = (cell.yes < expected * cell.total) == own;
-      if (pass > 0 && inward && departs(cell, expected, cells.size())) continue;
-      (own ? same : different).yes += cell.yes;
-      (own ? same : different).total += cell.total;
+      if (pass == 0 || !inward || !departs(cell, expected, cells.size()))
+        (own ? same : different) += cell;
     }
-    base.same_yes = smoothed(same.yes, same.total);
-    const double mirrored = std::max(answered - base.same_yes, 0.5 / (same.total + 1));
-    base.different_yes = different_yes.value_or(
-        different.total < few_answers ? mirrored : smoothed(different.yes, different.total));
+    base.same_yes = same.rate();
+    const double mirrored = std::max(could_be_yes - base.same_yes, Tally{0, same.total}.rate());
+    base.different_yes =
+        different_yes.value_or(different.total < few_answers ? mirrored : different.rate());
   }
+  return base;
+}
 
+}  // namespace
+
+NoiseModel::NoiseModel(Model base, std::size_t k, double answered)
+    : kinds_{{1, base}}, answered_(answered), rates_{base.same_yes} {
+  resize(k);
+  tabulate();
+}
+
+void NoiseModel::resize(std::size_t k) {
+  while (effects_.size() < k) effects_.push_back({{u32(effects_.size()), 0}});
+}
+
+NoiseModel NoiseModel::fit(std::span<const Cell> cells, std::size_t k, double could_be_yes,
+                           std::optional<double> different_yes) {
+  const Model base = pooled_rates(cells, could_be_yes, different_yes);
   NoiseModel model(base, k);
   for (const Cell& cell : cells) {
     const bool own = cell.a == cell.b;
-    if (cell.b >= k || !departs(cell, own ? base.same_yes : base.different_yes, cells.size())) {
+    if (cell.b >= k || !departs(cell, own ? base.same_yes : base.different_yes, cells.size()))
       continue;
-    }
-    model.uniform_ = false;
-    const double rate = smoothed(cell.yes, cell.total);
+    const std::uint32_t table = u32(model.rates_.size());
+    model.rates_.push_back(cell.rate());
     if (own) {
-      model.effects_[cell.a][0] = model.effect(cell.a, rate);
+      model.effects_[cell.a][0].table = table;
     } else {
-      model.effects_[cell.a].push_back(model.effect(cell.b, rate));
-      model.effects_[cell.b].push_back(model.effect(cell.a, rate));
+      model.effects_[cell.a].push_back({cell.b, table});
+      model.effects_[cell.b].push_back({cell.a, table});
     }
   }
+  model.tabulate();
   return model;
+}
+
+void NoiseModel::set_kinds(std::span<const Kind> others) {
+  kinds_ = {{1, base()}};
+  for (const Kind& kind : others) {
+    kinds_.push_back(kind);
+    kinds_[0].share -= kind.share;
+  }
+  tabulate();
+}
+
+double NoiseModel::rate_for(std::size_t kind, double rate) const {
+  if (kind == 0) return rate;
+  const auto [p, q] = base();
+  const double way = std::clamp((rate - q) / (p - q), 0.0, 1.0);
+  return std::lerp(kinds_[kind].rates.different_yes, kinds_[kind].rates.same_yes, way);
+}
+
+double NoiseModel::chance(Answer answer, double rate) const {
+  return answer == Answer::none ? 1 : answer == Answer::yes ? rate : 1 - rate;
+}
+
+double NoiseModel::information(double rate, double against) const {
+  return std::max(least_nats, divergence(rate, against) * answered_);
+}
+
+void NoiseModel::tabulate() {
+  tables_.assign(rates_.size(), std::vector<Meaning>(answers));
+  baseline_.assign(answers, {});
+  for (std::size_t kind = 0; kind < kinds_.size(); ++kind) {
+    log_shares_[kind] = static_cast<float>(std::log(kinds_[kind].share));
+    for (std::size_t index = 0; index < answers; ++index) {
+      const auto answer = static_cast<Answer>(index);
+      const double apart = chance(answer, kinds_[kind].rates.different_yes);
+      baseline_[index][kind] =
+          static_cast<float>(std::log(apart / chance(answer, base().different_yes)));
+      for (std::size_t table = 0; table < rates_.size(); ++table) {
+        const double ratio = chance(answer, rate_for(kind, rates_[table])) / apart;
+        tables_[table][index].ratio[kind] = static_cast<float>(ratio);
+        tables_[table][index].log_ratio[kind] = static_cast<float>(std::log(ratio));
+      }
+    }
+  }
 }
 
 double NoiseModel::rate(Cluster a, Cluster b) const {
   for (const Effect& effect : effects_[a]) {
-    if (effect.cluster == b) return effect.rate;
+    if (effect.cluster == b) return rates_[effect.table];
   }
-  return base_.different_yes;
+  return base().different_yes;
+}
+
+bool NoiseModel::overdispersed() const { return dispersion_ > most_dispersion; }
+
+bool NoiseModel::has_two_rates() const {
+  return rates_.size() == 1 && kinds_.size() == 1 && !overdispersed() &&
+         base().same_yes > base().different_yes;
+}
+
+double NoiseModel::confirms() const { return information(base().same_yes, base().different_yes); }
+
+double NoiseModel::confirms(Cluster cluster, std::size_t kind) const {
+  const double own = rate_for(kind, rates_[effects_[cluster][0].table]);
+  double rival = base().different_yes;
+  for (const Effect& effect : std::span(effects_[cluster]).subspan(1))
+    rival = std::max(rival, rates_[effect.table]);
+  double hardest = rate_for(kind, rival);
+  for (std::size_t other = kind + 1; other < kinds_.size(); ++other) {
+    if (kinds_[other].placeable()) hardest = std::max(hardest, rate_for(other, rival));
+  }
+  return information(own, hardest);
+}
+
+double NoiseModel::rejects(std::size_t kind) const {
+  const Kind& item = kinds_[kind];
+  // An item that answers all alike is told from a clear one by the clusters that it is not in.
+  if (!item.placeable()) return information(base().different_yes, item.rates.different_yes);
+  return information(item.rates.different_yes, item.rates.same_yes);
 }
 
 double NoiseModel::least_information() const {
-  double least = std::min(divergence(base_.same_yes, base_.different_yes),
-                          divergence(base_.different_yes, base_.same_yes));
-  for (const std::vector<Effect>& row : effects_) {
-    for (const Effect& other : std::span(row).subspan(1)) {
-      least = std::min(least, divergence(row[0].rate, other.rate));
+  double least = confirms();
+  for (std::size_t kind = 0; kind < kinds_.size(); ++kind) {
+    if (!kinds_[kind].placeable()) continue;
+    least = std::min(least, rejects(kind));
+    for (Cluster c = 0; c < effects_.size(); ++c) {
+      if (c == 0 || effects_[c].size() > 1) least = std::min(least, confirms(c, kind));
     }
   }
   return least;
 }
 
-std::vector<Cluster> NoiseModel::twins(std::span<const Cell> cells, bool blurred) const {
-  std::vector<Cluster> twin = indices(effects_.size());
-  for (const Cell& cell : cells) {
-    if (cell.a == cell.b || cell.b >= twin.size() || cell.total < few_answers) continue;
-    const double own = (effects_[cell.a][0].rate + effects_[cell.b][0].rate) / 2;
-    // Only disjoint pairs merge at a time, so that a chain of neighbours does not collapse.
-    if (alike(rate(cell.a, cell.b), own, base_.different_yes, blurred) && twin[cell.a] == cell.a &&
-        twin[cell.b] == cell.b &&
-        std::ranges::count(twin, cell.a) + std::ranges::count(twin, cell.b) == 2) {
-      twin[cell.b] = cell.a;
+void NoiseModel::credit_partner(Cluster asked, Answer answer, float trust, float together,
+                                const Evidence& to) const {
+  const std::vector<Effect>& effects = effects_[asked];
+  // A partner that is not in the cluster is most likely in the one that looks most like it.
+  const Effect* lookalike = nullptr;
+  for (const Effect& effect : std::span(effects).subspan(1)) {
+    if (lookalike == nullptr || rates_[effect.table] > rates_[lookalike->table])
+      lookalike = &effect;
+  }
+  for (std::size_t kind = 0; kind < kinds_.size(); ++kind) {
+    const auto ratio = [&](std::uint32_t table) { return tables_[table][u32(answer)].ratio[kind]; };
+    const float apart = trust + (1 - trust) * (1 + together * (ratio(0) - 1));
+    if (kinds_.size() > 1) (*to.baseline)[kind] += baseline_[u32(answer)][kind] + quick_log(apart);
+    if (!kinds_[kind].placeable()) continue;
+    for (const Effect& effect : effects) {
+      const float if_wrong = effect.cluster != asked ? ratio(0)
+                             : lookalike != nullptr  ? ratio(lookalike->table)
+                                                     : 1;
+      to.scores[kind * to.stride + effect.cluster] +=
+          quick_log((trust * ratio(effect.table) + (1 - trust) * if_wrong) / apart);
     }
   }
-  return twin;
+}
+
+void NoiseModel::credit(Cluster asked, Tally tally, float* scores) const {
+  for (const Effect& effect : effects_[asked]) {
+    const std::vector<Meaning>& table = tables_[effect.table];
+    scores[effect.cluster] += static_cast<float>(tally.yes) * table[u32(Answer::yes)].log_ratio[0] +
+                              static_cast<float>(tally.no()) * table[u32(Answer::no)].log_ratio[0];
+  }
+}
+
+std::vector<Cluster> NoiseModel::duplicates(std::span<const Cell> cells) const {
+  std::vector<Cluster> original = indices(effects_.size());
+  std::vector<bool> merging(effects_.size());
+  for (const Cell& cell : cells) {
+    if (cell.a == cell.b || cell.b >= original.size() || cell.total < few_answers) continue;
+    const double own = (rate(cell.a, cell.a) + rate(cell.b, cell.b)) / 2;
+    // Only disjoint pairs merge at a time, so that a chain of neighbours does not collapse.
+    if (merging[cell.a] || merging[cell.b] ||
+        !alike(rate(cell.a, cell.b), own, base().different_yes, overdispersed()))
+      continue;
+    merging[cell.a] = merging[cell.b] = true;
+    original[cell.b] = cell.a;
+  }
+  return original;
 }
 
 }  // namespace hearsay

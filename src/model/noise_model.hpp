@@ -1,65 +1,125 @@
-// Yes-rates: one within clusters, one between them, and a rate of its own for each pair of
-// clusters whose answers depart clearly from these.
+// What an answer means: a rate of "yes" within clusters, one between them, and a rate of its own
+// for each pair of clusters whose answers depart clearly from these.
 #pragma once
 
+#include <array>
 #include <optional>
 #include <span>
 #include <vector>
 
-#include "hearsay/result.hpp"
+#include "model/rates.hpp"
+#include "support/numbers.hpp"
 
 namespace hearsay {
 
-/// The answers between two clusters. `b` may be the number of clusters, for the unplaced items.
-struct Cell {
+/// The answers between two clusters. `b` may be the number of clusters, for the unassigned items.
+struct Cell : Tally {
   Cluster a = 0, b = 0;
-  double yes = 0, total = 0;
 };
 
-/// Whether two groups with the rate `between` are one cluster, given their `own` rate and the rate
-/// between different clusters. If clusters are `blurred` within, a weaker likeness is enough.
-bool alike(double between, double own, double different, bool blurred = false);
+/// A kind of item, with the rates at which the clusters' representatives say "yes" to it.
+struct Kind {
+  double share = 1;
+  Model rates;
+  /// If not, its two rates are one, and no answers can place it.
+  [[nodiscard]] bool placeable() const { return rates.same_yes != rates.different_yes; }
+};
 
+inline constexpr std::size_t max_kinds = 3;
+using ByKind = std::array<float, max_kinds>;
+
+/// An item's answers so far, in nats. The memory is the caller's.
+struct Evidence {
+  float* scores;  ///< [kind * stride + candidate]: the log prior, and what speaks for it
+  std::size_t stride;
+  ByKind* baseline;  ///< for each kind, if the item is in none of the clusters asked
+};
+
+/// Invariants: every rate is strictly between 0 and 1; kind 0 is the clear items, with the base
+/// rates; rate(a, b) is rate(b, a).
 class NoiseModel {
  public:
-  NoiseModel() = default;
-  NoiseModel(Model base, std::size_t k);
+  NoiseModel() : NoiseModel({0.5, 0.5}, 0) {}
+  NoiseModel(Model base, std::size_t k, double answered = 1);
 
   /// With no answers between clusters, noise is taken to be symmetric, given that a share
-  /// `answered` of the pairs could be a "yes" at all. `different_yes` fixes that rate.
-  static NoiseModel fit(std::span<const Cell> cells, std::size_t k, double answered = 1,
+  /// `could_be_yes` of the pairs could be a "yes" at all. `different_yes` fixes that rate.
+  static NoiseModel fit(std::span<const Cell> cells, std::size_t k, double could_be_yes = 1,
                         std::optional<double> different_yes = {});
-
-  [[nodiscard]] const Model& base() const { return base_; }
-  [[nodiscard]] bool uniform() const { return uniform_; }
-  [[nodiscard]] double rate(Cluster a, Cluster b) const;
-  /// The least information that an answer gives toward telling a cluster from another, in nats.
-  [[nodiscard]] double least_information() const;
-
-  /// Adds what answers from members of `asked` say for each cluster, against "none of them".
-  void credit(Cluster asked, float yes, float no, float* scores) const {
-    for (const Effect& effect : effects_[asked]) {
-      scores[effect.cluster] += yes * effect.yes + no * effect.no;
-    }
-  }
-
-  /// For each cluster, the lowest-numbered one that answers so much like it as to be the same.
-  [[nodiscard]] std::vector<Cluster> twins(std::span<const Cell> cells, bool blurred = false) const;
-
   /// Gives further clusters the base rates.
   void resize(std::size_t k);
+  /// The share of questions that get an answer.
+  void set_answered(double share) { answered_ = share; }
+  /// The variance of items' yes-counts, over what independent errors would give.
+  void set_dispersion(double dispersion) { dispersion_ = dispersion; }
+  /// Adds kinds beside the clear one, which gets the remaining share.
+  void set_kinds(std::span<const Kind> others);
+
+  [[nodiscard]] const Model& base() const { return kinds_[0].rates; }
+  [[nodiscard]] std::span<const Kind> kinds() const { return kinds_; }
+  [[nodiscard]] float log_share(std::size_t kind) const { return log_shares_[kind]; }
+  [[nodiscard]] double rate(Cluster a, Cluster b) const;
+  [[nodiscard]] double answered() const { return answered_; }
+  [[nodiscard]] double dispersion() const { return dispersion_; }
+  [[nodiscard]] bool overdispersed() const;
+  /// Whether the base rates say all, which is what the vector kernels need.
+  [[nodiscard]] bool has_two_rates() const;
+
+  /// The nats that a question gives, on average, against an item's hardest rival, when it asks its
+  /// own cluster.
+  [[nodiscard]] double confirms(Cluster cluster, std::size_t kind = 0) const;
+  /// The same for the base rates alone, and when it asks another cluster.
+  [[nodiscard]] double confirms() const;
+  [[nodiscard]] double rejects(std::size_t kind = 0) const;
+  /// The least of all these.
+  [[nodiscard]] double least_information() const;
+
+  /// Adds an answer, `times` over, from representatives of `asked`. `place` gives a cluster's
+  /// candidate number.
+  template <class Place>
+  void credit(Cluster asked, Answer answer, const Evidence& to, Place place,
+              float times = 1) const {
+    for (const Effect& effect : effects_[asked]) {
+      const ByKind& nats = tables_[effect.table][u32(answer)].log_ratio;
+      float* const scores = to.scores + place(effect.cluster);
+      for (std::size_t kind = 0; kind < kinds_.size(); ++kind)
+        scores[kind * to.stride] += times * nats[kind];
+    }
+    for (std::size_t kind = 1; kind < kinds_.size(); ++kind)
+      (*to.baseline)[kind] += times * baseline_[u32(answer)][kind];
+  }
+  /// The same from a partner that is a clear member of `asked` only with the chance `trust`. If
+  /// both are elsewhere, they are together with the chance `together`. Candidates are clusters.
+  void credit_partner(Cluster asked, Answer answer, float trust, float together,
+                      const Evidence& to) const;
+  /// Adds a tally of answers from `asked` to the score of each cluster, for a clear item.
+  void credit(Cluster asked, Tally tally, float* scores) const;
+
+  /// For each cluster, the lowest-numbered one that answers so much like it as to be the same.
+  [[nodiscard]] std::vector<Cluster> duplicates(std::span<const Cell> cells) const;
 
  private:
   struct Effect {
     Cluster cluster;
-    double rate;
-    float yes, no;
+    std::uint32_t table;  ///< 0 for the base rate within a cluster
   };
-  [[nodiscard]] Effect effect(Cluster cluster, double rate) const;
+  struct Meaning {
+    ByKind ratio, log_ratio;  ///< against an answer between unrelated clusters
+  };
 
-  Model base_;
-  bool uniform_ = true;
+  /// The rate for a kind, where clear items have `rate`.
+  [[nodiscard]] double rate_for(std::size_t kind, double rate) const;
+  [[nodiscard]] double chance(Answer answer, double rate) const;
+  [[nodiscard]] double information(double rate, double against) const;
+  void tabulate();
+
+  std::vector<Kind> kinds_;
+  ByKind log_shares_{};
+  double answered_ = 1, dispersion_ = 1;
   std::vector<std::vector<Effect>> effects_;  ///< per cluster asked; its own effect comes first
+  std::vector<double> rates_;                 ///< per table
+  std::vector<std::vector<Meaning>> tables_;  ///< by answer
+  std::vector<ByKind> baseline_;              ///< by answer
 };
 
 }  // namespace hearsay

@@ -11,8 +11,8 @@ namespace hearsay {
 
 /// What the program tells its oracles, and how they talk back.
 struct Host {
-  std::function<bool()> should_stop;
-  std::function<void(const std::string&)> notice;
+  std::function<bool()> should_stop = [] { return false; };
+  std::function<void(const std::string&)> notice = [](const std::string&) {};
 };
 
 /// Sizes batches to about a second, which is then the most that a kill loses or a stop waits for.

@@ -11,7 +11,7 @@
 namespace hearsay {
 
 struct ProcessOptions {
-  std::string command;
+  std::string command = {};
   std::size_t workers = 1;
   std::size_t batch_size = 0;  ///< 0: about a second's worth
   double timeout = 300;        ///< seconds without a reply; 0 for no limit

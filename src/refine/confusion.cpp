@@ -1,7 +1,7 @@
 #include "refine/confusion.hpp"
 
 #include "graph/bal_partition.hpp"
-#include "model/noise_model.hpp"
+#include "model/rates.hpp"
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"
 
@@ -19,42 +19,37 @@ struct Halves {
 };
 
 /// The answers between the sides, and within each.
-std::array<Cell, 3> cells_of(std::span<const AnsweredPair> answers, const Labels& side) {
-  std::array<Cell, 3> cells{};
+std::array<Tally, 3> cells_of(std::span<const AnsweredPair> answers, const Labels& side) {
+  std::array<Tally, 3> cells{};
   for (const auto& [a, b, answer] : answers) {
-    Cell& cell = cells[side[a] != side[b] ? 2 : side[a]];
-    cell.yes += answer == Answer::yes ? 1 : 0;
-    cell.total += 1;
+    cells[side[a] != side[b] ? 2 : side[a]].add(answer);
   }
   return cells;
 }
 
-double rate_of(double yes, double total) { return (yes + 0.5) / (total + 1); }
-
 /// The best cut of one cluster, if the answers support it.
 std::optional<Halves> halve(std::size_t size, std::span<const AnsweredPair> answers,
                             double different_yes, std::uint64_t seed) {
-  const Cell whole = cells_of(answers, Labels(size))[0];
+  const Tally whole = cells_of(answers, Labels(size))[0];
   if (size < 2 * least_part || whole.total - whole.yes < real(least_part)) return std::nullopt;
-  const double overall = rate_of(whole.yes, whole.total);
+  const double overall = whole.rate();
   Halves halves{
       round_embedding(top_eigenpairs(sparse_operator(size, answers, overall), 1, seed), 1, 2, seed),
       std::vector<float>(size)};
 
-  std::array<Cell, 3> cells{};
+  std::array<Tally, 3> cells{};
   double within = 0;
   double between = 0;
   for (int pass = 0; pass < passes; ++pass) {
     cells = cells_of(answers, halves.side);
-    within = rate_of(cells[0].yes + cells[1].yes, cells[0].total + cells[1].total);
-    between = rate_of(cells[2].yes, cells[2].total);
+    within = (Tally(cells[0]) += cells[1]).rate();
+    between = cells[2].rate();
     if (between >= within) return std::nullopt;
-    const std::array<double, 2> weight{std::log((1 - within) / (1 - between)),
-                                       std::log(within / between)};
+    const LogRatio weight({within, between});
     std::vector<double> lean(size);  // toward side 1
     for (const auto& [a, b, answer] : answers) {
-      lean[a] += halves.side[b] == 1 ? weight[u32(answer)] : -weight[u32(answer)];
-      lean[b] += halves.side[a] == 1 ? weight[u32(answer)] : -weight[u32(answer)];
+      lean[a] += halves.side[b] == 1 ? weight(answer) : -weight(answer);
+      lean[b] += halves.side[a] == 1 ? weight(answer) : -weight(answer);
     }
     for (std::size_t v = 0; v < size; ++v) {
       halves.side[v] = lean[v] > 0 ? 1 : 0;
@@ -63,8 +58,7 @@ std::optional<Halves> halve(std::size_t size, std::span<const AnsweredPair> answ
   }
 
   // Both sides must be tight: a cluster with a loose fringe is still one cluster.
-  const double looser =
-      std::min(rate_of(cells[0].yes, cells[0].total), rate_of(cells[1].yes, cells[1].total));
+  const double looser = std::min(cells[0].rate(), cells[1].rate());
   const auto ones = static_cast<std::size_t>(std::ranges::count(halves.side, 1));
   const double gain = (whole.total - cells[2].total) * divergence(within, overall) +
                       cells[2].total * divergence(between, overall);

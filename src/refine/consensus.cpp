@@ -4,15 +4,16 @@
 
 #include "graph/bit_graph.hpp"
 #include "hearsay/score.hpp"
+#include "model/rates.hpp"
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"
 
 namespace hearsay {
 namespace {
 
-constexpr std::size_t draws = 48;
-constexpr double effort = 3e7;  // links that one chain may read
-constexpr std::size_t most_sweeps_per_draw = 8;
+constexpr std::size_t draws = 48;                // which give an item's confidence to about 0.07
+constexpr double effort = 3e7;                   // links that one chain may read
+constexpr std::size_t most_sweeps_per_draw = 8;  // draws further apart are no less alike
 /// With fewer, the rates of a small input drift toward an oracle that says nothing.
 constexpr double imagined_answers = 20;
 /// Below this agreement, a partition is mostly their noise.
@@ -56,13 +57,11 @@ class Chain {
 
  private:
   double sweep(const Fit& now) {
-    const auto [p, q] = now.rates;
-
-    const double if_yes = std::log(p / q);
-    const double if_no = std::log((1 - p) / (1 - q));
+    const LogRatio nats(now.rates);
     const double alpha = std::exp(now.log_alpha);
     const std::size_t n = task_.size;
     double score = 0;
+    Tally heard_all;
     for (std::size_t v = 0; v < n; ++v) {
       if (--sizes_[labels_[v]] == 0) unused_.push_back(labels_[v]);
       sums_.gather(links_, v, labels_);
@@ -72,9 +71,9 @@ class Chain {
       double unheard = real(n - 1);
       for (const Cluster c : heard) {
         const double yes = real(sums_[c] / yes_link);
-        const double no = real(sums_[c] % yes_link);
-        top = std::max(top, chances_.emplace_back(yes * if_yes + no * if_no));
-        score += yes * std::log(q) + no * std::log(1 - q);
+        const Tally said{yes, yes + real(sums_[c] % yes_link)};
+        top = std::max(top, chances_.emplace_back(nats(said)));
+        heard_all += said;
         unheard -= sizes_[c];
       }
       double total = 0;
@@ -92,7 +91,7 @@ class Chain {
                                             : new_cluster();
       ++sizes_[labels_[v]];
     }
-    return score;
+    return score + heard_all.log_likelihood(now.rates.different_yes);
   }
 
   /// One with no answer about v, by size.
@@ -147,8 +146,8 @@ Labels often_together(const std::vector<Labels>& drawn, Random& random) {
   if (pairs > most_pairs) return commonest_labels(drawn);
   constexpr Weight one_draw = 100;
 
-  Landscape landscape;
-  WeightedGraph& graph = landscape.graph;
+  Utility utility;
+  WeightedGraph& graph = utility.graph;
   std::vector<Weight> together(n);
   for (std::uint32_t v = 0; v < n; ++v) {
     for (std::size_t draw = 0; draw < draws; ++draw) {
@@ -168,8 +167,8 @@ Labels often_together(const std::vector<Labels>& drawn, Random& random) {
   for (int cycle = 0; cycle < 3; ++cycle) {
     const double bar =
         std::lerp(pairs / pairs_of(real(n)), 1.0, std::max(index / 2, least_agreement));
-    landscape.sizes.per_pair = -std::llround(bar * draws * one_draw);
-    improve(landscape, labels, random);
+    utility.sizes.per_pair = -std::llround(bar * draws * one_draw);
+    improve(utility, labels, random);
     index = agreement(labels, drawn);
   }
   return labels;
@@ -202,7 +201,7 @@ Consensus consensus(const RefineTask& task, const std::vector<Labels>& starts,
   std::vector<AnsweredPair> answered(task.answers.begin(), task.answers.end());
   std::erase_if(answered, [](const AnsweredPair& pair) { return pair.answer == Answer::none; });
   const RefineTask plain{.size = task.size, .answers = answered};
-  const WeightedGraph links = AnswerGraph(task.size, answered).weighted({1, yes_link, 0});
+  const WeightedGraph links = PairGraph(task.size, answered).weighted({1, yes_link, 0});
   const double sweep_cost = real(2 * answered.size() + 10 * task.size) * (task.quick ? 4 : 1);
   const std::size_t sweeps = std::min(count_of(effort / (2 * draws * sweep_cost)),
                                       most_sweeps_per_draw / (task.quick ? 4 : 1));

@@ -67,7 +67,7 @@ void weigh_decisions(const WeightedGraph& graph, const SizeTerm& term, const Lab
 std::vector<std::uint32_t> most_doubtful(const Refined& state, std::span<const AnsweredPair> pairs,
                                          std::span<const std::uint32_t> open, std::size_t count,
                                          double enough) {
-  const auto& [graph, term] = state.landscape;
+  const auto& [graph, term] = state.utility;
   std::vector<float> margins(open.size(), std::numeric_limits<float>::max());
   std::vector<Pair> ends;
   ends.reserve(open.size());

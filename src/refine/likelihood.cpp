@@ -1,5 +1,6 @@
 #include "refine/likelihood.hpp"
 
+#include "model/rates.hpp"
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"
 
@@ -12,18 +13,8 @@ constexpr double informative_listing = 4;
 
 Weight weight_of(double nats) { return std::llround(nats * nat); }
 
-/// Indexed by Answer.
-struct Counts {
-  std::array<double, 3> of{};
-  [[nodiscard]] double yes() const { return of[1]; }
-  [[nodiscard]] double answered() const { return of[0] + of[1]; }
-  [[nodiscard]] double listed() const { return answered() + of[2]; }
-  [[nodiscard]] double rate(double prior, double imagined) const {
-    return (yes() + prior * imagined) / (answered() + imagined);
-  }
-  [[nodiscard]] double log_likelihood(double chance) const {
-    return yes() * std::log(chance) + of[0] * std::log(1 - chance);
-  }
+struct Counts : Tally {
+  double listed = 0;  ///< with or without an answer
 };
 
 /// The concentration at which n items are expected to form this many clusters.
@@ -41,22 +32,23 @@ double concentration(double n, double clusters) {
 
 Fit fit(const RefineTask& task, const Labels& labels, double nearby_listed, double imagined) {
   std::array<Counts, 2> counts;
-  for (const auto& [a, b, answer] : task.answers)
-    ++counts[labels[a] == labels[b] ? 1 : 0].of[u32(answer)];
+  for (const auto& [a, b, answer] : task.answers) {
+    Counts& side = counts[labels[a] == labels[b] ? 1 : 0];
+    side.add(answer);
+    side.listed += 1;
+  }
   const auto& [between, within] = counts;
   Fit result;
   Model& rates = result.rates;
   rates = {within.rate(prior_rates.same_yes, imagined),
            between.rate(prior_rates.different_yes, imagined)};
   // One big cluster and no clusters at all explain the answers alike; a clear majority decides.
-  if (between.answered() == 0 || within.answered() == 0 || rates.same_yes <= rates.different_yes) {
-    const double clear =
-        0.5 + std::min(0.1, 2 / std::sqrt(within.answered() + between.answered() + 1));
+  if (between.total == 0 || within.total == 0 || rates.same_yes <= rates.different_yes) {
+    const double clear = 0.5 + std::min(0.1, 2 / std::sqrt(within.total + between.total + 1));
     rates = {std::max(rates.same_yes, clear + 0.01), std::min(rates.different_yes, clear - 0.01)};
   }
   rates = task.rates.value_or(rates);
-  result.explained =
-      within.yes() / std::max({1.0, within.yes() + between.yes(), within.answered()});
+  result.explained = within.yes / std::max({1.0, within.yes + between.yes, within.total});
 
   std::vector<std::uint32_t> sizes(task.size);
   for (const Cluster label : labels) ++sizes[label];
@@ -77,8 +69,8 @@ Fit fit(const RefineTask& task, const Labels& labels, double nearby_listed, doub
 
   // An item then chooses its cluster among its listed neighbours, not among all items. That is
   // counted once per item: counting it per pair would take the user's blocks for clusters.
-  const double listed_within = (within.listed() + 0.5) / (inside + 1);
-  const double listed_between = (between.listed() + 0.5) / (pairs_of(n) - inside + 1);
+  const double listed_within = (within.listed + 0.5) / (inside + 1);
+  const double listed_between = (between.listed + 0.5) / (pairs_of(n) - inside + 1);
   if (task.listed && inside > 0 && listed_within > informative_listing * listed_between) {
     const double advantage = std::log(listed_within / listed_between);
     result.log_alpha -= advantage;
@@ -87,14 +79,14 @@ Fit fit(const RefineTask& task, const Labels& labels, double nearby_listed, doub
     const double nearby = std::clamp(nearby_listed, listed_between, listed_within);
     result.score += (n - clusters) * std::log(nearby / listed_between) +
                     inside * divergence(listed_within, nearby);
-    result.tight = listed_within > 0.6 && within.listed() > 2 * (n - clusters);
+    result.tight = listed_within > 0.6 && within.listed > 2 * (n - clusters);
     result.unlisted = std::log((1 - listed_within) / (1 - listed_between));
   }
   return result;
 }
 
-Landscape landscape_of(const AnswerGraph& answers, std::size_t size, const Fit& fit) {
-  const auto [p, q] = fit.rates;
+Utility utility_of(const PairGraph& answers, std::size_t size, const Fit& fit) {
+  const auto [yes, no] = LogRatio(fit.rates);
   const Weight unlisted = weight_of(fit.unlisted);
   SizeTerm term{unlisted, std::vector<Weight>(size + 1)};
   double nats = fit.log_alpha;
@@ -103,12 +95,11 @@ Landscape landscape_of(const AnswerGraph& answers, std::size_t size, const Fit& 
     nats += std::log(real(s));
     if (s > 1) term.most_for_joining = std::max(term.most_for_joining, term.joining(s - 1, 1));
   }
-  return {answers.weighted({weight_of(std::log((1 - p) / (1 - q))) - unlisted,
-                            weight_of(std::log(p / q)) - unlisted, -unlisted}),
+  return {answers.weighted({weight_of(no) - unlisted, weight_of(yes) - unlisted, -unlisted}),
           std::move(term)};
 }
 
-std::vector<float> confidences(const Landscape& landscape, const Labels& labels) {
+std::vector<float> confidences(const Utility& utility, const Labels& labels) {
   std::vector<std::uint32_t> sizes(labels.size());
   for (const Cluster label : labels) ++sizes[label];
   std::vector<float> confidence(labels.size());
@@ -117,16 +108,16 @@ std::vector<float> confidences(const Landscape& landscape, const Labels& labels)
   parallel_chunks(labels.size(), 1024, [&](std::size_t begin, std::size_t end) {
     Accumulator& sums = scratch.local();
     for (std::size_t v = begin; v < end; ++v) {
-      landscape.graph.prefetch(std::span(all).subspan(v), labels);
-      sums.gather(landscape.graph, v, labels);
+      utility.graph.prefetch(std::span(all).subspan(v), labels);
+      sums.gather(utility.graph, v, labels);
       const Cluster own = labels[v];
-      const Weight here = sums[own] + landscape.sizes.joining(sizes[own] - 1, 1);
+      const Weight here = sums[own] + utility.sizes.joining(sizes[own] - 1, 1);
       const auto odds = [&](Weight there) {
         return std::exp(std::min(real(there - here) / nat, 50.0));
       };
-      double total = 1 + (sizes[own] > 1 ? odds(landscape.sizes(1)) : 0);
+      double total = 1 + (sizes[own] > 1 ? odds(utility.sizes(1)) : 0);
       for (const Cluster c : sums.touched()) {
-        if (c != own) total += odds(sums[c] + landscape.sizes.joining(sizes[c], 1));
+        if (c != own) total += odds(sums[c] + utility.sizes.joining(sizes[c], 1));
       }
       confidence[v] = sums.touched().empty() ? 0 : static_cast<float>(1 / total);
     }

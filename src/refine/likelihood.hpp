@@ -24,9 +24,9 @@ struct Fit {
 Fit fit(const RefineTask& task, const Labels& labels, double nearby_listed, double imagined = 2);
 
 /// The log-probability as a function of the partition, with the fitted parameters held.
-Landscape landscape_of(const AnswerGraph& answers, std::size_t size, const Fit& fit);
+Utility utility_of(const PairGraph& answers, std::size_t size, const Fit& fit);
 
 /// For each node, the chance of its cluster if all other nodes stay where they are.
-std::vector<float> confidences(const Landscape& landscape, const Labels& labels);
+std::vector<float> confidences(const Utility& utility, const Labels& labels);
 
 }  // namespace hearsay

@@ -178,8 +178,8 @@ Labels knit_parts(const WeightedGraph& graph, const SizeTerm& term, const Labels
 
 }  // namespace
 
-Weight value_of(const Landscape& landscape, const Labels& labels) {
-  const WeightedGraph& graph = landscape.graph;
+Weight value_of(const Utility& utility, const Labels& labels) {
+  const WeightedGraph& graph = utility.graph;
   std::vector<std::uint32_t> sizes(graph.size());
   Weight twice = 0;
   for (std::size_t v = 0; v < graph.size(); ++v) {
@@ -188,21 +188,21 @@ Weight value_of(const Landscape& landscape, const Labels& labels) {
       twice += labels[graph.targets[e]] == labels[v] ? graph.weights[e] : 0;
     }
   }
-  for (const std::uint32_t size : sizes) twice += 2 * landscape.sizes(size);
+  for (const std::uint32_t size : sizes) twice += 2 * utility.sizes(size);
   return twice / 2;
 }
 
-void improve(const Landscape& landscape, Labels& labels, Random& random, bool wander) {
-  const WeightedGraph* graph = &landscape.graph;
+void improve(const Utility& utility, Labels& labels, Random& random, bool wander) {
+  const WeightedGraph* graph = &utility.graph;
   WeightedGraph coarse;
   Labels node_of = indices(labels.size());
   Labels current = labels;
   bool merged = false;
   while (true) {
-    move_nodes(*graph, landscape.sizes, current, random, wander);
+    move_nodes(*graph, utility.sizes, current, random, wander);
     const std::size_t clusters = compact(current);
     if (clusters == graph->size()) break;
-    Labels parts = knit_parts(*graph, landscape.sizes, current, random);
+    Labels parts = knit_parts(*graph, utility.sizes, current, random);
     std::size_t count = compact(parts);
     if (count * 20 > graph->size() * 19) {  // the parts have stopped growing: move whole clusters
       if (std::exchange(merged, true) && clusters * 20 > graph->size() * 19) break;
@@ -217,16 +217,16 @@ void improve(const Landscape& landscape, Labels& labels, Random& random, bool wa
     current = std::move(next);
   }
   for (std::size_t v = 0; v < labels.size(); ++v) labels[v] = current[node_of[v]];
-  move_nodes(landscape.graph, landscape.sizes, labels, random, false);
+  move_nodes(utility.graph, utility.sizes, labels, random, false);
 }
 
-void anneal(const Landscape& landscape, Labels& labels, Random& random, double heat, int sweeps) {
-  Partition partition(landscape.graph, landscape.sizes, labels);
+void anneal(const Utility& utility, Labels& labels, Random& random, double heat, int sweeps) {
+  Partition partition(utility.graph, utility.sizes, labels);
   Accumulator sums;
   for (int sweep = sweeps; sweep > 0; --sweep) {
     const double temperature = heat * (0.3 + 0.7 * sweep / sweeps);
     for (std::size_t v = 0; v < labels.size(); ++v) {
-      sums.gather(landscape.graph, v, labels);
+      sums.gather(utility.graph, v, labels);
       const std::size_t option = random.below(sums.touched().size() + 1);
       const Cluster to = option < sums.touched().size() ? sums.touched()[option] : fresh;
       if (to == labels[v] || (to == fresh && partition.is_alone(v))) continue;
@@ -236,9 +236,9 @@ void anneal(const Landscape& landscape, Labels& labels, Random& random, double h
   }
 }
 
-void limit_clusters(const Landscape& landscape, Labels& labels, std::size_t k) {
+void limit_clusters(const Utility& utility, Labels& labels, std::size_t k) {
   if (compact(labels) <= k) return;
-  Partition partition(landscape.graph, landscape.sizes, labels);
+  Partition partition(utility.graph, utility.sizes, labels);
   Labels order = indices(labels.size());
   std::ranges::stable_sort(order, std::greater(), [&](Cluster c) { return partition.size_of(c); });
   std::vector<bool> kept(labels.size());
@@ -248,7 +248,7 @@ void limit_clusters(const Landscape& landscape, Labels& labels, std::size_t k) {
     moved = false;
     for (std::size_t v = 0; v < labels.size(); ++v) {
       if (kept[labels[v]] && partition.is_alone(v)) continue;
-      sums.gather(landscape.graph, v, labels);
+      sums.gather(utility.graph, v, labels);
       Cluster best = kept[labels[v]] ? labels[v] : order[k - 1];
       for (const Cluster c : sums.touched()) {
         if (kept[c] && partition.earns(v, c, sums) > partition.earns(v, best, sums)) best = c;

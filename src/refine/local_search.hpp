@@ -24,21 +24,21 @@ struct SizeTerm {
   }
 };
 
-struct Landscape {
+struct Utility {
   WeightedGraph graph;
   SizeTerm sizes;
 };
 
-Weight value_of(const Landscape& landscape, const Labels& labels);
+Weight value_of(const Utility& utility, const Labels& labels);
 
 /// One cycle through the levels; never lowers the value. Labels must be below the node count.
 /// With `wander`, nodes also take moves that gain nothing, which lets the search leave plateaus.
-void improve(const Landscape& landscape, Labels& labels, Random& random, bool wander = false);
+void improve(const Utility& utility, Labels& labels, Random& random, bool wander = false);
 
 /// Sweeps of random single moves at falling temperatures, from `heat` down. May lower the value.
-void anneal(const Landscape& landscape, Labels& labels, Random& random, double heat, int sweeps);
+void anneal(const Utility& utility, Labels& labels, Random& random, double heat, int sweeps);
 
 /// Keeps the k largest clusters, and moves every node to the best of them.
-void limit_clusters(const Landscape& landscape, Labels& labels, std::size_t k);
+void limit_clusters(const Utility& utility, Labels& labels, std::size_t k);
 
 }  // namespace hearsay

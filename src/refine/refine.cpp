@@ -61,8 +61,8 @@ class Refiner {
     compact(result.labels);
     const Fit final_fit = agreed ? agreed->fit : fit_to(result.labels);
     result.rates = final_fit.rates;
-    result.landscape = landscape_of(answers_, task_.size, final_fit);
-    result.confidence = confidences(result.landscape, result.labels);
+    result.utility = utility_of(answers_, task_.size, final_fit);
+    result.confidence = confidences(result.utility, result.labels);
     for (std::size_t v = 0; agreed && v < task_.size; ++v) {
       result.confidence[v] = std::min(result.confidence[v], agreed->confidence[v]);
     }
@@ -82,13 +82,13 @@ class Refiner {
     return fit(task_, labels, nearby_listed_);
   }
 
-  [[nodiscard]] Landscape fitted(const Labels& labels) const {
-    return landscape_of(answers_, task_.size, fit_to(labels));
+  [[nodiscard]] Utility fitted(const Labels& labels) const {
+    return utility_of(answers_, task_.size, fit_to(labels));
   }
 
   /// Clusters should have a share of "yes" above `bar`; a pair off the list counts as `unlisted`
   /// "no".
-  [[nodiscard]] Landscape votes(double bar, double unlisted) const {
+  [[nodiscard]] Utility votes(double bar, double unlisted) const {
     const Weight no = -std::llround(bar * nat);
     const Weight off = std::llround(unlisted * real(no));
     return {answers_.weighted({no - off, std::llround(nat) + no - off, -off}), {off}};
@@ -98,7 +98,7 @@ class Refiner {
   [[nodiscard]] Candidate climb(Labels labels, Random& random) const {
     Fit now = fit_to(labels);
     for (int step = 0; step < (small() && !task_.quick ? max_refits : 2) && !stopped(); ++step) {
-      improve(landscape_of(answers_, task_.size, now), labels, random);
+      improve(utility_of(answers_, task_.size, now), labels, random);
       const double before = std::exchange(now, fit_to(labels)).score;
       if (std::abs(now.score - before) < 1e-3) break;
     }
@@ -198,7 +198,7 @@ class Refiner {
   }
 
   [[nodiscard]] Labels fewest_disagreements() const {
-    const Landscape landscape = votes(0.5, 0);
+    const Utility utility = votes(0.5, 0);
     const double passes =
         std::min(4000.0, search_effort / real(2 * task_.answers.size() + task_.size));
     const int sweeps = static_cast<int>(passes / 8);
@@ -208,14 +208,14 @@ class Refiner {
       Random random(task_.seed, Purpose::refine, s);
       Candidate& best = candidates[s];
       best.labels = indices(task_.size);
-      for (int cycle = 0; cycle < 2; ++cycle) improve(landscape, best.labels, random, true);
-      best.score = real(value_of(landscape, best.labels));
+      for (int cycle = 0; cycle < 2; ++cycle) improve(utility, best.labels, random, true);
+      best.score = real(value_of(utility, best.labels));
       for (int cycle = 0; cycle < cycles && !stopped(); ++cycle) {
         Labels labels = best.labels;
         // At this heat a move that adds one disagreement is taken about one time in four.
-        anneal(landscape, labels, random, 0.35 * nat, task_.quick ? 0 : sweeps);
-        improve(landscape, labels, random, true);
-        const double score = real(value_of(landscape, labels));
+        anneal(utility, labels, random, 0.35 * nat, task_.quick ? 0 : sweeps);
+        improve(utility, labels, random, true);
+        const double score = real(value_of(utility, labels));
         if (score >= best.score) best = {std::move(labels), score};
       }
     });
@@ -230,7 +230,7 @@ class Refiner {
   }
 
   const RefineTask& task_;
-  AnswerGraph answers_;
+  PairGraph answers_;
   double nearby_listed_ = task_.listed ? answers_.nearby_listed(task_.answers) : 0;
   double score_apart_ = fit_to(indices(task_.size)).score;
   double answered_ = 0, yes_rate_ = 0;

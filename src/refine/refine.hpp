@@ -26,7 +26,7 @@ struct Refined {
   Labels labels;
   std::vector<float> confidence;
   Model rates;
-  Landscape landscape;  ///< the fitted log-likelihood, in units of 1 / `nat`
+  Utility utility;  ///< the fitted log-likelihood, in units of 1 / `nat`
   std::vector<double> spectrum;
   bool guessed = false;  ///< chance could give answers that show clusters as well as these
 };

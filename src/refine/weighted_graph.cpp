@@ -8,8 +8,7 @@
 
 namespace hearsay {
 
-AnswerGraph::AnswerGraph(std::size_t size, std::span<const AnsweredPair> answers)
-    : offsets_(size + 1) {
+PairGraph::PairGraph(std::size_t size, std::span<const AnsweredPair> answers) : offsets_(size + 1) {
   for (const AnsweredPair& pair : answers) {
     ++offsets_[pair.a];
     ++offsets_[pair.b];
@@ -22,7 +21,7 @@ AnswerGraph::AnswerGraph(std::size_t size, std::span<const AnsweredPair> answers
   }
 }
 
-WeightedGraph AnswerGraph::weighted(const std::array<Weight, 3>& weight) const {
+WeightedGraph PairGraph::weighted(const std::array<Weight, 3>& weight) const {
   WeightedGraph graph{offsets_, {}, {}, std::vector<std::uint32_t>(offsets_.size() - 1, 1)};
   graph.targets.resize(links_.size());
   graph.weights.resize(links_.size());
@@ -35,7 +34,7 @@ WeightedGraph AnswerGraph::weighted(const std::array<Weight, 3>& weight) const {
   return graph;
 }
 
-double AnswerGraph::nearby_listed(std::span<const AnsweredPair> answers) const {
+double PairGraph::nearby_listed(std::span<const AnsweredPair> answers) const {
   constexpr std::size_t sampled = 20'000;
   const auto links_of = [&](std::size_t v) {
     return std::span(links_).subspan(offsets_[v], offsets_[v + 1] - offsets_[v]);

@@ -38,9 +38,9 @@ struct WeightedGraph {
 };
 
 /// The answers as adjacency lists, to be weighted in several ways.
-class AnswerGraph {
+class PairGraph {
  public:
-  AnswerGraph(std::size_t size, std::span<const AnsweredPair> answers);
+  PairGraph(std::size_t size, std::span<const AnsweredPair> answers);
   /// `weight` is indexed by Answer.
   [[nodiscard]] WeightedGraph weighted(const std::array<Weight, 3>& weight) const;
   /// How often a pair is listed although its items are probably apart, but near: one said "yes" and

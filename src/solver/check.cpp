@@ -23,8 +23,7 @@ void check_pairs(const Pairs& pairs, std::uint64_t n, const char* name) {
 }
 
 bool distributable(const Options& options) {
-  return options.algorithm == Algorithm::adaptive && !options.candidates && !options.rounds &&
-         options.known.empty();
+  return options.algorithm == Algorithm::adaptive && !options.candidates;
 }
 
 }  // namespace
@@ -33,7 +32,8 @@ double memory_needed(std::uint64_t n, const Options& options, std::size_t ranks)
   // Bytes per item: the result's two columns, plus what the mode keeps.
   double per_item = 8;
   if (options.algorithm != Algorithm::adaptive) per_item += 16;
-  if (options.rounds) per_item += 500;
+  // In haste, every block is open at once.
+  if (Policy(n, options).hurried()) per_item += 500;
   const double pairs = options.candidates ? real(options.candidates->size()) : 0;
   return 5e7 + real(n) * per_item / real(ranks) + 120 * pairs + 40 * real(options.known.size());
 }
@@ -76,7 +76,7 @@ void check_options(std::uint64_t n, const Options& options, const Context& conte
           "--extend works only with the adaptive algorithm, and without --table or --candidates");
   require(ranks == 1 || (distributable(options) && context.previous == nullptr),
           "this job cannot be distributed: --mpi runs the adaptive algorithm without --table, "
-          "--candidates, --rounds, --known and --extend; run it as one process");
+          "--candidates and --extend; run it as one process");
   if (options.algorithm != Algorithm::adaptive) check_published(n, options);
 }
 

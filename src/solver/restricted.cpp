@@ -20,9 +20,10 @@ class Restricted {
  public:
   explicit Restricted(const Run& run) : run_(run) {
     // Each pair once, with a known answer in place of its question.
-    for (const auto& [a, b, answer] : run.options.known) {
-      pairs_.push_back({std::min(a, b), std::max(a, b), answer});
-    }
+    run.known()([&](std::span<const AnsweredPair> known) {
+      for (const auto& [a, b, answer] : known)
+        pairs_.push_back({std::min(a, b), std::max(a, b), answer});
+    });
     pairs_.reserve(pairs_.size() + run.options.candidates->size());
     for (const auto [a, b] : *run.options.candidates)
       pairs_.push_back({std::min(a, b), std::max(a, b), unasked});
@@ -103,33 +104,33 @@ class Restricted {
   }
 
   void ask_in_turns() {
-    Querier& querier = run_.querier;
+    const Policy& policy = run_.policy();
     const bool all_wanted =
         run_.context.answers_are_free || run_.options.objective == Objective::disagreements;
     const auto allowed = [&] {
-      return std::min<std::uint64_t>(querier.budget_left(), open_.size());
+      return std::min<std::uint64_t>(policy.left().queries, open_.size());
     };
-    if ((all_wanted || querier.rounds_left() == 1) && allowed() == open_.size()) {
+    if ((all_wanted || policy.last_round()) && allowed() == open_.size()) {
       return ask(std::exchange(open_, {}));
     }
     Random(run_.options.seed, Purpose::doubts).shuffle(open_);
     const std::uint64_t planned = pairs_.size() > large_list ? large_turns : turns;
     std::size_t opening =
         count_of(std::min(opening_share * real(allowed()), opening_per_item * real(run_.n)));
-    if (querier.rounds_left() == 1) opening = allowed();
+    if (policy.last_round()) opening = allowed();
     ask(std::vector(open_.begin(), open_.begin() + static_cast<std::ptrdiff_t>(opening)));
 
     for (std::uint64_t turn = 0; !open_.empty(); ++turn) {
-      if (!querier.can_ask()) throw Interrupted{Status::budget};
+      if (!policy.can_ask()) throw Interrupted{Status::budget};
       refine_held(true);
       // Until some structure shows, no margin can be trusted.
       const bool blind =
           state_.guessed || std::ranges::max(state_.labels) + std::size_t{1} == run_.n;
-      const double enough = all_wanted || blind ? 1e30 : 2 - std::log(run_.risk());
+      const double enough = all_wanted || blind ? 1e30 : 2 - std::log(policy.risk());
       const std::uint64_t left =
-          std::min(querier.rounds_left(), planned - std::min(turn, planned - 1));
+          std::min(policy.left().rounds, planned - std::min(turn, planned - 1));
       const std::size_t count = std::min<std::uint64_t>(
-          (allowed() + left - 1) / left, left == 1 ? allowed() : querier.queries() + 1);
+          (allowed() + left - 1) / left, left == 1 ? allowed() : policy.queries() + 1);
       const std::vector<std::uint32_t> chosen = most_doubtful(state_, pairs_, open_, count, enough);
       if (chosen.empty()) return;
       ask(chosen);

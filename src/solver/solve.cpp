@@ -49,8 +49,9 @@ void warn_of_doubts(const Run& run) {
   if (outcome.status == Status::budget) {
     outcome.warnings.push_back(fmt::format(
         "the cap on queries or rounds came before the target: expect about {:.3g} misplaced and "
-        "{} unplaced items. Raise --budget or --rounds",
-        outcome.expected_misplaced, outcome.unresolved));
+        "{} unplaced items{}. Raise --budget or --rounds",
+        outcome.expected_misplaced, outcome.unresolved,
+        outcome.guessed ? ", and far more if a cluster is really several" : ""));
   } else if (outcome.status == Status::complete &&
              outcome.expected_misplaced > 2 * options.expected_errors + 0.1) {
     outcome.warnings.push_back(fmt::format(
@@ -109,6 +110,10 @@ Outcome solve_in_context(std::uint64_t n, Oracle& oracle, const Options& options
       options.algorithm == Algorithm::adaptive && !options.candidates) {
     outcome.status =
         Status::complete;  // some items are above their share of the risk, but the sum is not
+  }
+  if (const double left = real(outcome.unresolved - outcome.unplaceable); left > 1) {
+    outcome.hidden_size =
+        count_of(std::min(left, std::max(outcome.hidden.items, outcome.hidden.share * left)));
   }
   querier.report(outcome);
   outcome.opening = querier.opening();

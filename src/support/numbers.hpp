@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <cstdint>
 #include <numeric>
@@ -30,6 +31,24 @@ constexpr double pairs_of(double items) { return items * (items - 1) / 2; }
 /// Kullback-Leibler divergence of a coin with bias q from one with bias p, in nats.
 inline double divergence(double p, double q) {
   return (p > 0 ? p * std::log(p / q) : 0) + (p < 1 ? (1 - p) * std::log((1 - p) / (1 - q)) : 0);
+}
+
+/// e^x to four digits, for x up to 80; 0 is approached but not reached. Unlike std::exp it
+/// vectorises, and gives the same bits with every C library.
+inline float quick_exp(float x) {
+  const float twos = std::max(x, -80.0F) * 1.442695F + 127;
+  const auto whole = static_cast<std::int32_t>(twos);
+  const float part = twos - static_cast<float>(whole);
+  return std::bit_cast<float>(whole << 23) *
+         (1 + part * (0.6951786F + part * (0.2261273F + part * 0.07814064F)));
+}
+
+/// ln x to within 0.0002, for a normal x above 0, likewise.
+inline float quick_log(float x) {
+  const auto bits = std::bit_cast<std::int32_t>(x);
+  const float part = std::bit_cast<float>((bits & 0x7fffff) | 0x3f800000) - 1;
+  return 0.6931472F * static_cast<float>((bits >> 23) - 127) +
+         part * (0.9974442F + part * (-0.4712839F + part * (0.2256685F - part * 0.0587527F)));
 }
 
 /// ln n!, without std::lgamma's write to a global.

@@ -69,6 +69,21 @@ TEST_CASE("15 rounds are exact with at most 2.5 times the queries") {
   CHECK(few.per_item() <= 2.5 * solve_planted(spec).per_item());
 }
 
+TEST_CASE("a cap that is never reached changes nothing, and 30 rounds cost little more") {
+  const PlantedSpec spec{200000, 10, 0.2, 0.2};
+  const Solved free = solve_planted(spec);
+  for (const Options& options : {Options{.rounds = 100000}, Options{.rounds = 2 * free.rounds},
+                                 Options{.budget = free.queries * 5 / 4}}) {
+    const Solved capped = solve_planted(spec, options);
+    CHECK(capped.queries == free.queries);
+    CHECK((capped.confidence == free.confidence));
+  }
+  const Solved few = solve_refereed(spec, {.rounds = 30}, false);
+  CHECK(few.rounds <= 30);
+  CHECK(few.score.misplaced == 0);
+  CHECK(few.per_item() <= 1.6 * free.per_item());
+}
+
 TEST_CASE("known answers are used and never asked") {
   const PlantedSpec spec{3000, 4, 0.1, 0.1};
   PlantedOracle oracle(spec);

@@ -27,7 +27,8 @@ TEST_CASE("any number of ranks gives the plain run's bytes") {
   for (const std::string job :
        {"--planted n=300000,k=10,error=0.2 --expected-errors 20",
         "--planted n=100000,k=4,error=0.2,strays=0.01",
-        "--planted n=100000,k=4,error=0.2 --budget 1000000", "--planted n=50,k=2,error=0.1"}) {
+        "--planted n=100000,k=4,error=0.2 --budget 1000000", "--planted n=50,k=2,error=0.1",
+        "--planted n=100000,k=4,error=0.2 --rounds 25"}) {
     Sandbox box;
     box.ok("hearsay solve --out plain " + job);
     for (const int ranks : {1, 2, 4}) {
@@ -65,7 +66,7 @@ TEST_CASE("a failing rank ends the job with a message") {
 
 TEST_CASE("a mode that cannot be distributed says so") {
   Sandbox box;
-  CHECK(box.expect(2, on_ranks(2, "--planted n=5000,k=2 --rounds 9 --out run")).err ==
+  CHECK(box.expect(2, on_ranks(2, "-n 5000 --offline --out run")).err ==
         Has("cannot be distributed"));
 }
 

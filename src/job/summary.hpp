@@ -1,9 +1,9 @@
-// summary.json, and the few lines that a run prints at its end.
+// summary.json.
 #pragma once
 
-#include "cli/job.hpp"
 #include "hearsay/score.hpp"
 #include "io/file.hpp"
+#include "job/job.hpp"
 
 namespace hearsay {
 
@@ -18,9 +18,7 @@ struct Facts {
 
 std::string status_name(const Outcome& outcome, const Facts& facts);
 
-void write_summary(const Path& folder, const Settings& settings, const Job& job,
-                   const Outcome& outcome, const Facts& facts);
-void print_summary(const Path& folder, const Job& job, const Outcome& outcome, const Facts& facts);
+void write_summary(const Path& folder, const Job& job, const Outcome& outcome, const Facts& facts);
 
 std::string score_json(const Score& score);
 

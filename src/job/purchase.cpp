@@ -1,4 +1,4 @@
-#include "cli/purchase.hpp"
+#include "job/purchase.hpp"
 
 #include <fmt/core.h>
 
@@ -10,10 +10,11 @@
 namespace hearsay {
 namespace {
 
-JournalHeader header_of(const Settings& settings, const Job& job) {
-  std::string oracle(source_names[static_cast<std::size_t>(job.source)]);
-  if (job.source != Source::offline) oracle += ' ' + settings.required(oracle, "");
-  if (const auto argument = settings.text("plugin-arg")) oracle += ' ' + *argument;
+JournalHeader header_of(const Job& job) {
+  const JobSpec& spec = job.spec;
+  std::string oracle(source_names[static_cast<std::size_t>(spec.source)]);
+  if (spec.source != Source::offline) oracle += ' ' + spec.exec.command + spec.plugin;
+  if (spec.plugin_argument) oracle += ' ' + *spec.plugin_argument;
   return {job.n(), job.items.ids.fingerprint(), oracle};
 }
 
@@ -40,7 +41,7 @@ void write_ids(const Path& path, const Ids& ids) {
 
 }  // namespace
 
-void move_journal_aside(const Path& folder, Console& console) {
+void move_journal_aside(const Path& folder, const Host& host) {
   std::vector<Path> files = journal_files(folder);
   if (files.empty()) return;
   for (const char* name : {journal_items_file, "questions.csv", "answers.csv"}) {
@@ -51,24 +52,19 @@ void move_journal_aside(const Path& folder, Console& console) {
     aside = folder / fmt::format("previous-{}", number);
   }
   for (const Path& file : files) std::filesystem::rename(file, aside / file.filename());
-  console.notice(fmt::format("moved the old journal to {}", aside.string()));
+  host.notice(fmt::format("moved the old journal to {}", aside.string()));
 }
 
-Purchase::Purchase(const Settings& settings, Job& job, const Path& folder, const Host& host)
-    : journal_(folder, header_of(settings, job), job.context.team->rank(),
-               settings.flag("same-oracle")) {
-  const std::size_t batch_size = settings.count("batch-size", 1).value_or(0);
-  if (job.source == Source::exec) {
-    ProcessOptions options{settings.required("exec", "")};
-    options.workers = settings.count("workers", 1, 256).value_or(options.workers);
-    options.batch_size = batch_size;
-    options.timeout = settings.seconds("timeout").value_or(options.timeout);
-    options.restarts = settings.count("restarts", 0, 1'000'000).value_or(options.restarts);
-    oracle_ = std::make_unique<ProcessOracle>(journal_, job.items, options, host);
-  } else if (job.source == Source::plugin) {
-    oracle_ =
-        std::make_unique<PluginOracle>(journal_, job.items.ids, settings.required("plugin", ""),
-                                       settings.text("plugin-arg").value_or(""), batch_size, host);
+Purchase::Purchase(Job& job, const Host& host)
+    : journal_(job.spec.out, header_of(job), job.context.team->rank(), job.spec.same_oracle) {
+  const Path& folder = job.spec.out;
+  job.spec.exec.batch_size = job.spec.batch_size;
+  if (job.spec.source == Source::exec) {
+    oracle_ = std::make_unique<ProcessOracle>(journal_, job.items, job.spec.exec, host);
+  } else if (job.spec.source == Source::plugin) {
+    oracle_ = std::make_unique<PluginOracle>(journal_, job.items.ids, job.spec.plugin,
+                                             job.spec.plugin_argument.value_or(""),
+                                             job.spec.batch_size, host);
   }
 
   Team& team = *job.context.team;
@@ -86,9 +82,8 @@ Purchase::Purchase(const Settings& settings, Job& job, const Path& folder, const
     host.notice(fmt::format("continuing with {} answers from the journal",
                             with_commas(journal_.held_at_start())));
   }
-  if (job.source == Source::offline) {
-    oracle_ = std::make_unique<OfflineOracle>(journal_, job.items, folder,
-                                              !settings.flag("raw-ids"), host);
+  if (job.spec.source == Source::offline) {
+    oracle_ = std::make_unique<OfflineOracle>(journal_, job.items, folder, !job.spec.raw_ids, host);
   }
   if (team.size() == 1 && job.options.algorithm == Algorithm::adaptive) inherit(job);
 }

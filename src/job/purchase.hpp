@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "cli/job.hpp"
+#include "job/job.hpp"
 #include "oracle/paid.hpp"
 
 namespace hearsay {
@@ -12,12 +12,12 @@ namespace hearsay {
 inline constexpr const char* journal_items_file = "journal-items.csv";
 
 /// Moves the folder's journal and offline files into a new subfolder. Nothing is deleted.
-void move_journal_aside(const Path& folder, Console& console);
+void move_journal_aside(const Path& folder, const Host& host);
 
 class Purchase {
  public:
   /// Also gives the job the answers that the folder bought under other settings.
-  Purchase(const Settings& settings, Job& job, const Path& folder, const Host& host);
+  Purchase(Job& job, const Host& host);
 
   [[nodiscard]] Oracle& oracle() const { return *oracle_; }
   /// Makes sure of the answers, and adds the inherited ones to the outcome's count.

@@ -1,4 +1,4 @@
-#include "cli/trial.hpp"
+#include "job/trial.hpp"
 
 #include "core/overlap.hpp"
 #include "support/numbers.hpp"

@@ -1,15 +1,12 @@
-#include "cli/job.hpp"
+#include "cli/spec.hpp"
 
 #include <fmt/format.h>
 
-#include "cli/summary.hpp"
 #include "io/cells.hpp"
 #include "support/numbers.hpp"
 
 namespace hearsay {
 namespace {
-
-constexpr std::uint64_t offline_rounds = 15;
 
 Source source_from(const Settings& settings) {
   std::vector<std::string> given;
@@ -72,77 +69,16 @@ Settings planted_keys(const std::string& text) {
   return keys;
 }
 
-void load_planted(const std::string& text, Job& job) {
+void set_planted(const std::string& text, JobSpec& spec) {
   Settings keys = planted_keys(text);
-  const auto path = keys.text("truth");
-  if (!path) {
-    job.planted = planted_from(keys);
-    job.items.ids = Ids::numbered(job.planted.n);
-    return;
+  spec.planted_truth.path = keys.text("truth").value_or("");
+  const std::uint64_t n = keys.count("n").value_or(0);
+  if (spec.planted_truth) {
+    keys.set("n", "1");
+    keys.set("k", "1");
   }
-  Labelling truth = read_labelling(*path);
-  if (keys.count("n").value_or(truth.ids.size()) != truth.ids.size() || keys.has("zipf")) {
-    throw InputError(fmt::format(
-        "--planted: {} gives the items and their clusters; leave out n and zipf", *path));
-  }
-  keys.set("n", std::to_string(truth.ids.size()));
-  keys.set("k", "1");
-  job.planted = planted_from(keys);
-  job.planted.labels = std::move(truth.labels);
-  job.items.ids = std::move(truth.ids);
-}
-
-void load_items(const Settings& settings, Job& job, Console& console) {
-  const bool is_table = job.source == Source::table;
-  if (const auto path = settings.text("items")) {
-    job.items = read_items(*path, is_table ? Layout() : layout_from(settings),
-                           settings.flag("pass-columns"));
-    console.notice(job.items.description);
-  } else if (const auto n = settings.count("n", 1)) {
-    job.items.ids = Ids::numbered(*n);
-  } else if (!is_table) {
-    throw InputError("the oracle needs items; add --items FILE or -n N");
-  }
-  if (!is_table) return;
-  const std::string path = settings.required("table", "");
-  Table table = read_table(path, {layout_from(settings), settings.number("threshold")},
-                           job.items.ids, job.n() == 0);
-  if (job.n() == 0)
-    throw InputError(fmt::format("{} has no rows; give it rows of a, b, answer", path));
-  console.notice(table.description);
-  job.table = std::move(table.pairs);
-  job.context.answers_are_free = true;
-  if (job.options.algorithm != Algorithm::adaptive)
-    return;  // for these, a pair without a row is silent
-  job.candidates.reserve(job.table.size());
-  for (const AnsweredPair& pair : job.table) job.candidates.push_back({pair.a, pair.b});
-  job.options.candidates = job.candidates;
-}
-
-void load_previous(const Path& folder, Job& job) {
-  Previous& previous = job.previous;
-  previous.model = finished_model(folder);
-  const std::string path = folder / "clusters.csv";
-  const Labelling old = read_labelling(path);
-  previous.cluster.assign(job.n(), alone);
-  previous.confidence.assign(job.n(), 0);
-  for (Item row = 0; row < old.ids.size(); ++row) {
-    const std::optional<Item> item = job.items.ids.find(old.ids.name(row));
-    if (!item) {
-      throw InputError(
-          fmt::format("the item {} of {} is not among the items; with --extend, list the old items "
-                      "and the new ones",
-                      excerpt(old.ids.name(row)), path));
-    }
-    const std::optional<Item> number =
-        Ids::numbered(old.ids.size()).find(old.clusters.name(old.labels[row]));
-    if (!number)
-      throw InputError(fmt::format(
-          "{} has clusters that are not numbered from 0; use the file as it was written", path));
-    previous.cluster[*item] = *number;
-    previous.confidence[*item] = old.confidence[row];
-  }
-  job.context.previous = &previous;
+  spec.planted = planted_from(keys);
+  spec.planted.n = n;
 }
 
 }  // namespace
@@ -190,36 +126,37 @@ PlantedSpec planted_from(const Settings& keys) {
   return spec;
 }
 
-Job::Job(const Settings& settings, Team& team, Console& console)
-    : source(source_from(settings)), options(options_from(settings)) {
-  check_relevance(settings, source);
-  context.team = &team;
-  if (source == Source::offline && options.algorithm == Algorithm::adaptive) {
-    options.rounds = options.rounds.value_or(offline_rounds);
-  }
-  if (team.size() > 1 && source == Source::offline) {
-    throw InputError("--offline cannot be distributed; run it without --mpi");
-  }
-  if (source == Source::planted) {
-    load_planted(settings.required("planted", ""), *this);
-  } else {
-    load_items(settings, *this, console);
-  }
-  check_size(n(), options, team.size());  // before anything is allocated per item
-  if (const auto path = settings.text("candidates")) {
-    candidates = read_candidates(*path, items.ids);
-    options.candidates = candidates;
-  }
-  if (const auto path = settings.text("known")) {
-    Table given = read_table(*path, {}, items.ids, false);
-    console.notice(given.description);
-    known = std::move(given.pairs);
-    options.known = known;
-  }
-  if (const auto folder = settings.text("extend")) load_previous(*folder, *this);
-  if (const auto path = settings.text("truth"))
-    truth = labels_for(items.ids, read_labelling(*path), *path);
-  check_options(n(), options, context);
+JobSpec spec_from(const Settings& settings) {
+  JobSpec spec{source_from(settings), options_from(settings)};
+  check_relevance(settings, spec.source);
+  const auto text = [&](const char* name) {
+    if (settings.text(name) == "") settings.reject(name, "filled in");
+    return settings.text(name).value_or("");
+  };
+  if (spec.source == Source::planted) set_planted(text("planted"), spec);
+  spec.table.path = text("table");
+  spec.items.path = text("items");
+  (spec.table ? spec.table : spec.items).layout = layout_from(settings);
+  spec.threshold = settings.number("threshold");
+  spec.exec.command = text("exec");
+  spec.exec.workers = settings.count("workers", 1, 256).value_or(spec.exec.workers);
+  spec.exec.timeout = settings.seconds("timeout").value_or(spec.exec.timeout);
+  spec.exec.restarts = settings.count("restarts", 0, 1'000'000).value_or(spec.exec.restarts);
+  spec.plugin = text("plugin");
+  spec.plugin_argument = settings.text("plugin-arg");
+  spec.batch_size = settings.count("batch-size", 1).value_or(0);
+  spec.n = settings.count("n", 1).value_or(0);
+  spec.pass_columns = settings.flag("pass-columns");
+  spec.candidates.path = text("candidates");
+  spec.known.path = text("known");
+  spec.truth.path = text("truth");
+  spec.extend = text("extend");
+  spec.out = settings.text("out").value_or("");
+  spec.same_oracle = settings.flag("same-oracle");
+  spec.fresh = settings.flag("fresh");
+  spec.raw_ids = settings.flag("raw-ids");
+  spec.as_written = settings.all();
+  return spec;
 }
 
 }  // namespace hearsay

@@ -1,4 +1,4 @@
-#include "cli/summary.hpp"
+#include "job/summary.hpp"
 
 #include <fmt/format.h>
 
@@ -19,21 +19,21 @@ Json or_null(const std::optional<T>& value) {
   return value ? Json(*value) : Json();
 }
 
-Json resolved_options(const Settings& settings, const Job& job, const Outcome& outcome) {
+Json resolved_options(const Job& job, const Outcome& outcome) {
   Json resolved = Json::object();
   for (auto [name, value] : std::vector<std::pair<std::string, std::string>>(
-           settings.all().begin(), settings.all().end())) {
+           job.spec.as_written.begin(), job.spec.as_written.end())) {
     std::ranges::replace(name, '-', '_');
     resolved[lower(name)] = value;
   }
   const Options& options = job.options;
-  resolved["oracle"] = source_names[static_cast<std::size_t>(job.source)];
+  resolved["oracle"] = source_names[static_cast<std::size_t>(job.spec.source)];
   resolved["algorithm"] = algorithm_names[static_cast<std::size_t>(options.algorithm)];
   resolved["objective"] = objective_names[static_cast<std::size_t>(options.objective)];
   resolved["k"] = or_null(options.k);
   resolved["error_rate"] = or_null(options.error_rate);
   resolved["expected_errors"] = options.expected_errors;
-  resolved["budget"] = or_null(settings.count("budget"));
+  resolved["budget"] = or_null(job.spec.options.budget);
   resolved["rounds"] = or_null(options.rounds);
   resolved["seed"] = options.seed;
   resolved["threads"] = outcome.threads;
@@ -52,8 +52,7 @@ std::string status_name(const Outcome& outcome, const Facts& facts) {
 
 std::string score_json(const Score& score) { return to_json(score).dump(2); }
 
-void write_summary(const Path& folder, const Settings& settings, const Job& job,
-                   const Outcome& outcome, const Facts& facts) {
+void write_summary(const Path& folder, const Job& job, const Outcome& outcome, const Facts& facts) {
   Json summary{
       {"format", folder_format},
       {"version", HEARSAY_VERSION},
@@ -73,7 +72,7 @@ void write_summary(const Path& folder, const Settings& settings, const Job& job,
       {"model",
        {{"same_yes", outcome.model.same_yes}, {"different_yes", outcome.model.different_yes}}},
       {"warnings", outcome.warnings},
-      {"options", resolved_options(settings, job, outcome)}};
+      {"options", resolved_options(job, outcome)}};
   for (const Phase& phase : outcome.phases) {
     summary["phases"][phase.name] = {{"queries", phase.queries}, {"seconds", phase.seconds}};
   }
@@ -81,42 +80,6 @@ void write_summary(const Path& folder, const Settings& settings, const Job& job,
   if (facts.disagreements) summary["disagreements"] = *facts.disagreements;
   if (facts.score) summary["score"] = to_json(*facts.score);
   write_json(folder / "summary.json", summary, 2);
-}
-
-void print_summary(const Path& folder, const Job& job, const Outcome& outcome, const Facts& facts) {
-  if (facts.waiting_for > 0) {
-    return fmt::print(
-        "Waiting for {} answers. Fill in the answer column of {}, save it as {}, and run the same "
-        "command again.\n",
-        with_commas(facts.waiting_for), (folder / "questions.csv").string(),
-        (folder / "answers.csv").string());
-  }
-  std::vector<std::string> sizes;
-  for (std::size_t c = 0; c < std::min<std::size_t>(outcome.sizes.size(), 5); ++c)
-    sizes.push_back(with_commas(outcome.sizes[c]));
-  if (outcome.clusters > sizes.size()) sizes.emplace_back(sizes.empty() ? "all 1" : "...");
-  fmt::print("Items      {}\n", with_commas(job.n()));
-  fmt::print("Clusters   {} (sizes {})\n", with_commas(outcome.clusters), fmt::join(sizes, "; "));
-  if (outcome.unresolved > 0)
-    fmt::print("Unplaced   {}, each alone in its cluster\n", with_commas(outcome.unresolved));
-  fmt::print("Queries    {} ({:.1f} per item) in {} round{}\n", with_commas(outcome.queries),
-             real(outcome.queries) / real(job.n()), with_commas(outcome.rounds),
-             outcome.rounds == 1 ? "" : "s");
-  if (outcome.model.same_yes > 0) {
-    fmt::print("Oracle     says yes to {:.1f}% of true pairs and {:.1f}% of others\n",
-               100 * outcome.model.same_yes, 100 * outcome.model.different_yes);
-  }
-  if (facts.disagreements)
-    fmt::print("Disagree   {} pairs contradict the result\n", with_commas(*facts.disagreements));
-  if (facts.score)
-    fmt::print("Misplaced  {} (ARI {:.4f})\n", with_commas(facts.score->misplaced),
-               facts.score->ari);
-  fmt::print("Time       {:.2f} s\n", facts.seconds);
-  fmt::print("Written    {}, summary.json, report.html\n", (folder / "clusters.csv").string());
-  if (outcome.status == Status::stopped) {
-    fmt::print("Stopped early; this is the best result so far. The same command {}.\n",
-               job.paid() ? "continues" : "starts again");
-  }
 }
 
 Model finished_model(const Path& folder) {

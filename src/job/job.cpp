@@ -1,0 +1,113 @@
+#include "job/job.hpp"
+
+#include <fmt/core.h>
+
+#include "io/cells.hpp"
+#include "job/summary.hpp"
+
+namespace hearsay {
+namespace {
+
+constexpr std::uint64_t offline_rounds = 15;  // at about twice the queries of no cap
+
+void load_planted(Job& job) {
+  PlantedSpec& planted = job.spec.planted;
+  if (!job.spec.planted_truth) {
+    job.items.ids = Ids::numbered(planted.n);
+    return;
+  }
+  const std::string& path = job.spec.planted_truth.path;
+  Labelling truth = read_labelling(path);
+  if ((planted.n != 0 && planted.n != truth.ids.size()) || !planted.weights.empty()) {
+    throw InputError(fmt::format(
+        "--planted: {} gives the items and their clusters; leave out n and zipf", path));
+  }
+  planted.n = truth.ids.size();
+  planted.labels = std::move(truth.labels);
+  job.items.ids = std::move(truth.ids);
+}
+
+void load_items(Job& job, const Host& host) {
+  const JobSpec& spec = job.spec;
+  if (spec.items) {
+    job.items = read_items(spec.items.path, spec.items.layout, spec.pass_columns);
+    host.notice(job.items.description);
+  } else if (spec.n > 0) {
+    job.items.ids = Ids::numbered(spec.n);
+  } else if (spec.source != Source::table) {
+    throw InputError("the oracle needs items; add --items FILE or -n N");
+  }
+}
+
+void load_table(Job& job, const Host& host) {
+  const std::string& path = job.spec.table.path;
+  Table table =
+      read_table(path, {job.spec.table.layout, job.spec.threshold}, job.items.ids, job.n() == 0);
+  if (job.n() == 0)
+    throw InputError(fmt::format("{} has no rows; give it rows of a, b, answer", path));
+  host.notice(table.description);
+  job.table = std::move(table.pairs);
+  job.context.answers_are_free = true;
+  if (job.options.algorithm != Algorithm::adaptive)
+    return;  // for these, a pair without a row is silent
+  job.candidates.reserve(job.table.size());
+  for (const AnsweredPair& pair : job.table) job.candidates.push_back({pair.a, pair.b});
+  job.options.candidates = job.candidates;
+}
+
+void load_previous(const Path& folder, Job& job) {
+  Previous& previous = job.previous;
+  previous.model = finished_model(folder);
+  const std::string path = folder / "clusters.csv";
+  const Labelling old = read_labelling(path);
+  previous.cluster.assign(job.n(), alone);
+  previous.confidence.assign(job.n(), 0);
+  for (Item row = 0; row < old.ids.size(); ++row) {
+    const std::optional<Item> item = job.items.ids.find(old.ids.name(row));
+    if (!item) {
+      throw InputError(
+          fmt::format("the item {} of {} is not among the items; with --extend, list the old items "
+                      "and the new ones",
+                      excerpt(old.ids.name(row)), path));
+    }
+    const std::optional<Item> number =
+        Ids::numbered(old.ids.size()).find(old.clusters.name(old.labels[row]));
+    if (!number)
+      throw InputError(fmt::format(
+          "{} has clusters that are not numbered from 0; use the file as it was written", path));
+    previous.cluster[*item] = *number;
+    previous.confidence[*item] = old.confidence[row];
+  }
+  job.context.previous = &previous;
+}
+
+}  // namespace
+
+Job::Job(JobSpec wanted, Team& team, const Host& host)
+    : spec(std::move(wanted)), options(spec.options) {
+  context.team = &team;
+  if (spec.source == Source::offline && options.algorithm == Algorithm::adaptive) {
+    options.rounds = options.rounds.value_or(offline_rounds);
+  }
+  if (team.size() > 1 && spec.source == Source::offline) {
+    throw InputError("--offline cannot be distributed; run it without --mpi");
+  }
+  spec.source == Source::planted ? load_planted(*this) : load_items(*this, host);
+  if (spec.source == Source::table) load_table(*this, host);
+  check_size(n(), options, team.size());  // before anything is allocated per item
+  if (spec.candidates) {
+    candidates = read_candidates(spec.candidates.path, items.ids);
+    options.candidates = candidates;
+  }
+  if (spec.known) {
+    Table given = read_table(spec.known.path, {}, items.ids, false);
+    host.notice(given.description);
+    known = std::move(given.pairs);
+    options.known = known;
+  }
+  if (!spec.extend.empty()) load_previous(spec.extend, *this);
+  if (spec.truth) truth = labels_for(items.ids, read_labelling(spec.truth.path), spec.truth.path);
+  check_options(n(), options, context);
+}
+
+}  // namespace hearsay

@@ -1,0 +1,78 @@
+// A solve job: what is wanted, in types, and its input files once they are read.
+#pragma once
+
+#include <array>
+#include <map>
+
+#include "core/planted.hpp"
+#include "io/lists.hpp"
+#include "io/table.hpp"
+#include "oracle/process.hpp"
+#include "solver/solve.hpp"
+
+namespace hearsay {
+
+/// In the order of `Algorithm`.
+inline constexpr std::array<std::string_view, 6> algorithm_names{
+    "adaptive",      "peng-zhang",          "peng-zhang-balanced",
+    "mazumdar-saha", "mazumdar-saha-exact", "larsen"};
+inline constexpr std::array<std::string_view, 2> objective_names{"likelihood", "disagreements"};
+
+enum class Source { planted, table, exec, plugin, offline };
+inline constexpr std::array<std::string_view, 5> source_names{"planted", "table", "exec", "plugin",
+                                                              "offline"};
+
+struct InputFile {
+  std::string path = {};  ///< empty for none
+  Layout layout = {};
+  explicit operator bool() const { return !path.empty(); }
+};
+
+/// The fields are the options of `hearsay solve`.
+struct JobSpec {
+  Source source = Source::planted;
+  Options options = {};  ///< without the lists, which come from files
+
+  PlantedSpec planted = {};
+  InputFile planted_truth = {};  ///< gives the items and labels; planted.n is then 0 or their count
+  InputFile table = {};
+  std::optional<double> threshold = {};
+  ProcessOptions exec = {};
+  std::string plugin = {};
+  std::optional<std::string> plugin_argument = {};
+  std::size_t batch_size = 0;  ///< 0: about a second's worth
+
+  InputFile items = {};
+  std::uint64_t n = 0;  ///< numbered items instead
+  bool pass_columns = false;
+  InputFile candidates = {}, known = {}, truth = {};
+  Path extend = {};
+
+  Path out = {};
+  bool same_oracle = false, fresh = false, raw_ids = false;
+  /// The options as the user wrote them, for summary.json.
+  std::map<std::string, std::string> as_written = {};
+};
+
+struct Job {
+  /// Reads and checks everything, and writes nothing.
+  Job(JobSpec wanted, Team& team, const Host& host);
+  Job(const Job&) = delete;
+  Job& operator=(const Job&) = delete;
+
+  [[nodiscard]] std::uint64_t n() const { return items.ids.size(); }
+  [[nodiscard]] bool paid() const {
+    return spec.source != Source::planted && spec.source != Source::table;
+  }
+
+  JobSpec spec;
+  Options options;  ///< its spans point into the members below, as does `context`
+  Context context;
+  ItemList items;
+  std::vector<AnsweredPair> table, known;
+  std::vector<Pair> candidates;
+  std::vector<Cluster> truth;
+  Previous previous;
+};
+
+}  // namespace hearsay

@@ -1,0 +1,116 @@
+#include "job/run_job.hpp"
+
+#include <fmt/core.h>
+
+#include "core/overlap.hpp"
+#include "io/cells.hpp"
+#include "io/clusters_csv.hpp"
+#include "job/purchase.hpp"
+#include "oracle/table.hpp"
+#include "report/details.hpp"
+#include "report/report.hpp"
+#include "support/machine.hpp"
+#include "support/numbers.hpp"
+#include "support/parallel.hpp"
+
+namespace hearsay {
+namespace {
+
+void announce_protection(const Ids& ids, const Host& host) {
+  std::uint64_t count = 0;
+  for (Item item = 0; !ids.is_numbered() && item < ids.size(); ++item)
+    count += looks_like_formula(ids.name(item)) ? 1U : 0U;
+  if (count == 0) return;
+  host.notice(
+      fmt::format("{} id(s) would run as a spreadsheet formula and are written with a leading "
+                  "apostrophe; --raw-ids turns that off",
+                  count));
+}
+
+Descriptor prepare_folder(const Job& job, const Host& host) {
+  const Path& folder = job.spec.out;
+  Descriptor lock = claim_folder(folder);
+  std::error_code ignored;
+  if (std::filesystem::equivalent(folder, job.spec.extend, ignored)) {
+    throw InputError(
+        "--extend and --out name the same folder; give the new run a folder of its own");
+  }
+  if (job.spec.fresh) move_journal_aside(folder, host);
+  if (!job.paid() && !journal_files(folder).empty()) {
+    throw InputError(fmt::format(
+        "{} holds the journal of another oracle; use another --out, or --fresh", folder.string()));
+  }
+  return lock;
+}
+
+std::uint64_t count_disagreements(std::span<const AnsweredPair> table, const Outcome& outcome) {
+  return static_cast<std::uint64_t>(std::ranges::count_if(table, [&](const AnsweredPair& pair) {
+    return pair.answer ==
+           (outcome.cluster[pair.a] == outcome.cluster[pair.b] ? Answer::no : Answer::yes);
+  }));
+}
+
+std::optional<Score> score_outcome(const Job& job, const PlantedOracle* planted,
+                                   const Outcome& outcome) {
+  if (job.truth.empty() && planted == nullptr) return std::nullopt;
+  // Matching millions of lone items would hold up a stop, for a score that says nothing.
+  if (outcome.status == Status::stopped && outcome.unresolved > 1'000'000) return std::nullopt;
+  return score_overlaps(job.context.team->gather(
+      overlaps(outcome.cluster, [&](std::size_t begin, std::span<Cluster> labels) {
+        if (job.truth.empty()) return planted->truth(outcome.first + u32(begin), labels);
+        std::copy_n(&job.truth[outcome.first + begin], labels.size(), labels.begin());
+      })));
+}
+
+}  // namespace
+
+Finished run_job(Job& job, const Host& host, const Stopwatch& clock) {
+  Team& team = *job.context.team;
+  const bool leader = team.rank() == 0;
+  const Path& folder = job.spec.out;
+  const bool protect = !job.spec.raw_ids;
+  const Descriptor lock = leader ? prepare_folder(job, host) : Descriptor();
+  team.gather_one(0);  // the folder is ready
+  job.options.should_stop = host.should_stop;
+
+  std::optional<Purchase> purchase;
+  std::optional<PlantedOracle> planted;
+  std::optional<TableOracle> table;
+  Oracle& oracle = job.paid() ? purchase.emplace(job, host).oracle()
+                   : job.spec.source == Source::planted
+                       ? static_cast<Oracle&>(planted.emplace(std::move(job.spec.planted)))
+                       : table.emplace(job.n(), job.table);
+  if (protect) announce_protection(job.items.ids, host);
+  const double read_seconds = clock.seconds();
+
+  Outcome outcome = solve_in_context(job.n(), oracle, job.options, job.context);
+  Facts facts;
+  if (purchase) {
+    purchase->close(outcome);
+    facts.waiting_for = purchase->waiting_for();
+    const std::vector<std::uint64_t> bought = team.gather_one(purchase->bought());
+    facts.bought = std::accumulate(bought.begin(), bought.end(), std::uint64_t{0});
+  }
+  outcome.phases.insert(outcome.phases.begin(), {"read", 0, read_seconds});
+
+  with_threads(outcome.threads, [&] {
+    Stopwatch phase;
+    facts.score = score_outcome(job, planted ? &*planted : nullptr, outcome);
+    if (table) facts.disagreements = count_disagreements(job.table, outcome);
+    const Details details =
+        describe(outcome, table && !job.options.budget ? job.table : outcome.opening, team);
+    outcome.phases.push_back({"score", 0, phase.lap()});
+    write_clusters(folder / "clusters.csv", job.items.ids, outcome, protect, team);
+    if (leader) write_details(folder, details, job.items.ids);
+    outcome.phases.push_back({"write", 0, phase.lap()});
+  });
+  facts.peak_memory = std::ranges::max(team.gather_one(peak_memory()));
+  facts.seconds = clock.seconds();
+  if (leader) {
+    write_summary(folder, job, outcome, facts);
+    write_report(folder);
+  }
+  return {std::move(outcome), facts};
+}
+
+}  // namespace hearsay

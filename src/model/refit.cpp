@@ -1,0 +1,95 @@
+#include "model/refit.hpp"
+
+#include "support/parallel.hpp"
+
+namespace hearsay {
+namespace {
+
+constexpr Slot fitted_slots = 1 << 21;  // more would not change a rate's third digit
+
+/// With a single cluster, only the unassigned items can show the rate between clusters.
+Cell unassigned_cell(const AnswerGraph& answers, const Clustering& clustering) {
+  ClusterTallies tallies;
+  for (const Slot slot : clustering.unassigned()) tallies.add(answers, clustering, slot);
+  Cell between{{}, 0, u32(clustering.k())};
+  for (const Cluster c : tallies.clusters()) between += tallies[c];
+  return between;
+}
+
+/// By Wald's identity the ratio is 1 under the model, however the asking was stopped.
+double dispersion_of(const AnswerGraph& answers, const Clustering& clustering,
+                     const NoiseModel& model) {
+  constexpr std::size_t items_used = 2000;  // which give the ratio to a few percent
+  constexpr double steadying = 100;         // keeps a handful of errors from deciding
+  double seen = steadying;
+  double expected = steadying;
+  ClusterTallies tallies;
+  for (Slot slot = 0; slot < answers.size(); slot += u32(answers.size() / items_used + 1)) {
+    const Cluster own = clustering.represents(slot);
+    if (own == alone) continue;
+    tallies.clear();
+    tallies.add(answers, clustering, slot);
+    for (const Cluster c : tallies.clusters()) {
+      const double rate = model.rate(c, own);
+      const double excess = tallies[c].yes - rate * tallies[c].total;
+      seen += excess * excess;
+      expected += tallies[c].total * rate * (1 - rate);
+    }
+  }
+  return seen / expected;
+}
+
+}  // namespace
+
+void ClusterTallies::clear() {
+  for (const Cluster c : clusters_) tallies_[c] = {};
+  clusters_.clear();
+}
+
+void ClusterTallies::add(const AnswerGraph& answers, const Clustering& clustering, Slot slot,
+                         Slot end) {
+  tallies_.resize(clustering.k());
+  answers.for_each_link(slot, [&](Link link) {
+    const Cluster c = clustering.represents(link.other());
+    if (c == alone || link.other() >= end || link.answer() == Answer::none) return;
+    if (tallies_[c].total == 0) clusters_.push_back(c);
+    tallies_[c].add(link.answer());
+  });
+}
+
+std::vector<Cell> cells_of(const AnswerGraph& answers, const Clustering& clustering) {
+  std::vector<std::vector<Cell>> rows(clustering.k());
+  PerThread<ClusterTallies> scratch;
+  parallel_chunks(rows.size(), 1 + rows.size() / 256, [&](std::size_t begin, std::size_t end) {
+    ClusterTallies& tallies = scratch.local();
+    for (Cluster a = u32(begin); a < end; ++a) {
+      tallies.clear();
+      for (const Slot slot : clustering.members(a)) {
+        if (slot < fitted_slots) tallies.add(answers, clustering, slot, fitted_slots);
+      }
+      for (const Cluster b : tallies.clusters()) {
+        const double share = b == a ? 0.5 : 1;  // an answer within a cluster is met from both ends
+        if (b >= a) rows[a].push_back({{share * tallies[b].yes, share * tallies[b].total}, a, b});
+      }
+    }
+  });
+  std::vector<Cell> all;
+  for (const std::vector<Cell>& row : rows) all.insert(all.end(), row.begin(), row.end());
+  if (std::ranges::count_if(rows, [](const auto& row) { return !row.empty(); }) == 1)
+    all.push_back(unassigned_cell(answers, clustering));
+  return all;
+}
+
+NoiseModel refit(const AnswerGraph& answers, Clustering& clustering, double answered) {
+  while (true) {
+    const std::vector<Cell> cells = cells_of(answers, clustering);
+    NoiseModel model = NoiseModel::fit(cells, clustering.k());
+    model.set_answered(answered);
+    model.set_dispersion(dispersion_of(answers, clustering, model));
+    const std::vector<Cluster> into = model.duplicates(cells);
+    if (into == indices(clustering.k())) return model;
+    clustering.merge(into);
+  }
+}
+
+}  // namespace hearsay

@@ -1,0 +1,83 @@
+#include "solver/conclude.hpp"
+
+#include <fmt/core.h>
+
+#include "refine/refine.hpp"
+
+namespace hearsay {
+namespace {
+
+constexpr std::size_t refine_limit = 6'000'000;  // answers; refining more takes a gigabyte
+
+/// Places the new clusters in the outcome, labelled after the known ones, and returns their number.
+std::size_t refine_unassigned(const Tracked& tracked, const Group& slots) {
+  const Run& run = tracked.run;
+  run.querier.enter("refine");
+  const std::vector<AnsweredPair> answers = tracked.answers().among(slots);
+  if (answers.empty() || answers.size() > refine_limit) return 0;
+  RefineTask task{.size = slots.size(), .answers = answers, .seed = run.options.seed};
+  if (tracked.k() > 0) {
+    task.rates = tracked.model().base();
+  } else {
+    task.k = run.options.k;
+  }
+  const Refined refined = refine(task);
+  if (tracked.k() == 0) {
+    run.outcome.model = refined.rates;
+    run.outcome.guessed = refined.guessed;
+  }
+  std::size_t added = 0;
+  for (const Group& group : groups_of(refined.labels, slots.size())) {
+    if (group.size() < 2) continue;
+    for (const std::uint32_t v : group) {
+      const double outside = tracked.k() > 0 ? 1 - tracked.clustering().error(slots[v]) : 1;
+      run.outcome.place(tracked.answers().item(slots[v]), u32(tracked.k() + added),
+                        1 - refined.confidence[v] * outside);
+    }
+    ++added;
+  }
+  return added;
+}
+
+}  // namespace
+
+std::size_t conclude(const Tracked& tracked, const Peeler& peeler) {
+  const Run& run = tracked.run;
+  const Clustering& clustering = tracked.clustering();
+  Outcome& outcome = run.outcome;
+  if (!tracked.closed()) run.leave_all_alone();
+  outcome.model = tracked.model().base();
+  Group unassigned;
+  for (Slot slot = 0; slot < tracked.first_witness(); ++slot) {
+    const Cluster label = clustering.label(slot);
+    const float error = clustering.error(slot);
+    const bool placed =
+        label != alone && (error <= 0.5 || run.options.k || clustering.is_fixed(slot));
+    const bool unplaceable = clustering.is_unplaceable(slot);
+    outcome.place(tracked.answers().item(slot), placed ? label : alone,
+                  placed || (label == alone && !unplaceable) ? error : 1);
+    outcome.unplaceable += unplaceable ? 1 : 0;
+    if (!placed && !unplaceable) unassigned.push_back(slot);
+  }
+  const std::size_t added =
+      outcome.status == Status::stopped ? 0 : refine_unassigned(tracked, unassigned);
+
+  const bool unexplored = !run.policy().can_ask() && unassigned.size() + tracked.unseen() > 1 &&
+                          (tracked.unseen() > 0 || !peeler.exhausted(unassigned.size()));
+  if (outcome.status == Status::complete && (peeler.capped() || unexplored))
+    outcome.status = Status::budget;
+  // Cores that left many items over, with no means to look further, may each be several clusters.
+  constexpr std::size_t items_per_leftover = 10;
+  outcome.guessed |=
+      outcome.status == Status::budget && items_per_leftover * unassigned.size() > run.n;
+  outcome.hidden = peeler.hidden();
+  if (tracked.model().overdispersed()) {
+    outcome.warnings.push_back(fmt::format(
+        "the oracle's errors are not independent (items' answers vary {:.1f} times more than "
+        "chance explains), so the confidences are optimistic; check a sample of the clusters",
+        tracked.model().dispersion()));
+  }
+  return tracked.k() + added;
+}
+
+}  // namespace hearsay
