@@ -2,10 +2,10 @@ set(HEARSAY_TEST_SECONDS 600 CACHE STRING "The time limit of each test suite")
 find_package(Python3 REQUIRED COMPONENTS Interpreter)
 
 set(suites
-  cli/docs cli/exec cli/oracles cli/planning cli/releases cli/report cli/solve io/readers job/typed model/core_types kernels/twins oracle/journal
+  cli/docs cli/exec cli/money cli/oracles cli/planning cli/releases cli/report cli/solve io/readers job/typed model/core_types kernels/twins oracle/journal
   core/planted graph/partition published/algorithms published/lemmas refine/refine
   solver/confidence solver/determinism solver/edge_cases solver/properties solver/queries support/machine)
-set(system_suites cli/report system/mpi system/package system/slurm)
+set(system_suites cli/report system/faults system/mpi system/package system/slurm)
 set(sources ${suites} ${system_suites})
 list(REMOVE_DUPLICATES sources)
 list(TRANSFORM sources APPEND .cpp)
@@ -18,7 +18,11 @@ set_property(SOURCE support/sandbox.cpp PROPERTY COMPILE_DEFINITIONS
   HEARSAY_SOURCE="${PROJECT_SOURCE_DIR}" HEARSAY_BUILD="${PROJECT_BINARY_DIR}"
   HEARSAY_PYTHON="${Python3_EXECUTABLE}")
 target_compile_options(hearsay_tests PRIVATE -O1) # builds sooner
-add_dependencies(hearsay_tests hearsay_program hearsay_manual)
+add_library(uneven MODULE support/uneven_plugin.c)
+target_include_directories(uneven PRIVATE ${PROJECT_SOURCE_DIR}/include)
+target_compile_options(uneven PRIVATE -O2 -fno-sanitize=all)
+set_target_properties(uneven PROPERTIES PREFIX "")
+add_dependencies(hearsay_tests uneven hearsay_program hearsay_manual)
 
 function(hearsay_test name)
   add_test(NAME ${name} COMMAND hearsay_tests ${ARGN})
@@ -30,7 +34,7 @@ foreach(suite IN LISTS suites)
 endforeach()
 set_tests_properties(cli/docs PROPERTIES RUN_SERIAL ON) # it runs the build
 
-# These need root, Chromium, MPI and Slurm, and install the package. `ctest -C System` adds them.
+# These need root, strace, Chromium, MPI and Slurm, and install the package. `ctest -C System` adds them.
 foreach(suite IN LISTS system_suites)
   get_filename_component(name ${suite} NAME)
   hearsay_test(system/${name} --source-file=*/tests/${suite}.cpp --test-suite=system
@@ -44,7 +48,7 @@ set_tests_properties(released/consumer PROPERTIES PASS_REGULAR_EXPRESSION "^4 cl
 
 add_executable(hearsay_probe benchmark/probe.cpp)
 hearsay_flags(hearsay_probe)
-target_link_libraries(hearsay_probe PRIVATE hearsay fmt::fmt)
+target_link_libraries(hearsay_probe PRIVATE hearsay fmt::fmt ${CMAKE_DL_LIBS})
 
 # The baseline gets every advantage that the building machine can give it.
 add_executable(hearsay_baseline benchmark/baseline.cpp)

@@ -14,4 +14,6 @@ hearsay=${HEARSAY:-$(command -v hearsay || echo build/hearsay)}
 if [[ $(srun --mpi=list 2>&1) == *pmix* ]]; then
   exec srun --mpi=pmix --cpus-per-task="${SLURM_CPUS_PER_TASK:-1}" "$hearsay" solve --mpi "$@"
 fi
+# After SIGTERM, Open MPI gives the ranks only a second to write their result unless told otherwise.
+export OMPI_MCA_odls_base_sigkill_timeout=${OMPI_MCA_odls_base_sigkill_timeout:-25}
 exec mpirun --bind-to none "$hearsay" solve --mpi "$@" # or each rank would get a single core

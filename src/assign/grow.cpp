@@ -8,8 +8,8 @@ namespace {
 
 /// Blocks whose questions share a batch, when the oracle takes one batch at a time.
 constexpr std::size_t lockstep_blocks = 16;
-/// Ranks hand each other their results after this many items each, which bounds the memory for it.
-constexpr std::size_t exchanged_items = std::size_t{1} << 20;
+/// Ranks hand each other their results after this many blocks each, which bounds the memory for it.
+constexpr std::size_t exchanged_blocks = 128;
 
 /// A run of results on its way to the rank that owns its items.
 struct Parcel {
@@ -33,9 +33,7 @@ class Grower {
     const std::size_t first = team_.share_begin(layout_.blocks(), team_.rank());
     const std::size_t end = team_.share_begin(layout_.blocks(), team_.rank() + 1);
     const std::size_t most = (layout_.blocks() + team_.size() - 1) / team_.size();
-    const std::size_t step =
-        team_.size() == 1 ? most
-                          : std::max(4 * arena_threads(), exchanged_items / layout_.positions());
+    const std::size_t step = team_.size() == 1 ? most : exchanged_blocks;
     for (std::size_t done = 0; done < most; done += step) {
       run_blocks(std::min(end, first + done), std::min(end, first + done + step));
       for (const Parcel& parcel : team_.exchange(outgoing_))
@@ -120,6 +118,11 @@ class Grower {
     run_.querier.placed(open_before_[b + 1] - open_before_[b]);
   }
 
+  void stop(Interrupted why) {
+    if (why.status == Status::budget) over_budget_ = true;
+    stopped_ = true;
+  }
+
   void run_alone(Block& block, std::size_t b) {
     block.start(task(b));
     try {
@@ -127,8 +130,8 @@ class Grower {
         run_.querier.ask_own(block.a(), block.b(), block.answers());
         block.absorb();
       }
-    } catch (const Interrupted&) {
-      stopped_ = true;
+    } catch (const Interrupted& interruption) {
+      stop(interruption);
     }
     finish(block, b);
   }
@@ -152,8 +155,8 @@ class Grower {
       batch.answers.resize(batch.size());
       try {
         run_.querier.ask_own(batch.a, batch.b, batch.answers);
-      } catch (const Interrupted&) {
-        stopped_ = true;
+      } catch (const Interrupted& interruption) {
+        stop(interruption);
         break;
       }
       run_.querier.placed(0);
@@ -184,7 +187,8 @@ class Grower {
     const std::vector<std::uint64_t> unplaceable = team.gather_one(all.unplaceable);
     all.unplaceable = std::accumulate(unplaceable.begin(), unplaceable.end(), std::uint64_t{0});
     all.cut_short = std::ranges::max(team.gather_one(u32(all.cut_short))) != 0;
-    growth.stopped = std::ranges::max(team.gather_one(u32(stopped_.load()))) != 0;
+    if (std::ranges::max(team.gather_one(u32(stopped_.load()))) != 0)
+      growth.interrupted = {over_budget_ && team.size() == 1 ? Status::budget : Status::stopped};
     growth.sizes.resize(sizes_.size());
     const auto sizes = team.gather(std::vector<std::uint64_t>(sizes_.begin(), sizes_.end()));
     for (std::size_t i = 0; i < sizes.size(); ++i)
@@ -202,7 +206,7 @@ class Grower {
   std::vector<std::vector<Parcel>> outgoing_ = std::vector<std::vector<Parcel>>(team_.size());
   std::mutex outgoing_mutex_;
   Allowance allowance_;
-  std::atomic<bool> stopped_ = false;
+  std::atomic<bool> stopped_ = false, over_budget_ = false;
   std::vector<BlockReport> reports_ = std::vector<BlockReport>(layout_.blocks());
   std::vector<std::atomic<std::uint64_t>> sizes_;
 };

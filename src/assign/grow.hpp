@@ -10,7 +10,7 @@ namespace hearsay {
 struct Growth {
   BlockReport report;         ///< of all blocks, in their order
   std::vector<double> sizes;  ///< the items that joined each cluster
-  bool stopped = false;
+  std::optional<Interrupted> interrupted;
 };
 
 using BlockMaker = std::function<std::unique_ptr<Block>()>;

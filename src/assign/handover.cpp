@@ -146,7 +146,7 @@ void assign_in_blocks(Tracked& tracked) {
       grow_from(tracked, too_many ? Leftovers::return_unsure : Leftovers::return_all);
   tracked.close();
   run.outcome.unplaceable += growth.report.unplaceable;
-  if (growth.stopped) throw Interrupted{};
+  if (growth.interrupted) throw Interrupted(*growth.interrupted);
   if (growth.report.cut_short) run.outcome.status = Status::budget;
   run.querier.enter("survey");
   tracked.fix_model();  // from here on, representatives are asked by the hard cases only

@@ -5,8 +5,27 @@
 #include "cli/settings.hpp"
 #include "io/cells.hpp"
 #include "job/purchase.hpp"
+#include "support/numbers.hpp"
 
 namespace hearsay {
+namespace {
+
+Ids ids_of(const Path& folder, std::span<const JournalFile> journals) {
+  const Path list = folder / journal_items_file;
+  const auto sound = std::ranges::find_if(journals, &JournalFile::header_is_sound);
+  const auto listed = [&] { return read_items(list, {.header = true}, false).ids; };
+  if (sound == journals.end())
+    return std::filesystem::exists(list) ? listed() : Ids::numbered(max_items);
+  const JournalHeader& header = sound->header();
+  Ids ids = Ids::numbered(header.items);
+  if (ids.fingerprint() != header.items_fingerprint) ids = listed();
+  if (ids.fingerprint() != header.items_fingerprint)
+    throw InputError(
+        fmt::format("{} does not list the journal's items; restore it", list.string()));
+  return ids;
+}
+
+}  // namespace
 
 int answers_command(const Settings& settings) {
   const Path folder = settings.required("DIR", "name the run folder");
@@ -16,32 +35,27 @@ int answers_command(const Settings& settings) {
         fmt::format("{} holds no journal; only runs with --exec, --plugin or --offline keep one",
                     folder.string()));
   }
-  std::vector<JournalContent> journals;
-  journals.reserve(files.size());
-  for (const Path& path : files)
-    journals.push_back(decode_journal(read_whole(path), path, settings.flag("salvage")));
-
-  const JournalHeader& header = journals[0].header;
-  Ids ids = Ids::numbered(header.items);
-  if (ids.fingerprint() != header.items_fingerprint) {
-    ids = read_items(folder / journal_items_file, {.header = true}, false).ids;
+  std::vector<JournalFile> journals;
+  for (const Path& path : files) {
+    JournalFile journal(path, settings.flag("salvage"));
+    if (journal.has_answers()) journals.push_back(std::move(journal));
   }
-  if (ids.fingerprint() != header.items_fingerprint) {
-    throw InputError(fmt::format("{} does not list the journal's items; restore it",
-                                 (folder / journal_items_file).string()));
-  }
+  const Ids ids = ids_of(folder, journals);
 
   const bool protect = !settings.flag("raw-ids");
   fmt::print("a,b,answer\n");
   std::string line;
-  for (const JournalContent& journal : journals) {
-    for (const auto& [a, b, answer] : standing_answers(journal.records)) {
+  Selection(journals, [](const Mark&) {
+    return true;
+  }).for_each_standing([&](std::span<const AnsweredPair> answers) {
+    for (const auto& [a, b, answer] : answers) {
+      if (std::max(a, b) >= ids.size()) continue;
       line.clear();
-      append_cell(line, ids.name(a), protect);
-      append_cell(line += ',', ids.name(b), protect);
+      append_cell(line, ids.name(std::min(a, b)), protect);
+      append_cell(line += ',', ids.name(std::max(a, b)), protect);
       fmt::print("{},{}\n", line, "01?"[u32(answer)]);
     }
-  }
+  });
   return exit_ok;
 }
 

@@ -1,5 +1,6 @@
 #include "cli/console.hpp"
 
+#include <fcntl.h>
 #include <fmt/core.h>
 #include <unistd.h>
 
@@ -17,7 +18,23 @@ constexpr double bar_seconds = 0.1;
 constexpr double log_seconds = 10;
 constexpr std::size_t bar_width = 24;
 
+// Launchers may pass on one signal twice, so a second counts only after this long.
+constexpr std::chrono::milliseconds repeat_time(500);
+
 std::atomic<bool> stop_flag = false;
+std::atomic<std::chrono::steady_clock::time_point> first_request;
+
+void on_signal(int number) {
+  stop_flag = true;
+  if (number == SIGUSR1) return;
+  const auto now = std::chrono::steady_clock::now();
+  std::chrono::steady_clock::time_point first;
+  if (first_request.compare_exchange_strong(first, now) || now - first < repeat_time) return;
+  constexpr std::string_view text =
+      "\nhearsay: stopped at once; recorded answers are safe, and the same command continues\n";
+  [[maybe_unused]] const ssize_t written = write(STDERR_FILENO, text.data(), text.size());
+  _exit(exit_again);
+}
 
 /// A log that cannot be written must not end a run.
 void say(const std::string& text) { std::fputs(text.c_str(), stderr); }
@@ -36,6 +53,11 @@ void Console::notice(const std::string& text) {
   say("hearsay: " + text + '\n');
 }
 
+void Console::warn(const std::string& text) {
+  clear_bar();
+  say("hearsay: warning: " + text + '\n');
+}
+
 void Console::progress(const Progress& progress) {
   if (quiet_ || since_shown_.seconds() < (terminal_ ? bar_seconds : log_seconds)) return;
   since_shown_ = {};
@@ -52,12 +74,20 @@ void Console::progress(const Progress& progress) {
 void catch_stop_signals(bool also_interrupt) {
   struct sigaction action {};
   action.sa_flags = SA_RESTART;
-  action.sa_handler = [](int) { stop_flag = true; };
+  action.sa_handler = on_signal;
   for (const int number : {SIGTERM, SIGUSR1}) sigaction(number, &action, nullptr);
   if (also_interrupt) sigaction(SIGINT, &action, nullptr);
   // A dead oracle and a file-size limit should be errors that can be explained.
   action.sa_handler = SIG_IGN;
   for (const int number : {SIGPIPE, SIGXFSZ}) sigaction(number, &action, nullptr);
+}
+
+void reserve_standard_streams() {
+  // Each open takes the lowest free descriptor.
+  int fd = 0;
+  while ((fd = open("/dev/null", O_RDWR)) >= 0 && fd <= STDERR_FILENO) {
+  }
+  if (fd >= 0) close(fd);
 }
 
 bool stop_signalled() { return stop_flag; }

@@ -17,6 +17,8 @@ class Console {
   ~Console() { clear_bar(); }
 
   void notice(const std::string& text);
+  /// Shown even when quiet.
+  void warn(const std::string& text);
   /// A bar on a terminal; a plain line now and then in a log.
   void progress(const Progress& progress);
   void clear_bar();
@@ -28,8 +30,12 @@ class Console {
 
 /// From now on SIGINT, SIGTERM and SIGUSR1 only make stop_signalled() true. While input is being
 /// read, which may wait on a terminal, SIGINT should still end the program.
+/// A second SIGINT or SIGTERM ends it at once.
 void catch_stop_signals(bool also_interrupt = true);
 bool stop_signalled();
+
+/// Opens those that are closed, or the next file to be opened would get the program's messages.
+void reserve_standard_streams();
 
 /// Prints the error and returns its exit status.
 int report_error(const std::exception& error);

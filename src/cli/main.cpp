@@ -60,7 +60,7 @@ int run(int count, char** arguments) {
     if (const auto job = settings.text("JOB")) merge_job_file(*job, command.options, settings);
     allow_threads(static_cast<unsigned>(settings.count("threads", 1, 4096).value_or(1)));
     const int status = command.run(settings);
-    if (std::fflush(stdout) != 0)
+    if (std::fflush(stdout) != 0 || std::ferror(stdout) != 0)
       throw std::runtime_error("cannot write to standard output; is the disk full?");
     return status;
   }
@@ -72,6 +72,7 @@ int run(int count, char** arguments) {
 }  // namespace hearsay
 
 int main(int count, char** arguments) {
+  hearsay::reserve_standard_streams();
   try {
     return hearsay::run(count, arguments);
   } catch (const std::exception& error) {

@@ -31,10 +31,17 @@ struct Extents {
 class MpiTeam final : public Team {
  public:
   MpiTeam() {
-    int provided = 0;
-    MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
+    MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &thread_level_);
     MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
     MPI_Comm_size(MPI_COMM_WORLD, &size_);
+    MPI_Comm node = MPI_COMM_NULL;
+    MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
+    MPI_Comm_size(node, &on_node_);
+    MPI_Comm_free(&node);
+  }
+  [[nodiscard]] bool allows_threads() const { return thread_level_ >= MPI_THREAD_FUNNELED; }
+  [[nodiscard]] std::size_t ranks_on_node() const override {
+    return static_cast<std::size_t>(on_node_);
   }
   [[nodiscard]] std::size_t rank() const override { return static_cast<std::size_t>(rank_); }
   [[nodiscard]] std::size_t size() const override { return static_cast<std::size_t>(size_); }
@@ -83,7 +90,7 @@ class MpiTeam final : public Team {
     return received;
   }
 
-  int rank_ = 0, size_ = 1;
+  int rank_ = 0, size_ = 1, on_node_ = 1, thread_level_ = 0;
 };
 
 }  // namespace
@@ -92,6 +99,12 @@ int run_with_mpi(const std::function<int(Team&)>& body) {
   MpiTeam team;
   int status = 0;
   try {
+    if (!team.allows_threads()) {
+      throw InputError(
+          "this MPI library does not allow threads (MPI_THREAD_FUNNELED); build hearsay against "
+          "one "
+          "that does, or leave out --mpi");
+    }
     status = body(team);
   } catch (const std::exception& error) {
     // Bad input is the same on every rank, so the others give the first a moment to say it.

@@ -12,7 +12,8 @@ namespace hearsay {
 namespace {
 
 constexpr std::uint64_t rehearsed_items = 1'000'000;
-constexpr double journal_memory = 24;  // bytes per answer in a paid oracle's index
+constexpr double journal_bytes = 5;  // per answer, on disk
+constexpr double id_bytes = 17;      // per item, for a plug-in
 
 struct Estimate {
   std::string_view algorithm;
@@ -55,7 +56,7 @@ Estimate estimate(std::uint64_t n, Options options, std::size_t algorithm) {
       const PublishedCost cost = published_cost(n, options);
       result = {result.algorithm, "", cost.sampling + cost.growth, cost.rounds, cost.sampling};
     }
-    result.memory += memory_needed(n, options, 1);
+    result.memory += memory_needed(n, options, {.callers_bytes = id_bytes * real(n)});
   } catch (const InputError& error) {
     result.obstacle = split(error.what(), ';')[0];
   }
@@ -65,7 +66,7 @@ Estimate estimate(std::uint64_t n, Options options, std::size_t algorithm) {
 void print_table(std::uint64_t n, const std::vector<Estimate>& estimates,
                  std::optional<double> price) {
   fmt::print("{:20} {:>17} {:>9} {:>7} {:>10} {:>14}{}\n", "algorithm", "queries", "per item",
-             "rounds", "memory", "with journal", price ? fmt::format(" {:>14}", "cost") : "");
+             "rounds", "memory", "journal", price ? fmt::format(" {:>14}", "cost") : "");
   for (const Estimate& row : estimates) {
     if (!row.obstacle.empty()) {
       fmt::print("{:20} {}\n", row.algorithm, row.obstacle);
@@ -73,7 +74,7 @@ void print_table(std::uint64_t n, const std::vector<Estimate>& estimates,
     }
     fmt::print("{:20} {:>17} {:>9.1f} {:>7.0f} {:>7.2f} GB {:>11.2f} GB{}\n", row.algorithm,
                with_commas(count_of(row.queries)), row.queries / real(n), row.rounds,
-               row.memory / 1e9, (row.memory + journal_memory * row.queries) / 1e9,
+               row.memory / 1e9, journal_bytes * row.queries / 1e9,
                price ? fmt::format(" {:>14.2f}", *price * row.queries) : "");
   }
 }
@@ -90,6 +91,7 @@ void print_json(const std::vector<Estimate>& estimates, std::optional<double> pr
     entry["queries"] = count_of(row.queries);
     entry["rounds"] = count_of(row.rounds);
     entry["memory"] = count_of(row.memory);
+    entry["journal"] = count_of(journal_bytes * row.queries);
     if (price) entry["cost"] = *price * row.queries;
   }
   fmt::print("{}\n", all.dump(2));

@@ -37,6 +37,11 @@ void print_summary(const Path& folder, const Job& job, const Outcome& outcome, c
         with_commas(facts.waiting_for), (folder / "questions.csv").string(),
         (folder / "answers.csv").string());
   }
+  const char* next = job.paid() && !job.spec.no_journal ? "continues" : "starts again";
+  if (facts.kept_result) {
+    return fmt::print("Stopped early; {} keeps its finished result. The same command {}.\n",
+                      folder.string(), next);
+  }
   std::vector<std::string> sizes;
   for (std::size_t c = 0; c < std::min<std::size_t>(outcome.sizes.size(), 5); ++c)
     sizes.push_back(with_commas(outcome.sizes[c]));
@@ -60,8 +65,7 @@ void print_summary(const Path& folder, const Job& job, const Outcome& outcome, c
   fmt::print("Time       {:.2f} s\n", facts.seconds);
   fmt::print("Written    {}, summary.json, report.html\n", (folder / "clusters.csv").string());
   if (outcome.status == Status::stopped) {
-    fmt::print("Stopped early; this is the best result so far. The same command {}.\n",
-               job.paid() ? "continues" : "starts again");
+    fmt::print("Stopped early; this is the best result so far. The same command {}.\n", next);
   }
 }
 
@@ -72,7 +76,8 @@ int solve_as(const Settings& settings, Team& team) {
   const Path folder = settings.required("out", "no output folder was given; add --out DIR");
   const std::optional<double> max_time = settings.seconds("max-time");
   const Host host{[&] { return stop_signalled() || (max_time && clock.seconds() > *max_time); },
-                  [&](const std::string& text) { console.notice(text); }};
+                  [&](const std::string& text) { console.notice(text); },
+                  [](const std::string& text) { std::_Exit(report_error(OracleError(text))); }};
   Job job(spec_from(settings), team, host);
   catch_stop_signals();
   bool announced = false;
@@ -85,8 +90,9 @@ int solve_as(const Settings& settings, Team& team) {
   const Finished run = run_job(job, host, clock);
   console.clear_bar();
   if (leader) {
-    for (const std::string& warning : run.outcome.warnings)
-      fmt::print(stderr, "hearsay: warning: {}\n", warning);
+    for (const std::string& warning : run.outcome.warnings) {
+      if (!run.facts.kept_result) console.warn(warning);
+    }
     print_summary(folder, job, run.outcome, run.facts);
     std::fflush(stdout);
   }

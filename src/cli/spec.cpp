@@ -35,6 +35,8 @@ void check_relevance(const Settings& settings, Source source) {
   needs("threshold", source == Source::table, "--table");
   needs("candidates", source != Source::table, "an oracle other than --table");
   needs("plugin-arg", source == Source::plugin, "--plugin");
+  for (const char* name : {"no-journal", "trust-unanswered"})
+    needs(name, source == Source::exec || source == Source::plugin, "--exec or --plugin");
   needs("workers", source == Source::exec, "--exec");
   needs("pass-columns",
         settings.has("items") && (source == Source::exec || source == Source::offline),
@@ -142,9 +144,10 @@ JobSpec spec_from(const Settings& settings) {
   spec.exec.workers = settings.count("workers", 1, 256).value_or(spec.exec.workers);
   spec.exec.timeout = settings.seconds("timeout").value_or(spec.exec.timeout);
   spec.exec.restarts = settings.count("restarts", 0, 1'000'000).value_or(spec.exec.restarts);
-  spec.plugin = text("plugin");
-  spec.plugin_argument = settings.text("plugin-arg");
-  spec.batch_size = settings.count("batch-size", 1).value_or(0);
+  spec.plugin.path = text("plugin");
+  spec.plugin.argument = settings.text("plugin-arg");
+  spec.plugin.timeout = settings.seconds("timeout").value_or(0);
+  spec.exec.batch_size = spec.plugin.batch_size = settings.count("batch-size", 1).value_or(0);
   spec.n = settings.count("n", 1).value_or(0);
   spec.pass_columns = settings.flag("pass-columns");
   spec.candidates.path = text("candidates");
@@ -154,6 +157,8 @@ JobSpec spec_from(const Settings& settings) {
   spec.out = settings.text("out").value_or("");
   spec.same_oracle = settings.flag("same-oracle");
   spec.fresh = settings.flag("fresh");
+  spec.no_journal = settings.flag("no-journal");
+  spec.trust_unanswered = settings.flag("trust-unanswered");
   spec.raw_ids = settings.flag("raw-ids");
   spec.as_written = settings.all();
   return spec;

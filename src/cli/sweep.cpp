@@ -132,7 +132,7 @@ int sweep_command(const Settings& settings) {
       shard.count == 1 ? "sweep"
                        : fmt::format("sweep-{}-of-{}", shard.index == 0 ? shard.count : shard.index,
                                      shard.count);
-  const Descriptor lock = claim_folder(folder, '.' + stem + ".lock");
+  const FolderLock lock(folder, '.' + stem + ".lock");
   const Path path = folder / (stem + ".csv");
   catch_stop_signals();
 

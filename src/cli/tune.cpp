@@ -74,7 +74,9 @@ int tune_command(const Settings& settings) {
   Job job(spec_from(settings), solo,
           {.notice = [&](const std::string& text) { console.notice(text); }});
   const std::optional<Path> folder = settings.text("out");
-  const Descriptor lock = folder ? claim_folder(*folder) : Descriptor();
+  std::optional<FolderLock> lock;
+  if (folder) lock.emplace(*folder);
+  const double memory = memory_needed(job.n(), job.options, job.context);
   const unsigned most = job.options.threads > 0 ? job.options.threads : u32(thread_limit().value);
   shorten(job, most, console);
   std::vector<std::uint32_t> block_sizes{job.options.block_size};
@@ -104,7 +106,7 @@ int tune_command(const Settings& settings) {
     }
     if (threads == most) break;
   }
-  const std::size_t megabytes = count_of(1.5 * memory_needed(job.n(), job.options, 1) / 1e6) + 200;
+  const std::size_t megabytes = count_of(1.5 * memory / 1e6) + 200;
   fmt::print("\nFor the job file:\nthreads = {}\nblock-size = {}\n", best.threads, best.block_size);
   fmt::print("\nFor Slurm:\n#SBATCH --cpus-per-task={}\n#SBATCH --mem={}M\n", best.threads,
              megabytes);

@@ -14,7 +14,8 @@ inline constexpr Cluster alone = std::numeric_limits<Cluster>::max();
 
 /// A finished run to extend.
 struct Previous {
-  std::vector<Cluster> cluster;  ///< for each item of the new run; `alone` if the item is new
+  std::vector<Cluster>
+      cluster;  ///< for each item of the new run; `alone` if the item is new, or was not placed
   std::vector<float> confidence;
   Model model;
 };
@@ -26,7 +27,9 @@ using AnswerSource = std::function<void(const std::function<void(std::span<const
 struct Context {
   Team* team = nullptr;
   const Previous* previous = nullptr;
-  AnswerSource inherited = {};    ///< known answers that are too many to list in the options
+  AnswerSource inherited = {};  ///< known answers that are too many to list in the options
+  std::uint64_t inherited_count = 0;
+  double callers_bytes = 0;       ///< the memory that the caller holds on each rank
   bool answers_are_free = false;  ///< look at every candidate that the budget allows
 };
 

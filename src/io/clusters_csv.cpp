@@ -110,6 +110,11 @@ void write_clusters(const Path& path, const Ids& ids, const Outcome& outcome, bo
   length = concatenate_texts(chunks, format, [&](std::size_t at, const std::string& text) {
     draft.file().write_at(offset + at, text);
   });
+  // On a shared file system, the other ranks' parts must have arrived before the rename.
+  if (team.rank() > 0) {
+    draft.file().sync();
+    draft.file().close();
+  }
   const std::uint64_t size = team.gather_one(offset + length).back();
   if (team.rank() == 0) draft.publish(size);
 }

@@ -1,4 +1,4 @@
-// Files that are written, with every failure reported.
+// Files, with every failure reported.
 #pragma once
 
 #include <cstdint>
@@ -22,10 +22,27 @@ class Descriptor {
   }
   ~Descriptor();
   [[nodiscard]] int get() const { return fd_; }
+  /// Gives it up without closing it.
+  int release() { return std::exchange(fd_, -1); }
   explicit operator bool() const { return fd_ >= 0; }
 
  private:
   int fd_;
+};
+
+class StoredFile {
+ public:
+  /// Throws InputError if it cannot be opened.
+  explicit StoredFile(Path path);
+  [[nodiscard]] const Path& path() const { return path_; }
+  [[nodiscard]] std::uint64_t size() const { return size_; }
+  /// Sets `bytes` to that many from the offset on, or fewer at the file's end. Throws on an error.
+  void read_at(std::uint64_t offset, std::size_t count, std::string& bytes) const;
+
+ private:
+  Path path_;
+  Descriptor descriptor_;
+  std::uint64_t size_ = 0;
 };
 
 class OutputFile {
@@ -35,6 +52,10 @@ class OutputFile {
   void write_at(std::uint64_t offset, std::string_view bytes) const;
   void truncate(std::uint64_t size) const;
   void sync() const;
+  /// Starts the write-back, so that a later sync() has less to wait for.
+  void start_sync() const;
+  /// Network file systems report a full quota only now.
+  void close();
 
  private:
   [[noreturn]] void fail() const;
@@ -49,8 +70,9 @@ class Draft {
   Draft(const Draft&) = delete;
   Draft& operator=(const Draft&) = delete;
   ~Draft();
-  [[nodiscard]] const OutputFile& file() const { return file_; }
-  void publish(std::uint64_t size);
+  OutputFile& file() { return file_; }
+  /// With `durable` it also survives a power cut.
+  void publish(std::uint64_t size, bool durable = false);
 
  private:
   [[nodiscard]] Path draft_path() const { return path_.string() + ".part"; }
@@ -58,13 +80,23 @@ class Draft {
   OutputFile file_;
 };
 
-void write_whole(const Path& path, std::string_view content);
+void write_whole(const Path& path, std::string_view content, bool durable = false);
 
 /// The bytes as they are. Throws InputError if they cannot be read.
 std::string read_whole(const Path& path);
 
-/// Creates the folder if need be, checks that it can be written, and keeps other runs out of it
-/// for as long as the result lives.
-[[nodiscard]] Descriptor claim_folder(const Path& folder, const std::string& lock_name = ".lock");
+/// Keeps other runs out of a folder for as long as it lives.
+class FolderLock {
+ public:
+  /// Creates the folder if need be, and checks that it can be written.
+  explicit FolderLock(const Path& folder, const std::string& name = ".lock");
+  FolderLock(const FolderLock&) = delete;
+  FolderLock& operator=(const FolderLock&) = delete;
+  ~FolderLock();
+
+ private:
+  Descriptor descriptor_;
+  Path claim_;  ///< where the file system has no locks: a link that names this process
+};
 
 }  // namespace hearsay

@@ -1,5 +1,6 @@
 #include "io/ids.hpp"
 
+#include <array>
 #include <charconv>
 
 #include "support/numbers.hpp"
@@ -44,6 +45,17 @@ std::string_view Ids::text(Item item) const {
 
 std::string Ids::name(Item item) const {
   return numbered_ ? std::to_string(item) : std::string(text(item));
+}
+
+void Ids::append_name(std::string& out, Item item) const {
+  std::array<char, 10> digits{};
+  out += numbered_ ? std::string_view(digits.data(),
+                                      std::to_chars(digits.begin(), digits.end(), item).ptr)
+                   : text(item);
+}
+
+std::size_t Ids::text_bytes() const {
+  return numbered_ ? count_ * std::to_string(count_ - 1).size() : text_.size();
 }
 
 std::size_t Ids::locate(std::string_view id, std::uint64_t key) const {

@@ -19,6 +19,9 @@ class Ids {
   [[nodiscard]] std::uint64_t size() const { return numbered_ ? count_ : ends_.size(); }
   [[nodiscard]] bool is_numbered() const { return numbered_; }
   [[nodiscard]] std::string name(Item item) const;
+  void append_name(std::string& out, Item item) const;
+  /// At least the length of all ids together.
+  [[nodiscard]] std::size_t text_bytes() const;
   [[nodiscard]] std::optional<Item> find(std::string_view id) const;
   /// The id's number, which is the next one if it is new. Not for numbered ids.
   Item add(std::string_view id);

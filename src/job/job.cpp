@@ -4,11 +4,13 @@
 
 #include "io/cells.hpp"
 #include "job/summary.hpp"
+#include "support/numbers.hpp"
 
 namespace hearsay {
 namespace {
 
 constexpr std::uint64_t offline_rounds = 15;  // at about twice the queries of no cap
+constexpr double id_bytes = 56;               // in the table of ids, beside the text
 
 void load_planted(Job& job) {
   PlantedSpec& planted = job.spec.planted;
@@ -57,7 +59,8 @@ void load_table(Job& job, const Host& host) {
 
 void load_previous(const Path& folder, Job& job) {
   Previous& previous = job.previous;
-  previous.model = finished_model(folder);
+  const FinishedRun finished = finished_run(folder);
+  previous.model = finished.model;
   const std::string path = folder / "clusters.csv";
   const Labelling old = read_labelling(path);
   previous.cluster.assign(job.n(), alone);
@@ -75,6 +78,7 @@ void load_previous(const Path& folder, Job& job) {
     if (!number)
       throw InputError(fmt::format(
           "{} has clusters that are not numbered from 0; use the file as it was written", path));
+    if (*number >= finished.placed_clusters || old.confidence[row] == 0) continue;
     previous.cluster[*item] = *number;
     previous.confidence[*item] = old.confidence[row];
   }
@@ -94,7 +98,11 @@ Job::Job(JobSpec wanted, Team& team, const Host& host)
   }
   spec.source == Source::planted ? load_planted(*this) : load_items(*this, host);
   if (spec.source == Source::table) load_table(*this, host);
-  check_size(n(), options, team.size());  // before anything is allocated per item
+  // Every rank holds all ids, and a plug-in gets a list of its own.
+  const double text = real(items.ids.text_bytes());
+  context.callers_bytes = (items.ids.is_numbered() ? 0 : text + id_bytes * real(n())) +
+                          (spec.source == Source::plugin ? text + 9 * real(n()) : 0);
+  check_size(n(), options, context);  // before anything is allocated per item
   if (spec.candidates) {
     candidates = read_candidates(spec.candidates.path, items.ids);
     options.candidates = candidates;

@@ -7,6 +7,7 @@
 #include "core/planted.hpp"
 #include "io/lists.hpp"
 #include "io/table.hpp"
+#include "oracle/plugin.hpp"
 #include "oracle/process.hpp"
 #include "solver/solve.hpp"
 
@@ -38,9 +39,7 @@ struct JobSpec {
   InputFile table = {};
   std::optional<double> threshold = {};
   ProcessOptions exec = {};
-  std::string plugin = {};
-  std::optional<std::string> plugin_argument = {};
-  std::size_t batch_size = 0;  ///< 0: about a second's worth
+  PluginOptions plugin = {};
 
   InputFile items = {};
   std::uint64_t n = 0;  ///< numbered items instead
@@ -49,9 +48,14 @@ struct JobSpec {
   Path extend = {};
 
   Path out = {};
-  bool same_oracle = false, fresh = false, raw_ids = false;
+  bool same_oracle = false, fresh = false, raw_ids = false, no_journal = false,
+       trust_unanswered = false;
   /// The options as the user wrote them, for summary.json.
   std::map<std::string, std::string> as_written = {};
+
+  [[nodiscard]] std::vector<const InputFile*> inputs() const {
+    return {&planted_truth, &table, &items, &candidates, &known, &truth};
+  }
 };
 
 struct Job {

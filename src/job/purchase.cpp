@@ -2,31 +2,35 @@
 
 #include <fmt/core.h>
 
+#include <bit>
+
 #include "io/cells.hpp"
 #include "oracle/offline.hpp"
-#include "oracle/plugin.hpp"
-#include "oracle/process.hpp"
+#include "support/numbers.hpp"
+#include "support/random.hpp"
 
 namespace hearsay {
 namespace {
 
-JournalHeader header_of(const Job& job) {
-  const JobSpec& spec = job.spec;
-  std::string oracle(source_names[static_cast<std::size_t>(spec.source)]);
-  if (spec.source != Source::offline) oracle += ' ' + spec.exec.command + spec.plugin;
-  if (spec.plugin_argument) oracle += ' ' + *spec.plugin_argument;
-  return {job.n(), job.items.ids.fingerprint(), oracle};
-}
-
 /// A hash of everything that decides which pairs are asked, the program's version included.
 std::uint64_t settings_hash(const Job& job) {
   const Options& o = job.options;
-  std::uint64_t hash = stable_hash(fmt::format(
-      "{} {} {} {} {} {} {} {} {} {}", HEARSAY_VERSION, static_cast<int>(o.algorithm),
-      static_cast<int>(o.objective), o.k.value_or(0), o.expected_errors, o.budget.value_or(0),
-      o.rounds.value_or(0), o.seed, o.block_size, job.previous.cluster.size()));
-  for (const auto [a, b] : job.candidates) hash = mix(mix(hash + a) + b);
-  for (const auto& [a, b, answer] : job.known) hash = mix(mix(hash + a) + 4ULL * b + u32(answer));
+  const PublishedOptions& p = o.published;
+  std::uint64_t hash =
+      stable_hash(fmt::format("{} {} {} {} {} {} {} {} {}", HEARSAY_VERSION, u32(o.algorithm),
+                              u32(o.objective), o.k.value_or(0), o.expected_errors,
+                              o.budget.value_or(0), o.rounds.value_or(0), o.seed, o.block_size));
+  if (o.algorithm != Algorithm::adaptive) {
+    hash = stable_hash(fmt::format("{} {} {} {}", o.error_rate.value_or(0), p.balance.value_or(0),
+                                   p.bias.value_or(0), p.vu_partition),
+                       hash);
+  }
+  const auto add = [&](std::uint64_t value) { hash = mix(hash + value + 1); };
+  for (const auto [a, b] : job.candidates) add(std::uint64_t{a} << 32 | b);
+  for (const auto& [a, b, answer] : job.known) add(mix(std::uint64_t{a} << 32 | b) + u32(answer));
+  for (const Cluster cluster : job.previous.cluster) add(cluster);
+  for (const float confidence : job.previous.confidence)
+    add(std::bit_cast<std::uint32_t>(confidence));
   return hash;
 }
 
@@ -36,73 +40,76 @@ void write_ids(const Path& path, const Ids& ids) {
     append_cell(text, ids.name(item));
     text += '\n';
   }
-  write_whole(path, text);
+  write_whole(path, text, true);
 }
 
 }  // namespace
 
-void move_journal_aside(const Path& folder, const Host& host) {
-  std::vector<Path> files = journal_files(folder);
-  if (files.empty()) return;
-  for (const char* name : {journal_items_file, "questions.csv", "answers.csv"}) {
-    if (std::filesystem::exists(folder / name)) files.push_back(folder / name);
-  }
-  Path aside;
-  for (int number = 1; aside.empty() || !std::filesystem::create_directory(aside); ++number) {
-    aside = folder / fmt::format("previous-{}", number);
-  }
-  for (const Path& file : files) std::filesystem::rename(file, aside / file.filename());
-  host.notice(fmt::format("moved the old journal to {}", aside.string()));
+Identity identity_of(const Job& job) {
+  const JobSpec& spec = job.spec;
+  std::string oracle(source_names[static_cast<std::size_t>(spec.source)]);
+  if (spec.source != Source::offline) oracle += ' ' + spec.exec.command + spec.plugin.path;
+  if (spec.plugin.argument) oracle += ' ' + *spec.plugin.argument;
+  std::uint64_t columns = 0;
+  for (const std::string& cell : job.items.columns) columns = stable_hash(cell, columns);
+  return {{job.n(), job.items.ids.fingerprint(), oracle}, columns, spec.same_oracle};
 }
 
 Purchase::Purchase(Job& job, const Host& host)
-    : journal_(job.spec.out, header_of(job), job.context.team->rank(), job.spec.same_oracle) {
-  const Path& folder = job.spec.out;
-  job.spec.exec.batch_size = job.spec.batch_size;
-  if (job.spec.source == Source::exec) {
-    oracle_ = std::make_unique<ProcessOracle>(journal_, job.items, job.spec.exec, host);
-  } else if (job.spec.source == Source::plugin) {
-    oracle_ = std::make_unique<PluginOracle>(journal_, job.items.ids, job.spec.plugin,
-                                             job.spec.plugin_argument.value_or(""),
-                                             job.spec.batch_size, host);
-  }
-
+    : journal_(job.spec.no_journal
+                   ? Journal()
+                   : Journal(job.spec.out, identity_of(job), job.context.team->rank())) {
+  const JobSpec& spec = job.spec;
   Team& team = *job.context.team;
-  team.gather_one(0);  // no rank writes until all have read
-  if (team.rank() == 0 && journal_.held_at_start() == 0) {
-    std::filesystem::remove(folder / journal_items_file);
-    if (!job.items.ids.is_numbered()) write_ids(folder / journal_items_file, job.items.ids);
+  const Selection held = journal_.all();
+  if (spec.source == Source::exec) {
+    oracle_ = std::make_unique<ProcessOracle>(journal_, job.items, spec.exec, host);
+  } else if (spec.source == Source::plugin) {
+    oracle_ = std::make_unique<PluginOracle>(journal_, job.items.ids, spec.plugin, host);
   }
-  journal_.open(settings_hash(job));
+  team.gather_one(0);  // no rank writes until all have read
+  const Path ids_path = spec.out / journal_items_file;
+  if (team.rank() == 0 && held.answers() == 0 && !spec.no_journal) {
+    job.items.ids.is_numbered() ? void(std::filesystem::remove(ids_path))
+                                : write_ids(ids_path, job.items.ids);
+  }
   if (journal_.torn_bytes() > 0) {
     host.notice(
         fmt::format("dropped a torn tail of {} bytes from the journal", journal_.torn_bytes()));
   }
-  if (journal_.held_at_start() > 0) {
+  if (held.answers() > 0) {
     host.notice(fmt::format("continuing with {} answers from the journal",
-                            with_commas(journal_.held_at_start())));
+                            with_commas(held.answers() - held.withdrawn())));
   }
-  if (job.spec.source == Source::offline) {
-    oracle_ = std::make_unique<OfflineOracle>(journal_, job.items, folder, !job.spec.raw_ids, host);
-  }
-  if (team.size() == 1 && job.options.algorithm == Algorithm::adaptive) inherit(job);
+  if (spec.source == Source::offline)
+    oracle_ = std::make_unique<OfflineOracle>(journal_, job.items, spec.out, !spec.raw_ids, host);
+  if (spec.trust_unanswered) oracle_->trust_silence();
+  begin(job);
 }
 
-void Purchase::inherit(Job& job) {
-  AnswerMap given;
-  for (const auto& [a, b, answer] : job.known) given.set(a, b, answer);
-  for (const AnsweredPair& pair : journal_.inherited()) {
-    ++inherited_;
-    if (!given.find(pair.a, pair.b)) job.known.push_back(pair);
-  }
-  job.options.known = job.known;
-  // The budget is for the folder: what was bought before counts against it.
-  if (auto& budget = job.options.budget) *budget -= std::min(*budget, inherited_);
+void Purchase::begin(Job& job) {
+  const Team& team = *job.context.team;
+  const Selection all = journal_.all();
+  std::optional<std::uint64_t>& budget = job.options.budget;
+  // The budget is for the folder: all that was ever bought counts against it. Ranks cannot settle
+  // among them for pairs that must be sent twice, so each such loss makes them plan afresh.
+  const bool shared_budget = budget && team.size() > 1;
+  const std::uint64_t lost = shared_budget ? all.bought() + all.withdrawn() - all.answers() : 0;
+  if (budget) oracle_->set_purse({*budget - std::min(*budget, all.bought()), !shared_budget});
+
+  const std::uint64_t batching =
+      job.spec.source == Source::offline ? 0 : 2 * team.size() + u32(oracle_->thread_safe());
+  const bool takes_known = job.options.algorithm == Algorithm::adaptive;
+  const Selection earlier = journal_.begin(settings_hash(job) + lost, batching, !takes_known);
+  if (!takes_known || earlier.bought() == 0) return;
+  inherited_ = job.context.inherited_count = earlier.answers() - earlier.withdrawn();
+  job.context.inherited = [earlier](const auto& take) { earlier.for_each_standing(take); };
+  if (budget) *budget -= std::min(*budget, earlier.bought());
 }
 
 void Purchase::close(Outcome& outcome) {
   oracle_->finish();
-  journal_.sync();
+  journal_.close();
   if (inherited_ == 0) return;
   outcome.queries += inherited_;
   outcome.phases.insert(outcome.phases.begin(), {"earlier", inherited_, 0});

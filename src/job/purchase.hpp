@@ -4,15 +4,13 @@
 #include <memory>
 
 #include "job/job.hpp"
-#include "oracle/paid.hpp"
 
 namespace hearsay {
 
 /// The ids that a journal's item numbers stand for; absent for numbered items.
 inline constexpr const char* journal_items_file = "journal-items.csv";
 
-/// Moves the folder's journal and offline files into a new subfolder. Nothing is deleted.
-void move_journal_aside(const Path& folder, const Host& host);
+Identity identity_of(const Job& job);
 
 class Purchase {
  public:
@@ -27,7 +25,7 @@ class Purchase {
   [[nodiscard]] std::size_t waiting_for() const { return oracle_->waiting_for(); }
 
  private:
-  void inherit(Job& job);
+  void begin(Job& job);
 
   Journal journal_;
   std::unique_ptr<PaidOracle> oracle_;

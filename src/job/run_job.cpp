@@ -5,6 +5,7 @@
 #include "core/overlap.hpp"
 #include "io/cells.hpp"
 #include "io/clusters_csv.hpp"
+#include "job/folder.hpp"
 #include "job/purchase.hpp"
 #include "oracle/table.hpp"
 #include "report/details.hpp"
@@ -25,22 +26,6 @@ void announce_protection(const Ids& ids, const Host& host) {
       fmt::format("{} id(s) would run as a spreadsheet formula and are written with a leading "
                   "apostrophe; --raw-ids turns that off",
                   count));
-}
-
-Descriptor prepare_folder(const Job& job, const Host& host) {
-  const Path& folder = job.spec.out;
-  Descriptor lock = claim_folder(folder);
-  std::error_code ignored;
-  if (std::filesystem::equivalent(folder, job.spec.extend, ignored)) {
-    throw InputError(
-        "--extend and --out name the same folder; give the new run a folder of its own");
-  }
-  if (job.spec.fresh) move_journal_aside(folder, host);
-  if (!job.paid() && !journal_files(folder).empty()) {
-    throw InputError(fmt::format(
-        "{} holds the journal of another oracle; use another --out, or --fresh", folder.string()));
-  }
-  return lock;
 }
 
 std::uint64_t count_disagreements(std::span<const AnsweredPair> table, const Outcome& outcome) {
@@ -69,8 +54,9 @@ Finished run_job(Job& job, const Host& host, const Stopwatch& clock) {
   const bool leader = team.rank() == 0;
   const Path& folder = job.spec.out;
   const bool protect = !job.spec.raw_ids;
-  const Descriptor lock = leader ? prepare_folder(job, host) : Descriptor();
-  team.gather_one(0);  // the folder is ready
+  std::optional<RunFolder> claimed;
+  if (leader) claimed.emplace(job, host);
+  const bool has_result = team.gather_one(u32(claimed && claimed->has_finished_result()))[0] != 0;
   job.options.should_stop = host.should_stop;
 
   std::optional<Purchase> purchase;
@@ -91,6 +77,8 @@ Finished run_job(Job& job, const Host& host, const Stopwatch& clock) {
     const std::vector<std::uint64_t> bought = team.gather_one(purchase->bought());
     facts.bought = std::accumulate(bought.begin(), bought.end(), std::uint64_t{0});
   }
+  facts.kept_result = has_result && outcome.status == Status::stopped;
+  if (facts.kept_result) return {std::move(outcome), facts};
   outcome.phases.insert(outcome.phases.begin(), {"read", 0, read_seconds});
 
   with_threads(outcome.threads, [&] {
@@ -106,9 +94,10 @@ Finished run_job(Job& job, const Host& host, const Stopwatch& clock) {
   });
   facts.peak_memory = std::ranges::max(team.gather_one(peak_memory()));
   facts.seconds = clock.seconds();
-  if (leader) {
+  if (claimed) {
     write_summary(folder, job, outcome, facts);
     write_report(folder);
+    if (outcome.status != Status::stopped) claimed->finish();
   }
   return {std::move(outcome), facts};
 }

@@ -82,7 +82,7 @@ void write_summary(const Path& folder, const Job& job, const Outcome& outcome, c
   write_json(folder / "summary.json", summary, 2);
 }
 
-Model finished_model(const Path& folder) {
+FinishedRun finished_run(const Path& folder) {
   return read_json(folder / "summary.json", [&](const Json& summary) {
     const std::string status = summary.at("status");
     const Model model{summary.at("model").at("same_yes"), summary.at("model").at("different_yes")};
@@ -95,7 +95,12 @@ Model finished_model(const Path& folder) {
           "the run in {} found no clusters to extend; solve all items afresh", folder.string()));
     }
     // A published algorithm can measure a rate of exactly 0 or 1, which no answer could overturn.
-    return Model{std::min(model.same_yes, 1 - 1e-6), std::max(model.different_yes, 1e-6)};
+    const Model rates{std::min(model.same_yes, 1 - 1e-6), std::max(model.different_yes, 1e-6)};
+    const std::uint64_t clusters = summary.at("clusters");
+    const std::uint64_t unresolved = summary.at("unresolved");
+    // Under -k, the unresolved items have no clusters of their own, but a confidence of 0.
+    const bool capped = summary.at("options").at("k") == clusters;
+    return FinishedRun{rates, capped ? clusters : clusters - std::min(clusters, unresolved)};
   });
 }
 

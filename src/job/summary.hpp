@@ -11,6 +11,7 @@ namespace hearsay {
 struct Facts {
   double seconds = 0;
   std::size_t waiting_for = 0;
+  bool kept_result = false;  ///< it was stopped, so an earlier finished result stays in the folder
   std::optional<std::uint64_t> bought, disagreements;
   std::optional<Score> score;
   std::uint64_t peak_memory = 0;
@@ -22,7 +23,12 @@ void write_summary(const Path& folder, const Job& job, const Outcome& outcome, c
 
 std::string score_json(const Score& score);
 
-/// The rates of a finished run. Throws InputError if the folder holds none.
-Model finished_model(const Path& folder);
+struct FinishedRun {
+  Model model;
+  std::uint64_t placed_clusters = 0;  ///< those from here on are items that could not be placed
+};
+
+/// Throws InputError if the folder holds none.
+FinishedRun finished_run(const Path& folder);
 
 }  // namespace hearsay

@@ -89,7 +89,7 @@ void Clustering::fix(Slot slot, Cluster cluster, float error) {
   labels_[slot] = cluster;
   errors_[slot] = error;
   set_role(slot, Role::fixed);
-  represent(slot, cluster);
+  represent(slot, error <= dismissed ? cluster : alone);
 }
 
 void Clustering::dissolve(Cluster cluster) {

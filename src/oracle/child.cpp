@@ -75,7 +75,8 @@ Child::Child(const std::string& command) {
   lifeline_ = std::move(lifeline.write);
   Pipe to;
   Pipe from;
-  pid_ = spawn(command, to.read.get(), from.write.get(), guard_);
+  // A scheduler sends its warning to every process of a job, and it is meant for this one.
+  pid_ = spawn("trap '' USR1; " + command, to.read.get(), from.write.get(), guard_);
   dprintf(lifeline_.get(), "%d\n", pid_);
   input = std::move(to.write);
   output = std::move(from.read);

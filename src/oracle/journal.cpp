@@ -7,141 +7,241 @@
 namespace hearsay {
 namespace {
 
-/// A written record survives the death of the process at once, and a power cut after this long.
-constexpr double sync_seconds = 2;
+// A written record survives the death of the process at once, and a power cut after two seconds.
+constexpr std::chrono::milliseconds tick_time(100);
+constexpr double sync_seconds = 1.8;
+constexpr std::size_t most_in_record = 65'536;  // bounds what one damaged byte can take along
 
-Path journal_path(const Path& folder, std::size_t rank) {
-  return folder / (rank == 0 ? "journal.bin" : fmt::format("journal.{}.bin", rank));
-}
+std::uint64_t key_of(Item a, Item b) { return std::uint64_t{a} << 32 | b; }
 
-void check_match(const Path& path, const JournalHeader& found, const JournalHeader& wanted,
-                 bool any_oracle) {
-  if (found.items != wanted.items || found.items_fingerprint != wanted.items_fingerprint) {
+void check_match(const JournalFile& file, const Identity& wanted) {
+  const JournalHeader& found = file.header();
+  if (found.items != wanted.header.items ||
+      found.items_fingerprint != wanted.header.items_fingerprint) {
     throw InputError(fmt::format(
         "{} holds answers about other items ({} there, {} now; ids and order must match). Give "
         "the same items; or use another --out, with --extend to add items to that run",
-        path.string(), found.items, wanted.items));
+        file.path().string(), found.items, wanted.header.items));
   }
-  if (found.oracle != wanted.oracle && !any_oracle) {
+  if (wanted.any_oracle) return;
+  if (found.oracle != wanted.header.oracle) {
     throw InputError(fmt::format(
         "{} holds answers from another oracle: '{}' there, '{}' now. Add --same-oracle if it gives "
         "the same answers; otherwise use another --out, or --fresh",
-        path.string(), found.oracle, wanted.oracle));
+        file.path().string(), found.oracle, wanted.header.oracle));
+  }
+  if (found.version > 1 && file.records().back().mark.columns != wanted.columns) {
+    throw InputError(fmt::format(
+        "{} holds answers about other text: the ids are the same, but the columns that the oracle "
+        "is shown have changed. Add --same-oracle if each id still means the same thing; otherwise "
+        "use another --out, or --fresh",
+        file.path().string()));
   }
 }
 
 }  // namespace
 
-std::vector<Path> journal_files(const Path& folder) {
-  std::vector<Path> files;
-  std::error_code error;
-  for (const auto& entry : std::filesystem::directory_iterator(folder, error)) {
-    const std::string name = entry.path().filename();
-    if (name.starts_with("journal.") && name.ends_with(".bin")) files.push_back(entry.path());
-  }
-  std::ranges::sort(files, {},
-                    [](const Path& path) { return std::pair(path.native().size(), path); });
-  return files;
+Journal::Journal(Path folder, Identity identity, std::size_t rank)
+    : folder_(std::move(folder)), identity_(std::move(identity)), rank_(rank) {
+  load();
 }
 
-std::vector<AnsweredPair> standing_answers(std::span<const Record> records) {
-  AnswerMap seen;
-  std::vector<AnsweredPair> answers;
-  for (std::size_t i = records.size(); i-- > 0;) {
-    const auto [kind, a, b] = records[i];
-    if (kind == Record::settings || seen.find(a, b)) continue;
-    seen.set(a, b, Answer::none);
-    if (kind != Record::withdrawn) answers.push_back({b, a, static_cast<Answer>(kind)});
-  }
-  std::ranges::reverse(answers);
-  return answers;
-}
-
-Journal::Journal(const Path& folder, JournalHeader header, std::size_t rank, bool any_oracle)
-    : path_(journal_path(folder, rank)), header_(std::move(header)) {
-  std::vector<Record> own;
-  for (const Path& path : journal_files(folder)) {
-    const std::string bytes = read_whole(path);
-    JournalContent content = decode_journal(bytes, path);
+void Journal::load() {
+  files_.clear();
+  std::vector<Path> old;  // of version 1, which are only ever read
+  for (const Path& path : journal_files(folder_)) {
+    JournalFile file(path);
     // A journal without answers binds nobody, so a mistyped command can simply be corrected.
-    if (std::ranges::all_of(content.records,
-                            [](const Record& record) { return record.kind == Record::settings; }))
+    if (!file.has_answers()) {
+      if (!file.records().empty() && mark_.epoch == 0) mark_ = file.records().back().mark;
       continue;
-    check_match(path, content.header, header_, any_oracle);
-    for (const auto& [a, b, answer] : standing_answers(content.records)) {
-      answers_.set(a, b, answer);
-      ++held_at_start_;
-      if (path != path_) loaded_.push_back({static_cast<Record::Kind>(answer), b, a});
     }
-    if (path != path_) continue;
-    bytes_ = content.sound_bytes;
-    records_ = content.records.size();
-    torn_bytes_ = bytes.size() - content.sound_bytes;
-    own = std::move(content.records);
+    check_match(file, identity_);
+    if (file.header().version == 1) old.push_back(path);
+    for (const Record& record : file.records()) {
+      if (record.mark.epoch >= mark_.epoch) mark_ = record.mark;
+    }
+    files_.push_back(std::move(file));
   }
-  for (std::size_t i = 0; i < own.size(); ++i) {
-    if (own[i].kind != Record::settings) continue;
-    last_settings_ = own[i].a;
-    inherited_ = i == 0 ? 0 : loaded_.size() + i;
+  for (std::size_t number = 0, usable = 0; usable <= rank_; ++number) {
+    path_ = journal_path(folder_, number);
+    usable += std::ranges::count(old, path_) == 0 ? 1U : 0U;
   }
-  loaded_.insert(loaded_.end(), own.begin(), own.end());
+  const auto own = std::ranges::find(files_, path_, &JournalFile::path);
+  if (own == files_.end()) return;
+  bytes_ = own->sound_bytes();
+  torn_bytes_ += own->torn_bytes();
 }
 
-void Journal::open(std::uint64_t settings) {
+Selection Journal::all() const {
+  return {files_, [](const Mark&) { return true; }};
+}
+
+void Journal::add_late(const Batch& batch) {
+  if (batch.size() == 0) return;
+  mark_.batching = 0;
+  mark_.columns = identity_.columns;
+  record(batch, false);
+  file_.value().sync();
+  load();
+}
+
+Selection Journal::begin(std::uint64_t settings, std::uint64_t batching, bool asks_again) {
+  const std::uint64_t epoch = mark_.epoch + (mark_.settings == settings ? 0 : 1);
+  mark_ = {epoch, settings, batching, identity_.columns};
+  const Selection held(files_, [&](const Mark& mark) { return asks_again || mark.epoch == epoch; });
+  bool in_step = batching != 0 && held.withdrawn() == 0;
+  for (const auto& [file, record] : held.records())
+    in_step &= record->mark.epoch == epoch && record->mark.batching == batching;
+  if (in_step) {
+    for (const auto& place : held.records())
+      by_first_pair_[key_of(place.second->first.a, place.second->first.b)] = place;
+    to_replay_ = by_first_pair_.size();
+  } else {
+    index_.emplace(held);
+  }
+  return {files_, [&](const Mark& mark) { return mark.epoch != epoch; }};
+}
+
+std::size_t Journal::replay(const Batch& batch) {
+  const auto found = by_first_pair_.find(key_of(batch.a[0], batch.b[0]));
+  if (found == by_first_pair_.end()) return 0;
+  thread_local Questions held;
+  found->second.first->read(*found->second.second, held);
+  const std::size_t count = held.size();
+  if (count > batch.size() || !std::ranges::equal(held.a, batch.a.first(count)) ||
+      !std::ranges::equal(held.b, batch.b.first(count))) {
+    throw InputError(fmt::format(
+        "this run does not ask the pairs that {} holds for the same settings, perhaps because the "
+        "program was built differently; run it with another --seed, which uses them all",
+        folder_.string()));
+  }
+  std::ranges::copy(held.answers, batch.answers.begin());
+  --to_replay_;
+  return count;
+}
+
+void Journal::answer(const Batch& batch, const std::function<void(const Batch&)>& fetch) {
+  if (index_) {
+    Questions missing;
+    std::vector<std::size_t> places;
+    for (std::size_t i = 0; i < batch.size(); ++i) {
+      const std::optional<Answer> held = index_->find(batch.a[i], batch.b[i]);
+      batch.answers[i] = held.value_or(Answer::none);
+      if (held) continue;
+      missing.add(batch.a[i], batch.b[i]);
+      places.push_back(i);
+    }
+    missing.answers.resize(missing.size());
+    if (!places.empty()) fetch({missing.a, missing.b, missing.answers});
+    for (std::size_t i = 0; i < places.size(); ++i) batch.answers[places[i]] = missing.answers[i];
+    return;
+  }
+  std::size_t gap = 0;  // where the pairs begin that no record has answered
+  for (std::size_t at = 0; at < batch.size() && to_replay_ > 0;) {
+    const std::size_t count = replay(batch.part(at, batch.size() - at));
+    if (count > 0 && gap < at) fetch(batch.part(gap, at - gap));
+    at += std::max<std::size_t>(count, 1);
+    if (count > 0) gap = at;
+  }
+  if (gap < batch.size()) fetch(batch.part(gap, batch.size() - gap));
+}
+
+void Journal::open() {
   if (bytes_ == 0) {
-    const std::string header = encode_header(header_);
-    Draft draft(path_);
-    draft.file().write_at(0, header);
-    draft.file().sync();
-    draft.publish(bytes_ = header.size());
+    write_whole(path_, encode_header(identity_.header), true);
+    bytes_ = identity_.header.bytes();
   }
   file_.emplace(path_);
   if (torn_bytes_ > 0) file_->truncate(bytes_);
-  const Record mark{Record::settings, u32(settings >> 34), 0};
-  if (mark.a == last_settings_) return;
-  inherited_ = loaded_.size();
-  append({&mark, 1});
+  syncer_.emplace(tick_time, [this] {
+    file_.value().start_sync();
+    sync_after(sync_seconds);
+  });
 }
 
-std::vector<AnsweredPair> Journal::inherited() const {
-  return standing_answers(std::span(loaded_).first(inherited_));
+void Journal::sync_after(double seconds) {
+  {
+    const std::lock_guard lock(mutex_);
+    if (!unsynced_ || unsynced_->seconds() < seconds) return;
+    unsynced_.reset();
+  }
+  try {
+    file_.value().sync();
+  } catch (const std::exception&) {
+    const std::lock_guard lock(mutex_);
+    failure_ = std::current_exception();
+  }
 }
 
-void Journal::append(std::span<const Record> records) {
+// One writer at a time, so that a kill can tear only the last record.
+std::uint64_t Journal::append(std::string_view record) {
+  const std::lock_guard lock(mutex_);
+  if (failure_) std::rethrow_exception(failure_);
+  try {
+    if (!file_) open();
+    const auto write = [&](std::string_view bytes) {
+      file_.value().write_at(bytes_, bytes);
+      return std::exchange(bytes_, bytes_ + bytes.size());
+    };
+    if (std::exchange(written_mark_, mark_) != mark_) {
+      std::string bytes;
+      encode_mark(bytes, mark_);
+      write(bytes);
+    }
+    const std::uint64_t offset = write(record);
+    if (!unsynced_) unsynced_.emplace();
+    return offset;
+  } catch (const std::exception&) {
+    failure_ = std::current_exception();
+    throw;
+  }
+}
+
+void Journal::announce(std::size_t count) {
+  if (path_.empty()) return;
   std::string bytes;
-  std::uint64_t index = records_;
-  for (const Record& record : records) encode_record(bytes, record, index++, header_.items);
-  file_.value().write_at(bytes_, bytes);
-  bytes_ += bytes.size();
-  records_ = index;
-  if (since_sync_.seconds() < sync_seconds) return;
-  file_.value().sync();
-  since_sync_ = {};
+  encode_sent(bytes, count);
+  append(bytes);
 }
 
-void Journal::record(std::span<const AnsweredPair> answers) {
-  std::vector<Record> records;
-  records.reserve(answers.size());
-  for (const auto& [a, b, answer] : answers)
-    records.push_back({static_cast<Record::Kind>(answer), a, b});
-  const std::lock_guard lock(mutex_);
-  append(records);
-  for (const auto& [a, b, answer] : answers) answers_.set(a, b, answer);
-  added_ += answers.size();
+std::uint64_t Journal::record(const Batch& batch, bool announced) {
+  thread_local std::string bytes;
+  std::uint64_t offset = 0;
+  for (std::size_t at = 0; at < batch.size() && !path_.empty(); at += most_in_record) {
+    const Batch part = batch.part(at, std::min(most_in_record, batch.size() - at));
+    encode_pairs(bytes, identity_.header.items, part.a, part.b, part.answers, announced);
+    offset = append(bytes);
+  }
+  added_ += batch.size();
+  return offset;
 }
 
-void Journal::withdraw(std::span<const Pair> pairs) {
-  std::vector<Record> records;
-  records.reserve(pairs.size());
-  for (const auto [a, b] : pairs) records.push_back({Record::withdrawn, a, b});
-  const std::lock_guard lock(mutex_);
-  append(records);
-  for (const auto [a, b] : pairs) answers_.erase(a, b);
+void Journal::pairs_at(std::uint64_t offset, Questions& pairs) const {
+  if (path_.empty()) return;
+  const StoredFile file(path_);
+  std::string bytes;
+  file.read_at(offset, RecordHead::bytes, bytes);
+  const RecordHead head = decode_head(bytes).value_or(RecordHead());
+  file.read_at(offset + RecordHead::bytes, head.body_bytes, bytes);
+  Questions stored;
+  if (is_sound(head, bytes)) decode_pairs(head, bytes, stored);
+  for (std::size_t i = 0; i < stored.size(); ++i) pairs.add(stored.a[i], stored.b[i]);
 }
 
-void Journal::sync() {
-  const std::lock_guard lock(mutex_);
-  if (file_) file_->sync();
+void Journal::withdraw(const Questions& pairs) {
+  if (path_.empty() || pairs.size() == 0) return;
+  std::string bytes;  // one record, so that a kill cannot leave some of them standing
+  encode_pairs(bytes, identity_.header.items, pairs.a, pairs.b, {});
+  append(bytes);
+}
+
+void Journal::close() {
+  syncer_.reset();
+  if (failure_) std::rethrow_exception(failure_);
+  if (!file_) return;
+  file_->sync();
+  file_->close();
 }
 
 }  // namespace hearsay

@@ -1,60 +1,100 @@
 // The journal: every paid answer, on disk as soon as it arrives.
+//
+// Under unchanged settings a run asks the same batches again, and each record is a stretch of one.
+// So a record is found by its first pair and replayed whole, and no answer needs a look-up of its
+// own. Where the batches may differ, an index stands in.
 #pragma once
 
+#include <atomic>
 #include <mutex>
-#include <optional>
+#include <unordered_map>
 
-#include "io/file.hpp"
-#include "oracle/answer_map.hpp"
-#include "oracle/journal_format.hpp"
-#include "support/stopwatch.hpp"
+#include "oracle/answer_index.hpp"
+#include "support/ticker.hpp"
 
 namespace hearsay {
 
-/// The journals in a run folder, one for each rank that has run there, in order of rank.
-std::vector<Path> journal_files(const Path& folder);
+/// Pairs, and the places for their answers.
+struct Batch {
+  std::span<const Item> a, b;
+  std::span<Answer> answers;
 
-/// The answers that stand after all withdrawals, each pair once, in the order of arrival.
-std::vector<AnsweredPair> standing_answers(std::span<const Record> records);
+  [[nodiscard]] std::size_t size() const { return a.size(); }
+  [[nodiscard]] Batch part(std::size_t begin, std::size_t count) const {
+    return {a.subspan(begin, count), b.subspan(begin, count), answers.subspan(begin, count)};
+  }
+};
+
+/// Whose answers a journal holds.
+struct Identity {
+  JournalHeader header;
+  std::uint64_t columns = 0;  ///< as in Mark
+  bool any_oracle = false;    ///< the user vouches for the answers, whoever gave them
+};
 
 class Journal {
  public:
+  /// One that keeps nothing.
+  Journal() = default;
   /// Reads every journal in the folder and writes nothing yet. Throws InputError if one is
-  /// damaged, or belongs to other items or (unless `any_oracle`) another oracle.
-  Journal(const Path& folder, JournalHeader header, std::size_t rank, bool any_oracle);
+  /// damaged, or has another identity.
+  Journal(Path folder, Identity identity, std::size_t rank);
   Journal(const Journal&) = delete;
   Journal& operator=(const Journal&) = delete;
 
-  /// Opens this rank's file, dropping a torn tail. `settings` is a hash of what chooses the pairs.
-  void open(std::uint64_t settings);
+  /// All that the folder holds.
+  [[nodiscard]] Selection all() const;
+  /// Before begin(): adds answers to questions that the last settings chose.
+  void add_late(const Batch& batch);
+  [[nodiscard]] std::uint64_t torn_bytes() const { return torn_bytes_; }
 
-  [[nodiscard]] std::optional<Answer> find(Item a, Item b) const { return answers_.find(a, b); }
-  /// These three may be called from several threads.
-  void record(std::span<const AnsweredPair> answers);
+  /// Starts or continues the epoch of these settings, and returns what earlier ones bought. The
+  /// caller must not ask those pairs, unless it says that it `asks_again`.
+  Selection begin(std::uint64_t settings, std::uint64_t batching, bool asks_again);
+
+  // These may be called from several threads.
+
+  /// Fills in the answers that are held, and has `fetch` fill in and record the others.
+  void answer(const Batch& batch, const std::function<void(const Batch&)>& fetch);
+  /// Counts pairs as bought before they are sent, in case their answers never arrive.
+  void announce(std::size_t count);
+  /// Returns where the record is, for pairs_at().
+  std::uint64_t record(const Batch& batch, bool announced);
+  /// Adds the pairs of a record that this process wrote.
+  void pairs_at(std::uint64_t offset, Questions& pairs) const;
   /// Marks answers as not to be trusted, so that they are asked again. They stay in the file.
-  void withdraw(std::span<const Pair> pairs);
-  void sync();
-
-  /// The answers that were bought under other settings. Under unchanged settings a run asks the
-  /// same pairs again and finds them here; under new ones it must be told of them.
-  [[nodiscard]] std::vector<AnsweredPair> inherited() const;
-  [[nodiscard]] std::size_t held_at_start() const { return held_at_start_; }
-  [[nodiscard]] std::size_t torn_bytes() const { return torn_bytes_; }
+  void withdraw(const Questions& pairs);
   [[nodiscard]] std::uint64_t added() const { return added_; }
 
- private:
-  void append(std::span<const Record> records);
+  /// Syncs the file if a record has waited this long for it. A thread of its own sees to that too.
+  void sync_after(double seconds);
+  /// Returns once all is on disk.
+  void close();
 
-  Path path_;
-  JournalHeader header_;
-  std::vector<Record> loaded_;
-  std::size_t inherited_ = 0, held_at_start_ = 0, torn_bytes_ = 0;
-  std::optional<Item> last_settings_;
-  AnswerMap answers_;
-  std::optional<OutputFile> file_;
-  std::uint64_t bytes_ = 0, records_ = 0, added_ = 0;
-  Stopwatch since_sync_;
+ private:
+  void load();
+  void open();
+  std::uint64_t append(std::string_view record);
+  /// How many of the batch's first pairs a record answers.
+  std::size_t replay(const Batch& batch);
+
+  Path folder_, path_;  ///< empty if nothing is kept
+  Identity identity_;
+  std::size_t rank_ = 0;
+  std::vector<JournalFile> files_;
+  Mark mark_;
+  std::optional<Mark> written_mark_;
+  std::optional<AnswerIndex> index_;
+  std::unordered_map<std::uint64_t, std::pair<const JournalFile*, const Record*>> by_first_pair_;
+  std::atomic<std::size_t> to_replay_ = 0;
+
   std::mutex mutex_;
+  std::optional<OutputFile> file_;
+  std::uint64_t bytes_ = 0, torn_bytes_ = 0;
+  std::atomic<std::uint64_t> added_ = 0;
+  std::optional<Stopwatch> unsynced_;
+  std::exception_ptr failure_;  ///< after which nothing more may be written
+  std::optional<Ticker> syncer_;
 };
 
 }  // namespace hearsay

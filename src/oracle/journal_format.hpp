@@ -1,43 +1,73 @@
 // The bytes of a journal, as docs/formats.md describes them.
 #pragma once
 
+#include <optional>
 #include <string>
-#include <vector>
 
-#include "hearsay/oracle.hpp"
+#include "core/querier.hpp"
 
 namespace hearsay {
 
-inline constexpr std::uint32_t journal_version = 1;
+inline constexpr std::uint32_t journal_version = 2;
 
+/// Every version begins with this.
 struct JournalHeader {
   std::uint64_t items = 0;
   std::uint64_t items_fingerprint = 0;
   std::string oracle;
-};
+  std::uint32_t version = journal_version;
 
-struct Record {
-  /// The first three are the values of Answer.
-  enum Kind : std::uint8_t { no, yes, none, withdrawn, settings };
-  Kind kind = none;
-  Item a = 0, b = 0;  ///< a > b; for `settings`, a is a hash of the options that choose the pairs
-};
-
-struct JournalContent {
-  JournalHeader header;
-  std::vector<Record> records;
-  std::size_t sound_bytes = 0;  ///< what follows is a torn tail
+  static constexpr std::size_t fixed_bytes = 32;
+  [[nodiscard]] std::size_t bytes() const { return fixed_bytes + oracle.size() + 4; }
 };
 
 std::string encode_header(const JournalHeader& header);
+/// The fields as they stand, damaged or not; encoding them again shows which.
+JournalHeader decode_header(std::string_view bytes);
 
-/// Appends the record that stands at `index` in a journal of this many items.
-void encode_record(std::string& out, const Record& record, std::uint64_t index,
-                   std::uint64_t items);
+/// What the records after it were bought under.
+struct Mark {
+  std::uint64_t epoch = 0;     ///< counts the changes of settings in the folder
+  std::uint64_t settings = 0;  ///< a hash of all that chooses the pairs
+  std::uint64_t batching = 0;  ///< a hash of all that cuts them into batches; 0 for no order
+  std::uint64_t columns = 0;   ///< a hash of the items' text that the oracle saw; 0 for none
+  friend bool operator==(const Mark&, const Mark&) = default;
+};
 
-/// Throws InputError for a newer format, and for any damage but a torn tail.
-/// With `salvage`, damaged records are skipped instead.
-JournalContent decode_journal(std::string_view bytes, const std::string& name,
-                              bool salvage = false);
+/// The head of a record.
+struct RecordHead {
+  enum Kind : std::uint8_t { answers = 1, withdrawn, sent, mark };
+  static constexpr std::size_t bytes = 20;
+
+  std::uint32_t body_bytes = 0, count = 0;
+  Kind kind = answers;
+  std::uint8_t item_bits = 0, answer_bits = 0;
+  bool announced = false;  ///< an earlier `sent` record has counted these answers
+  std::uint32_t body_check = 0;
+};
+
+/// Each sets `out` to a whole record. Withdrawn pairs come without answers.
+void encode_pairs(std::string& out, std::uint64_t items, std::span<const Item> a,
+                  std::span<const Item> b, std::span<const Answer> answers, bool announced = false);
+void encode_sent(std::string& out, std::size_t count);
+void encode_mark(std::string& out, const Mark& mark);
+
+/// Nothing, if its check fails.
+std::optional<RecordHead> decode_head(std::string_view bytes);
+/// Whether the body has the head's check, and a length that fits the head.
+bool is_sound(const RecordHead& head, std::string_view body);
+/// These need a sound body. The first decodes at most `most` pairs.
+void decode_pairs(const RecordHead& head, std::string_view body, Questions& out,
+                  std::size_t most = SIZE_MAX);
+Mark decode_mark(std::string_view body);
+
+/// Version 1 has a record of this width for each answer.
+std::size_t v1_record_bytes(std::uint64_t items);
+struct V1Record {
+  RecordHead::Kind kind;
+  AnsweredPair pair;
+};
+std::optional<V1Record> decode_v1_record(std::string_view bytes, std::uint64_t index,
+                                         std::uint64_t items);
 
 }  // namespace hearsay

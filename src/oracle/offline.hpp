@@ -15,8 +15,8 @@ class OfflineOracle final : public PaidOracle {
   void finish() override;
 
  private:
-  void take_in(const Path& path, Ids& ids, const Host& host);
-  void fetch(std::span<const Pair> pairs) override;
+  void take_in(const Path& path, Ids& ids);
+  void fetch(const Batch& batch) override;
 
   const ItemList& items_;
   Path folder_;

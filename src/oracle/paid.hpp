@@ -1,11 +1,8 @@
-// Oracles whose answers cost something: each pair is looked up in the journal first.
+// Oracles whose answers cost something: the journal answers first, and the budget has the last
+// word.
 #pragma once
 
-#include <functional>
-
-#include "core/querier.hpp"
-#include "oracle/journal.hpp"
-#include "support/numbers.hpp"
+#include "oracle/outage.hpp"
 
 namespace hearsay {
 
@@ -13,50 +10,71 @@ namespace hearsay {
 struct Host {
   std::function<bool()> should_stop = [] { return false; };
   std::function<void(const std::string&)> notice = [](const std::string&) {};
+  /// Called from another thread when the oracle hangs, so that the run can never return.
+  std::function<void(const std::string&)> abandon = [](const std::string&) {};
 };
 
 /// Sizes batches to about a second, which is then the most that a kill loses or a stop waits for.
-class Pace {
+class BatchSize {
  public:
+  /// `fixed` is the user's size, or 0.
+  BatchSize(std::size_t fixed, std::size_t largest)
+      : fixed_(fixed > 0), largest_(largest), batch_(std::max<std::size_t>(fixed, 1)) {}
   [[nodiscard]] std::size_t batch() const { return batch_; }
-  void observe(std::size_t pairs, double seconds) {
-    constexpr std::size_t largest = 4096;
-    batch_ =
-        std::clamp<std::size_t>(count_of(real(pairs) / seconds), 1, std::min(largest, 4 * batch_));
-  }
+  /// Whether the oracle is too slow for the largest batches.
+  [[nodiscard]] bool slow() const { return fixed_ || batch_ < largest_; }
+  void observe(std::size_t pairs, double seconds);
+  /// After a batch of this size was too much for the time allowed.
+  void back_off(std::size_t pairs);
 
  private:
-  std::size_t batch_ = 16;
+  bool fixed_;
+  std::size_t largest_;
+  std::atomic<std::size_t> batch_;
+};
+
+/// What a run may still buy.
+struct Purse {
+  std::uint64_t pairs = unlimited;
+  /// Where other ranks spend from the same budget, only a new start can tell what is left of it.
+  bool may_ask_twice = true;
 };
 
 class PaidOracle : public Oracle {
  public:
-  explicit PaidOracle(Journal& journal) : journal_(journal) {}
+  PaidOracle(Journal& journal, Host host) : journal_(journal), host_(std::move(host)) {}
 
-  void ask(std::span<const Item> a, std::span<const Item> b, std::span<Answer> answers) final {
-    // An answer can be withdrawn after it was recorded, so look again after each fetch.
-    for (std::vector<Pair> missing;; missing.clear()) {
-      for (std::size_t i = 0; i < a.size(); ++i) {
-        const std::optional<Answer> held = journal_.find(a[i], b[i]);
-        answers[i] = held.value_or(Answer::none);
-        if (!held) missing.push_back({a[i], b[i]});
-      }
-      if (missing.empty()) return;
-      fetch(missing);
-    }
-  }
+  void ask(std::span<const Item> a, std::span<const Item> b, std::span<Answer> answers) final;
 
+  void set_purse(Purse purse);
+  /// Takes any run of "no answer" as the oracle's word.
+  void trust_silence() { watches_ = false; }
   /// Called once the solver is done, before its result is trusted. Throws OracleError if it must
   /// not be.
-  virtual void finish() {}
+  virtual void finish();
   /// The questions that someone must answer before the run can go on.
   [[nodiscard]] virtual std::size_t waiting_for() const { return 0; }
 
  protected:
-  /// Puts answers for the pairs in the journal. Throws Interrupted to end the run for now.
-  virtual void fetch(std::span<const Pair> pairs) = 0;
+  /// Fills in the answers, and keeps them. Throws Interrupted to end the run for now.
+  virtual void fetch(const Batch& batch) = 0;
+
+  [[nodiscard]] bool has_budget() const { return capped_; }
+  /// Pays for pairs that must be sent once more; false if the budget does not allow it.
+  bool pay_again(std::size_t pairs);
+  /// Throws OracleError if these answers show that the oracle is down.
+  void watch(const Batch& batch);
 
   Journal& journal_;
+  Host host_;
+
+ private:
+  bool pay(std::size_t pairs);
+  [[noreturn]] void report_outage();
+
+  std::atomic<std::uint64_t> left_ = unlimited;
+  bool capped_ = false, may_ask_twice_ = true, watches_ = true;
+  OutageWatch outages_;
 };
 
 }  // namespace hearsay

@@ -7,13 +7,19 @@
 #include "support/parallel.hpp"
 
 namespace hearsay {
+namespace {
 
-PluginOracle::PluginOracle(Journal& journal, const Ids& ids, const std::string& path,
-                           const std::string& argument, std::size_t batch_size, Host host)
-    : PaidOracle(journal),
-      library_(dlopen(std::filesystem::absolute(path).c_str(), RTLD_NOW | RTLD_NODELETE), dlclose),
-      batch_size_(batch_size),
-      host_(std::move(host)) {
+constexpr std::size_t largest_batch = 16384;  // a block's round
+constexpr auto unset = static_cast<Answer>(0xff);
+
+}  // namespace
+
+PluginOracle::PluginOracle(Journal& journal, const Ids& ids, const PluginOptions& options,
+                           Host host)
+    : PaidOracle(journal, std::move(host)),
+      library_(dlopen(std::filesystem::absolute(options.path).c_str(), RTLD_NOW | RTLD_NODELETE),
+               dlclose),
+      size_(options.batch_size, largest_batch) {
   if (!library_)
     throw InputError(
         fmt::format("cannot load the plug-in ({}); give the path of a shared library", dlerror()));
@@ -25,52 +31,77 @@ PluginOracle::PluginOracle(Journal& journal, const Ids& ids, const std::string& 
     throw InputError(
         fmt::format("{} does not define hearsay_plugin_v1 with its three functions; build it "
                     "against hearsay/plugin.h",
-                    path));
+                    options.path));
   }
-  for (Item item = 0; item < ids.size(); ++item) id_text_.append(ids.name(item)).push_back('\0');
-  for (std::size_t at = 0; at < id_text_.size(); at = id_text_.find('\0', at) + 1)
-    ids_.push_back(&id_text_[at]);
-  if (const char* message =
-          plugin_->open(argument.c_str(), ids_.data(), u32(ids_.size()), &state_)) {
+  id_text_.reserve(ids.text_bytes() + ids.size());  // so that the pointers stay valid
+  ids_.reserve(ids.size());
+  for (Item item = 0; item < ids.size(); ++item) {
+    ids_.push_back(id_text_.data() + id_text_.size());
+    ids.append_name(id_text_, item);
+    id_text_ += '\0';
+  }
+  if (const char* message = plugin_->open(options.argument.value_or("").c_str(), ids_.data(),
+                                          u32(ids_.size()), &state_)) {
     throw OracleError(fmt::format("the plug-in did not open: {}; check --plugin-arg", message));
   }
+  if (options.timeout <= 0) return;
+  watchdog_.emplace(std::chrono::milliseconds(100), [this, limit = options.timeout] {
+    const std::lock_guard lock(calls_mutex_);
+    if (calls_.empty() || calls_.front().seconds() < limit) return;
+    host_.abandon(fmt::format(
+        "the plug-in has not returned for {} seconds (--timeout); mend that and run the same "
+        "command to continue",
+        limit));
+  });
 }
 
 PluginOracle::~PluginOracle() { plugin_->close(state_); }
 
-void PluginOracle::answer(std::span<const Pair> pairs) {
-  Questions questions;
-  for (const auto [a, b] : pairs) questions.add(a, b);
-  std::vector<std::uint8_t> codes(pairs.size(), 0xff);
-  if (const char* message = plugin_->answer(state_, questions.a.data(), questions.b.data(),
-                                            pairs.size(), codes.data())) {
+void PluginOracle::call(const Batch& batch) {
+  if (has_budget()) journal_.announce(batch.size());
+  std::ranges::fill(batch.answers, unset);
+  const Stopwatch clock;
+  std::list<Stopwatch>::iterator watched;
+  if (watchdog_) {
+    const std::lock_guard lock(calls_mutex_);
+    watched = calls_.insert(calls_.end(), clock);
+  }
+  auto* codes = reinterpret_cast<std::uint8_t*>(batch.answers.data());
+  const char* message =
+      plugin_->answer(state_, batch.a.data(), batch.b.data(), batch.size(), codes);
+  if (watchdog_) {
+    const std::lock_guard lock(calls_mutex_);
+    calls_.erase(watched);
+  }
+  if (message != nullptr) {
     throw OracleError(fmt::format(
         "the plug-in failed: {}; mend that and run the same command to continue", message));
   }
-  std::vector<AnsweredPair> answers;
-  for (std::size_t i = 0; i < pairs.size(); ++i) {
-    if (codes[i] > HEARSAY_NO_ANSWER) {
-      throw OracleError(fmt::format(
-          "the plug-in gave the answer {}; it must set each answer to 0, 1 or 2", codes[i]));
-    }
-    answers.push_back({pairs[i].a, pairs[i].b, static_cast<Answer>(codes[i])});
+  size_.observe(batch.size(), clock.seconds());
+  std::uint8_t most = 0;
+  for (std::size_t i = 0; i < batch.size(); ++i) most = std::max(most, codes[i]);
+  if (most > HEARSAY_NO_ANSWER) {
+    throw OracleError(
+        fmt::format("the plug-in gave the answer {}; it must set each answer to 0, 1 or 2", most));
   }
-  journal_.record(answers);
+  journal_.record(batch, has_budget());
+  watch(batch);
 }
 
-void PluginOracle::fetch(std::span<const Pair> pairs) {
-  const std::size_t threads = plugin_->thread_safe != 0 ? arena_threads() : 1;
-  while (!pairs.empty()) {
+void PluginOracle::fetch(const Batch& batch) {
+  for (std::size_t at = 0; at < batch.size();) {
     if (host_.should_stop()) throw Interrupted{};
-    const std::size_t size = std::min(batch_size_ > 0 ? batch_size_ : pace_.batch(),
-                                      (pairs.size() + threads - 1) / threads);
-    const auto wave = pairs.first(std::min(pairs.size(), size * threads));
-    const Stopwatch clock;
-    parallel_chunks(wave.size(), size, [&](std::size_t begin, std::size_t end) {
-      answer(wave.subspan(begin, end - begin));
+    // The solver has work for every thread only in large runs, so a slow oracle shares each batch.
+    const std::size_t threads = thread_safe() && size_.slow() ? arena_threads() : 1;
+    const std::size_t left = batch.size() - at;
+    const std::size_t size = std::min(size_.batch(), (left + threads - 1) / threads);
+    const Batch wave = batch.part(at, std::min(left, size * threads));
+    isolated([&] {
+      parallel_chunks(wave.size(), size, [&](std::size_t begin, std::size_t end) {
+        call(wave.part(begin, end - begin));
+      });
     });
-    pace_.observe(size, clock.seconds());
-    pairs = pairs.subspan(wave.size());
+    at += wave.size();
   }
 }
 

@@ -1,6 +1,7 @@
 // The user's shared library as an oracle.
 #pragma once
 
+#include <list>
 #include <memory>
 
 #include "hearsay/plugin.h"
@@ -9,27 +10,36 @@
 
 namespace hearsay {
 
+struct PluginOptions {
+  std::string path = {};
+  std::optional<std::string> argument = {};
+  std::size_t batch_size = 0;  ///< 0: about a second's worth
+  double timeout = 0;          ///< seconds that one call may take; 0 for no limit
+};
+
 class PluginOracle final : public PaidOracle {
  public:
-  /// A `batch_size` of 0 means about a second's worth.
-  PluginOracle(Journal& journal, const Ids& ids, const std::string& path,
-               const std::string& argument, std::size_t batch_size, Host host);
+  PluginOracle(Journal& journal, const Ids& ids, const PluginOptions& options, Host host);
   PluginOracle(const PluginOracle&) = delete;
   PluginOracle& operator=(const PluginOracle&) = delete;
   ~PluginOracle() override;
 
+  [[nodiscard]] bool thread_safe() const override { return plugin_->thread_safe != 0; }
+
  private:
-  void fetch(std::span<const Pair> pairs) override;
-  void answer(std::span<const Pair> pairs);
+  void fetch(const Batch& batch) override;
+  void call(const Batch& batch);
 
   std::unique_ptr<void, int (*)(void*)> library_;
   const hearsay_plugin* plugin_ = nullptr;
   void* state_ = nullptr;
   std::string id_text_;
   std::vector<const char*> ids_;
-  std::size_t batch_size_;
-  Pace pace_;
-  Host host_;
+  BatchSize size_;
+
+  std::mutex calls_mutex_;
+  std::list<Stopwatch> calls_;  ///< those under way, oldest first; kept only with a timeout
+  std::optional<Ticker> watchdog_;
 };
 
 }  // namespace hearsay

@@ -18,6 +18,13 @@ constexpr double grace_seconds = 8;  // of silence, after which a stopping run w
 constexpr double exit_seconds = 5;
 constexpr std::size_t longest_reply = 4096;
 constexpr int poll_milliseconds = 100;
+constexpr std::size_t largest_batch = 4096;  // larger ones are no faster
+
+// A stray line shifts every later reply, and shows only as one reply too many after a batch. So
+// hearsay waits for two answers' time where that costs little: after a batch of this size, and
+// after the first, second, fourth, ... batch. Early on, it waits for a second at most.
+constexpr std::size_t long_batch = 32, early_batches = 16;
+constexpr double jitter_seconds = 0.005;
 
 void append_escaped(std::string& out, std::string_view text) {
   constexpr std::string_view special = "\t\n\r\\";
@@ -32,11 +39,11 @@ void append_escaped(std::string& out, std::string_view text) {
 
 ProcessOracle::ProcessOracle(Journal& journal, const ItemList& items, ProcessOptions options,
                              Host host)
-    : PaidOracle(journal),
+    : PaidOracle(journal, std::move(host)),
       items_(items),
       options_(std::move(options)),
-      host_(std::move(host)),
-      workers_(options_.workers) {
+      workers_(options_.workers),
+      size_(options_.batch_size, largest_batch) {
   for (Item item = 0; !items.ids.is_numbered() && item < items.ids.size(); ++item) {
     if (items.ids.name(item).find_first_of("\t\r\n") == std::string::npos) continue;
     throw InputError(fmt::format(
@@ -47,13 +54,19 @@ ProcessOracle::ProcessOracle(Journal& journal, const ItemList& items, ProcessOpt
 
 void ProcessOracle::hand_out(Worker& worker, std::size_t count) {
   if (!worker.child) worker.child = std::make_unique<Child>(options_.command);
-  worker.batch_begin = worker.asked.size();
+  Range& next = queue_.front();
+  worker.range = {next.begin, std::min(next.end, next.begin + count)};
+  next.begin = worker.range.end;
+  if (next.size() == 0) queue_.pop_front();
+  journal_.announce(worker.range.size());
+  worker.answered = worker.range.begin;
+  worker.batch_records = worker.records.size();
   worker.request.clear();
   worker.sent = 0;
-  for (; count > 0 && !queue_.empty(); --count, queue_.pop_front()) {
-    const Pair pair = worker.asked.emplace_back(queue_.front());
-    worker.request.append(items_.ids.name(pair.a)).append(1, '\t').append(items_.ids.name(pair.b));
-    for (const Item item : {pair.a, pair.b}) {
+  for (std::size_t i = worker.range.begin; i < worker.range.end; ++i) {
+    items_.ids.append_name(worker.request, batch_.a[i]);
+    items_.ids.append_name(worker.request += '\t', batch_.b[i]);
+    for (const Item item : {batch_.a[i], batch_.b[i]}) {
       for (const std::string& cell : items_.columns_of(item))
         append_escaped(worker.request += '\t', cell);
     }
@@ -63,20 +76,37 @@ void ProcessOracle::hand_out(Worker& worker, std::size_t count) {
   worker.quiet = worker.batch_time = {};
 }
 
-void ProcessOracle::out_of_step(Worker& worker, const std::string& why, std::size_t from) {
-  const auto suspect = std::span(worker.asked).subspan(from, worker.answered - from);
+std::size_t ProcessOracle::withdraw(const Worker& worker, std::size_t first_record) {
+  Questions suspect;
+  for (const std::uint64_t offset : std::span(worker.records).subspan(first_record))
+    journal_.pairs_at(offset, suspect);
   journal_.withdraw(suspect);
+  return suspect.size();
+}
+
+void ProcessOracle::out_of_step(const std::string& why, std::size_t withdrawn) {
   throw OracleError(fmt::format(
       "the oracle {}. It must write exactly one line per pair (1, 0 or ?) and send other output to "
       "standard error{}",
       why,
-      suspect.empty() ? ""
-                      : fmt::format(". {} of its answers may be shifted and will be asked again",
-                                    suspect.size())));
+      withdrawn == 0
+          ? ""
+          : fmt::format(". {} of its answers may be shifted and will be asked again", withdrawn)));
+}
+
+void ProcessOracle::end_batch(Worker& worker) {
+  failures_ = 0;
+  const std::size_t size = worker.range.size();
+  const double seconds = worker.batch_time.seconds();
+  size_.observe(size, seconds);
+  const bool checkpoint = std::has_single_bit(++worker.batches);
+  worker.linger = checkpoint || size >= long_batch ? 2 * seconds / real(size) : 0;
+  if (checkpoint) worker.linger += jitter_seconds;
+  if (worker.batches < early_batches) worker.linger = std::min(worker.linger, 1.0);
 }
 
 void ProcessOracle::take_replies(Worker& worker) {
-  std::vector<AnsweredPair> answers;
+  const std::size_t first = worker.answered;
   std::optional<std::string> fault;
   bool surplus = false;
   std::size_t at = 0;
@@ -90,22 +120,22 @@ void ProcessOracle::take_replies(Worker& worker) {
       fault = surplus ? "wrote more replies than it was asked for"
                       : fmt::format("replied {}", excerpt(line));
     } else {
-      const Pair pair = worker.asked[worker.answered++];
-      answers.push_back({pair.a, pair.b, *answer});
+      batch_.answers[worker.answered++] = *answer;
     }
   }
   worker.reply.erase(0, at);
   if (!fault && worker.reply.size() > longest_reply)
     fault = fmt::format("replied {}", excerpt(worker.reply));
-  if (!answers.empty()) {
-    journal_.record(answers);
-    worker.quiet = {};
-  }
   // An extra reply may have slipped in at any time; nonsense spoils nothing before it.
-  if (fault) out_of_step(worker, *fault, surplus ? 0 : worker.answered);
-  if (answers.empty() || worker.busy()) return;
-  failures_ = 0;
-  pace_.observe(worker.asked.size() - worker.batch_begin, worker.batch_time.seconds());
+  if (fault && surplus) out_of_step(*fault, withdraw(worker, 0) + worker.answered - first);
+  if (worker.answered > first) {
+    const Batch arrived = batch_.part(first, worker.answered - first);
+    worker.records.push_back(journal_.record(arrived, true));
+    watch(arrived);
+    worker.quiet = {};
+    if (!worker.busy()) end_batch(worker);
+  }
+  if (fault) out_of_step(*fault, 0);
 }
 
 bool ProcessOracle::receive(Worker& worker) {
@@ -118,14 +148,14 @@ bool ProcessOracle::receive(Worker& worker) {
 }
 
 void ProcessOracle::restart(Worker& worker, const std::string& why, bool distrust_batch) {
-  const std::size_t size = worker.asked.size() - worker.batch_begin;
-  const std::size_t replies = worker.answered - worker.batch_begin;
+  const std::size_t size = worker.range.size();
+  const std::size_t replies = worker.answered - worker.range.begin;
   const std::size_t kept = distrust_batch ? 0 : replies;
-  const auto again = std::span(worker.asked).subspan(worker.batch_begin + kept);
-  if (distrust_batch) journal_.withdraw(again.first(replies));
-  queue_.insert(queue_.begin(), again.begin(), again.end());
+  if (distrust_batch) withdraw(worker, worker.batch_records);
+  queue_.push_front({worker.range.begin + kept, worker.range.end});
   worker = {};
   if (host_.should_stop()) return;
+  over_budget_ |= !pay_again(size - kept);
   failures_ = kept > 0 ? 1 : failures_ + 1;
   const std::string event = fmt::format("the oracle {} after {} of {} replies", why, replies, size);
   if (failures_ > options_.restarts * workers_.size()) {
@@ -160,7 +190,14 @@ void ProcessOracle::exchange() {
     events.push_back({worker.child ? worker.child->output.get() : -1, POLLIN, 0});
     events.push_back({writing ? worker.child->input.get() : -1, POLLOUT, 0});
   }
-  poll(events.data(), events.size(), poll_milliseconds);
+  double seconds = poll_milliseconds / 1e3;
+  for (const Worker& worker : workers_) {
+    if (!queue_.empty() && !worker.busy() && worker.sent == worker.request.size())
+      seconds = std::clamp(worker.linger - worker.quiet.seconds(), 1e-5, seconds);
+  }
+  const timespec wait{0, static_cast<long>(seconds * 1e9)};
+  journal_.sync_after(1);  // this thread has only to wait anyway
+  ppoll(events.data(), events.size(), &wait, nullptr);
   for (std::size_t w = 0; w < workers_.size(); ++w) {
     Worker& worker = workers_[w];
     if (events[2 * w + 1].revents != 0) {
@@ -176,36 +213,48 @@ void ProcessOracle::exchange() {
     } else if (worker.quiet.seconds() > 1 && worker.child->wait(0)) {
       lost(worker);  // it has died, but something that it started holds the pipe open
     } else if (options_.timeout > 0 && worker.quiet.seconds() > options_.timeout) {
+      size_.back_off(worker.range.size());  // it may hold back its replies until a batch ends
       restart(worker, fmt::format("was silent for {} seconds (--timeout)", options_.timeout), true);
     }
   }
 }
 
-void ProcessOracle::fetch(std::span<const Pair> pairs) {
-  queue_.assign(pairs.begin(), pairs.end());
-  std::optional<Stopwatch> stopping;
-  while (true) {
-    if (!stopping && host_.should_stop()) stopping.emplace();
+// The end of its input tells a program that has skipped a pair, which then ends, from a slow one.
+void ProcessOracle::wind_down(double seconds) {
+  for (Worker& worker : workers_) {
+    if (!worker.busy()) continue;
+    if (worker.sent == worker.request.size()) worker.child->input = Descriptor();
+    if (std::min(seconds, worker.quiet.seconds()) > grace_seconds)
+      restart(worker, "was stopped", false);
+  }
+}
+
+void ProcessOracle::fetch(const Batch& batch) {
+  batch_ = batch;
+  queue_ = {{0, batch.size()}};
+  const std::size_t even = (batch.size() + workers_.size() - 1) / workers_.size();
+  while (!host_.should_stop() && !over_budget_) {
     // What is left is shared evenly, so that the workers finish together.
-    const std::size_t share = (queue_.size() + workers_.size() - 1) / workers_.size();
-    const std::size_t even = (pairs.size() + workers_.size() - 1) / workers_.size();
-    const std::size_t limit = options_.batch_size > 0 ? options_.batch_size : pace_.batch();
+    std::size_t left = 0;
+    for (const Range range : queue_) left += range.size();
+    const std::size_t share = (left + workers_.size() - 1) / workers_.size();
+    const std::size_t limit = size_.batch();
     for (Worker& worker : workers_) {
-      if (stopping || queue_.empty() || worker.busy() || worker.sent < worker.request.size())
-        continue;
+      if (queue_.empty() || !worker.ready()) continue;
       hand_out(worker,
                even <= limit ? even : std::min(limit, options_.batch_size > 0 ? limit : share));
     }
-    if (std::ranges::none_of(workers_, &Worker::busy) && (queue_.empty() || stopping)) break;
+    if (queue_.empty() && std::ranges::none_of(workers_, &Worker::busy)) return;
     exchange();
-    for (Worker& worker : workers_) {
-      if (stopping && worker.busy() &&
-          std::min(stopping->seconds(), worker.quiet.seconds()) > grace_seconds) {
-        restart(worker, "was stopped", true);
-      }
-    }
   }
-  if (!queue_.empty()) throw Interrupted{};
+  std::deque<Range> unsent = std::exchange(queue_, {});
+  for (const Stopwatch stopping; std::ranges::any_of(workers_, &Worker::busy);) {
+    exchange();
+    if (host_.should_stop()) wind_down(stopping.seconds());
+  }
+  if (unsent.empty() && queue_.empty()) return;
+  queue_.clear();
+  throw Interrupted{host_.should_stop() ? Status::stopped : Status::budget};
 }
 
 void ProcessOracle::finish() {
@@ -226,6 +275,7 @@ void ProcessOracle::finish() {
     worker.child->wait(exit_seconds - waited.seconds());
     worker = {};
   }
+  PaidOracle::finish();
 }
 
 }  // namespace hearsay

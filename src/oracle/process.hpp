@@ -25,31 +25,48 @@ class ProcessOracle final : public PaidOracle {
   void finish() override;
 
  private:
+  /// A stretch of the batch that is being fetched.
+  struct Range {
+    std::size_t begin = 0, end = 0;
+    [[nodiscard]] std::size_t size() const { return end - begin; }
+  };
   struct Worker {
     std::unique_ptr<Child> child;
-    std::vector<Pair> asked;  ///< everything since it started; replies have come up to `answered`
-    std::size_t batch_begin = 0, answered = 0, sent = 0;
+    Range range;
+    std::size_t answered = 0;  ///< replies have come up to here
+    std::size_t sent = 0, batches = 0;
+    std::vector<std::uint64_t> records;  ///< in the journal, since it started
+    std::size_t batch_records = 0;       ///< where those of its batch begin
     std::string request, reply;
     Stopwatch quiet, batch_time;
-    [[nodiscard]] bool busy() const { return answered < asked.size(); }
+    double linger = 0;  ///< the silence after a batch which shows that no reply is over
+    [[nodiscard]] bool busy() const { return answered < range.end; }
+    [[nodiscard]] bool ready() const {
+      return !busy() && sent == request.size() && quiet.seconds() >= linger;
+    }
   };
 
-  void fetch(std::span<const Pair> pairs) override;
+  void fetch(const Batch& batch) override;
   void hand_out(Worker& worker, std::size_t count);
   void exchange();
   /// Returns false at the end of its output.
   bool receive(Worker& worker);
   void take_replies(Worker& worker);
+  void end_batch(Worker& worker);
+  /// Withdraws the worker's records from this one on, and returns how many answers they held.
+  std::size_t withdraw(const Worker& worker, std::size_t first_record);
   void restart(Worker& worker, const std::string& why, bool distrust_batch);
   void lost(Worker& worker);
-  [[noreturn]] void out_of_step(Worker& worker, const std::string& why, std::size_t from);
+  void wind_down(double seconds);
+  [[noreturn]] void out_of_step(const std::string& why, std::size_t withdrawn);
 
   const ItemList& items_;
   ProcessOptions options_;
-  Host host_;
   std::vector<Worker> workers_;
-  std::deque<Pair> queue_;
-  Pace pace_;
+  Batch batch_;
+  std::deque<Range> queue_;
+  BatchSize size_;
+  bool over_budget_ = false;
   std::size_t failures_ = 0, restarts_ = 0;
 };
 

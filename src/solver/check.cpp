@@ -28,21 +28,27 @@ bool distributable(const Options& options) {
 
 }  // namespace
 
-double memory_needed(std::uint64_t n, const Options& options, std::size_t ranks) {
-  // Bytes per item: the result's two columns, plus what the mode keeps.
-  double per_item = 8;
-  if (options.algorithm != Algorithm::adaptive) per_item += 16;
-  // In haste, every block is open at once.
-  if (Policy(n, options).hurried()) per_item += 500;
-  const double pairs = options.candidates ? real(options.candidates->size()) : 0;
-  return 5e7 + real(n) * per_item / real(ranks) + 120 * pairs + 40 * real(options.known.size());
+double memory_needed(std::uint64_t n, const Options& options, const Context& context) {
+  // Measured bytes. The fixed part is the program, the pilot and the blocks.
+  constexpr double fixed = 5e7, per_result = 8, per_published_item = 16, per_candidate = 120;
+  constexpr double per_open_item = 500, per_tracked_item = 60, per_answer = 8;
+  double per_item = per_result;
+  if (options.algorithm != Algorithm::adaptive) per_item += per_published_item;
+  if (Policy(n, options).hurried()) per_item += per_open_item;  // every block is open at once
+  const double ranks = context.team != nullptr ? real(context.team->size()) : 1;
+  const double known = real(options.known.size() + context.inherited_count);
+  const double tracked = context.previous != nullptr ? real(n) : std::min(real(n), 2 * known);
+  const double pairs = options.candidates ? real(options.candidates->size()) + known : 0;
+  return fixed + context.callers_bytes + real(n) * per_item / ranks + per_candidate * pairs +
+         per_tracked_item * tracked + per_answer * known;
 }
 
-void check_size(std::uint64_t n, const Options& options, std::size_t ranks) {
+void check_size(std::uint64_t n, const Options& options, const Context& context) {
   require(n >= 1, "there are no items; give at least one");
-  require_memory(memory_needed(n, options, ranks),
+  require_memory(memory_needed(n, options, context),
                  distributable(options) ? "use fewer items, a larger node, or more nodes with --mpi"
-                                        : "use fewer items or a larger node");
+                                        : "use fewer items or a larger node",
+                 context.team != nullptr ? context.team->ranks_on_node() : 1);
   require(n <= max_items, fmt::format("{} items are too many; the limit is {}", n, max_items));
 }
 
@@ -64,7 +70,7 @@ void check_values(std::uint64_t n, const Options& options) {
 
 void check_options(std::uint64_t n, const Options& options, const Context& context) {
   const std::size_t ranks = context.team != nullptr ? context.team->size() : 1;
-  check_size(n, options, ranks);
+  check_size(n, options, context);
   check_values(n, options);
   require(options.objective == Objective::likelihood || options.candidates.has_value(),
           "--objective disagreements needs a fixed set of pairs; use --table or --candidates");

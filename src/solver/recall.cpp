@@ -9,6 +9,7 @@ namespace hearsay {
 namespace {
 
 constexpr std::size_t dense_answers = 400'000;  // which refinement clusters in a second or two
+constexpr std::size_t most_steps = 4;           // random answers reach all of a sample in that many
 constexpr double distinct_nats = 9;             // that two cores are not one cluster
 
 /// Old items keep their clusters, and those that were never placed get another try.
@@ -26,7 +27,8 @@ void recall_run(Tracked& tracked, const Previous& previous) {
   tracked.fix_model(previous.model);
 }
 
-/// The slots with the most answers, as many as have about `dense_answers` among them.
+/// The slots with the most answers, as many as have about `dense_answers` among them. Along a chain
+/// of answers labels can drift, so all are within a few steps of the first.
 Group densest(const AnswerGraph& answers) {
   Group slots = indices(answers.size());
   const auto busier = [&](Slot a, Slot b) {
@@ -34,14 +36,22 @@ Group densest(const AnswerGraph& answers) {
   };
   const auto end = slots.begin() + u32(std::min(slots.size(), dense_answers));
   std::ranges::partial_sort(slots, end, busier);
-  slots.erase(end, slots.end());
-  std::vector<bool> taken(answers.size());
-  std::size_t count = 0;
-  for (std::size_t held = 0; count < slots.size() && held < dense_answers; ++count) {
-    answers.for_each_link(slots[count], [&](Link link) { held += taken[link.other()] ? 1U : 0U; });
-    taken[slots[count]] = true;
+  std::vector<bool> open(answers.size());
+  std::size_t held = 0;
+  for (auto slot = slots.begin(); slot != end && held < dense_answers; ++slot) {
+    answers.for_each_link(*slot, [&](Link link) { held += open[link.other()] ? 1U : 0U; });
+    open[*slot] = true;
   }
-  slots.resize(count);
+  slots.resize(1);
+  open[slots[0]] = false;
+  for (std::size_t step = 0, next = 0; step < most_steps; ++step) {
+    for (const std::size_t last = slots.size(); next < last; ++next) {
+      answers.for_each_link(slots[next], [&](Link link) {
+        if (open[link.other()]) slots.push_back(link.other());
+        open[link.other()] = false;
+      });
+    }
+  }
   return slots;
 }
 

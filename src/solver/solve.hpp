@@ -12,12 +12,12 @@ Outcome solve_in_context(std::uint64_t n, Oracle& oracle, const Options& options
 void check_options(std::uint64_t n, const Options& options, const Context& context);
 
 /// Throws InputError if n items are too few, too many, or too many for the memory.
-void check_size(std::uint64_t n, const Options& options, std::size_t ranks);
+void check_size(std::uint64_t n, const Options& options, const Context& context);
 
 /// Throws InputError if an option is outside its range.
 void check_values(std::uint64_t n, const Options& options);
 
 /// Bytes that one rank needs.
-double memory_needed(std::uint64_t n, const Options& options, std::size_t ranks);
+double memory_needed(std::uint64_t n, const Options& options, const Context& context);
 
 }  // namespace hearsay

@@ -90,8 +90,10 @@ Limit memory_limit(const std::string& root) {
   return limit;
 }
 
-void require_memory(double bytes, const std::string& remedy) {
+void require_memory(double bytes, const std::string& remedy, std::size_t processes) {
   const Limit limit = memory_limit();
+  if (limit.source != "ulimit -v")
+    bytes *= static_cast<double>(processes);  // the others are shared
   if (bytes <= static_cast<double>(limit.value)) return;
   throw InputError(
       fmt::format("this job needs about {:.2f} GB of memory but has {:.2f} GB ({}); {}",

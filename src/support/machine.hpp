@@ -18,8 +18,8 @@ Limit thread_limit(const std::string& root = "");
 /// In bytes: the least of physical memory, `ulimit -v`, the cgroup limit and Slurm's allocation.
 Limit memory_limit(const std::string& root = "");
 
-/// Throws InputError if a job of this size cannot fit.
-void require_memory(double bytes, const std::string& remedy);
+/// Throws InputError if a job of this size cannot fit, in each of the node's `processes`.
+void require_memory(double bytes, const std::string& remedy, std::size_t processes = 1);
 
 std::uint64_t peak_memory();
 

@@ -40,6 +40,8 @@ void parallel_for(std::size_t count, const std::function<void(std::size_t)>& bod
   tbb::parallel_for(std::size_t{0}, count, std::cref(body), tbb::simple_partitioner());
 }
 
+void isolated(const std::function<void()>& body) { tbb::this_task_arena::isolate(body); }
+
 void parallel_chunks(std::size_t count, std::size_t chunk,
                      const std::function<void(std::size_t, std::size_t)>& body) {
   parallel_for((count + chunk - 1) / chunk,

@@ -23,6 +23,9 @@ std::size_t arena_slot();
 
 void parallel_for(std::size_t count, const std::function<void(std::size_t)>& body);
 
+/// Runs `body` so that this thread, while it waits in a parallel call, takes up no outer task.
+void isolated(const std::function<void()>& body);
+
 /// Calls body(begin, end) on consecutive ranges of `chunk` indices.
 void parallel_chunks(std::size_t count, std::size_t chunk,
                      const std::function<void(std::size_t, std::size_t)>& body);

@@ -16,6 +16,8 @@ class Team {
   [[nodiscard]] virtual std::size_t rank() const { return 0; }
   [[nodiscard]] virtual std::size_t size() const { return 1; }
 
+  [[nodiscard]] virtual std::size_t ranks_on_node() const { return 1; }
+
   /// Every rank's values, joined in rank order, on every rank.
   template <class T>
   std::vector<T> gather(std::vector<T> mine) {

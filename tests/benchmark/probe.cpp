@@ -3,13 +3,17 @@
 //   hearsay_probe oracle N K ERROR QUERIES       the planted oracle alone, on one thread
 //   hearsay_probe partition N K ERROR THREADS    BalPartition on all pairs of N items
 //   hearsay_probe vu N K ERROR THREADS           the same by Vu's algorithm
+//   hearsay_probe plugin N LIBRARY ARGUMENT THREADS   a plug-in through hearsay::solve
+#include <dlfcn.h>
 #include <fmt/core.h>
 
 #include <string>
 
 #include "core/planted.hpp"
 #include "graph/bal_partition.hpp"
+#include "hearsay/plugin.h"
 #include "hearsay/score.hpp"
+#include "hearsay/solve.hpp"
 #include "support/machine.hpp"
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"
@@ -54,11 +58,37 @@ void time_partition(PlantedOracle& oracle, std::size_t n, std::size_t k, bool vu
              score(found, truth).ari, peak_memory());
 }
 
+struct BarePlugin final : Oracle {
+  const hearsay_plugin* plugin = nullptr;
+  void* state = nullptr;
+  void ask(std::span<const Item> a, std::span<const Item> b, std::span<Answer> answers) override {
+    plugin->answer(state, a.data(), b.data(), a.size(),
+                   reinterpret_cast<std::uint8_t*>(answers.data()));
+  }
+  [[nodiscard]] bool thread_safe() const override { return true; }
+};
+
+void time_plugin(const std::vector<std::string>& words) {
+  const Item n = u32(std::stoul(words.at(2)));
+  void* entry = dlsym(dlopen(words.at(3).c_str(), RTLD_NOW), "hearsay_plugin_v1");
+  if (entry == nullptr) throw InputError("no plug-in");
+  BarePlugin oracle;
+  oracle.plugin = reinterpret_cast<decltype(&hearsay_plugin_v1)>(entry)();
+  oracle.plugin->open(words.at(4).c_str(), nullptr, n, &oracle.state);
+  const Stopwatch clock;
+  const Result result = solve(n, oracle, {.threads = u32(std::stoul(words.at(5)))});
+  fmt::print("{{\"seconds\": {}, \"queries\": {}}}\n", clock.seconds(), result.queries);
+}
+
 }  // namespace
 }  // namespace hearsay
 
 int main(int count, char** arguments) try {
   const std::vector<std::string> words(arguments, arguments + count);
+  if (words.at(1) == "plugin") {
+    hearsay::time_plugin(words);
+    return 0;
+  }
   const double error = std::stod(words.at(4));
   const hearsay::PlantedSpec spec{std::stoull(words.at(2)), hearsay::u32(std::stoul(words.at(3))),
                                   error, error};

@@ -1,7 +1,7 @@
 #!/usr/bin/python3
 """Measures hearsay beside its references in one run, and prints Markdown.
 
-    tests/benchmark/run.py [speed] [scale] [ranks] [partition] [tables] [queries] [grid]
+    tests/benchmark/run.py [speed] [scale] [ranks] [partition] [tables] [queries] [grid] [own]
 
 Build first. With no part named it runs them all. `partition` and `tables` need python3-sklearn,
 libopenblas0-pthread and python3-leidenalg; `ranks` needs mpirun. `grid` also runs the program
@@ -33,9 +33,11 @@ def tool(*command: object, **environment: str) -> Figures:
 
 
 def solve(*options: object, launcher: tuple[str, ...] = (), simd: str = "",
-          program: object = BUILD / "hearsay") -> Figures:
+          program: object = BUILD / "hearsay", folder: str = "") -> Figures:
     """The summary of one whole command, with its time on the wall as `wall`."""
-    with tempfile.TemporaryDirectory() as out:
+    with tempfile.TemporaryDirectory() as scratch:
+        out = folder or scratch
+        os.sync()  # or the last run's output would still be on its way to the disk
         command = [*launcher, program, "solve", "--out", out, "--quiet", *options]
         start = time.perf_counter()
         subprocess.run(list(map(str, command)), check=True, capture_output=True,
@@ -157,6 +159,28 @@ def queries() -> None:
             sum(run["score"]["misplaced"] for run in runs), growth * 1e9, fastest(runs)["wall"])
 
 
+def own() -> None:
+    plugin = ("--plugin", BUILD / "tests/uneven.so", "--plugin-arg", "k=10,error=0.2")
+    kinds = {"plug-in, no journal": (*plugin, "--no-journal", "--threads", 1),
+             "plug-in": (*plugin, "--threads", 1), "plug-in, 2 threads": (*plugin, "--threads", 2)}
+    turns = [[tool(BUILD / "tests/hearsay_probe", "plugin", 10**6, plugin[1], plugin[3], 1),
+              *(solve("-n", 10**6, *kind) for kind in kinds.values())] for _ in range(REPEATS)]
+    library = fastest([turn[0] for turn in turns], "seconds")["seconds"]
+    heading("Run at n = 10^6", "Seconds", "Times the library's", "Peak MB")
+    row("library", library, 1, "")
+    for i, name in enumerate(kinds):
+        run = fastest([turn[i + 1] for turn in turns])
+        row(name, run["wall"], run["wall"] / library, run["peak_memory"] // 10**6)
+    run = solve("-n", 10**5, "--exec", f"{sys.executable} -S {HERE.parent}/cli/oracle.py")
+    print(f"\n--exec, n = 10^5: {run['wall'] / run['queries'] * 1e6:.2f} microseconds a query.")
+    heading("Run at n = 10^7", "Seconds", "Peak MB", "New queries", "Journal, bytes an answer")
+    with tempfile.TemporaryDirectory() as folder:
+        for name, seed in ("fresh", 1), ("again", 1), ("another seed", 2):
+            run = solve("-n", 10**7, *plugin, "--seed", seed, folder=folder)
+            row(name, run["wall"], run["peak_memory"] // 10**6, run["new_queries"],
+                Path(folder, "journal.bin").stat().st_size / run["queries"])
+
+
 GRID = [
     ("n=2000,k=3,error=0.2", ""), ("n=20000,k=5,error=0.2", ""), ("n=3000,k=30,error=0.05", ""),
     ("n=20000,k=5,error=0.2", "--rounds 15"), ("n=200000,k=10,error=0.2", ""),
@@ -197,7 +221,7 @@ def grid() -> None:
 
 def main() -> None:
     parts = {part.__name__: part
-             for part in (speed, scale, ranks, partition, tables, queries, grid)}
+             for part in (speed, scale, ranks, partition, tables, queries, grid, own)}
     if not set(sys.argv[1:]) <= set(parts):
         sys.exit(__doc__)
     for name in sys.argv[1:] or parts:

@@ -149,15 +149,16 @@ TEST_CASE("a larger budget or a stricter target continues") {
 
 TEST_CASE("a torn tail is dropped with a notice") {
   Sandbox box;
-  box.ok(solve());
+  box.ok(solve("--batch-size 7"));
   CHECK(box.ok("truncate -s -3 run/journal.bin\n" + solve()).err == Has("torn tail"));
-  CHECK(repeats(box) == 1);
+  CHECK(repeats(box) == box.figure("run", "/new_queries"));
+  CHECK(repeats(box) <= 7);  // one record
   CHECK(as_undisturbed(box));
 }
 
 TEST_CASE("a journal that does not fit is refused and left untouched") {
   Sandbox box;
-  box.ok(solve());
+  box.ok(solve("--batch-size 7"));
   const std::string before = box.read("run/journal.bin");
   CHECK(box.expect(2, solve("-n 601")).err == Has("other items"));
   CHECK(box.expect(2, solve("--exec cat")).err == Has("another oracle"));
@@ -172,16 +173,16 @@ TEST_CASE("a journal that does not fit is refused and left untouched") {
   CHECK(box.expect(2, solve()).err == Has("--salvage"));
   box.ok("hearsay answers --salvage run >sound.csv\n" + solve("--fresh --known sound.csv"));
   CHECK((box.read("run/previous-1/journal.bin") == damaged));
-  CHECK(repeats(box) <= 1);
+  CHECK(repeats(box) <= 7);  // one record
 }
 
 TEST_CASE("a full disk is a clear error that loses nothing recorded") {
   Sandbox box;
-  const Ran ran = box.expect(1, "ulimit -f 20; hearsay solve -n 600 --exec \"$ORACLE\" --out run");
+  const Ran ran = box.expect(1, "ulimit -f 12; hearsay solve -n 600 --exec \"$ORACLE\" --out run");
   CHECK(ran.err == Has("the disk or quota is full"));
   box.ok("hearsay solve -n 600 --exec \"$ORACLE\" --out run");
   CHECK(box.figure("run", "/queries") - box.figure("run", "/new_queries") >
-        3300);  // 20 KiB of them
+        2500);  // 12 KiB of them
   CHECK(as_undisturbed(box));
 }
 

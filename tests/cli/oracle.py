@@ -13,14 +13,16 @@ parser.add_argument("--skip", type=int, help="leave out this reply")
 parser.add_argument("--double", type=int, help="write this reply twice")
 parser.add_argument("--signal", type=int, help="send this to the solver after --after answers")
 parser.add_argument("--after", type=int)
+parser.add_argument("--stall", type=int, help="hang before this reply")
+parser.add_argument("--down", type=int, help="say ? from this reply on")
+parser.add_argument("--pace", type=float, help="flush each reply, after this many seconds")
 parser.add_argument("--linger", action="store_true", help="ignore the end of input")
 args = parser.parse_args()
 
 count = 0
-with open(args.log, "a") as log:
+with open(args.log, "a", buffering=1) as log:
     for line in sys.stdin:
         if not line.strip():
-            log.flush()
             sys.stdout.flush()
             continue
         if count == args.die_after:
@@ -28,7 +30,16 @@ with open(args.log, "a") as log:
         count += 1
         if count == args.after:
             os.kill(int(os.environ["SOLVER"]), args.signal)
-        a, b = sorted(map(int, line.split("\t")))
+        if count == args.stall:
+            sys.stdout.flush()
+            time.sleep(60)
+        if args.down is not None and count >= args.down:
+            print("?")
+            continue
+        if args.pace:
+            sys.stdout.flush()
+            time.sleep(args.pace)
+        a, b = sorted(map(int, line.split("\t")[:2]))
         print(a, b, file=log)
         noise = int.from_bytes(md5(b"%d %d" % (a, b)).digest()[:4], "big")
         same = (a % 3 == b % 3) != (noise % 10 == 0)

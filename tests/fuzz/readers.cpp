@@ -9,7 +9,7 @@
 #include "io/cells.hpp"
 #include "io/lists.hpp"
 #include "io/table.hpp"
-#include "oracle/journal_format.hpp"
+#include "oracle/journal_file.hpp"
 
 namespace hearsay {
 namespace {
@@ -34,6 +34,14 @@ void check_round_trip(const Ids& ids) {
   }
 }
 
+void read_journal(const std::string& path, bool salvage) {
+  const JournalFile file(path, salvage);
+  Questions pairs;
+  for (const Record& record : file.records()) {
+    if (record.head.kind != RecordHead::sent) file.read(record, pairs);
+  }
+}
+
 void read_as(unsigned reader, std::string_view bytes) {
   const std::string path = as_file(bytes);
   Ids ids;
@@ -54,8 +62,7 @@ void read_as(unsigned reader, std::string_view bytes) {
       read_candidates(path, Ids::numbered(10));
       break;
     case 5:
-      decode_journal(bytes, path);
-      break;
+      return read_journal(path, bytes.size() % 2 == 0);
     case 6:
       return merge_job_file(path, options, settings);
     default:

@@ -5,9 +5,10 @@ set -euo pipefail
 cd "$(dirname "$0")/../.."
 work=build-fuzz
 mkdir -p $work/corpus
+mapfile -t io < <(find src/io -name '*.cpp' ! -name clusters_csv.cpp)
 clang++ -std=c++20 -O1 -gline-tables-only -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \
-  -Iinclude -Isrc tests/fuzz/readers.cpp src/io/{cells,ids,lists,sheet,sheet_layout,table,text_file}.cpp \
-  src/cli/{job_file,settings}.cpp src/oracle/journal_format.cpp src/support/machine.cpp \
+  -Iinclude -Isrc tests/fuzz/readers.cpp "${io[@]}" \
+  src/cli/{job_file,settings}.cpp src/oracle/journal_{file,format}.cpp src/support/machine.cpp \
   -DTOML_HEADER_ONLY=0 -ltomlplusplus -lfmt -lz -o $work/readers
 
 # The first byte of an input picks the reader.
@@ -19,5 +20,6 @@ for text in 'title\na,b,answer\n1,2,yes\n"x,""y",2,-1\n' 'sep=;\na;b;score\r\n1;
   for reader in 0 1 2 3 4 6 7; do printf '%s%b' $reader "$text" >$work/corpus/seed-$seed-$reader; done
 done
 { printf 5; head -c 300 tests/fixtures/journal-v1/journal.bin; } >$work/corpus/seed-journal
+{ printf 5; head -c 399 tests/fixtures/journal-v2/journal.bin; } >$work/corpus/seed-journal-2
 # A small memory limit makes a huge declared matrix a refusal rather than a long wait.
 SLURM_MEM_PER_NODE=16 $work/readers -max_total_time="${1:-600}" -max_len=400 -timeout=10 -artifact_prefix=$work/ "${@:2}" $work/corpus

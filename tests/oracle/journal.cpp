@@ -1,70 +1,103 @@
 // The journal's bytes.
-#include "oracle/journal_format.hpp"
+#include "oracle/answer_index.hpp"
 #include "sandbox.hpp"
+#include "support/numbers.hpp"
+#include "support/random.hpp"
 
 using namespace hearsay;
 
 namespace {
 
-std::string journal(std::uint64_t items, const std::vector<Record>& records) {
-  std::string bytes = encode_header({items, 42, "exec matcher"});
-  for (std::size_t i = 0; i < records.size(); ++i) encode_record(bytes, records[i], i, items);
+/// `count` random pairs, whose second items are among the last `members`.
+Questions drawn(std::uint64_t items, std::size_t count, std::uint64_t members) {
+  Random random(count, Purpose::probes);
+  Questions pairs;
+  for (std::size_t i = 0; i < count; ++i) {
+    pairs.add(random.below(items), u32(items) - 1 - random.below(members));
+    pairs.answers.push_back(static_cast<Answer>(random.below(members % 2 + 2)));
+  }
+  return pairs;
+}
+
+std::string record_of(std::uint64_t items, const Questions& pairs) {
+  std::string bytes;
+  encode_pairs(bytes, items, pairs.a, pairs.b, pairs.answers);
   return bytes;
 }
 
-std::vector<Record> star(Item count) {
-  std::vector<Record> records;
-  for (Item a = 1; a <= count; ++a) records.push_back({static_cast<Record::Kind>(a % 3), a, 0});
-  return records;
+const std::string header = encode_header({100, 42, "exec matcher"});
+const std::string record = record_of(100, drawn(100, 5, 100));
+
+std::size_t records_in(const std::string& bytes, bool salvage = false) {
+  return JournalFile(Sandbox().write("j", bytes), salvage).records().size();
 }
 
 }  // namespace
 
-TEST_CASE("records come back, in at most 10 bytes each, for any number of items") {
+TEST_CASE("records come back, for any number of items and of members") {
   for (const std::uint64_t items : {std::uint64_t{3}, std::uint64_t{20000}, max_items}) {
-    const auto last = static_cast<Item>(items - 1);
-    const std::vector<Record> records{{Record::settings, 12345, 0},
-                                      {Record::yes, 1, 0},
-                                      {Record::no, last, 0},
-                                      {Record::none, last, last - 1},
-                                      {Record::withdrawn, last, last - 1}};
-    const std::string bytes = journal(items, records);
-    CHECK(bytes.size() - journal(items, {}).size() <= 10 * records.size());
-    const JournalContent content = decode_journal(bytes, "j");
-    CHECK(content.header.oracle == "exec matcher");
-    CHECK(std::equal(records.begin(), records.end(), content.records.begin(), content.records.end(),
-                     [](const Record& x, const Record& y) {
-                       return x.kind == y.kind && x.a == y.a && x.b == y.b;
-                     }));
+    for (const std::uint64_t members : {std::uint64_t{1}, std::uint64_t{3}, items}) {
+      const Questions pairs = drawn(items, 999, members);
+      Sandbox box;
+      const JournalFile file(
+          box.write("j", encode_header({items, 42, "x"}) + record_of(items, pairs)));
+      Questions back;
+      file.read(file.records().at(0), back);
+      CHECK((back.a == pairs.a && back.b == pairs.b && back.answers == pairs.answers));
+    }
   }
+}
+
+TEST_CASE("a million items take under five bytes an answer") {
+  Sandbox box;
+  box.ok(
+      R"(hearsay solve -n 1000000 --plugin "$BUILD/tests/uneven.so" --plugin-arg k=4,error=0.1 --out run)");
+  CHECK(real(std::filesystem::file_size(box.path("run/journal.bin"))) <
+        5 * box.figure("run", "/queries"));
 }
 
 TEST_CASE("a journal cut anywhere keeps its whole records") {
-  const std::string bytes = journal(100, star(20));
-  const std::size_t header = journal(100, {}).size();
-  const std::size_t width = (bytes.size() - header) / 20;
-  for (std::size_t size = header; size <= bytes.size(); ++size) {
-    CHECK(decode_journal(bytes.substr(0, size), "j").records.size() == (size - header) / width);
-  }
-  CHECK(decode_journal(bytes + std::string(4096, '\0'), "j").sound_bytes == bytes.size());
+  const std::string bytes = header + record + record + record;
+  for (std::size_t size = header.size(); size <= bytes.size(); ++size)
+    CHECK(records_in(bytes.substr(0, size)) == (size - header.size()) / record.size());
+  CHECK(records_in(bytes + std::string(4096, '\0')) == 3);
 }
 
 TEST_CASE("a flipped bit before the last record is refused, and can be salvaged") {
-  const std::string bytes = journal(100, star(20));
-  const std::size_t header = journal(100, {}).size();
-  const std::size_t width = (bytes.size() - header) / 20;
-  for (std::size_t at = 0; at < bytes.size() - width; ++at) {
+  const std::string bytes = header + record + record + record;
+  for (std::size_t at = 0; at < bytes.size() - record.size(); ++at) {
     std::string damaged = bytes;
     damaged[at] = static_cast<char>(damaged[at] ^ 1 << at % 8);
-    CHECK_THROWS_AS(decode_journal(damaged, "j"), InputError);
-    if (at >= header) CHECK(decode_journal(damaged, "j", true).records.size() == 19);
+    CHECK_THROWS_AS(records_in(damaged), InputError);
+    CHECK(records_in(damaged, true) == (at < header.size() ? 3 : 2));
   }
 }
 
 TEST_CASE("a newer format is refused with the remedy") {
-  std::string bytes = journal(100, star(3));
-  bytes[8] = 2;
-  CHECK_THROWS_WITH_AS(decode_journal(bytes, "j"), Has("upgrade hearsay"), InputError);
+  CHECK_THROWS_WITH_AS(records_in(encode_header({100, 42, "x", 3})), Has("upgrade hearsay"),
+                       InputError);
+}
+
+TEST_CASE("a withdrawal cancels the answer before it, and a later one stands") {
+  Questions pairs;
+  pairs.add(1, 2);
+  pairs.add(4, 3);
+  const auto said = [&](Column<Answer> answers) {
+    pairs.answers = std::move(answers);
+    return record_of(100, pairs);
+  };
+  std::string bytes = header + said({Answer::yes, Answer::yes});
+  pairs.a.pop_back();
+  pairs.b.pop_back();
+  bytes += said({});
+  bytes += said({Answer::no});
+  Sandbox box;
+  std::vector<JournalFile> files;
+  files.emplace_back(box.write("j", bytes));
+  const Selection all(files, [](const Mark&) { return true; });
+  const AnswerIndex index(all);
+  CHECK((index.find(2, 1) == Answer::no && index.find(3, 4) == Answer::yes && !index.find(1, 99)));
+  CHECK(all.bought() == 3);
 }
 
 TEST_CASE("a stored version-1 run folder opens whole, continues and extends") {
@@ -82,4 +115,8 @@ TEST_CASE("a stored version-1 run folder opens whole, continues and extends") {
       "--out run");
   CHECK(box.figure("run", "/clusters") == 3);
   CHECK(box.ok("hearsay answers run").out.starts_with(box.read("run/expected-answers.csv")));
+  box.ok(R"(cmp run/journal.bin "$SOURCE/tests/fixtures/journal-v1/journal.bin"
+    printf X | dd of=run/journal.bin bs=1 seek=34 conv=notrunc)");
+  CHECK(box.ok("hearsay answers --salvage run")
+            .out.starts_with(box.read("run/expected-answers.csv")));
 }

@@ -57,6 +57,19 @@ TEST_CASE("a stopped run resumes on another number of ranks") {
   CHECK(std::set(asked.begin(), asked.end()).size() == asked.size());
 }
 
+TEST_CASE("the budget holds over ranks and changed settings") {
+  Sandbox box;
+  for (const std::string change : {"--budget 9000", "--budget 12000", "--budget 12000 --seed 2"})
+    box.ok(on_ranks(2, R"(-n 3000 --exec "$ORACLE --log asked" --out run )" + change));
+  CHECK(box.lines("asked").size() <= 12000);
+}
+
+TEST_CASE("ranks on one node share its memory") {
+  const std::string job = "--planted n=10000000,k=2 --out run";
+  CHECK(Sandbox().expect(2, "SLURM_MEM_PER_NODE=130 " + on_ranks(2, job)).err ==
+        Has("GB of memory"));
+}
+
 TEST_CASE("a failing rank ends the job with a message") {
   Sandbox box;
   const Ran ran = box.expect(
