@@ -9,22 +9,22 @@ namespace {
 constexpr int max_quiet_rounds = 12;  // of relabelling without a question, which can go in circles
 constexpr std::size_t chunk = 64;     // items in one task
 constexpr std::size_t listed_ahead = 16;  // candidates beyond twice those that a searcher has asked
+constexpr Slot inferred_slice = 1 << 16;  // bounds the memory for its results
+constexpr int max_inferring_turns = 4;    // items that still change then are going in circles
 constexpr double overdrawn = 4;           // times the questions that a round can afford
 constexpr float answer_helps = 0.7F;      // what an answer leaves of an item's error, on average
 
 class Assigner {
  public:
-  Assigner(Tracked& tracked, Goal goal, std::uint64_t rounds, bool silent)
+  Assigner(Tracked& tracked, Goal goal, std::uint64_t rounds)
       : tracked_(tracked),
         goal_(goal),
-        last_round_(policy_.rounds() + std::min(rounds, unlimited - policy_.rounds())),
-        silent_(silent) {}
+        last_round_(policy_.rounds() + std::min(rounds, unlimited - policy_.rounds())) {}
 
   bool run(bool everyone) {
     Group work = movable(everyone ? Look::everyone : Look::outsiders);
     bool met = true;
     bool last_look = false;
-    double most_placed = 0;
     for (int quiet = 0; quiet < max_quiet_rounds;) {
       const std::uint64_t rounds = last_round_ - policy_.rounds();
       Questions pairs = decide(Pace(tracked_.model(), tracked_.k(), goal_, rounds), work);
@@ -36,11 +36,7 @@ class Assigner {
           if (!rests(slot)) wake(slot);
         }
       }
-      // Without questions, only a new record of representatives is progress.
-      const std::vector<double> weights = clustering_.weights();
-      const double placed = std::accumulate(weights.begin(), weights.end() - 1, 0.0);
-      quiet = pairs.size() > 0 || placed > most_placed ? 0 : quiet + 1;
-      most_placed = std::max(most_placed, placed);
+      quiet = pairs.size() > 0 ? 0 : quiet + 1;
       work = take_woken();
       if (pairs.size() > 0 || gained > 0) last_look = false;
       if (!work.empty()) continue;
@@ -69,7 +65,7 @@ class Assigner {
 
   [[nodiscard]] Group movable(Look look) const {
     Group slots;
-    for (Slot slot = 0; slot < (silent_ ? tracked_.size() : tracked_.admitted()); ++slot) {
+    for (Slot slot = 0; slot < tracked_.admitted(); ++slot) {
       if (clustering_.is_fixed(slot)) continue;
       const bool outsider = look == Look::outsiders && clustering_.represents(slot) == alone;
       if (look == Look::everyone || outsider || !rests(slot)) slots.push_back(slot);
@@ -146,13 +142,13 @@ class Assigner {
     needy_.assign(tracked_.k(), {});
     for (const Slot slot : work) {
       const Cluster cluster = clustering_.represents(slot);
-      if (cluster != alone && !rests(slot) && !silent_) needy_[cluster].push_back(slot);
+      if (cluster != alone && !rests(slot)) needy_[cluster].push_back(slot);
     }
     const Prior prior(clustering_.weights());
     const double most =
         1 + overdrawn * real(policy_.for_round(pace.rounds_left)) / real(work.size() + 1);
     placements_.resize(work.size());
-    std::vector<Questions> parts(silent_ ? 0 : (work.size() + chunk - 1) / chunk);
+    std::vector<Questions> parts((work.size() + chunk - 1) / chunk);
     parallel_chunks(work.size(), chunk, [&](std::size_t begin, std::size_t end) {
       Scratch& scratch = scratch_.local();
       for (std::size_t i = begin; i < end; ++i) {
@@ -160,7 +156,7 @@ class Assigner {
         const Verdict& verdict =
             scratch.posterior.weigh(tracked_.answers(), clustering_, pace.model, prior, slot);
         placements_[i] = scratch.posterior.placement();
-        if (silent_ || slot >= tracked_.admitted() || pace.rests(verdict)) continue;
+        if (slot >= tracked_.admitted() || pace.rests(verdict)) continue;
         const std::span<const Request> requests = requests_of(pace, slot, scratch);
         if (requests.empty()) continue;
         scratch.met.resize(tracked_.size());
@@ -233,7 +229,6 @@ class Assigner {
   const Policy& policy_ = tracked_.run.policy();
   Goal goal_;
   std::uint64_t last_round_;
-  bool silent_;
   PerThread<Scratch> scratch_;
   std::vector<Placement> placements_;
   std::vector<Group> needy_;  ///< per cluster, sorted: representatives that have not met the goal
@@ -246,7 +241,7 @@ class Assigner {
 bool assign(Tracked& tracked, Goal goal, std::uint64_t rounds, bool everyone) {
   if (tracked.k() == 0) return true;
   tracked.run.querier.enter("survey");
-  return Assigner(tracked, goal, rounds, false).run(everyone || !tracked.model().has_two_rates());
+  return Assigner(tracked, goal, rounds).run(everyone || !tracked.model().has_two_rates());
 }
 
 bool assign_evenly(Tracked& tracked, Goal goal, std::uint64_t rounds) {
@@ -264,8 +259,39 @@ bool assign_evenly(Tracked& tracked, Goal goal, std::uint64_t rounds) {
 void infer(Tracked& tracked) {
   if (tracked.k() == 0) return;
   tracked.run.querier.enter("survey");
-  const double risk = tracked.run.policy().risk();
-  Assigner(tracked, {risk, risk}, 0, true).run(true);
+  Clustering& clustering = tracked.clustering();
+  PerThread<Posterior> scratch;
+  std::vector<Placement> placements;
+  // Returns how many slots became representatives or ceased to be. Each slice builds on the last.
+  const auto pass = [&](bool everyone) {
+    std::size_t changed = 0;
+    for (Slot first = 0; first < tracked.size(); first += inferred_slice) {
+      const Prior prior(clustering.weights());
+      const auto is_due = [&](Slot slot) {
+        return !clustering.is_fixed(slot) && (everyone || clustering.represents(slot) == alone);
+      };
+      placements.resize(std::min<std::size_t>(inferred_slice, tracked.size() - first));
+      parallel_chunks(placements.size(), chunk, [&](std::size_t begin, std::size_t end) {
+        Posterior& posterior = scratch.local();
+        for (std::size_t i = begin; i < end; ++i) {
+          if (!is_due(first + u32(i))) continue;
+          posterior.weigh(tracked.answers(), clustering, tracked.model(), prior, first + u32(i));
+          placements[i] = posterior.placement();
+        }
+      });
+      for (Slot slot = first; slot < first + placements.size(); ++slot) {
+        const Cluster before = clustering.represents(slot);
+        if (is_due(slot)) clustering.place(slot, placements[slot - first]);
+        changed += clustering.represents(slot) != before ? 1U : 0U;
+      }
+    }
+    return changed;
+  };
+  for (int turn = 0; turn < max_inferring_turns; ++turn) {
+    while (pass(false) > 0) {
+    }
+    if (pass(true) == 0) break;
+  }
 }
 
 bool assign_members(Tracked& tracked, double none_risk) {

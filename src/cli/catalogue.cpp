@@ -14,6 +14,15 @@ constexpr OptionSpec expected_errors{
     "expected-errors", "X", "Solver",
     "Misplaced items to tolerate over the whole run, in expectation. Default: 0.01"};
 
+constexpr OptionSpec truth_columns{"truth-columns", "LIST", "Reading files",
+                                   "Columns of the truth (item,cluster)"};
+constexpr OptionSpec encoding{"encoding", "NAME", "Reading files",
+                              "Of files that are not UTF-8, such as CP1251. Default: detected"};
+constexpr OptionSpec comments{"comments", "yes|no", "Reading files",
+                              "Whether lines that begin with # or % may be comments. Default: yes"};
+constexpr OptionSpec ids{"ids", "text|numbers", "Reading files",
+                         "As numbers, 2.0 and 2 are one id. Default: text"};
+
 std::vector<OptionSpec> solve_options() {
   return {
       {"planted", "SPEC", "Oracle (choose one)",
@@ -29,15 +38,25 @@ std::vector<OptionSpec> solve_options() {
        "Write questions.csv, and read answers.csv on the next run"},
       {"items", "FILE", "Input", "The items' ids, one per row, perhaps with more columns"},
       {"n", "N", "Input", "The items are 0 to N-1"},
-      {"columns", "LIST", "Input",
-       "Columns of the table (a,b,answer), or else of the items (id), by name or by position from "
-       "1"},
-      {"header", "yes|no", "Input", "Whether that file has a header. Default: detected"},
       {"threshold", "X", "Input", "The table holds scores, and X or more means the same cluster"},
       {"candidates", "FILE", "Input", "Ask only the pairs listed here"},
       {"known", "FILE", "Input", "Answers that you already have: rows of a, b, answer"},
       {"extend", "DIR", "Input", "Place new items against the finished run in DIR"},
       {"truth", "FILE", "Input", "Score the result against these rows of item, cluster"},
+      {"columns", "LIST", "Reading files",
+       "Columns of the table (a,b,answer), or else of the items (id), by name or by position from "
+       "1"},
+      {"header", "yes|no", "Reading files", "Whether that file has a header. Default: detected"},
+      {"items-columns", "LIST", "Reading files", "The id column of --items"},
+      {"candidates-columns", "LIST", "Reading files", "Columns of --candidates"},
+      {"known-columns", "LIST", "Reading files", "Columns of --known"},
+      {"answers-columns", "LIST", "Reading files", "Columns of an offline run's answers.csv"},
+      truth_columns,
+      encoding,
+      comments,
+      ids,
+      {"zero", "no|neutral", "Reading files",
+       "What 0 means beside negative values; with no, those mean no answer. Default: neutral"},
       {"k", "K", "Solver", "At most K clusters come out. Default: found from the answers"},
       {"error-rate", "E", "Solver", "The share of wrong answers, below 0.5. Default: measured"},
       expected_errors,
@@ -99,7 +118,11 @@ std::span<const Command> commands() {
        "Compare a clustering with the truth, as JSON",
        "hearsay score run/clusters.csv truth.csv",
        {{"CLUSTERS", "Rows of item, cluster"}, {"TRUTH", "Rows of item, cluster"}},
-       {},
+       {{"columns", "LIST", "Reading files", "Columns of CLUSTERS (item,cluster)"},
+        truth_columns,
+        encoding,
+        comments,
+        ids},
        score_command},
       {"plan",
        "Estimate queries, rounds, memory and cost, without asking anything",

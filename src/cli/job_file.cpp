@@ -11,9 +11,36 @@
 namespace hearsay {
 namespace {
 
+/// The parser recurses once for each part of a dotted key, without a limit of its own.
+void check_nesting(const std::string& path, std::string_view text) {
+  constexpr std::size_t deepest = 32;
+  std::size_t dots = 0;
+  std::size_t brackets = 0;
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    const char c = text[at];
+    if (c == '#') {
+      at = std::min(text.find('\n', at), text.size()) - 1;
+    } else if (c == '"' || c == '\'') {
+      const std::string close(text.substr(at, 3) == std::string(3, c) ? 3 : 1, c);
+      for (at += close.size(); at < text.size() && !text.substr(at).starts_with(close); ++at)
+        at += c == '"' && text[at] == '\\' ? 1U : 0U;
+      while (close.size() == 3 && at + 1 < text.size() && text[at + 1] == c) ++at;
+    }
+    dots = c == '.' ? dots + 1 : c == '=' || c == ',' || c == '\n' ? 0 : dots;
+    brackets += c == '[' || c == '{' ? 1 : 0;
+    brackets -= (c == ']' || c == '}') && brackets > 0 ? 1 : 0;
+    if (std::max(dots, brackets) > deepest)
+      throw InputError(
+          fmt::format("{} is nested more than {} levels deep; write lines such as out = \"run\"",
+                      path, deepest));
+  }
+}
+
 toml::table parse(const std::string& path) {
+  const std::string text = read_text(path).content;
+  check_nesting(path, text);
   try {
-    return toml::parse(read_text(path).content, std::string_view(path));
+    return toml::parse(text, std::string_view(path));
   } catch (const toml::parse_error& error) {
     throw InputError(
         fmt::format("{}, line {}: this is not valid TOML ({}); write lines such as out = \"run\"",
@@ -73,7 +100,8 @@ void merge_job_file(const std::string& path, std::span<const OptionSpec> options
           "{}, line {}: {} is not an option; keys are the names in 'hearsay solve --help'", path,
           line, excerpt(name)));
     }
-    if ((value.is_array() && name != "columns") || (value.is_table() && name != "planted")) {
+    if ((value.is_array() && !name.ends_with("columns") && name != "text") ||
+        (value.is_table() && name != "planted")) {
       throw InputError(fmt::format("{}, line {}: {} takes a single value", path, line, name));
     }
     if (std::ranges::count(given, family(*option)) == 0) settings.set(name, text_of(value));

@@ -3,7 +3,7 @@
 
 #include "cli/catalogue.hpp"
 #include "cli/console.hpp"
-#include "cli/settings.hpp"
+#include "cli/spec.hpp"
 #include "job/summary.hpp"
 
 namespace hearsay {
@@ -11,12 +11,18 @@ namespace hearsay {
 int score_command(const Settings& settings) {
   const std::string found_path = settings.required("CLUSTERS", "name the file of clusters");
   const std::string truth_path = settings.required("TRUTH", "name the file of true clusters");
-  const Labelling found = read_labelling(found_path);
-  const Labelling truth = read_labelling(truth_path);
+  const Labelling found = read_labelling(found_path, layout_from(settings, "columns"));
+  const Labelling truth =
+      read_labelling(truth_path, layout_from(settings, "truth-columns"), &found.ids);
+  Console console(false);
+  for (const Reading* reading : {&found.reading, &truth.reading}) {
+    console.notice(reading->description);
+    for (const std::string& warning : reading->warnings) console.warn(warning);
+  }
   const std::vector<Cluster> labels = labels_for(found.ids, truth, truth_path);
   if (truth.ids.size() > found.ids.size()) {
-    Console(false).notice(fmt::format("{} items of {} are not in {}, and are not scored",
-                                      truth.ids.size() - found.ids.size(), truth_path, found_path));
+    console.notice(fmt::format("{} items of {} are not in {}, and are not scored",
+                               truth.ids.size() - found.ids.size(), truth_path, found_path));
   }
   fmt::print("{}\n", score_json(score(found.labels, labels)));
   return exit_ok;

@@ -1,5 +1,6 @@
 // hearsay solve
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "cli/catalogue.hpp"
 #include "cli/console.hpp"
@@ -53,10 +54,14 @@ void print_summary(const Path& folder, const Job& job, const Outcome& outcome, c
   fmt::print("Queries    {} ({:.1f} per item) in {} round{}\n", with_commas(outcome.queries),
              real(outcome.queries) / real(job.n()), with_commas(outcome.rounds),
              outcome.rounds == 1 ? "" : "s");
-  if (outcome.model.same_yes > 0) {
-    fmt::print("Oracle     says yes to {:.1f}% of true pairs and {:.1f}% of others\n",
-               100 * outcome.model.same_yes, 100 * outcome.model.different_yes);
-  }
+  std::vector<std::string> rates;
+  if (facts.measured.same)
+    rates.push_back(fmt::format("{:.1f}% of true pairs", 100 * outcome.model.same_yes));
+  if (facts.measured.different)
+    rates.push_back(fmt::format("{:.1f}% of {}", 100 * outcome.model.different_yes,
+                                rates.empty() ? "different pairs" : "others"));
+  if (outcome.model.same_yes > 0 && !rates.empty())
+    fmt::print("Oracle     says yes to {}\n", fmt::join(rates, " and "));
   if (facts.disagreements)
     fmt::print("Disagree   {} pairs contradict the result\n", with_commas(*facts.disagreements));
   if (facts.score)

@@ -37,6 +37,9 @@ void check_relevance(const Settings& settings, Source source) {
   needs("plugin-arg", source == Source::plugin, "--plugin");
   for (const char* name : {"no-journal", "trust-unanswered"})
     needs(name, source == Source::exec || source == Source::plugin, "--exec or --plugin");
+  for (const std::string file : {"items", "candidates", "known"})
+    needs(file + "-columns", settings.has(file), ("--" + file).c_str());
+  needs("answers-columns", source == Source::offline, "--offline");
   needs("workers", source == Source::exec, "--exec");
   needs("pass-columns",
         settings.has("items") && (source == Source::exec || source == Source::offline),
@@ -46,13 +49,6 @@ void check_relevance(const Settings& settings, Source source) {
     needs(name, source != Source::planted, "an oracle other than --planted, which has its own n");
   if (settings.has("n") && settings.has("items"))
     throw InputError("-n and --items both give the items; choose one");
-}
-
-Layout layout_from(const Settings& settings) {
-  Layout layout;
-  if (const auto columns = settings.text("columns")) layout.columns = split(*columns, ',');
-  if (settings.has("header")) layout.header = settings.flag("header");
-  return layout;
 }
 
 Settings planted_keys(const std::string& text) {
@@ -84,6 +80,17 @@ void set_planted(const std::string& text, JobSpec& spec) {
 }
 
 }  // namespace
+
+Layout layout_from(const Settings& settings, const std::string& option) {
+  static constexpr std::array<std::string_view, 2> ids{"text", "numbers"};
+  Layout layout{.option = "--" + option,
+                .encoding = settings.text("encoding").value_or(""),
+                .comments = !settings.has("comments") || settings.flag("comments"),
+                .numeric_ids = settings.choice("ids", ids) == 1};
+  if (const auto columns = settings.text(option)) layout.columns = split(*columns, ',');
+  if (option == "columns" && settings.has("header")) layout.header = settings.flag("header");
+  return layout;
+}
 
 Options options_from(const Settings& settings) {
   static constexpr std::array<std::string_view, 2> constants{"exact", "theory"};
@@ -138,7 +145,15 @@ JobSpec spec_from(const Settings& settings) {
   if (spec.source == Source::planted) set_planted(text("planted"), spec);
   spec.table.path = text("table");
   spec.items.path = text("items");
-  (spec.table ? spec.table : spec.items).layout = layout_from(settings);
+  spec.table.layout = layout_from(settings, "columns");
+  spec.items.layout = layout_from(
+      settings, spec.table || settings.has("items-columns") ? "items-columns" : "columns");
+  if (!spec.table && settings.has("header")) spec.items.layout.header = settings.flag("header");
+  spec.answers = layout_from(settings, "answers-columns");
+  spec.planted_truth.layout = layout_from(settings, "truth-columns");
+  static constexpr std::array<std::string_view, 2> zeros{"no", "neutral"};
+  if (settings.has("zero"))
+    spec.zero = settings.choice("zero", zeros) == 0 ? Zero::no : Zero::neutral;
   spec.threshold = settings.number("threshold");
   spec.exec.command = text("exec");
   spec.exec.workers = settings.count("workers", 1, 256).value_or(spec.exec.workers);
@@ -150,9 +165,12 @@ JobSpec spec_from(const Settings& settings) {
   spec.exec.batch_size = spec.plugin.batch_size = settings.count("batch-size", 1).value_or(0);
   spec.n = settings.count("n", 1).value_or(0);
   spec.pass_columns = settings.flag("pass-columns");
-  spec.candidates.path = text("candidates");
-  spec.known.path = text("known");
-  spec.truth.path = text("truth");
+  const auto file = [&](const std::string& name) {
+    return InputFile{text(name.c_str()), layout_from(settings, name + "-columns")};
+  };
+  spec.candidates = file("candidates");
+  spec.known = file("known");
+  spec.truth = file("truth");
   spec.extend = text("extend");
   spec.out = settings.text("out").value_or("");
   spec.same_oracle = settings.flag("same-oracle");

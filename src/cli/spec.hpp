@@ -12,6 +12,9 @@ Options options_from(const Settings& settings);
 /// The keys of --planted, other than `truth`.
 PlantedSpec planted_from(const Settings& keys);
 
+/// Of the file whose columns this option names.
+Layout layout_from(const Settings& settings, const std::string& option);
+
 JobSpec spec_from(const Settings& settings);
 
 }  // namespace hearsay

@@ -25,6 +25,7 @@ AnswerGraph::AnswerGraph(std::uint64_t items, const AnswerSource& known, std::ui
   Group named = indices(items);
   std::erase_if(named, [&](Item item) { return degrees[item] == 0; });
   Random(seed, Purpose::order).shuffle(named);
+  items_.reserve(named.size());
   known_begin_.reserve(named.size() + 1);
   known_begin_.assign(2, 0);  // entry slot + 1 runs from the slot's beginning to its end
   std::vector<Slot>& slot_of = degrees;
@@ -68,11 +69,11 @@ Slot AnswerGraph::add(Item item) {
   tracked_.resize(n_);
   tracked_[item] = true;
   items_.push_back(item);
-  list_of_.push_back(0);
   return u32(size() - 1);
 }
 
 void AnswerGraph::record(Slot a, Slot b, Answer answer) {
+  list_of_.resize(std::max<std::size_t>(list_of_.size(), std::max(a, b) + 1));
   const auto link = [&](Slot from, Slot to) {
     if (list_of_[from] == 0) {
       list_of_[from] = u32(lists_.size());

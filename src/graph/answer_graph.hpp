@@ -67,7 +67,9 @@ class AnswerGraph {
     if (slot + 1 >= known_begin_.size()) return {};
     return {known_.data() + known_begin_[slot], known_.data() + known_begin_[slot + 1]};
   }
-  [[nodiscard]] std::span<const Link> recorded(Slot slot) const { return lists_[list_of_[slot]]; }
+  [[nodiscard]] std::span<const Link> recorded(Slot slot) const {
+    return lists_[slot < list_of_.size() ? list_of_[slot] : 0];
+  }
   void drop_repeats();
 
   std::uint64_t n_;

@@ -4,6 +4,7 @@
 #include <array>
 #include <charconv>
 #include <cmath>
+#include <vector>
 
 namespace hearsay {
 namespace {
@@ -39,10 +40,13 @@ std::string lower(std::string_view text) {
 std::optional<double> parse_number(std::string_view text) {
   if (text.size() == 1 && text[0] >= '0' && text[0] <= '9') return text[0] - '0';
   if (text.empty() || text.size() > 64) return std::nullopt;
+  double value = 0;
+  const char* last = text.data() + text.size();
+  if (const auto [stop, error] = std::from_chars(text.data(), last, value); stop == last)
+    return error == std::errc() && std::isfinite(value) ? std::optional(value) : std::nullopt;
   std::string plain(text.substr(text.starts_with('+') && !text.starts_with("+-") ? 1 : 0));
   if (plain.starts_with(minus_sign)) plain.replace(0, minus_sign.size(), 1, '-');
   std::ranges::replace(plain, ',', '.');
-  double value = 0;
   const char* end = plain.data() + plain.size();
   const auto [stop, error] = std::from_chars(plain.data(), end, value);
   if (error != std::errc() || stop != end || !std::isfinite(value)) return std::nullopt;
@@ -54,11 +58,18 @@ std::optional<Answer> parse_answer(std::string_view text) {
     if (*number == 1) return Answer::yes;
     return *number == 0 || *number == -1 ? std::optional(Answer::no) : std::nullopt;
   }
-  static constexpr std::array<std::array<std::string_view, 6>, 3> words{
-      {{"no", "false", "different", "-", "n", "f"},
-       {"yes", "true", "same", "+", "y", "t"},
-       {"?", "na", "n/a", "nan", "null", "unknown"}}};
-  const std::string word = lower(unprotect(text));
+  static const std::array<std::vector<std::string_view>, 3> words{
+      {{"no", "false", "different", "-", "n", "f", "distinct", "nomatch", "nonmatch", "notmatch",
+        "notamatch", "mismatch", "unmatch", "notsame", "notthesame", "notduplicate", "nonduplicate",
+        "negative"},
+       {"yes", "true", "same", "+", "y", "t", "match", "duplicate", "positive"},
+       {"?", "na", "n/a", "nan", "null", "unknown", "unsure", "notsure", "uncertain", "skip",
+        "<na>"}}};
+  std::string word = lower(unprotect(text));
+  // A language model writes "Yes." or "**No**", and a tool "non-match" or "NO_MATCH".
+  if (word.size() > 1)
+    std::erase_if(
+        word, [](char c) { return std::string_view(" _-.!*").find(c) != std::string_view::npos; });
   for (std::size_t answer = 0; answer < words.size(); ++answer) {
     if (std::ranges::count(words[answer], word) > 0) return static_cast<Answer>(answer);
   }
@@ -87,6 +98,13 @@ void append_cell(std::string& out, std::string_view text, bool protect) {
 
 std::string_view unprotect(std::string_view text) {
   return text.starts_with('\'') && needs_protection(text) ? text.substr(1) : text;
+}
+
+std::optional<std::string> as_whole_number(std::string_view text) {
+  constexpr double exact = 9e15;  // every whole number up to this is a double
+  const double number = parse_number(text).value_or(0.5);
+  if (number != std::floor(number) || std::abs(number) > exact) return std::nullopt;
+  return std::to_string(static_cast<std::int64_t>(number));
 }
 
 std::string with_commas(std::uint64_t number) {

@@ -27,6 +27,9 @@ void append_cell(std::string& out, std::string_view text, bool protect = true);
 /// Undoes the apostrophe that append_cell adds.
 std::string_view unprotect(std::string_view text);
 
+/// "2.0" as "2", and "1e+05" as "100000".
+std::optional<std::string> as_whole_number(std::string_view text);
+
 /// 1234567 as "1,234,567".
 std::string with_commas(std::uint64_t number);
 

@@ -10,16 +10,12 @@
 namespace hearsay {
 namespace {
 
-Field item_field() {
-  return {"item",
-          {"item", "id", "itemid", "recordid", "nodeid", "items", "ids", "node", "record", "key",
-           "name"}};
-}
-
-void add_once(const Sheet& sheet, Ids& ids) {
+void add_once(Sheet& sheet, Ids& ids) {
   const std::uint64_t before = ids.size();
   if (ids.add(sheet.id(0)) == before) return;
-  sheet.fail(fmt::format("the id {} is a duplicate; give each item one row", excerpt(sheet.id(0))));
+  sheet.fail(fmt::format(
+      "the id {} is a duplicate; give each item one row{}", excerpt(sheet.id(0)),
+      sheet.width() > 1 ? ", or pick the column of ids with " + sheet.layout().option : ""));
 }
 
 void require_rows(const Ids& ids, const std::string& path) {
@@ -30,7 +26,7 @@ void require_rows(const Ids& ids, const std::string& path) {
 }  // namespace
 
 ItemList read_items(const std::string& path, const Layout& layout, bool keep_columns) {
-  Sheet sheet(path, {item_field()}, layout);
+  Sheet sheet(path, Shape::items, layout);
   ItemList list;
   std::vector<std::size_t> kept;
   for (std::size_t c = 0; keep_columns && c < sheet.width(); ++c) {
@@ -45,16 +41,13 @@ ItemList read_items(const std::string& path, const Layout& layout, bool keep_col
       list.columns.emplace_back(c < sheet.cells().size() ? sheet.cells()[c] : "");
   }
   require_rows(list.ids, path);
-  list.description = fmt::format("{}: {}; {} items", path, sheet.describe(), list.ids.size());
+  check_spelling(sheet, list.ids);
+  list.reading = sheet.reading(fmt::format("{} items", list.ids.size()));
   return list;
 }
 
-Labelling read_labelling(const std::string& path) {
-  Sheet sheet(
-      path,
-      {item_field(),
-       {"cluster",
-        {"cluster", "clusterid", "label", "class", "group", "truth", "entity", "community"}}});
+Labelling read_labelling(const std::string& path, const Layout& layout, const Ids* known) {
+  Sheet sheet(path, Shape::labels, layout, known);
   const auto column = static_cast<std::size_t>(std::ranges::find(sheet.header(), "confidence") -
                                                sheet.header().begin());
   Labelling labelling;
@@ -66,6 +59,8 @@ Labelling read_labelling(const std::string& path) {
     labelling.confidence.push_back(static_cast<float>(std::clamp(confidence, 0.0, 1.0)));
   }
   require_rows(labelling.ids, path);
+  labelling.reading = sheet.reading(
+      fmt::format("{} items in {} clusters", labelling.ids.size(), labelling.clusters.size()));
   return labelling;
 }
 
@@ -83,8 +78,8 @@ std::vector<Cluster> labels_for(const Ids& ids, const Labelling& labelling,
   return labels;
 }
 
-std::vector<Pair> read_candidates(const std::string& path, const Ids& ids) {
-  Sheet sheet(path, pair_fields());
+PairList read_pairs(const std::string& path, const Layout& layout, const Ids& ids) {
+  Sheet sheet(path, Shape::pairs, layout, &ids);
   std::vector<Pair> pairs;
   while (sheet.next()) {
     const Pair pair{known_item(sheet, ids, sheet.id(0), sheet.line()),
@@ -93,7 +88,8 @@ std::vector<Pair> read_candidates(const std::string& path, const Ids& ids) {
   }
   if (pairs.empty())
     throw InputError(fmt::format("{} lists no pairs; give it rows of two item ids", path));
-  return pairs;
+  const Reading reading = sheet.reading(fmt::format("{} pairs", pairs.size()));
+  return {std::move(pairs), reading};
 }
 
 }  // namespace hearsay

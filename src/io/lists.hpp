@@ -10,7 +10,7 @@ struct ItemList {
   Ids ids;
   std::vector<std::string> column_names = {};  ///< of the further columns
   std::vector<std::string> columns = {};       ///< their cells, item after item; empty unless kept
-  std::string description = {};
+  Reading reading = {};
 
   [[nodiscard]] std::span<const std::string> columns_of(Item item) const {
     return std::span(columns).subspan(item * column_names.size(), column_names.size());
@@ -24,15 +24,21 @@ struct Labelling {
   Ids ids, clusters;
   std::vector<Cluster> labels;
   std::vector<float> confidence;  ///< from a column of that name; otherwise 1
+  Reading reading;
 };
 
-Labelling read_labelling(const std::string& path);
+Labelling read_labelling(const std::string& path, const Layout& layout = {},
+                         const Ids* known = nullptr);
 
 /// The labels in the order of `ids`. Throws if one is missing.
 std::vector<Cluster> labels_for(const Ids& ids, const Labelling& labelling,
                                 const std::string& path);
 
-/// Self-pairs are left out.
-std::vector<Pair> read_candidates(const std::string& path, const Ids& ids);
+struct PairList {
+  std::vector<Pair> pairs;  ///< without self-pairs
+  Reading reading;
+};
+
+PairList read_pairs(const std::string& path, const Layout& layout, const Ids& ids);
 
 }  // namespace hearsay

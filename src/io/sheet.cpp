@@ -2,43 +2,67 @@
 #include "io/sheet.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 
 #include "io/cells.hpp"
 
 namespace hearsay {
+namespace {
+
+const char* role(Shape shape, std::size_t field) {
+  if (shape == Shape::items || shape == Shape::labels) return field == 0 ? "item" : "cluster";
+  return field == 0 ? "first item" : field == 1 ? "second item" : "answer";
+}
+
+}  // namespace
 
 void Sheet::fail_at(std::size_t line, const std::string& why) const {
+  if (rewritten_) throw InputError(fmt::format("{}, record {}: {}", path_, line - 1, why));
   throw InputError(fmt::format("{}, line {}: {}", path_, line, why));
 }
 
 void Sheet::fail(const std::string& why) const { fail_at(line_, why); }
 
-bool Sheet::is_comment(std::string_view line) const {
-  if (!line.starts_with('#') && !line.starts_with('%')) return false;
+bool Sheet::skip_comment(std::string_view line) {
+  if (!layout_.comments || (!line.starts_with('#') && !line.starts_with('%'))) return false;
   // "#12,#13,1" is a row whose ids begin with the mark; "# note" and "%%" are comments.
-  if (line.size() == 1 || line[1] == ' ' || line[1] == '\t' || line[1] == line[0]) return true;
-  if (separator_ == ' ') return true;
-  return separator_ != 0 && static_cast<std::size_t>(std::ranges::count(line, separator_)) + 1 <
-                                std::max(width_, fields_.size());
+  const bool plainly = line.size() == 1 || line[1] == ' ' || line[1] == '\t' || line[1] == line[0];
+  const auto separators = static_cast<std::size_t>(std::ranges::count_if(
+      line, [&](char c) { return c == separator_ || (separator_ == ' ' && c == '\t'); }));
+  const bool whole_row = separators + 1 >= std::max(width_, least_cells());
+  if (!plainly && whole_row && (separator_ != ' ' || marks_are_data_)) return false;
+  const bool like_data =
+      separators + 1 == width_ &&
+      (shape_ != Shape::answers || width_ == 2 ||
+       is_value(line.substr(line.find_last_of(std::string{separator_, '\t'}) + 1)));
+  if (like_data && !glimpsing_ && (!plainly || rows_ > 0 || !header_.empty())) ++odd_comments_;
+  return true;
 }
 
 std::string_view Sheet::quoted_cell() {
   std::string& text = text_.content;
-  const std::size_t begin = ++offset_;
+  const std::size_t begin = ++next_.offset;
+  const std::size_t first_line = next_.line;
   std::size_t end = begin;  // doubled quotes are undone in place
-  for (;; ++offset_) {
-    if (offset_ == text.size() || offset_ - begin > max_line_bytes) {
+  for (;; ++next_.offset) {
+    if (next_.offset == text.size() || next_.offset - begin > max_line_bytes) {
       fail("a quotation mark is never closed; close it, or double it if it is part of the text");
     }
-    const char c = text[offset_];
-    if (c == '"' && text[++offset_] != '"') break;
-    next_line_ += c == '\n' ? 1 : 0;
+    const char c = text[next_.offset];
+    if (c == '"' && text[++next_.offset] != '"') break;
+    next_.line += c == '\n' ? 1 : 0;
     if (!glimpsing_) text[end] = c;
     ++end;
   }
-  return {&text[begin], end - begin};
+  const std::string_view cell(&text[begin], end - begin);
+  // Each line break of a cell that has swallowed whole rows comes with their separators.
+  const std::size_t breaks = next_.line - first_line;
+  if (breaks > 0 && !glimpsing_ && width_ > 1 && swallowing_line_ == 0 &&
+      static_cast<std::size_t>(std::ranges::count(cell, separator_)) == breaks * (width_ - 1))
+    swallowing_line_ = line_;
+  return cell;
 }
 
 bool Sheet::split_row() {
@@ -47,45 +71,46 @@ bool Sheet::split_row() {
     return c == '\n' || c == '\0' || c == separator_ || (separator_ == ' ' && c == '\t');
   };
   const auto skip_blanks = [&] {
-    while (text[offset_] == ' ' || text[offset_] == '\r' ||
-           (text[offset_] == '\t' && separator_ != '\t'))
-      ++offset_;
+    while (text[next_.offset] == ' ' || text[next_.offset] == '\r' ||
+           (text[next_.offset] == '\t' && separator_ != '\t'))
+      ++next_.offset;
   };
   cells_.clear();
   bool filled = false;
   while (true) {
     skip_blanks();
-    if (text[offset_] == '"') {
+    if (text[next_.offset] == '"' && quotes_) {
       cells_.push_back(quoted_cell());
       skip_blanks();
-      if (separator_ != ' ' && !ends_cell(text[offset_])) {
+      if (separator_ != ' ' && !ends_cell(text[next_.offset])) {
         fail(
             "text follows a closing quotation mark; quote the whole cell, and double the marks "
             "inside it");
       }
     } else {
-      const std::size_t begin = offset_;
-      while (!ends_cell(text[offset_])) ++offset_;
-      cells_.push_back(trim({&text[begin], offset_ - begin}));
+      const std::size_t begin = next_.offset;
+      while (!ends_cell(text[next_.offset])) ++next_.offset;
+      cells_.push_back(trim({&text[begin], next_.offset - begin}));
     }
     filled |= !cells_.back().empty();
     if (separator_ == ' ') skip_blanks();
-    if (text[offset_] == '\n' || text[offset_] == '\0') break;
-    offset_ += separator_ == ' ' ? 0 : 1;
+    if (text[next_.offset] == '\n' || text[next_.offset] == '\0') break;
+    next_.offset += separator_ == ' ' ? 0 : 1;
   }
-  offset_ = std::min(offset_ + 1, text.size());
+  next_.offset = std::min(next_.offset + 1, text.size());
   return filled;
 }
 
 bool Sheet::read_row() {
   const std::string_view text = text_.content;
-  while (offset_ < text.size()) {
-    line_ = next_line_++;
-    const char first = text[offset_];
+  while (next_.offset < text.size()) {
+    line_ = next_.line++;
+    const char first = text[next_.offset];
     if (first == '#' || first == '%' || first == ' ') {
-      const std::string_view line = text.substr(offset_, text.find('\n', offset_) - offset_);
-      if (is_comment(trim(line))) {
-        offset_ = std::min(offset_ + line.size() + 1, text.size());
+      const std::string_view line =
+          text.substr(next_.offset, text.find('\n', next_.offset) - next_.offset);
+      if (skip_comment(trim(line))) {
+        next_.offset = std::min(next_.offset + line.size() + 1, text.size());
         continue;
       }
       marked_rows_ += first != ' ' && !glimpsing_ ? 1 : 0;
@@ -97,54 +122,97 @@ bool Sheet::read_row() {
 
 bool Sheet::next() {
   // Files joined end to end repeat their header.
-  do {
+  for (;; ++repeated_headers_) {
     if (!read_row()) return false;
-  } while (std::ranges::equal(cells_, header_));
-  if (pattern_) cells_.emplace_back("1");
-  while (cells_.size() > width_ && cells_.back().empty()) cells_.pop_back();
-  if (cells_.size() > width_ && separator_ != ' ') {
-    fail(
-        fmt::format("this row has {} cells and the others have {}; quote text that holds the "
-                    "separator",
-                    cells_.size(), width_));
+    if (!std::ranges::equal(cells_, header_) || (width_ == 1 && !layout_.comments)) break;
   }
-  for (std::size_t field = 0; field < fields_.size(); ++field) {
-    if (columns_[field] < cells_.size()) continue;
-    fail(fmt::format("this row has no {} (column {}); complete or remove the row",
-                     fields_[field].role, columns_[field] + 1));
+  ++rows_;
+  while (cells_.size() > width_ && cells_.back().empty()) cells_.pop_back();
+  if (cells_.size() > width_ && (separator_ != ' ' || (width_ == 2 && shape_ == Shape::answers))) {
+    fail(fmt::format(
+        "this row has {} cells and the others have {}; quote text that holds the separator",
+        cells_.size(), width_));
+  }
+  for (std::size_t field = 0; field < fields(); ++field) {
+    if (column(field) < cells_.size()) continue;
+    if (field == 2 && shape_ == Shape::pairs) {
+      cells_.resize(width_);
+      break;
+    }
+    const bool cut =
+        next_.offset == text_.content.size() && !text_.content.ends_with('\n') && rows_ > 1;
+    fail(fmt::format(
+        "this row has no {} (column {}); {}", role(shape_, field), column(field) + 1,
+        cut ? "the file seems cut short, so copy it again" : "complete or remove the row"));
   }
   return true;
 }
 
-std::string_view Sheet::id(std::size_t field) const {
-  const std::string_view cell = (*this)[field];
+std::string_view Sheet::id(std::size_t field) {
+  std::string_view cell = unprotect((*this)[field]);
   if (cell.empty())
-    fail(fmt::format("the {} is empty; fill it in or remove the row", fields_[field].role));
-  return unprotect(cell);
+    fail(fmt::format("the {} is empty; fill it in or remove the row", role(shape_, field)));
+  if (layout_.numeric_ids) {
+    if (const auto whole = as_whole_number(cell); whole && *whole != cell)
+      cell = made_ids_.emplace_back(*whole);
+  }
+  if (!qualified_) return cell;
+  const std::string_view source = columns_.sources.empty() ? field == 0 ? "a" : "b"
+                                  : columns_.sources[field] < cells_.size()
+                                      ? cells_[columns_.sources[field]]
+                                      : "";
+  return made_ids_.emplace_back(fmt::format("{}:{}", source, cell));
 }
 
-std::string Sheet::describe() const {
+Reading Sheet::reading(const std::string& content) const {
   std::vector<std::string> parts;
   if (!text_.form.empty()) parts.push_back(text_.form);
   const std::string_view separators = ",;\t| ";
   static const std::vector<std::string> names{"commas", "semicolons", "tabs",
                                               "bars",   "blanks",     "one column"};
-  parts.push_back(matrix_order_ > 0
-                      ? "Matrix Market"
-                      : names[std::min(separators.find(separator_), separators.size())]);
+  if (!rewritten_) parts.push_back(names[std::min(separators.find(separator_), separators.size())]);
+  if (!quotes_) parts.emplace_back("quotation marks taken as text");
   if (titles_ > 0) parts.push_back(fmt::format("{} title line(s) skipped", titles_));
   std::vector<std::string> used;
-  used.reserve(columns_.size());
-  for (const std::size_t c : columns_)
-    used.push_back(c < header_.size() ? excerpt(header_[c]) : std::to_string(c + 1));
-  parts.push_back(fmt::format("{}, column{} {}", header_.empty() ? "no header" : "header",
-                              used.size() > 1 ? "s" : "", fmt::join(used, " ")));
+  used.reserve(fields());
+  for (const std::size_t c : columns_.of_fields)
+    used.push_back(c < header_.size() && !header_[c].empty() ? excerpt(header_[c])
+                                                             : std::to_string(c + 1));
+  if (declared_items_.empty()) {
+    parts.push_back(fmt::format("{}, column{} {}", header_.empty() ? "no header" : "header",
+                                used.size() > 1 ? "s" : "", fmt::join(used, " ")));
+  }
+  if (qualified_) parts.emplace_back("ids repeat between two sources and are written as source:id");
+  if (repeated_headers_ > 0)
+    parts.push_back(fmt::format("{} repeated header(s) skipped", repeated_headers_));
   if (marked_rows_ > 0) {
     parts.push_back(fmt::format(
         "{} row(s) beginning with # or % read as data (a comment needs a blank after the mark)",
         marked_rows_));
   }
-  return fmt::format("{}", fmt::join(parts, ", "));
+
+  Reading result{fmt::format("{}: {}; {}", path_, fmt::join(parts, ", "), content), warnings_};
+  const auto warn = [&](const std::string& text) {
+    result.warnings.push_back(path_ + ": " + text);
+  };
+  if (const std::size_t odd = odd_comments_ + (width_ == 1 ? repeated_headers_ : 0); odd > 0) {
+    warn(fmt::format(
+        "{} line(s) shaped like data were skipped as comments or as a second header; if they "
+        "are data, add --comments no",
+        odd));
+  }
+  if (swallowing_line_ > 0) {
+    warn(
+        fmt::format("a quoted cell from line {} on spans several lines that look like rows; if its "
+                    "quotation mark is a stray one, remove it",
+                    swallowing_line_));
+  }
+  if (rows_ < promised_rows_) {
+    warn(fmt::format(
+        "its first lines promise {} rows and it has {}, so it may be cut short; copy it again",
+        promised_rows_, rows_));
+  }
+  return result;
 }
 
 }  // namespace hearsay

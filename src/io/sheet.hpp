@@ -2,86 +2,101 @@
 // steps over comments, blank rows, a title and the header.
 #pragma once
 
-#include <optional>
-#include <span>
+#include <deque>
+#include <functional>
 #include <string_view>
-#include <vector>
 
+#include "io/columns.hpp"
 #include "io/text_file.hpp"
 
 namespace hearsay {
 
-/// What a reader needs in one column.
-struct Field {
-  const char* role;
-  std::vector<std::string_view> names;  ///< header cells that announce it, in lower case
-  bool is_answer = false;               ///< its cells are numbers or yes/no words
-};
-
-/// The user's word on a file's layout.
-struct Layout {
-  std::vector<std::string> columns = {};  ///< names, or positions from 1; one per field
-  std::optional<bool> header = {};
+/// How a file was understood, and what in it is probably not meant.
+struct Reading {
+  std::string description = {};
+  std::vector<std::string> warnings = {};
 };
 
 class Sheet {
  public:
-  Sheet(const std::string& path, std::vector<Field> fields, const Layout& layout = {});
+  /// `known` are the items that its ids must be among, if any.
+  Sheet(const std::string& path, Shape shape, const Layout& layout = {},
+        const Ids* known = nullptr);
   Sheet(const Sheet&) = delete;
   Sheet& operator=(const Sheet&) = delete;
 
   /// Moves to the next row of data. Cells stay valid as long as the sheet.
   bool next();
   /// The current row's cell for a field.
-  std::string_view operator[](std::size_t field) const { return cells_[columns_[field]]; }
-  /// The same as an id: never empty, and without a protecting apostrophe.
-  [[nodiscard]] std::string_view id(std::size_t field) const;
+  std::string_view operator[](std::size_t field) const { return cells_[column(field)]; }
+  /// The same as an id: never empty, without a protecting apostrophe, and with its source where
+  /// ids repeat between sources.
+  std::string_view id(std::size_t field);
+  /// Makes ids that stand in both id columns two items, as "a:7" and "b:7".
+  void separate_sides();
 
   [[nodiscard]] const std::vector<std::string_view>& cells() const { return cells_; }
-  [[nodiscard]] const std::vector<std::string>& header() const { return header_; }
-  /// Whether the header uses the usual names, rather than merely looking like one.
-  [[nodiscard]] bool has_known_header() const { return names_fields(header_, {}); }
-  [[nodiscard]] std::size_t column(std::size_t field) const { return columns_[field]; }
+  [[nodiscard]] const Cells& header() const { return header_; }
+  /// Whether the header was more than a guess from how its cells look.
+  [[nodiscard]] bool has_known_header() const { return known_header_; }
+  [[nodiscard]] std::size_t fields() const { return columns_.of_fields.size(); }
+  [[nodiscard]] std::size_t column(std::size_t field) const { return columns_.of_fields[field]; }
+  [[nodiscard]] bool ids_by_position() const { return columns_.by_position; }
   [[nodiscard]] std::size_t width() const { return width_; }
   [[nodiscard]] std::size_t line() const { return line_; }
-  /// The order of a Matrix Market matrix; 0 for other files.
-  [[nodiscard]] std::size_t matrix_order() const { return matrix_order_; }
+  [[nodiscard]] const Layout& layout() const { return layout_; }
+  /// The items that a graph format lists apart from its pairs.
+  [[nodiscard]] const Cells& declared_items() const { return declared_items_; }
 
-  /// How the file was understood, in a few words.
-  [[nodiscard]] std::string describe() const;
+  /// Once all rows are read. `content` is the reader's word on what they held.
+  [[nodiscard]] Reading reading(const std::string& content) const;
+  void warn(const std::string& text) { warnings_.push_back(path_ + ": " + text); }
   [[noreturn]] void fail(const std::string& why) const;
   [[noreturn]] void fail_at(std::size_t line, const std::string& why) const;
 
  private:
+  struct Place {
+    std::size_t offset = 0, line = 1;
+  };
+  /// The next rows, read without moving on.
   struct Glimpse {
-    std::size_t offset = 0, line = 0;
-    std::vector<std::string> cells;
+    std::vector<Cells> rows;
+    std::vector<Place> places;
+    bool broken = false;  ///< a quotation mark ended it
   };
 
+  [[nodiscard]] std::size_t least_cells() const { return shape_ == Shape::items ? 1 : 2; }
   bool read_row();
   bool split_row();
-  [[nodiscard]] bool is_comment(std::string_view line) const;
+  bool skip_comment(std::string_view line);
   std::string_view quoted_cell();
-  std::vector<Glimpse> glimpse(char separator);
-  void read_matrix_market();
+  Glimpse glimpse(std::size_t rows);
+  /// Calls `visit` on every row that is left, without moving on.
+  void scan(const std::function<void()>& visit);
+
+  bool rewrite();
   void choose_separator();
-  /// Steps over the rows before this one, as titles.
-  void skip_to(std::span<const Glimpse> rows, const Glimpse& row);
-  void find_header(const std::vector<Glimpse>& rows, const Layout& layout);
-  void choose_columns(const Layout& layout);
-  [[nodiscard]] bool names_fields(const std::vector<std::string>& cells,
-                                  const Layout& layout) const;
+  bool rewrite_matrix();
+  void find_header(const Ids* known);
+  void read_preamble();
+  void find_repeated_ids(const std::function<std::string_view(std::size_t)>& source_of);
 
   std::string path_;
+  Shape shape_;
+  Layout layout_;
   Text text_;
-  std::vector<Field> fields_;
   char separator_ = 0;  ///< a space stands for any run of blanks; 0 for whole lines
-  std::size_t offset_ = 0, line_ = 0, next_line_ = 1, width_ = 0, titles_ = 0, marked_rows_ = 0;
-  std::size_t matrix_order_ = 0;
-  bool glimpsing_ = false, pattern_ = false;
+  bool quotes_ = true, glimpsing_ = false, marks_are_data_ = false, known_header_ = false;
+  bool rewritten_ = false, qualified_ = false;
+  Place next_;
+  std::size_t line_ = 0, width_ = 0, rows_ = 0;
+  std::size_t titles_ = 0, marked_rows_ = 0, odd_comments_ = 0, repeated_headers_ = 0;
+  std::size_t promised_rows_ = 0, swallowing_line_ = 0;
   std::vector<std::string_view> cells_;
-  std::vector<std::string> header_;
-  std::vector<std::size_t> columns_;
+  Cells header_, declared_items_;
+  Columns columns_;
+  std::deque<std::string> made_ids_;
+  std::vector<std::string> warnings_;
 };
 
 }  // namespace hearsay

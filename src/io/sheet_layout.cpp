@@ -1,32 +1,21 @@
-// Works out a sheet's separator, header and columns from its first rows.
-#include <fmt/format.h>
+// Works out a sheet's format, separator and header from its first rows.
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <map>
+#include <set>
+#include <unordered_map>
 
 #include "io/cells.hpp"
+#include "io/other_formats.hpp"
 #include "io/sheet.hpp"
 
 namespace hearsay {
 namespace {
 
-constexpr std::size_t glimpsed_rows = 60;
+constexpr std::size_t separator_rows = 60;   // enough to outvote a title and a few odd rows
+constexpr std::size_t profiled_rows = 5000;  // enough for ids to recur, even in a sorted file
 constexpr std::size_t max_titles = 8;
-
-/// "Item A", "item_a" and "#ItemA" are one name.
-std::string plain_name(std::string_view cell) {
-  std::string name = lower(cell);
-  std::erase_if(name,
-                [](char c) { return c == ' ' || c == '_' || c == '-' || c == '#' || c == '?'; });
-  return name;
-}
-
-bool announces(const Field& field, std::string_view cell) {
-  return std::ranges::count(field.names, plain_name(cell)) > 0;
-}
-
-bool is_number(const std::string& cell) { return parse_number(cell).has_value(); }
-bool is_value(const std::string& cell) { return is_number(cell) || parse_answer(cell); }
 
 /// Excel's own first line, as in "sep=;". One byte of a longer letter would cut letters in two.
 std::optional<char> separator_hint(std::string_view text) {
@@ -40,197 +29,273 @@ std::size_t filled(const std::vector<std::string>& cells) {
   return cells.size() - static_cast<std::size_t>(std::ranges::count(cells, ""));
 }
 
+/// The number after a mark in a line, or 0.
+std::size_t number_after(std::string_view line, std::string_view mark) {
+  const std::size_t at = line.find(mark);
+  return at == std::string_view::npos
+             ? 0
+             : std::strtoull(std::string(line.substr(at + mark.size())).c_str(), nullptr, 10);
+}
+
 }  // namespace
 
-Sheet::Sheet(const std::string& path, std::vector<Field> fields, const Layout& layout)
-    : path_(path), text_(read_text(path)), fields_(std::move(fields)) {
-  if (text_.content.starts_with("%%MatrixMarket")) {
-    read_matrix_market();
-  } else {
+Sheet::Sheet(const std::string& path, Shape shape, const Layout& layout, const Ids* known)
+    : path_(path), shape_(shape), layout_(layout), text_(read_text(path, layout.encoding)) {
+  if (!rewrite()) {
     choose_separator();
-    find_header(glimpse(separator_), layout);
+    if (shape != Shape::answers || !rewrite_matrix()) read_preamble();
   }
-  choose_columns(layout);
+  if (rewritten_) {
+    separator_ = ',';
+    next_ = {};
+    read_row();
+    header_.assign(cells_.begin(), cells_.end());
+    width_ = std::max(least_cells(), header_.size());
+    known_header_ = true;
+  } else {
+    find_header(known);
+  }
+  columns_ = choose_columns(path, shape, header_, glimpse(profiled_rows).rows, width_, layout_);
+  if (!columns_.sources.empty()) {
+    find_repeated_ids([&](std::size_t field) {
+      return columns_.sources[field] < cells_.size() ? cells_[columns_.sources[field]] : "";
+    });
+  }
 }
 
-void Sheet::read_matrix_market() {
-  const std::string banner = lower(text_.content.substr(0, text_.content.find('\n')));
-  separator_ = ' ';
-  const bool sized = read_row() && cells_.size() == 3 && cells_[0] == cells_[1];
-  const double order = sized ? parse_number(cells_[0]).value_or(0) : 0;
-  if (banner.find("coordinate") == std::string::npos || order < 1 || order > max_items) {
-    fail(
-        "only square Matrix Market files in coordinate form are read; convert it to rows of a, b, "
-        "answer");
+bool Sheet::rewrite() {
+  refuse_markup(path_, text_.content);
+  std::optional<Rewritten> other = rewrite_json(path_, text_.content);
+  if (other && other->nested && shape_ == Shape::answers && layout_.columns.empty()) {
+    throw InputError(
+        fmt::format("{}: this is nested JSON; export flat rows of a, b, answer, as with "
+                    "pandas.json_normalize, or "
+                    "name three flat fields with {}",
+                    path_, layout_.option));
   }
-  matrix_order_ = static_cast<std::size_t>(order);
-  pattern_ = banner.find("pattern") != std::string::npos;
-  width_ = 3;
+  if (!other && (shape_ == Shape::answers || shape_ == Shape::pairs))
+    other = rewrite_graph(path_, text_.content);
+  if (!other) return false;
+  text_.content = std::move(other->csv);
+  text_.add_form(other->format);
+  declared_items_ = std::move(other->items);
+  return rewritten_ = true;
 }
 
-std::vector<Sheet::Glimpse> Sheet::glimpse(char separator) {
-  const std::size_t offset = offset_;
-  const std::size_t line = next_line_;
-  separator_ = separator;
+Sheet::Glimpse Sheet::glimpse(std::size_t rows) {
+  const Place start = next_;
   glimpsing_ = true;
-  std::vector<Glimpse> rows;
+  Glimpse seen;
   try {
-    for (Glimpse row{offset_, next_line_, {}}; rows.size() < glimpsed_rows && read_row();
-         row = {offset_, next_line_, {}}) {
-      row.cells.assign(cells_.begin(), cells_.end());
-      rows.push_back(row);
+    for (Place place = next_; seen.rows.size() < rows && read_row(); place = next_) {
+      seen.rows.emplace_back(cells_.begin(), cells_.end());
+      seen.places.push_back(place);
     }
   } catch (const InputError&) {
-    // Under the wrong separator quotes look broken. Under the right one, next() reports the line.
+    seen.broken = true;  // under the right separator, next() will report the line
   }
   glimpsing_ = false;
-  offset_ = offset;
-  next_line_ = line;
-  return rows;
+  next_ = start;
+  return seen;
+}
+
+void Sheet::scan(const std::function<void()>& visit) {
+  const Place start = next_;
+  glimpsing_ = true;
+  while (read_row()) visit();
+  glimpsing_ = false;
+  next_ = start;
 }
 
 void Sheet::choose_separator() {
-  std::string separators = "\t;,|";
-  if (fields_.size() > 1) separators += ' ';  // a list of single ids may have blanks in them
+  const bool single = shape_ == Shape::items;
+  std::string separators =
+      single ? "\t;,|" : "\t;,| ";  // a list of single ids may have blanks in them
   if (const std::optional<char> hint = separator_hint(text_.content)) {
     separators = *hint;
     read_row();
   }
   // The separator under which the most rows have one width. Ties go to the earlier, so that
-  // semicolons win over decimal commas.
-  char best = fields_.size() > 1 ? ',' : '\0';
-  std::size_t most = 0;
-  std::size_t best_width = fields_.size();
+  // semicolons win over decimal commas, unless only the later gives a third column.
+  struct Fit {
+    std::size_t rows = 0, width = 2;
+    char separator = ',';
+    bool quotes = true;
+  } best;
   std::size_t lines = 0;
   for (const char separator : separators) {
+    separator_ = separator;
+    // A stray quotation mark must not make another separator look better. TSV often has no quoting.
+    const bool broken = glimpse(separator_rows).broken;
+    quotes_ = !broken;
+    const Glimpse seen = glimpse(separator_rows);
+    quotes_ = true;
     std::map<std::size_t, std::size_t> rows_by_width;
-    const std::vector<Glimpse> rows = glimpse(separator);
-    lines = std::max(lines, rows.size());
-    for (const Glimpse& row : rows) ++rows_by_width[row.cells.size()];
+    std::size_t rows = 0;
+    for (const Cells& row : seen.rows) {
+      ++rows_by_width[row.size()];
+      lines = std::max(lines, ++rows);
+    }
     for (const auto& [width, count] : rows_by_width) {
-      if (width < std::max<std::size_t>(2, fields_.size()) || count < most) continue;
-      if (count > most || separator == best)
-        std::tie(best, most, best_width) = std::tuple(separator, count, width);
+      const bool wider =
+          separator == best.separator || (shape_ == Shape::answers && best.width == 2 && width > 2);
+      const bool sounder = !best.quotes && !broken;
+      if (width >= 2 && (count > best.rows || (count == best.rows && (wider || sounder))))
+        best = {count, width, separator, !broken};
     }
-    if (most == 0 && rows_by_width.contains(2) && fields_.size() > 2) best = separator;
   }
-  const bool single = fields_.size() == 1 && 2 * most <= lines;
-  separator_ = single ? '\0' : best;
-  width_ = single ? 1 : best_width;
+  const bool whole_lines = single && 2 * best.rows <= lines;
+  separator_ = whole_lines ? '\0' : best.separator;
+  width_ = whole_lines ? 1 : best.width;
+  quotes_ = best.quotes || separator_ != '\t';
 }
 
-bool Sheet::names_fields(const std::vector<std::string>& cells, const Layout& layout) const {
-  const auto present = [&](const std::string& name) {
-    return std::ranges::any_of(cells,
-                               [&](const std::string& cell) { return lower(cell) == lower(name); });
+bool Sheet::rewrite_matrix() {
+  if (width_ < 4 || !layout_.columns.empty()) return false;
+  const std::vector<Cells> first = glimpse(2).rows;
+  const auto values = [](std::span<const std::string> cells) {
+    return std::ranges::all_of(
+        cells, [](const std::string& cell) { return cell.empty() || is_value(cell); });
   };
-  if (std::ranges::any_of(layout.columns, [&](const std::string& name) {
-        return !is_number(name) && present(name);
-      })) {
-    return true;
+  if (first.size() < 2 || !values(std::span(first[1]).subspan(1))) return false;
+  const std::vector<Cells> all = glimpse(width_ + 2).rows;
+  // The rows may have labels, which are the header's names; or there is only a header; or neither.
+  const bool labelled =
+      all.size() == width_ && all[0].size() + 1 >= width_ &&
+      std::set(all[0].begin(), all[0].end()).size() == all[0].size() &&
+      std::equal(all.rbegin(), all.rend() - 1, all[0].rbegin(),
+                 [](const Cells& row, const std::string& name) { return row[0] == name; });
+  const bool headed = labelled || all.size() == width_ + 1;
+  const auto rows = std::span(all).subspan(headed ? 1 : 0);
+  const std::size_t skip = labelled ? 1 : 0;
+  if (rows.size() + skip != width_ || all[0].size() < rows.size()) return false;
+  bool symmetric = true;
+  for (const Cells& row : rows) {
+    if (row.size() != width_ || !values(std::span(row).subspan(skip))) return false;
   }
-  if (std::ranges::any_of(cells, is_number)) return false;
-  return std::ranges::all_of(fields_, [&](const Field& field) {
-    return std::ranges::any_of(cells,
-                               [&](const std::string& cell) { return announces(field, cell); });
-  });
-}
-
-void Sheet::skip_to(std::span<const Glimpse> rows, const Glimpse& row) {
-  titles_ = static_cast<std::size_t>(&row - rows.data());
-  offset_ = row.offset;
-  next_line_ = row.line;
-}
-
-void Sheet::find_header(const std::vector<Glimpse>& rows, const Layout& layout) {
-  if (rows.empty() || layout.header == false) return;
-  const auto early = std::span(rows).first(std::min(rows.size(), max_titles + 1));
-  // A title is a row of words, not numbers.
-  const auto is_data = [&](const Glimpse& row) {
-    return filled(row.cells) >= fields_.size() && std::ranges::any_of(row.cells, is_value) &&
-           (separator_ != ' ' || row.cells.size() == width_);
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    for (std::size_t j = 0; j < i; ++j) symmetric &= rows[i][j + skip] == rows[j][i + skip];
+  }
+  const auto same_diagonal = [&](const Cells& row) {
+    return row[static_cast<std::size_t>(&row - rows.data())] == rows[0][0];
   };
-  auto header = early.begin();
-  while (header != early.end() && !names_fields(header->cells, layout) && !is_data(*header))
-    ++header;
-  const bool named = header != early.end() && names_fields(header->cells, layout);
-  const auto full = std::ranges::find_if(early, [&](const Glimpse& row) {
-    return filled(row.cells) >=
-               std::max(fields_.size(), (width_ + 1) / 2 + (width_ == 2 ? 1 : 0)) &&
-           row.cells.size() <= width_;
-  });
-  // In a list of words, a late "name" or "a,b" is data: a title is narrower than the table.
-  if (!named || (header > full && !fields_.back().is_answer && width_ > 1)) {
-    header = full;
-    if (header == early.end()) return;
-    // Unknown names still make a header if they are words above numbers or answers.
-    const auto below =
-        std::span(rows).subspan(static_cast<std::size_t>(header - early.begin()) + 1);
-    bool contrast = false;
-    for (std::size_t c = 0; c < header->cells.size() && !below.empty(); ++c) {
-      const auto values = std::ranges::count_if(below, [&](const Glimpse& row) {
-        return c < row.cells.size() &&
-               (fields_.back().is_answer ? is_value(row.cells[c]) : is_number(row.cells[c]));
-      });
-      contrast |=
-          !is_value(header->cells[c]) && 10 * static_cast<std::size_t>(values) >= 9 * below.size();
+  if (!labelled && !symmetric && (rows.size() < 6 || !std::ranges::all_of(rows, same_diagonal)))
+    return false;
+
+  for (std::size_t i = 0; i < rows.size(); ++i)
+    declared_items_.push_back(headed ? all[0][all[0].size() - rows.size() + i] : std::to_string(i));
+  std::string csv = "a,b,answer\n";
+  bool fractions = false;
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    for (std::size_t j = symmetric ? i + 1 : 0; j < rows.size(); ++j) {
+      if (i == j || rows[i][j + skip].empty()) continue;
+      append_cell(csv, declared_items_[i]);
+      append_cell(csv += ',', declared_items_[j]);
+      append_cell(csv += ',', rows[i][j + skip], false);
+      csv += '\n';
+      fractions |= !is_value(rows[i][j + skip]) || !parse_answer(rows[i][j + skip]);
     }
-    if (layout.header != true && (!contrast || std::ranges::any_of(header->cells, is_number))) {
+  }
+  if (fractions && parse_number(rows[0][skip]) == 0.0)
+    warn("this matrix has 0 on its diagonal; if it holds distances, give similarities instead");
+  text_.content = std::move(csv);
+  text_.add_form("square matrix");
+  return rewritten_ = true;
+}
+
+// What the comments of SNAP and KONECT declare, and a first line of counts.
+void Sheet::read_preamble() {
+  if (shape_ != Shape::answers && shape_ != Shape::pairs) return;
+  const std::string_view text = text_.content;
+  qualified_ = text.starts_with("% bip");
+  const std::string_view start = text.substr(0, 1000);
+  if (text.starts_with("% bip") || text.starts_with("% sym") || text.starts_with("% asym"))
+    promised_rows_ = number_after(start.substr(0, start.find('\n', start.find('\n') + 1)), "\n%");
+  if (text.starts_with('#') && start.find("# Nodes: ") != std::string_view::npos)
+    promised_rows_ = number_after(start, " Edges: ");
+
+  const Glimpse seen = glimpse(separator_rows);
+  for (const Cells& row : seen.rows)
+    marks_are_data_ |= row.size() > 1 && (row[1].starts_with('#') || row[1].starts_with('%'));
+  if (seen.rows.size() < 2 || separator_ != ' ' || seen.rows[0].size() != 2) return;
+  const double rows = parse_number(seen.rows[0][1]).value_or(0);
+  const bool counts_rows =
+      rows + (text.ends_with('\n') ? 1 : 0) == static_cast<double>(std::ranges::count(text, '\n'));
+  if (!as_whole_number(seen.rows[0][0]) || rows < 1 || (width_ == 2 && (!counts_rows || rows < 8)))
+    return;
+  next_ = seen.places[1];
+  titles_ = 1;
+  promised_rows_ = static_cast<std::size_t>(std::min(rows, 1e18));
+}
+
+void Sheet::find_header(const Ids* known) {
+  const Glimpse seen = glimpse(profiled_rows);
+  const std::vector<Cells>& rows = seen.rows;
+  if (rows.empty() || layout_.header == false) return;
+  const std::size_t early = std::min(rows.size(), max_titles + 1);
+  const std::size_t fields =
+      shape_ == Shape::answers ? std::min<std::size_t>(3, width_) : least_cells();
+  const auto first_where = [&](auto test) {
+    std::size_t r = 0;
+    while (r < early && !test(rows[r])) ++r;
+    return r;
+  };
+  // A title is a row of words, not numbers, and narrower than the table.
+  const auto is_named = [&](const Cells& row) { return names_columns(shape_, row, layout_); };
+  std::size_t header = first_where([&](const Cells& row) {
+    return is_named(row) || (filled(row) >= fields && std::ranges::any_of(row, is_value) &&
+                             (separator_ != ' ' || row.size() == width_));
+  });
+  const std::size_t full = first_where([&](const Cells& row) {
+    const bool index = row.size() == width_ && row[0].empty() && filled(row) + 1 == width_;
+    return index || (filled(row) >= std::max(fields, (width_ + 1) / 2 + (width_ == 2 ? 1 : 0)) &&
+                     (row.size() <= width_ ||
+                      (separator_ != ' ' && width_ > 2 && filled(row) == row.size())));
+  });
+  // In a list of words, a late "name" or "a,b" is data.
+  known_header_ =
+      header < early && is_named(rows[header]) && (header <= full || fields == 3 || width_ == 1);
+  const auto skip_to = [&](std::size_t row) {
+    titles_ += row;
+    next_ = seen.places[row];
+  };
+  if (!known_header_) {
+    if ((header = full) == early) return;
+    if (layout_.header != true &&
+        !stands_out(shape_, rows[header], std::span(rows).subspan(header + 1), known)) {
       // Without a header, only lone cells above rows of answers are surely titles.
-      const auto lone = [](const Glimpse& row) { return filled(row.cells) == 1; };
-      if (fields_.back().is_answer && std::all_of(early.begin(), header, lone))
-        skip_to(early, *header);
+      if (fields == 3 && first_where([](const Cells& row) { return filled(row) > 1; }) == header)
+        skip_to(header);
       return;
     }
   }
-  skip_to(early, *header);
+  known_header_ |= layout_.header == true;
+  skip_to(header);
   read_row();
   header_.assign(cells_.begin(), cells_.end());
+  // R names all columns but the first, which holds the rows' names.
+  if (header_.size() + 1 == width_ && header_.size() >= fields && header + 1 < rows.size() &&
+      !rows[header + 1].back().empty() && text_.content[seen.places[header].offset] == '"')
+    header_.insert(header_.begin(), "");
   width_ = std::max(width_, header_.size());
-  marked_rows_ = 0;
+  marked_rows_ = odd_comments_ = 0;
 }
 
-void Sheet::choose_columns(const Layout& layout) {
-  if (!layout.columns.empty() && layout.columns.size() != fields_.size()) {
-    throw InputError(
-        fmt::format("--columns needs {} names or positions for {}", fields_.size(), path_));
-  }
-  for (const std::string& wanted : layout.columns) {
-    const auto named = std::ranges::find(header_, lower(wanted), lower);
-    const double position = named != header_.end()
-                                ? static_cast<double>(named - header_.begin()) + 1
-                                : parse_number(wanted).value_or(0);
-    if (position < 1 || position > static_cast<double>(width_)) {
-      throw InputError(fmt::format(
-          "{} has no column {}; use a position from 1 to {}{}{}", path_, excerpt(wanted), width_,
-          header_.empty() ? "" : " or one of: ", fmt::join(header_, ", ")));
+void Sheet::find_repeated_ids(const std::function<std::string_view(std::size_t)>& source_of) {
+  std::unordered_map<std::string_view, std::string_view> sources;
+  scan([&] {
+    for (std::size_t field = 0; field < 2 && column(field) < cells_.size() && !qualified_;
+         ++field) {
+      if (std::ranges::equal(cells_, header_)) return;
+      qualified_ =
+          sources.try_emplace((*this)[field], source_of(field)).first->second != source_of(field);
     }
-    columns_.push_back(static_cast<std::size_t>(position) - 1);
-  }
-  if (!columns_.empty()) return;
+  });
+}
 
-  // Named columns first, by the order of each field's names; the rest from left to right.
-  constexpr std::size_t unset = SIZE_MAX;
-  columns_.assign(fields_.size(), unset);
-  const auto taken = [&](std::size_t c) { return std::ranges::count(columns_, c) > 0; };
-  for (std::size_t field = 0; field < fields_.size(); ++field) {
-    for (const std::string_view name : fields_[field].names) {
-      for (std::size_t c = 0; c < header_.size() && columns_[field] == unset; ++c) {
-        if (plain_name(header_[c]) == name && !taken(c)) columns_[field] = c;
-      }
-    }
-  }
-  // A lone id column is the first, unless another is plainly called the id.
-  if (fields_.size() == 1 && columns_[0] != unset && plain_name(header_[columns_[0]]) != "id" &&
-      plain_name(header_[columns_[0]]) != "item") {
-    columns_[0] = unset;
-  }
-  // A first column without a name is the row number that pandas and R write.
-  std::size_t next = header_.size() > fields_.size() && header_[0].empty() ? 1 : 0;
-  for (std::size_t& column : columns_) {
-    while (column == unset && taken(next)) ++next;
-    if (column == unset) column = next;
-  }
+void Sheet::separate_sides() {
+  if (columns_.sources.empty())
+    find_repeated_ids([](std::size_t field) { return field == 0 ? "a" : "b"; });
 }
 
 }  // namespace hearsay

@@ -1,11 +1,13 @@
 #include "io/text_file.hpp"
 
+#include <fcntl.h>
 #include <fmt/core.h>
 #include <iconv.h>
 #include <unistd.h>
 #include <zlib.h>
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <cerrno>
 #include <cstring>
@@ -14,6 +16,7 @@
 #include <optional>
 
 #include "hearsay/oracle.hpp"
+#include "io/file.hpp"
 #include "support/machine.hpp"
 
 namespace hearsay {
@@ -27,61 +30,131 @@ std::size_t line_at(std::string_view text, std::size_t offset) {
   return 1 + static_cast<std::size_t>(std::ranges::count(text.substr(0, offset), '\n'));
 }
 
-void add_form(Text& text, const char* form) {
-  text.form += (text.form.empty() ? "" : ", ") + std::string(form);
-}
+/// Holds a growing text to the limits.
+class Limits {
+ public:
+  explicit Limits(const std::string& path) : path_(path) {}
 
-Text read_bytes(const std::string& path) {
-  const std::size_t limit = std::min<std::size_t>(max_file_bytes, memory_limit().value / 3);
-  const auto check_size = [&](std::size_t size) {
-    if (size <= limit) return;
-    refuse(path,
+  void check_size(std::size_t size) const {
+    if (size <= limit_) return;
+    refuse(path_,
            fmt::format("the file holds more than {:.1f} GB, the limit here (8 GiB, or a third "
                        "of the memory); split it",
-                       static_cast<double>(limit) / 1e9));
-  };
-  Text text;
+                       static_cast<double>(limit_) / 1e9));
+  }
+
+  void check(std::string_view text) {
+    check_size(text.size());
+    if (text.starts_with('[') || text.starts_with('{')) return;  // JSON needs no lines
+    while (text.size() - line_ > max_line_bytes) {
+      const std::size_t end = text.substr(line_, max_line_bytes + 1).find_last_of("\r\n");
+      if (end == std::string_view::npos) {
+        refuse(path_,
+               fmt::format("line {} is longer than the limit of 1 MiB; is this a table of text?",
+                           line_at(text, line_)));
+      }
+      line_ += end + 1;
+    }
+  }
+
+ private:
+  const std::string& path_;
+  std::size_t limit_ = std::min<std::size_t>(max_file_bytes, memory_limit().value / 3);
+  std::size_t line_ = 0;  ///< where a line begins; those before it are short enough
+};
+
+constexpr std::size_t piece_bytes = std::size_t{1} << 18;  // stays in the cache
+
+bool is_gzip(std::string_view bytes) { return bytes.starts_with("\x1f\x8b"); }
+
+void refuse_binary(const std::string& path, std::string_view bytes) {
+  using namespace std::string_view_literals;
+  static constexpr std::array<std::pair<std::string_view, const char*>, 12> formats{
+      {{"PK\x03\x04", "a workbook (xlsx) or a zip archive; save the sheet as CSV"},
+       {"\xd0\xcf\x11\xe0", "a workbook (xls); save the sheet as CSV"},
+       {"PAR1\x15", "Parquet; export it as CSV, as with pandas.read_parquet(...).to_csv(...)"},
+       {"ARROW1\0"sv,
+        "Arrow (Feather); export it as CSV, as with pandas.read_feather(...).to_csv(...)"},
+       {"\x93NUMPY",
+        "a NumPy array; export it as CSV with numpy.savetxt, or give vectors as --vectors"},
+       {"\x89HDF", "HDF5; export the table as CSV"},
+       {"SQLite format 3\0"sv, "an SQLite database; export the table with sqlite3 -csv -header"},
+       {"\x80\x04\x95", "a Python pickle; export it as CSV"},
+       {"\x80\x05\x95", "a Python pickle; export it as CSV"},
+       {"\x28\xb5\x2f\xfd", "compressed with zstd; unpack it, or compress it with gzip"},
+       {"\xfd\x37zXZ", "compressed with xz; unpack it, or compress it with gzip"},
+       {"BZh91AY", "compressed with bzip2; unpack it, or compress it with gzip"}}};
+  for (const auto& [beginning, what] : formats) {
+    if (bytes.starts_with(beginning)) refuse(path, fmt::format("this is {}", what));
+  }
+}
+
+std::string read_bytes(const std::string& path) {
   std::error_code error;
   if (std::filesystem::is_directory(path, error)) refuse(path, "this is a folder; name a file");
-  // Reading no more than a line's limit at a time, an overlong line always spans two reads.
-  std::size_t piece_bytes = max_line_bytes / 2;
-  if (const auto size = std::filesystem::file_size(path, error); !error) {
-    check_size(size);
-    text.content.reserve(size);
-    piece_bytes = std::min<std::size_t>(piece_bytes, size + 4096);
-  }
-  const std::unique_ptr<gzFile_s, int (*)(gzFile)> file(
-      path == "-" ? gzdopen(dup(STDIN_FILENO), "rb") : gzopen(path.c_str(), "rb"), gzclose);
+  const Descriptor file(path == "-" ? dup(STDIN_FILENO) : open(path.c_str(), O_RDONLY | O_CLOEXEC));
   if (!file) refuse(path, fmt::format("cannot be read ({}); check the path", std::strerror(errno)));
-
-  std::string piece(piece_bytes, '\0');
-  std::size_t open_line = 0;
-  for (int got = 0;
-       (got = gzread(file.get(), piece.data(), static_cast<unsigned>(piece.size()))) > 0;) {
-    const std::string_view bytes(piece.data(), static_cast<std::size_t>(got));
-    const std::size_t first = bytes.find_first_of("\r\n");
-    open_line += std::min(first, bytes.size());
-    if (open_line > max_line_bytes) {
-      refuse(path,
-             fmt::format("line {} is longer than the limit of 1 MiB; is this a table of text?",
-                         line_at(text.content, text.content.size())));
-    }
-    if (first != std::string_view::npos) open_line = bytes.size() - 1 - bytes.find_last_of("\r\n");
-    text.content += bytes;
-    check_size(text.content.size());
+  Limits limits(path);
+  std::string bytes;
+  std::size_t step = piece_bytes;
+  if (const auto size = std::filesystem::file_size(path, error); !error) {
+    limits.check_size(size);
+    step = std::min<std::size_t>(step, size + 4096);
+    bytes.reserve(size + step);
   }
-  int code = Z_OK;
-  gzerror(file.get(), &code);
-  if (code == Z_ERRNO) refuse(path, fmt::format("cannot be read ({})", std::strerror(errno)));
-  if (code != Z_OK)
-    refuse(path, "the gzip data is damaged or cut short; copy or compress the file again");
-  if (gzdirect(file.get()) == 0) add_form(text, "gzip");
-  return text;
+  while (true) {
+    const std::size_t size = bytes.size();
+    bytes.resize(size + step);
+    const ssize_t got = read(file.get(), &bytes[size], step);
+    if (got < 0 && errno != EINTR)
+      refuse(path, fmt::format("cannot be read ({})", std::strerror(errno)));
+    bytes.resize(size + static_cast<std::size_t>(std::max<ssize_t>(got, 0)));
+    if (got == 0) return bytes;
+    if (size < step) refuse_binary(path, bytes);
+    is_gzip(bytes) ? limits.check_size(bytes.size()) : limits.check(bytes);
+  }
+}
+
+std::string gunzip(const std::string& path, std::string& packed) {
+  z_stream stream{};
+  if (inflateInit2(&stream, MAX_WBITS + 16) != Z_OK) throw std::bad_alloc();
+  const std::unique_ptr<z_stream, int (*)(z_streamp)> closer(&stream, inflateEnd);
+  Limits limits(path);
+  std::string bytes;
+  std::string piece(piece_bytes, '\0');
+  for (std::size_t at = 0; packed.find_first_not_of('\0', at) != std::string::npos;) {
+    if (!is_gzip(std::string_view(packed).substr(at))) {
+      refuse(path, fmt::format("{} bytes follow the gzip data, and may be rows that were appended "
+                               "unpacked; unpack the parts and join them",
+                               packed.size() - at));
+    }
+    for (int code = inflateReset(&stream); code != Z_STREAM_END;) {
+      const auto offered = static_cast<unsigned>(std::min(piece_bytes, packed.size() - at));
+      stream.next_in = reinterpret_cast<Bytef*>(packed.data() + at);
+      stream.avail_in = offered;
+      stream.next_out = reinterpret_cast<Bytef*>(piece.data());
+      stream.avail_out = piece_bytes;
+      code = inflate(&stream, Z_NO_FLUSH);
+      if (code != Z_OK && code != Z_STREAM_END)
+        refuse(path, "the gzip data is damaged or cut short; copy or compress the file again");
+      at += offered - stream.avail_in;
+      bytes.append(piece, 0, piece_bytes - stream.avail_out);
+      limits.check(bytes);
+    }
+  }
+  refuse_binary(path, bytes);
+  return bytes;
 }
 
 /// The text as UTF-8; or nothing, with `bad` set to the offset of the first invalid byte.
 std::optional<std::string> convert(std::string& bytes, const char* from, std::size_t& bad) {
-  const std::unique_ptr<void, int (*)(iconv_t)> to_utf8(iconv_open("UTF-8", from), iconv_close);
+  iconv_t opened = iconv_open("UTF-8", from);
+  if (reinterpret_cast<std::intptr_t>(opened) == -1) {
+    throw InputError(fmt::format(
+        "--encoding is '{}', which is not known here; use a name from 'iconv -l', such as CP1251",
+        from));
+  }
+  const std::unique_ptr<void, int (*)(iconv_t)> to_utf8(opened, iconv_close);
   std::string out;
   std::string piece(1 << 16, '\0');
   char* in = bytes.data();
@@ -107,7 +180,9 @@ const char* utf16_order(std::string_view bytes) {
 
 /// Whether any byte lies outside ASCII.
 bool has_wide_letter(std::string_view bytes) {
-  return std::ranges::any_of(bytes, [](char c) { return static_cast<unsigned char>(c) >= 0x80; });
+  unsigned char all = 0;
+  for (const char c : bytes) all |= static_cast<unsigned char>(c);
+  return all >= 0x80;
 }
 
 /// Whether any letter is a well-formed UTF-8 sequence, which Windows-1252 text hardly ever holds.
@@ -123,26 +198,48 @@ bool has_utf8_letter(std::string_view bytes) {
   return false;
 }
 
-void decode(const std::string& path, Text& text) {
-  std::string& content = text.content;
-  if (content.starts_with("PK\x03\x04") || content.starts_with("\xd0\xcf\x11\xe0")) {
-    refuse(path, "this is a workbook or a zip archive; save the sheet as CSV");
+/// Western words have an accent here and there; in other scripts whole words lie outside ASCII.
+bool is_other_script(std::string_view bytes) {
+  std::size_t wide = 0;
+  std::size_t in_words = 0;
+  std::size_t run = 0;
+  for (const char c : bytes) {
+    run = static_cast<unsigned char>(c) >= 0x80 ? run + 1 : 0;
+    wide += run > 0 ? 1 : 0;
+    in_words += run == 3 ? 3 : run > 3 ? 1 : 0;
   }
+  return 2 * in_words > wide;
+}
+
+void decode(const std::string& path, const std::string& encoding, Text& text) {
+  std::string& content = text.content;
   std::size_t bad = 0;
-  if (const char* order = utf16_order(content)) {
+  // A file that is valid UTF-8 is that, so one option can serve files of both kinds.
+  const bool is_utf8 = utf16_order(content) == nullptr &&
+                       (!has_wide_letter(content) || convert(content, "UTF-8", bad));
+  if (!is_utf8 && !encoding.empty()) {
+    auto decoded = convert(content, encoding.c_str(), bad);
+    if (!decoded)
+      refuse(path,
+             fmt::format("line {} is not {}; check --encoding", line_at(content, bad), encoding));
+    content = *std::move(decoded);
+    text.add_form(encoding);
+  } else if (const char* order = utf16_order(content)) {
     auto decoded = convert(content, order, bad);
     if (!decoded) refuse(path, "this looks like UTF-16 but is not valid; save it as UTF-8 CSV");
     content = *std::move(decoded);
-    add_form(text, "UTF-16");
-  } else if (has_wide_letter(content) && !convert(content, "UTF-8", bad)) {
+    text.add_form("UTF-16");
+  } else if (!is_utf8) {
     const std::size_t line = line_at(content, bad);
-    auto decoded = has_utf8_letter(content) ? std::nullopt : convert(content, "WINDOWS-1252", bad);
+    auto decoded = has_utf8_letter(content) || is_other_script(content)
+                       ? std::nullopt
+                       : convert(content, "WINDOWS-1252", bad);
     if (!decoded)
-      refuse(path,
-             fmt::format("line {} is neither UTF-8 nor plain Windows-1252; save the file as UTF-8",
-                         line));
+      refuse(path, fmt::format("line {} is neither UTF-8 nor plain Windows-1252; save the file as "
+                               "UTF-8, or name its code page, as in --encoding CP1251",
+                               line));
     content = *std::move(decoded);
-    add_form(text, "Windows-1252");
+    text.add_form("Windows-1252");
   }
   while (content.starts_with("\xef\xbb\xbf")) content.erase(0, 3);
   if (content.ends_with('\x1a')) content.pop_back();  // the end-of-file mark of old Windows tools
@@ -155,9 +252,10 @@ void decode(const std::string& path, Text& text) {
 
 }  // namespace
 
-Text read_text(const std::string& path) {
-  Text text = read_bytes(path);
-  decode(path, text);
+Text read_text(const std::string& path, const std::string& encoding) {
+  Text text{read_bytes(path), ""};
+  if (is_gzip(text.content)) text = {gunzip(path, text.content), "gzip"};
+  decode(path, encoding, text);
   return text;
 }
 

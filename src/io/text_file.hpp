@@ -12,10 +12,13 @@ inline constexpr std::size_t max_file_bytes = std::size_t{8} << 30;
 struct Text {
   std::string content;
   std::string form;  ///< what was undone, such as "gzip, UTF-16"; empty for plain UTF-8
+
+  void add_form(const std::string& more) { form += (form.empty() ? "" : ", ") + more; }
 };
 
 /// Reads a file, or standard input for "-". Undoes gzip, a byte-order mark, UTF-16, Windows-1252
-/// and lone carriage returns. Throws InputError for anything else, and past the limits.
-Text read_text(const std::string& path);
+/// and lone carriage returns. Throws InputError for anything else, and past the limits. `encoding`
+/// is the user's word on it, by any name that iconv knows.
+Text read_text(const std::string& path, const std::string& encoding = "");
 
 }  // namespace hearsay

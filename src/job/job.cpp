@@ -12,14 +12,20 @@ namespace {
 constexpr std::uint64_t offline_rounds = 15;  // at about twice the queries of no cap
 constexpr double id_bytes = 56;               // in the table of ids, beside the text
 
-void load_planted(Job& job) {
+void tell(Job& job, const Host& host, const Reading& reading) {
+  host.notice(reading.description);
+  job.warnings.insert(job.warnings.end(), reading.warnings.begin(), reading.warnings.end());
+}
+
+void load_planted(Job& job, const Host& host) {
   PlantedSpec& planted = job.spec.planted;
   if (!job.spec.planted_truth) {
     job.items.ids = Ids::numbered(planted.n);
     return;
   }
   const std::string& path = job.spec.planted_truth.path;
-  Labelling truth = read_labelling(path);
+  Labelling truth = read_labelling(path, job.spec.planted_truth.layout);
+  tell(job, host, truth.reading);
   if ((planted.n != 0 && planted.n != truth.ids.size()) || !planted.weights.empty()) {
     throw InputError(fmt::format(
         "--planted: {} gives the items and their clusters; leave out n and zipf", path));
@@ -33,7 +39,7 @@ void load_items(Job& job, const Host& host) {
   const JobSpec& spec = job.spec;
   if (spec.items) {
     job.items = read_items(spec.items.path, spec.items.layout, spec.pass_columns);
-    host.notice(job.items.description);
+    tell(job, host, job.items.reading);
   } else if (spec.n > 0) {
     job.items.ids = Ids::numbered(spec.n);
   } else if (spec.source != Source::table) {
@@ -43,11 +49,11 @@ void load_items(Job& job, const Host& host) {
 
 void load_table(Job& job, const Host& host) {
   const std::string& path = job.spec.table.path;
-  Table table =
-      read_table(path, {job.spec.table.layout, job.spec.threshold}, job.items.ids, job.n() == 0);
+  Table table = read_table(path, {job.spec.table.layout, job.spec.threshold, job.spec.zero},
+                           job.items.ids, job.n() == 0);
   if (job.n() == 0)
     throw InputError(fmt::format("{} has no rows; give it rows of a, b, answer", path));
-  host.notice(table.description);
+  tell(job, host, table.reading);
   job.table = std::move(table.pairs);
   job.context.answers_are_free = true;
   if (job.options.algorithm != Algorithm::adaptive)
@@ -62,7 +68,7 @@ void load_previous(const Path& folder, Job& job) {
   const FinishedRun finished = finished_run(folder);
   previous.model = finished.model;
   const std::string path = folder / "clusters.csv";
-  const Labelling old = read_labelling(path);
+  const Labelling old = read_labelling(path, {.header = true});
   previous.cluster.assign(job.n(), alone);
   previous.confidence.assign(job.n(), 0);
   for (Item row = 0; row < old.ids.size(); ++row) {
@@ -96,7 +102,7 @@ Job::Job(JobSpec wanted, Team& team, const Host& host)
   if (team.size() > 1 && spec.source == Source::offline) {
     throw InputError("--offline cannot be distributed; run it without --mpi");
   }
-  spec.source == Source::planted ? load_planted(*this) : load_items(*this, host);
+  spec.source == Source::planted ? load_planted(*this, host) : load_items(*this, host);
   if (spec.source == Source::table) load_table(*this, host);
   // Every rank holds all ids, and a plug-in gets a list of its own.
   const double text = real(items.ids.text_bytes());
@@ -104,17 +110,23 @@ Job::Job(JobSpec wanted, Team& team, const Host& host)
                           (spec.source == Source::plugin ? text + 9 * real(n()) : 0);
   check_size(n(), options, context);  // before anything is allocated per item
   if (spec.candidates) {
-    candidates = read_candidates(spec.candidates.path, items.ids);
+    PairList list = read_pairs(spec.candidates.path, spec.candidates.layout, items.ids);
+    tell(*this, host, list.reading);
+    candidates = std::move(list.pairs);
     options.candidates = candidates;
   }
   if (spec.known) {
-    Table given = read_table(spec.known.path, {}, items.ids, false);
-    host.notice(given.description);
+    Table given = read_table(spec.known.path, {spec.known.layout, {}, spec.zero}, items.ids, false);
+    tell(*this, host, given.reading);
     known = std::move(given.pairs);
     options.known = known;
   }
   if (!spec.extend.empty()) load_previous(spec.extend, *this);
-  if (spec.truth) truth = labels_for(items.ids, read_labelling(spec.truth.path), spec.truth.path);
+  if (spec.truth) {
+    const Labelling labels = read_labelling(spec.truth.path, spec.truth.layout, &items.ids);
+    tell(*this, host, labels.reading);
+    truth = labels_for(items.ids, labels, spec.truth.path);
+  }
   check_options(n(), options, context);
 }
 

@@ -38,6 +38,8 @@ struct JobSpec {
   InputFile planted_truth = {};  ///< gives the items and labels; planted.n is then 0 or their count
   InputFile table = {};
   std::optional<double> threshold = {};
+  Zero zero = Zero::unsaid;
+  Layout answers = {};  ///< of an offline run's answers.csv
   ProcessOptions exec = {};
   PluginOptions plugin = {};
 
@@ -77,6 +79,7 @@ struct Job {
   std::vector<Pair> candidates;
   std::vector<Cluster> truth;
   Previous previous;
+  std::vector<std::string> warnings;  ///< about the input files
 };
 
 }  // namespace hearsay

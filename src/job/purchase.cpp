@@ -82,7 +82,8 @@ Purchase::Purchase(Job& job, const Host& host)
                             with_commas(held.answers() - held.withdrawn())));
   }
   if (spec.source == Source::offline)
-    oracle_ = std::make_unique<OfflineOracle>(journal_, job.items, spec.out, !spec.raw_ids, host);
+    oracle_ = std::make_unique<OfflineOracle>(
+        journal_, job.items, OfflineOptions{spec.out, spec.answers, !spec.raw_ids}, host);
   if (spec.trust_unanswered) oracle_->trust_silence();
   begin(job);
 }

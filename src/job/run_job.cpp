@@ -7,6 +7,7 @@
 #include "io/clusters_csv.hpp"
 #include "job/folder.hpp"
 #include "job/purchase.hpp"
+#include "model/rates.hpp"
 #include "oracle/table.hpp"
 #include "report/details.hpp"
 #include "report/report.hpp"
@@ -28,11 +29,13 @@ void announce_protection(const Ids& ids, const Host& host) {
                   count));
 }
 
-std::uint64_t count_disagreements(std::span<const AnsweredPair> table, const Outcome& outcome) {
-  return static_cast<std::uint64_t>(std::ranges::count_if(table, [&](const AnsweredPair& pair) {
-    return pair.answer ==
-           (outcome.cluster[pair.a] == outcome.cluster[pair.b] ? Answer::no : Answer::yes);
-  }));
+void check_against_table(std::span<const AnsweredPair> table, const Outcome& outcome,
+                         Facts& facts) {
+  std::array<Tally, 2> tallies;  // between clusters, and within them
+  for (const auto& [a, b, answer] : table)
+    tallies[outcome.cluster[a] == outcome.cluster[b] ? 1 : 0].add(answer);
+  facts.disagreements = count_of(tallies[0].yes + tallies[1].no());
+  facts.measured = {tallies[1].total > 0, tallies[0].total > 0};
 }
 
 std::optional<Score> score_outcome(const Job& job, const PlantedOracle* planted,
@@ -70,6 +73,7 @@ Finished run_job(Job& job, const Host& host, const Stopwatch& clock) {
   const double read_seconds = clock.seconds();
 
   Outcome outcome = solve_in_context(job.n(), oracle, job.options, job.context);
+  outcome.warnings.insert(outcome.warnings.begin(), job.warnings.begin(), job.warnings.end());
   Facts facts;
   if (purchase) {
     purchase->close(outcome);
@@ -84,7 +88,8 @@ Finished run_job(Job& job, const Host& host, const Stopwatch& clock) {
   with_threads(outcome.threads, [&] {
     Stopwatch phase;
     facts.score = score_outcome(job, planted ? &*planted : nullptr, outcome);
-    if (table) facts.disagreements = count_disagreements(job.table, outcome);
+    facts.measured = {outcome.clusters<job.n(), outcome.clusters> 1};
+    if (table) check_against_table(job.table, outcome, facts);
     const Details details =
         describe(outcome, table && !job.options.budget ? job.table : outcome.opening, team);
     outcome.phases.push_back({"score", 0, phase.lap()});

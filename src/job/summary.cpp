@@ -53,26 +53,28 @@ std::string status_name(const Outcome& outcome, const Facts& facts) {
 std::string score_json(const Score& score) { return to_json(score).dump(2); }
 
 void write_summary(const Path& folder, const Job& job, const Outcome& outcome, const Facts& facts) {
-  Json summary{
-      {"format", folder_format},
-      {"version", HEARSAY_VERSION},
-      {"status", status_name(outcome, facts)},
-      {"items", job.n()},
-      {"clusters", outcome.clusters},
-      {"unresolved", outcome.unresolved},
-      {"hidden_size", outcome.hidden_size},
-      {"expected_misplaced", outcome.expected_misplaced},
-      {"queries", outcome.queries},
-      {"rounds", outcome.rounds},
-      {"seconds", facts.seconds},
-      {"threads", outcome.threads},
-      {"ranks", job.context.team->size()},
-      {"peak_memory", facts.peak_memory},
-      {"phases", Json::object()},
-      {"model",
-       {{"same_yes", outcome.model.same_yes}, {"different_yes", outcome.model.different_yes}}},
-      {"warnings", outcome.warnings},
-      {"options", resolved_options(job, outcome)}};
+  Json summary{{"format", folder_format},
+               {"version", HEARSAY_VERSION},
+               {"status", status_name(outcome, facts)},
+               {"items", job.n()},
+               {"clusters", outcome.clusters},
+               {"unresolved", outcome.unresolved},
+               {"hidden_size", outcome.hidden_size},
+               {"expected_misplaced", outcome.expected_misplaced},
+               {"queries", outcome.queries},
+               {"rounds", outcome.rounds},
+               {"seconds", facts.seconds},
+               {"threads", outcome.threads},
+               {"ranks", job.context.team->size()},
+               {"peak_memory", facts.peak_memory},
+               {"phases", Json::object()},
+               {"model",
+                {{"same_yes", outcome.model.same_yes},
+                 {"different_yes", outcome.model.different_yes},
+                 {"same_measured", facts.measured.same},
+                 {"different_measured", facts.measured.different}}},
+               {"warnings", outcome.warnings},
+               {"options", resolved_options(job, outcome)}};
   for (const Phase& phase : outcome.phases) {
     summary["phases"][phase.name] = {{"queries", phase.queries}, {"seconds", phase.seconds}};
   }

@@ -13,6 +13,10 @@ struct Facts {
   std::size_t waiting_for = 0;
   bool kept_result = false;  ///< it was stopped, so an earlier finished result stays in the folder
   std::optional<std::uint64_t> bought, disagreements;
+  /// Whether any answer lies behind each rate of the model.
+  struct {
+    bool same = true, different = true;
+  } measured;
   std::optional<Score> score;
   std::uint64_t peak_memory = 0;
 };

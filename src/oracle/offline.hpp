@@ -6,21 +6,32 @@
 
 namespace hearsay {
 
+struct OfflineOptions {
+  Path folder;
+  Layout answers;  ///< of answers.csv
+  bool protect = true;
+};
+
 class OfflineOracle final : public PaidOracle {
  public:
-  /// Moves what the folder's answers.csv adds into the journal.
-  OfflineOracle(Journal& journal, ItemList& items, Path folder, bool protect, const Host& host);
+  /// Moves what the folder's answers.csv, or an edited questions.csv, adds into the journal.
+  OfflineOracle(Journal& journal, const ItemList& items, OfflineOptions options, const Host& host);
 
   [[nodiscard]] std::size_t waiting_for() const override { return waiting_for_; }
   void finish() override;
 
  private:
-  void take_in(const Path& path, Ids& ids);
   void fetch(const Batch& batch) override;
+  [[nodiscard]] bool questions_edited() const;
+  /// Makes way for the next questions. An edited file gets another name.
+  void retire_questions() const;
+  void take_in(const Path& path, const Layout& layout);
 
   const ItemList& items_;
-  Path folder_;
-  bool protect_;
+  OfflineOptions options_;
+  Path questions_ = options_.folder / "questions.csv";
+  Path checksum_ = options_.folder / ".questions";  ///< of questions.csv as it was written
+  bool fragile_ids_;
   std::size_t waiting_for_ = 0;
 };
 

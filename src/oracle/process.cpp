@@ -18,6 +18,7 @@ constexpr double grace_seconds = 8;  // of silence, after which a stopping run w
 constexpr double exit_seconds = 5;
 constexpr std::size_t longest_reply = 4096;
 constexpr int poll_milliseconds = 100;
+constexpr double record_seconds = 0.05;      // replies that trickle in share a record for this long
 constexpr std::size_t largest_batch = 4096;  // larger ones are no faster
 
 // A stray line shifts every later reply, and shows only as one reply too many after a batch. So
@@ -59,7 +60,7 @@ void ProcessOracle::hand_out(Worker& worker, std::size_t count) {
   next.begin = worker.range.end;
   if (next.size() == 0) queue_.pop_front();
   journal_.announce(worker.range.size());
-  worker.answered = worker.range.begin;
+  worker.answered = worker.recorded = worker.range.begin;
   worker.batch_records = worker.records.size();
   worker.request.clear();
   worker.sent = 0;
@@ -92,6 +93,15 @@ void ProcessOracle::out_of_step(const std::string& why, std::size_t withdrawn) {
       withdrawn == 0
           ? ""
           : fmt::format(". {} of its answers may be shifted and will be asked again", withdrawn)));
+}
+
+void ProcessOracle::record(Worker& worker) {
+  if (worker.answered == worker.recorded) return;
+  const Batch arrived = batch_.part(worker.recorded, worker.answered - worker.recorded);
+  worker.records.push_back(journal_.record(arrived, true));
+  worker.recorded = worker.answered;
+  worker.since_record = {};
+  watch(arrived);
 }
 
 void ProcessOracle::end_batch(Worker& worker) {
@@ -127,11 +137,10 @@ void ProcessOracle::take_replies(Worker& worker) {
   if (!fault && worker.reply.size() > longest_reply)
     fault = fmt::format("replied {}", excerpt(worker.reply));
   // An extra reply may have slipped in at any time; nonsense spoils nothing before it.
-  if (fault && surplus) out_of_step(*fault, withdraw(worker, 0) + worker.answered - first);
+  if (fault && surplus)
+    out_of_step(*fault, withdraw(worker, 0) + worker.answered - worker.recorded);
+  if (fault || !worker.busy()) record(worker);
   if (worker.answered > first) {
-    const Batch arrived = batch_.part(first, worker.answered - first);
-    worker.records.push_back(journal_.record(arrived, true));
-    watch(arrived);
     worker.quiet = {};
     if (!worker.busy()) end_batch(worker);
   }
@@ -151,7 +160,7 @@ void ProcessOracle::restart(Worker& worker, const std::string& why, bool distrus
   const std::size_t size = worker.range.size();
   const std::size_t replies = worker.answered - worker.range.begin;
   const std::size_t kept = distrust_batch ? 0 : replies;
-  if (distrust_batch) withdraw(worker, worker.batch_records);
+  distrust_batch ? void(withdraw(worker, worker.batch_records)) : record(worker);
   queue_.push_front({worker.range.begin + kept, worker.range.end});
   worker = {};
   if (host_.should_stop()) return;
@@ -200,6 +209,7 @@ void ProcessOracle::exchange() {
   ppoll(events.data(), events.size(), &wait, nullptr);
   for (std::size_t w = 0; w < workers_.size(); ++w) {
     Worker& worker = workers_[w];
+    if (worker.since_record.seconds() > record_seconds) record(worker);
     if (events[2 * w + 1].revents != 0) {
       const ssize_t put = write(worker.child->input.get(), &worker.request[worker.sent],
                                 worker.request.size() - worker.sent);

@@ -34,11 +34,12 @@ class ProcessOracle final : public PaidOracle {
     std::unique_ptr<Child> child;
     Range range;
     std::size_t answered = 0;  ///< replies have come up to here
+    std::size_t recorded = 0;  ///< and are in the journal up to here
     std::size_t sent = 0, batches = 0;
     std::vector<std::uint64_t> records;  ///< in the journal, since it started
     std::size_t batch_records = 0;       ///< where those of its batch begin
     std::string request, reply;
-    Stopwatch quiet, batch_time;
+    Stopwatch quiet, batch_time, since_record;
     double linger = 0;  ///< the silence after a batch which shows that no reply is over
     [[nodiscard]] bool busy() const { return answered < range.end; }
     [[nodiscard]] bool ready() const {
@@ -52,6 +53,7 @@ class ProcessOracle final : public PaidOracle {
   /// Returns false at the end of its output.
   bool receive(Worker& worker);
   void take_replies(Worker& worker);
+  void record(Worker& worker);
   void end_batch(Worker& worker);
   /// Withdraws the worker's records from this one on, and returns how many answers they held.
   std::size_t withdraw(const Worker& worker, std::size_t first_record);

@@ -22,10 +22,14 @@ std::string trust(const Json& summary) {
   const double different = summary.at("model").at("different_yes");
   if (summary.at("unresolved") == summary.at("items"))
     return "No item could be placed, so there is nothing to trust yet.";
-  std::string text = fmt::format(
-      "The oracle said yes to {:.1f}% of pairs within a cluster and {:.1f}% of other pairs. If its "
-      "errors are independent, ",
-      100 * same, 100 * different);
+  const auto rate = [&](const char* measured, double value, const char* pairs) {
+    return summary.at("model").value(measured, true)
+               ? fmt::format("yes to {:.1f}% of {}", 100 * value, pairs)
+               : fmt::format("nothing about {}", pairs);
+  };
+  std::string text = fmt::format("The oracle said {} and {}. If its errors are independent, ",
+                                 rate("same_measured", same, "pairs within a cluster"),
+                                 rate("different_measured", different, "other pairs"));
   text += expected < 0.1   ? "probably no placed item is in the wrong cluster."
           : expected < 1.5 ? "at most about one placed item is in the wrong cluster."
                            : fmt::format("about {} placed items are in the wrong cluster.",

@@ -38,20 +38,19 @@ std::string SweepRow::key() const {
 }
 
 std::vector<SweepRow> read_sweep_file(const Path& path) {
-  std::vector<Field> fields{{"algorithm", {}}, {"status", {}}};
-  Layout layout{{"algorithm", "status"}, true};
-  for (const NumberColumn& column : numbers) {
-    fields.push_back({column.name, {}});
-    layout.columns.emplace_back(column.name);
-  }
-  Sheet sheet(path, fields, layout);
+  Sheet sheet(path, Shape::labels, {{"algorithm", "status"}, true});
+  const auto cell = [&](std::string_view name) {
+    const auto c =
+        static_cast<std::size_t>(std::ranges::find(sheet.header(), name) - sheet.header().begin());
+    return c < std::min(sheet.header().size(), sheet.cells().size()) ? sheet.cells()[c] : "";
+  };
   std::vector<SweepRow> rows;
   while (sheet.next()) {
     SweepRow& row = rows.emplace_back();
     row.algorithm = sheet.id(0);
     row.status = sheet.id(1);
     for (std::size_t c = 0; c < (row.status == "complete" ? numbers.size() : key_columns); ++c) {
-      const std::optional<double> value = parse_number(sheet[c + 2]);
+      const std::optional<double> value = parse_number(cell(numbers[c].name));
       if (!value)
         sheet.fail(
             fmt::format("{} is not a number; remove the row to run it again", numbers[c].name));

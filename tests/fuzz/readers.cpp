@@ -59,7 +59,7 @@ void read_as(unsigned reader, std::string_view bytes) {
     case 3:
       return check_round_trip(read_labelling(path).ids);
     case 4:
-      read_candidates(path, Ids::numbered(10));
+      read_pairs(path, {}, Ids::numbered(10));
       break;
     case 5:
       return read_journal(path, bytes.size() % 2 == 0);

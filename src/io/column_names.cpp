@@ -1,0 +1,60 @@
+#include "io/column_names.hpp"
+
+#include <algorithm>
+#include <array>
+#include <vector>
+
+#include "io/cells.hpp"
+
+namespace hearsay {
+
+std::string plain_name(std::string_view cell) {
+  std::string name = lower(cell);
+  for (const std::string_view prefix :
+       {"input.", "answer.", "data."}) {  // crowd platforms add them
+    if (name.starts_with(prefix)) name.erase(0, prefix.size());
+  }
+  std::erase_if(
+      name, [](char c) { return std::string_view(" _-#?.").find(c) != std::string_view::npos; });
+  return name;
+}
+
+std::span<const std::string_view> usual_names(Role role) {
+  static const std::array<std::vector<std::string_view>, 5> names{
+      {{"item", "id", "itemid", "recordid", "uniqueid", "nodeid", "items", "ids", "node", "record",
+        "key", "name"},
+       {"cluster", "clusterid", "label", "class", "group", "truth", "entity", "community"},
+       {"a", "itema", "item1", "ida", "id1", "left", "leftid", "source", "src", "from",
+        "fromnodeid", "u", "first", "node1"},
+       {"b", "itemb", "item2", "idb", "id2", "right", "rightid", "target", "dst", "to", "tonodeid",
+        "v", "second", "node2"},
+       {"answer", "same", "match", "sign", "vote", "label", "rating", "score", "weight", "value"}}};
+  return names[static_cast<std::size_t>(role)];
+}
+
+bool announces(Role role, std::string_view cell) {
+  return std::ranges::count(usual_names(role), plain_name(cell)) > 0;
+}
+
+bool are_twins(std::string_view left, std::string_view right) {
+  static constexpr std::array<std::pair<std::string_view, std::string_view>, 9> sides{
+      {{"l", "r"},
+       {"left", "right"},
+       {"1", "2"},
+       {"0", "1"},
+       {"a", "b"},
+       {"x", "y"},
+       {"from", "to"},
+       {"source", "target"},
+       {"first", "second"}}};
+  const std::string name = plain_name(left);
+  const std::string other = plain_name(right);
+  return std::ranges::any_of(sides, [&](const auto& side) {
+    for (std::size_t at = 0; (at = name.find(side.first, at)) != std::string::npos; ++at) {
+      if (std::string(name).replace(at, side.first.size(), side.second) == other) return true;
+    }
+    return false;
+  });
+}
+
+}  // namespace hearsay

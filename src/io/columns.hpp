@@ -1,0 +1,51 @@
+// Works out a sheet's header and columns, from their names and from what they hold.
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "io/ids.hpp"
+
+namespace hearsay {
+
+/// What a reader needs in each row.
+enum class Shape {
+  items,   ///< an id
+  labels,  ///< an id and its cluster
+  pairs,   ///< two ids, and perhaps a score
+  answers  ///< two ids and an answer; with only two columns, each row is a "yes"
+};
+
+/// The user's word on a file's layout.
+struct Layout {
+  std::vector<std::string> columns = {};  ///< names, or positions from 1
+  std::optional<bool> header = {};
+  std::string option = "--columns";  ///< the one that names this file's columns, for messages
+  std::string encoding = {};
+  bool comments = true;      ///< whether lines that begin with # or % may be comments
+  bool numeric_ids = false;  ///< whether 2.0 and 2 are one id
+};
+
+using Cells = std::vector<std::string>;
+
+bool is_value(std::string_view cell);
+
+/// Whether the cells are the usual names of this shape's columns, or those that the user gave.
+bool names_columns(Shape shape, const Cells& cells, const Layout& layout);
+
+/// Whether the row differs from those below it as a header does. `known` are the items, if any.
+bool stands_out(Shape shape, const Cells& row, std::span<const Cells> below, const Ids* known);
+
+struct Columns {
+  std::vector<std::size_t> of_fields;     ///< the third may be missing for pairs and answers
+  std::vector<std::size_t> sources = {};  ///< two columns that say which source each id is from
+  bool by_position = false;               ///< neither names nor content spoke for the ids
+};
+
+/// Throws InputError, with the columns and the option that picks them, if two readings remain.
+Columns choose_columns(const std::string& path, Shape shape, const Cells& header,
+                       std::span<const Cells> rows, std::size_t width, const Layout& layout);
+
+}  // namespace hearsay

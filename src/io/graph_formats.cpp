@@ -1,0 +1,236 @@
+// The text formats of graph tools.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+
+#include "io/cells.hpp"
+#include "io/other_formats.hpp"
+#include "support/machine.hpp"
+#include "support/numbers.hpp"
+
+namespace hearsay {
+namespace {
+
+/// Goes through the lines of a text as words, leaving out the comments that begin with %.
+class Lines {
+ public:
+  Lines(const std::string& path, std::string_view text) : path_(path), text_(text) {}
+
+  bool next(bool keep_blank = false) {
+    while (at_ < text_.size()) {
+      const std::size_t end = std::min(text_.find('\n', at_), text_.size());
+      std::string_view rest = trim(text_.substr(at_, end - at_));
+      at_ = end + 1;
+      ++line_;
+      if (rest.starts_with('%') || (rest.empty() && !keep_blank)) continue;
+      for (words.clear(); !rest.empty();) {
+        const bool quoted = rest[0] == '"';
+        const std::size_t stop =
+            std::min(rest.find_first_of(quoted ? "\"" : " \t", 1), rest.size());
+        words.push_back(quoted ? rest.substr(1, stop - 1) : rest.substr(0, stop));
+        rest = trim(rest.substr(std::min(stop + 1, rest.size())));
+      }
+      return true;
+    }
+    return false;
+  }
+
+  /// A word as a whole number from 0 on; -1 if it is none.
+  [[nodiscard]] std::int64_t count(std::size_t word) const {
+    const double value = word < words.size() ? parse_number(words[word]).value_or(-1) : -1;
+    return value >= 0 && value < 1e15 && value == std::floor(value) ? std::llround(value) : -1;
+  }
+
+  /// A word as the place of an item that is numbered from 1.
+  [[nodiscard]] std::size_t item(std::size_t word, std::size_t items) const {
+    const auto place = static_cast<std::size_t>(count(word) - 1);
+    if (place < items) return place;
+    fail(fmt::format("{} is not one of the items 1 to {} that the file declares; mend the line",
+                     excerpt(word < words.size() ? words[word] : ""), items));
+  }
+
+  [[noreturn]] void fail(const std::string& why) const {
+    throw InputError(fmt::format("{}, line {}: {}", path_, line_, why));
+  }
+
+  std::vector<std::string_view> words;
+
+ private:
+  const std::string& path_;
+  std::string_view text_;
+  std::size_t at_ = 0, line_ = 0;
+};
+
+Rewritten numbered_graph(const Lines& lines, std::int64_t items, const char* format) {
+  constexpr double bytes_per_item = 200;
+  if (items < 1 || real(items) > max_items)
+    lines.fail("the number of items is missing or too large; mend it");
+  require_memory(real(items) * bytes_per_item, "check the number of items that the file declares");
+  Rewritten graph{"a,b,answer\n", format};
+  for (std::int64_t i = 1; i <= items; ++i) graph.items.push_back(std::to_string(i));
+  return graph;
+}
+
+void add_edge(Rewritten& graph, std::string_view a, std::string_view b, std::string_view value) {
+  append_cell(graph.csv, a);
+  append_cell(graph.csv += ',', b);
+  append_cell(graph.csv += ',', value, false);
+  graph.csv += '\n';
+}
+
+/// An edge of two item numbers, and perhaps a weight.
+void add_edge(Rewritten& graph, const Lines& lines, std::string_view otherwise) {
+  const std::size_t items = graph.items.size();
+  add_edge(graph, graph.items[lines.item(0, items)], graph.items[lines.item(1, items)],
+           lines.words.size() > 2 && parse_number(lines.words[2]) ? lines.words[2] : otherwise);
+}
+
+Rewritten matrix_market(Lines& lines, const std::string& banner) {
+  if (!lines.next() || banner.find("coordinate") == std::string::npos || lines.words.size() != 3 ||
+      lines.count(0) != lines.count(1)) {
+    lines.fail(
+        "only square Matrix Market files in coordinate form are read; convert it to rows of a, b, "
+        "answer");
+  }
+  Rewritten graph = numbered_graph(lines, lines.count(0), "Matrix Market");
+  const std::int64_t promised = lines.count(2);
+  const bool pattern = banner.find("pattern") != std::string::npos;
+  if (pattern) graph.format += " pattern";
+  std::int64_t entries = 0;
+  for (; lines.next(); ++entries) {
+    if (!pattern && !parse_number(lines.words.size() > 2 ? lines.words[2] : ""))
+      lines.fail("this entry has no value; complete it");
+    add_edge(graph, lines, "1");
+  }
+  if (entries != promised) {
+    lines.fail(fmt::format(
+        "the size line promises {} entries and the file has {}{}", promised, entries,
+        entries < promised ? ", so it is cut short; copy it again" : "; mend that line"));
+  }
+  return graph;
+}
+
+Rewritten pajek(Lines& lines) {
+  while (lines.next() && lower(lines.words[0]) != "*vertices") {
+  }
+  Rewritten graph = numbered_graph(lines, lines.count(1), "Pajek");
+  std::vector<std::string> labels = graph.items;
+  bool more = false;
+  while ((more = lines.next()) && !lines.words[0].starts_with('*')) {
+    if (lines.words.size() > 1 && !lines.words[1].empty())
+      labels[lines.item(0, labels.size())] = lines.words[1];
+  }
+  if (std::set(labels.begin(), labels.end()).size() == labels.size()) graph.items = labels;
+  for (std::string section; more; more = lines.next()) {
+    if (lines.words[0].starts_with('*')) {
+      section = lower(lines.words[0]);
+      if (!section.starts_with("*edges") && !section.starts_with("*arcs"))
+        lines.fail(fmt::format("the Pajek section {} is not read; export the network with *Edges",
+                               excerpt(section)));
+    } else if (!section.ends_with("list")) {
+      add_edge(graph, lines, "1");
+    } else {
+      for (std::size_t word = 1; word < lines.words.size(); ++word)
+        add_edge(graph, graph.items[lines.item(0, labels.size())],
+                 graph.items[lines.item(word, labels.size())], "1");
+    }
+  }
+  return graph;
+}
+
+/// METIS has no mark, so a file is taken for one only if all its counts fit.
+std::optional<Rewritten> metis(Lines lines, std::size_t bytes) {
+  if (!lines.next() || lines.words.size() < 2 || lines.words.size() > 4) return std::nullopt;
+  const std::int64_t items = lines.count(0);
+  const std::int64_t edges = lines.count(1);
+  const std::int64_t flags = lines.words.size() > 2 ? lines.count(2) : 0;
+  if (items < 3 || edges < 1 || flags < 0 || flags > 111 ||
+      real(items + 4 * edges) > real(bytes) + 4)
+    return std::nullopt;
+  const std::size_t step = flags % 10 == 1 ? 2 : 1;
+  const std::size_t skipped =
+      u32(flags / 100 + flags / 10 % 10 * std::max<std::int64_t>(1, lines.count(3)));
+  Rewritten graph{"a,b,answer\n", "METIS"};
+  std::int64_t balance = 0;  // every edge stands at both of its ends
+  std::int64_t ends = 0;
+  for (std::int64_t item = 1; item <= items; ++item) {
+    if (!lines.next(true) || lines.words.size() < skipped ||
+        (lines.words.size() - skipped) % step != 0)
+      return std::nullopt;
+    graph.items.push_back(std::to_string(item));
+    for (std::size_t word = skipped; word < lines.words.size(); word += step, ++ends) {
+      const std::int64_t other = lines.count(word);
+      if (other < 1 || other > items || other == item) return std::nullopt;
+      balance += other - item;
+      if (other > item)
+        add_edge(graph, graph.items.back(), std::to_string(other),
+                 step == 2 ? lines.words[word + 1] : "1");
+    }
+  }
+  if (lines.next() || ends != 2 * edges || balance != 0) return std::nullopt;
+  return graph;
+}
+
+/// Lines such as: 1 2 {'weight': -1}
+Rewritten networkx(Lines& lines) {
+  Rewritten graph{"a,b,answer\n", "networkx edge list"};
+  while (lines.next()) {
+    const std::vector<std::string_view>& words = lines.words;
+    if (words[0].starts_with('#')) continue;
+    const auto key = std::ranges::find_if(words, [](std::string_view word) {
+      return word.ends_with("'weight':") || word.ends_with("'sign':");
+    });
+    const bool bare = words.size() == 3 && words[2] == "{}";
+    if (!bare && (words.size() < 4 || words.end() - key < 2))
+      lines.fail(
+          "this edge of a networkx list has no 'weight'; export rows of a, b, answer, as with "
+          "write_edgelist(G, path, data=['name'])");
+    add_edge(graph, words[0], words[1], bare ? "1" : key[1].substr(0, key[1].size() - 1));
+  }
+  return graph;
+}
+
+}  // namespace
+
+std::optional<Rewritten> rewrite_graph(const std::string& path, std::string_view text) {
+  Lines lines(path, text);
+  const std::string banner = lower(text.substr(0, std::min<std::size_t>(text.find('\n'), 200)));
+  if (banner.starts_with("%%matrixmarket") || banner.starts_with("%matrixmarket"))
+    return matrix_market(lines, banner);
+  Lines first = lines;
+  if (!first.next()) return std::nullopt;
+  if (lower(first.words[0]) == "*vertices" || lower(first.words[0]) == "*network")
+    return pajek(lines);
+  if (first.words.size() > 2 && (first.words[2].starts_with("{'") || first.words[2] == "{}") &&
+      first.words.back().ends_with('}'))
+    return networkx(lines);
+  return metis(lines, text.size());
+}
+
+void refuse_markup(const std::string& path, std::string_view text) {
+  std::string start = lower(text.substr(0, 1000));
+  std::erase_if(start, [](char c) { return c == ' ' || c == '\t' || c == '\r' || c == '\n'; });
+  const auto has = [&](const char* part) { return start.find(part) != std::string::npos; };
+  const bool xml =
+      start.starts_with("<?xml") || start.starts_with("<graphml") || start.starts_with("<gexf");
+  const char* graph = xml && has("<graphml")            ? "GraphML"
+                      : xml && has("<gexf")             ? "GEXF"
+                      : has("graph[") && has("node[id") ? "GML"
+                      : (start.starts_with("graph") || start.starts_with("digraph") ||
+                         start.starts_with("strict")) &&
+                              has("{") && (has("--") || has("->"))
+                          ? "DOT"
+                          : nullptr;
+  if (graph != nullptr) {
+    throw InputError(fmt::format(
+        "{}: this is {}; export rows of a, b, answer, as with networkx.write_weighted_edgelist",
+        path, graph));
+  }
+  if (xml || start.starts_with("<!doctypehtml") || start.starts_with("<html"))
+    throw InputError(
+        fmt::format("{}: this is {}; export the table as CSV", path, xml ? "XML" : "a web page"));
+}
+
+}  // namespace hearsay

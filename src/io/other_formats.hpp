@@ -1,0 +1,28 @@
+// Formats that are not rows of cells. Each is rewritten as CSV, or named in a refusal.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "io/text_file.hpp"
+
+namespace hearsay {
+
+struct Rewritten {
+  std::string csv;  ///< with a header
+  std::string format;
+  std::vector<std::string> items = {};  ///< all that the file declares, with or without pairs
+  bool nested = false;                  ///< JSON whose nested fields were left out
+};
+
+/// JSON Lines, or a JSON list of records. Nothing if the text is not JSON.
+std::optional<Rewritten> rewrite_json(const std::string& path, std::string_view text);
+
+/// Matrix Market, Pajek, METIS, or networkx's edge list. Nothing if it is none of them.
+std::optional<Rewritten> rewrite_graph(const std::string& path, std::string_view text);
+
+/// Throws InputError for GraphML, GML, DOT and other markup.
+void refuse_markup(const std::string& path, std::string_view text);
+
+}  // namespace hearsay

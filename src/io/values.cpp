@@ -1,0 +1,78 @@
+#include "io/values.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <limits>
+#include <tuple>
+
+#include "io/cells.hpp"
+
+namespace hearsay {
+namespace {
+
+constexpr float infinite = std::numeric_limits<float>::infinity();
+constexpr float tiny = std::numeric_limits<float>::min();
+/// With this many zeros for each negative value, the zeros are hardly meant as neutral.
+constexpr std::size_t zeros_per_negative = 8;
+
+}  // namespace
+
+float Values::read() {
+  if (sheet_.fields() == 2) return infinite;
+  const std::string_view cell = sheet_[2];
+  const std::optional<double> number = parse_number(cell);
+  if (!number) {
+    ++(cell.empty() ? blanks_ : words_);
+    const std::optional<Answer> word = cell.empty() ? Answer::none : parse_answer(cell);
+    if (word) return *word == Answer::none ? NAN : *word == Answer::yes ? infinite : -infinite;
+    sheet_.fail(
+        fmt::format("{} is not an answer; use 1/0, yes/no, true/false, same/different or ?, or a "
+                    "number (pick the "
+                    "column with {})",
+                    excerpt(cell), sheet_.layout().option));
+  }
+  if (format_.threshold) {
+    ++words_;
+    return *number >= *format_.threshold ? infinite : -infinite;
+  }
+  ++(*number == 0 ? zeros_ : *number == 1 ? ones_ : *number < 0 ? negatives_ : others_);
+  if (others_ == 1 && other_line_ == 0)
+    std::tie(other_line_, other_) = std::pair(sheet_.line(), *number);
+  return static_cast<float>(
+      std::copysign(std::clamp<double>(std::abs(*number), *number == 0 ? 0 : tiny, 1e30), *number));
+}
+
+void Values::settle() {
+  if (blanks_ > 0 && words_ + zeros_ + ones_ + negatives_ + others_ == 0) {
+    sheet_.fail(fmt::format(
+        "the answer column ({}) is empty in every row; fill it in, or pick another with {}",
+        sheet_.column(2) + 1, sheet_.layout().option));
+  }
+  if (negatives_ > 0 && zeros_ > negatives_ && format_.zero == Zero::unsaid) {
+    const std::string doubt = fmt::format(
+        "{} rows have 0 and only {} a negative value, which makes every 0 neutral. If 0 means no "
+        "and "
+        "a negative value no answer, add --zero no; otherwise add --zero neutral",
+        with_commas(zeros_), with_commas(negatives_));
+    if (zeros_ > zeros_per_negative * negatives_) sheet_.fail(doubt);
+    sheet_.warn(doubt);
+  }
+  const bool is_signed =
+      format_.zero == Zero::neutral || (negatives_ > 0 && format_.zero != Zero::no);
+  yes_from_ = tiny;
+  no_from_ = is_signed ? -infinite : 0;
+  no_to_ = is_signed ? -tiny : 0;
+  if (others_ == 0 || is_signed) return;
+  sheet_.fail_at(other_line_, fmt::format("{} is a score, not an answer; say from which score on a "
+                                          "pair is the same, as in --threshold 0.5",
+                                          other_));
+}
+
+std::string Values::describe() const {
+  if (sheet_.fields() == 2) return "every row is a yes";
+  if (format_.threshold) return fmt::format("scores from {} up are yes", *format_.threshold);
+  return no_to_ < 0 ? "signed values, 0 is neutral" : "yes/no answers";
+}
+
+}  // namespace hearsay

@@ -1,0 +1,35 @@
+// The answer column of a table. What its numbers mean is known only when all have been read.
+#pragma once
+
+#include <cmath>
+
+#include "io/table.hpp"
+
+namespace hearsay {
+
+class Values {
+ public:
+  Values(Sheet& sheet, const TableFormat& format) : sheet_(sheet), format_(format) {}
+
+  /// The current row's value. Words are infinite, and no answer is not a number.
+  float read();
+  /// After the last row. Throws if the values can be read in two ways.
+  void settle();
+  /// 1 for "yes", -1 for "no", and 0 for neither.
+  [[nodiscard]] int vote(float value) const {
+    return value >= yes_from_                                            ? 1
+           : value <= no_to_ && (value >= no_from_ || std::isinf(value)) ? -1
+                                                                         : 0;
+  }
+  [[nodiscard]] std::string describe() const;
+
+ private:
+  Sheet& sheet_;
+  const TableFormat& format_;
+  std::size_t blanks_ = 0, words_ = 0, zeros_ = 0, ones_ = 0, negatives_ = 0, others_ = 0;
+  std::size_t other_line_ = 0;  ///< of the first positive value that is not 1
+  double other_ = 0;
+  float yes_from_ = 0, no_from_ = 0, no_to_ = 0;
+};
+
+}  // namespace hearsay
