@@ -6,6 +6,7 @@ function(hearsay_flags target)
   target_compile_options(${target} PRIVATE
     -Wall -Wextra -Wpedantic -Wconversion -Wsign-conversion $<$<BOOL:${HEARSAY_WERROR}>:-Werror>
     -fopenmp-simd
+    -fno-trapping-math # lets loops with a comparison vectorise; no value changes
     -fno-semantic-interposition
     -ffp-contract=off) # a fused multiply-add rounds differently, and only some CPUs have one
   target_compile_definitions(${target} PRIVATE

@@ -199,7 +199,7 @@ class Grower {
   const Run& run_;
   const BlockMaker& make_block_;
   Team& team_ = run_.querier.team();
-  BlockLayout layout_{run_.n, run_.options.block_size, run_.options.seed};
+  BlockLayout layout_ = run_.blocks();
   std::vector<Group> tracked_ = std::vector<Group>(layout_.blocks());
   std::vector<std::uint64_t> open_before_{0};  ///< per block: the items to place before it
   PerThread<std::unique_ptr<Block>> scratch_;

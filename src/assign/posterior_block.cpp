@@ -8,13 +8,19 @@ namespace {
 
 constexpr float full_trust = 0.999F;  // from here on a partner counts as a representative
 
+/// An unclear item that is returned by mistake would find too few representatives among the
+/// tracked.
+bool sets_aside(const NoiseModel& model, Leftovers leftovers) {
+  return leftovers == Leftovers::return_all && model.kinds().size() == 1;
+}
+
 }  // namespace
 
 PosteriorBlock::PosteriorBlock(const Population& population, const NoiseModel& model, double risk,
                                Leftovers leftovers, bool evenly)
     : population_(population),
       model_(model),
-      goal_{risk, leftovers == Leftovers::return_all ? unassigned_risk : risk},
+      goal_{risk, sets_aside(model, leftovers) ? unassigned_risk : risk},
       leftovers_(leftovers),
       evenly_(evenly) {
   const Prior prior(population.weights);

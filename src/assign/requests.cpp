@@ -112,7 +112,8 @@ std::span<const Request> Requester::plan(const Pace& pace, const Verdict& verdic
     control();
     return requests_;
   }
-  const auto risk = static_cast<float>(best == alone ? pace.goal.none_risk : pace.goal.risk);
+  const auto risk =
+      static_cast<float>(best == alone && verdict.kind == 0 ? pace.goal.none_risk : pace.goal.risk);
   const bool needs_control = best != alone && verdict.indifferent > risk / 2;
   if (needs_control) verdict_.error = std::max(verdict.error - verdict.indifferent, 1e-30F);
   const bool sure = verdict_.error < confident;

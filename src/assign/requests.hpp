@@ -10,7 +10,6 @@ struct Goal {
   double risk = 0;       ///< in a cluster, with at most this error probability
   double none_risk = 0;  ///< in none of them, with at most this
 
-  /// An item that seems unplaceable is not looked at again, so that must be as sure as a label.
   [[nodiscard]] bool met(bool unassigned, double error) const {
     return error <= (unassigned ? none_risk : risk);
   }
@@ -28,9 +27,9 @@ struct Pace {
   Pace(const NoiseModel& noise, std::size_t k, Goal wanted, std::uint64_t rounds);
 
   [[nodiscard]] bool in_haste() const { return rounds_left <= Policy::haste_rounds; }
+  /// Discovery needs clear items, so any other must be as sure of "none" as of a label.
   [[nodiscard]] bool rests(const Verdict& verdict) const {
-    return goal.met(verdict.best == alone && model.kinds()[verdict.kind].placeable(),
-                    verdict.error);
+    return goal.met(verdict.best == alone && verdict.kind == 0, verdict.error);
   }
 
   const NoiseModel& model;

@@ -20,11 +20,18 @@ int score_command(const Settings& settings) {
     for (const std::string& warning : reading->warnings) console.warn(warning);
   }
   const std::vector<Cluster> labels = labels_for(found.ids, truth, truth_path);
-  if (truth.ids.size() > found.ids.size()) {
+  const Judgement judged =
+      judge(overlaps(found.labels, [&](std::size_t begin, std::span<Cluster> part) {
+        std::copy_n(&labels[begin], part.size(), part.begin());
+      }));
+  if (judged.scored < judged.items)
+    console.notice(fmt::format("{} has only {} of the {} items, and those are scored", truth_path,
+                               judged.scored, judged.items));
+  if (truth.ids.size() > judged.scored) {
     console.notice(fmt::format("{} items of {} are not in {}, and are not scored",
-                               truth.ids.size() - found.ids.size(), truth_path, found_path));
+                               truth.ids.size() - judged.scored, truth_path, found_path));
   }
-  fmt::print("{}\n", score_json(score(found.labels, labels)));
+  fmt::print("{}\n", score_json(judged));
   return exit_ok;
 }
 

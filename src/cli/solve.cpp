@@ -30,6 +30,14 @@ void announce_threads(const Settings& settings, const Job& job, Console& console
       ranks > 1 ? fmt::format(" on each of {} ranks", ranks) : "", kernels::targets().front()));
 }
 
+std::string expectation(const Outcome& outcome) {
+  const double expected = outcome.expected_misplaced;
+  return (expected < 0.1  ? "no misplaced item"
+          : expected < 10 ? fmt::format("{:.1f} misplaced", expected)
+                          : with_commas(count_of(expected)) + " misplaced") +
+         (outcome.cannot_know ? " if errors were independent, which they are not" : "");
+}
+
 void print_summary(const Path& folder, const Job& job, const Outcome& outcome, const Facts& facts) {
   if (facts.waiting_for > 0) {
     return fmt::print(
@@ -64,9 +72,22 @@ void print_summary(const Path& folder, const Job& job, const Outcome& outcome, c
     fmt::print("Oracle     says yes to {}\n", fmt::join(rates, " and "));
   if (facts.disagreements)
     fmt::print("Disagree   {} pairs contradict the result\n", with_commas(*facts.disagreements));
-  if (facts.score)
-    fmt::print("Misplaced  {} (ARI {:.4f})\n", with_commas(facts.score->misplaced),
-               facts.score->ari);
+  if (outcome.unresolved < job.n()) fmt::print("Expected   {}\n", expectation(outcome));
+  if (const Audit& audit = outcome.audit; audit.items > 0) {
+    fmt::print("Audit      {} of {} items failed, which rules out more than {} misplaced{}\n",
+               with_commas(audit.failed), with_commas(audit.items),
+               with_commas(count_of(audit.at_most)),
+               outcome.cannot_know ? " by chance errors" : "");
+  }
+  if (const auto& judged = facts.score) {
+    fmt::print(
+        "Misplaced  {} (ARI {:.4f}){}\n", with_commas(judged->score.misplaced), judged->score.ari,
+        judged->scored == judged->items
+            ? ""
+            : fmt::format(" of the {} with a truth; if those are a random sample, {} to {} of all",
+                          with_commas(judged->scored), with_commas(count_of(judged->low)),
+                          with_commas(count_of(judged->high))));
+  }
   fmt::print("Time       {:.2f} s\n", facts.seconds);
   fmt::print("Written    {}, summary.json, report.html\n", (folder / "clusters.csv").string());
   if (outcome.status == Status::stopped) {

@@ -12,12 +12,14 @@ constexpr std::size_t least_runs = 1024;  // so that an item seldom meets one of
 
 }  // namespace
 
-BlockLayout::BlockLayout(std::uint64_t items, std::size_t block_size, std::uint64_t seed)
+BlockLayout::BlockLayout(std::uint64_t items, std::size_t block_size, std::uint64_t seed,
+                         std::size_t least_blocks)
     : items_(items),
       seed_(seed),
       run_(u32(std::bit_floor(
           std::clamp<std::size_t>(std::min(block_size, items) / least_runs, 1, longest_run)))),
-      blocks_(u32((items - 1) / (block_size / run_ * run_) + 1)),
+      blocks_(
+          u32(std::max<std::uint64_t>(least_blocks, (items - 1) / (block_size / run_ * run_) + 1))),
       stripe_(blocks_ * run_),
       shifts_((items - 1) / stripe_ + 1) {
   Random random(seed, Purpose::blocks);

@@ -16,7 +16,8 @@ class BlockLayout {
  public:
   static constexpr std::size_t longest_run = 16;  ///< a cache line of results
 
-  BlockLayout(std::uint64_t items, std::size_t block_size, std::uint64_t seed);
+  BlockLayout(std::uint64_t items, std::size_t block_size, std::uint64_t seed,
+              std::size_t least_blocks = 1);
 
   [[nodiscard]] std::size_t blocks() const { return blocks_; }
   [[nodiscard]] std::size_t block_of(Item item) const {

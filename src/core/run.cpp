@@ -13,6 +13,14 @@ AnswerSource Run::known() const {
   };
 }
 
+void Run::until_interrupted(const std::function<void()>& step) const {
+  try {
+    step();
+  } catch (const Interrupted& interruption) {
+    outcome.status = interruption.status;
+  }
+}
+
 void Run::leave_all_alone() const {
   parallel_chunks(outcome.cluster.size(), 1 << 16, [&](std::size_t begin, std::size_t end) {
     std::fill_n(&outcome.cluster[begin], end - begin, alone);

@@ -3,6 +3,7 @@
 
 #include <limits>
 
+#include "core/block_layout.hpp"
 #include "core/querier.hpp"
 #include "hearsay/options.hpp"
 #include "hearsay/result.hpp"
@@ -33,6 +34,15 @@ struct Context {
   bool answers_are_free = false;  ///< look at every candidate that the budget allows
 };
 
+/// What answers that had no part in the result say about it.
+struct Audit {
+  std::uint64_t items = 0;  ///< drawn at random, and tested to a decision
+  std::uint64_t answers = 0;
+  std::uint64_t failed = 0;  ///< proved to be misplaced, or to match another cluster as well
+  double at_most = 0;        ///< misplaced items in the whole result, at 95%
+  bool contradicts = false;  ///< more failed than the confidences allowed
+};
+
 /// A result with what the report needs. Its columns cover this rank's items, from `first` on.
 struct Outcome : Result {
   Item first = 0;
@@ -46,6 +56,9 @@ struct Outcome : Result {
   struct Hidden {
     double items = 0, share = 0;
   } hidden;
+  double unclear_share = 0;  ///< of the items, about which the oracle errs more
+  bool cannot_know = false;  ///< the model does not fit, so `expected_misplaced` means little
+  Audit audit;
   bool guessed = false;  ///< the clusters are no clearer than chance could make them
   std::vector<AnsweredPair> opening;
 
@@ -70,8 +83,12 @@ struct Run {
   Outcome& outcome;
 
   [[nodiscard]] const Policy& policy() const { return querier.policy(); }
+  /// There are two blocks at least, so that the audit finds pairs which no block can have asked.
+  [[nodiscard]] BlockLayout blocks() const { return {n, options.block_size, options.seed, 2}; }
   /// The options' known answers, and then the inherited ones.
   [[nodiscard]] AnswerSource known() const;
+  /// Runs a step, and notes in the outcome if a cap or a stop cuts it short.
+  void until_interrupted(const std::function<void()>& step) const;
   void leave_all_alone() const;
 };
 

@@ -42,8 +42,9 @@ double shortfall(const Tracked& tracked, const Peeler& peeler) {
       real(pool_wanted(tracked, tracked.tight() ? member_risk : tracked.run.policy().risk()));
   if (may_drop && unassigned > returned_limit) wanted *= 3;  // ruling out takes more members
   // Answers that fit no model are mended by splits and merges, which only tracked items allow.
-  const double enough = tracked.model().overdispersed()
-                            ? real(largest_wave)
+  const double enough = tracked.model().overdispersed() ? real(largest_wave)
+                        : !tracked.model().has_two_rates()
+                            ? usual_pilot
                             : std::clamp(n / items_per_pilot_item, least_pilot, usual_pilot);
   const double factor = std::max(wanted / deciding_size(tracked), enough / seen);
   const bool missing = unassigned > missing_share * n && peeler.failures() < 2;
@@ -85,6 +86,7 @@ void peel(Tracked& tracked, Peeler& peeler) {
 }
 
 void pilot(Tracked& tracked, Peeler& peeler) {
+  if (tracked.admitted() > 0) assign_members(tracked);  // the new items of a run that is extended
   tracked.run.querier.enter("discover");
   peel(tracked, peeler);
   if (tracked.k() == 0 || tracked.model_fixed()) return;

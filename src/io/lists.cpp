@@ -69,11 +69,13 @@ std::vector<Cluster> labels_for(const Ids& ids, const Labelling& labelling,
   std::vector<Cluster> labels(ids.size());
   for (Item item = 0; item < labels.size(); ++item) {
     const std::optional<Item> row = labelling.ids.find(ids.name(item));
-    if (!row) {
-      throw InputError(fmt::format("{} has no row for the item {}; give every item a cluster", path,
-                                   excerpt(ids.name(item))));
-    }
-    labels[item] = labelling.labels[*row];
+    labels[item] = row ? labelling.labels[*row] : unlabelled;
+  }
+  if (std::ranges::count(labels, unlabelled) == std::ssize(labels)) {
+    throw InputError(
+        fmt::format("{} has no row for any item, such as {}; check its ids, or pick its columns "
+                    "with --truth-columns",
+                    path, excerpt(ids.name(0))));
   }
   return labels;
 }

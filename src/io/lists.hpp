@@ -30,7 +30,9 @@ struct Labelling {
 Labelling read_labelling(const std::string& path, const Layout& layout = {},
                          const Ids* known = nullptr);
 
-/// The labels in the order of `ids`. Throws if one is missing.
+inline constexpr Cluster unlabelled = UINT32_MAX;
+
+/// The labels in the order of `ids`. An item without a row gets `unlabelled`; if all do, it throws.
 std::vector<Cluster> labels_for(const Ids& ids, const Labelling& labelling,
                                 const std::string& path);
 

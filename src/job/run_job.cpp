@@ -38,12 +38,12 @@ void check_against_table(std::span<const AnsweredPair> table, const Outcome& out
   facts.measured = {tallies[1].total > 0, tallies[0].total > 0};
 }
 
-std::optional<Score> score_outcome(const Job& job, const PlantedOracle* planted,
-                                   const Outcome& outcome) {
+std::optional<Judgement> score_outcome(const Job& job, const PlantedOracle* planted,
+                                       const Outcome& outcome) {
   if (job.truth.empty() && planted == nullptr) return std::nullopt;
   // Matching millions of lone items would hold up a stop, for a score that says nothing.
   if (outcome.status == Status::stopped && outcome.unresolved > 1'000'000) return std::nullopt;
-  return score_overlaps(job.context.team->gather(
+  return judge(job.context.team->gather(
       overlaps(outcome.cluster, [&](std::size_t begin, std::span<Cluster> labels) {
         if (job.truth.empty()) return planted->truth(outcome.first + u32(begin), labels);
         std::copy_n(&job.truth[outcome.first + begin], labels.size(), labels.begin());

@@ -9,9 +9,15 @@
 namespace hearsay {
 namespace {
 
-Json to_json(const Score& score) {
-  return {{"misplaced", score.misplaced}, {"ari", score.ari}, {"precision", score.precision},
-          {"recall", score.recall},       {"f1", score.f1},   {"vi", score.vi}};
+Json to_json(const Judgement& judged) {
+  const Score& score = judged.score;
+  Json fields{{"misplaced", score.misplaced}, {"ari", score.ari}, {"precision", score.precision},
+              {"recall", score.recall},       {"f1", score.f1},   {"vi", score.vi}};
+  if (judged.scored < judged.items) {
+    fields["scored"] = judged.scored;
+    fields["misplaced_interval"] = {count_of(judged.low), count_of(judged.high)};
+  }
+  return fields;
 }
 
 template <class T>
@@ -50,7 +56,7 @@ std::string status_name(const Outcome& outcome, const Facts& facts) {
                                             : "stopped";
 }
 
-std::string score_json(const Score& score) { return to_json(score).dump(2); }
+std::string score_json(const Judgement& judged) { return to_json(judged).dump(2); }
 
 void write_summary(const Path& folder, const Job& job, const Outcome& outcome, const Facts& facts) {
   Json summary{{"format", folder_format},
@@ -59,6 +65,7 @@ void write_summary(const Path& folder, const Job& job, const Outcome& outcome, c
                {"items", job.n()},
                {"clusters", outcome.clusters},
                {"unresolved", outcome.unresolved},
+               {"unplaceable", outcome.unplaceable},
                {"hidden_size", outcome.hidden_size},
                {"expected_misplaced", outcome.expected_misplaced},
                {"queries", outcome.queries},
@@ -71,12 +78,21 @@ void write_summary(const Path& folder, const Job& job, const Outcome& outcome, c
                {"model",
                 {{"same_yes", outcome.model.same_yes},
                  {"different_yes", outcome.model.different_yes},
+                 {"unclear_share", outcome.unclear_share},
+                 {"fits", !outcome.cannot_know},
                  {"same_measured", facts.measured.same},
                  {"different_measured", facts.measured.different}}},
                {"warnings", outcome.warnings},
                {"options", resolved_options(job, outcome)}};
   for (const Phase& phase : outcome.phases) {
     summary["phases"][phase.name] = {{"queries", phase.queries}, {"seconds", phase.seconds}};
+  }
+  if (const Audit& audit = outcome.audit; audit.items > 0) {
+    summary["audit"] = {{"items", audit.items},
+                        {"answers", audit.answers},
+                        {"failed", audit.failed},
+                        {"misplaced_at_most", count_of(audit.at_most)},
+                        {"contradicts", audit.contradicts}};
   }
   if (facts.bought) summary["new_queries"] = *facts.bought;
   if (facts.disagreements) summary["disagreements"] = *facts.disagreements;

@@ -1,9 +1,9 @@
 // summary.json.
 #pragma once
 
-#include "hearsay/score.hpp"
 #include "io/file.hpp"
 #include "job/job.hpp"
+#include "job/judge.hpp"
 
 namespace hearsay {
 
@@ -17,7 +17,7 @@ struct Facts {
   struct {
     bool same = true, different = true;
   } measured;
-  std::optional<Score> score;
+  std::optional<Judgement> score;
   std::uint64_t peak_memory = 0;
 };
 
@@ -25,7 +25,7 @@ std::string status_name(const Outcome& outcome, const Facts& facts);
 
 void write_summary(const Path& folder, const Job& job, const Outcome& outcome, const Facts& facts);
 
-std::string score_json(const Score& score);
+std::string score_json(const Judgement& judged);
 
 struct FinishedRun {
   Model model;

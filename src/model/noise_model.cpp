@@ -7,7 +7,6 @@ constexpr double departure_nats = 9;      // a false departure in one run of 10,
 constexpr double least_departure = 0.03;  // smaller ones change no decision
 constexpr double few_answers = 30;        // fewer say too little about a rate
 constexpr int pooling_passes = 4;         // the cells left out have stopped changing by then
-constexpr double most_dispersion = 1.6;   // independent errors stay below 1.3 in simulation
 constexpr double least_nats = 1e-4;       // keeps counts of questions finite for a guessing oracle
 constexpr std::size_t answers = 3;
 
@@ -123,7 +122,23 @@ double NoiseModel::rate(Cluster a, Cluster b) const {
   return base().different_yes;
 }
 
-bool NoiseModel::overdispersed() const { return dispersion_ > most_dispersion; }
+double NoiseModel::rival_rate(Cluster cluster) const {
+  double rival = base().different_yes;
+  for (const Effect& effect : std::span(effects_[cluster]).subspan(1))
+    rival = std::max(rival, rates_[effect.table]);
+  return rival;
+}
+
+double NoiseModel::log_likelihood(Tally tally, double rate) const {
+  double sum = tally.log_likelihood(rate) + log_shares_[0];
+  for (std::size_t kind = 1; kind < kinds_.size() && kinds_[kind].placeable(); ++kind) {
+    const double term = tally.log_likelihood(rate_for(kind, rate)) + log_shares_[kind];
+    sum = std::max(sum, term) + std::log1p(std::exp(-std::abs(sum - term)));
+  }
+  return sum;
+}
+
+bool NoiseModel::overdispersed() const { return hearsay::overdispersed(dispersion_); }
 
 bool NoiseModel::has_two_rates() const {
   return rates_.size() == 1 && kinds_.size() == 1 && !overdispersed() &&
@@ -134,9 +149,7 @@ double NoiseModel::confirms() const { return information(base().same_yes, base()
 
 double NoiseModel::confirms(Cluster cluster, std::size_t kind) const {
   const double own = rate_for(kind, rates_[effects_[cluster][0].table]);
-  double rival = base().different_yes;
-  for (const Effect& effect : std::span(effects_[cluster]).subspan(1))
-    rival = std::max(rival, rates_[effect.table]);
+  const double rival = rival_rate(cluster);
   double hardest = rate_for(kind, rival);
   for (std::size_t other = kind + 1; other < kinds_.size(); ++other) {
     if (kinds_[other].placeable()) hardest = std::max(hardest, rate_for(other, rival));

@@ -1,5 +1,6 @@
 // What an answer means: a rate of "yes" within clusters, one between them, and a rate of its own
-// for each pair of clusters whose answers depart clearly from these.
+// for each pair of clusters whose answers depart clearly from these. Beside these clear items there
+// may be other kinds, with rates of their own.
 #pragma once
 
 #include <array>
@@ -59,6 +60,11 @@ class NoiseModel {
   [[nodiscard]] std::span<const Kind> kinds() const { return kinds_; }
   [[nodiscard]] float log_share(std::size_t kind) const { return log_shares_[kind]; }
   [[nodiscard]] double rate(Cluster a, Cluster b) const;
+  /// The rate between a cluster and the one that looks most like it.
+  [[nodiscard]] double rival_rate(Cluster cluster) const;
+  /// The log-probability of an item's answers, of whatever placeable kind it is, from clusters with
+  /// which clear items have this rate.
+  [[nodiscard]] double log_likelihood(Tally tally, double rate) const;
   [[nodiscard]] double answered() const { return answered_; }
   [[nodiscard]] double dispersion() const { return dispersion_; }
   [[nodiscard]] bool overdispersed() const;

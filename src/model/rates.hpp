@@ -42,6 +42,25 @@ struct LogRatio {
   double operator()(Tally tally) const { return tally.yes * yes + tally.no() * no; }
 };
 
+/// The variance of items' yes-counts, over what independent errors would give. By Wald's identity
+/// that is 1 under the model, however the asking was stopped.
+class Dispersion {
+ public:
+  void add(Tally tally, double rate) {
+    const double excess = tally.yes - rate * tally.total;
+    seen_ += excess * excess;
+    expected_ += tally.total * rate * (1 - rate);
+  }
+  [[nodiscard]] double ratio() const { return seen_ / expected_; }
+
+ private:
+  static constexpr double steadying = 100;  // keeps a handful of errors from deciding
+  double seen_ = steadying, expected_ = steadying;
+};
+
+/// Independent errors stay below 1.3 in simulation.
+inline bool overdispersed(double dispersion) { return dispersion > 1.6; }
+
 /// Whether two groups with the rate `between` are one cluster, given their `own` rate and the rate
 /// between different clusters. If clusters are `blurred` within, a weaker likeness is enough.
 inline bool alike(double between, double own, double different, bool blurred = false) {

@@ -1,5 +1,7 @@
 #include "model/refit.hpp"
 
+#include "model/kinds.hpp"
+#include "model/posterior.hpp"
 #include "support/parallel.hpp"
 
 namespace hearsay {
@@ -16,27 +18,24 @@ Cell unassigned_cell(const AnswerGraph& answers, const Clustering& clustering) {
   return between;
 }
 
-/// By Wald's identity the ratio is 1 under the model, however the asking was stopped.
 double dispersion_of(const AnswerGraph& answers, const Clustering& clustering,
                      const NoiseModel& model) {
   constexpr std::size_t items_used = 2000;  // which give the ratio to a few percent
-  constexpr double steadying = 100;         // keeps a handful of errors from deciding
-  double seen = steadying;
-  double expected = steadying;
+  Dispersion dispersion;
   ClusterTallies tallies;
+  const Prior prior(clustering.weights());
+  Posterior posterior;
   for (Slot slot = 0; slot < answers.size(); slot += u32(answers.size() / items_used + 1)) {
     const Cluster own = clustering.represents(slot);
     if (own == alone) continue;
+    if (model.kinds().size() > 1 &&
+        posterior.weigh(answers, clustering, model, prior, slot).kind > 0)
+      continue;
     tallies.clear();
     tallies.add(answers, clustering, slot);
-    for (const Cluster c : tallies.clusters()) {
-      const double rate = model.rate(c, own);
-      const double excess = tallies[c].yes - rate * tallies[c].total;
-      seen += excess * excess;
-      expected += tallies[c].total * rate * (1 - rate);
-    }
+    for (const Cluster c : tallies.clusters()) dispersion.add(tallies[c], model.rate(c, own));
   }
-  return seen / expected;
+  return dispersion.ratio();
 }
 
 }  // namespace
@@ -87,7 +86,14 @@ NoiseModel refit(const AnswerGraph& answers, Clustering& clustering, double answ
     model.set_answered(answered);
     model.set_dispersion(dispersion_of(answers, clustering, model));
     const std::vector<Cluster> into = model.duplicates(cells);
-    if (into == indices(clustering.k())) return model;
+    if (into == indices(clustering.k())) {
+      model.set_kinds(fit_kinds(answers, clustering, model));
+      if (model.kinds().size() == 1) return model;
+      // Where even the clear items fit no model, the kinds are only a part of the misfit.
+      const double of_clear = dispersion_of(answers, clustering, model);
+      overdispersed(of_clear) ? model.set_kinds({}) : model.set_dispersion(of_clear);
+      return model;
+    }
     clustering.merge(into);
   }
 }

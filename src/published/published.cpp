@@ -85,7 +85,7 @@ std::size_t published(const Run& run) {
   run.leave_all_alone();
   run.querier.enter("sample");
   Session session(run);
-  try {
+  run.until_interrupted([&] {
     switch (run.options.algorithm) {
       case Algorithm::peng_zhang_balanced:
         balanced_then_grow(session);
@@ -102,9 +102,7 @@ std::size_t published(const Run& run) {
       default:
         noisy_clustering(session);
     }
-  } catch (const Interrupted& interruption) {
-    run.outcome.status = interruption.status;
-  }
+  });
   run.outcome.model = session.measured();
   return session.clusters();
 }

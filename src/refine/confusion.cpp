@@ -2,6 +2,7 @@
 
 #include "graph/bal_partition.hpp"
 #include "model/rates.hpp"
+#include "refine/families.hpp"
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"
 
@@ -70,21 +71,31 @@ std::optional<Halves> halve(std::size_t size, std::span<const AnsweredPair> answ
 
 }  // namespace
 
+double dispersion_of(std::span<const AnsweredPair> answers, const Refined& result) {
+  std::vector<std::array<Tally, 2>> heard(
+      result.labels.size());  // from other clusters, and its own
+  for (const auto& [a, b, answer] : answers) {
+    for (const Item item : {a, b})
+      heard[item][result.labels[a] == result.labels[b] ? 1 : 0].add(answer);
+  }
+  Dispersion dispersion;
+  for (const auto& [apart, own] : heard) {
+    dispersion.add(apart, result.rates.different_yes);
+    dispersion.add(own, result.rates.same_yes);
+  }
+  return dispersion.ratio();
+}
+
 void part_confused(const RefineTask& task, Refined& result) {
+  part_families(task, result);
   Labels& labels = result.labels;
   std::size_t count = compact(labels);
   for (int depth = 0; depth < max_depth; ++depth) {
     const std::vector<Group> groups = groups_of(labels, count);
-    std::vector<std::uint32_t> position(labels.size());
-    for (const Group& group : groups) {
-      for (std::uint32_t i = 0; i < group.size(); ++i) position[group[i]] = i;
-    }
-    if (std::ranges::max(position) + 1 < 2 * least_part) return;
-    std::vector<std::vector<AnsweredPair>> inside(count);
-    for (const auto& [a, b, answer] : task.answers) {
-      if (labels[a] == labels[b] && answer != Answer::none)
-        inside[labels[a]].push_back({position[a], position[b], answer});
-    }
+    if (std::ranges::none_of(groups,
+                             [](const Group& group) { return group.size() >= 2 * least_part; }))
+      return;
+    const auto inside = answers_within(groups, labels, task.answers);
     std::vector<std::optional<Halves>> cuts(count);
     parallel_for(count, [&](std::size_t c) {
       cuts[c] = halve(groups[c].size(), inside[c], result.rates.different_yes, task.seed);

@@ -9,4 +9,7 @@ namespace hearsay {
 /// Gives each part a label of its own, and lowers the confidences by the doubt about the side.
 void part_confused(const RefineTask& task, Refined& result);
 
+/// How far items' answers within their clusters and outside them vary, as Dispersion has it.
+double dispersion_of(std::span<const AnsweredPair> answers, const Refined& result);
+
 }  // namespace hearsay

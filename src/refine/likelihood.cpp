@@ -99,7 +99,7 @@ Utility utility_of(const PairGraph& answers, std::size_t size, const Fit& fit) {
           std::move(term)};
 }
 
-std::vector<float> confidences(const Utility& utility, const Labels& labels) {
+std::vector<float> confidences(const Utility& utility, const Labels& labels, double temperature) {
   std::vector<std::uint32_t> sizes(labels.size());
   for (const Cluster label : labels) ++sizes[label];
   std::vector<float> confidence(labels.size());
@@ -113,7 +113,7 @@ std::vector<float> confidences(const Utility& utility, const Labels& labels) {
       const Cluster own = labels[v];
       const Weight here = sums[own] + utility.sizes.joining(sizes[own] - 1, 1);
       const auto odds = [&](Weight there) {
-        return std::exp(std::min(real(there - here) / nat, 50.0));
+        return std::exp(std::min(real(there - here) / nat / temperature, 50.0));
       };
       double total = 1 + (sizes[own] > 1 ? odds(utility.sizes(1)) : 0);
       for (const Cluster c : sums.touched()) {

@@ -26,7 +26,9 @@ Fit fit(const RefineTask& task, const Labels& labels, double nearby_listed, doub
 /// The log-probability as a function of the partition, with the fitted parameters held.
 Utility utility_of(const PairGraph& answers, std::size_t size, const Fit& fit);
 
-/// For each node, the chance of its cluster if all other nodes stay where they are.
-std::vector<float> confidences(const Utility& utility, const Labels& labels);
+/// For each node, the chance of its cluster if all other nodes stay where they are, with all
+/// evidence divided by `temperature`.
+std::vector<float> confidences(const Utility& utility, const Labels& labels,
+                               double temperature = 1);
 
 }  // namespace hearsay

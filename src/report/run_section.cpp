@@ -34,8 +34,28 @@ std::string trust(const Json& summary) {
           : expected < 1.5 ? "at most about one placed item is in the wrong cluster."
                            : fmt::format("about {} placed items are in the wrong cluster.",
                                          with_commas(count_of(expected - 0.5)));
+  if (!summary.at("model").value("fits", true)) text += " They are not, so more may be.";
+  if (const double unclear = summary.at("model").value("unclear_share", 0.0); unclear > 0)
+    text +=
+        fmt::format(" About {:.1f}% of the items are unclear to the oracle, and were asked more.",
+                    100 * unclear);
+  if (summary.contains("audit")) {
+    const Json& audit = summary["audit"];
+    text += fmt::format(
+        " An audit tested {} against answers that had no part in placing them, and {} failed. That "
+        "rules out "
+        "more than {} misplaced, but not fewer, and not a mistake that the oracle makes about "
+        "every pair.",
+        counted(audit.at("items"), "item"), with_commas(audit.at("failed")),
+        with_commas(audit.at("misplaced_at_most")));
+  } else {
+    text += " No audit checked this.";
+  }
   if (summary.contains("score")) {
-    text += fmt::format(" Against the known truth, {} misplaced (adjusted Rand index {:.3f}).",
+    text += fmt::format(" Against the known truth{}, {} misplaced (adjusted Rand index {:.3f}).",
+                        summary["score"].contains("scored")
+                            ? " of " + counted(summary["score"]["scored"], "item")
+                            : "",
                         counted(summary["score"].at("misplaced"), "item"),
                         summary["score"].at("ari").get<double>());
   }

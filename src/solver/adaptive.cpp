@@ -14,6 +14,7 @@ constexpr std::size_t few_items = 65'536;
 
 /// Assigns the items that the pilot has not seen, in blocks where they are many.
 void assign_rest(Tracked& tracked) {
+  if (tracked.k() == 0) return;
   const Policy& policy = tracked.run.policy();
   const bool all_tracked = policy.hurried() && (tracked.unseen() <= few_items || tracked.tight());
   // Blocks cannot tell which pairs are known, so the items of known answers stay tracked.
@@ -29,12 +30,21 @@ void assign_rest(Tracked& tracked) {
   assign_members(tracked);
 }
 
-/// Brings every tracked item to the goal, the unassigned too. Returns false if a cap came first.
-bool confirm(Tracked& tracked) {
+/// Brings every tracked item to the goal, the unassigned too.
+void confirm(Tracked& tracked, Peeler& peeler) {
   const Policy& policy = tracked.run.policy();
   const Goal goal{policy.risk(), policy.risk()};
-  return tracked.tight() ? assign_evenly(tracked, goal, policy.left().rounds)
-                         : assign(tracked, goal, policy.left().rounds, true);
+  const auto to_goal = [&] {
+    return tracked.tight() ? assign_evenly(tracked, goal, policy.left().rounds)
+                           : assign(tracked, goal, policy.left().rounds, true);
+  };
+  bool met = to_goal();
+  // Only now is it sure which items are unassigned, and they may be few enough to ask in full.
+  if (peeler.worth_trying()) {
+    peel(tracked, peeler);
+    met = to_goal();
+  }
+  if (!met) tracked.run.outcome.status = Status::budget;
 }
 
 }  // namespace
@@ -42,27 +52,18 @@ bool confirm(Tracked& tracked) {
 std::size_t adaptive(const Run& run) {
   Tracked tracked(run);
   Peeler peeler(tracked);
-  try {
+  run.until_interrupted([&] {
     const bool proved = recall(tracked);
-    if (proved) {
-      tracked.admit(tracked.unseen());
-    } else {
-      if (tracked.admitted() > 0) assign_members(tracked);
+    if (!proved) {
       pilot(tracked, peeler);
-      if (tracked.k() > 0) assign_rest(tracked);
+      assign_rest(tracked);
     }
     peel(tracked, peeler);
-    bool confirmed = proved || confirm(tracked);
-    // Only now is it sure which items are unassigned, and they may be few enough to ask in full.
-    if (!proved && peeler.worth_trying()) {
-      peel(tracked, peeler);
-      confirmed = confirm(tracked);
-    }
-    if (!confirmed) run.outcome.status = Status::budget;
-  } catch (const Interrupted& interruption) {
-    run.outcome.status = interruption.status;
-  }
-  return conclude(tracked, peeler);
+    if (!proved) confirm(tracked, peeler);
+  });
+  const std::size_t labels = conclude(tracked, peeler);
+  if (run.outcome.status != Status::stopped) run.until_interrupted([&] { audit(tracked); });
+  return labels;
 }
 
 }  // namespace hearsay

@@ -1,8 +1,6 @@
 #include "solver/conclude.hpp"
 
-#include <fmt/core.h>
-
-#include "refine/refine.hpp"
+#include "solver/audit.hpp"
 
 namespace hearsay {
 namespace {
@@ -71,13 +69,33 @@ std::size_t conclude(const Tracked& tracked, const Peeler& peeler) {
   outcome.guessed |=
       outcome.status == Status::budget && items_per_leftover * unassigned.size() > run.n;
   outcome.hidden = peeler.hidden();
-  if (tracked.model().overdispersed()) {
-    outcome.warnings.push_back(fmt::format(
-        "the oracle's errors are not independent (items' answers vary {:.1f} times more than "
-        "chance explains), so the confidences are optimistic; check a sample of the clusters",
-        tracked.model().dispersion()));
-  }
+  for (const Kind& kind : tracked.model().kinds().subspan(1))
+    outcome.unclear_share += kind.placeable() ? kind.share : 0;
+  outcome.cannot_know = tracked.model().overdispersed();
   return tracked.k() + added;
+}
+
+void audit(const Tracked& tracked) {
+  const AnswerGraph& answers = tracked.answers();
+  const BlockLayout layout = tracked.run.blocks();
+  std::vector<std::pair<Item, Slot>> slots;
+  for (Slot slot = 0; slot < tracked.first_witness(); ++slot)
+    slots.emplace_back(answers.item(slot), slot);
+  std::ranges::sort(slots);
+  const auto slot_of = [&](Item item) {
+    if (!answers.has(item)) return alone;
+    const auto found = std::ranges::lower_bound(slots, std::pair(item, Slot{0}));
+    return found != slots.end() && found->first == item ? found->second : alone;
+  };
+  audit(tracked.run, tracked.model(), tracked.k(), [&](Item a, Item b) {
+    Slot x = slot_of(a);
+    Slot y = slot_of(b);
+    if (x == alone || y == alone) return x == y && layout.block_of(a) != layout.block_of(b);
+    if (answers.degree(x) > answers.degree(y)) std::swap(x, y);
+    bool asked = false;
+    answers.for_each_link(x, [&](Link link) { asked |= link.other() == y; });
+    return !asked;
+  });
 }
 
 }  // namespace hearsay

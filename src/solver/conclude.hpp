@@ -9,4 +9,7 @@ namespace hearsay {
 /// says what could have been missed. Returns a bound on the labels.
 std::size_t conclude(const Tracked& tracked, const Peeler& peeler);
 
+/// Audits the outcome with pairs that neither the tracked items nor a block can have asked.
+void audit(const Tracked& tracked);
+
 }  // namespace hearsay

@@ -106,7 +106,9 @@ bool recall(Tracked& tracked) {
   if (tracked.size() < run.n || tracked.k() == 0) return false;
   double errors = 0;
   for (Slot slot = 0; slot < tracked.size(); ++slot) errors += tracked.clustering().error(slot);
-  return errors <= run.options.expected_errors;
+  if (errors > run.options.expected_errors) return false;
+  tracked.admit(tracked.unseen());
+  return true;
 }
 
 }  // namespace hearsay

@@ -2,7 +2,10 @@
 
 #include <utility>
 
+#include "refine/confusion.hpp"
 #include "refine/doubts.hpp"
+#include "refine/likelihood.hpp"
+#include "solver/audit.hpp"
 #include "support/numbers.hpp"
 
 namespace hearsay {
@@ -41,11 +44,7 @@ class Restricted {
 
   std::size_t solve() {
     Outcome& outcome = run_.outcome;
-    try {
-      ask_in_turns();
-    } catch (const Interrupted& interruption) {
-      outcome.status = interruption.status;
-    }
+    run_.until_interrupted([&] { ask_in_turns(); });
     refine_held(outcome.status == Status::stopped);
     if (run_.querier.stop_requested()) outcome.status = Status::stopped;
 
@@ -66,11 +65,45 @@ class Restricted {
     outcome.model = state_.rates;
     outcome.guessed = state_.guessed;
     outcome.spectrum = state_.spectrum;
+    if (outcome.status != Status::stopped && run_.options.objective == Objective::likelihood)
+      check();
     return labels;
   }
 
  private:
   static constexpr auto unasked = static_cast<Answer>(3);
+
+  void check() {
+    // With fewer answers an item, those held out could prove nothing; with more in all, solving
+    // twice takes too long.
+    constexpr std::size_t least_per_item = 16, most_answers = 400'000;
+    constexpr double few_items = 5;
+    constexpr double grave_dispersion = 8;  // past this, whole clusters may be joined or split
+    // Answers that vary more than chance explains are worth that much less. A result that stands
+    // even so is sound, and needs no warning.
+    if (const double dispersion = dispersion_of(pairs_, state_); overdispersed(dispersion)) {
+      const std::vector<float> tempered = confidences(state_.utility, state_.labels, dispersion);
+      double doubted = 0;
+      for (Item item = 0; item < run_.n; ++item) {
+        float& error = run_.outcome.errors()[item];
+        doubted += std::max(0.0F, 1 - tempered[item] - error);
+        error = std::max(error, 1 - tempered[item]);
+      }
+      run_.outcome.cannot_know =
+          doubted > std::max(few_items, real(run_.n) / 100) || dispersion > grave_dispersion;
+    }
+    if (pairs_.size() - open_.size() < least_per_item * run_.n || pairs_.size() > most_answers)
+      return;
+    audit_by_holding_out(run_, pairs_, [&](std::span<const AnsweredPair> kept) {
+      return refine({.size = run_.n,
+                     .answers = kept,
+                     .listed = true,
+                     .k = run_.options.k,
+                     .start = &state_.labels,
+                     .quick = true,
+                     .seed = run_.options.seed});
+    });
+  }
 
   void ask(std::span<const std::uint32_t> chosen) {
     run_.querier.enter("ask");

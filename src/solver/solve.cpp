@@ -39,11 +39,11 @@ void warn_of_leftovers(const Run& run) {
     outcome.warnings.push_back(fmt::format(
         "{} items joined no cluster; a cluster of up to about {} items could still be hidden "
         "among them. Solve those items on their own to look further",
-        outcome.unresolved, outcome.hidden_size));
+        outcome.unresolved - outcome.unplaceable, outcome.hidden_size));
   }
 }
 
-void warn_of_doubts(const Run& run) {
+void warn_of_errors(const Run& run) {
   Outcome& outcome = run.outcome;
   const Options& options = run.options;
   if (outcome.status == Status::budget) {
@@ -52,12 +52,20 @@ void warn_of_doubts(const Run& run) {
         "{} unplaced items{}. Raise --budget or --rounds",
         outcome.expected_misplaced, outcome.unresolved,
         outcome.guessed ? ", and far more if a cluster is really several" : ""));
-  } else if (outcome.status == Status::complete &&
-             outcome.expected_misplaced > 2 * options.expected_errors + 0.1) {
-    outcome.warnings.push_back(fmt::format(
-        "the answers within reach leave about {:.3g} items misplaced, more than the target of {}; "
-        "review the items with the lowest confidence",
-        outcome.expected_misplaced, options.expected_errors));
+  }
+  if (outcome.cannot_know && outcome.status != Status::stopped) {
+    outcome.warnings.emplace_back(
+        "the oracle's errors are not independent, so the confidences are optimistic and hearsay "
+        "cannot "
+        "know how many items are misplaced; check a sample of the clusters, and score it with "
+        "--truth");
+  }
+  if (outcome.unplaceable > 0) {
+    outcome.warnings.push_back(
+        fmt::format("{} items get the same answers from every cluster, so none can place them; "
+                    "they are alone, with "
+                    "confidence 0. Look at those records, which may be empty or generic",
+                    outcome.unplaceable));
   }
   if (outcome.unresolved == run.n || outcome.status == Status::stopped) return;
   if (options.k && outcome.clusters < *options.k) {
@@ -125,7 +133,7 @@ Outcome solve_in_context(std::uint64_t n, Oracle& oracle, const Options& options
     outcome.model = {rate, rate};
   }
   warn_of_leftovers(run);
-  warn_of_doubts(run);
+  warn_of_errors(run);
   return outcome;
 }
 

@@ -28,7 +28,9 @@ enum class Purpose : std::uint64_t {
   probes,
   rehearsal,
   posterior,
-  blocks
+  blocks,
+  audit,
+  hints
 };
 
 class Random {

@@ -87,6 +87,14 @@ TEST_CASE("confused clusters in a table are kept apart") {
   CHECK(score(refined.labels, runs_of(200, 40)).misplaced <= 1);
 }
 
+TEST_CASE("small clusters that look alike in families are parted") {
+  const auto answers = table(126, [](Item a, Item b) {
+    return a / 6 == b / 6 ? 0.85 : a / 24 == b / 24 ? 0.3 : 0.02;
+  });
+  const Refined refined = refine({.size = 126, .answers = answers, .listed = true});
+  CHECK(score(refined.labels, runs_of(126, 6)).ari > 0.7);  // the families alone give 0.35
+}
+
 TEST_CASE("the fewest disagreements equal those found by enumeration") {
   constexpr Item n = 8;
   for (std::uint64_t seed = 0; seed < 10; ++seed) {

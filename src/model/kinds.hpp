@@ -1,0 +1,14 @@
+// Finds the kinds of item that the oracle answers otherwise: unclear ones, about which it errs
+// more, and indifferent ones, which get the same rate of "yes" from every cluster.
+#pragma once
+
+#include "model/clustering.hpp"
+#include "model/noise_model.hpp"
+
+namespace hearsay {
+
+/// The kinds beside the clear one that the answers support, the placeable ones first.
+std::vector<Kind> fit_kinds(const AnswerGraph& answers, const Clustering& clustering,
+                            const NoiseModel& model);
+
+}  // namespace hearsay

@@ -1,0 +1,234 @@
+#include "solver/audit.hpp"
+
+#include <fmt/core.h>
+
+#include <unordered_set>
+
+#include "graph/bit_graph.hpp"
+#include "support/random.hpp"
+
+namespace hearsay {
+namespace {
+
+constexpr double audit_share = 0.015;     // of the run's queries
+constexpr double most_items = 32'768;     // they rule out one misplaced item in 10,000
+constexpr std::size_t least_items = 512;  // drawn, so that the audited ones find others to ask
+constexpr std::uint64_t most_rounds = 7;  // each doubles a suspect's questions
+constexpr double passing_nats = 2;        // a misplaced item passes at most once in e^2 times
+constexpr double false_alarms = 1e-3;     // the chance that any rightly placed item fails
+constexpr double significance = 0.004;    // with the above, a sound run in 200 is contradicted
+constexpr std::uint64_t hold_out = 4;     // one answer in this many
+
+/// The chance of `count` or more events, where `mean` are expected.
+double poisson_tail(std::uint64_t count, double mean) {
+  double below = 0;
+  for (std::uint64_t i = 0; i < count; ++i)
+    below += std::exp(real(i) * std::log(mean + 1e-300) - mean - log_factorial(real(i)));
+  return 1 - below;
+}
+
+/// Counts the items' verdicts, and draws the conclusion.
+class Findings {
+ public:
+  explicit Findings(std::size_t items)
+      : failing_nats_(std::log(2 * real(items + 1) / false_alarms)) {}
+
+  /// `nats` speak against the item's label.
+  [[nodiscard]] bool fails(double nats) const { return nats >= failing_nats_; }
+  [[nodiscard]] static bool passes(double nats) { return nats <= -passing_nats; }
+  [[nodiscard]] double still_needed(double nats) const { return failing_nats_ - nats; }
+
+  void add(double nats, double error) {
+    drawn_ += 1;
+    claimed_ += error;
+    failed_ += fails(nats) ? 1U : 0U;
+    passed_ += passes(nats) ? 1U : 0U;
+  }
+
+  /// `placed` items carry a claim.
+  void conclude(Outcome& outcome, double placed, std::uint64_t answers) const {
+    if (passed_ + failed_ == 0) return;
+    const double power = 1 - std::exp(-passing_nats);
+    // An item that has not passed may be misplaced, so only passing bounds the count.
+    const double suspects = drawn_ - real(passed_);
+    const double bound = (suspects + 2 * std::sqrt(suspects) + 3) / power;
+    outcome.audit = {passed_ + failed_, answers, failed_, std::min(placed, bound / drawn_ * placed),
+                     poisson_tail(failed_, claimed_) < significance};
+    if (!outcome.audit.contradicts) return;
+    const auto share =
+        static_cast<float>(std::min(0.5, real(failed_) / real(passed_ + failed_) / power));
+    for (float& error : outcome.errors()) error = std::max(error, share);
+    outcome.warnings.push_back(fmt::format(
+        "the audit found {} of {} items to be misplaced or to match several clusters, where the "
+        "confidences allowed {:.2g}; they were lowered to at most {:.3f}. Check a sample of the "
+        "clusters, "
+        "and the oracle on the items with confidence 0",
+        failed_, passed_ + failed_, claimed_, 1 - share));
+  }
+
+ private:
+  double failing_nats_, drawn_ = 0, claimed_ = 0;
+  std::uint64_t failed_ = 0, passed_ = 0;
+};
+
+struct Drawn {
+  std::uint32_t rank = 0;  ///< in the order of drawing
+  Item item = 0;
+  Cluster label = alone;
+  float error = 0;
+};
+
+std::vector<Drawn> draw_items(const Run& run, std::size_t count, std::size_t k) {
+  Outcome& outcome = run.outcome;
+  const Permutation order(run.n, mix(run.options.seed + u32(Purpose::audit)));
+  std::vector<Drawn> drawn;
+  for (std::uint32_t rank = 0; rank < std::min<std::uint64_t>(count, run.n); ++rank) {
+    const Item item = order[rank];
+    if (!outcome.owns(item) || outcome.cluster[item - outcome.first] >= k) continue;
+    drawn.push_back({rank, item, outcome.cluster[item - outcome.first],
+                     outcome.errors()[item - outcome.first]});
+  }
+  drawn = run.querier.team().gather(std::move(drawn));
+  std::ranges::sort(drawn, {}, &Drawn::rank);
+  return drawn;
+}
+
+/// One item against one cluster.
+struct Test {
+  std::uint32_t who = 0;
+  Cluster asked = 0;
+  Model rates;           ///< of "yes", if the label is right (`same_yes`) and if it is wrong
+  std::size_t next = 0;  ///< how many of the cluster's drawn members it has tried
+  Tally said = {};
+  double nats = 0;
+  bool begun = false;
+};
+
+class Auditor {
+ public:
+  Auditor(const Run& run, const NoiseModel& model, std::size_t k, const IsFresh& is_fresh,
+          std::size_t count)
+      : run_(run),
+        model_(model),
+        is_fresh_(is_fresh),
+        findings_(count),
+        members_(k),
+        drawn_(draw_items(run, std::max({count, least_items, 16 * k}), k)) {
+    for (const Drawn& each : drawn_) members_[each.label].push_back(each.item);
+    Random random(run.options.seed, Purpose::audit);
+    for (std::uint32_t who = 0; who < std::min(count, drawn_.size()); ++who) {
+      const Cluster own = drawn_[who].label;
+      const double at_home = model.rate(own, own);
+      tests_.push_back({who, own, {at_home, model.rival_rate(own)}});
+      const Cluster other = drawn_[random.below(drawn_.size())].label;
+      if (other != own) tests_.push_back({who, other, {model.rate(own, other), at_home}});
+    }
+  }
+
+  void run(std::uint64_t allowed) {
+    const std::uint64_t rounds = std::min(most_rounds, run_.policy().left().rounds);
+    for (std::uint64_t round = 0; round < rounds; ++round) {
+      Questions questions;
+      std::vector<Test*> askers;
+      for (Test& test : tests_) {
+        if (Findings::passes(test.nats) || findings_.fails(test.nats)) continue;
+        const double information =
+            std::max(0.01, divergence(test.rates.same_yes, test.rates.different_yes));
+        // Enough to pass at first; in the last round, enough to fail.
+        const double nats = round + 1 == rounds && round > 0 ? 2 * findings_.still_needed(test.nats)
+                                                             : passing_nats / 2 * real(1U << round);
+        pose(test, std::min(count_of(nats / information), allowed - asked_.size()), questions);
+        askers.resize(questions.size(), &test);
+      }
+      run_.querier.ask(questions);
+      for (std::size_t q = 0; q < questions.size(); ++q) askers[q]->said.add(questions.answers[q]);
+      for (Test* test : askers) {
+        test->nats = model_.log_likelihood(test->said, test->rates.different_yes) -
+                     model_.log_likelihood(test->said, test->rates.same_yes);
+      }
+    }
+    conclude();
+  }
+
+ private:
+  void pose(Test& test, std::size_t count, Questions& questions) {
+    constexpr std::size_t most_tries = 2000;  // past this, fresh pairs are too rare to look for
+    const Group& members = members_[test.asked];
+    const Item item = drawn_[test.who].item;
+    for (; count > 0 && test.next < std::min(members.size(), most_tries); ++test.next) {
+      const Item other = members[(mix(item) % members.size() + test.next) % members.size()];
+      if (other == item || !is_fresh_(item, other) ||
+          !asked_.insert(std::uint64_t{std::max(item, other)} << 32 | std::min(item, other)).second)
+        continue;
+      questions.add(item, other);
+      test.begun = true;
+      --count;
+    }
+  }
+
+  void conclude() {
+    for (std::size_t t = 0; t < tests_.size();) {
+      const Test& own = tests_[t++];
+      const bool has_other = t < tests_.size() && tests_[t].who == own.who;
+      const double other = has_other ? tests_[t++].nats : 0;
+      const double nats = findings_.fails(other) ? other : own.nats;
+      if (own.begun) findings_.add(nats, drawn_[own.who].error);
+      if (findings_.fails(nats)) run_.outcome.place(drawn_[own.who].item, own.asked, 1);
+    }
+    const double placed =
+        drawn_.empty() ? 0 : real(run_.n) * real(drawn_.size()) / (drawn_.back().rank + 1);
+    findings_.conclude(run_.outcome, placed, asked_.size());
+  }
+
+  const Run& run_;
+  const NoiseModel& model_;
+  const IsFresh& is_fresh_;
+  Findings findings_;
+  std::vector<Group> members_;
+  std::vector<Drawn> drawn_;
+  std::vector<Test> tests_;
+  std::unordered_set<std::uint64_t> asked_;
+};
+
+}  // namespace
+
+void audit(const Run& run, const NoiseModel& model, std::size_t k, const IsFresh& is_fresh) {
+  const Policy& policy = run.policy();
+  if (k == 0 || !policy.can_ask()) return;
+  run.querier.enter("audit");
+  const double spent =
+      real(policy.queries() + run.options.known.size() + run.context.inherited_count);
+  const std::uint64_t allowed =
+      std::min<std::uint64_t>(count_of(2 * audit_share * spent), policy.left().queries);
+  // Two tests, which overshoot, and suspects that take longer.
+  const double per_item = 2 * (1 + 1.5 * passing_nats / model.least_information());
+  const auto count = static_cast<std::size_t>(std::min(most_items, real(allowed) / 2 / per_item));
+  if (count > 0) Auditor(run, model, k, is_fresh, count).run(allowed);
+}
+
+void audit_by_holding_out(const Run& run, std::span<const AnsweredPair> answers,
+                          const std::function<Refined(std::span<const AnsweredPair>)>& without) {
+  run.querier.enter("audit");
+  std::vector<AnsweredPair> kept(answers.begin(), answers.end());
+  std::vector<AnsweredPair> held;
+  Random random(run.options.seed, Purpose::audit);
+  for (AnsweredPair& pair : kept) {
+    if (pair.answer == Answer::none || random.below(hold_out) != 0) continue;
+    held.push_back(pair);
+    pair.answer = Answer::none;
+  }
+  const Refined second = without(kept);
+  std::vector<Tally> at_home(run.n);
+  for (const auto& [a, b, answer] : held) {
+    if (second.labels[a] != second.labels[b]) continue;
+    at_home[a].add(answer);
+    at_home[b].add(answer);
+  }
+  Findings findings(run.n);
+  const LogRatio nats(second.rates);
+  for (Item item = 0; item < run.n; ++item)
+    findings.add(-nats(at_home[item]), 1 - second.confidence[item]);
+  findings.conclude(run.outcome, real(run.n), held.size());
+}
+
+}  // namespace hearsay
