@@ -20,7 +20,7 @@ enum class Algorithm {
   larsen
 };
 
-enum class Objective { likelihood, disagreements };
+enum class Objective { likelihood, disagreements, weighted };
 
 /// Choices that only the published algorithms read.
 struct PublishedOptions {
@@ -39,7 +39,7 @@ struct Progress {
 
 struct Options {
   Algorithm algorithm = Algorithm::adaptive;
-  Objective objective = Objective::likelihood;  ///< `disagreements` needs `candidates`
+  Objective objective = Objective::likelihood;  ///< the others need `candidates`
   std::optional<std::uint32_t> k = {};          ///< at most this many clusters come out
   std::optional<double> error_rate = {};        ///< in [0, 0.5)
   double expected_errors = 0.01;                ///< misplaced items to tolerate over the run
@@ -59,6 +59,15 @@ struct Options {
   std::function<void(const Progress&)> on_progress = {};
   /// Polled from any thread. Once it returns true, solve() returns its best result so far.
   std::function<bool()> should_stop = {};
+
+  /// One for each candidate, or none: the higher, the likelier a match. For `Objective::weighted`
+  /// they are the signed weights, and nothing is asked.
+  std::span<const float> candidate_scores = {};
+  /// The candidates pair two sources that are each free of duplicates, so no cluster has three
+  /// items.
+  bool one_to_one = false;
+  /// Yes or no answers that the result must obey.
+  std::span<const AnsweredPair> certain = {};
 };
 
 }  // namespace hearsay

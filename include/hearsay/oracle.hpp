@@ -12,7 +12,12 @@ using Item = std::uint32_t;
 using Cluster = std::uint32_t;
 inline constexpr std::uint64_t max_items = (std::uint64_t{1} << 30) - 1;
 
+/// Further values come from graded().
 enum class Answer : std::uint8_t { no = 0, yes = 1, none = 2 };
+
+/// A graded answer: a score from 0 (different) to 1 (same), kept to about 0.06. It need not be a
+/// true probability, since the solver calibrates it. Not a number is no answer.
+[[nodiscard]] Answer graded(double score);
 
 struct Pair {
   Item a = 0;

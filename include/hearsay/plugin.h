@@ -1,4 +1,5 @@
-/* The C interface of an oracle plug-in: a shared library that defines hearsay_plugin_v1. */
+/* The C interface of an oracle plug-in: a shared library that defines hearsay_plugin_v1, or for
+ * graded answers hearsay_plugin_v2. */
 #ifndef HEARSAY_PLUGIN_H
 #define HEARSAY_PLUGIN_H
 
@@ -30,6 +31,18 @@ struct hearsay_plugin {
 
 /* The version is part of the name, so that later versions can stand beside this one. */
 __attribute__((visibility("default"))) const struct hearsay_plugin* hearsay_plugin_v1(void);
+
+/* The same with scores from 0 (different) to 1 (same), or NAN for no answer. It is used if a
+ * library defines both. */
+struct hearsay_graded_plugin {
+  int thread_safe;
+  const char* (*open)(const char* argument, const char* const* ids, uint32_t items, void** state);
+  const char* (*score)(void* state, const uint32_t* a, const uint32_t* b, size_t count,
+                       float* scores);
+  void (*close)(void* state);
+};
+
+__attribute__((visibility("default"))) const struct hearsay_graded_plugin* hearsay_plugin_v2(void);
 
 #ifdef __cplusplus
 }

@@ -14,7 +14,8 @@ struct Score {
   double precision = 1;         ///< of pairs put together
   double recall = 1;
   double f1 = 1;
-  double vi = 0;  ///< variation of information, in nats
+  double vi = 0;       ///< variation of information, in nats
+  double b_cubed = 1;  ///< the F1 of each item's precision and recall, averaged over the items
 };
 
 /// The labels are arbitrary numbers. Throws InputError if the lengths differ.

@@ -297,7 +297,8 @@ void infer(Tracked& tracked) {
 bool assign_members(Tracked& tracked, double none_risk) {
   const Run& run = tracked.run;
   const Policy& policy = run.policy();
-  if (!run.options.known.empty() || run.context.inherited) infer(tracked);
+  if (tracked.size() > tracked.admitted() || !run.options.known.empty() || run.context.inherited)
+    infer(tracked);
   const bool more_to_come = tracked.unseen() > 0;
   if (policy.hurried() && more_to_come) {
     infer(tracked);  // the sample is confirmed along with the others

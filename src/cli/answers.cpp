@@ -10,6 +10,25 @@
 namespace hearsay {
 namespace {
 
+using Corrections = std::map<std::pair<Item, Item>, Answer>;
+
+Corrections corrections_in(const Path& folder, std::uint64_t items) {
+  Corrections corrections;
+  if (!std::filesystem::exists(folder / corrections_file)) return corrections;
+  const Ids numbers = Ids::numbered(items);
+  for (Sheet sheet(folder / corrections_file, Shape::answers); sheet.next();) {
+    corrections[{known_item(sheet, numbers, sheet.id(0), sheet.line()),
+                 known_item(sheet, numbers, sheet.id(1), sheet.line())}] =
+        sheet[sheet.fields() - 1] == "1" ? Answer::yes : Answer::no;
+  }
+  return corrections;
+}
+
+std::string text_of(Answer answer) {
+  return is_graded(answer) ? fmt::format("{:.5f}", score_of(answer))
+                           : std::string(1, "01?"[u32(answer)]);
+}
+
 Ids ids_of(const Path& folder, std::span<const JournalFile> journals) {
   const Path list = folder / journal_items_file;
   const auto sound = std::ranges::find_if(journals, &JournalFile::header_is_sound);
@@ -43,19 +62,28 @@ int answers_command(const Settings& settings) {
   const Ids ids = ids_of(folder, journals);
 
   const bool protect = !settings.flag("raw-ids");
-  fmt::print("a,b,answer\n");
+  Corrections corrections = corrections_in(folder, ids.size());
+  const bool corrected = !corrections.empty();
+  fmt::print("a,b,answer{}\n", corrected ? ",overruled" : "");
   std::string line;
+  const auto print = [&](std::pair<Item, Item> pair, Answer answer, const std::string& overruled) {
+    line.clear();
+    append_cell(line, ids.name(pair.first), protect);
+    append_cell(line += ',', ids.name(pair.second), protect);
+    fmt::print("{},{}{}{}\n", line, text_of(answer), corrected ? "," : "", overruled);
+  };
   Selection(journals, [](const Mark&) {
     return true;
   }).for_each_standing([&](std::span<const AnsweredPair> answers) {
     for (const auto& [a, b, answer] : answers) {
       if (std::max(a, b) >= ids.size()) continue;
-      line.clear();
-      append_cell(line, ids.name(std::min(a, b)), protect);
-      append_cell(line += ',', ids.name(std::max(a, b)), protect);
-      fmt::print("{},{}\n", line, "01?"[u32(answer)]);
+      const auto certain = corrections.extract(std::minmax(a, b));
+      const bool overruled = certain && certain.mapped() != answer;
+      print(std::minmax(a, b), certain ? certain.mapped() : answer,
+            overruled ? text_of(answer) : "");
     }
   });
+  for (const auto& [pair, answer] : corrections) print(pair, answer, "");
   return exit_ok;
 }
 

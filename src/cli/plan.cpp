@@ -63,6 +63,33 @@ Estimate estimate(std::uint64_t n, Options options, std::size_t algorithm) {
   return result;
 }
 
+/// Takes the clusters that the list's scores suggest for the truth, and simulates an oracle on
+/// them. Without scores, or an error rate, the whole list is the estimate.
+Estimate estimate_list(const std::string& path, Options options, std::uint64_t& n) {
+  Ids ids;
+  Sheet sheet(path, Shape::pairs);
+  while (sheet.next()) {
+    for (const std::size_t field : {0U, 1U}) ids.add(sheet.id(field));
+  }
+  n = ids.size();
+  const PairList list = read_pairs(path, {}, ids);
+  options.candidates = list.pairs;
+  options.candidate_scores = list.scores;
+  Estimate result{algorithm_names[0], "", real(list.pairs.size()), 1,
+                  memory_needed(n, options, {})};
+  const std::optional<double> error = std::exchange(options.error_rate, {});
+  if (list.scores.empty() || !error) return result;
+  PlantedSpec spec{.n = n, .silent = 1};
+  Options unasked = options;
+  unasked.rounds = 1;
+  const Column<Cluster> labels = run_trial(spec, unasked).outcome.cluster;
+  spec = {.n = n, .miss = *error, .false_yes = *error, .labels = {labels.begin(), labels.end()}};
+  const Trial trial = run_trial(spec, options);
+  result.queries = real(trial.outcome.queries);
+  result.rounds = real(trial.outcome.rounds);
+  return result;
+}
+
 void print_table(std::uint64_t n, const std::vector<Estimate>& estimates,
                  std::optional<double> price) {
   fmt::print("{:20} {:>17} {:>9} {:>7} {:>10} {:>14}{}\n", "algorithm", "queries", "per item",
@@ -100,6 +127,13 @@ void print_json(const std::vector<Estimate>& estimates, std::optional<double> pr
 }  // namespace
 
 int plan_command(const Settings& settings) {
+  if (const auto path = settings.text("candidates")) {
+    std::uint64_t n = 0;
+    const std::vector<Estimate> estimates{estimate_list(*path, options_from(settings), n)};
+    const std::optional<double> price = settings.number("price", 0);
+    settings.flag("json") ? print_json(estimates, price) : print_table(n, estimates, price);
+    return exit_ok;
+  }
   if (!settings.has("n") || !settings.has("k") || !settings.has("error-rate")) {
     throw InputError(
         "plan needs -n, -k and --error-rate, as in: hearsay plan -n 100000 -k 10 --error-rate 0.2");

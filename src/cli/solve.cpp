@@ -72,6 +72,8 @@ void print_summary(const Path& folder, const Job& job, const Outcome& outcome, c
     fmt::print("Oracle     says yes to {}\n", fmt::join(rates, " and "));
   if (facts.disagreements)
     fmt::print("Disagree   {} pairs contradict the result\n", with_commas(*facts.disagreements));
+  if (facts.disagreeing_weight)
+    fmt::print("Weight     {:.10g} in those pairs\n", *facts.disagreeing_weight);
   if (outcome.unresolved < job.n()) fmt::print("Expected   {}\n", expectation(outcome));
   if (const Audit& audit = outcome.audit; audit.items > 0) {
     fmt::print("Audit      {} of {} items failed, which rules out more than {} misplaced{}\n",

@@ -37,7 +37,7 @@ void check_relevance(const Settings& settings, Source source) {
   needs("plugin-arg", source == Source::plugin, "--plugin");
   for (const char* name : {"no-journal", "trust-unanswered"})
     needs(name, source == Source::exec || source == Source::plugin, "--exec or --plugin");
-  for (const std::string file : {"items", "candidates", "known"})
+  for (const std::string file : {"items", "candidates", "known", "certain"})
     needs(file + "-columns", settings.has(file), ("--" + file).c_str());
   needs("answers-columns", source == Source::offline, "--offline");
   needs("workers", source == Source::exec, "--exec");
@@ -107,6 +107,7 @@ Options options_from(const Settings& settings) {
   options.threads = u32(settings.count("threads", 1, 4096).value_or(0));
   options.block_size =
       u32(settings.count("block-size", 0, UINT32_MAX).value_or(options.block_size));
+  options.one_to_one = settings.flag("one-to-one");
   options.published = {settings.number("balance"), settings.number("eta"),
                        settings.choice("constants", constants) == 1,
                        settings.choice("partition", partitions) == 1};
@@ -170,6 +171,7 @@ JobSpec spec_from(const Settings& settings) {
   };
   spec.candidates = file("candidates");
   spec.known = file("known");
+  spec.certain = file("certain");
   spec.truth = file("truth");
   spec.extend = text("extend");
   spec.out = settings.text("out").value_or("");

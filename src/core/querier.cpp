@@ -41,6 +41,15 @@ void Querier::ask_team(Questions& questions) {
   std::copy(all.begin(), all.end(), questions.answers.begin());
 }
 
+void Querier::centre(std::span<Answer> answers) const {
+  std::uint8_t used = 0;
+  for (const Answer answer : answers) used |= static_cast<std::uint8_t>(answer);
+  if (used >= grades)
+    throw OracleError(
+        "the oracle left an answer unset; set each to no, yes, none or graded(score)");
+  if (centring_.moves()) std::ranges::transform(answers, answers.begin(), centring_);
+}
+
 void Querier::ask(Questions& questions, bool new_round) {
   const std::size_t count = questions.size();
   questions.answers.resize(count);
@@ -51,6 +60,8 @@ void Querier::ask(Questions& questions, bool new_round) {
   } else {
     ask_team(questions);
   }
+  centring_.observe(questions.answers);
+  centre(questions.answers);
   policy_.spend(count, new_round ? 1 : 0);
   for (std::size_t i = 0; i < count && opening_.size() < opening_size; ++i) {
     opening_.push_back({questions.a[i], questions.b[i], questions.answers[i]});
@@ -61,6 +72,7 @@ void Querier::ask(Questions& questions, bool new_round) {
 void Querier::ask_own(std::span<const Item> a, std::span<const Item> b, std::span<Answer> answers) {
   if (stop_requested()) throw Interrupted{};
   oracle_.ask(a, b, answers);
+  centre(answers);
   own_queries_ += a.size();
 }
 

@@ -6,6 +6,7 @@
 #include <mutex>
 #include <vector>
 
+#include "core/grade.hpp"
 #include "core/policy.hpp"
 #include "hearsay/result.hpp"
 #include "support/stopwatch.hpp"
@@ -55,6 +56,8 @@ class Querier {
     return options_.should_stop && options_.should_stop();
   }
   [[nodiscard]] const Policy& policy() const { return policy_; }
+  /// Every answer that the solver sees has passed through it.
+  Centring& centring() { return centring_; }
   [[nodiscard]] Team& team() const { return team_; }
 
   /// Charges what follows to the named phase.
@@ -71,6 +74,7 @@ class Querier {
  private:
   void ask_share(Questions& questions, std::size_t begin, std::size_t end);
   void ask_team(Questions& questions);
+  void centre(std::span<Answer> answers) const;
   void close_phase();
 
   std::uint64_t items_;
@@ -78,6 +82,7 @@ class Querier {
   const Options& options_;
   Team& team_;
   Policy policy_;
+  Centring centring_;
   std::uint64_t phase_start_ = 0, placed_ = 0;
   std::atomic<std::uint64_t> own_queries_ = 0;
   std::vector<Phase> phases_;

@@ -8,8 +8,19 @@ namespace hearsay {
 
 AnswerSource Run::known() const {
   return [this](const auto& take) {
-    take(options.known);
-    if (context.inherited) context.inherited(take);
+    Centring& centring = querier.centring();
+    const auto centred = [&](std::span<const AnsweredPair> known) {
+      if (std::ranges::none_of(known, is_graded, &AnsweredPair::answer)) return take(known);
+      std::vector<Answer> answers(known.size());
+      std::ranges::transform(known, answers.begin(), &AnsweredPair::answer);
+      if (answers.size() >= Centring::least_scores) centring.observe(answers);
+      std::vector<AnsweredPair> moved(known.begin(), known.end());
+      for (AnsweredPair& pair : moved) pair.answer = centring(pair.answer);
+      take(moved);
+    };
+    take(options.certain);
+    centred(options.known);
+    if (context.inherited) context.inherited(centred);
   };
 }
 

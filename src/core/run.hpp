@@ -30,8 +30,9 @@ struct Context {
   const Previous* previous = nullptr;
   AnswerSource inherited = {};  ///< known answers that are too many to list in the options
   std::uint64_t inherited_count = 0;
-  double callers_bytes = 0;       ///< the memory that the caller holds on each rank
-  bool answers_are_free = false;  ///< look at every candidate that the budget allows
+  double callers_bytes = 0;         ///< the memory that the caller holds on each rank
+  bool scores_are_answers = false;  ///< the oracle only repeats the candidates' scores
+  bool answers_are_free = false;    ///< look at every candidate that the budget allows
 };
 
 /// What answers that had no part in the result say about it.
@@ -85,7 +86,7 @@ struct Run {
   [[nodiscard]] const Policy& policy() const { return querier.policy(); }
   /// There are two blocks at least, so that the audit finds pairs which no block can have asked.
   [[nodiscard]] BlockLayout blocks() const { return {n, options.block_size, options.seed, 2}; }
-  /// The options' known answers, and then the inherited ones.
+  /// The options' certain and known answers, and then the inherited ones.
   [[nodiscard]] AnswerSource known() const;
   /// Runs a step, and notes in the outcome if a cap or a stop cuts it short.
   void until_interrupted(const std::function<void()>& step) const;

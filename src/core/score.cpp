@@ -42,6 +42,23 @@ Sums sums_by(std::vector<Overlap> cells, double n, Key key) {
   return sums;
 }
 
+/// The share of an item's cluster on one side that is with it on the other, averaged over the
+/// items.
+double purity(std::vector<Overlap> cells, double n, Cluster Overlap::*side) {
+  std::ranges::stable_sort(cells, {}, side);
+  double sum = 0;
+  for (std::size_t i = 0; i < cells.size();) {
+    double size = 0;
+    double squares = 0;
+    for (const Cluster label = cells[i].*side; i < cells.size() && cells[i].*side == label; ++i) {
+      size += real(cells[i].count);
+      squares += real(cells[i].count) * real(cells[i].count);
+    }
+    sum += squares / size;
+  }
+  return sum / n;
+}
+
 std::uint64_t matched_greedily(std::vector<Overlap> cells) {
   std::ranges::stable_sort(cells, std::greater(), &Overlap::count);
   std::unordered_set<Cluster> found;
@@ -94,8 +111,11 @@ Score score_overlaps(std::vector<Overlap> cells) {
   const Sums truth = sums_by(cells, real(n), [](const Overlap& cell) { return cell.truth; });
 
   Score score;
-  score.misplaced = n - matched_greedily(std::move(cells));
+  score.misplaced = n - matched_greedily(cells);
   if (score.misplaced == 0) return score;
+  const double precision = purity(cells, real(n), &Overlap::found);
+  const double recall = purity(cells, real(n), &Overlap::truth);
+  score.b_cubed = 2 * precision * recall / (precision + recall);
   const double chance = found.pairs * truth.pairs / pairs_of(real(n));
   score.ari = (both.pairs - chance) / ((found.pairs + truth.pairs) / 2 - chance);
   if (found.pairs > 0) score.precision = both.pairs / found.pairs;

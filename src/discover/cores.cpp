@@ -90,8 +90,9 @@ std::vector<Group> parts_of(const BitGraph& graph, std::uint64_t seed) {
   constexpr std::size_t small_graph = 48;
   const double size = real(graph.size());
   const double density = graph.density();
-  const bool triangles = graph.triangle_excess() > clear_structure;
-  if (density <= 0 || density >= 1 || (!triangles && graph.size() > small_graph))
+  const double excess = graph.triangle_excess();
+  const bool triangles = excess > clear_structure;
+  if (density <= 0 || density >= 1 || (excess < clear_structure / 2 && graph.size() > small_graph))
     return {indices(graph.size())};
   std::vector<Group> parts = bal_partition(graph, 2, seed);
   if (parts[0].empty() || parts[1].empty()) return {indices(graph.size())};

@@ -43,7 +43,7 @@ double shortfall(const Tracked& tracked, const Peeler& peeler) {
   if (may_drop && unassigned > returned_limit) wanted *= 3;  // ruling out takes more members
   // Answers that fit no model are mended by splits and merges, which only tracked items allow.
   const double enough = tracked.model().overdispersed() ? real(largest_wave)
-                        : !tracked.model().has_two_rates()
+                        : !tracked.model().is_even()
                             ? usual_pilot
                             : std::clamp(n / items_per_pilot_item, least_pilot, usual_pilot);
   const double factor = std::max(wanted / deciding_size(tracked), enough / seen);

@@ -18,6 +18,7 @@ AnswerGraph::AnswerGraph(std::uint64_t items, const AnswerSource& known, std::ui
     for (const AnsweredPair& pair : answers) {
       ++degrees[pair.a];
       ++degrees[pair.b];
+      has_grades_ |= is_graded(pair.answer);
     }
   });
   if (degrees.empty()) return;
@@ -81,6 +82,7 @@ void AnswerGraph::record(Slot a, Slot b, Answer answer) {
     }
     lists_[list_of_[from]].emplace_back(to, answer);
   };
+  has_grades_ |= is_graded(answer);
   link(a, b);
   link(b, a);
 }

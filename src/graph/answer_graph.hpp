@@ -38,6 +38,7 @@ class AnswerGraph {
   [[nodiscard]] Item item(Slot slot) const { return items_[slot]; }
   [[nodiscard]] const Group& items() const { return items_; }
   [[nodiscard]] bool has(Item item) const { return !tracked_.empty() && tracked_[item]; }
+  [[nodiscard]] bool has_grades() const { return has_grades_; }
   /// Gives a slot to an item that has none.
   Slot add(Item item);
   /// The pair must be new.
@@ -80,6 +81,7 @@ class AnswerGraph {
   Column<Link> known_;
   std::vector<std::uint32_t> list_of_;  ///< per slot; list 0 stays empty
   std::vector<std::vector<Link>> lists_{1};
+  bool has_grades_ = false;
   Pair forgotten_{0, alone};
 };
 

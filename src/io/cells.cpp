@@ -76,6 +76,11 @@ std::optional<Answer> parse_answer(std::string_view text) {
   return std::nullopt;
 }
 
+std::optional<Answer> parse_reply(std::string_view text) {
+  const std::optional<double> score = parse_number(text);
+  return score && std::abs(*score) < 1 ? graded(*score) : parse_answer(text);
+}
+
 bool looks_like_formula(std::string_view text) {
   if (text.empty()) return false;
   if (text[0] == '\t' || text[0] == '\r') return true;

@@ -18,6 +18,9 @@ std::optional<double> parse_number(std::string_view text);
 /// yes/no, true/false, same/different, +/-, 1/0/-1 and the like, in any case; `?` is no answer.
 std::optional<Answer> parse_answer(std::string_view text);
 
+/// The same, or else a graded answer: a score above -1 and below 1.
+std::optional<Answer> parse_reply(std::string_view text);
+
 /// Whether a spreadsheet would run the text as a formula.
 bool looks_like_formula(std::string_view text);
 

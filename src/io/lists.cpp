@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "io/cells.hpp"
 #include "io/table.hpp"
@@ -16,6 +17,17 @@ void add_once(Sheet& sheet, Ids& ids) {
   sheet.fail(fmt::format(
       "the id {} is a duplicate; give each item one row{}", excerpt(sheet.id(0)),
       sheet.width() > 1 ? ", or pick the column of ids with " + sheet.layout().option : ""));
+}
+
+constexpr std::size_t most_previews = 1'000'000;  // they take 100 bytes each
+
+std::string preview_of(const Sheet& sheet) {
+  std::string text;
+  for (std::size_t c = 0; c < sheet.cells().size() && text.size() < 64; ++c) {
+    if (c != sheet.column(0) && !sheet.cells()[c].empty())
+      text.append(text.empty() ? "" : " | ").append(sheet.cells()[c].substr(0, 64));
+  }
+  return text;
 }
 
 void require_rows(const Ids& ids, const std::string& path) {
@@ -37,6 +49,8 @@ ItemList read_items(const std::string& path, const Layout& layout, bool keep_col
   }
   while (sheet.next()) {
     add_once(sheet, list.ids);
+    if (sheet.width() > 1 && list.ids.size() <= most_previews)
+      list.previews.push_back(preview_of(sheet));
     for (const std::size_t c : kept)
       list.columns.emplace_back(c < sheet.cells().size() ? sheet.cells()[c] : "");
   }
@@ -83,15 +97,28 @@ std::vector<Cluster> labels_for(const Ids& ids, const Labelling& labelling,
 PairList read_pairs(const std::string& path, const Layout& layout, const Ids& ids) {
   Sheet sheet(path, Shape::pairs, layout, &ids);
   std::vector<Pair> pairs;
+  std::vector<float> scores;
   while (sheet.next()) {
     const Pair pair{known_item(sheet, ids, sheet.id(0), sheet.line()),
                     known_item(sheet, ids, sheet.id(1), sheet.line())};
-    if (pair.a != pair.b) pairs.push_back(pair);
+    if (pair.a == pair.b) continue;
+    pairs.push_back(pair);
+    if (sheet.fields() < 3) continue;
+    const std::optional<double> score = parse_number(sheet[2]);
+    const bool is_word = !score && !sheet[2].empty() && parse_answer(sheet[2]) != Answer::none;
+    if (is_word && !layout.columns.empty())
+      sheet.fail(fmt::format("{} is not a score; mend it, or name only two columns with {}",
+                             excerpt(sheet[2]), layout.option));
+    scores.push_back(score ? static_cast<float>(std::clamp(*score, -1e30, 1e30)) : NAN);
   }
   if (pairs.empty())
     throw InputError(fmt::format("{} lists no pairs; give it rows of two item ids", path));
-  const Reading reading = sheet.reading(fmt::format("{} pairs", pairs.size()));
-  return {std::move(pairs), reading};
+  if (std::ranges::all_of(scores,
+                          [&](float score) { return std::isnan(score) || score == scores[0]; }))
+    scores.clear();
+  const Reading reading =
+      sheet.reading(fmt::format("{} pairs{}", pairs.size(), scores.empty() ? "" : " with scores"));
+  return {std::move(pairs), std::move(scores), reading};
 }
 
 }  // namespace hearsay

@@ -11,6 +11,8 @@ struct ItemList {
   std::vector<std::string> column_names = {};  ///< of the further columns
   std::vector<std::string> columns = {};       ///< their cells, item after item; empty unless kept
   Reading reading = {};
+  /// The start of each item's further columns, for the report; none in a large list.
+  std::vector<std::string> previews = {};
 
   [[nodiscard]] std::span<const std::string> columns_of(Item item) const {
     return std::span(columns).subspan(item * column_names.size(), column_names.size());
@@ -37,7 +39,8 @@ std::vector<Cluster> labels_for(const Ids& ids, const Labelling& labelling,
                                 const std::string& path);
 
 struct PairList {
-  std::vector<Pair> pairs;  ///< without self-pairs
+  std::vector<Pair> pairs;    ///< without self-pairs
+  std::vector<float> scores;  ///< from a third column, if there is one
   Reading reading;
 };
 

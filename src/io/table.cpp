@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "core/grade.hpp"
 #include "io/cells.hpp"
 #include "io/values.hpp"
 #include "support/numbers.hpp"
@@ -68,6 +69,37 @@ void sort_rows(std::vector<Row>& rows, std::size_t items) {
   rows = std::move(sorted);
 }
 
+Table combine(const std::vector<Row>& rows, const Values& values, const TableFormat& format) {
+  constexpr double nats_per_vote = 1;  // only the order matters, since grades are calibrated
+  Table table;
+  table.pairs.reserve(rows.size());
+  std::int64_t first_margin = 0;
+  bool margins_differ = false;
+  for (std::size_t i = 0; i < rows.size();) {
+    const Row first = rows[i];
+    std::int64_t net = 0;
+    double weight = 0;
+    double sum = 0;
+    double count = 0;
+    do {
+      const float value = rows[i].value;
+      net += values.vote(value);
+      weight += values.weight(value);
+      sum += std::isfinite(value) ? value : value > 0 ? 1 : 0;
+      count += std::isnan(value) ? 0 : 1;
+    } while (++i < rows.size() && rows[i].a == first.a && rows[i].b == first.b && !format.each_row);
+    table.pairs.push_back(
+        {first.a, first.b, net == 0 ? Answer::none : level_of(nats_per_vote * real(net))});
+    if (format.weights || values.are_scores())
+      table.scores.push_back(static_cast<float>(format.weights ? weight : sum / count));
+    if (first_margin == 0) first_margin = std::abs(net);
+    margins_differ |= net != 0 && std::abs(net) != first_margin;
+  }
+  if (margins_differ && !values.are_scores()) return table;
+  for (AnsweredPair& pair : table.pairs) pair.answer = sign_of(pair.answer);
+  return table;
+}
+
 /// A first row with a mistyped answer looks like a header, but its ids give it away.
 void check_header(const std::string& path, const Sheet& sheet, const Ids& ids) {
   const Cells& header = sheet.header();
@@ -99,7 +131,7 @@ void warn_of_oddities(Sheet& sheet, const Values& values, const Rows& rows, std:
                     excerpt(sheet.header()[sheet.column(0)]),
                     excerpt(sheet.header()[sheet.column(1)]), sheet.layout().option));
   }
-  if (sheet.fields() == 3 && rows.pairs.size() > 2 &&
+  if (sheet.fields() == 3 && !values.are_scores() && rows.pairs.size() > 2 &&
       std::ranges::none_of(rows.pairs,
                            [&](const Row& row) { return values.vote(row.value) < 0; })) {
     sheet.warn(
@@ -144,6 +176,7 @@ Table read_table(const std::string& path, const TableFormat& format, Ids& ids, b
   for (const std::string& id : sheet.declared_items()) {
     if (add_ids) ids.add(id);
   }
+  if (format.two_sources && add_ids) sheet.separate_sides();
   Values values(sheet, format);
   Rows read = read_rows(sheet, values, ids, add_ids);
   values.settle();
@@ -153,20 +186,9 @@ Table read_table(const std::string& path, const TableFormat& format, Ids& ids, b
   }
   warn_of_oddities(sheet, values, read, ids.size());
 
-  std::vector<Row>& rows = read.pairs;
-  sort_rows(rows, ids.size());
-  Table table;
-  table.pairs.reserve(rows.size());
-  for (std::size_t i = 0; i < rows.size();) {
-    const Row first = rows[i];
-    std::int64_t net = 0;
-    for (; i < rows.size() && rows[i].a == first.a && rows[i].b == first.b; ++i)
-      net += values.vote(rows[i].value);
-    table.pairs.push_back({first.a, first.b,
-                           net > 0   ? Answer::yes
-                           : net < 0 ? Answer::no
-                                     : Answer::none});
-  }
+  const std::vector<Row>& rows = read.pairs;
+  sort_rows(read.pairs, ids.size());
+  Table table = combine(rows, values, format);
   const std::size_t self_pairs = read.self_pairs.size();
   table.reading = sheet.reading(
       fmt::format("{}; {} rows, {} pairs, {} items, {} self-pairs skipped", values.describe(),

@@ -12,11 +12,18 @@ struct TableFormat {
   Layout layout = {};
   std::optional<double> threshold = {};  ///< scores from here up mean "yes"
   Zero zero = Zero::unsaid;              ///< what 0 means beside negative values
+  bool weights = false;                  ///< whether they are wanted
+  bool two_sources = false;              ///< an id in both columns is two items
+  bool each_row = false;                 ///< keep repeated pairs apart
 };
 
 struct Table {
-  /// Each pair once, with a < b, sorted. Its answer is the majority of its rows; `none` on a tie.
+  /// Each pair once, with a < b, sorted. Its answer is the majority of its rows, and `none` on a
+  /// tie. If some pairs have more votes to spare than others, the answers are graded by that.
   std::vector<AnsweredPair> pairs;
+  /// Per pair, or none: the mean of its rows' scores, or the sum of their weights if those are
+  /// wanted.
+  std::vector<float> scores;
   Reading reading;
 };
 

@@ -34,8 +34,13 @@ float Values::read() {
   }
   if (format_.threshold) {
     ++words_;
-    return *number >= *format_.threshold ? infinite : -infinite;
+    const double excess = std::clamp(*number - *format_.threshold, -1e30, 1e30);
+    return excess >= 0 ? std::max(tiny, static_cast<float>(excess))
+                       : std::min(-tiny, static_cast<float>(excess));
   }
+  fractions_ += *number != std::floor(*number) ? 1U : 0U;
+  least_ = std::min(least_, *number);
+  most_ = std::max(most_, *number);
   ++(*number == 0 ? zeros_ : *number == 1 ? ones_ : *number < 0 ? negatives_ : others_);
   if (others_ == 1 && other_line_ == 0)
     std::tie(other_line_, other_) = std::pair(sheet_.line(), *number);
@@ -49,7 +54,7 @@ void Values::settle() {
         "the answer column ({}) is empty in every row; fill it in, or pick another with {}",
         sheet_.column(2) + 1, sheet_.layout().option));
   }
-  if (negatives_ > 0 && zeros_ > negatives_ && format_.zero == Zero::unsaid) {
+  if (negatives_ > 0 && zeros_ > negatives_ && fractions_ == 0 && format_.zero == Zero::unsaid) {
     const std::string doubt = fmt::format(
         "{} rows have 0 and only {} a negative value, which makes every 0 neutral. If 0 means no "
         "and "
@@ -58,20 +63,36 @@ void Values::settle() {
     if (zeros_ > zeros_per_negative * negatives_) sheet_.fail(doubt);
     sheet_.warn(doubt);
   }
-  const bool is_signed =
-      format_.zero == Zero::neutral || (negatives_ > 0 && format_.zero != Zero::no);
+  const bool is_signed = format_.threshold || format_.zero == Zero::neutral ||
+                         (negatives_ > 0 && format_.zero != Zero::no);
   yes_from_ = tiny;
   no_from_ = is_signed ? -infinite : 0;
   no_to_ = is_signed ? -tiny : 0;
-  if (others_ == 0 || is_signed) return;
-  sheet_.fail_at(other_line_, fmt::format("{} is a score, not an answer; say from which score on a "
-                                          "pair is the same, as in --threshold 0.5",
-                                          other_));
+  if (others_ == 0 || (is_signed && fractions_ == 0)) return;
+  if (!is_signed && fractions_ == 0 && zeros_per_negative * others_ < zeros_ + ones_ &&
+      most_ < 10) {
+    sheet_.fail_at(other_line_, fmt::format("{} row(s) have a value such as {} among {} of 0 and "
+                                            "1. If it is a code for no answer, write ? "
+                                            "instead; if these are scores, say from which on a "
+                                            "pair is the same, as in --threshold 0.5",
+                                            others_, other_, zeros_ + ones_));
+  }
+  scores_ = true;
+  if (is_signed) return;
+  yes_from_ = static_cast<float>(std::max(1.0, most_) / 2);
+  no_to_ = std::nextafter(yes_from_, 0.0F);
+}
+
+float Values::weight(float value) const {
+  if (!std::isfinite(value) || (no_to_ >= 0 && !scores_)) return static_cast<float>(vote(value));
+  return no_to_ < 0 ? value : value - yes_from_;
 }
 
 std::string Values::describe() const {
   if (sheet_.fields() == 2) return "every row is a yes";
   if (format_.threshold) return fmt::format("scores from {} up are yes", *format_.threshold);
+  if (scores_)
+    return fmt::format("scores from {:.3g} to {:.3g}, taken as graded evidence", least_, most_);
   return no_to_ < 0 ? "signed values, 0 is neutral" : "yes/no answers";
 }
 

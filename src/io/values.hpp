@@ -21,14 +21,21 @@ class Values {
            : value <= no_to_ && (value >= no_from_ || std::isinf(value)) ? -1
                                                                          : 0;
   }
+  /// Whether the numbers are scores, rather than answers or ratings.
+  [[nodiscard]] bool are_scores() const { return scores_; }
+  /// What a row adds to its pair's weight.
+  [[nodiscard]] float weight(float value) const;
   [[nodiscard]] std::string describe() const;
 
  private:
   Sheet& sheet_;
   const TableFormat& format_;
-  std::size_t blanks_ = 0, words_ = 0, zeros_ = 0, ones_ = 0, negatives_ = 0, others_ = 0;
+  std::size_t blanks_ = 0, words_ = 0, zeros_ = 0, ones_ = 0, negatives_ = 0, others_ = 0,
+              fractions_ = 0;
+  double least_ = 0, most_ = 0;
   std::size_t other_line_ = 0;  ///< of the first positive value that is not 1
   double other_ = 0;
+  bool scores_ = false;
   float yes_from_ = 0, no_from_ = 0, no_to_ = 0;
 };
 

@@ -10,8 +10,9 @@ namespace {
 constexpr const char* fresh_mark = ".fresh";
 
 /// The files that every run writes, and how they begin.
-constexpr std::array<std::pair<const char*, std::string_view>, 4> results{
+constexpr std::array<std::pair<const char*, std::string_view>, 5> results{
     {{"clusters.csv", "item,cluster,confidence\n"},
+     {"cluster-sizes.csv", "cluster,size,typical\n"},
      {"summary.json", "{\n  \"format\":"},
      {"details.json", "{\"format\":"},
      {"report.html", "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\n"}}};

@@ -4,6 +4,8 @@
 
 #include "io/cells.hpp"
 #include "job/summary.hpp"
+#include "refine/list_model.hpp"
+#include "solver/certain.hpp"
 #include "support/numbers.hpp"
 
 namespace hearsay {
@@ -47,20 +49,69 @@ void load_items(Job& job, const Host& host) {
   }
 }
 
+void grade(std::span<AnsweredPair> pairs, std::span<const float> scores) {
+  const std::vector<float> values = face_values(scores);
+  for (std::size_t i = 0; i < pairs.size(); ++i)
+    pairs[i].answer = std::isnan(values[i]) ? Answer::none : level_of(values[i]);
+}
+
 void load_table(Job& job, const Host& host) {
   const std::string& path = job.spec.table.path;
-  Table table = read_table(path, {job.spec.table.layout, job.spec.threshold, job.spec.zero},
+  Table table = read_table(path,
+                           {job.spec.table.layout, job.spec.threshold, job.spec.zero,
+                            job.options.objective == Objective::weighted, job.options.one_to_one},
                            job.items.ids, job.n() == 0);
   if (job.n() == 0)
     throw InputError(fmt::format("{} has no rows; give it rows of a, b, answer", path));
   tell(job, host, table.reading);
   job.table = std::move(table.pairs);
+  if (!table.scores.empty() && job.options.objective == Objective::likelihood)
+    grade(job.table, table.scores);
   job.context.answers_are_free = true;
   if (job.options.algorithm != Algorithm::adaptive)
     return;  // for these, a pair without a row is silent
   job.candidates.reserve(job.table.size());
   for (const AnsweredPair& pair : job.table) job.candidates.push_back({pair.a, pair.b});
   job.options.candidates = job.candidates;
+  // Under a budget, a score is seen only when its pair is asked.
+  const bool weighted = job.options.objective == Objective::weighted;
+  if (weighted && job.options.budget)
+    throw InputError("--objective weighted uses every row; leave out --budget");
+  if (!weighted && (job.options.budget || job.options.objective == Objective::disagreements))
+    return;
+  job.options.candidate_scores = job.scores = std::move(table.scores);
+  job.context.scores_are_answers = !job.scores.empty();
+}
+
+void load_answers(Job& job, const Host& host) {
+  const JobSpec& spec = job.spec;
+  if (spec.known) {
+    Table given =
+        read_table(spec.known.path, {spec.known.layout, {}, spec.zero}, job.items.ids, false);
+    tell(job, host, given.reading);
+    // They must be on the scale of the oracle's replies.
+    for (std::size_t i = 0; i < given.pairs.size(); ++i) {
+      if (!given.scores.empty() && std::abs(given.scores[i]) > 1)
+        throw InputError(fmt::format(
+            "{} has the score {}; known scores must be from 0 to 1, like an oracle's replies",
+            spec.known.path, given.scores[i]));
+      given.pairs[i].answer =
+          given.scores.empty() ? sign_of(given.pairs[i].answer) : graded(given.scores[i]);
+    }
+    job.options.known = job.known = std::move(given.pairs);
+  }
+  if (spec.certain) {
+    Table given = read_table(spec.certain.path, {.layout = spec.certain.layout, .each_row = true},
+                             job.items.ids, false);
+    host.notice(given.reading.description);
+    if (!given.scores.empty())
+      throw InputError(
+          fmt::format("{} holds scores; a certain answer is yes or no", spec.certain.path));
+    std::erase_if(given.pairs,
+                  [](const AnsweredPair& pair) { return pair.answer == Answer::none; });
+    check_certain(given.pairs, [&](Item item) { return excerpt(job.items.ids.name(item)); });
+    job.options.certain = job.certain = std::move(given.pairs);
+  }
 }
 
 void load_previous(const Path& folder, Job& job) {
@@ -114,13 +165,9 @@ Job::Job(JobSpec wanted, Team& team, const Host& host)
     tell(*this, host, list.reading);
     candidates = std::move(list.pairs);
     options.candidates = candidates;
+    options.candidate_scores = scores = std::move(list.scores);
   }
-  if (spec.known) {
-    Table given = read_table(spec.known.path, {spec.known.layout, {}, spec.zero}, items.ids, false);
-    tell(*this, host, given.reading);
-    known = std::move(given.pairs);
-    options.known = known;
-  }
+  load_answers(*this, host);
   if (!spec.extend.empty()) load_previous(spec.extend, *this);
   if (spec.truth) {
     const Labelling labels = read_labelling(spec.truth.path, spec.truth.layout, &items.ids);

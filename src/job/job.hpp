@@ -17,7 +17,8 @@ namespace hearsay {
 inline constexpr std::array<std::string_view, 6> algorithm_names{
     "adaptive",      "peng-zhang",          "peng-zhang-balanced",
     "mazumdar-saha", "mazumdar-saha-exact", "larsen"};
-inline constexpr std::array<std::string_view, 2> objective_names{"likelihood", "disagreements"};
+inline constexpr std::array<std::string_view, 3> objective_names{"likelihood", "disagreements",
+                                                                 "weighted"};
 
 enum class Source { planted, table, exec, plugin, offline };
 inline constexpr std::array<std::string_view, 5> source_names{"planted", "table", "exec", "plugin",
@@ -46,7 +47,7 @@ struct JobSpec {
   InputFile items = {};
   std::uint64_t n = 0;  ///< numbered items instead
   bool pass_columns = false;
-  InputFile candidates = {}, known = {}, truth = {};
+  InputFile candidates = {}, known = {}, certain = {}, truth = {};
   Path extend = {};
 
   Path out = {};
@@ -56,7 +57,7 @@ struct JobSpec {
   std::map<std::string, std::string> as_written = {};
 
   [[nodiscard]] std::vector<const InputFile*> inputs() const {
-    return {&planted_truth, &table, &items, &candidates, &known, &truth};
+    return {&planted_truth, &table, &items, &candidates, &known, &certain, &truth};
   }
 };
 
@@ -75,7 +76,8 @@ struct Job {
   Options options;  ///< its spans point into the members below, as does `context`
   Context context;
   ItemList items;
-  std::vector<AnsweredPair> table, known;
+  std::vector<AnsweredPair> table, known, certain;
+  std::vector<float> scores;  ///< of the candidates
   std::vector<Pair> candidates;
   std::vector<Cluster> truth;
   Previous previous;

@@ -28,6 +28,9 @@ std::uint64_t settings_hash(const Job& job) {
   const auto add = [&](std::uint64_t value) { hash = mix(hash + value + 1); };
   for (const auto [a, b] : job.candidates) add(std::uint64_t{a} << 32 | b);
   for (const auto& [a, b, answer] : job.known) add(mix(std::uint64_t{a} << 32 | b) + u32(answer));
+  for (const auto& [a, b, answer] : job.certain) add(mix(std::uint64_t{b} << 32 | a) + u32(answer));
+  for (const float score : job.scores) add(std::bit_cast<std::uint32_t>(score));
+  if (o.one_to_one) add(1);
   for (const Cluster cluster : job.previous.cluster) add(cluster);
   for (const float confidence : job.previous.confidence)
     add(std::bit_cast<std::uint32_t>(confidence));
@@ -41,6 +44,15 @@ void write_ids(const Path& path, const Ids& ids) {
     text += '\n';
   }
   write_whole(path, text, true);
+}
+
+void write_corrections(const Job& job) {
+  const Path path = job.spec.out / corrections_file;
+  if (job.certain.empty()) return void(std::filesystem::remove(path));
+  std::string text = "a,b,answer\n";
+  for (const auto& [a, b, answer] : job.certain)
+    text += fmt::format("{},{},{}\n", a, b, u32(answer));
+  write_whole(path, text);
 }
 
 }  // namespace
@@ -73,6 +85,7 @@ Purchase::Purchase(Job& job, const Host& host)
     job.items.ids.is_numbered() ? void(std::filesystem::remove(ids_path))
                                 : write_ids(ids_path, job.items.ids);
   }
+  if (team.rank() == 0 && !spec.no_journal) write_corrections(job);
   if (journal_.torn_bytes() > 0) {
     host.notice(
         fmt::format("dropped a torn tail of {} bytes from the journal", journal_.torn_bytes()));

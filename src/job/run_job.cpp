@@ -9,6 +9,7 @@
 #include "job/purchase.hpp"
 #include "model/rates.hpp"
 #include "oracle/table.hpp"
+#include "report/cluster_list.hpp"
 #include "report/details.hpp"
 #include "report/report.hpp"
 #include "support/machine.hpp"
@@ -36,6 +37,16 @@ void check_against_table(std::span<const AnsweredPair> table, const Outcome& out
     tallies[outcome.cluster[a] == outcome.cluster[b] ? 1 : 0].add(answer);
   facts.disagreements = count_of(tallies[0].yes + tallies[1].no());
   facts.measured = {tallies[1].total > 0, tallies[0].total > 0};
+}
+
+double disagreeing_weight(const Job& job, const Outcome& outcome) {
+  double sum = 0;
+  for (std::size_t i = 0; i < job.scores.size(); ++i) {
+    const auto [a, b] = job.candidates[i];
+    sum +=
+        std::max(0.0F, outcome.cluster[a] == outcome.cluster[b] ? -job.scores[i] : job.scores[i]);
+  }
+  return sum;
 }
 
 std::optional<Judgement> score_outcome(const Job& job, const PlantedOracle* planted,
@@ -90,11 +101,16 @@ Finished run_job(Job& job, const Host& host, const Stopwatch& clock) {
     facts.score = score_outcome(job, planted ? &*planted : nullptr, outcome);
     facts.measured = {outcome.clusters<job.n(), outcome.clusters> 1};
     if (table) check_against_table(job.table, outcome, facts);
-    const Details details =
-        describe(outcome, table && !job.options.budget ? job.table : outcome.opening, team);
+    if (job.options.objective == Objective::weighted)
+      facts.disagreeing_weight = disagreeing_weight(job, outcome);
+    const auto& answers = table && !job.options.budget ? job.table : outcome.opening;
+    const Details details = describe(outcome, answers, team);
+    const std::vector<Item> typical = typical_members(outcome, answers, team);
     outcome.phases.push_back({"score", 0, phase.lap()});
     write_clusters(folder / "clusters.csv", job.items.ids, outcome, protect, team);
-    if (leader) write_details(folder, details, job.items.ids);
+    if (leader) write_details(folder, details, job.items);
+    if (leader)
+      write_cluster_list(folder / "cluster-sizes.csv", job.items.ids, outcome, typical, protect);
     outcome.phases.push_back({"write", 0, phase.lap()});
   });
   facts.peak_memory = std::ranges::max(team.gather_one(peak_memory()));

@@ -12,7 +12,8 @@ namespace {
 Json to_json(const Judgement& judged) {
   const Score& score = judged.score;
   Json fields{{"misplaced", score.misplaced}, {"ari", score.ari}, {"precision", score.precision},
-              {"recall", score.recall},       {"f1", score.f1},   {"vi", score.vi}};
+              {"recall", score.recall},       {"f1", score.f1},   {"vi", score.vi},
+              {"b_cubed", score.b_cubed}};
   if (judged.scored < judged.items) {
     fields["scored"] = judged.scored;
     fields["misplaced_interval"] = {count_of(judged.low), count_of(judged.high)};
@@ -95,6 +96,7 @@ void write_summary(const Path& folder, const Job& job, const Outcome& outcome, c
                         {"contradicts", audit.contradicts}};
   }
   if (facts.bought) summary["new_queries"] = *facts.bought;
+  if (facts.disagreeing_weight) summary["disagreeing_weight"] = *facts.disagreeing_weight;
   if (facts.disagreements) summary["disagreements"] = *facts.disagreements;
   if (facts.score) summary["score"] = to_json(*facts.score);
   write_json(folder / "summary.json", summary, 2);

@@ -17,6 +17,7 @@ struct Facts {
   struct {
     bool same = true, different = true;
   } measured;
+  std::optional<double> disagreeing_weight;
   std::optional<Judgement> score;
   std::uint64_t peak_memory = 0;
 };

@@ -189,6 +189,8 @@ std::vector<Kind> fit_kinds(const AnswerGraph& answers, const Clustering& cluste
   for (Kind kind : std::span(kinds).subspan(1)) {
     // Items that are answered better than the rest need no care of their own.
     if (information(kind) >= information(kinds[0])) continue;
+    // Those that every cluster refuses are the unassigned, whose clusters are yet to be found.
+    if (kind.rates.same_yes < std::lerp(q, p, 0.25)) continue;
     if (information(kind) < least_information * information(kinds[0]))
       kind.rates.same_yes = kind.rates.different_yes;
     others.push_back(kind);

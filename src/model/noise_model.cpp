@@ -8,7 +8,6 @@ constexpr double least_departure = 0.03;  // smaller ones change no decision
 constexpr double few_answers = 30;        // fewer say too little about a rate
 constexpr int pooling_passes = 4;         // the cells left out have stopped changing by then
 constexpr double least_nats = 1e-4;       // keeps counts of questions finite for a guessing oracle
-constexpr std::size_t answers = 3;
 
 bool departs(const Cell& cell, double base, std::size_t cells) {
   if (cell.total == 0) return false;
@@ -81,6 +80,21 @@ void NoiseModel::set_kinds(std::span<const Kind> others) {
   tabulate();
 }
 
+void NoiseModel::set_grades(const std::array<Tally, grades>& same) {
+  const auto [p, q] = base();
+  if (p <= q) return;
+  const ByGrade nats = nats_by_grade(same);
+  double pairs = 0;
+  double sum = 0;
+  for (std::size_t grade = 0; grade < grades; ++grade) {
+    pairs += same[grade].yes;
+    sum += same[grade].yes * nats[grade];
+  }
+  graded_nats_ = nats;
+  grade_gain_ = std::max(1.0, sum / std::max(pairs, 1.0) / divergence(p, q));
+  tabulate();
+}
+
 double NoiseModel::rate_for(std::size_t kind, double rate) const {
   if (kind == 0) return rate;
   const auto [p, q] = base();
@@ -89,20 +103,30 @@ double NoiseModel::rate_for(std::size_t kind, double rate) const {
 }
 
 double NoiseModel::chance(Answer answer, double rate) const {
-  return answer == Answer::none ? 1 : answer == Answer::yes ? rate : 1 - rate;
+  if (answer == Answer::none) return 1;
+  if (!graded_nats_) return leans_yes(answer) ? rate : 1 - rate;
+  // Up to a factor: any rate is a mixture of how true pairs and others are scored.
+  const auto [p, q] = base();
+  return std::lerp(1.0, std::exp((*graded_nats_)[u32(answer)]),
+                   std::clamp((rate - q) / (p - q), 0.0, 1.0));
 }
 
 double NoiseModel::information(double rate, double against) const {
-  return std::max(least_nats, divergence(rate, against) * answered_);
+  return std::max(least_nats, divergence(rate, against) * answered_ * grade_gain_);
 }
 
 void NoiseModel::tabulate() {
-  tables_.assign(rates_.size(), std::vector<Meaning>(answers));
-  baseline_.assign(answers, {});
+  tables_.resize(rates_.size());
+  baseline_.assign(grades, {});
   for (std::size_t kind = 0; kind < kinds_.size(); ++kind) {
     log_shares_[kind] = static_cast<float>(std::log(kinds_[kind].share));
-    for (std::size_t index = 0; index < answers; ++index) {
+    for (std::size_t index = 0; index < grades; ++index) {
       const auto answer = static_cast<Answer>(index);
+      if (const std::uint32_t sign = u32(sign_of(answer)); !graded_nats_ && is_graded(answer)) {
+        baseline_[index] = baseline_[sign];
+        for (auto& table : tables_) table[index] = table[sign];
+        continue;
+      }
       const double apart = chance(answer, kinds_[kind].rates.different_yes);
       baseline_[index][kind] =
           static_cast<float>(std::log(apart / chance(answer, base().different_yes)));
@@ -140,7 +164,9 @@ double NoiseModel::log_likelihood(Tally tally, double rate) const {
 
 bool NoiseModel::overdispersed() const { return hearsay::overdispersed(dispersion_); }
 
-bool NoiseModel::has_two_rates() const {
+bool NoiseModel::has_two_rates() const { return is_even() && !graded_nats_; }
+
+bool NoiseModel::is_even() const {
   return rates_.size() == 1 && kinds_.size() == 1 && !overdispersed() &&
          base().same_yes > base().different_yes;
 }
@@ -202,7 +228,7 @@ void NoiseModel::credit_partner(Cluster asked, Answer answer, float trust, float
 
 void NoiseModel::credit(Cluster asked, Tally tally, float* scores) const {
   for (const Effect& effect : effects_[asked]) {
-    const std::vector<Meaning>& table = tables_[effect.table];
+    const auto& table = tables_[effect.table];
     scores[effect.cluster] += static_cast<float>(tally.yes) * table[u32(Answer::yes)].log_ratio[0] +
                               static_cast<float>(tally.no()) * table[u32(Answer::no)].log_ratio[0];
   }

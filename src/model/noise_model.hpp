@@ -8,7 +8,7 @@
 #include <span>
 #include <vector>
 
-#include "model/rates.hpp"
+#include "model/calibration.hpp"
 #include "support/numbers.hpp"
 
 namespace hearsay {
@@ -53,6 +53,8 @@ class NoiseModel {
   void set_answered(double share) { answered_ = share; }
   /// The variance of items' yes-counts, over what independent errors would give.
   void set_dispersion(double dispersion) { dispersion_ = dispersion; }
+  /// Makes use of scores, given how many pairs with each answer are in one cluster.
+  void set_grades(const std::array<Tally, grades>& same);
   /// Adds kinds beside the clear one, which gets the remaining share.
   void set_kinds(std::span<const Kind> others);
 
@@ -68,6 +70,8 @@ class NoiseModel {
   [[nodiscard]] double answered() const { return answered_; }
   [[nodiscard]] double dispersion() const { return dispersion_; }
   [[nodiscard]] bool overdispersed() const;
+  /// Whether all items and all pairs of clusters are answered alike.
+  [[nodiscard]] bool is_even() const;
   /// Whether the base rates say all, which is what the vector kernels need.
   [[nodiscard]] bool has_two_rates() const;
 
@@ -120,12 +124,14 @@ class NoiseModel {
   void tabulate();
 
   std::vector<Kind> kinds_;
+  std::optional<ByGrade> graded_nats_;  ///< without them, a score counts as its sign
+  double grade_gain_ = 1;               ///< the information in scores, over that in their signs
   ByKind log_shares_{};
   double answered_ = 1, dispersion_ = 1;
   std::vector<std::vector<Effect>> effects_;  ///< per cluster asked; its own effect comes first
   std::vector<double> rates_;                 ///< per table
-  std::vector<std::vector<Meaning>> tables_;  ///< by answer
-  std::vector<ByKind> baseline_;              ///< by answer
+  std::vector<std::array<Meaning, grades>> tables_;  ///< by answer
+  std::vector<ByKind> baseline_;                     ///< by answer
 };
 
 }  // namespace hearsay

@@ -44,6 +44,7 @@ const Verdict& Posterior::weigh(const AnswerGraph& answers, const Clustering& cl
     heard += counts.all++ == 0 ? 1U : 0U;
     counts.yes += link.answer() == Answer::yes ? 1U : 0U;
     counts.no += link.answer() == Answer::no ? 1U : 0U;
+    if (is_graded(link.answer()) && asked != k) model.credit(asked, link.answer(), evidence, place);
   });
   for (const Cluster asked : std::span(heard_).first(heard)) {
     const Counts counts = std::exchange(counts_[asked], {});

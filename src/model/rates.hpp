@@ -3,6 +3,7 @@
 
 #include <cmath>
 
+#include "core/grade.hpp"
 #include "hearsay/result.hpp"
 
 namespace hearsay {
@@ -11,7 +12,7 @@ struct Tally {
   double yes = 0, total = 0;
 
   void add(Answer answer, double weight = 1) {
-    yes += answer == Answer::yes ? weight : 0;
+    yes += leans_yes(answer) ? weight : 0;
     total += answer == Answer::none ? 0 : weight;
   }
   Tally& operator+=(const Tally& more) {
@@ -37,7 +38,7 @@ struct LogRatio {
       : yes(std::log(rates.same_yes / rates.different_yes)),
         no(std::log((1 - rates.same_yes) / (1 - rates.different_yes))) {}
   double operator()(Answer answer) const {
-    return answer == Answer::yes ? yes : answer == Answer::no ? no : 0;
+    return answer == Answer::none ? 0 : leans_yes(answer) ? yes : no;
   }
   double operator()(Tally tally) const { return tally.yes * yes + tally.no() * no; }
 };

@@ -18,6 +18,20 @@ Cell unassigned_cell(const AnswerGraph& answers, const Clustering& clustering) {
   return between;
 }
 
+std::array<Tally, grades> same_by_grade(const AnswerGraph& answers, const Clustering& clustering) {
+  std::array<Tally, grades> same{};
+  for (Slot slot = 0; slot < std::min<std::size_t>(answers.size(), fitted_slots); ++slot) {
+    const Cluster own = clustering.represents(slot);
+    if (own == alone) continue;
+    answers.for_each_link(slot, [&](Link link) {
+      const Cluster other = clustering.represents(link.other());
+      if (other != alone && link.other() < slot)
+        same[u32(link.answer())] += {other == own ? 1.0 : 0.0, 1};
+    });
+  }
+  return same;
+}
+
 double dispersion_of(const AnswerGraph& answers, const Clustering& clustering,
                      const NoiseModel& model) {
   constexpr std::size_t items_used = 2000;  // which give the ratio to a few percent
@@ -87,6 +101,7 @@ NoiseModel refit(const AnswerGraph& answers, Clustering& clustering, double answ
     model.set_dispersion(dispersion_of(answers, clustering, model));
     const std::vector<Cluster> into = model.duplicates(cells);
     if (into == indices(clustering.k())) {
+      if (answers.has_grades()) model.set_grades(same_by_grade(answers, clustering));
       model.set_kinds(fit_kinds(answers, clustering, model));
       if (model.kinds().size() == 1) return model;
       // Where even the clear items fit no model, the kinds are only a part of the misfit.

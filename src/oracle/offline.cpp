@@ -102,12 +102,12 @@ void OfflineOracle::take_in(const Path& path, const Layout& layout) {
     if (sheet.fields() == 2)
       sheet.fail("this file has no answer column; save questions.csv with its answers filled in");
     if (sheet[2].empty()) continue;
-    const std::optional<Answer> answer = parse_answer(sheet[2]);
+    const std::optional<Answer> answer = parse_reply(sheet[2]);
     if (!answer) {
-      sheet.fail(
-          fmt::format("{} is not an answer; use 1/0, yes/no, true/false, same/different or ?, or "
-                      "pick the column with {}",
-                      excerpt(sheet[2]), layout.option));
+      sheet.fail(fmt::format(
+          "{} is not an answer; use 1/0, yes/no, true/false, same/different, a score or ?, or "
+          "pick the column with {}",
+          excerpt(sheet[2]), layout.option));
     }
     const Pair pair = pair_of_row(sheet, items_.ids, fragile_ids_);
     votes[std::minmax(pair.a, pair.b)].push_back(*answer);
@@ -130,8 +130,14 @@ void OfflineOracle::take_in(const Path& path, const Layout& layout) {
   Questions late;
   std::size_t changed = 0;
   for (const auto& [pair, said] : votes) {
-    const auto net = std::ranges::count(said, Answer::yes) - std::ranges::count(said, Answer::no);
-    const Answer answer = net > 0 ? Answer::yes : net < 0 ? Answer::no : Answer::none;
+    double sum = 0;
+    for (const Answer vote : said) sum += vote == Answer::none ? 0 : 2 * score_of(vote) - 1;
+    const Answer answer = said.size() == 1 ? said[0]
+                          : std::ranges::any_of(said, is_graded)
+                              ? graded((1 + sum / real(said.size())) / 2)
+                          : sum > 0 ? Answer::yes
+                          : sum < 0 ? Answer::no
+                                    : Answer::none;
     const std::optional<Answer> before = held.find(pair.first, pair.second);
     changed += before && before != answer ? 1U : 0U;
     if (before) continue;

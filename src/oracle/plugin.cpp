@@ -23,15 +23,22 @@ PluginOracle::PluginOracle(Journal& journal, const Ids& ids, const PluginOptions
   if (!library_)
     throw InputError(
         fmt::format("cannot load the plug-in ({}); give the path of a shared library", dlerror()));
-  const auto entry =
+  const auto first =
       reinterpret_cast<decltype(&hearsay_plugin_v1)>(dlsym(library_.get(), "hearsay_plugin_v1"));
-  plugin_ = entry != nullptr ? entry() : nullptr;
-  if (plugin_ == nullptr || plugin_->open == nullptr || plugin_->answer == nullptr ||
-      plugin_->close == nullptr) {
-    throw InputError(
-        fmt::format("{} does not define hearsay_plugin_v1 with its three functions; build it "
-                    "against hearsay/plugin.h",
-                    options.path));
+  const auto second =
+      reinterpret_cast<decltype(&hearsay_plugin_v2)>(dlsym(library_.get(), "hearsay_plugin_v2"));
+  if (const hearsay_graded_plugin* scorer = second != nullptr ? second() : nullptr) {
+    plugin_ = {scorer->thread_safe, scorer->open, nullptr, scorer->close};
+    score_ = scorer->score;
+  } else if (const hearsay_plugin* plain = first != nullptr ? first() : nullptr) {
+    plugin_ = *plain;
+  }
+  if (plugin_.open == nullptr || (plugin_.answer == nullptr && score_ == nullptr) ||
+      plugin_.close == nullptr) {
+    throw InputError(fmt::format(
+        "{} does not define hearsay_plugin_v1 (or _v2) with its three functions; build it "
+        "against hearsay/plugin.h",
+        options.path));
   }
   id_text_.reserve(ids.text_bytes() + ids.size());  // so that the pointers stay valid
   ids_.reserve(ids.size());
@@ -40,8 +47,8 @@ PluginOracle::PluginOracle(Journal& journal, const Ids& ids, const PluginOptions
     ids.append_name(id_text_, item);
     id_text_ += '\0';
   }
-  if (const char* message = plugin_->open(options.argument.value_or("").c_str(), ids_.data(),
-                                          u32(ids_.size()), &state_)) {
+  if (const char* message = plugin_.open(options.argument.value_or("").c_str(), ids_.data(),
+                                         u32(ids_.size()), &state_)) {
     throw OracleError(fmt::format("the plug-in did not open: {}; check --plugin-arg", message));
   }
   if (options.timeout <= 0) return;
@@ -55,20 +62,38 @@ PluginOracle::PluginOracle(Journal& journal, const Ids& ids, const PluginOptions
   });
 }
 
-PluginOracle::~PluginOracle() { plugin_->close(state_); }
+PluginOracle::~PluginOracle() { plugin_.close(state_); }
+
+const char* PluginOracle::answer(const Batch& batch) const {
+  if (score_ != nullptr) {
+    std::vector<float> scores(batch.size(), INFINITY);
+    if (const char* message =
+            score_(state_, batch.a.data(), batch.b.data(), batch.size(), scores.data()))
+      return message;
+    if (std::ranges::any_of(scores, [](float score) { return std::abs(score) > 1.001F; }))
+      return "it must set each score to a number from 0 to 1, or to NAN";
+    std::ranges::transform(scores, batch.answers.begin(), graded);
+    return nullptr;
+  }
+  std::ranges::fill(batch.answers, unset);
+  auto* codes = reinterpret_cast<std::uint8_t*>(batch.answers.data());
+  if (const char* message =
+          plugin_.answer(state_, batch.a.data(), batch.b.data(), batch.size(), codes))
+    return message;
+  std::uint8_t most = 0;
+  for (std::size_t i = 0, count = batch.size(); i < count; ++i) most = std::max(most, codes[i]);
+  return most > HEARSAY_NO_ANSWER ? "it must set each answer to 0, 1 or 2" : nullptr;
+}
 
 void PluginOracle::call(const Batch& batch) {
   if (has_budget()) journal_.announce(batch.size());
-  std::ranges::fill(batch.answers, unset);
   const Stopwatch clock;
   std::list<Stopwatch>::iterator watched;
   if (watchdog_) {
     const std::lock_guard lock(calls_mutex_);
     watched = calls_.insert(calls_.end(), clock);
   }
-  auto* codes = reinterpret_cast<std::uint8_t*>(batch.answers.data());
-  const char* message =
-      plugin_->answer(state_, batch.a.data(), batch.b.data(), batch.size(), codes);
+  const char* message = answer(batch);
   if (watchdog_) {
     const std::lock_guard lock(calls_mutex_);
     calls_.erase(watched);
@@ -78,12 +103,6 @@ void PluginOracle::call(const Batch& batch) {
         "the plug-in failed: {}; mend that and run the same command to continue", message));
   }
   size_.observe(batch.size(), clock.seconds());
-  std::uint8_t most = 0;
-  for (std::size_t i = 0; i < batch.size(); ++i) most = std::max(most, codes[i]);
-  if (most > HEARSAY_NO_ANSWER) {
-    throw OracleError(
-        fmt::format("the plug-in gave the answer {}; it must set each answer to 0, 1 or 2", most));
-  }
   journal_.record(batch, has_budget());
   watch(batch);
 }

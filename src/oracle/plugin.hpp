@@ -24,14 +24,17 @@ class PluginOracle final : public PaidOracle {
   PluginOracle& operator=(const PluginOracle&) = delete;
   ~PluginOracle() override;
 
-  [[nodiscard]] bool thread_safe() const override { return plugin_->thread_safe != 0; }
+  [[nodiscard]] bool thread_safe() const override { return plugin_.thread_safe != 0; }
 
  private:
   void fetch(const Batch& batch) override;
+  /// Returns the plug-in's message, if it failed.
+  const char* answer(const Batch& batch) const;
   void call(const Batch& batch);
 
   std::unique_ptr<void, int (*)(void*)> library_;
-  const hearsay_plugin* plugin_ = nullptr;
+  hearsay_plugin plugin_{};
+  decltype(hearsay_graded_plugin::score) score_ = nullptr;  ///< in place of `answer`
   void* state_ = nullptr;
   std::string id_text_;
   std::vector<const char*> ids_;

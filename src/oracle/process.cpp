@@ -87,7 +87,8 @@ std::size_t ProcessOracle::withdraw(const Worker& worker, std::size_t first_reco
 
 void ProcessOracle::out_of_step(const std::string& why, std::size_t withdrawn) {
   throw OracleError(fmt::format(
-      "the oracle {}. It must write exactly one line per pair (1, 0 or ?) and send other output to "
+      "the oracle {}. It must write exactly one line per pair (1, 0, ? or a score between) and "
+      "send other output to "
       "standard error{}",
       why,
       withdrawn == 0
@@ -124,7 +125,7 @@ void ProcessOracle::take_replies(Worker& worker) {
        at = end + 1) {
     const std::string_view line = trim(std::string_view(worker.reply).substr(at, end - at));
     if (line.empty()) continue;
-    const std::optional<Answer> answer = parse_answer(line);
+    const std::optional<Answer> answer = parse_reply(line);
     surplus = answer && !worker.busy();
     if (!answer || surplus) {
       fault = surplus ? "wrote more replies than it was asked for"

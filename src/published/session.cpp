@@ -49,7 +49,7 @@ void Session::ask_between(std::span<const Item> first, std::span<const Item> sec
   const auto flush = [&] {
     run.querier.ask(questions, std::exchange(new_round, false));
     for (std::size_t i = 0; i < questions.size(); ++i) {
-      entry(questions.a[i], questions.b[i]) = questions.answers[i];
+      entry(questions.a[i], questions.b[i]) = sign_of(questions.answers[i]);
     }
     questions.clear();
   };
@@ -109,6 +109,7 @@ Votes Session::votes(std::span<const Item> candidates, std::span<const Item> vot
       std::fill_n(&questions.b[at], length, voter);
     });
     run.querier.ask(questions, first == 0);
+    std::ranges::transform(questions.answers, questions.answers.begin(), sign_of);
     for_each_run([&](std::size_t from, Item, std::size_t at, std::size_t length) {
       kernels::count_votes({&questions.answers[at], length}, &counted.yes[from], &counted.no[from]);
     });

@@ -1,6 +1,6 @@
 #include "refine/likelihood.hpp"
 
-#include "model/rates.hpp"
+#include "model/calibration.hpp"
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"
 
@@ -80,6 +80,8 @@ Fit fit(const RefineTask& task, const Labels& labels, double nearby_listed, doub
     result.score += (n - clusters) * std::log(nearby / listed_between) +
                     inside * divergence(listed_within, nearby);
     result.tight = listed_within > 0.6 && within.listed > 2 * (n - clusters);
+    result.cliques = listed_within > 0.9 && within.listed > 1.4 * (n - clusters) &&
+                     between.yes < within.yes / 10;
     result.unlisted = std::log((1 - listed_within) / (1 - listed_between));
   }
   return result;
@@ -97,6 +99,55 @@ Utility utility_of(const PairGraph& answers, std::size_t size, const Fit& fit) {
   }
   return {answers.weighted({weight_of(no) - unlisted, weight_of(yes) - unlisted, -unlisted}),
           std::move(term)};
+}
+
+void weigh_each_answer(const RefineTask& task, Refined& result) {
+  constexpr int refits = 3;
+  const std::size_t clusters = compact(result.labels);
+  if (task.k || (task.certain.empty() && (clusters == 1 || clusters == task.size))) return;
+  Random random(task.seed, Purpose::refine, grades);
+  for (int step = 0; step < refits; ++step) {
+    std::array<Tally, grades> same{};
+    for (const auto& [a, b, answer] : task.answers)
+      same[u32(answer)] += {result.labels[a] == result.labels[b] ? 1.0 : 0.0, 1};
+    const ByGrade nats = nats_by_grade(same);
+    std::vector<Weight> weights;
+    weights.reserve(task.answers.size());
+    for (const AnsweredPair& pair : task.answers)
+      weights.push_back(weight_of(nats[u32(pair.answer)]) - result.utility.sizes.per_pair);
+    result.utility.graph = weighted_graph(task, std::move(weights));
+    improve(result.utility, result.labels, random);
+  }
+  compact(result.labels);
+  const std::vector<float> sure = confidences(result.utility, result.labels);
+  // Where the answers are weak, the earlier confidences allow for more than one item moving.
+  for (std::size_t v = 0; v < task.size; ++v)
+    result.confidence[v] =
+        result.confidence[v] < 0.9F ? std::min(result.confidence[v], sure[v]) : sure[v];
+}
+
+WeightedGraph weighted_graph(const RefineTask& task, std::vector<Weight> weights) {
+  Weight all = 1;
+  for (const Weight weight : weights) all += std::abs(weight);
+  all = std::min(all, Weight{1} << 36);  // so that a million of them still add up
+  for (const std::uint32_t row : task.certain)
+    weights[row] = task.answers[row].answer == Answer::yes ? all : -all;
+  WeightedGraph graph{
+      std::vector<std::size_t>(task.size + 1), {}, {}, std::vector<std::uint32_t>(task.size, 1)};
+  for (const AnsweredPair& pair : task.answers) {
+    ++graph.offsets[pair.a];
+    ++graph.offsets[pair.b];
+  }
+  std::partial_sum(graph.offsets.begin(), graph.offsets.end(), graph.offsets.begin());
+  graph.targets.resize(graph.offsets.back());
+  graph.weights.resize(graph.offsets.back());
+  for (std::size_t row = 0; row < weights.size(); ++row) {
+    const auto [a, b, answer] = task.answers[row];
+    graph.targets[--graph.offsets[a]] = b;
+    graph.targets[--graph.offsets[b]] = a;
+    graph.weights[graph.offsets[a]] = graph.weights[graph.offsets[b]] = weights[row];
+  }
+  return graph;
 }
 
 std::vector<float> confidences(const Utility& utility, const Labels& labels, double temperature) {

@@ -14,6 +14,7 @@ struct Fit {
   double log_alpha = 0;  ///< what opening a cluster earns
   double unlisted = 0;   ///< what a pair that is not on the list earns inside a cluster
   bool tight = false;    ///< the clusters are near-cliques of the list, which is no accident
+  bool cliques = false;  ///< they are even all but complete
   double explained =
       0;  ///< the lesser of: "yes" answers that are inside, and inside ones that are "yes"
   double score = 0;  ///< the log-probability of the partition and the answers
@@ -25,6 +26,12 @@ Fit fit(const RefineTask& task, const Labels& labels, double nearby_listed, doub
 
 /// The log-probability as a function of the partition, with the fitted parameters held.
 Utility utility_of(const PairGraph& answers, std::size_t size, const Fit& fit);
+
+/// With a weight for each answer; the certain ones outweigh all others.
+WeightedGraph weighted_graph(const RefineTask& task, std::vector<Weight> weights);
+
+/// Improves a result from the answers' signs with their calibrated grades, and the certain ones.
+void weigh_each_answer(const RefineTask& task, Refined& result);
 
 /// For each node, the chance of its cluster if all other nodes stay where they are, with all
 /// evidence divided by `temperature`.

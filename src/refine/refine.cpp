@@ -5,20 +5,26 @@
 #include "graph/bal_partition.hpp"
 #include "refine/confusion.hpp"
 #include "refine/consensus.hpp"
+#include "refine/disagreements.hpp"
+#include "refine/list_model.hpp"
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"
 
 namespace hearsay {
 namespace {
 
-constexpr std::size_t small_input = 400'000;  // answers; below this, many starts are cheap
-constexpr std::size_t spectral_items = 50'000;
-constexpr std::size_t spectral_pairs = 16;
+constexpr std::size_t small_input = 400'000;    // answers; below this, many starts are cheap
+constexpr std::size_t spectral_items = 50'000;  // more take longer than all other starts
+constexpr std::size_t spectral_pairs = 16;      // more clusters are found as well from votes
 constexpr double few_answers = 30;  // too few to learn the rates from, or to doubt the oracle
-constexpr int max_refits = 4;
+constexpr int max_refits = 4;       // a start that is still climbing then will not win
+constexpr double clear_majority = 0.6;
+/// The share of "yes" that a start asks of its clusters, when unlisted pairs count against them.
+constexpr double clique_bar = 0.4;
+/// A list with more "yes" than this holds only matches, and is clustered by its cliques.
+constexpr double only_matches = 0.97;
 // The likeliest partition will do if it has this mean confidence, or explains this much per item.
 constexpr double firm_confidence = 0.99, firm_nats = 3;
-constexpr double search_effort = 1.5e8;  // links read in the search for the fewest disagreements
 
 struct Candidate {
   Labels labels;
@@ -40,24 +46,16 @@ class Refiner {
 
   Refined run() {
     Refined result;
-    const bool by_votes = task_.objective == Objective::disagreements;
-    std::optional<Consensus> agreed;
-    if (by_votes) {
-      result.labels = fewest_disagreements();
-    } else {
-      const std::vector<Candidate> candidates = climb_from_all_starts(result.spectrum);
-      const Candidate* best = likeliest(candidates);
-      agreed = consensus_if_weak(candidates, best);
-      const bool trusting = answered_ < few_answers || yes_rate_ > 0.6;
-      result.labels = agreed            ? agreed->labels
-                      : best != nullptr ? best->labels
-                      : trusting        ? by_majority()
-                                        : indices(task_.size);
-      result.guessed = best == nullptr && agreed && agreed->agreement < 0.5;
-    }
-    if (task_.k) {
-      limit_clusters(by_votes ? votes(0.5, 0) : fitted(result.labels), result.labels, *task_.k);
-    }
+    const std::vector<Candidate> candidates = climb_from_all_starts(result.spectrum);
+    const Candidate* best = likeliest(candidates);
+    const std::optional<Consensus> agreed = consensus_if_weak(candidates, best);
+    const bool trusting = answered_ < few_answers || yes_rate_ > clear_majority;
+    result.labels = agreed            ? agreed->labels
+                    : best != nullptr ? best->labels
+                    : trusting        ? by_majority()
+                                      : indices(task_.size);
+    result.guessed = best == nullptr && agreed && agreed->agreement < 0.5;
+    if (task_.k) limit_clusters(fitted(result.labels), result.labels, *task_.k);
     compact(result.labels);
     const Fit final_fit = agreed ? agreed->fit : fit_to(result.labels);
     result.rates = final_fit.rates;
@@ -66,7 +64,20 @@ class Refiner {
     for (std::size_t v = 0; agreed && v < task_.size; ++v) {
       result.confidence[v] = std::min(result.confidence[v], agreed->confidence[v]);
     }
-    if (!by_votes && !task_.quick) part_confused(task_, result);
+    return result;
+  }
+
+  /// Whether the list holds all but a few pairs of its clusters, so that a missing pair is telling.
+  [[nodiscard]] std::optional<Refined> as_cliques() const {
+    Random random(task_.seed, Purpose::refine);
+    Candidate found = climb(from_votes(clique_bar, clique_bar)(random), random);
+    compact(found.labels);
+    const Fit final_fit = fit_to(found.labels);
+    if (!final_fit.cliques) return std::nullopt;
+    Refined result{.labels = std::move(found.labels),
+                   .rates = final_fit.rates,
+                   .utility = utility_of(answers_, task_.size, final_fit)};
+    result.confidence = confidences(result.utility, result.labels);
     return result;
   }
 
@@ -127,7 +138,7 @@ class Refiner {
     const bool thorough = small() && !task_.quick;
     const double low_bar = std::clamp(yes_rate_, 0.1, 0.5);
     if (task_.start != nullptr) starts.emplace_back([&](Random&) { return *task_.start; });
-    if (sparse()) starts.push_back(from_votes(0.4, 0.4));
+    if (sparse()) starts.push_back(from_votes(clique_bar, clique_bar));
     if (!sparse() || small() || task_.start == nullptr) starts.push_back(from_votes(0.5, 0));
     if (small()) starts.push_back(from_votes(low_bar, 0));
     if (thorough) {
@@ -197,31 +208,6 @@ class Refiner {
     return agreed;
   }
 
-  [[nodiscard]] Labels fewest_disagreements() const {
-    const Utility utility = votes(0.5, 0);
-    const double passes =
-        std::min(4000.0, search_effort / real(2 * task_.answers.size() + task_.size));
-    const int sweeps = static_cast<int>(passes / 8);
-    const int cycles = task_.quick ? 1 : 3;
-    std::vector<Candidate> candidates(small() && !task_.quick ? 4 : 1);
-    side_by_side(candidates.size(), [&](std::size_t s) {
-      Random random(task_.seed, Purpose::refine, s);
-      Candidate& best = candidates[s];
-      best.labels = indices(task_.size);
-      for (int cycle = 0; cycle < 2; ++cycle) improve(utility, best.labels, random, true);
-      best.score = real(value_of(utility, best.labels));
-      for (int cycle = 0; cycle < cycles && !stopped(); ++cycle) {
-        Labels labels = best.labels;
-        // At this heat a move that adds one disagreement is taken about one time in four.
-        anneal(utility, labels, random, 0.35 * nat, task_.quick ? 0 : sweeps);
-        improve(utility, labels, random, true);
-        const double score = real(value_of(utility, labels));
-        if (score >= best.score) best = {std::move(labels), score};
-      }
-    });
-    return std::ranges::max_element(candidates, {}, &Candidate::score)->labels;
-  }
-
   /// Large inputs take their starts in turn, to hold one copy of the graph, and are parallel
   /// inside.
   void side_by_side(std::size_t count, const std::function<void(std::size_t)>& body) const {
@@ -238,6 +224,37 @@ class Refiner {
 
 }  // namespace
 
-Refined refine(const RefineTask& task) { return Refiner(task).run(); }
+Refined refine(const RefineTask& task) {
+  // All but the last step know only the answers' signs.
+  std::vector<AnsweredPair> signs;
+  RefineTask plain = task;
+  if (std::ranges::any_of(task.answers, is_graded, &AnsweredPair::answer)) {
+    signs.assign(task.answers.begin(), task.answers.end());
+    for (AnsweredPair& pair : signs) pair.answer = sign_of(pair.answer);
+    plain.answers = signs;
+  }
+  if (task.objective != Objective::likelihood) return fewest_disagreements(plain);
+
+  const bool has_prior = !task.scores.empty() && !task.scores_are_answers;
+  if (task.one_to_one || (has_prior && !task.k)) return refine_list(task);
+  // So few rows an item can show no rates, and scores are then the only evidence.
+  constexpr std::size_t few_rows = 4;
+  if (!task.scores.empty() && !task.k && task.answers.size() < few_rows * task.size)
+    return refine_list(task);
+  std::optional<Refined> result;
+  if (task.listed && !task.k && is_local(task.size, task.answers)) {
+    Tally all;
+    for (const AnsweredPair& pair : task.answers) all.add(pair.answer);
+    if (task.scores.empty()) result = Refiner(plain).as_cliques();
+    if (!result && (!task.scores.empty() || all.yes < only_matches * all.total)) {
+      signs = {};
+      return refine_list(task);
+    }
+  }
+  if (!result) result = Refiner(plain).run();
+  if (!signs.empty() || !task.certain.empty()) weigh_each_answer(task, *result);
+  if (!task.quick) part_confused(plain, *result);
+  return *std::move(result);
+}
 
 }  // namespace hearsay

@@ -112,13 +112,33 @@ void draw_matrix(const std::vector<Sampled>& sampled, std::size_t clusters, Deta
     const auto b = a == row.end() ? a : row.find(answer.pair.b);
     if (b == row.end()) continue;
     details.matrix[a->second][b->second] = details.matrix[b->second][a->second] =
-        answer.pair.answer == Answer::yes ? '1' : '0';
+        leans_yes(answer.pair.answer) ? '1' : '0';
   }
 }
 
-/// Long ids are cut, so that the report stays small.
-std::string short_id(const Ids& ids, Item item) {
-  const std::string quoted = excerpt(ids.name(item));
+std::vector<AnsweredPair> most_doubtful_pairs(const Outcome& outcome,
+                                              std::span<const AnsweredPair> answers) {
+  std::multimap<float, AnsweredPair> doubtful;
+  for (const AnsweredPair& pair : answers) {
+    if (pair.answer == Answer::none || !outcome.owns(pair.a) || !outcome.owns(pair.b)) continue;
+    const std::size_t a = pair.a - outcome.first;
+    const std::size_t b = pair.b - outcome.first;
+    const float sure = std::min(outcome.confidence[a], outcome.confidence[b]);
+    if (leans_yes(pair.answer) == (outcome.cluster[a] == outcome.cluster[b]) || sure >= 0.999F ||
+        (doubtful.size() == doubtful_items && sure >= doubtful.rbegin()->first))
+      continue;
+    doubtful.emplace(sure, pair);
+    if (doubtful.size() > doubtful_items) doubtful.erase(std::prev(doubtful.end()));
+  }
+  std::vector<AnsweredPair> pairs;
+  pairs.reserve(doubtful.size());
+  for (const auto& [sure, pair] : doubtful) pairs.push_back(pair);
+  return pairs;
+}
+
+/// Long text is cut, so that the report stays small.
+std::string shortened(const std::string& text) {
+  const std::string quoted = excerpt(text);
   return quoted.substr(1, quoted.size() - 2);
 }
 
@@ -137,6 +157,7 @@ Details describe(const Outcome& outcome, std::span<const AnsweredPair> answers, 
     ++details.size_classes[size_class];
   }
   pick_members(outcome, team, details);
+  details.contradicted = most_doubtful_pairs(outcome, answers);
 
   const std::vector<Sampled> sampled = sample_answers(outcome, answers, team);
   draw_matrix(sampled, outcome.sizes.size(), details);
@@ -145,24 +166,33 @@ Details describe(const Outcome& outcome, std::span<const AnsweredPair> answers, 
   for (const Sampled& answer : sampled) {
     if (std::max(answer.a, answer.b) >= rated) continue;
     Details::Tally& tally = details.rates[answer.a][answer.b];
-    tally.yes += answer.pair.answer == Answer::yes ? 1 : 0;
+    tally.yes += leans_yes(answer.pair.answer) ? 1U : 0U;
     ++tally.total;
     details.rates[answer.b][answer.a] = tally;
   }
   return details;
 }
 
-void write_details(const Path& folder, const Details& details, const Ids& ids) {
+void write_details(const Path& folder, const Details& details, const ItemList& items) {
+  Json texts = Json::object();
+  const auto short_id = [&](Item item) {
+    std::string id = shortened(items.ids.name(item));
+    if (item < items.previews.size()) texts[id] = shortened(items.previews[item]);
+    return id;
+  };
+  Json pairs = Json::array();
+  for (const auto& [a, b, answer] : details.contradicted)
+    pairs.push_back({{"a", short_id(a)}, {"b", short_id(b)}, {"yes", leans_yes(answer)}});
   Json clusters = Json::array();
   for (const std::uint64_t size : details.sizes)
     clusters.push_back({{"size", size}, {"examples", Json::array()}});
   for (const Details::Member& member : details.examples) {
     Json& examples = clusters[member.cluster]["examples"];
-    if (examples.size() < examples_each) examples.push_back(short_id(ids, member.item));
+    if (examples.size() < examples_each) examples.push_back(short_id(member.item));
   }
   Json doubtful = Json::array();
   for (const Details::Member& member : details.doubtful) {
-    doubtful.push_back({{"item", short_id(ids, member.item)},
+    doubtful.push_back({{"item", short_id(member.item)},
                         {"cluster", member.cluster},
                         {"confidence", member.confidence}});
   }
@@ -175,6 +205,8 @@ void write_details(const Path& folder, const Details& details, const Ids& ids) {
                                        {"clusters", clusters},
                                        {"size_classes", details.size_classes},
                                        {"doubtful", doubtful},
+                                       {"pairs", pairs},
+                                       {"texts", texts},
                                        {"matrix_clusters", details.matrix_clusters},
                                        {"matrix", details.matrix},
                                        {"rates", rates},

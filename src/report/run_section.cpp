@@ -16,6 +16,14 @@ std::string counted(std::uint64_t count, std::string_view noun) {
 
 std::string code(const std::string& id) { return "<code>" + html::escape(id) + "</code>"; }
 
+/// An item's id, and its text if the run had any.
+std::string shown(const Json& details, const std::string& id) {
+  const bool has_text = details.contains("texts") && details["texts"].contains(id);
+  return code(id) +
+         (has_text ? " <bdi>" + html::escape(details["texts"][id].get<std::string>()) + "</bdi>"
+                   : "");
+}
+
 std::string trust(const Json& summary) {
   const double expected = summary.at("expected_misplaced");
   const double same = summary.at("model").at("same_yes");
@@ -103,7 +111,8 @@ std::string sizes(const Json& summary, const Json& details) {
     largest = std::max(largest, cluster.at("size").get<double>());
   for (const Json& cluster : details.at("clusters")) {
     std::string examples;
-    for (const Json& id : cluster.at("examples")) examples += code(id) + ' ';
+    for (const Json& id : cluster.at("examples"))
+      examples += shown(details, id) + (details.value("texts", Json()).empty() ? " " : "<br>");
     rows.push_back({std::to_string(rows.size()), with_commas(cluster.at("size")),
                     html::bar(cluster.at("size").get<double>() / largest), examples});
   }
@@ -230,7 +239,8 @@ std::string costs(const Json& summary) {
 std::string doubtful(const Json& details) {
   std::vector<Row> rows;
   for (const Json& item : details.at("doubtful")) {
-    rows.push_back({code(item.at("item")), std::to_string(item.at("cluster").get<Cluster>()),
+    rows.push_back({shown(details, item.at("item")),
+                    std::to_string(item.at("cluster").get<Cluster>()),
                     fmt::format("{:.6f}", item.at("confidence").get<double>())});
   }
   if (rows.empty())
@@ -238,6 +248,20 @@ std::string doubtful(const Json& details) {
                          "Every item has a confidence of 1, to six decimals.");
   return html::section("Least certain items", "Check these first.") +
          html::table({"<Item", "Cluster", "Confidence"}, rows);
+}
+
+std::string doubtful_pairs(const Json& details) {
+  std::vector<Row> rows;
+  for (const Json& pair : details.value("pairs", Json::array())) {
+    const bool yes = pair.at("yes");
+    rows.push_back({shown(details, pair.at("a")), shown(details, pair.at("b")),
+                    yes ? "same" : "different", yes ? "apart" : "together"});
+  }
+  if (rows.empty()) return "";
+  return html::section(
+             "Most doubtful pairs",
+             "The result goes against these answers, and is not sure. Settle any with --certain.") +
+         html::table({"<Item", "<Item", "<Answer", "<Result"}, rows);
 }
 
 }  // namespace
@@ -249,7 +273,7 @@ std::string run_section(const Path& folder) {
     const std::string spent = costs(summary);
     return read_json(folder / "details.json", [&](const Json& details) {
       return opening + sizes(summary, details) + matrix(details) + rates(details) +
-             spectrum(details) + spent + doubtful(details);
+             spectrum(details) + spent + doubtful(details) + doubtful_pairs(details);
     });
   });
 }

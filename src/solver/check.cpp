@@ -2,6 +2,7 @@
 #include <fmt/core.h>
 
 #include "published/published.hpp"
+#include "solver/certain.hpp"
 #include "solver/solve.hpp"
 #include "support/machine.hpp"
 #include "support/numbers.hpp"
@@ -73,7 +74,20 @@ void check_options(std::uint64_t n, const Options& options, const Context& conte
   check_size(n, options, context);
   check_values(n, options);
   require(options.objective == Objective::likelihood || options.candidates.has_value(),
-          "--objective disagreements needs a fixed set of pairs; use --table or --candidates");
+          "this --objective needs a fixed set of pairs; use --table or --candidates");
+  const std::size_t scores = options.candidate_scores.size();
+  require(scores == 0 || (options.candidates && scores == options.candidates->size()),
+          "give one score for each candidate, or none");
+  require(options.objective != Objective::weighted || scores > 0,
+          "--objective weighted needs weights; use --table, or --candidates with a third column");
+  require(!options.one_to_one ||
+              (options.candidates && options.objective == Objective::likelihood && !options.k),
+          "--one-to-one needs a list of pairs, by --table or --candidates, and takes neither -k "
+          "nor --objective");
+  require(options.certain.empty() || !options.k,
+          "-k could undo what --certain demands; leave one of them out");
+  check_pairs(options.certain, n, "the list of certain answers");
+  check_certain(options.certain, [](Item item) { return std::to_string(item); });
   if (options.candidates) check_pairs(*options.candidates, n, "the candidate list");
   check_pairs(options.known, n, "the list of known answers");
 

@@ -1,5 +1,6 @@
 #include "solver/conclude.hpp"
 
+#include "model/refit.hpp"
 #include "solver/audit.hpp"
 
 namespace hearsay {
@@ -37,6 +38,34 @@ std::size_t refine_unassigned(const Tracked& tracked, const Group& slots) {
   return added;
 }
 
+/// Where errors depend on the item, a garbled member may match its cluster at any rate. It is
+/// placed if one cluster says "yes" to it far more often than different clusters do to each other.
+void place_garbled(const Tracked& tracked, const Group& slots) {
+  Outcome& outcome = tracked.run.outcome;
+  const double different = tracked.model().base().different_yes;
+  ClusterTallies tallies;
+  for (const Slot slot : slots) {
+    const Item item = tracked.answers().item(slot);
+    if (!outcome.owns(item) || outcome.cluster[item - outcome.first] != alone) continue;
+    tallies.clear();
+    tallies.add(tracked.answers(), tracked.clustering(), slot);
+    double all = 1;
+    std::pair<double, Cluster> best{0, alone};
+    for (const Cluster c : tallies.clusters()) {
+      const Tally tally = tallies[c];
+      if (tally.yes <= different * tally.total) continue;
+      // The best rate, less the cost of naming it.
+      const double any_rate = tally.log_likelihood(tally.rate()) - std::log(tally.total + 1) / 2;
+      const double odds =
+          std::exp(std::min(any_rate - tally.log_likelihood(different), 600.0)) / real(tracked.k());
+      all += odds;
+      best = std::max(best, std::pair(odds, c));
+    }
+    // Answers that fit no model earn no more than even confidence.
+    if (best.first > all / 2) outcome.place(item, best.second, 0.5);
+  }
+}
+
 }  // namespace
 
 std::size_t conclude(const Tracked& tracked, const Peeler& peeler) {
@@ -59,6 +88,7 @@ std::size_t conclude(const Tracked& tracked, const Peeler& peeler) {
   }
   const std::size_t added =
       outcome.status == Status::stopped ? 0 : refine_unassigned(tracked, unassigned);
+  if (tracked.model().overdispersed()) place_garbled(tracked, unassigned);
 
   const bool unexplored = !run.policy().can_ask() && unassigned.size() + tracked.unseen() > 1 &&
                           (tracked.unseen() > 0 || !peeler.exhausted(unassigned.size()));

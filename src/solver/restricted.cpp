@@ -5,40 +5,66 @@
 #include "refine/confusion.hpp"
 #include "refine/doubts.hpp"
 #include "refine/likelihood.hpp"
+#include "refine/list_model.hpp"
 #include "solver/audit.hpp"
 #include "support/numbers.hpp"
 
 namespace hearsay {
 namespace {
 
-constexpr double opening_share = 0.3;    // of the queries, asked at random
-constexpr double opening_per_item = 40;  // more is seldom needed to see the clusters' outline
-constexpr std::uint64_t turns = 16;
-constexpr std::uint64_t large_turns = 5;  // refining a large list takes long
-constexpr std::size_t large_list = 1'000'000;
+constexpr double opening_share = 0.3;          // of the queries, asked at random
+constexpr float scored_opening_share = 0.1F;   // enough to learn what the scores say
+constexpr double opening_per_item = 40;        // more is seldom needed to see the clusters' outline
+constexpr std::uint64_t turns = 16;            // more gain nothing measurable
+constexpr std::uint64_t large_turns = 5;       // refining a large list takes long
+constexpr std::size_t large_list = 1'000'000;  // pairs
 
-std::uint64_t key_of(const AnsweredPair& pair) { return std::uint64_t{pair.a} << 32 | pair.b; }
+/// A listed pair, and what is said of it.
+struct Entry {
+  AnsweredPair pair;
+  float score = NAN;
+  enum Origin : std::uint8_t { certain, known, candidate } origin = candidate;
+  [[nodiscard]] std::uint64_t key() const { return std::uint64_t{pair.a} << 32 | pair.b; }
+};
+
+std::vector<Entry> entries_of(const Run& run) {
+  const Options& options = run.options;
+  std::vector<Entry> entries;
+  run.known()([&](std::span<const AnsweredPair> known) {
+    for (const auto& [a, b, answer] : known) {
+      entries.push_back({{std::min(a, b), std::max(a, b), answer},
+                         NAN,
+                         entries.size() < options.certain.size() ? Entry::certain : Entry::known});
+    }
+  });
+  const std::vector<float> scores =
+      options.objective == Objective::weighted
+          ? std::vector(options.candidate_scores.begin(), options.candidate_scores.end())
+          : face_values(options.candidate_scores);
+  const std::span<const Pair> candidates = options.candidates.value_or(std::span<const Pair>());
+  entries.reserve(entries.size() + candidates.size());
+  for (std::size_t i = 0; i < candidates.size(); ++i) {
+    const auto [a, b] = candidates[i];
+    entries.push_back({{std::min(a, b), std::max(a, b)}, scores.empty() ? NAN : scores[i]});
+  }
+  if (!std::ranges::is_sorted(entries, {}, &Entry::key))
+    std::ranges::stable_sort(entries, {}, &Entry::key);
+  return entries;
+}
 
 class Restricted {
  public:
   explicit Restricted(const Run& run) : run_(run) {
     // Each pair once, with a known answer in place of its question.
-    run.known()([&](std::span<const AnsweredPair> known) {
-      for (const auto& [a, b, answer] : known)
-        pairs_.push_back({std::min(a, b), std::max(a, b), answer});
-    });
-    pairs_.reserve(pairs_.size() + run.options.candidates->size());
-    for (const auto [a, b] : *run.options.candidates)
-      pairs_.push_back({std::min(a, b), std::max(a, b), unasked});
-    if (!std::ranges::is_sorted(pairs_, {}, key_of)) std::ranges::stable_sort(pairs_, {}, key_of);
-    const auto same = [](const AnsweredPair& x, const AnsweredPair& y) {
-      return key_of(x) == key_of(y);
-    };
-    pairs_.erase(std::unique(pairs_.begin(), pairs_.end(), same), pairs_.end());
-    for (std::uint32_t i = 0; i < pairs_.size(); ++i) {
-      if (pairs_[i].answer != unasked) continue;
-      pairs_[i].answer = Answer::none;
-      open_.push_back(i);
+    const std::vector<Entry> entries = entries_of(run);
+    pairs_.reserve(entries.size());
+    for (std::size_t i = 0; i < entries.size();) {
+      const Entry& first = entries[i];
+      while (i < entries.size() && entries[i].key() == first.key()) ++i;
+      if (first.origin == Entry::candidate) open_.push_back(u32(pairs_.size()));
+      if (first.origin == Entry::certain) certain_.push_back(u32(pairs_.size()));
+      pairs_.push_back(first.pair);
+      if (!run.options.candidate_scores.empty()) scores_.push_back(entries[i - 1].score);
     }
   }
 
@@ -50,8 +76,10 @@ class Restricted {
 
     // An item with no answer at all was not placed; one that the answers keep alone was.
     std::vector<bool> heard(run_.n);
-    for (const AnsweredPair& pair : pairs_) {
-      if (pair.answer != Answer::none) heard[pair.a] = heard[pair.b] = true;
+    for (std::size_t i = 0; i < pairs_.size(); ++i) {
+      const AnsweredPair& pair = pairs_[i];
+      if (pair.answer != Answer::none || (!scores_.empty() && !std::isnan(scores_[i])))
+        heard[pair.a] = heard[pair.b] = true;
     }
     const std::size_t labels = std::ranges::max(state_.labels) + std::size_t{1};
     std::vector<std::uint32_t> sizes(labels);
@@ -66,13 +94,11 @@ class Restricted {
     outcome.guessed = state_.guessed;
     outcome.spectrum = state_.spectrum;
     if (outcome.status != Status::stopped && run_.options.objective == Objective::likelihood)
-      check();
+      state_.decisions.empty() ? check() : check_list();
     return labels;
   }
 
  private:
-  static constexpr auto unasked = static_cast<Answer>(3);
-
   void check() {
     // With fewer answers an item, those held out could prove nothing; with more in all, solving
     // twice takes too long.
@@ -105,6 +131,9 @@ class Restricted {
     });
   }
 
+  /// A matcher errs on whole groups of records at once, which its own scores cannot show.
+  void check_list() { run_.outcome.cannot_know = run_.context.scores_are_answers; }
+
   void ask(std::span<const std::uint32_t> chosen) {
     run_.querier.enter("ask");
     Questions questions;
@@ -125,6 +154,13 @@ class Restricted {
     run_.querier.enter("refine");
     const Labels start = std::move(state_.labels);
     state_ = {};
+    // Graded answers from a matcher are scores, unless the candidates came with their own.
+    std::vector<float> replies;
+    if (scores_.empty() && !run_.context.answers_are_free &&
+        std::ranges::any_of(pairs_, is_graded, &AnsweredPair::answer)) {
+      for (const AnsweredPair& pair : pairs_)
+        replies.push_back(pair.answer == Answer::none ? NAN : log_odds_of(pair.answer));
+    }
     state_ = refine({.size = run_.n,
                      .answers = pairs_,
                      .listed = true,
@@ -133,11 +169,23 @@ class Restricted {
                      .start = start.empty() ? nullptr : &start,
                      .quick = quick,
                      .seed = run_.options.seed,
-                     .should_stop = run_.options.should_stop});
+                     .should_stop = run_.options.should_stop,
+                     .scores = replies.empty() ? scores_ : replies,
+                     .scores_are_answers = run_.context.scores_are_answers || !replies.empty(),
+                     .one_judge = run_.context.answers_are_free,
+                     .one_to_one = run_.options.one_to_one,
+                     .certain = certain_});
   }
 
   void ask_in_turns() {
     const Policy& policy = run_.policy();
+    if (run_.options.objective == Objective::weighted && !run_.context.answers_are_free) {
+      for (const std::uint32_t i : open_)
+        pairs_[i].answer = scores_[i] > 0   ? Answer::yes
+                           : scores_[i] < 0 ? Answer::no
+                                            : Answer::none;
+      return;
+    }
     const bool all_wanted =
         run_.context.answers_are_free || run_.options.objective == Objective::disagreements;
     const auto allowed = [&] {
@@ -148,8 +196,9 @@ class Restricted {
     }
     Random(run_.options.seed, Purpose::doubts).shuffle(open_);
     const std::uint64_t planned = pairs_.size() > large_list ? large_turns : turns;
-    std::size_t opening =
-        count_of(std::min(opening_share * real(allowed()), opening_per_item * real(run_.n)));
+    std::size_t opening = count_of(
+        std::min((scores_.empty() ? opening_share : scored_opening_share) * real(allowed()),
+                 opening_per_item * real(run_.n)));
     if (policy.last_round()) opening = allowed();
     ask(std::vector(open_.begin(), open_.begin() + static_cast<std::ptrdiff_t>(opening)));
 
@@ -164,7 +213,9 @@ class Restricted {
           std::min(policy.left().rounds, planned - std::min(turn, planned - 1));
       const std::size_t count = std::min<std::uint64_t>(
           (allowed() + left - 1) / left, left == 1 ? allowed() : policy.queries() + 1);
-      const std::vector<std::uint32_t> chosen = most_doubtful(state_, pairs_, open_, count, enough);
+      const std::vector<std::uint32_t> chosen =
+          state_.decisions.empty() ? most_doubtful(state_, pairs_, open_, count, enough)
+                                   : most_telling(state_, open_, count, enough);
       if (chosen.empty()) return;
       ask(chosen);
     }
@@ -172,7 +223,8 @@ class Restricted {
 
   const Run& run_;
   std::vector<AnsweredPair> pairs_;
-  std::vector<std::uint32_t> open_;
+  std::vector<float> scores_;  ///< per pair, or none
+  std::vector<std::uint32_t> open_, certain_;
   Refined state_;
 };
 

@@ -5,6 +5,7 @@
 
 #include "published/published.hpp"
 #include "solver/adaptive.hpp"
+#include "solver/certain.hpp"
 #include "solver/numbering.hpp"
 #include "solver/restricted.hpp"
 #include "solver/solve.hpp"
@@ -110,6 +111,7 @@ Outcome solve_in_context(std::uint64_t n, Oracle& oracle, const Options& options
     } else {
       labels = options.candidates ? restricted(run) : adaptive(run);
     }
+    labels = obey_certain(run, labels);
     querier.enter("number");
     number_clusters(run, labels);
   });
@@ -125,6 +127,7 @@ Outcome solve_in_context(std::uint64_t n, Oracle& oracle, const Options& options
   }
   querier.report(outcome);
   outcome.opening = querier.opening();
+  for (AnsweredPair& pair : outcome.opening) pair.answer = sign_of(pair.answer);
   if (outcome.unresolved == n) {  // without clusters there is only one rate
     const auto count = [&](Answer answer) {
       return real(std::ranges::count(outcome.opening, answer, &AnsweredPair::answer));

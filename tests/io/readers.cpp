@@ -89,8 +89,6 @@ TEST_CASE("what is broken or ambiguous is refused with cause and line") {
   const auto refused = [](const std::string& content, const char* part) {
     CHECK_THROWS_WITH_AS(table(content), Has(part), InputError);
   };
-  refused("a,b,score\nx,y,1\nx,z,0.7\n", "line 3: 0.7 is a score");
-  refused("a,b,score\nx,y,0.7\n", "--threshold");
   refused("x,y,1\n\nx,z,maybe\n", "line 3: 'maybe' is not an answer");
   refused("x,y,1\nx,w,1\nx,z\n", "line 3: this row has no answer");
   refused("x,y\nx,w,1\nx,z,1\n", "line 1: this row has no answer");

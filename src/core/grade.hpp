@@ -1,0 +1,63 @@
+// Graded answers. Beyond no, yes and none, an Answer is one of 61 levels of a score's log-odds.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <span>
+
+#include "hearsay/oracle.hpp"
+
+namespace hearsay {
+
+inline constexpr std::size_t grades = 64;
+inline constexpr int lowest_level = 3, middle_level = 33, highest_level = 63;
+inline constexpr float nats_per_level = 0.25F;  // rounding then loses under 1% of the information
+
+constexpr bool is_graded(Answer answer) { return answer > Answer::none; }
+/// Whether it is a "yes", or a score that leans that way.
+constexpr bool leans_yes(Answer answer) {
+  return answer == Answer::yes || static_cast<int>(answer) >= middle_level;
+}
+/// The plain answer that it leans to.
+constexpr Answer sign_of(Answer answer) {
+  return !is_graded(answer) ? answer : leans_yes(answer) ? Answer::yes : Answer::no;
+}
+
+/// The score's log-odds, taken at face value. Plain answers lie just beyond the levels.
+constexpr float log_odds_of(Answer answer) {
+  const int level = answer == Answer::yes    ? highest_level + 1
+                    : answer == Answer::no   ? lowest_level - 1
+                    : answer == Answer::none ? middle_level
+                                             : static_cast<int>(answer);
+  return static_cast<float>(level - middle_level) * nats_per_level;
+}
+Answer level_of(double log_odds);
+double score_of(Answer answer);
+
+/// Scores fall into a low and a high class. These are their means, by Otsu's method.
+struct Classes {
+  double low = 0, high = 1;
+  [[nodiscard]] double cut() const { return (low + high) / 2; }
+};
+Classes classes_of(std::span<const float> scores);
+
+/// An oracle's scores need not be probabilities, so they are shifted until the cut between their
+/// two classes is the middle level. The first answers that are seen decide by how much.
+class Centring {
+ public:
+  static constexpr std::size_t least_scores = 100;  ///< fewer show no classes
+
+  void observe(std::span<const Answer> answers);
+  [[nodiscard]] bool moves() const { return shift_ != 0; }
+  Answer operator()(Answer answer) const {
+    if (!is_graded(answer)) return answer;
+    return static_cast<Answer>(
+        std::clamp(static_cast<int>(answer) + shift_, lowest_level, highest_level));
+  }
+
+ private:
+  bool decided_ = false;
+  int shift_ = 0;
+};
+
+}  // namespace hearsay

@@ -1,0 +1,88 @@
+#include "refine/disagreements.hpp"
+
+#include "refine/likelihood.hpp"
+#include "support/numbers.hpp"
+#include "support/parallel.hpp"
+
+namespace hearsay {
+namespace {
+
+constexpr double search_effort = 1.5e8;  // links that annealing reads in all: a second or two
+constexpr double most_sweeps = 500;
+constexpr std::size_t small_input = 400'000, medium_input = 2'000'000;  // answers
+/// At this heat a move that adds one typical disagreement is taken about one time in four.
+constexpr double heat = 0.35 * nat;
+
+/// A typical answer weighs half a nat either way.
+std::vector<Weight> weights_of(const RefineTask& task) {
+  std::vector<Weight> weights;
+  weights.reserve(task.answers.size());
+  if (task.objective == Objective::disagreements) {
+    for (const auto& [a, b, answer] : task.answers)
+      weights.push_back(
+          answer == Answer::none ? 0 : std::llround(answer == Answer::yes ? nat / 2 : -nat / 2));
+    return weights;
+  }
+  double sum = 0;
+  double count = 0;
+  for (const float weight : task.scores) {
+    if (std::isnan(weight) || weight == 0) continue;
+    sum += std::log2(std::abs(weight));
+    ++count;
+  }
+  // A power of two keeps whole weights exact.
+  const double scale = nat / 2 / std::exp2(std::round(sum / std::max(count, 1.0)));
+  for (const float weight : task.scores)
+    weights.push_back(std::isnan(weight) ? 0 : std::llround(std::clamp(weight * scale, -1e9, 1e9)));
+  return weights;
+}
+
+Labels search(const RefineTask& task, const Utility& votes, std::size_t start) {
+  Random random(task.seed, Purpose::refine, start);
+  Labels best = indices(task.size);
+  for (int cycle = 0; cycle < 2; ++cycle) improve(votes, best, random, true);
+  // A faction that has formed too early cannot be undone move by move, so one start is all in one.
+  if (task.answers.size() <= medium_input) {
+    Labels together(task.size);
+    for (int cycle = 0; cycle < 2; ++cycle) improve(votes, together, random, true);
+    if (value_of(votes, together) > value_of(votes, best)) best = std::move(together);
+  }
+  const double sweeps =
+      std::min(most_sweeps, search_effort / 8 / real(2 * task.answers.size() + task.size));
+  Weight most = value_of(votes, best);
+  for (int cycle = 0; cycle < (task.quick ? 1 : 3) && !(task.should_stop && task.should_stop());
+       ++cycle) {
+    Labels labels = best;
+    anneal(votes, labels, random, heat, task.quick ? 0 : static_cast<int>(sweeps));
+    improve(votes, labels, random, true);
+    const Weight value = value_of(votes, labels);
+    if (value >= most) best = std::move(labels);
+    most = std::max(most, value);
+  }
+  return best;
+}
+
+}  // namespace
+
+Refined fewest_disagreements(const RefineTask& task) {
+  Refined result;
+  {
+    const Utility votes{weighted_graph(task, weights_of(task)), {}};
+    std::vector<Labels> found(task.answers.size() <= small_input && !task.quick ? 4 : 1);
+    parallel_for(found.size(),
+                 [&](std::size_t start) { found[start] = search(task, votes, start); });
+    result.labels = found.size() == 1 ? std::move(found[0])
+                                      : std::ranges::max(found, {}, [&](const Labels& labels) {
+                                          return value_of(votes, labels);
+                                        });
+    if (task.k) limit_clusters(votes, result.labels, *task.k);
+  }
+  compact(result.labels);
+  const Fit fitted = fit(task, result.labels, 0);
+  result.rates = fitted.rates;
+  result.utility = utility_of(PairGraph(task.size, task.answers), task.size, fitted);
+  result.confidence = confidences(result.utility, result.labels);
+  return result;
+}
+
+}  // namespace hearsay

@@ -1,0 +1,10 @@
+// Correlation clustering: the least number, or weight, of answers that the clusters contradict.
+#pragma once
+
+#include "refine/refine.hpp"
+
+namespace hearsay {
+
+Refined fewest_disagreements(const RefineTask& task);
+
+}  // namespace hearsay

@@ -1,0 +1,22 @@
+// Learns what a list's scores and answers say, in turn with clustering it.
+#pragma once
+
+#include "model/calibration.hpp"
+#include "refine/beliefs.hpp"
+#include "refine/refine.hpp"
+
+namespace hearsay {
+
+/// Whether the list favours pairs of items that are near each other, unlike a random one.
+bool is_local(std::size_t size, std::span<const AnsweredPair> pairs);
+
+/// Scores on any scale as log-odds at face value. Not a number stays that.
+std::vector<float> face_values(std::span<const float> scores);
+
+Refined refine_list(const RefineTask& task);
+
+/// As most_doubtful(), for a result of refine_list().
+std::vector<std::uint32_t> most_telling(const Refined& state, std::span<const std::uint32_t> open,
+                                        std::size_t count, double enough);
+
+}  // namespace hearsay
