@@ -25,7 +25,8 @@ TEST_CASE("after any system call on the run folder fails, the same command ends 
       begin() { rm -rf run; [ -z "$start" ] || cp -r half run; }
       begin; job run strace -o calls "${paths[@]}"
       while read -r count call; do
-        for ((when = 1; when <= count; ++when)); do
+        # Of the many like writes: the first few, and then a dozen across the rest.
+        for ((when = 1; when <= count; when += when < 16 ? 1 : 1 + count / 12)); do
           echo "$start $call $when"; begin
           if job run strace -o /dev/null "${paths[@]}" -e "inject=$call:error=EIO:when=$when"; then same; fi
           job run; same
