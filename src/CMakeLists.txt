@@ -6,7 +6,7 @@ function(hearsay_sources result)
 endfunction()
 
 # The library: the solver, which knows no ids and no files.
-hearsay_sources(library support kernels core graph model refine assign discover published solver)
+hearsay_sources(library support kernels core graph model refine assign discover hints hinted published solver)
 add_library(hearsay STATIC ${library})
 add_library(hearsay::hearsay ALIAS hearsay)
 hearsay_flags(hearsay)

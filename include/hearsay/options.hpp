@@ -5,6 +5,7 @@
 #include <functional>
 #include <optional>
 #include <span>
+#include <string>
 #include <string_view>
 
 #include "hearsay/oracle.hpp"
@@ -68,6 +69,13 @@ struct Options {
   bool one_to_one = false;
   /// Yes or no answers that the result must obey.
   std::span<const AnsweredPair> certain = {};
+
+  /// Hints choose whom to ask, and the oracle decides. Give one kind: a row of numbers for each
+  /// item, one after the other; a text for each; or pairs that are alike, perhaps with scores.
+  std::span<const float> vectors = {};
+  std::span<const std::string> texts = {};
+  std::span<const Pair> similar = {};
+  std::span<const float> similar_scores = {};
 };
 
 }  // namespace hearsay

@@ -28,7 +28,7 @@ double failure_chance(Model rates, double barrier) {
       alive[i] = alive[i] * (1 - rates.same_yes) + alive[i - 1] * rates.same_yes;
     }
     alive[0] *= 1 - rates.same_yes;
-    const auto height = [&](std::size_t i) {
+    const auto height = [&, up = up, down = down](std::size_t i) {
       return real(low + i) * up + real(steps - low - i) * down;
     };
     if (height(0) < std::log(barrier)) {

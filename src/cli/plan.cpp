@@ -7,6 +7,7 @@
 #include "published/published.hpp"
 #include "published/sizes.hpp"
 #include "support/numbers.hpp"
+#include "support/random.hpp"
 
 namespace hearsay {
 namespace {
@@ -43,6 +44,32 @@ void estimate_adaptive(std::uint64_t n, Options options, Estimate& estimate) {
       real(trial.outcome.queries) + real(trial.growth) / real(simulated) * real(n - simulated);
   estimate.rounds = real(trial.outcome.rounds);
   estimate.memory = 8 * real(trial.outcome.queries - trial.growth);
+}
+
+/// Simulates lists of neighbours, of which this share is in the item's cluster.
+Estimate estimate_hinted(std::uint64_t n, Options options, double share) {
+  constexpr std::size_t listed = 10;  // and as many list the item
+  const std::uint64_t simulated = std::min(n, rehearsed_items / listed);
+  const double scale = real(simulated) / real(n);
+  const double error = options.error_rate.value_or(0);
+  const std::size_t k = count_of(options.k.value_or(1) * scale);
+  PlantedSpec spec{.n = simulated, .miss = error, .false_yes = error, .labels = indices(simulated)};
+  for (Cluster& label : spec.labels) label = u32(label % k);
+  Random random(options.seed, Purpose::hints);
+  std::vector<Pair> pairs;
+  for (Item a = 0; a < simulated; ++a) {
+    for (std::size_t draw = 0; draw < listed; ++draw) {
+      const Item b = random.uniform() < share ? u32(a % k + k * random.below(simulated / k))
+                                              : random.below(simulated);
+      if (a != b) pairs.push_back({a, b});
+    }
+  }
+  options.similar = pairs;
+  options.expected_errors *= scale;
+  options.k.reset();
+  const Outcome outcome = run_trial(spec, options).outcome;
+  return {"hints", "", real(outcome.queries) / scale, real(outcome.rounds),
+          memory_needed(n, options, {})};
 }
 
 Estimate estimate(std::uint64_t n, Options options, std::size_t algorithm) {
@@ -149,6 +176,8 @@ int plan_command(const Settings& settings) {
   const double confused =
       real(n) * (k - 1) * std::pow(4 * error * (1 - error), real(n) / k - 1) / 2;
   std::vector<Estimate> estimates;
+  if (const auto share = settings.number("hints", 0, 1))
+    estimates.push_back(estimate_hinted(n, options, *share));
   for (std::size_t algorithm = 0; algorithm < algorithm_names.size(); ++algorithm) {
     estimates.push_back(confused > std::max(1.0, options.expected_errors) * 10
                             ? Estimate{algorithm_names[algorithm],

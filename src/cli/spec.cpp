@@ -37,7 +37,7 @@ void check_relevance(const Settings& settings, Source source) {
   needs("plugin-arg", source == Source::plugin, "--plugin");
   for (const char* name : {"no-journal", "trust-unanswered"})
     needs(name, source == Source::exec || source == Source::plugin, "--exec or --plugin");
-  for (const std::string file : {"items", "candidates", "known", "certain"})
+  for (const std::string file : {"items", "candidates", "known", "certain", "vectors", "similar"})
     needs(file + "-columns", settings.has(file), ("--" + file).c_str());
   needs("answers-columns", source == Source::offline, "--offline");
   needs("workers", source == Source::exec, "--exec");
@@ -45,8 +45,10 @@ void check_relevance(const Settings& settings, Source source) {
         settings.has("items") && (source == Source::exec || source == Source::offline),
         "--items, and --exec or --offline");
   needs("columns", source == Source::table || settings.has("items"), "--table or --items");
-  for (const char* name : {"n", "items"})
-    needs(name, source != Source::planted, "an oracle other than --planted, which has its own n");
+  needs("text", settings.has("items"), "--items");
+  needs("n", source != Source::planted, "an oracle other than --planted, which has its own n");
+  needs("items", source != Source::planted || settings.has("text"),
+        "--text, or an oracle other than --planted, which has its own n");
   if (settings.has("n") && settings.has("items"))
     throw InputError("-n and --items both give the items; choose one");
 }
@@ -173,6 +175,9 @@ JobSpec spec_from(const Settings& settings) {
   spec.known = file("known");
   spec.certain = file("certain");
   spec.truth = file("truth");
+  spec.vectors = file("vectors");
+  spec.similar = file("similar");
+  if (settings.has("text")) spec.text_columns = split(text("text"), ',');
   spec.extend = text("extend");
   spec.out = settings.text("out").value_or("");
   spec.same_oracle = settings.flag("same-oracle");

@@ -33,6 +33,10 @@ struct Context {
   double callers_bytes = 0;         ///< the memory that the caller holds on each rank
   bool scores_are_answers = false;  ///< the oracle only repeats the candidates' scores
   bool answers_are_free = false;    ///< look at every candidate that the budget allows
+  /// Writes an item's vector of `dimensions` numbers, for those that are not in memory as floats.
+  std::function<void(Item, std::span<float>)> vectors = {};
+  std::size_t dimensions = 0;
+  std::function<void(const std::string&)> notice = {};  ///< for what should not wait until the end
 };
 
 /// What answers that had no part in the result say about it.
@@ -59,6 +63,7 @@ struct Outcome : Result {
   } hidden;
   double unclear_share = 0;  ///< of the items, about which the oracle errs more
   bool cannot_know = false;  ///< the model does not fit, so `expected_misplaced` means little
+  std::optional<double> hint_quality;  ///< how often the nearest neighbour is in the item's cluster
   Audit audit;
   bool guessed = false;  ///< the clusters are no clearer than chance could make them
   std::vector<AnsweredPair> opening;

@@ -1,5 +1,7 @@
 #include "discover/peel.hpp"
 
+#include <fmt/core.h>
+
 #include "assign/assign.hpp"
 #include "discover/discover.hpp"
 
@@ -13,6 +15,7 @@ constexpr std::size_t later_sample = 128;       // the unassigned hold few clust
 // is something to find.
 constexpr double blind_pairs = 500'000, blind_pairs_per_item = 25;
 constexpr double hopeful_factor = 16;
+constexpr double doubtful_pairs = 20'000;  // by then some dozens of clusters would have shown
 
 std::size_t items_for(double pairs) {
   return static_cast<std::size_t>(std::llround(std::sqrt(2 * pairs + 0.25)));
@@ -53,6 +56,15 @@ void Peeler::fail(std::size_t sampled, double structure) {
   // A step of under a tenth would repeat the work for nothing.
   given_up_ = capped_ || (next * 10 < sampled * 11 && sampled >= size_);
   size_ = std::max(size_, next);
+  if (tracked_.k() > 0 || given_up_ || structure > clear_structure / 2 ||
+      pairs_of(real(sampled)) < doubtful_pairs || std::exchange(warned_, true) ||
+      !run_.context.notice)
+    return;
+  run_.context.notice(
+      fmt::format("{} items drawn at random show no cluster, and the search may take {:.0f} "
+                  "queries more and still fail. If the clusters are "
+                  "many or small, stop it and give hints with --text, --vectors or --similar",
+                  sampled, pairs_of(real(size_limit(structure)))));
 }
 
 void Peeler::ask_everyone(const Group& sample) {

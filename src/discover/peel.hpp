@@ -44,7 +44,7 @@ class Peeler {
   std::size_t tried_ = 0;  ///< the size of the last sample that gave nothing
   std::size_t last_covered_ = 0, most_clusters_ = 0;
   int failures_ = 0;
-  bool given_up_ = false, capped_ = false;
+  bool given_up_ = false, capped_ = false, warned_ = false;
 };
 
 }  // namespace hearsay

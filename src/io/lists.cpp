@@ -1,6 +1,7 @@
 #include "io/lists.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
@@ -30,6 +31,20 @@ std::string preview_of(const Sheet& sheet) {
   return text;
 }
 
+/// By its name, or by its number from 1.
+std::size_t text_column(const Sheet& sheet, const std::string& path, const std::string& name) {
+  for (std::size_t c = 0; c < sheet.header().size(); ++c) {
+    if (sheet.header()[c] == trim(name)) return c;
+  }
+  for (std::size_t c = 0; c < sheet.width(); ++c) {
+    if (std::to_string(c + 1) == trim(name)) return c;
+  }
+  throw InputError(fmt::format("--text: {} has no column {}; use a number from 1 to {}{}{}", path,
+                               excerpt(name), sheet.width(),
+                               sheet.header().empty() ? "" : ", or one of ",
+                               fmt::join(sheet.header(), ", ")));
+}
+
 void require_rows(const Ids& ids, const std::string& path) {
   if (ids.size() == 0)
     throw InputError(fmt::format("{} lists no items; give it one row per item", path));
@@ -37,7 +52,8 @@ void require_rows(const Ids& ids, const std::string& path) {
 
 }  // namespace
 
-ItemList read_items(const std::string& path, const Layout& layout, bool keep_columns) {
+ItemList read_items(const std::string& path, const Layout& layout, bool keep_columns,
+                    std::span<const std::string> text_columns) {
   Sheet sheet(path, Shape::items, layout);
   ItemList list;
   std::vector<std::size_t> kept;
@@ -47,8 +63,13 @@ ItemList read_items(const std::string& path, const Layout& layout, bool keep_col
     list.column_names.push_back(c < sheet.header().size() ? sheet.header()[c]
                                                           : std::to_string(c + 1));
   }
+  std::vector<std::size_t> texts;
+  for (const std::string& name : text_columns) texts.push_back(text_column(sheet, path, name));
   while (sheet.next()) {
     add_once(sheet, list.ids);
+    if (!texts.empty()) list.texts.emplace_back();
+    for (const std::size_t c : texts)
+      list.texts.back().append(c < sheet.cells().size() ? sheet.cells()[c] : "").push_back(' ');
     if (sheet.width() > 1 && list.ids.size() <= most_previews)
       list.previews.push_back(preview_of(sheet));
     for (const std::size_t c : kept)

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "io/cells.hpp"
+#include "io/vectors.hpp"
 #include "job/summary.hpp"
 #include "refine/list_model.hpp"
 #include "solver/certain.hpp"
@@ -40,7 +41,8 @@ void load_planted(Job& job, const Host& host) {
 void load_items(Job& job, const Host& host) {
   const JobSpec& spec = job.spec;
   if (spec.items) {
-    job.items = read_items(spec.items.path, spec.items.layout, spec.pass_columns);
+    job.items =
+        read_items(spec.items.path, spec.items.layout, spec.pass_columns, spec.text_columns);
     tell(job, host, job.items.reading);
   } else if (spec.n > 0) {
     job.items.ids = Ids::numbered(spec.n);
@@ -114,6 +116,38 @@ void load_answers(Job& job, const Host& host) {
   }
 }
 
+/// A simulation's items come from its labels, so their texts are looked up by id.
+void load_planted_texts(Job& job, const Host& host) {
+  const JobSpec& spec = job.spec;
+  ItemList list = read_items(spec.items.path, spec.items.layout, false, spec.text_columns);
+  tell(job, host, list.reading);
+  for (Item item = 0; item < job.n(); ++item) {
+    const std::optional<Item> row = list.ids.find(job.items.ids.name(item));
+    if (!row)
+      throw InputError(fmt::format("{} has no row for the item {}; list every item",
+                                   spec.items.path, excerpt(job.items.ids.name(item))));
+    job.items.texts.push_back(std::move(list.texts[*row]));
+  }
+}
+
+void load_hints(Job& job, const Host& host) {
+  const JobSpec& spec = job.spec;
+  if (spec.source == Source::planted && !spec.text_columns.empty()) load_planted_texts(job, host);
+  job.options.texts = job.items.texts;
+  if (spec.vectors) {
+    Vectors vectors = read_vectors(spec.vectors.path, spec.vectors.layout, job.items.ids);
+    tell(job, host, vectors.reading);
+    job.context.vectors = std::move(vectors.rows);
+    job.context.dimensions = vectors.dimensions;
+  }
+  if (spec.similar) {
+    job.similar = read_pairs(spec.similar.path, spec.similar.layout, job.items.ids);
+    tell(job, host, job.similar.reading);
+    job.options.similar = job.similar.pairs;
+    job.options.similar_scores = job.similar.scores;
+  }
+}
+
 void load_previous(const Path& folder, Job& job) {
   Previous& previous = job.previous;
   const FinishedRun finished = finished_run(folder);
@@ -147,6 +181,7 @@ void load_previous(const Path& folder, Job& job) {
 Job::Job(JobSpec wanted, Team& team, const Host& host)
     : spec(std::move(wanted)), options(spec.options) {
   context.team = &team;
+  context.notice = host.notice;
   if (spec.source == Source::offline && options.algorithm == Algorithm::adaptive) {
     options.rounds = options.rounds.value_or(offline_rounds);
   }
@@ -168,6 +203,7 @@ Job::Job(JobSpec wanted, Team& team, const Host& host)
     options.candidate_scores = scores = std::move(list.scores);
   }
   load_answers(*this, host);
+  load_hints(*this, host);
   if (!spec.extend.empty()) load_previous(spec.extend, *this);
   if (spec.truth) {
     const Labelling labels = read_labelling(spec.truth.path, spec.truth.layout, &items.ids);

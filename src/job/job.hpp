@@ -48,6 +48,8 @@ struct JobSpec {
   std::uint64_t n = 0;  ///< numbered items instead
   bool pass_columns = false;
   InputFile candidates = {}, known = {}, certain = {}, truth = {};
+  InputFile vectors = {}, similar = {};
+  std::vector<std::string> text_columns = {};
   Path extend = {};
 
   Path out = {};
@@ -57,7 +59,8 @@ struct JobSpec {
   std::map<std::string, std::string> as_written = {};
 
   [[nodiscard]] std::vector<const InputFile*> inputs() const {
-    return {&planted_truth, &table, &items, &candidates, &known, &certain, &truth};
+    return {&planted_truth, &table, &items,   &candidates, &known,
+            &certain,       &truth, &vectors, &similar};
   }
 };
 
@@ -79,6 +82,7 @@ struct Job {
   std::vector<AnsweredPair> table, known, certain;
   std::vector<float> scores;  ///< of the candidates
   std::vector<Pair> candidates;
+  PairList similar;
   std::vector<Cluster> truth;
   Previous previous;
   std::vector<std::string> warnings;  ///< about the input files

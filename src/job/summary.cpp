@@ -95,6 +95,7 @@ void write_summary(const Path& folder, const Job& job, const Outcome& outcome, c
                         {"misplaced_at_most", count_of(audit.at_most)},
                         {"contradicts", audit.contradicts}};
   }
+  if (outcome.hint_quality) summary["hint_quality"] = *outcome.hint_quality;
   if (facts.bought) summary["new_queries"] = *facts.bought;
   if (facts.disagreeing_weight) summary["disagreeing_weight"] = *facts.disagreeing_weight;
   if (facts.disagreements) summary["disagreements"] = *facts.disagreements;

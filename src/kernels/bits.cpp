@@ -1,4 +1,4 @@
-// Kernels on bit-packed rows and on votes.
+// Kernels on bit-packed rows, on rows of bytes and on votes.
 #include "kernels/kernels.hpp"
 
 #undef HWY_TARGET_INCLUDE
@@ -57,6 +57,18 @@ void sum_at_bits(const std::uint64_t* matrix, std::size_t words, const std::int3
   for (; r < sums.size(); ++r) sum_rows<1>(matrix + r * words, words, values, &sums[r]);
 }
 
+void byte_products(std::span<const std::int8_t> row, const std::int8_t* matrix,
+                   std::span<const std::uint32_t> rows, float* products) {
+  constexpr std::size_t ahead = 8;  // rows, which cover the latency of memory
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    if (i + ahead < rows.size()) __builtin_prefetch(matrix + rows[i + ahead] * row.size());
+    const std::int8_t* other = matrix + rows[i] * row.size();
+    std::int32_t sum = 0;
+    for (std::size_t d = 0; d < row.size() / byte_lanes * byte_lanes; ++d) sum += row[d] * other[d];
+    products[i] = static_cast<float>(sum);
+  }
+}
+
 void count_votes(std::span<const Answer> answers, std::int32_t* yes, std::int32_t* no) {
   const Answer* given = answers.data();
   const std::size_t count = answers.size();
@@ -75,6 +87,12 @@ namespace hearsay::kernels {
 HWY_EXPORT(count_common);
 HWY_EXPORT(sum_at_bits);
 HWY_EXPORT(count_votes);
+HWY_EXPORT(byte_products);
+
+void byte_products(std::span<const std::int8_t> row, const std::int8_t* matrix,
+                   std::span<const std::uint32_t> rows, float* products) {
+  HWY_DYNAMIC_DISPATCH(byte_products)(row, matrix, rows, products);
+}
 
 void count_common(const std::uint64_t* matrix, std::span<const std::uint32_t> rows,
                   std::span<const std::uint64_t> mask, std::uint32_t* counts) {

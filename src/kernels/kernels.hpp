@@ -20,6 +20,13 @@ std::vector<std::string> targets();
 /// Uses one of targets() from now on, in the whole process; "" restores the best.
 void use_target(const std::string& name);
 
+/// Rows of bytes have a multiple of this length.
+inline constexpr std::size_t byte_lanes = 32;
+
+/// products[i] = the dot product of `row` with row rows[i] of `matrix`, summed as integers.
+void byte_products(std::span<const std::int8_t> row, const std::int8_t* matrix,
+                   std::span<const std::uint32_t> rows, float* products);
+
 // Bit rows. Their length is a multiple of `row_words`.
 inline constexpr std::size_t row_words = 8;
 

@@ -43,6 +43,11 @@ std::string trust(const Json& summary) {
                            : fmt::format("about {} placed items are in the wrong cluster.",
                                          with_commas(count_of(expected - 0.5)));
   if (!summary.at("model").value("fits", true)) text += " They are not, so more may be.";
+  if (summary.contains("hint_quality"))
+    text += fmt::format(
+        " The hints' nearest neighbour is in the same cluster for {:.0f}% of the items that have "
+        "company.",
+        100 * summary.at("hint_quality").get<double>());
   if (const double unclear = summary.at("model").value("unclear_share", 0.0); unclear > 0)
     text +=
         fmt::format(" About {:.1f}% of the items are unclear to the oracle, and were asked more.",

@@ -1,8 +1,10 @@
 // Everything that can be refused before the first query.
 #include <fmt/core.h>
 
+#include "graph/answer_graph.hpp"
 #include "published/published.hpp"
 #include "solver/certain.hpp"
+#include "solver/hinted.hpp"
 #include "solver/solve.hpp"
 #include "support/machine.hpp"
 #include "support/numbers.hpp"
@@ -27,6 +29,25 @@ bool distributable(const Options& options) {
   return options.algorithm == Algorithm::adaptive && !options.candidates;
 }
 
+void check_hints(std::uint64_t n, const Options& options, const Context& context,
+                 std::size_t ranks) {
+  require(options.similar_scores.empty() || options.similar_scores.size() == options.similar.size(),
+          "give one score for each similar pair, or none");
+  if (!has_hints(options, context)) return;
+  const std::array<bool, 3> kinds{context.vectors || !options.vectors.empty(),
+                                  !options.texts.empty(), !options.similar.empty()};
+  require(std::ranges::count(kinds, true) == 1,
+          "--vectors, --text and --similar cannot be combined; choose one");
+  require(distributable(options) && ranks == 1,
+          "hints work with the adaptive algorithm in one process; leave out --table, --candidates, "
+          "--algorithm and --mpi");
+  require(options.vectors.size() % n == 0, "the vectors must have the same length for every item");
+  require(options.texts.empty() || options.texts.size() == n, "give one text for each item");
+  require(n <= AnswerGraph::max_slots,
+          fmt::format("hints work for at most {} items; split the job", AnswerGraph::max_slots));
+  check_pairs(options.similar, n, "the list of similar pairs");
+}
+
 }  // namespace
 
 double memory_needed(std::uint64_t n, const Options& options, const Context& context) {
@@ -36,6 +57,11 @@ double memory_needed(std::uint64_t n, const Options& options, const Context& con
   double per_item = per_result;
   if (options.algorithm != Algorithm::adaptive) per_item += per_published_item;
   if (Policy(n, options).hurried()) per_item += per_open_item;  // every block is open at once
+  constexpr double per_hinted_item = 700, per_text = 512;
+  if (has_hints(options, context))
+    per_item +=
+        per_hinted_item +
+        (options.texts.empty() ? real(context.dimensions + options.vectors.size() / n) : per_text);
   const double ranks = context.team != nullptr ? real(context.team->size()) : 1;
   const double known = real(options.known.size() + context.inherited_count);
   const double tracked = context.previous != nullptr ? real(n) : std::min(real(n), 2 * known);
@@ -73,6 +99,7 @@ void check_options(std::uint64_t n, const Options& options, const Context& conte
   const std::size_t ranks = context.team != nullptr ? context.team->size() : 1;
   check_size(n, options, context);
   check_values(n, options);
+  check_hints(n, options, context, ranks);
   require(options.objective == Objective::likelihood || options.candidates.has_value(),
           "this --objective needs a fixed set of pairs; use --table or --candidates");
   const std::size_t scores = options.candidate_scores.size();

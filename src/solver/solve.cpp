@@ -6,6 +6,7 @@
 #include "published/published.hpp"
 #include "solver/adaptive.hpp"
 #include "solver/certain.hpp"
+#include "solver/hinted.hpp"
 #include "solver/numbering.hpp"
 #include "solver/restricted.hpp"
 #include "solver/solve.hpp"
@@ -29,8 +30,8 @@ void warn_of_leftovers(const Run& run) {
   if (outcome.unresolved == run.n) {
     outcome.warnings.push_back(fmt::format(
         "found no structure in {} answers: the oracle may be guessing, or the clusters are too "
-        "small to meet by chance. Check the oracle; for small clusters, list likely pairs with "
-        "--candidates",
+        "small to meet by chance. Check the oracle; for small clusters, give hints with --text, "
+        "--vectors or --similar, or list likely pairs with --candidates",
         outcome.queries));
   } else if (outcome.guessed) {
     outcome.warnings.emplace_back(
@@ -109,7 +110,9 @@ Outcome solve_in_context(std::uint64_t n, Oracle& oracle, const Options& options
     } else if (options.algorithm != Algorithm::adaptive) {
       labels = published(run);
     } else {
-      labels = options.candidates ? restricted(run) : adaptive(run);
+      labels = options.candidates            ? restricted(run)
+               : has_hints(options, context) ? hinted(run)
+                                             : adaptive(run);
     }
     labels = obey_certain(run, labels);
     querier.enter("number");

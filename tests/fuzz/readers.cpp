@@ -9,6 +9,7 @@
 #include "io/cells.hpp"
 #include "io/lists.hpp"
 #include "io/table.hpp"
+#include "io/vectors.hpp"
 #include "oracle/journal_file.hpp"
 
 namespace hearsay {
@@ -42,6 +43,12 @@ void read_journal(const std::string& path, bool salvage) {
   }
 }
 
+void read_all_vectors(const std::string& path) {
+  const Vectors vectors = read_vectors(path, {}, Ids::numbered(2));
+  std::vector<float> row(vectors.dimensions);
+  for (const Item item : {0U, 1U}) vectors.rows(item, row);
+}
+
 void read_as(unsigned reader, std::string_view bytes) {
   const std::string path = as_file(bytes);
   Ids ids;
@@ -59,6 +66,7 @@ void read_as(unsigned reader, std::string_view bytes) {
     case 3:
       return check_round_trip(read_labelling(path).ids);
     case 4:
+      if (bytes.size() % 2 == 0) return read_all_vectors(path);
       read_pairs(path, {}, Ids::numbered(10));
       break;
     case 5:

@@ -18,6 +18,7 @@ for text in 'title\na,b,answer\n1,2,yes\n"x,""y",2,-1\n' 'sep=;\na;b;score\r\n1;
   '{"a":1,"b":"x","y":true}\n{"a":2,"b":[1]}\n' '[{"id":1},{"id":"b"}]' '3 2 1\n2 1\n1 1 3 -1\n2 -1\n' \
   '*Vertices 2\n1 "x"\n*Edges\n1 2 1\n' ',p,q,r\np,1,1,0\nq,1,1,0\nr,0,0,1\n' "1 2 {'weight': 1}\n" \
   'source_l,id_l,source_r,id_r,match\nx,1,y,1,Yes.\n' \
+  "\x93NUMPY\x01\0\x20\0{'descr': '<f2','shape': (2, 1)}abcd" 'id,x,y\n0,1.5,2\n1,3,-40\n' \
   'item,cluster,confidence\n#1,a,0.5\n' 'k = 2\nplanted = {n = 5}\n[[grid]]\nn = [1, 2]\n'; do
   seed=$((seed + 1))
   for reader in 0 1 2 3 4 6 7; do printf '%s%b' $reader "$text" >$work/corpus/seed-$seed-$reader; done

@@ -33,6 +33,13 @@ inline void sum_at_bits(const std::uint64_t* matrix, std::size_t words, const st
   }
 }
 
+inline void byte_products(std::span<const std::int8_t> row, const std::int8_t* matrix,
+                          std::span<const std::uint32_t> rows, float* products) {
+  for (std::size_t i = 0; i < rows.size(); ++i)
+    products[i] = static_cast<float>(
+        std::inner_product(row.begin(), row.end(), matrix + rows[i] * row.size(), 0));
+}
+
 inline void count_votes(std::span<const Answer> answers, std::int32_t* yes, std::int32_t* no) {
   for (std::size_t i = 0; i < answers.size(); ++i) {
     if (answers[i] == Answer::yes) ++yes[i];

@@ -102,6 +102,21 @@ TEST_CASE("sum_at_bits") {
   });
 }
 
+TEST_CASE("byte_products") {
+  compare(kernels::byte_products, scalar::byte_products,
+          [](auto kernel, Random random, auto count) {
+            const std::size_t width = kernels::byte_lanes * (1 + random.below(4));
+            std::vector<std::int8_t> matrix(8 * width);
+            for (std::int8_t& byte : matrix) byte = static_cast<std::int8_t>(random.next());
+            std::vector<std::uint32_t> rows(count);
+            for (std::uint32_t& row : rows) row = random.below(8);
+            std::vector<float> products(count);
+            kernel(std::span<const std::int8_t>(matrix).first(width), matrix.data(), rows,
+                   products.data());
+            return products;
+          });
+}
+
 TEST_CASE("count_votes") {
   compare(kernels::count_votes, scalar::count_votes, [](auto kernel, Random random, auto count) {
     auto yes = drawn<std::int32_t>(random, count, 0, 9);

@@ -1,0 +1,119 @@
+#include "hints/embedding.hpp"
+
+#include <fmt/core.h>
+
+#include "kernels/kernels.hpp"
+#include "support/numbers.hpp"
+#include "support/parallel.hpp"
+#include "support/random.hpp"
+
+namespace hearsay {
+namespace {
+
+constexpr std::size_t rows_for_mean = 10'000;  // they give it to a hundredth of the spread
+constexpr std::size_t text_width = 512;        // hashing then blurs a cosine by about 0.04
+constexpr std::size_t feature_buckets = std::size_t{1} << 22;  // few features share one
+constexpr std::size_t chunk = 1024;
+
+/// The hashes of a text's words and of their pieces, each once.
+std::vector<std::uint64_t> features_of(const std::string& text) {
+  constexpr std::uint64_t three_bytes = 0xffffff;
+  std::vector<std::uint64_t> features;
+  std::uint64_t word = 0;
+  std::uint64_t piece = ' ';
+  for (const char each : text + ' ') {
+    auto byte = static_cast<unsigned char>(each);
+    if (byte >= 'A' && byte <= 'Z') byte += 'a' - 'A';
+    const bool in_word =
+        byte >= 0x80 || (byte >= 'a' && byte <= 'z') || (byte >= '0' && byte <= '9');
+    if (!in_word && word == 0) continue;
+    piece = (piece << 8 | (in_word ? byte : ' ')) & three_bytes;
+    features.push_back(mix(piece));
+    if (!in_word) features.push_back(word);
+    word = in_word ? mix(~word + byte) : 0;
+  }
+  std::ranges::sort(features);
+  features.erase(std::unique(features.begin(), features.end()), features.end());
+  return features;
+}
+
+}  // namespace
+
+Embedding::Embedding(std::size_t size, std::size_t dimensions)
+    : width_((dimensions + kernels::byte_lanes - 1) / kernels::byte_lanes * kernels::byte_lanes),
+      bytes_(size * width_),
+      scales_(size) {}
+
+Embedding::Embedding(std::size_t size, std::size_t dimensions, const RowSource& source)
+    : Embedding(size, dimensions) {
+  const auto read = [&](Item item, std::span<float> row) {
+    source(item, row);
+    if (!std::ranges::all_of(row, [](float x) { return std::isfinite(x); }))
+      throw InputError(fmt::format(
+          "the vector of item number {} holds NaN or infinity; give such items a row of zeros",
+          item));
+  };
+  const std::size_t sampled = std::min(size, rows_for_mean);
+  const Permutation order(size, 0);
+  std::vector<float> mean(dimensions);
+  std::vector<float> first(dimensions);
+  for (std::size_t i = 0; i < sampled; ++i) {
+    read(order[i], first);
+    for (std::size_t d = 0; d < dimensions; ++d) mean[d] += first[d] / static_cast<float>(sampled);
+  }
+  parallel_chunks(size, chunk, [&](std::size_t begin, std::size_t end) {
+    std::vector<float> row(dimensions);
+    for (Item item = u32(begin); item < end; ++item) {
+      read(item, row);
+      // A row of zeros says nothing, and is near no other.
+      if (std::ranges::all_of(row, [](float x) { return x == 0; })) continue;
+      std::ranges::transform(row, mean, row.begin(), std::minus());
+      set(item, row);
+    }
+  });
+}
+
+void Embedding::set(Item item, std::span<const float> coordinates) {
+  float largest = 0;
+  for (const float x : coordinates) largest = std::max(largest, std::abs(x));
+  if (largest == 0) return;
+  float squares = 0;
+  for (std::size_t d = 0; d < coordinates.size(); ++d) {
+    const float level = std::round(coordinates[d] / largest * INT8_MAX);
+    bytes_[item * width_ + d] = static_cast<std::int8_t>(level);
+    squares += level * level;
+  }
+  scales_[item] = 1 / std::sqrt(squares);
+}
+
+void Embedding::add_to(Item item, std::span<float> sum) const {
+  for (std::size_t d = 0; d < width_; ++d)
+    sum[d] += scales_[item] * static_cast<float>(bytes_[item * width_ + d]);
+}
+
+void Embedding::cosines(Item item, const Embedding& other, std::span<const Item> rows,
+                        float* out) const {
+  kernels::byte_products({&bytes_[item * width_], width_}, other.bytes_.data(), rows, out);
+  for (std::size_t i = 0; i < rows.size(); ++i) out[i] *= scales_[item] * other.scales_[rows[i]];
+}
+
+Embedding embed_texts(std::span<const std::string> texts) {
+  std::vector<std::uint32_t> counts(feature_buckets);
+  for (const std::string& text : texts) {
+    for (const std::uint64_t feature : features_of(text)) ++counts[feature % feature_buckets];
+  }
+  return {texts.size(), text_width, [&](Item item, std::span<float> row) {
+            std::ranges::fill(row, 0.0F);
+            float squares = 0;
+            for (const std::uint64_t feature : features_of(texts[item])) {
+              const std::uint32_t count = counts[feature % feature_buckets];
+              if (count == 1) continue;  // it could only blur
+              const float weight = quick_log(static_cast<float>(real(texts.size() + 1) / count));
+              row[(feature >> 32) % text_width] += feature >> 63 != 0 ? weight : -weight;
+              squares += weight * weight;
+            }
+            for (float& x : row) x /= std::sqrt(squares) + 1e-9F;
+          }};
+}
+
+}  // namespace hearsay

@@ -1,0 +1,43 @@
+// The items as directions in space, a byte a coordinate. Products of bytes are exact, so every
+// machine finds the same neighbours.
+#pragma once
+
+#include <functional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "hearsay/oracle.hpp"
+
+namespace hearsay {
+
+/// Writes one item's coordinates. It is called from several threads.
+using RowSource = std::function<void(Item, std::span<float>)>;
+
+class Embedding {
+ public:
+  Embedding() = default;
+  /// Rows of zeros.
+  Embedding(std::size_t size, std::size_t dimensions);
+  /// Takes the rows about their mean. Throws InputError if one is not finite.
+  Embedding(std::size_t size, std::size_t dimensions, const RowSource& source);
+
+  [[nodiscard]] std::size_t size() const { return scales_.size(); }
+  [[nodiscard]] std::size_t width() const { return width_; }
+  /// Only the direction of the coordinates is kept.
+  void set(Item item, std::span<const float> coordinates);
+  /// Adds the item's unit vector to `sum`.
+  void add_to(Item item, std::span<float> sum) const;
+  /// The cosines between an item and some rows of `other`, which has the same width.
+  void cosines(Item item, const Embedding& other, std::span<const Item> rows, float* out) const;
+
+ private:
+  std::size_t width_ = 0;
+  std::vector<std::int8_t> bytes_;
+  std::vector<float> scales_;  ///< that make each row a unit vector
+};
+
+/// TF-IDF of the texts' words and three-letter pieces, hashed to a fixed width.
+Embedding embed_texts(std::span<const std::string> texts);
+
+}  // namespace hearsay

@@ -1,0 +1,153 @@
+#include "io/vectors.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <sys/mman.h>
+
+#include <bit>
+#include <cstring>
+#include <memory>
+#include <regex>
+
+#include "io/cells.hpp"
+#include "io/file.hpp"
+#include "io/table.hpp"
+#include "support/numbers.hpp"
+
+namespace hearsay {
+namespace {
+
+constexpr std::string_view npy_magic = "\x93NUMPY";
+constexpr std::size_t longest_header = 1024;     // NumPy's own are 128 bytes for a matrix
+constexpr std::size_t most_dimensions = 65'536;  // the products of their bytes fit in 32 bits
+
+struct NpyLayout {
+  std::size_t offset = 0, bytes = 0, rows = 0, columns = 0;
+  bool by_columns = false;
+};
+
+NpyLayout npy_layout(const StoredFile& file, const std::string& head) {
+  const auto refuse = [&](const std::string& why) {
+    throw InputError(
+        fmt::format("{} {}; write it with numpy.save(FILE, numpy.asarray(VECTORS, 'float32')), a "
+                    "row for each item",
+                    file.path().string(), why));
+  };
+  const auto byte = [&](std::size_t at) {
+    return at < head.size() ? std::size_t{static_cast<unsigned char>(head[at])} : 0;
+  };
+  const std::size_t start = byte(6) == 1 ? 10 : 12;
+  NpyLayout layout{start + byte(8) + 256 * byte(9)};
+  if (layout.offset > head.size()) refuse("has a header that is cut short or far too long");
+  const std::string header = head.substr(start, layout.offset - start);
+  std::smatch found;
+  if (header.find("'|O'") != std::string::npos)
+    refuse("holds pickled objects, which are never loaded");
+  if (!std::regex_search(header, found, std::regex("'descr': *'<f([248])'")))
+    refuse("holds no little-endian float16, float32 or float64");
+  layout.bytes = std::stoul(found[1]);
+  if (!std::regex_search(header, found,
+                         std::regex(R"('shape': *\((\d{1,12}), *([1-9]\d{0,8}),? *\))")))
+    refuse("is not a matrix");
+  layout.rows = std::stoul(found[1]);
+  layout.columns = std::stoul(found[2]);
+  layout.by_columns = header.find("True") != std::string::npos;
+  if (layout.columns > most_dimensions)
+    refuse(fmt::format("has more than {} columns", most_dimensions));
+  if (file.size() < layout.offset + layout.rows * layout.columns * layout.bytes)
+    refuse("is cut short");
+  return layout;
+}
+
+float from_half(std::uint16_t bits) {
+  const int exponent = bits >> 10 & 31;
+  const auto fraction = static_cast<float>(bits & 1023);
+  const float size = exponent == 31  ? NAN
+                     : exponent == 0 ? std::ldexp(fraction, -24)
+                                     : std::ldexp(fraction + 1024, exponent - 25);
+  return bits >> 15 != 0 ? -size : size;
+}
+
+template <class Number>
+Number load(const char* at) {
+  Number number;
+  std::memcpy(&number, at, sizeof number);
+  return number;
+}
+
+Vectors map_npy(const StoredFile& file, const std::string& head, const Ids& ids) {
+  const std::string path = file.path();
+  const NpyLayout layout = npy_layout(file, head);
+  if (layout.rows != ids.size())
+    throw InputError(fmt::format(
+        "{} has {} rows, but there are {} items; give one row for each, in the items' order", path,
+        layout.rows, ids.size()));
+  const Descriptor descriptor(open(path.c_str(), O_RDONLY | O_CLOEXEC));
+  void* const address = mmap(nullptr, file.size(), PROT_READ, MAP_PRIVATE, descriptor.get(), 0);
+  if (address == MAP_FAILED)
+    throw InputError(
+        fmt::format("cannot map {}: {}; copy it to a local disk", path, std::strerror(errno)));
+  const std::shared_ptr<void> mapping(address,
+                                      [size = file.size()](void* start) { munmap(start, size); });
+  const auto rows = [mapping, layout](Item item, std::span<float> row) {
+    for (std::size_t d = 0; d < row.size(); ++d) {
+      const std::size_t index =
+          layout.by_columns ? d * layout.rows + item : item * layout.columns + d;
+      const char* const at =
+          static_cast<const char*>(mapping.get()) + layout.offset + index * layout.bytes;
+      row[d] = layout.bytes == 4   ? load<float>(at)
+               : layout.bytes == 2 ? from_half(load<std::uint16_t>(at))
+                                   : static_cast<float>(load<double>(at));
+    }
+  };
+  return {rows,
+          layout.columns,
+          {fmt::format("{}: float{}; {} vectors of {} numbers", path, 8 * layout.bytes, layout.rows,
+                       layout.columns)}};
+}
+
+Vectors read_rows(const std::string& path, const Layout& layout, const Ids& ids) {
+  Sheet sheet(path, Shape::items, layout, &ids);
+  const std::size_t width = std::max<std::size_t>(sheet.width(), 1) - 1;
+  if (width == 0 || width > most_dimensions)
+    throw InputError(
+        fmt::format("{} holds no vectors; give a .npy file, or rows of an id and numbers", path));
+  const auto values = std::make_shared<std::vector<float>>(ids.size() * width);
+  std::vector<bool> seen(ids.size());
+  std::size_t count = 0;
+  for (; sheet.next(); ++count) {
+    const Item item = known_item(sheet, ids, sheet.id(0), sheet.line());
+    if (seen[item] || sheet.cells().size() != width + 1)
+      sheet.fail(fmt::format("give each item one row, of its id and {} numbers", width));
+    seen[item] = true;
+    for (std::size_t c = 0, d = 0; c <= width; ++c) {
+      if (c == sheet.column(0)) continue;
+      const std::optional<double> number = parse_number(sheet.cells()[c]);
+      if (!number)
+        sheet.fail(fmt::format("{} is not a number; keep only the ids and the vectors in this file",
+                               excerpt(sheet.cells()[c])));
+      (*values)[item * width + d++] = static_cast<float>(*number);
+    }
+  }
+  if (count != ids.size())
+    throw InputError(fmt::format("{} has {} rows, but there are {} items; give one row for each",
+                                 path, count, ids.size()));
+  return {[values, width](Item item, std::span<float> row) {
+            std::copy_n(&(*values)[item * width], width, row.begin());
+          },
+          width, sheet.reading(fmt::format("{} vectors of {} numbers", count, width))};
+}
+
+}  // namespace
+
+Vectors read_vectors(const std::string& path, const Layout& layout, const Ids& ids) {
+  if (std::filesystem::is_regular_file(path)) {
+    const StoredFile file(path);
+    std::string head;
+    file.read_at(0, longest_header, head);
+    if (head.starts_with(npy_magic)) return map_npy(file, head, ids);
+  }
+  return read_rows(path, layout, ids);
+}
+
+}  // namespace hearsay

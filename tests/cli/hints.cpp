@@ -1,0 +1,90 @@
+// Hints, as a user of the program gives them.
+#include "sandbox.hpp"
+
+using namespace hearsay;
+
+namespace {
+
+/// 600 records in 40 clusters, with texts, and vectors as float16 to float64 and as a table.
+void write_records(Sandbox& box) {
+  box.write("make.py", R"(
+import random, struct
+random.seed(1)
+word = lambda: "".join(random.choices("abcdefghijklmnop", k=6))
+names = [[word() for _ in range(4)] for _ in range(40)]
+centres = [[random.gauss(0, 1) for _ in range(8)] for _ in range(40)]
+rows = [[x + random.gauss(0, 0.3) for x in centres[i % 40]] for i in range(600)]
+def table(path, lines): open(path, "w").write("\n".join(lines) + "\n")
+def npy(path, kind, code, rows):
+    head = str({"descr": kind, "fortran_order": False, "shape": (len(rows), 8)}).ljust(118).encode()
+    body = b"".join(struct.pack("<8" + code, *row) for row in rows)
+    open(path, "wb").write(b"\x93NUMPY\1\0\x76\0" + head + body)
+table("items.csv", ["id,name,note"] + [f"{i},{' '.join(random.sample(names[i % 40], 3))},{word()}" for i in range(600)])
+table("truth.csv", ["item,cluster"] + [f"{i},{i % 40}" for i in range(600)])
+table("v.csv", ["id,a,b,c,d,e,f,g,h"] + [",".join(map(str, [i, *rows[i]])) for i in reversed(range(600))])
+table("similar.csv", ["a,b"] + [f"{i},{(i + step) % 600}" for i in range(600) for step in (1, 40, 120)])
+for size, code in zip("248", "efd"): npy(f"f{size}.npy", "<f" + size, code, rows)
+npy("short.npy", "<f4", "f", rows[1:])
+npy("nan.npy", "<f4", "f", [[float("nan")] * 8] + rows[1:])
+npy("pickled.npy", "|O", "f", rows)
+open("cut.npy", "wb").write(open("f4.npy", "rb").read()[:-1])
+)");
+  box.ok("python3 make.py");
+}
+
+const std::string planted = "hearsay solve --planted truth=truth.csv,error=0.05 --out run ";
+
+}  // namespace
+
+TEST_CASE("every kind of hint gives the clusters at a few queries an item") {
+  Sandbox box;
+  write_records(box);
+  for (const char* hints :
+       {"--vectors f2.npy", "--vectors f4.npy", "--vectors f8.npy", "--vectors v.csv",
+        "--items items.csv --text name,note", "--similar similar.csv"}) {
+    INFO(hints);
+    box.ok(planted + hints);
+    CHECK(box.figure("run", "/score/misplaced") <= 1);
+    CHECK(box.figure("run", "/queries") < 600 * 15);
+    CHECK(box.read("run/report.html") == Has("nearest neighbour"));
+  }
+}
+
+TEST_CASE("hints that cannot be used are refused with the cause") {
+  Sandbox box;
+  write_records(box);
+  CHECK(box.expect(2, planted + "--vectors short.npy").err == Has("599 rows, but there are 600"));
+  CHECK(box.expect(2, planted + "--vectors nan.npy").err == Has("item number 0 holds NaN"));
+  CHECK(box.expect(2, planted + "--vectors pickled.npy").err == Has("pickled"));
+  CHECK(box.expect(2, planted + "--vectors cut.npy").err == Has("cut short"));
+  CHECK(box.expect(2, planted + "--vectors items.csv").err == Has("is not a number"));
+  CHECK(box.expect(2, planted + "--items items.csv --text title").err == Has("id, name, note"));
+  CHECK(box.expect(2, planted + "--vectors v.csv --similar similar.csv").err == Has("choose one"));
+}
+
+TEST_CASE("a run with hints continues past its budget, and is extended") {
+  Sandbox box;
+  write_records(box);
+  box.write("same.py", R"(import sys
+for line in sys.stdin:
+    print(int(len({int(item) % 40 for item in line.split()}) == 1) if line.strip() else "", flush=True)
+)");
+  box.ok(R"(set -e; head -n 521 items.csv >old.csv
+    job() { hearsay solve --exec 'python3 same.py' --text name --truth truth.csv "$@"; }
+    job --items old.csv --out fresh
+    job --items old.csv --out run --budget 1200; job --items old.csv --out run
+    job --items items.csv --out more --extend run
+    cmp <(cut -d, -f1,2 run/clusters.csv) <(head -n 521 more/clusters.csv | cut -d, -f1,2))");
+  CHECK(box.figure("run", "/new_queries") < box.figure("fresh", "/queries") - 600);
+  CHECK(box.figure("more", "/score/misplaced") == 0);
+  CHECK(box.figure("more", "/queries") < 80 * 15);
+}
+
+TEST_CASE("a blind search that is likely to fail says so, and plan shows what hints would cost") {
+  Sandbox box;
+  CHECK(box.ok("hearsay solve --planted n=9000,k=3000,error=0.1 --budget 200000 --out run").err ==
+        Has("stop it and give hints"));
+  box.ok("hearsay plan -n 2000 -k 50 --error-rate 0.1 --hints 0.8 --json >plan.json");
+  CHECK(3 * std::stod(box.json("plan.json", "/hints/queries")) <
+        std::stod(box.json("plan.json", "/adaptive/queries")));
+}

@@ -1,0 +1,102 @@
+// Hints choose whom to ask, and the oracle decides.
+#include "hints/hints.hpp"
+#include "simulation.hpp"
+#include "support/numbers.hpp"
+#include "support/parallel.hpp"
+#include "support/random.hpp"
+
+using namespace hearsay;
+
+namespace {
+
+constexpr std::size_t width = 16;
+
+/// Blobs that overlap, in the order of their clusters.
+struct Blobs {
+  PlantedSpec spec;
+  std::vector<float> vectors;
+
+  Blobs(const std::vector<std::size_t>& sizes, double error, double spread)
+      : spec{.miss = error, .false_yes = error} {
+    Random random(1, Purpose::probes);
+    for (Cluster c = 0; c < sizes.size(); ++c) {
+      std::array<double, width> centre{};
+      for (double& x : centre) x = random.uniform();
+      for (std::size_t i = 0; i < sizes[c]; ++i) {
+        spec.labels.push_back(c);
+        for (const double x : centre)
+          vectors.push_back(static_cast<float>(x + spread * (random.uniform() - random.uniform())));
+      }
+    }
+    spec.n = spec.labels.size();
+  }
+};
+
+}  // namespace
+
+TEST_CASE("a hundred clusters are exact at ten queries an item, on any number of threads") {
+  const Blobs blobs(std::vector<std::size_t>(100, 30), 0.1, 0.6);
+  const Solved one = solve_refereed(blobs.spec, {.threads = 1, .vectors = blobs.vectors});
+  CHECK(one.score.misplaced == 0);
+  CHECK(one.per_item() < 10);
+  CHECK(one.hint_quality.value_or(0) > 0.6);
+  CHECK(solve_planted(blobs.spec, {.threads = 2, .vectors = blobs.vectors}).cluster == one.cluster);
+}
+
+TEST_CASE("clusters of one and of a thousand are found in one run") {
+  std::vector<std::size_t> sizes{1000, 300};
+  for (std::size_t c = 0; c < 400; ++c) sizes.push_back(1 + c % 4);
+  const Blobs blobs(sizes, 0.02, 0.25);
+  const Solved solved = solve_refereed(blobs.spec, {.vectors = blobs.vectors});
+  CHECK(real(solved.score.misplaced) < std::min(25.0, 3 * solved.expected_misplaced + 5));
+  CHECK(solved.per_item() < 10);
+}
+
+TEST_CASE("useless hints cost little, and never correctness") {
+  Blobs blobs(std::vector<std::size_t>(8, 600), 0.1, 0.3);
+  Random(2, Purpose::probes).shuffle(blobs.spec.labels);
+  const Solved solved = solve_refereed(blobs.spec, {.vectors = blobs.vectors});
+  CHECK(solved.score.misplaced == 0);
+  CHECK(solved.warned("did without them"));
+  CHECK(solved.per_item() < 1.15 * solve_planted(blobs.spec).per_item());
+}
+
+TEST_CASE("hints that join clusters in pairs, or split each, mislead no result") {
+  for (const bool joins : {true, false}) {
+    Blobs blobs(std::vector<std::size_t>(20, 100), 0.1, 0.2);
+    for (Item item = 0; item < blobs.spec.n; ++item) {
+      Cluster& label = blobs.spec.labels[item];
+      label = joins ? 2 * label + item % 2 : label / 2;
+    }
+    CHECK(solve_refereed(blobs.spec, {.vectors = blobs.vectors}).score.misplaced == 0);
+  }
+}
+
+TEST_CASE("a run with hints keeps its caps, and is useful within them") {
+  const Blobs blobs(std::vector<std::size_t>(60, 30), 0.1, 0.4);
+  const Solved cheap =
+      solve_refereed(blobs.spec, {.budget = 4 * blobs.spec.n, .vectors = blobs.vectors});
+  CHECK(cheap.queries <= 4 * blobs.spec.n);
+  CHECK(cheap.score.ari > 0.9);
+  for (const std::uint64_t rounds : {6U, 15U}) {
+    const Solved quick = solve_refereed(blobs.spec, {.rounds = rounds, .vectors = blobs.vectors});
+    CHECK(quick.rounds <= rounds);
+    CHECK(quick.score.ari > (rounds == 15 ? 0.95 : 0.5));
+  }
+}
+
+TEST_CASE("the neighbour search finds nearly every nearest neighbour") {
+  const Blobs blobs(std::vector<std::size_t>(20, 100), 0, 1);
+  with_threads(2, [&] {
+    const Hints hints(blobs.spec.n, {.vectors = blobs.vectors}, {}, 0);
+    const Group all = indices(blobs.spec.n);
+    std::vector<float> cosines(all.size());
+    std::size_t found = 0;
+    for (Item item = 0; item < all.size(); item += 10) {
+      hints.embedding.cosines(item, hints.embedding, all, cosines.data());
+      cosines[item] = -1;
+      found += hints.neighbours.of(item)[0].similarity == std::ranges::max(cosines) ? 1U : 0U;
+    }
+    CHECK(found >= 190);
+  });
+}
