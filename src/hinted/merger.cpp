@@ -12,8 +12,7 @@ namespace {
 // centre.
 constexpr float item_decay = 1.3F, decay_per_nat = 0.5F;
 constexpr double usual_parts = 0.1, imagined_clusters = 10;  // until parts have been counted
-constexpr float chance_per_round = 0.02F;  // so rarely is a round's later question wasted
-constexpr std::size_t near_ranks = 4;      // an item's neighbours cover so many
+constexpr std::size_t near_ranks = 4;                        // an item's neighbours cover so many
 /// A wrong merge hides itself, since each part then vouches for its own items.
 constexpr float merging_nats = 9;
 constexpr double most_products = 2e10;     // of bytes, in one ranking: about a second
@@ -192,11 +191,10 @@ std::size_t ClusterMerger::step(const Level& level, Placer& placer, std::vector<
     for (open.clear(); first != tests_.end() && first->part == part; ++first)
       open.push_back(&*first);
     std::ranges::stable_sort(open, std::greater(), [&](const Test* test) { return odds(*test); });
-    // One likely cluster is asked alone, and unlikely ones several at a time.
     float chances = 0;
     for (Test* test : open) {
       const Group& members = board_.members(part);
-      if (members.empty() || chances > chance_per_round * level.haste * level.haste) break;
+      if (members.empty() || !level.asks_on(chances)) break;
       if (board_.members(test->whole).empty()) continue;
       chances += quick_exp(std::min(odds(*test), 0.0F));
       const float need = odds(*test) > 0 ? (merging_nats - odds(*test)) / 2 : 0.5F;

@@ -19,7 +19,7 @@ float vote_of(std::size_t place) { return 0.5F / static_cast<float>(place + 4); 
 }  // namespace
 
 Placer::Placer(Board& board)
-    : board_(board), order_(indices(board.size())), awake_(board.size(), 1) {
+    : board_(board), order_(indices(board.size())), unplaced_(order_), awake_(board.size(), 1) {
   Random(board.run.options.seed, Purpose::order).shuffle(order_);
   std::vector<float> similarities;
   for (const Item item : std::span(order_).first(std::min(board.size(), fitted_items))) {
@@ -31,6 +31,15 @@ Placer::Placer(Board& board)
   for (std::size_t cut = 0; cut < similarity_cuts_.size() && !similarities.empty(); ++cut)
     similarity_cuts_[cut] = similarities[similarities.size() >> (cut + 1)];
   refit_prior();
+}
+
+void Placer::wake_doubtful(float error) {
+  constexpr float drift = 4;  // by which a new fit may raise an error
+  for (Item item = 0; item < board_.size(); ++item) {
+    if (board_.label(item) == alone || board_.members(board_.label(item)).size() == 1 ||
+        drift * board_.error(item) > error)
+      wake(item);
+  }
 }
 
 void Placer::list_options(Item item, std::vector<Option>& options) const {
@@ -150,16 +159,20 @@ std::size_t Placer::request(Item item, const Weighed& weighed, const Level& leve
   std::ranges::stable_sort(open, std::greater(), &Option::chance);
   // A weak oracle needs several answers to say anything.
   const float answers = 0.5F / board_.information();
-  for (const Option& option : std::span(open).first(std::min(open.size(), count_of(level.haste))))
-    board_.draw_members(item, option.cluster,
-                        count_of(std::max(answers, level.haste * option.chance)), random, pairs);
+  float chances = 0;
+  for (std::size_t i = 0; i < open.size() && (i < count_of(level.haste) || level.asks_on(chances));
+       ++i) {
+    board_.draw_members(item, open[i].cluster,
+                        count_of(std::max(answers, level.haste * open[i].chance)), random, pairs);
+    chances += open[i].chance;
+  }
   return 0;
 }
 
 void Placer::pair_up(std::vector<Item>& needy, std::vector<Pair>& pairs) {
   Random random(board_.run.options.seed + steps_, Purpose::pools);
   random.shuffle(needy);
-  std::vector<Item> waiting(board_.k(), alone);
+  std::vector<Item> waiting(needy.empty() ? 0 : board_.k(), alone);
   const std::size_t before = pairs.size();
   for (const Item item : needy) {
     Item& other = waiting[board_.label(item)];
@@ -219,15 +232,19 @@ std::size_t Placer::move_items(Group& items, const Level& level) {
 
 std::size_t Placer::step(const Level& level, std::size_t founders, std::vector<Pair>& pairs) {
   ++steps_;
+  std::erase_if(unplaced_,
+                [&](std::uint32_t place) { return board_.label(order_[place]) != alone; });
+  for (const std::uint32_t place : unplaced_) wake(order_[place]);
   Group items;
-  for (Item item = 0; item < board_.size(); ++item) {
-    const bool awake = std::exchange(awake_[item], 0) != 0;
-    if ((awake || board_.label(item) == alone) && !board_.is_fixed(item)) items.push_back(item);
+  for (auto at = awake_.begin(); (at = std::find(at, awake_.end(), 1)) != awake_.end(); *at = 0) {
+    if (const Item item = u32(at - awake_.begin()); !board_.is_fixed(item)) items.push_back(item);
   }
   std::size_t moved = move_items(items, level);
 
   Weighed founder;
-  for (const Item item : std::span(order_).first(std::min(founders, order_.size()))) {
+  for (const std::uint32_t place : unplaced_) {
+    if (place >= founders) break;
+    const Item item = order_[place];
     if (board_.label(item) != alone) continue;
     weigh(item, founder);
     const auto may_join = [&](const Option& option) { return is_open(item, option, level); };

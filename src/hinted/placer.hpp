@@ -12,6 +12,10 @@ struct Level {
   float search = 1;   ///< a cluster is asked while it has this chance
   float confirm = 1;  ///< and an item's own while its error is above this
   float haste = 1;    ///< how many steps a round takes at once
+
+  /// Whether a round may ask a further cluster, after others with this chance in all. One likely
+  /// cluster is asked alone, and unlikely ones together, since that wastes only one question in 50.
+  [[nodiscard]] bool asks_on(float chances) const { return chances <= 0.02F * haste * haste; }
 };
 
 class Placer {
@@ -21,6 +25,8 @@ class Placer {
   /// Learns again how often an item is in a cluster for which its neighbours vote so strongly.
   void refit_prior();
   void wake(Item item) { awake_[item] = 1; }
+  /// Those that are alone, or whose error is near this or above.
+  void wake_doubtful(float error);
   void wake_all() { std::ranges::fill(awake_, 1); }
   /// Weighs the items that are awake, moves them, and appends their questions. Of the items that no
   /// cluster takes, those among the first `founders` of a random order found their own.
@@ -59,7 +65,7 @@ class Placer {
   [[nodiscard]] bool is_open(Item item, const Option& option, const Level& level) const;
 
   Board& board_;
-  Group order_;
+  Group order_, unplaced_;  ///< the latter holds places in the former
   std::vector<std::uint8_t> awake_;
   std::array<float, similarity_bins - 1> similarity_cuts_{};
   std::array<float, bins> priors_{};

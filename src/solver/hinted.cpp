@@ -15,7 +15,7 @@ constexpr double founder_growth = 1.15;      // a round; slower than clusters sp
 constexpr std::uint64_t listing_period = 8;  // rounds between two lists of clusters to merge
 constexpr float search_step = 4, confirm_step = 30;
 // The search goes deeper while a level costs under this many queries an item, and so many a find.
-constexpr double idle_queries = 0.2, find_queries = 300;
+constexpr double idle_queries = 0.2, find_queries = 600;
 // Under a cap on rounds: the share of those left for growing, and for each level.
 constexpr double growing_share = 1.0 / 3, level_share = 0.25;
 constexpr int most_idle_steps = 12;  // without a question; only ties move items for longer
@@ -195,7 +195,7 @@ class Search {
             ? policy_.rounds() + 1 + count_of(real(policy_.left().rounds) * level_share)
             : unlimited;
     for (int look = 0; look < looks; ++look) {
-      placer_.wake_all();
+      placer_.wake_doubtful(level_.confirm);
       if (!policy_.hurried()) review();
       for (bool busy = true; busy && policy_.rounds() < end;) busy = round(SIZE_MAX);
     }
