@@ -6,6 +6,12 @@ set(hearsay_fetched "")
 macro(hearsay_require package target debian repository tag)
   cmake_parse_arguments(arg "" "HEADERS" "" ${ARGN})
   find_package(${package} QUIET)
+  # The pinned tag is also the least version. Some packages refuse a request for an older one.
+  string(REGEX REPLACE "^v" "" hearsay_least ${tag})
+  if(${package}_VERSION AND ${package}_VERSION VERSION_LESS hearsay_least)
+    message(FATAL_ERROR "${package} ${${package}_VERSION} is too old. Name a prefix with ${hearsay_least} "
+      "or later in CMAKE_PREFIX_PATH, or pass -DHEARSAY_FETCH=ON -DCMAKE_DISABLE_FIND_PACKAGE_${package}=ON.")
+  endif()
   if(NOT TARGET ${target})
     if(NOT HEARSAY_FETCH)
       message(FATAL_ERROR "${package} was not found. Install ${debian} (jobs/setup.sh installs all "
@@ -32,6 +38,7 @@ endmacro()
 
 if(HEARSAY_FETCH)
   set(CMAKE_POLICY_DEFAULT_CMP0077 NEW) # lets these variables stand in for the projects' options
+  set(CMAKE_POLICY_VERSION_MINIMUM 3.5) # CMake 4 refuses what the pinned oneTBB declares
   set(CMAKE_POSITION_INDEPENDENT_CODE ON)
   foreach(off TBB_TEST TBB_STRICT TBBMALLOC_BUILD BUILD_TESTING HWY_ENABLE_TESTS HWY_ENABLE_EXAMPLES
       HWY_ENABLE_CONTRIB)

@@ -1,5 +1,5 @@
 // hearsay answers
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "cli/catalogue.hpp"
 #include "cli/settings.hpp"

@@ -1,6 +1,6 @@
 // A build tool: writes the man page, the bash completion or the Markdown reference from the
 // catalogue.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "cli/catalogue.hpp"
 

@@ -1,7 +1,7 @@
 // hearsay report
 #include "report/report.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "cli/catalogue.hpp"
 #include "cli/settings.hpp"

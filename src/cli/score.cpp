@@ -1,5 +1,5 @@
 // hearsay score
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "cli/catalogue.hpp"
 #include "cli/console.hpp"

@@ -1,6 +1,7 @@
 #include "cli/spec.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "io/cells.hpp"
 #include "support/numbers.hpp"

@@ -1,5 +1,6 @@
 // hearsay sweep
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <set>
 

@@ -1,6 +1,6 @@
 #include "discover/peel.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "assign/assign.hpp"
 #include "discover/discover.hpp"

@@ -1,6 +1,6 @@
 #include "hints/embedding.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "kernels/kernels.hpp"
 #include "support/numbers.hpp"

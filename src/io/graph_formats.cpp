@@ -1,5 +1,5 @@
 // The text formats of graph tools.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

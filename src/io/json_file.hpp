@@ -1,7 +1,7 @@
 // The JSON files of a run folder.
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
 

@@ -1,5 +1,5 @@
 // JSON Lines, and JSON lists of records.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
 

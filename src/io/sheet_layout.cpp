@@ -1,5 +1,5 @@
 // Works out a sheet's format, separator and header from its first rows.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>

@@ -1,6 +1,6 @@
 #include "job/job.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "io/cells.hpp"
 #include "io/vectors.hpp"

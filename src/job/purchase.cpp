@@ -1,6 +1,6 @@
 #include "job/purchase.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <bit>
 

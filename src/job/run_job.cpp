@@ -1,6 +1,6 @@
 #include "job/run_job.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/overlap.hpp"
 #include "io/cells.hpp"

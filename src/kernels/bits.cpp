@@ -27,34 +27,39 @@ void count_common(const std::uint64_t* matrix, std::span<const std::uint32_t> ro
   }
 }
 
-/// Several rows at a time, so that each load of the values serves them all.
-template <std::size_t rows>
+using Sums = hn::CappedTag<std::int32_t, 16>;
+
+/// Adds the values whose bits are set in a row, from this column on.
+HWY_INLINE void add_at_bits(hn::Vec<Sums>& sum, const std::uint64_t* row, std::size_t column,
+                            hn::Vec<Sums> value) {
+  const std::size_t lanes = hn::Lanes(Sums());
+  const std::uint8_t* at = reinterpret_cast<const std::uint8_t*>(row) + column / 8;
+  const std::array<std::uint8_t, 8> part{static_cast<std::uint8_t>(*at >> (column % 8))};
+  const auto mask = hn::LoadMaskBits(Sums(), lanes >= 8 ? at : part.data());
+  sum = lanes == 16 ? hn::IfThenElse(mask, hn::Add(sum, value), sum)
+                    : hn::Add(sum, hn::IfThenElseZero(mask, value));
+}
+
+/// Several rows at a time, so that each load of the values serves them all. Their sums are
+/// arguments, since vectors of a scalable size cannot stand in an array.
+template <class... Vectors>
 HWY_INLINE void sum_rows(const std::uint64_t* matrix, std::size_t words, const std::int32_t* values,
-                         std::int32_t* sums) {
-  const hn::CappedTag<std::int32_t, 16> d;
-  const std::size_t lanes = hn::Lanes(d);
-  const auto* bytes = reinterpret_cast<const std::uint8_t*>(matrix);
-  hn::Vec<decltype(d)> sum[rows];  // NOLINT(modernize-avoid-c-arrays): keeps vector attributes
-  for (auto& s : sum) s = hn::Zero(d);
-  for (std::size_t column = 0; column < 64 * words; column += lanes) {
-    const auto value = hn::LoadU(d, values + column);
-#pragma GCC unroll 8
-    for (std::size_t r = 0; r < rows; ++r) {
-      const std::uint8_t* at = bytes + r * words * 8 + column / 8;
-      const std::array<std::uint8_t, 8> part{static_cast<std::uint8_t>(*at >> (column % 8))};
-      const auto mask = hn::LoadMaskBits(d, lanes >= 8 ? at : part.data());
-      sum[r] = lanes == 16 ? hn::IfThenElse(mask, hn::Add(sum[r], value), sum[r])
-                           : hn::Add(sum[r], hn::IfThenElseZero(mask, value));
-    }
+                         std::int32_t* sums, Vectors... sum) {
+  for (std::size_t column = 0; column < 64 * words; column += hn::Lanes(Sums())) {
+    const auto value = hn::LoadU(Sums(), values + column);
+    std::size_t row = 0;
+    (add_at_bits(sum, matrix + words * row++, column, value), ...);
   }
-  for (std::size_t r = 0; r < rows; ++r) sums[r] = hn::GetLane(hn::SumOfLanes(d, sum[r]));
+  ((*sums++ = hn::GetLane(hn::SumOfLanes(Sums(), sum))), ...);
 }
 
 void sum_at_bits(const std::uint64_t* matrix, std::size_t words, const std::int32_t* values,
                  std::span<std::int32_t> sums) {
+  const auto z = hn::Zero(Sums());
   std::size_t r = 0;
-  for (; r + 8 <= sums.size(); r += 8) sum_rows<8>(matrix + r * words, words, values, &sums[r]);
-  for (; r < sums.size(); ++r) sum_rows<1>(matrix + r * words, words, values, &sums[r]);
+  for (; r + 8 <= sums.size(); r += 8)
+    sum_rows(matrix + r * words, words, values, &sums[r], z, z, z, z, z, z, z, z);
+  for (; r < sums.size(); ++r) sum_rows(matrix + r * words, words, values, &sums[r], z);
 }
 
 void byte_products(std::span<const std::int8_t> row, const std::int8_t* matrix,

@@ -18,16 +18,12 @@ using Words = hn::RebindToUnsigned<Reals>;
 using Real = hn::Vec<Reals>;
 using Mask = hn::Mask<Reals>;
 
-struct Said {
-  Mask yes, no;
-};
-
-HWY_INLINE Said load_answers(const Answer* answers) {
+/// The lanes that hold this answer.
+HWY_INLINE Mask said(const Answer* answers, Answer answer) {
   const hn::Rebind<std::uint8_t, Reals> bytes;
   const auto code =
       hn::PromoteTo(Ints(), hn::LoadU(bytes, reinterpret_cast<const std::uint8_t*>(answers)));
-  return {hn::RebindMask(Reals(), hn::Eq(code, hn::Set(Ints(), 1))),
-          hn::RebindMask(Reals(), hn::Eq(code, hn::Zero(Ints())))};
+  return hn::RebindMask(Reals(), hn::Eq(code, hn::Set(Ints(), static_cast<int>(answer))));
 }
 
 #if HWY_TARGET == HWY_AVX2
@@ -88,12 +84,13 @@ HWY_INLINE void step_walkers(const SearchRule& rule, const Walkers& in, const An
   const auto one = hn::Set(di, 1);
   for (std::size_t i = begin; i < end; i += hn::Lanes(df)) {
     const auto live = hn::FirstN(di, HWY_MIN(end - i, padding));
-    const Said said = load_answers(answers + i);
+    const Mask said_yes = said(answers + i, Answer::yes);
+    const Mask said_no = said(answers + i, Answer::no);
 
     // Take the step, and move to the next visit if this one has failed.
     Real walk = hn::Mul(hn::LoadU(df, in.walk + i),
-                        hn::IfThenElse(said.yes, hn::Set(df, rule.yes),
-                                       hn::IfThenElse(said.no, hn::Set(df, rule.no), unit)));
+                        hn::IfThenElse(said_yes, hn::Set(df, rule.yes),
+                                       hn::IfThenElse(said_no, hn::Set(df, rule.no), unit)));
     const Mask failed = hn::Lt(walk, hn::Set(df, rule.barrier));
     const auto moves = hn::RebindMask(di, failed);
     walk = hn::IfThenElse(failed, unit, walk);
@@ -169,11 +166,12 @@ void pair_step(const PairRule& rule, float* a, float* b, std::span<const Answer>
   constexpr float max_odds = 1e18F;  // far past any goal, and safe to multiply
   const Reals d;
   for (std::size_t i = 0; i < answers.size(); i += hn::Lanes(d)) {
-    const Said said = load_answers(&answers[i]);
+    const Mask said_yes = said(&answers[i], Answer::yes);
+    const Mask said_no = said(&answers[i], Answer::no);
     const Mask counts =
-        hn::And(hn::FirstN(d, HWY_MIN(answers.size() - i, padding)), hn::Or(said.yes, said.no));
+        hn::And(hn::FirstN(d, HWY_MIN(answers.size() - i, padding)), hn::Or(said_yes, said_no));
     const auto chance = [&](float yes) HWY_ATTR {
-      return hn::IfThenElse(said.yes, hn::Set(d, yes), hn::Set(d, 1 - yes));
+      return hn::IfThenElse(said_yes, hn::Set(d, yes), hn::Set(d, 1 - yes));
     };
     const Real both = chance(rule.same_yes);
     const Real one = chance(rule.different_yes);

@@ -1,6 +1,6 @@
 #include "oracle/journal_file.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <map>
 

@@ -1,6 +1,6 @@
 #include "oracle/offline.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <map>
 #include <set>

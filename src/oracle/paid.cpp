@@ -1,6 +1,6 @@
 #include "oracle/paid.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "support/numbers.hpp"
 

@@ -1,7 +1,7 @@
 #include "oracle/plugin.hpp"
 
 #include <dlfcn.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"

@@ -1,6 +1,6 @@
 #include "published/peng_zhang.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "graph/bal_partition.hpp"
 #include "support/numbers.hpp"

@@ -1,6 +1,6 @@
 #include "published/published.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "published/peng_zhang.hpp"
 #include "published/predecessors.hpp"

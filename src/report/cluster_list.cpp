@@ -1,6 +1,6 @@
 #include "report/cluster_list.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <unordered_map>
 

@@ -1,5 +1,5 @@
 // The report on a sweep: queries against each parameter, and the fitted exponents.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <functional>
 #include <map>

@@ -1,6 +1,6 @@
 #include "solver/certain.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <map>
 

@@ -1,5 +1,5 @@
 // Everything that can be refused before the first query.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "graph/answer_graph.hpp"
 #include "published/published.hpp"

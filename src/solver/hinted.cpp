@@ -60,10 +60,13 @@ std::size_t without_hints(const Board& board) {
   Context context = run.context;
   context.inherited = {};
   context.inherited_count = 0;
-  run.outcome.warnings.emplace_back(
-      "the oracle says yes to the hints' nearest neighbours no more often than to other pairs, so "
-      "the run did without them; "
-      "check that the hints are in the items' order");
+  // A handful of items can show nothing, and need no hints.
+  if (run.n >= trial_pairs)
+    run.outcome.warnings.emplace_back(
+        "the oracle says yes to the hints' nearest neighbours no more often than to other pairs, "
+        "so "
+        "the run did without them; "
+        "check that the hints are in the items' order");
   return adaptive({run.n, options, context, run.querier, run.outcome});
 }
 

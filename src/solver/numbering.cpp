@@ -1,6 +1,6 @@
 #include "solver/numbering.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"

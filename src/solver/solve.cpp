@@ -1,7 +1,7 @@
 // hearsay::solve: checks, runs the chosen algorithm, numbers the clusters and adds the warnings.
 #include "hearsay/solve.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "published/published.hpp"
 #include "solver/adaptive.hpp"

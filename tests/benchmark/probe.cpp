@@ -5,7 +5,7 @@
 //   hearsay_probe vu N K ERROR THREADS           the same by Vu's algorithm
 //   hearsay_probe plugin N LIBRARY ARGUMENT THREADS   a plug-in through hearsay::solve
 #include <dlfcn.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <string>
 

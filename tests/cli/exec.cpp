@@ -1,5 +1,5 @@
 // The --exec oracle and its journal: faults, signals and running again.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <set>
 

@@ -1,5 +1,5 @@
 // No paid answer is lost, overspent or silently reused, and no result is overwritten.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "sandbox.hpp"
 
@@ -21,7 +21,7 @@ std::size_t held(Sandbox& box) { return std::stoul(box.ok("hearsay answers run |
 
 TEST_CASE("the budget counts all that was ever bought for the folder") {
   Sandbox box;
-  box.ok(solve("--budget 3000 --timeout 0.3", "--stall 900"));
+  box.ok(solve("--budget 3000 --timeout 1.5", "--stall 900"));
   CHECK(box.lines("asked").size() <= 3000);
   for (const char* change :
        {"--seed 2", "--algorithm peng-zhang -k 3 --error-rate 0.1", "--rounds 9"}) {

@@ -1,5 +1,5 @@
 // What was stored with, or written against, a release keeps working. The fixtures are its own.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "sandbox.hpp"
 

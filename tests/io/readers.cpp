@@ -1,5 +1,5 @@
 // Files as people have them give the clean file's result, or a message with cause and line.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "io/cells.hpp"
 #include "io/lists.hpp"

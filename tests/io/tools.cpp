@@ -1,5 +1,5 @@
 // The files that other tools write give the right result, or a message with a remedy that works.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <set>
 

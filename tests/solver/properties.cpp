@@ -1,5 +1,5 @@
 // What must hold on any instance. HEARSAY_TRIALS sets how many are drawn.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstdlib>
 

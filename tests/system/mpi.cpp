@@ -1,5 +1,5 @@
 // Several ranks under mpirun.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <set>
 
