@@ -1,4 +1,4 @@
-# Shortens CI's builds. clang-tidy reads every file without this, so a missing include still shows.
+# Shortens CI's builds. clang-tidy reads the files without this.
 function(precompile_common_headers)
   set(common <algorithm> <cmath> <filesystem> <functional> <map> <memory> <numeric> <optional> <span>
     <string> <vector> <fmt/format.h>)

@@ -24,7 +24,7 @@ Corrections corrections_in(const Path& folder, std::uint64_t items) {
   return corrections;
 }
 
-std::string text_of(Answer answer) {
+std::string reply_text(Answer answer) {
   return is_graded(answer) ? fmt::format("{:.5f}", score_of(answer))
                            : std::string(1, "01?"[u32(answer)]);
 }
@@ -70,7 +70,7 @@ int answers_command(const Settings& settings) {
     line.clear();
     append_cell(line, ids.name(pair.first), protect);
     append_cell(line += ',', ids.name(pair.second), protect);
-    fmt::print("{},{}{}{}\n", line, text_of(answer), corrected ? "," : "", overruled);
+    fmt::print("{},{}{}{}\n", line, reply_text(answer), corrected ? "," : "", overruled);
   };
   Selection(journals, [](const Mark&) {
     return true;
@@ -80,7 +80,7 @@ int answers_command(const Settings& settings) {
       const auto certain = corrections.extract(std::minmax(a, b));
       const bool overruled = certain && certain.mapped() != answer;
       print(std::minmax(a, b), certain ? certain.mapped() : answer,
-            overruled ? text_of(answer) : "");
+            overruled ? reply_text(answer) : "");
     }
   });
   for (const auto& [pair, answer] : corrections) print(pair, answer, "");

@@ -5,12 +5,12 @@
 namespace hearsay {
 namespace {
 
-constexpr double first_error = 0.12;          // of an oracle that has not been measured yet
-constexpr double imagined_answers = 50;       // at that rate, so that the first few do not decide
-constexpr double remembered = 20'000;         // answers; older ones came from less pure clusters
-constexpr float sure = 0.03F;                 // an item's error, below which it may test the oracle
-constexpr std::size_t fitted_items = 20'000;  // they give the rates to two digits
-constexpr std::size_t draws_per_member = 3;   // tries for a sure member, before any will do
+constexpr double first_error = 0.12;     // of an oracle that has not been measured yet
+constexpr double imagined_answers = 50;  // at that rate, so that the first few do not decide
+constexpr double remembered = 20'000;    // answers; older ones came from less pure clusters
+constexpr float sure = 0.03F;            // an item's error, below which it may test the oracle
+constexpr std::size_t items_for_rates = 20'000;  // they give the rates to two digits
+constexpr std::size_t draws_per_member = 3;      // tries for a sure member, before any will do
 
 }  // namespace
 
@@ -121,7 +121,7 @@ std::vector<AnsweredPair> Board::all_answers() const { return answers_.among(slo
 void Board::refit() {
   std::array<Tally, grades> same{};
   std::array<Tally, 2> said;  // by other pairs, and by true ones
-  for (std::size_t at = 0; at < size(); at += 1 + size() / fitted_items) {
+  for (std::size_t at = 0; at < size(); at += 1 + size() / items_for_rates) {
     const Item item = u32(at);
     if (errors_[item] > sure) continue;
     for_each_answer(item, [&](Item other, Answer answer) {

@@ -5,7 +5,7 @@
 namespace hearsay {
 namespace {
 
-constexpr int sweeps = 40;               // of belief propagation; it has settled by then
+constexpr int settling_sweeps = 40;      // of belief propagation; it has settled by then
 constexpr double matching_chance = 0.3;  // as with merges, somewhat below even odds pays
 constexpr double unseen_odds = 0.1;  // that a cluster with a full list is a part of a larger one
 constexpr double most_nats = 40;     // keeps the odds within a double's digits
@@ -96,7 +96,7 @@ Beliefs match(const RowGraph& graph, double bonus) {
   // free[row][end]: the chance that this end would have no partner, without the row.
   std::vector<std::array<double, 2>> free(pairs.size(), {1, 1});
   std::vector<double> before;
-  for (int sweep = 0; sweep < sweeps; ++sweep) {
+  for (int sweep = 0; sweep < settling_sweeps; ++sweep) {
     for (Item item = 0; item < graph.size(); ++item) {
       const auto rows = graph.rows_of(item);
       const auto pull = [&](std::uint32_t row) {

@@ -13,8 +13,8 @@ constexpr std::size_t largest_family = 400;  // a larger one can prove its parts
 constexpr double loose_rate = 0.6;
 // Standard deviations of the triangles: enough alone, and enough beside clusters that are tight.
 constexpr double clear_triangles = 2.5, faint_triangles = 1;
-constexpr double tight_nats = 4;  // that the other clusters' rate is not the loose ones'
-constexpr int sweeps = 200;       // of annealing, which so few items can afford
+constexpr double tight_nats = 4;       // that the other clusters' rate is not the loose ones'
+constexpr int annealing_sweeps = 200;  // of annealing, which so few items can afford
 
 /// The signed triangles of one cluster, which parts raise and a loose fringe does not.
 struct Triangles {
@@ -98,7 +98,7 @@ void part_families(const RefineTask& task, Refined& result) {
     votes.sizes = {};
     Labels parts = indices(size);
     Random random(task.seed, Purpose::refine, c);
-    anneal(votes, parts, random, nat / 2, sweeps);
+    anneal(votes, parts, random, nat / 2, annealing_sweeps);
     improve(votes, parts, random);
     const std::size_t more = compact(parts) - 1;
     const std::vector<float> sure = confidences(votes, parts);

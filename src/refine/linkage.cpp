@@ -12,7 +12,7 @@ constexpr float list_share = 0.75F;
 /// A merge gains true pairs as well as false ones, so it pays somewhat below even odds.
 constexpr float merging_odds = 0.55F;
 constexpr float surest_score = 0.999F;   // matchers are overconfident beyond this
-constexpr int passes = 2;                // of merging and moving; more change next to nothing
+constexpr int linking_passes = 2;        // of merging and moving; more change next to nothing
 constexpr std::size_t batch_share = 64;  // a group takes in one group a step for this many items
 
 class Merger {
@@ -208,7 +208,7 @@ float joining_odds(const BondSums& sums, Cluster cluster, bool is_own, Side side
 
 Labels link(const RowGraph& graph, Random& random) {
   Labels labels = indices(graph.size());
-  for (int pass = 0; pass < passes; ++pass) {
+  for (int pass = 0; pass < linking_passes; ++pass) {
     if (pass > 0) move_items(graph, labels, random);
     compact(labels);
     Merger(graph, labels, random.next()).run();
