@@ -63,14 +63,19 @@ BlockReport Block::close(const std::vector<bool>& speaks) {
     returned[position(item)] = item;
     sieve[item % sieve_size] = 1;
   }
+  // A rehearsal's representatives lie beyond its layout.
+  const auto laid_out = [&](Item item) { return position(item) < returned.size(); };
+  const auto is_returned = [&](Item item) {
+    return laid_out(item) && returned[position(item)] == item;
+  };
   for (std::size_t i = 0; i < report_.queries; ++i) {
     Item item = log_a_[i];
     Item other = log_b_[i];
     if ((sieve[item % sieve_size] | sieve[other % sieve_size]) == 0) continue;
-    if (returned[position(item)] != item) std::swap(item, other);
-    if (returned[position(item)] != item) continue;
-    const bool placed =
-        task_.layout->block_of(other) == task_.index && (speaks.empty() || speaks[position(other)]);
+    if (!is_returned(item)) std::swap(item, other);
+    if (!is_returned(item)) continue;
+    const bool placed = laid_out(other) && task_.layout->block_of(other) == task_.index &&
+                        (speaks.empty() || speaks[position(other)]);
     report_.answers.push_back(
         {item, other, placed ? labels_[position(other)] : alone, log_answers_[i]});
   }
