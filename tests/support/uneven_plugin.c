@@ -61,7 +61,7 @@ static const char* start(const char* argument, const char* const* ids, uint32_t 
   char name[32], value[1024], truth[1024] = "";
   for (int used; sscanf(argument, "%31[^=]=%1023[^,]%n", name, value, &used) == 2;) {
     size_t i = 0;
-    while (i < sizeof keys / sizeof *keys && strcmp(name, keys[i].name)) ++i;
+    while (i < sizeof keys / sizeof *keys && strcmp(name, keys[i].name) != 0) ++i;
     if (i < sizeof keys / sizeof *keys)
       *keys[i].value = atof(value);
     else if (!strcmp(name, "truth"))
