@@ -12,9 +12,9 @@ namespace hearsay {
 struct Population {
   Model rates;
   double answered = 1;
-  std::vector<double> weights;  ///< one per cluster, then one for "none of them"
-  std::vector<Group> pools;     ///< sure representatives of each cluster, as items
-  std::vector<bool> scarce;     ///< so small that all its members should be tracked
+  std::vector<double> weights;       ///< one per cluster, then one for "none of them"
+  std::vector<Group> pools;          ///< sure representatives of each cluster, as items
+  std::vector<std::uint8_t> scarce;  ///< so small that all its members should be tracked
 
   /// Per cluster: the chance that two items which are wrongly in it belong together.
   [[nodiscard]] std::vector<double> wrong_together() const;

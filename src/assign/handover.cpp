@@ -32,8 +32,8 @@ Population population_of(const Tracked& tracked) {
     std::ranges::sort(pool);
     pool.resize(std::min({pool.size(), pool_surplus * wanted, kernels::max_pool}));
     // Such a cluster would not fill a few pools even in the whole run.
-    known.scarce.push_back(clustering.members(c).size() * tracked.run.n <
-                           4 * wanted * tracked.size());
+    known.scarce.push_back(
+        clustering.members(c).size() * tracked.run.n < 4 * wanted * tracked.size() ? 1 : 0);
   }
   return known;
 }
@@ -69,7 +69,7 @@ Growth grow_from(const Tracked& tracked, Leftovers leftovers) {
     leftovers = Leftovers::keep;
     run.outcome.status = Status::budget;
   }
-  const Schedule schedule(known, odds, leftovers, block_size);
+  const Schedule schedule(known, odds, leftovers);
   return grow_with([&] { return std::make_unique<VectorBlock>(schedule); });
 }
 
@@ -120,8 +120,8 @@ void search_as_block(Tracked& tracked, Slot first) {
     return;
   tracked.run.querier.enter("survey");
   Population known = population_of(tracked);
-  known.scarce.assign(tracked.k(), false);
-  const Schedule schedule(known, 1 / policy.risk(), Leftovers::return_all, tracked.size() - first);
+  known.scarce.assign(tracked.k(), 0);
+  const Schedule schedule(known, 1 / policy.risk(), Leftovers::return_all);
   const BlockLayout layout(tracked.size(), 2 * tracked.size(), tracked.run.options.seed);
   const Group earlier = indices(first);
   VectorBlock block(schedule);

@@ -29,7 +29,7 @@ Rehearsal rehearse(const Population& population, double goal_odds, Leftovers lef
     }
   }
   PlantedOracle oracle(std::move(spec));
-  const Schedule schedule(simulated, goal_odds, leftovers, block_size);
+  const Schedule schedule(simulated, goal_odds, leftovers);
   const BlockLayout layout(block_size, 2 * block_size, 0);
   VectorBlock block(schedule);
   block.start({&layout});

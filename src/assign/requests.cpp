@@ -9,8 +9,9 @@ constexpr std::size_t overdispersed_patience = 48;  // correlated errors do not 
 // A round asks for this share of the nats still needed, so that the last does not overshoot: less
 // than half where partners ask too. And it risks no more than this share of the nats won so far.
 constexpr float confirming_step = 0.45F, rejecting_step = 0.6F, stake = 0.7F;
-// Asking one in this many of the near-ties at once wastes few queries and saves most rounds.
-constexpr std::size_t ties_per_question = 8;
+// Near-ties are asked at once until the chance that one is right reaches this. That wastes few
+// queries and saves most rounds.
+constexpr float chance_per_round = 0.125F;
 constexpr float near_tie = 0.37F;       // one nat
 constexpr float searching_nats = 0.5F;  // a first look at a cluster
 
@@ -78,10 +79,12 @@ void Requester::search() {
   };
   const float lead = chances[*std::ranges::min_element(open_, likelier)];
   std::erase_if(open_, [&](std::uint32_t c) { return chances[c] < lead * near_tie; });
-  const std::size_t count = 1 + open_.size() / ties_per_question;
-  std::ranges::partial_sort(open_, open_.begin() + static_cast<std::ptrdiff_t>(count), likelier);
-  for (const std::uint32_t c : std::span(open_).first(count))
+  std::ranges::sort(open_, likelier);
+  float covered = 0;
+  for (const std::uint32_t c : open_) {
     request(c, searching_nats / pace_->rejects[verdict_.kind]);
+    if ((covered += chances[c]) >= chance_per_round) break;
+  }
 }
 
 // Only a cluster that it is not in can show whether an item says the same to all.

@@ -12,6 +12,8 @@ namespace {
 // An answer from a partner with these odds is worth over half of one from a sure member, so from
 // here on one answer for two items is the better deal.
 constexpr float entry_odds = 7;
+/// Two partners at each distance waste half a step, but a walk this long would use up its line.
+constexpr double long_walk = 64;
 constexpr double return_odds = 20;  // on "none of them", at which an item is returned
 
 /// The chance that the walk of a true member ever falls below the barrier.
@@ -44,8 +46,7 @@ double failure_chance(Model rates, double barrier) {
 
 }  // namespace
 
-Schedule::Schedule(const Population& population, double goal_odds, Leftovers policy,
-                   std::size_t block_size)
+Schedule::Schedule(const Population& population, double goal_odds, Leftovers policy)
     : known(population),
       leftovers(policy),
       goal(static_cast<float>(goal_odds)),
@@ -76,7 +77,8 @@ Schedule::Schedule(const Population& population, double goal_odds, Leftovers pol
     }
     seen[c] = true;
     const auto odds = static_cast<float>(weights[c] / (std::max(0.0, total - weights[c]) + none));
-    visits.push_back((std::bit_cast<std::uint32_t>(odds) & 0xffff0000U) |
+    visits.push_back((std::bit_cast<std::uint32_t>(odds) & kernels::odds_bits) |
+                     (weights[c] == known.weights[c] ? kernels::first_to_cluster : 0) |
                      (again ? kernels::opens_sweep : 0) | c);
     total -= weights[c] * (1 - failure);
     heaviest.emplace(weights[c] *= failure, c);
@@ -87,20 +89,7 @@ Schedule::Schedule(const Population& population, double goal_odds, Leftovers pol
   for (const double together : known.wrong_together())
     both_wrong_yes.push_back(static_cast<float>(std::lerp(q, p, together)));
   for (const Group& pool : known.pools) stride = std::max(stride, pool.size() + 1);
-
-  // The lanes - 1 epochs together outlast all but the longest walks. More lanes mean shorter
-  // epochs and so less overshoot, but a bucket should still fill a few vectors.
-  constexpr double bucket = 40;
-  const double group = real(block_size) *
-                       *std::max_element(known.weights.begin(), known.weights.end() - 1) /
-                       std::accumulate(known.weights.begin(), known.weights.end(), 0.0);
-  const double mean_walk = std::log(goal / entry) / (divergence(p, q) * known.answered);
-  lanes = std::bit_floor(
-      std::clamp<std::size_t>(count_of(std::min(group / bucket, 4 * mean_walk)), 16, 128));
-  // Many partners from one small bucket would share partners, and so count evidence twice.
-  const double most_shifts = std::max(3.0, group / real(lanes) / 4);
-  shifts = std::max<std::size_t>(
-      1, count_of(std::min(most_shifts, 2.8 * mean_walk / real(lanes)) - 0.5));
+  two_per_distance = std::log(goal / entry) > long_walk * divergence(p, q) * known.answered;
 }
 
 }  // namespace hearsay

@@ -15,8 +15,7 @@
 namespace hearsay {
 
 struct Schedule {
-  Schedule(const Population& population, double goal_odds, Leftovers policy,
-           std::size_t block_size);
+  Schedule(const Population& population, double goal_odds, Leftovers policy);
 
   /// The most clusters that a visit can name.
   static constexpr std::size_t max_clusters = 0x7ffe;
@@ -25,7 +24,7 @@ struct Schedule {
     return visits[static_cast<std::size_t>(visit)] & (kernels::opens_sweep - 1);
   }
   [[nodiscard]] float start(std::int32_t visit) const {
-    return std::bit_cast<float>(visits[static_cast<std::size_t>(visit)] & 0xffff0000U);
+    return std::bit_cast<float>(visits[static_cast<std::size_t>(visit)] & kernels::odds_bits);
   }
 
   const Population& known;
@@ -38,8 +37,7 @@ struct Schedule {
   float none_error = 0;
   std::vector<float> both_wrong_yes;  ///< per cluster
   std::size_t stride = 1;             ///< of the pools
-  std::size_t lanes;
-  std::size_t shifts;  ///< partners that an item gets in one epoch
+  bool two_per_distance;              ///< whether an item in a line meets both its neighbours
 };
 
 }  // namespace hearsay

@@ -84,12 +84,14 @@ Cluster Tracked::add_cluster(std::span<const Slot> core) {
 
 void Tracked::forget_clusters() {
   model_ = {};
+  kinds_tested_ = 0;
   clustering_ = {};
   clustering_.resize(size());
 }
 
 void Tracked::refit() {
-  if (k() > 0 && !model_fixed_) model_ = hearsay::refit(answers_, clustering_, model_.answered());
+  if (k() > 0 && !model_fixed_)
+    model_ = hearsay::refit(answers_, clustering_, model_.answered(), kinds_tested_);
 }
 
 void Tracked::fix_model(std::optional<Model> rates) {

@@ -67,6 +67,7 @@ class Tracked {
   NoiseModel model_;
   Permutation order_;
   std::uint64_t drawn_ = 0, admitted_ = 0;
+  std::size_t kinds_tested_ = 0;
   Slot first_witness_ = alone;
   Tally answered_{1, 1};
   bool model_fixed_ = false, closed_ = false;

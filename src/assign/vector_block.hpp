@@ -2,13 +2,14 @@
 //
 // Search. An item walks through the schedule's visits. To never repeat a pair it asks pool member
 // `next`, which starts at `base` in each visit; a sweep names no cluster twice, and the next sweep
-// moves `base` up to `reach`, past every member used so far.
+// moves `base` up to `reach`, past every member used so far. The first visit to a cluster starts at
+// 0, so that a small pool lasts even if it comes late.
 //
-// Confirm in pairs. At the entry odds an item joins the bucket of its cluster and its lane, which
-// is a hash of its number. In epoch e lane x meets lane x ^ e, so two items meet at most once.
-// An item whose odds fall back searches on, and the last few finish against the pools.
+// Confirm in pairs. At the entry odds an item joins the line of its cluster. One whose odds fall
+// back searches on, and the last few finish against the pools.
 #pragma once
 
+#include "assign/line.hpp"
 #include "assign/schedule.hpp"
 
 namespace hearsay {
@@ -23,53 +24,48 @@ class VectorBlock final : public Block {
 
  private:
   struct WalkerColumns {
-    Column<Item> item;
+    Column<Item> item, member;  ///< the next question
     Column<std::int32_t> visit, next, span;
     Column<float> walk;
     void resize(std::size_t size);
-    kernels::Walkers at(std::size_t i) {
-      return {&item[i], &visit[i], &walk[i], &next[i], &span[i]};
-    }
-  };
-  struct Bucket {
-    std::vector<Item> item;
-    std::vector<float> odds, floor;
-    std::size_t size = 0;
-    [[gnu::noinline]] void enlarge();
+    void move(std::size_t from, std::size_t to);
   };
   struct Paused {
     std::int32_t visit, next, span;
+    std::uint32_t number;  ///< in its first line
   };
 
   void join_search(Item item, Paused state, float walk);
-  /// Steps the walkers in `spare_`, and adds those that stay to `walkers_`.
-  void search(std::span<const Answer> answers);
-  void leave_search(std::size_t count);
-  void join_bucket(Cluster cluster, Item item, float odds, float floor);
-  template <class Visit>
-  void for_each_meeting(Visit visit);
+  /// Steps the walkers from `first` on, and takes out those that leave the search.
+  void search(std::size_t first, const Answer* answers);
+  void leave_search(std::size_t walker);
   bool pose_epoch();
   /// Under a tight budget, adapts the goal to what is left.
   void steer();
   void absorb_epoch();
-  /// Takes out of a cluster's buckets the items that are sure, and those that have fallen back.
-  void sift(Cluster cluster);
+  /// Takes out of the lines the items that are sure, and those that have fallen back.
+  void sift();
+  void sift(std::size_t line);
   void end_pairing();
   void place(Item item, Cluster cluster, float odds);
-  void guess(Item item, std::int32_t visit, float odds);
+  void guess(std::size_t walker);
 
   const Schedule* schedule_;
-  Column<Item> pools_, members_;
-  WalkerColumns walkers_, spare_;
+  Column<Item> pools_;
+  WalkerColumns walkers_;
   Column<std::uint32_t> left_;
   Column<float> left_odds_;
-  std::size_t searching_ = 0;  ///< in `walkers_`, each with a member to ask
-  std::size_t joining_ = 0;    ///< in `spare_`, with none yet
+  std::size_t searching_ = 0;  ///< the first walkers, each with a member to ask
+  std::size_t joining_ = 0;    ///< those after them, with none yet
   Column<Paused> paused_;
-  std::vector<Bucket> buckets_;
-  std::size_t paired_ = 0, epoch_ = 0;
+  std::vector<std::uint8_t> falls_;  ///< by position: how many lines it has fallen out of
+  Column<Past> pasts_;               ///< by position, for those that have
+  /// Each cluster's first line, then its line for items with a past, and then one that never asks,
+  /// for those who fell twice.
+  std::vector<Line> lines_;
+  std::size_t paired_ = 0;
   float goal_ = 0;
-  bool pairing_ = false, in_epoch_ = false;
+  bool pairing_ = false, in_epoch_ = false, turning_ = false;
   std::vector<Answer> no_answers_;
 };
 

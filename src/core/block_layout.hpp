@@ -5,6 +5,7 @@
 // random start. So a block is a stratified sample, and its results are still whole cache lines.
 #pragma once
 
+#include <bit>
 #include <cstdint>
 #include <vector>
 
@@ -21,7 +22,9 @@ class BlockLayout {
 
   [[nodiscard]] std::size_t blocks() const { return blocks_; }
   [[nodiscard]] std::size_t block_of(Item item) const {
-    return (item % stripe_ / run_ + blocks_ - shifts_[item / stripe_]) % blocks_;
+    const std::uint32_t turn = item % stripe_ >> std::countr_zero(run_);
+    const std::uint32_t shift = shifts_[item / stripe_];
+    return turn - shift + (turn < shift ? blocks_ : 0);
   }
   /// The items in a block.
   [[nodiscard]] std::size_t size(std::size_t block) const;

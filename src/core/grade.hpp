@@ -16,7 +16,9 @@ inline constexpr float nats_per_level = 0.25F;  // rounding then loses under 1% 
 constexpr bool is_graded(Answer answer) { return answer > Answer::none; }
 /// Whether it is a "yes", or a score that leans that way.
 constexpr bool leans_yes(Answer answer) {
-  return answer == Answer::yes || static_cast<int>(answer) >= middle_level;
+  constexpr std::uint64_t leaning = ~std::uint64_t{0} << middle_level | 2U;
+  static_assert(static_cast<int>(Answer::yes) == 1);
+  return (leaning >> static_cast<unsigned>(answer) % grades & 1) != 0;  // without a branch
 }
 /// The plain answer that it leans to.
 constexpr Answer sign_of(Answer answer) {

@@ -52,11 +52,11 @@ struct Search {
     const LogRatio nats({own, background});
     const double bar = std::log(real(free.size()) / real(group.size()));
     const BitGraph::Mask mask = graph.mask_of(group);
-    const auto degrees = graph.degrees(free, mask);
+    const auto degrees = graph.degrees_into(group);
     Group next;
     for (std::size_t i = 0; i < free.size(); ++i) {
       const double asked = real(group.size() - (mask[free[i] / 64] >> (free[i] % 64) & 1));
-      if (nats({real(degrees[i]), asked}) > bar - 1) next.push_back(free[i]);
+      if (nats({real(degrees[free[i]]), asked}) > bar - 1) next.push_back(free[i]);
     }
     return next;
   }

@@ -10,16 +10,15 @@ namespace {
 
 constexpr int max_passes = 10;         // vertices that still move then are flickering
 constexpr double least_nats = 1.5;     // what a group must tell about a member to be kept at all
+constexpr std::size_t chunk = 64;      // vertices in one task
 constexpr std::size_t least_size = 3;  // one answer is no group
 
 /// degrees[g][v]: the edges from vertex v into group g.
 using Degrees = std::vector<std::vector<std::uint32_t>>;
 
 Degrees degrees_into(const BitGraph& graph, const std::vector<Group>& groups) {
-  const Group all = indices(graph.size());
   Degrees degrees(groups.size());
-  parallel_for(groups.size(),
-               [&](std::size_t g) { degrees[g] = graph.degrees(all, graph.mask_of(groups[g])); });
+  parallel_for(groups.size(), [&](std::size_t g) { degrees[g] = graph.degrees_into(groups[g]); });
   return degrees;
 }
 
@@ -70,18 +69,40 @@ std::vector<Cluster> reassign(const Degrees& degrees, const std::vector<Cluster>
   std::vector<float> prior(k + 1);
   for (std::size_t g = 0; g <= k; ++g) prior[g] = static_cast<float>(std::log(sizes[g] + 0.5));
   std::vector<Cluster> next(labels.size());
-  parallel_chunks(labels.size(), 256, [&](std::size_t begin, std::size_t end) {
-    std::vector<float> scores;
-    for (std::size_t v = begin; v < end; ++v) {
-      scores = prior;
-      for (Cluster g = 0; g < k; ++g) {
-        state.model.credit(g, {real(degrees[g][v]), sizes[g] - (labels[v] == g ? 1 : 0)},
-                           scores.data());
+  parallel_chunks(labels.size(), chunk, [&](std::size_t begin, std::size_t end) {
+    Column<float> scores((k + 1) * chunk);  // by label, then by vertex
+    for (std::size_t g = 0; g <= k; ++g) std::fill_n(&scores[g * chunk], chunk, prior[g]);
+    std::array<float, chunk> yes{};
+    std::array<float, chunk> no{};
+    for (Cluster g = 0; g < k; ++g) {
+      const auto size = static_cast<std::int32_t>(sizes[g]);
+#pragma omp simd
+      for (std::size_t v = begin; v < end; ++v) {
+        const auto degree = static_cast<std::int32_t>(degrees[g][v]);
+        yes[v - begin] = static_cast<float>(degree);
+        no[v - begin] = static_cast<float>(size - degree - (labels[v] == g ? 1 : 0));
       }
-      const auto best = std::ranges::max_element(scores);
-      const float top = std::exchange(*best, -1e30F);
-      state.margin[v] = top - std::ranges::max(scores);
-      next[v] = target[static_cast<std::size_t>(best - scores.begin())];
+      state.model.credit(g, yes, no, scores.data());
+    }
+    std::array<float, chunk> top{};
+    std::array<float, chunk> second{};
+    std::array<Cluster, chunk> best{};
+    top.fill(-1e30F);
+    second.fill(-1e30F);
+    for (Cluster g = 0; g <= k; ++g) {
+#pragma omp simd
+      for (std::size_t i = 0; i < chunk; ++i) {
+        const float score = scores[g * chunk + i];
+        const float lead = top[i];
+        const float behind = std::min(score, lead);
+        best[i] = score > lead ? g : best[i];
+        second[i] = behind > second[i] ? behind : second[i];
+        top[i] = score > lead ? score : lead;
+      }
+    }
+    for (std::size_t v = begin; v < end; ++v) {
+      state.margin[v] = top[v - begin] - second[v - begin];
+      next[v] = target[best[v - begin]];
     }
   });
   return next;

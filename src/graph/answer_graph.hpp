@@ -45,7 +45,7 @@ class AnswerGraph {
   void record(Slot a, Slot b, Answer answer);
 
   template <class Visit>
-  void for_each_link(Slot slot, Visit visit) const {
+  [[gnu::always_inline]] void for_each_link(Slot slot, Visit visit) const {
     for (const Link link : known(slot)) visit(link);
     for (const Link link : recorded(slot)) visit(link);
   }

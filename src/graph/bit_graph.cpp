@@ -35,6 +35,19 @@ std::vector<std::uint32_t> BitGraph::degrees(std::span<const std::uint32_t> vert
   return counts;
 }
 
+std::vector<std::uint32_t> BitGraph::degrees_into(const Group& group) const {
+  // A small group's edges are fewer than the words of all rows, and cost about as much each.
+  if (group.size() > 2 * words_) return degrees(indices(size_), mask_of(group));
+  std::vector<std::uint32_t> counts(size_);
+  for (const std::uint32_t v : group) {
+    for (std::size_t w = 0; w < words_; ++w) {
+      for (std::uint64_t word = row(v)[w]; word != 0; word &= word - 1)
+        ++counts[w * 64 + u32(std::countr_zero(word))];
+    }
+  }
+  return counts;
+}
+
 double BitGraph::links(std::span<const std::uint32_t> vertices,
                        std::span<const std::uint64_t> mask) const {
   const std::vector<std::uint32_t> counts = degrees(vertices, mask);

@@ -40,6 +40,8 @@ class BitGraph {
   [[nodiscard]] double links(std::span<const std::uint32_t> vertices,
                              std::span<const std::uint64_t> mask) const;
   [[nodiscard]] Group neighbours(std::size_t v, std::span<const std::uint64_t> mask) const;
+  /// The edges from every vertex into a group.
+  [[nodiscard]] std::vector<std::uint32_t> degrees_into(const Group& group) const;
   [[nodiscard]] double density() const;
   [[nodiscard]] BitGraph induced(std::span<const std::uint32_t> vertices) const;
 

@@ -1,4 +1,5 @@
 // The growth kernels: constant work per query, whatever the number of clusters.
+#include <algorithm>
 #include <array>
 
 #include "kernels/kernels.hpp"
@@ -55,10 +56,10 @@ HWY_INLINE void pack(Vector values, Mask keep, T* to) {
 #endif
 }
 
-/// table[index]. Most walkers are in their first visits, where shuffles beat a gather.
+/// table[index]. Most walkers are in their first visits, where 512-bit shuffles beat a gather.
 HWY_INLINE hn::Vec<Words> look_up(const std::uint32_t* table, hn::Vec<Ints> index) {
   const Words du;
-#if HWY_TARGET <= HWY_AVX2
+#if HWY_TARGET <= HWY_AVX3
   const Ints di;
   constexpr int lanes = hn::MaxLanes(di);
   if (hn::AllTrue(di, hn::Lt(index, hn::Set(di, first_visits)))) {
@@ -83,7 +84,6 @@ HWY_INLINE void step_walkers(const SearchRule& rule, const Walkers& in, const An
   const Real unit = hn::Set(df, 1.0F);
   const auto one = hn::Set(di, 1);
   for (std::size_t i = begin; i < end; i += hn::Lanes(df)) {
-    const auto live = hn::FirstN(di, HWY_MIN(end - i, padding));
     const Mask said_yes = said(answers + i, Answer::yes);
     const Mask said_no = said(answers + i, Answer::no);
 
@@ -94,8 +94,7 @@ HWY_INLINE void step_walkers(const SearchRule& rule, const Walkers& in, const An
     const Mask failed = hn::Lt(walk, hn::Set(df, rule.barrier));
     const auto moves = hn::RebindMask(di, failed);
     walk = hn::IfThenElse(failed, unit, walk);
-    const auto visit = hn::IfThenElseZero(
-        live, hn::Add(hn::LoadU(di, in.visit + i), hn::IfThenElseZero(moves, one)));
+    const auto visit = hn::Sub(hn::LoadU(di, in.visit + i), hn::VecFromMask(di, moves));
     const auto entry = hn::BitCast(di, look_up(rule.visits, visit));
 
     // Pick a member that this item has not asked.
@@ -104,89 +103,90 @@ HWY_INLINE void step_walkers(const SearchRule& rule, const Walkers& in, const An
     const auto reach = hn::Max(hn::ShiftRight<16>(span), next);
     const auto sweeps = hn::And(moves, hn::TestBit(entry, hn::Set(di, opens_sweep)));
     const auto base = hn::IfThenElse(sweeps, reach, hn::And(span, hn::Set(di, 0xffff)));
-    next = hn::IfThenElseZero(live, hn::IfThenElse(moves, base, next));
+    next = hn::IfThenElse(moves, hn::AndNot(hn::BroadcastSignBit(entry), base), next);
     const auto row =
         hn::Mul(hn::And(entry, hn::Set(di, opens_sweep - 1)), hn::Set(di, rule.stride));
     const auto last = hn::Set(di, rule.stride - 1);
 
-    const Real start = hn::BitCast(df, hn::AndNot(hn::Set(di, 0xffff), entry));
+    const Real start = hn::BitCast(df, hn::And(hn::Set(di, odds_bits), entry));
     const auto sure = hn::RebindMask(di, hn::Ge(hn::Mul(walk, start), hn::Set(df, rule.goal)));
     hn::StoreU(visit, di, in.visit + i);
     hn::StoreU(walk, df, in.walk + i);
     hn::StoreU(next, di, in.next + i);
     hn::StoreU(hn::Or(hn::ShiftLeft<16>(reach), base), di, in.span + i);
-    hn::StoreU(hn::BitCast(Words(), hn::IfThenElse(sure, last, hn::Add(row, hn::Min(next, last)))),
-               Words(), places + (i - begin));
+    hn::StoreU(hn::BitCast(Words(), hn::IfThenElse(sure, last, hn::Add(row, next))), Words(),
+               places + (i - begin));
   }
 }
 
 // Three short loops over a piece that stays in cache. One long loop would wait on its gather of
 // the members, which scalar loads do sooner.
 std::size_t search_step(const SearchRule& shared, const Walkers& walkers,
-                        std::span<const Answer> answers, const Walkers& staying, Item* members,
-                        std::uint32_t* left) {
-  constexpr std::size_t piece = 256;
+                        std::span<const Answer> answers, Item* members, std::uint32_t* left) {
+  constexpr std::size_t piece = 512;
   const SearchRule rule = shared;  // copies that the stores below cannot alias
   const Walkers in = walkers;
-  const Walkers out = staying;
   const Reals df;
-  const Ints di;
   const Words du;
   const auto lane = hn::Iota(du, 0);      // Highway builds it in memory, too slowly for a loop
   std::array<std::uint32_t, piece> asks;  // NOLINT(*-member-init): step_walkers fills it
-  std::size_t kept = 0;
+  // The padding is stepped too, so it must hold harmless walkers.
+  for (std::int32_t* column : {in.visit, in.next, in.span})
+    std::fill_n(column + answers.size(), padding, 0);
+  std::fill_n(in.walk + answers.size(), padding, 1.0F);
+  std::fill_n(members + answers.size(), padding, 0);
   std::size_t gone = 0;
   for (std::size_t begin = 0; begin < answers.size(); begin += piece) {
     const std::size_t end = HWY_MIN(answers.size(), begin + piece);
     step_walkers(rule, in, answers.data(), begin, end, asks.data());
-
 #pragma GCC unroll 8
-    for (std::size_t i = 0; i < end - begin; ++i) asks[i] = rule.pools[asks[i]];
+    for (std::size_t i = 0; i < end - begin; ++i) members[begin + i] = rule.pools[asks[i]];
     for (std::size_t i = begin; i < end; i += hn::Lanes(df)) {
-      const Mask live = hn::FirstN(df, HWY_MIN(end - i, padding));
-      const auto member = hn::LoadU(du, &asks[i - begin]);
-      const Mask ends = hn::RebindMask(df, hn::Eq(member, hn::Set(du, no_member)));
-      const Mask stays = hn::AndNot(ends, live);
-      const Mask leaves = hn::And(ends, live);
-      pack(hn::LoadU(di, in.visit + i), stays, out.visit + kept);
-      pack(hn::LoadU(df, in.walk + i), stays, out.walk + kept);
-      pack(hn::LoadU(di, in.next + i), stays, out.next + kept);
-      pack(hn::LoadU(di, in.span + i), stays, out.span + kept);
-      pack(hn::LoadU(du, in.item + i), stays, out.item + kept);
-      pack(member, stays, members + kept);
+      const Mask leaves =
+          hn::RebindMask(df, hn::Eq(hn::LoadU(du, members + i), hn::Set(du, no_member)));
       pack(hn::Add(lane, hn::Set(du, static_cast<std::uint32_t>(i))), leaves, left + gone);
-      kept += hn::CountTrue(df, stays);
       gone += hn::CountTrue(df, leaves);
     }
   }
-  return kept;
+  return gone;
 }
 
-void pair_step(const PairRule& rule, float* a, float* b, std::span<const Answer> answers) {
+/// Writes whole vectors, so it spoils what follows in `after`.
+HWY_INLINE void credit_run(const PairRule& rule, const float* odds, const float* partners,
+                           const Answer* answers, std::size_t count, float* after) {
   constexpr float max_odds = 1e18F;  // far past any goal, and safe to multiply
   const Reals d;
-  for (std::size_t i = 0; i < answers.size(); i += hn::Lanes(d)) {
-    const Mask said_yes = said(&answers[i], Answer::yes);
-    const Mask said_no = said(&answers[i], Answer::no);
-    const Mask counts =
-        hn::And(hn::FirstN(d, HWY_MIN(answers.size() - i, padding)), hn::Or(said_yes, said_no));
+  for (std::size_t i = 0; i < count; i += hn::Lanes(d)) {
+    const Mask said_yes = said(answers + i, Answer::yes);
+    const Mask counts = hn::Or(said_yes, said(answers + i, Answer::no));
     const auto chance = [&](float yes) HWY_ATTR {
       return hn::IfThenElse(said_yes, hn::Set(d, yes), hn::Set(d, 1 - yes));
     };
-    const Real both = chance(rule.same_yes);
-    const Real one = chance(rule.different_yes);
-    const Real neither = chance(rule.both_wrong_yes);
     // Bayes's rule, summed over whether the partner is in the cluster.
-    const auto credit = [&](Real own, Real partner) HWY_ATTR {
-      const Real ratio =
-          hn::Div(hn::Add(hn::Mul(both, partner), one), hn::Add(hn::Mul(one, partner), neither));
-      return hn::IfThenElse(counts, hn::Min(hn::Mul(own, ratio), hn::Set(d, max_odds)), own);
-    };
-    const Real odds_a = hn::LoadU(d, a + i);
-    const Real odds_b = hn::LoadU(d, b + i);
-    hn::StoreU(credit(odds_a, odds_b), d, a + i);
-    hn::StoreU(credit(odds_b, odds_a), d, b + i);
+    const Real partner = hn::LoadU(d, partners + i);
+    const Real one = chance(rule.different_yes);
+    const Real ratio = hn::Div(hn::Add(hn::Mul(chance(rule.same_yes), partner), one),
+                               hn::Add(hn::Mul(one, partner), chance(rule.both_wrong_yes)));
+    const Real own = hn::LoadU(d, odds + i);
+    hn::StoreU(hn::IfThenElse(counts, hn::Min(hn::Mul(own, ratio), hn::Set(d, max_odds)), own), d,
+               after + i);
   }
+}
+
+void pair_step(const PairRule& shared, const float* odds, std::size_t count, std::size_t distance,
+               std::span<const Answer> answers, float* after) {
+  const PairRule rule = shared;
+  std::size_t done = 0;  // in `after`, which is written from left to right
+  for (std::size_t first = 0; first < answers.size(); first += distance) {
+    const std::size_t run = HWY_MIN(distance, answers.size() - first);
+    const std::size_t a = 2 * first;
+    const std::size_t b = a + distance;
+    credit_run(rule, odds + a, odds + b, &answers[first], run, after + a);
+    if (run < distance) std::copy(odds + a + run, odds + b, after + a + run);
+    credit_run(rule, odds + b, odds + a, &answers[first], run, after + b);
+    done = b + run;
+  }
+  std::copy(odds + done, odds + count, after + done);
 }
 
 std::size_t sift(std::size_t count, float goal, Item* item, float* odds, float* floor,
@@ -222,13 +222,13 @@ HWY_EXPORT(pair_step);
 HWY_EXPORT(sift);
 
 std::size_t search_step(const SearchRule& rule, const Walkers& walkers,
-                        std::span<const Answer> answers, const Walkers& staying, Item* members,
-                        std::uint32_t* left) {
-  return HWY_DYNAMIC_DISPATCH(search_step)(rule, walkers, answers, staying, members, left);
+                        std::span<const Answer> answers, Item* members, std::uint32_t* left) {
+  return HWY_DYNAMIC_DISPATCH(search_step)(rule, walkers, answers, members, left);
 }
 
-void pair_step(const PairRule& rule, float* a, float* b, std::span<const Answer> answers) {
-  HWY_DYNAMIC_DISPATCH(pair_step)(rule, a, b, answers);
+void pair_step(const PairRule& rule, const float* odds, std::size_t count, std::size_t distance,
+               std::span<const Answer> answers, float* after) {
+  HWY_DYNAMIC_DISPATCH(pair_step)(rule, odds, count, distance, answers, after);
 }
 
 std::size_t sift(std::size_t count, float goal, Item* item, float* odds, float* floor,

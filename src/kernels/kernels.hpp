@@ -58,7 +58,6 @@ void planted_answers(const PlantedModel& model, std::span<const Item> a, std::sp
 
 // Growth; assign/vector_block.hpp explains the fields. All arrays are padded.
 struct Walkers {
-  std::uint32_t* item;
   std::int32_t* visit;
   float* walk;
   std::int32_t* next;
@@ -67,8 +66,10 @@ struct Walkers {
 
 /// The most members that a pool may have, so that `span` can hold its indices.
 inline constexpr std::size_t max_pool = 0x7ff0;
-/// A visit packs the top half of its starting odds (a float), this flag, and its cluster.
-inline constexpr std::uint32_t opens_sweep = 0x8000;
+/// A visit packs its starting odds (the top half of a float, without the sign), two flags, and its
+/// cluster.
+inline constexpr std::uint32_t first_to_cluster = 0x80000000, odds_bits = 0x7fff0000,
+                               opens_sweep = 0x8000;
 /// A list of visits is padded to at least this length.
 inline constexpr int first_visits = 48;
 inline constexpr std::uint32_t no_member = 0xffffffff;
@@ -82,19 +83,21 @@ struct SearchRule {
   float goal;     ///< a walker leaves at these odds
 };
 
-/// Applies an answer to each walker, in place. Those that stay are also copied to `staying`, with
-/// the member that each asks next, and their number is returned. `left` gets the others' indices.
+/// Applies an answer to each walker, in place, and finds the member that it asks next. `left` gets
+/// the indices of those that have reached the goal or a pool's end, and their number is returned.
 std::size_t search_step(const SearchRule& rule, const Walkers& walkers,
-                        std::span<const Answer> answers, const Walkers& staying, Item* members,
-                        std::uint32_t* left);
+                        std::span<const Answer> answers, Item* members, std::uint32_t* left);
 
 struct PairRule {
   float same_yes, different_yes;
   float both_wrong_yes;  ///< the chance of "yes" when neither item is in the cluster
 };
 
-/// Credits answers[i] to both a[i] and b[i], each as far as the other can be trusted.
-void pair_step(const PairRule& rule, float* a, float* b, std::span<const Answer> answers);
+/// The first `distance` items of a line have asked the next `distance`, and so on in turns, in as
+/// many pairs as there are answers. Credits each answer to both sides, as far as the other can be
+/// trusted, and writes the odds of all `count` items to `after`.
+void pair_step(const PairRule& rule, const float* odds, std::size_t count, std::size_t distance,
+               std::span<const Answer> answers, float* after);
 
 /// Keeps the entries with floor < odds < goal and returns their number; the others go to `left_*`.
 std::size_t sift(std::size_t count, float goal, Item* item, float* odds, float* floor,

@@ -5,14 +5,18 @@
 
 #include "model/prior.hpp"
 #include "model/refit.hpp"
+#include "support/parallel.hpp"
 
 namespace hearsay {
 namespace {
 
-constexpr std::size_t fitted_tallies =
-    60'000;  // a few thousand items, and some milliseconds a step
-constexpr double kind_nats =
-    14;  // what a kind must explain; even noise stays under 8 in simulation
+/// A few thousand items, and some milliseconds a step.
+constexpr std::size_t fitted_tallies = 60'000;
+/// What a kind must explain; even noise stays under 8 in simulation.
+constexpr double kind_nats = 14;
+/// A kind that just failed the test needs about this much more evidence to pass it.
+constexpr double retest_growth = 1.5;
+constexpr std::size_t chunk = 256;  // items in one task
 constexpr double faint_nats = 3;
 constexpr int most_steps = 30;  // of expectation and maximisation
 constexpr double first_share = 0.02, most_share = 0.45;
@@ -61,7 +65,7 @@ class Mixture {
     }
   }
 
-  [[nodiscard]] bool empty() const { return items_.empty(); }
+  [[nodiscard]] std::size_t evidence() const { return heard_.size(); }
 
   /// Improves the kinds, of which the first is the clear one, and returns their log-likelihood.
   /// Gives up once that is unlikely to reach `needed`.
@@ -78,11 +82,16 @@ class Mixture {
   }
 
  private:
+  struct Terms {
+    float yes, no;
+    double log_share, apart_yes, apart_no;
+  };
+  struct Sums {
+    double nats = 0;
+    std::array<Expected, max_kinds> kinds;
+  };
+
   double expect(const std::vector<Kind>& kinds, std::vector<Expected>& expected) const {
-    struct Terms {
-      float yes, no;
-      double log_share, apart_yes, apart_no;
-    };
     std::vector<Terms> terms;
     for (const Kind& kind : kinds) {
       const LogRatio nats(kind.rates);
@@ -91,40 +100,79 @@ class Mixture {
                        std::log(kind.share), Tally{1, 1}.log_likelihood(apart),
                        Tally{0, 1}.log_likelihood(apart)});
     }
+    std::vector<Sums> parts((items_.size() + chunk - 1) / chunk);
+    parallel_chunks(items_.size(), chunk, [&](std::size_t begin, std::size_t end) {
+      parts[begin / chunk] = expect(terms, std::span(items_).subspan(begin, end - begin));
+    });
     double sum = 0;
-    for (const Witness& item : items_) {
-      const auto heard = std::span(heard_).subspan(item.begin, item.end - item.begin);
-      std::array<double, max_kinds> nats{};
-      std::array<Tally, max_kinds> own{};
+    for (const Sums& part : parts) {
+      sum += part.nats;
       for (std::size_t kind = 0; kind < kinds.size(); ++kind) {
-        const Terms& term = terms[kind];
-        const auto score = [&](const Heard& from) {
-          return from.log_share + from.yes * term.yes + from.no * term.no;
-        };
-        float top = item.log_rest;
-        for (const Heard& from : heard) top = std::max(top, score(from));
-        double total = quick_exp(item.log_rest - top);
-        for (const Heard& from : heard) {
-          const double chance = quick_exp(score(from) - top);
-          total += chance;
-          own[kind] += {chance * from.yes, chance * (from.yes + from.no)};
-        }
-        own[kind] = {own[kind].yes / total, own[kind].total / total};
-        nats[kind] = term.log_share + top + std::log(total) + item.all.yes * term.apart_yes +
-                     item.all.no() * term.apart_no;
-      }
-      const double top = std::ranges::max(std::span(nats).first(kinds.size()));
-      double total = 0;
-      for (double& each : std::span(nats).first(kinds.size())) total += each = std::exp(each - top);
-      sum += top + std::log(total);
-      for (std::size_t kind = 0; kind < kinds.size(); ++kind) {
-        const double chance = nats[kind] / total;
-        expected[kind].items += chance;
-        expected[kind].own += {chance * own[kind].yes, chance * own[kind].total};
-        expected[kind].all += {chance * item.all.yes, chance * item.all.total};
+        expected[kind].items += part.kinds[kind].items;
+        expected[kind].own += part.kinds[kind].own;
+        expected[kind].all += part.kinds[kind].all;
       }
     }
     return sum;
+  }
+
+  /// Each item's log-likelihood if it is of one kind, and its expected answers from its own
+  /// cluster.
+  void weigh(const Terms& term, std::span<const Witness> items, double* nats, Tally* own) const {
+    const std::size_t first = items.front().begin;
+    const Heard* const heard = &heard_[first];
+    Column<float> scores(items.back().end - first);
+    float* const chances = scores.data();
+    for (std::size_t h = 0; h < scores.size(); ++h)
+      scores[h] = heard[h].log_share + heard[h].yes * term.yes + heard[h].no * term.no;
+    for (std::size_t i = 0; i < items.size(); ++i) {
+      const auto own_scores =
+          std::span(scores).subspan(items[i].begin - first, items[i].end - items[i].begin);
+      float top = items[i].log_rest;
+      for (const float score : own_scores) top = std::max(top, score);
+      for (float& score : own_scores) score -= top;
+      nats[i] = top;
+    }
+    const std::size_t count = scores.size();
+#pragma omp simd
+    for (std::size_t h = 0; h < count; ++h) chances[h] = quick_exp(chances[h]);
+    for (std::size_t i = 0; i < items.size(); ++i) {
+      float total = quick_exp(items[i].log_rest - static_cast<float>(nats[i]));
+      float yes = 0;
+      float no = 0;
+      for (std::size_t h = items[i].begin - first; h < items[i].end - first; ++h) {
+        total += chances[h];
+        yes += chances[h] * heard[h].yes;
+        no += chances[h] * heard[h].no;
+      }
+      own[i] = {yes / total, (yes + no) / total};
+      nats[i] += term.log_share + std::log(total) + items[i].all.yes * term.apart_yes +
+                 items[i].all.no() * term.apart_no;
+    }
+  }
+
+  [[nodiscard]] Sums expect(std::span<const Terms> terms, std::span<const Witness> items) const {
+    std::vector<double> nats(terms.size() * chunk);
+    std::vector<Tally> own(nats.size());
+    for (std::size_t kind = 0; kind < terms.size(); ++kind)
+      weigh(terms[kind], items, &nats[kind * chunk], &own[kind * chunk]);
+    Sums sums;
+    for (std::size_t i = 0; i < items.size(); ++i) {
+      double top = nats[i];
+      for (std::size_t at = i; at < nats.size(); at += chunk) top = std::max(top, nats[at]);
+      double total = 0;
+      for (std::size_t at = i; at < nats.size(); at += chunk)
+        total += nats[at] = nats[at] == top ? 1 : std::exp(nats[at] - top);
+      sums.nats += top + std::log(total);
+      for (std::size_t at = i; at < nats.size(); at += chunk) {
+        const double chance = nats[at] / total;
+        Expected& kind = sums.kinds[at / chunk];
+        kind.items += chance;
+        kind.own += {chance * own[at].yes, chance * own[at].total};
+        kind.all += {chance * items[i].all.yes, chance * items[i].all.total};
+      }
+    }
+    return sums;
   }
 
   void maximise(std::vector<Kind>& kinds, const std::vector<Expected>& expected) const {
@@ -149,10 +197,13 @@ double information(const Kind& kind) {
 }  // namespace
 
 std::vector<Kind> fit_kinds(const AnswerGraph& answers, const Clustering& clustering,
-                            const NoiseModel& model) {
+                            const NoiseModel& model, std::size_t& tested) {
   const auto [p, q] = model.base();
+  if (!model.is_even()) tested = 0;
+  if (p <= q || clustering.filled_clusters() < 2 || tested >= fitted_tallies) return {};
   const Mixture mixture(answers, clustering, model);
-  if (mixture.empty() || p <= q || clustering.filled_clusters() < 2) return {};
+  const std::size_t evidence = mixture.evidence();
+  if (real(evidence) <= retest_growth * real(tested) && evidence < fitted_tallies) return {};
   std::vector<Kind> kinds{{1, model.base()}};
   double best = mixture.fit(kinds, -1e300);
 
@@ -160,7 +211,9 @@ std::vector<Kind> fit_kinds(const AnswerGraph& answers, const Clustering& cluste
   const double agreeing = std::lerp(q, p, 0.9);
   const Model agreeable{agreeing, agreeing};
   const Model unclear{std::lerp(q, p, 0.7), std::lerp(q, p, 0.3)};
+  int starts = 0;
   for (const Model start : {agreeable, unclear, agreeable}) {
+    if (++starts == 3 && kinds.size() == 1) break;  // it would fail as before
     if (std::ranges::any_of(std::span(kinds).subspan(1), [&](const Kind& kind) {
           return kind.placeable() == Kind{0, start}.placeable();
         }))
@@ -195,6 +248,7 @@ std::vector<Kind> fit_kinds(const AnswerGraph& answers, const Clustering& cluste
       kind.rates.same_yes = kind.rates.different_yes;
     others.push_back(kind);
   }
+  tested = others.empty() ? evidence : 0;
   std::ranges::stable_sort(others, std::greater(), &Kind::placeable);
   return others;
 }

@@ -8,7 +8,9 @@
 namespace hearsay {
 
 /// The kinds beside the clear one that the answers support, the placeable ones first.
+/// `tested` is the evidence of the last test if that found none, and otherwise 0. The test is
+/// repeated only once the evidence has grown well past it.
 std::vector<Kind> fit_kinds(const AnswerGraph& answers, const Clustering& clustering,
-                            const NoiseModel& model);
+                            const NoiseModel& model, std::size_t& tested);
 
 }  // namespace hearsay

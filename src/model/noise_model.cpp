@@ -10,7 +10,9 @@ constexpr int pooling_passes = 4;         // the cells left out have stopped cha
 constexpr double least_nats = 1e-4;       // keeps counts of questions finite for a guessing oracle
 
 bool departs(const Cell& cell, double base, std::size_t cells) {
-  if (cell.total == 0) return false;
+  // The chi-squared statistic bounds the divergence, and rules out most cells without a logarithm.
+  const double excess = cell.yes - base * cell.total;
+  if (excess * excess <= departure_nats * cell.total * base * (1 - base)) return false;
   const double rate = cell.yes / cell.total;
   return std::abs(rate - base) > least_departure &&
          cell.total * divergence(rate, base) > departure_nats + std::log(real(cells));
@@ -226,11 +228,15 @@ void NoiseModel::credit_partner(Cluster asked, Answer answer, float trust, float
   }
 }
 
-void NoiseModel::credit(Cluster asked, Tally tally, float* scores) const {
+void NoiseModel::credit(Cluster asked, std::span<const float> yes, std::span<const float> no,
+                        float* scores) const {
+  const std::size_t items = yes.size();
   for (const Effect& effect : effects_[asked]) {
-    const auto& table = tables_[effect.table];
-    scores[effect.cluster] += static_cast<float>(tally.yes) * table[u32(Answer::yes)].log_ratio[0] +
-                              static_cast<float>(tally.no()) * table[u32(Answer::no)].log_ratio[0];
+    const float per_yes = tables_[effect.table][u32(Answer::yes)].log_ratio[0];
+    const float per_no = tables_[effect.table][u32(Answer::no)].log_ratio[0];
+    float* const row = scores + effect.cluster * items;
+#pragma omp simd
+    for (std::size_t i = 0; i < items; ++i) row[i] += yes[i] * per_yes + no[i] * per_no;
   }
 }
 
@@ -240,6 +246,7 @@ std::vector<Cluster> NoiseModel::duplicates(std::span<const Cell> cells) const {
   for (const Cell& cell : cells) {
     if (cell.a == cell.b || cell.b >= original.size() || cell.total < few_answers) continue;
     const double own = (rate(cell.a, cell.a) + rate(cell.b, cell.b)) / 2;
+    if (own > base().different_yes && rate(cell.a, cell.b) == base().different_yes) continue;
     // Only disjoint pairs merge at a time, so that a chain of neighbours does not collapse.
     if (merging[cell.a] || merging[cell.b] ||
         !alike(rate(cell.a, cell.b), own, base().different_yes, overdispersed()))

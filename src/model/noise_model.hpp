@@ -102,8 +102,10 @@ class NoiseModel {
   /// both are elsewhere, they are together with the chance `together`. Candidates are clusters.
   void credit_partner(Cluster asked, Answer answer, float trust, float together,
                       const Evidence& to) const;
-  /// Adds a tally of answers from `asked` to the score of each cluster, for a clear item.
-  void credit(Cluster asked, Tally tally, float* scores) const;
+  /// Adds the answers that some clear items have from `asked` to their scores, which are laid out
+  /// by cluster and then by item.
+  void credit(Cluster asked, std::span<const float> yes, std::span<const float> no,
+              float* scores) const;
 
   /// For each cluster, the lowest-numbered one that answers so much like it as to be the same.
   [[nodiscard]] std::vector<Cluster> duplicates(std::span<const Cell> cells) const;

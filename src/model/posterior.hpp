@@ -27,17 +27,15 @@ class Posterior {
   [[nodiscard]] std::uint32_t asked(std::size_t candidate) const { return asked_[candidate]; }
 
  private:
-  struct Counts {
-    std::uint32_t all = 0, yes = 0, no = 0;
-  };
-
   std::uint32_t place_of(Cluster cluster);
   void sum_up();
 
   const NoiseModel* model_ = nullptr;
   const Prior* prior_ = nullptr;
   std::vector<std::uint32_t> places_;  ///< per cluster: its number among the candidates, or `alone`
-  std::vector<Counts> counts_;         ///< per cluster; zero between items
+  /// Per cluster: all its answers, the plain "no" and the plain "yes", in 21 bits each, so that one
+  /// addition counts an answer. Zero between items.
+  std::vector<std::uint64_t> counts_;
   std::vector<Cluster> heard_, candidates_;
   std::vector<std::uint32_t> asked_;
   std::vector<float> scores_, chances_;

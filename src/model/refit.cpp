@@ -34,12 +34,16 @@ std::array<Tally, grades> same_by_grade(const AnswerGraph& answers, const Cluste
 
 double dispersion_of(const AnswerGraph& answers, const Clustering& clustering,
                      const NoiseModel& model) {
-  constexpr std::size_t items_used = 2000;  // which give the ratio to a few percent
+  constexpr std::size_t items_used = 2000;     // which give the ratio to a few percent
+  constexpr std::size_t links_used = 500'000;  // likewise, if each item has very many
+  std::size_t links = 0;
+  for (Slot slot = 0; slot < answers.size(); ++slot) links += answers.degree(slot);
+  const Slot stride = u32(std::max(answers.size() / items_used, links / links_used) + 1);
   Dispersion dispersion;
   ClusterTallies tallies;
   const Prior prior(clustering.weights());
   Posterior posterior;
-  for (Slot slot = 0; slot < answers.size(); slot += u32(answers.size() / items_used + 1)) {
+  for (Slot slot = 0; slot < answers.size(); slot += stride) {
     const Cluster own = clustering.represents(slot);
     if (own == alone) continue;
     if (model.kinds().size() > 1 &&
@@ -55,19 +59,28 @@ double dispersion_of(const AnswerGraph& answers, const Clustering& clustering,
 }  // namespace
 
 void ClusterTallies::clear() {
-  for (const Cluster c : clusters_) tallies_[c] = {};
-  clusters_.clear();
+  for (const Cluster c : clusters()) counts_[c] = 0;
+  heard_ = 0;
 }
 
 void ClusterTallies::add(const AnswerGraph& answers, const Clustering& clustering, Slot slot,
                          Slot end) {
-  tallies_.resize(clustering.k());
+  const Cluster k = u32(clustering.k());
+  counts_.resize(k + 1);
+  clusters_.resize(k + 1);
+  // Nothing here branches, since neither an answer nor its cluster can be predicted.
+  std::uint64_t* const counts = counts_.data();
+  Cluster* last = &clusters_[heard_];
+  counts[k] = 1;
   answers.for_each_link(slot, [&](Link link) {
-    const Cluster c = clustering.represents(link.other());
-    if (c == alone || link.other() >= end || link.answer() == Answer::none) return;
-    if (tallies_[c].total == 0) clusters_.push_back(c);
-    tallies_[c].add(link.answer());
+    const bool left_out = (u32(link.other() >= end) | u32(link.answer() == Answer::none)) != 0;
+    const Cluster c = std::min(k, clustering.represents(link.other()) | -u32(left_out));
+    *last = c;
+    last += counts[c] == 0 ? 1 : 0;
+    counts[c] += std::uint64_t{u32(leans_yes(link.answer()))} << 32 | 1;
   });
+  counts[k] = 0;
+  heard_ = static_cast<std::size_t>(last - clusters_.data());
 }
 
 std::vector<Cell> cells_of(const AnswerGraph& answers, const Clustering& clustering) {
@@ -93,7 +106,8 @@ std::vector<Cell> cells_of(const AnswerGraph& answers, const Clustering& cluster
   return all;
 }
 
-NoiseModel refit(const AnswerGraph& answers, Clustering& clustering, double answered) {
+NoiseModel refit(const AnswerGraph& answers, Clustering& clustering, double answered,
+                 std::size_t& kinds_tested) {
   while (true) {
     const std::vector<Cell> cells = cells_of(answers, clustering);
     NoiseModel model = NoiseModel::fit(cells, clustering.k());
@@ -102,7 +116,7 @@ NoiseModel refit(const AnswerGraph& answers, Clustering& clustering, double answ
     const std::vector<Cluster> into = model.duplicates(cells);
     if (into == indices(clustering.k())) {
       if (answers.has_grades()) model.set_grades(same_by_grade(answers, clustering));
-      model.set_kinds(fit_kinds(answers, clustering, model));
+      model.set_kinds(fit_kinds(answers, clustering, model, kinds_tested));
       if (model.kinds().size() == 1) return model;
       // Where even the clear items fit no model, the kinds are only a part of the misfit.
       const double of_clear = dispersion_of(answers, clustering, model);

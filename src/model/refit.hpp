@@ -12,18 +12,23 @@ class ClusterTallies {
   void clear();
   /// Adds the answers that the slot has from representatives below `end`.
   void add(const AnswerGraph& answers, const Clustering& clustering, Slot slot, Slot end = alone);
-  [[nodiscard]] const std::vector<Cluster>& clusters() const { return clusters_; }
-  Tally operator[](Cluster cluster) const { return tallies_[cluster]; }
+  [[nodiscard]] std::span<const Cluster> clusters() const { return {clusters_.data(), heard_}; }
+  Tally operator[](Cluster cluster) const {
+    return {real(counts_[cluster] >> 32), real(u32(counts_[cluster]))};
+  }
 
  private:
-  std::vector<Tally> tallies_;
+  /// "yes" answers * 2^32 + all answers, per cluster and then for the answers that do not count.
+  std::vector<std::uint64_t> counts_;
   std::vector<Cluster> clusters_;
+  std::size_t heard_ = 0;
 };
 
 /// The pairs of clusters that have answers, with a <= b.
 std::vector<Cell> cells_of(const AnswerGraph& answers, const Clustering& clustering);
 
-/// Also merges the clusters that prove to be one.
-NoiseModel refit(const AnswerGraph& answers, Clustering& clustering, double answered);
+/// Also merges the clusters that prove to be one. `kinds_tested` is as for fit_kinds().
+NoiseModel refit(const AnswerGraph& answers, Clustering& clustering, double answered,
+                 std::size_t& kinds_tested);
 
 }  // namespace hearsay

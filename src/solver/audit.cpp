@@ -2,9 +2,10 @@
 
 #include <fmt/format.h>
 
-#include <unordered_set>
+#include <map>
 
 #include "graph/bit_graph.hpp"
+#include "support/parallel.hpp"
 #include "support/random.hpp"
 
 namespace hearsay {
@@ -89,7 +90,7 @@ std::vector<Drawn> draw_items(const Run& run, std::size_t count, std::size_t k) 
                      outcome.errors()[item - outcome.first]});
   }
   drawn = run.querier.team().gather(std::move(drawn));
-  std::ranges::sort(drawn, {}, &Drawn::rank);
+  if (run.querier.team().size() > 1) std::ranges::sort(drawn, {}, &Drawn::rank);
   return drawn;
 }
 
@@ -104,6 +105,33 @@ struct Test {
   bool begun = false;
 };
 
+/// A drawn item as others ask it.
+struct Member {
+  Item item = 0;
+  bool tested = false;  ///< so it asks too
+};
+
+/// The questions of some consecutive tests.
+struct Part {
+  Questions questions;
+  std::vector<std::pair<Test*, std::size_t>> askers;  ///< each with the end of its questions
+  std::size_t first = 0;                              ///< in the round
+};
+
+/// Most tests have the same rates and one of a few tallies, which saves their logarithms.
+template <class Key>
+class Memo {
+ public:
+  template <class Compute>
+  double operator()(const Key& key, Compute compute) {
+    const auto [entry, is_new] = values_.try_emplace(key);
+    return is_new ? entry->second = compute() : entry->second;
+  }
+
+ private:
+  std::map<Key, double> values_;
+};
+
 class Auditor {
  public:
   Auditor(const Run& run, const NoiseModel& model, std::size_t k, const IsFresh& is_fresh,
@@ -114,7 +142,9 @@ class Auditor {
         findings_(count),
         members_(k),
         drawn_(draw_items(run, std::max({count, least_items, 16 * k}), k)) {
-    for (const Drawn& each : drawn_) members_[each.label].push_back(each.item);
+    for (std::size_t who = 0; who < drawn_.size(); ++who)
+      members_[drawn_[who].label].push_back({drawn_[who].item, who < count});
+    tests_.reserve(2 * count);
     Random random(run.options.seed, Purpose::audit);
     for (std::uint32_t who = 0; who < std::min(count, drawn_.size()); ++who) {
       const Cluster own = drawn_[who].label;
@@ -128,41 +158,80 @@ class Auditor {
   void run(std::uint64_t allowed) {
     const std::uint64_t rounds = std::min(most_rounds, run_.policy().left().rounds);
     for (std::uint64_t round = 0; round < rounds; ++round) {
+      std::vector<Part> parts((tests_.size() + chunk - 1) / chunk);
+      parallel_for(parts.size(), [&](std::size_t p) {
+        parts[p] = pose_part(p, round, round + 1 == rounds && round > 0);
+      });
       Questions questions;
-      std::vector<Test*> askers;
-      for (Test& test : tests_) {
-        if (Findings::passes(test.nats) || findings_.fails(test.nats)) continue;
-        const double information =
-            std::max(0.01, divergence(test.rates.same_yes, test.rates.different_yes));
-        // Enough to pass at first; in the last round, enough to fail.
-        const double nats = round + 1 == rounds && round > 0 ? 2 * findings_.still_needed(test.nats)
-                                                             : passing_nats / 2 * real(1U << round);
-        pose(test, std::min(count_of(nats / information), allowed - asked_.size()), questions);
-        askers.resize(questions.size(), &test);
+      for (Part& part : parts) {
+        part.first = questions.size();
+        questions.a.insert(questions.a.end(), part.questions.a.begin(), part.questions.a.end());
+        questions.b.insert(questions.b.end(), part.questions.b.begin(), part.questions.b.end());
       }
+      questions.a.resize(std::min(questions.size(), allowed - asked_));
+      questions.b.resize(questions.size());
       run_.querier.ask(questions);
-      for (std::size_t q = 0; q < questions.size(); ++q) askers[q]->said.add(questions.answers[q]);
-      for (Test* test : askers) {
-        test->nats = model_.log_likelihood(test->said, test->rates.different_yes) -
-                     model_.log_likelihood(test->said, test->rates.same_yes);
-      }
+      asked_ += questions.size();
+      parallel_for(parts.size(), [&](std::size_t p) { absorb(parts[p], questions.answers); });
     }
     conclude();
   }
 
  private:
-  void pose(Test& test, std::size_t count, Questions& questions) {
+  static constexpr std::size_t chunk = 1024;  // tests in one task
+
+  Part pose_part(std::size_t index, std::uint64_t round, bool last) {
+    Part part;
+    Memo<std::pair<double, double>> information;
+    for (std::size_t t = index * chunk; t < std::min(tests_.size(), (index + 1) * chunk); ++t) {
+      Test& test = tests_[t];
+      if (Findings::passes(test.nats) || findings_.fails(test.nats)) continue;
+      const Model rates = test.rates;
+      const double each = information({rates.same_yes, rates.different_yes}, [&] {
+        return std::max(0.01, divergence(rates.same_yes, rates.different_yes));
+      });
+      // Enough to pass at first; in the last round, enough to fail.
+      const double nats =
+          last ? 2 * findings_.still_needed(test.nats) : passing_nats / 2 * real(1U << round);
+      pose(test, count_of(nats / each), part.questions);
+      part.askers.emplace_back(&test, part.questions.size());
+    }
+    return part;
+  }
+
+  void pose(Test& test, std::size_t count, Questions& questions) const {
     constexpr std::size_t most_tries = 2000;  // past this, fresh pairs are too rare to look for
-    const Group& members = members_[test.asked];
+    const std::vector<Member>& members = members_[test.asked];
     const Item item = drawn_[test.who].item;
+    const std::uint64_t key = mix(item);
+    std::size_t at = (u32(key >> 33) + u32(test.next)) % u32(members.size());
     for (; count > 0 && test.next < std::min(members.size(), most_tries); ++test.next) {
-      const Item other = members[(mix(item) % members.size() + test.next) % members.size()];
-      if (other == item || !is_fresh_(item, other) ||
-          !asked_.insert(std::uint64_t{std::max(item, other)} << 32 | std::min(item, other)).second)
+      const Member other = members[at];
+      at = at + 1 == members.size() ? 0 : at + 1;
+      // Of two tested items only one may ask the other, and a hash of the pair says which.
+      const bool lower_asks = (key ^ mix(other.item)) % 2 == 0;
+      if (other.item == item || (other.tested && lower_asks != (item < other.item)) ||
+          !is_fresh_(item, other.item))
         continue;
-      questions.add(item, other);
-      test.begun = true;
+      questions.add(item, other.item);
       --count;
+    }
+  }
+
+  void absorb(const Part& part, std::span<const Answer> answers) const {
+    Memo<std::array<double, 4>> nats;
+    std::size_t q = part.first;
+    for (const auto& asker : part.askers) {
+      Test& test = *asker.first;
+      for (; q < std::min(answers.size(), part.first + asker.second); ++q) {
+        test.said.add(answers[q]);
+        test.begun = true;
+      }
+      const Model rates = test.rates;
+      test.nats = nats({test.said.yes, test.said.total, rates.same_yes, rates.different_yes}, [&] {
+        return model_.log_likelihood(test.said, rates.different_yes) -
+               model_.log_likelihood(test.said, rates.same_yes);
+      });
     }
   }
 
@@ -177,17 +246,17 @@ class Auditor {
     }
     const double placed =
         drawn_.empty() ? 0 : real(run_.n) * real(drawn_.size()) / (drawn_.back().rank + 1);
-    findings_.conclude(run_.outcome, placed, asked_.size());
+    findings_.conclude(run_.outcome, placed, asked_);
   }
 
   const Run& run_;
   const NoiseModel& model_;
   const IsFresh& is_fresh_;
   Findings findings_;
-  std::vector<Group> members_;
+  std::vector<std::vector<Member>> members_;
   std::vector<Drawn> drawn_;
   std::vector<Test> tests_;
-  std::unordered_set<std::uint64_t> asked_;
+  std::uint64_t asked_ = 0;
 };
 
 }  // namespace

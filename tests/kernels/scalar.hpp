@@ -90,9 +90,9 @@ inline void planted_answers(const PlantedModel& model, std::span<const Item> a,
 }
 
 inline std::size_t search_step(const SearchRule& rule, const Walkers& in,
-                               std::span<const Answer> answers, const Walkers& staying,
-                               Item* members, std::uint32_t* left) {
-  std::size_t kept = 0;
+                               std::span<const Answer> answers, Item* members,
+                               std::uint32_t* left) {
+  std::size_t gone = 0;
   for (std::uint32_t i = 0; i < answers.size(); ++i) {
     if (answers[i] != Answer::none) in.walk[i] *= answers[i] == Answer::yes ? rule.yes : rule.no;
     std::int32_t base = in.span[i] & 0xffff;
@@ -100,39 +100,33 @@ inline std::size_t search_step(const SearchRule& rule, const Walkers& in,
     if (in.walk[i] < rule.barrier) {
       in.walk[i] = 1;
       if ((rule.visits[++in.visit[i]] & kernels::opens_sweep) != 0) base = reach;
-      in.next[i] = base;
+      in.next[i] = (rule.visits[in.visit[i]] & kernels::first_to_cluster) != 0 ? 0 : base;
     }
     in.span[i] = reach << 16 | base;
     const std::uint32_t visit = rule.visits[in.visit[i]];
     const auto cluster = static_cast<std::int32_t>(visit & (kernels::opens_sweep - 1));
-    const Item member = rule.pools[cluster * rule.stride + std::min(in.next[i], rule.stride - 1)];
-    if (in.walk[i] * std::bit_cast<float>(visit & 0xffff0000U) >= rule.goal ||
-        member == kernels::no_member) {
-      *left++ = i;
-      continue;
-    }
-    staying.item[kept] = in.item[i];
-    staying.visit[kept] = in.visit[i];
-    staying.walk[kept] = in.walk[i];
-    staying.next[kept] = in.next[i];
-    staying.span[kept] = in.span[i];
-    members[kept++] = member;
+    const bool sure = in.walk[i] * std::bit_cast<float>(visit & kernels::odds_bits) >= rule.goal;
+    members[i] = sure ? kernels::no_member : rule.pools[cluster * rule.stride + in.next[i]];
+    if (members[i] == kernels::no_member) left[gone++] = i;
   }
-  return kept;
+  return gone;
 }
 
-inline void pair_step(const PairRule& rule, float* a, float* b, std::span<const Answer> answers) {
+inline void pair_step(const PairRule& rule, const float* odds, std::size_t count,
+                      std::size_t distance, std::span<const Answer> answers, float* after) {
+  std::copy_n(odds, count, after);
   for (std::size_t i = 0; i < answers.size(); ++i) {
     if (answers[i] == Answer::none) continue;
     const auto chance = [&](float yes) { return answers[i] == Answer::yes ? yes : 1 - yes; };
-    const auto credit = [&](float own, float partner) {
-      const float inside = chance(rule.same_yes) * partner + chance(rule.different_yes);
-      const float outside = chance(rule.different_yes) * partner + chance(rule.both_wrong_yes);
-      return std::min(own * (inside / outside), 1e18F);
+    const auto credit = [&](std::size_t own, std::size_t partner) {
+      const float inside = chance(rule.same_yes) * odds[partner] + chance(rule.different_yes);
+      const float outside =
+          chance(rule.different_yes) * odds[partner] + chance(rule.both_wrong_yes);
+      after[own] = std::min(odds[own] * (inside / outside), 1e18F);
     };
-    const float before = a[i];
-    a[i] = credit(before, b[i]);
-    b[i] = credit(b[i], before);
+    const std::size_t asker = i + i / distance * distance;
+    credit(asker, asker + distance);
+    credit(asker + distance, asker);
   }
 }
 

@@ -70,17 +70,6 @@ kernels::PlantedModel planted_model(Random& random, std::size_t variant) {
           2};
 }
 
-struct WalkerColumns {
-  std::vector<Item> item;
-  std::vector<std::int32_t> visit;
-  std::vector<float> walk;
-  std::vector<std::int32_t> next, span;
-  kernels::Walkers view() {
-    return {item.data(), visit.data(), walk.data(), next.data(), span.data()};
-  }
-  auto first(std::size_t count) { return heads(count, item, visit, walk, next, span); }
-};
-
 }  // namespace
 
 TEST_CASE("count_common") {
@@ -149,35 +138,38 @@ TEST_CASE("search_step") {
   compare(kernels::search_step, scalar::search_step, [](auto kernel, Random random, auto count) {
     auto visits = drawn<std::uint32_t>(random, 100, 0, 4);
     for (std::uint32_t& visit : visits) {
-      visit |= (std::bit_cast<std::uint32_t>(static_cast<float>(random.uniform())) & 0xffff0000U) |
-               random.below(2) * kernels::opens_sweep;
+      visit |= (std::bit_cast<std::uint32_t>(static_cast<float>(random.uniform())) &
+                kernels::odds_bits) |
+               random.below(2) * kernels::first_to_cluster | random.below(2) * kernels::opens_sweep;
     }
     auto pools = drawn<Item>(random, 4 * 20, 0, 999);
     for (std::size_t c = 1; c <= 4; ++c) pools[c * 20 - 1] = kernels::no_member;
-    WalkerColumns in{drawn<Item>(random, count, 0, 999),
-                     drawn<std::int32_t>(random, count, 0, count < 20 ? 40 : 90),
-                     drawn<float>(random, count, 0.5, 6), drawn<std::int32_t>(random, count, 0, 22),
-                     drawn<std::int32_t>(random, count, 0, 9)};
-    for (std::int32_t& span : in.span) span *= 0x20001;
-    WalkerColumns staying = in;
-    std::vector<Item> members(in.item.size());
-    std::vector<std::uint32_t> left(in.item.size());
+    auto visit = drawn<std::int32_t>(random, count, 0, count < 20 ? 40 : 90);
+    auto walk = drawn<float>(random, count, 0.5, 6);
+    auto next = drawn<std::int32_t>(random, count, 0, 19);
+    auto span = drawn<std::int32_t>(random, count, 0, 9);
+    for (std::int32_t& each : span) each *= 0x20001;
+    std::vector<Item> members(visit.size());
+    std::vector<std::uint32_t> left(visit.size());
     const auto said = answers(random, count);
-    const std::size_t kept =
-        kernel({visits.data(), pools.data(), 20, 4, 0.25F, 0.5F, 7}, in.view(),
-               std::span(said).first(count), staying.view(), members.data(), left.data());
-    return std::tuple(in.first(count), staying.first(kept), heads(kept, members),
-                      heads(count - kept, left));
+    const std::size_t gone = kernel({visits.data(), pools.data(), 20, 4, 0.25F, 0.5F, 7},
+                                    {visit.data(), walk.data(), next.data(), span.data()},
+                                    std::span(said).first(count), members.data(), left.data());
+    return std::pair(heads(count, visit, walk, next, span, members), heads(gone, left));
   });
 }
 
 TEST_CASE("pair_step") {
   compare(kernels::pair_step, scalar::pair_step, [](auto kernel, Random random, auto count) {
-    auto a = drawn<float>(random, count, 1, 100);
-    auto b = drawn<float>(random, count, 1, 1e18);
+    const std::size_t distance = 1 + random.below(40);
+    const std::size_t items = 2 * count + distance;
+    auto odds = drawn<float>(random, items, 1, 100);
+    odds[0] = 1e18F;
+    std::vector<float> after(odds.size());
     const auto said = answers(random, count);
-    kernel({0.8F, 0.2F, 0.3F}, a.data(), b.data(), std::span(said).first(count));
-    return std::pair(a, b);
+    kernel({0.8F, 0.2F, 0.3F}, odds.data(), items, distance, std::span(said).first(count),
+           after.data());
+    return heads(items, after);
   });
 }
 

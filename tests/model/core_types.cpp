@@ -125,7 +125,8 @@ TEST_CASE("refitting merges a cluster that was found twice") {
   Clustering clustering;
   clustering.resize(30);
   for (const Group& core : {indices(30), indices(20), indices(10)}) clustering.add_cluster(core);
-  refit(graph, clustering, 1);
+  std::size_t kinds_tested = 0;
+  refit(graph, clustering, 1, kinds_tested);
   CHECK(clustering.label(0) == clustering.label(19));
   CHECK(clustering.label(0) != clustering.label(29));
 }
