@@ -54,3 +54,7 @@ target_link_libraries(hearsay_probe PRIVATE hearsay fmt::fmt ${CMAKE_DL_LIBS})
 add_executable(hearsay_baseline benchmark/baseline.cpp)
 target_compile_features(hearsay_baseline PRIVATE cxx_std_20)
 target_compile_options(hearsay_baseline PRIVATE -march=native)
+
+add_library(serial_clock MODULE benchmark/serial_clock.cpp)
+target_link_libraries(serial_clock PRIVATE ${CMAKE_DL_LIBS})
+set_target_properties(serial_clock PROPERTIES PREFIX "")

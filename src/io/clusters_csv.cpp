@@ -106,6 +106,10 @@ void write_clusters(const Path& path, const Ids& ids, const Outcome& outcome, bo
       lengths.begin(), lengths.begin() + static_cast<std::ptrdiff_t>(team.rank()), header.size());
 
   Draft draft(path);
+  // Writes to one file take turns, and finding its blocks is much of their time.
+  constexpr std::size_t least_tail = 4;  // per row, beside its id
+  if (team.size() == 1 && chunks > 1)
+    draft.file().reserve(ids.text_bytes() + least_tail * ids.size());
   if (team.rank() == 0) draft.file().write_at(0, header);
   length = concatenate_texts(chunks, format, [&](std::size_t at, const std::string& text) {
     draft.file().write_at(offset + at, text);

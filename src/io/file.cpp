@@ -93,6 +93,10 @@ void OutputFile::write_at(std::uint64_t offset, std::string_view bytes) const {
   }
 }
 
+void OutputFile::reserve(std::uint64_t size) const {
+  fallocate(descriptor_.get(), FALLOC_FL_KEEP_SIZE, 0, static_cast<off_t>(size));
+}
+
 void OutputFile::truncate(std::uint64_t size) const {
   if (ftruncate(descriptor_.get(), static_cast<off_t>(size)) != 0) fail();
 }

@@ -50,6 +50,8 @@ class OutputFile {
   /// Opens or creates the file, keeping what it holds.
   explicit OutputFile(Path path);
   void write_at(std::uint64_t offset, std::string_view bytes) const;
+  /// Only a hint, which makes writes up to that size quicker.
+  void reserve(std::uint64_t size) const;
   void truncate(std::uint64_t size) const;
   void sync() const;
   /// Starts the write-back, so that a later sync() has less to wait for.

@@ -2,9 +2,10 @@
 
 #include <array>
 #include <charconv>
+#include <utility>
 
 #include "support/numbers.hpp"
-#include "support/random.hpp"
+#include "support/parallel.hpp"
 
 namespace hearsay {
 namespace {
@@ -17,11 +18,19 @@ std::uint64_t word_of(std::string_view bytes) {
   return word;
 }
 
-std::uint64_t key_of(std::string_view id) {
-  return id.size() <= inline_bytes ? word_of(id) : stable_hash(id) | std::uint64_t{1} << 63;
-}
-
 }  // namespace
+
+std::uint64_t Ids::code_of(std::string_view id) {
+  if (id.size() > inline_bytes) return stable_hash(id) | hashed;
+  std::uint64_t number = 0;
+  bool digits = !id.empty() && (id[0] != '0' || id.size() == 1);
+  for (const char c : id) {
+    const auto digit = static_cast<unsigned char>(c - '0');
+    number = 10 * number + digit;
+    digits &= digit < 10;
+  }
+  return digits ? number : word_of(id) | spelt;
+}
 
 std::uint64_t stable_hash(std::string_view text, std::uint64_t seed) {
   std::uint64_t hash = mix(seed + text.size() + 1);
@@ -58,43 +67,42 @@ std::size_t Ids::text_bytes() const {
   return numbered_ ? count_ * std::to_string(count_ - 1).size() : text_.size();
 }
 
-std::size_t Ids::locate(std::string_view id, std::uint64_t key) const {
-  for (std::size_t at = mix(key);; ++at) {
-    const Entry& entry = table_[at &= table_.size() - 1];
-    if (entry.key == 0) return at;
-    if (entry.key == key && (id.size() <= inline_bytes || text(entry.item) == id)) return at;
-  }
-}
-
-void Ids::prefetch(std::string_view id) const {
-  __builtin_prefetch(&table_[mix(key_of(id)) & (table_.size() - 1)]);
+Item Ids::find_number(std::string_view id) const {
+  Item item = 0;
+  std::from_chars(id.data(), id.data() + id.size(), item);
+  return item < count_ && std::to_string(item) == id ? item : unknown;
 }
 
 std::optional<Item> Ids::find(std::string_view id) const {
-  if (numbered_) {
-    Item item = 0;
-    std::from_chars(id.data(), id.data() + id.size(), item);
-    return item < count_ && std::to_string(item) == id ? std::optional(item) : std::nullopt;
-  }
-  const Entry& entry = table_[locate(id, key_of(id))];
-  return entry.key != 0 ? std::optional(entry.item) : std::nullopt;
+  const Item item = find(id, code_of(id));
+  return item != unknown ? std::optional(item) : std::nullopt;
 }
 
-Item Ids::add(std::string_view id) {
-  const std::uint64_t key = key_of(id);
-  Entry& entry = table_[locate(id, key)];
-  if (entry.key != 0) return entry.item;
-  entry = {key, u32(ends_.size())};
+void Ids::double_table() {
+  const std::vector<Entry> old = std::exchange(table_, {});
+  resize_in_parallel(table_, 2 * old.size());
+  --shift_;
+  for (const Entry& moved : old) {
+    if (moved.code == 0) continue;
+    std::size_t at = home(moved.code);
+    while (table_[at].code != 0) at = (at + 1) & (table_.size() - 1);
+    table_[at] = moved;
+  }
+}
+
+Item Ids::add(std::string_view id, std::uint64_t code) {
+  if (const Item known = find(id, code); known != unknown) return known;
+  const Item item = u32(ends_.size());
+  if (code < small) {
+    if (code >= by_number_.size()) by_number_.resize(std::min(small, 2 * code + 1), unknown);
+    by_number_[code] = item;
+  } else {
+    table_[locate(id, code)] = {code, item};
+    if (2 * ++entries_ > table_.size()) double_table();
+  }
   text_ += id;
   ends_.push_back(text_.size());
-  if (2 * ends_.size() > table_.size()) {
-    std::vector<Entry> old(2 * table_.size());
-    old.swap(table_);
-    for (const Entry& moved : old) {
-      if (moved.key != 0) table_[locate(text(moved.item), moved.key)] = moved;
-    }
-  }
-  return u32(ends_.size() - 1);
+  return item;
 }
 
 std::uint64_t Ids::fingerprint() const {

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "hearsay/oracle.hpp"
+#include "support/random.hpp"
 
 namespace hearsay {
 
@@ -24,25 +25,57 @@ class Ids {
   [[nodiscard]] std::size_t text_bytes() const;
   [[nodiscard]] std::optional<Item> find(std::string_view id) const;
   /// The id's number, which is the next one if it is new. Not for numbered ids.
-  Item add(std::string_view id);
+  Item add(std::string_view id) { return add(id, code_of(id)); }
+
+  // The same for many ids in a row, whose codes are worked out once.
+  static constexpr Item unknown = UINT32_MAX;
+  /// A small whole number is its own code. Any other id has its bytes, if they fit, or its hash.
+  static std::uint64_t code_of(std::string_view id);
+  [[nodiscard]] Item find(std::string_view id, std::uint64_t code) const {
+    if (numbered_) return find_number(id);
+    if (code < small) return code < by_number_.size() ? by_number_[code] : unknown;
+    return table_[locate(id, code)].item;
+  }
+  Item add(std::string_view id, std::uint64_t code);
   /// Starts fetching what add() or find() will look at.
-  void prefetch(std::string_view id) const;
+  [[gnu::always_inline]] void prefetch(std::uint64_t code) const {
+    if (code < by_number_.size()) __builtin_prefetch(&by_number_[code]);
+    if (code >= small) __builtin_prefetch(&table_[home(code)]);
+  }
+
   /// Differs between different lists of ids.
   [[nodiscard]] std::uint64_t fingerprint() const;
 
  private:
   struct Entry {
-    std::uint64_t key = 0;  ///< an id of up to 7 bytes itself, or else its hash; never 0
-    Item item = 0;
+    std::uint64_t code = 0;
+    Item item = unknown;
   };
   [[nodiscard]] std::string_view text(Item item) const;
-  [[nodiscard]] std::size_t locate(std::string_view id, std::uint64_t key) const;
+  void double_table();
+  [[nodiscard]] Item find_number(std::string_view id) const;
+  /// By the hash's top bits, so that a table which doubles keeps its order.
+  [[nodiscard]] std::size_t home(std::uint64_t code) const { return mix(code) >> shift_; }
+  [[nodiscard]] std::size_t locate(std::string_view id, std::uint64_t code) const {
+    for (std::size_t at = home(code);; at = (at + 1) & (table_.size() - 1)) {
+      const Entry& entry = table_[at];
+      if (entry.code == code && (code < hashed || text(entry.item) == id)) return at;
+      if (entry.code == 0) return at;
+    }
+  }
+
+  /// Numbers below this index an array, which is an eighth the size of a hash table.
+  static constexpr std::uint64_t small = 10'000'000;
+  static constexpr std::uint64_t spelt = std::uint64_t{1} << 62, hashed = std::uint64_t{1} << 63;
 
   bool numbered_ = false;
   std::uint64_t count_ = 0;
   std::string text_;
   std::vector<std::size_t> ends_;
   std::vector<Entry> table_ = std::vector<Entry>(16);
+  std::vector<Item> by_number_;
+  std::size_t entries_ = 0;
+  unsigned shift_ = 60;
 };
 
 /// A hash that is the same in every build, since journals store it.

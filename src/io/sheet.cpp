@@ -37,15 +37,15 @@ bool Sheet::skip_comment(std::string_view line) {
       separators + 1 == width_ &&
       (shape_ != Shape::answers || width_ == 2 ||
        is_value(line.substr(line.find_last_of(std::string{separator_, '\t'}) + 1)));
-  if (like_data && !glimpsing_ && (!plainly || rows_ > 0 || !header_.empty())) ++odd_comments_;
+  if (like_data && !glimpsing_ && (!plainly || rows_ > 0 || after_rows_ || !header_.empty()))
+    ++odd_comments_;
   return true;
 }
 
 std::string_view Sheet::quoted_cell() {
-  std::string& text = text_.content;
+  const std::string& text = text_.content;
   const std::size_t begin = ++next_.offset;
   const std::size_t first_line = next_.line;
-  std::size_t end = begin;  // doubled quotes are undone in place
   for (;; ++next_.offset) {
     if (next_.offset == text.size() || next_.offset - begin > max_line_bytes) {
       fail("a quotation mark is never closed; close it, or double it if it is part of the text");
@@ -53,16 +53,37 @@ std::string_view Sheet::quoted_cell() {
     const char c = text[next_.offset];
     if (c == '"' && text[++next_.offset] != '"') break;
     next_.line += c == '\n' ? 1 : 0;
-    if (!glimpsing_) text[end] = c;
-    ++end;
   }
-  const std::string_view cell(&text[begin], end - begin);
+  std::string_view cell(&text[begin], next_.offset - 1 - begin);
+  if (cell.find('"') != std::string_view::npos) {
+    std::string& single = made_cells_.emplace_back();
+    for (std::size_t i = 0; i < cell.size(); i += cell[i] == '"' ? 2U : 1U) single += cell[i];
+    cell = single;
+  }
   // Each line break of a cell that has swallowed whole rows comes with their separators.
   const std::size_t breaks = next_.line - first_line;
   if (breaks > 0 && !glimpsing_ && width_ > 1 && swallowing_line_ == 0 &&
       static_cast<std::size_t>(std::ranges::count(cell, separator_)) == breaks * (width_ - 1))
     swallowing_line_ = line_;
   return cell;
+}
+
+// Most rows have no quotes, no empty cell and nothing to trim. False if this one may not be such.
+bool Sheet::split_plain_row() {
+  const char* at = &text_.content[next_.offset];
+  const char separator = separator_;
+  cells_.clear();
+  while (true) {
+    const char* const begin = at;
+    while (static_cast<signed char>(*at) > '"' && *at != separator) ++at;
+    if (at == begin) return false;
+    cells_.emplace_back(begin, static_cast<std::size_t>(at - begin));
+    at += at[0] == '\r' && at[1] == '\n' ? 1 : 0;
+    if (*at == '\n') break;
+    if (*at++ != separator || separator == '\0') return false;
+  }
+  next_.offset = static_cast<std::size_t>(at + 1 - text_.content.data());
+  return true;
 }
 
 bool Sheet::split_row() {
@@ -103,7 +124,7 @@ bool Sheet::split_row() {
 
 bool Sheet::read_row() {
   const std::string_view text = text_.content;
-  while (next_.offset < text.size()) {
+  while (next_.offset < std::min(end_, text.size())) {
     line_ = next_.line++;
     const char first = text[next_.offset];
     if (first == '#' || first == '%' || first == ' ') {
@@ -115,7 +136,7 @@ bool Sheet::read_row() {
       }
       marked_rows_ += first != ' ' && !glimpsing_ ? 1 : 0;
     }
-    if (split_row()) return true;
+    if (split_plain_row() || split_row()) return true;
   }
   return false;
 }
@@ -139,8 +160,8 @@ bool Sheet::next() {
       cells_.resize(width_);
       break;
     }
-    const bool cut =
-        next_.offset == text_.content.size() && !text_.content.ends_with('\n') && rows_ > 1;
+    const bool cut = next_.offset == text_.content.size() && !text_.content.ends_with('\n') &&
+                     (rows_ > 1 || after_rows_);
     fail(fmt::format(
         "this row has no {} (column {}); {}", role(shape_, field), column(field) + 1,
         cut ? "the file seems cut short, so copy it again" : "complete or remove the row"));
@@ -149,19 +170,20 @@ bool Sheet::next() {
 }
 
 std::string_view Sheet::id(std::size_t field) {
-  std::string_view cell = unprotect((*this)[field]);
+  std::string_view cell = (*this)[field];
+  if (cell.starts_with('\'')) cell = unprotect(cell);
   if (cell.empty())
     fail(fmt::format("the {} is empty; fill it in or remove the row", role(shape_, field)));
   if (layout_.numeric_ids) {
     if (const auto whole = as_whole_number(cell); whole && *whole != cell)
-      cell = made_ids_.emplace_back(*whole);
+      cell = made_cells_.emplace_back(*whole);
   }
   if (!qualified_) return cell;
   const std::string_view source = columns_.sources.empty() ? field == 0 ? "a" : "b"
                                   : columns_.sources[field] < cells_.size()
                                       ? cells_[columns_.sources[field]]
                                       : "";
-  return made_ids_.emplace_back(fmt::format("{}:{}", source, cell));
+  return made_cells_.emplace_back(fmt::format("{}:{}", source, cell));
 }
 
 Reading Sheet::reading(const std::string& content) const {

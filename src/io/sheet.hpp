@@ -4,6 +4,7 @@
 
 #include <deque>
 #include <functional>
+#include <memory>
 #include <string_view>
 
 #include "io/columns.hpp"
@@ -22,11 +23,21 @@ class Sheet {
   /// `known` are the items that its ids must be among, if any.
   Sheet(const std::string& path, Shape shape, const Layout& layout = {},
         const Ids* known = nullptr);
-  Sheet(const Sheet&) = delete;
   Sheet& operator=(const Sheet&) = delete;
 
   /// Moves to the next row of data. Cells stay valid as long as the sheet.
   bool next();
+  /// Reads all rows that are left, some parts of the text at a time. read(part, slot) takes the
+  /// rows of one part, beside other such calls, and may be repeated. accept(slot) then follows in
+  /// the text's order, while the part's cells are still valid. Slots are below parts_at_once().
+  void read_in_parts(const std::function<void(Sheet&, std::size_t)>& read,
+                     const std::function<void(std::size_t)>& accept);
+  static std::size_t parts_at_once();
+  /// No row begins on a later line.
+  [[nodiscard]] std::size_t last_line() const;
+  /// The line after the current row.
+  [[nodiscard]] std::size_t next_line() const { return next_.line; }
+
   /// The current row's cell for a field.
   std::string_view operator[](std::size_t field) const { return cells_[column(field)]; }
   /// The same as an id: never empty, without a protecting apostrophe, and with its source where
@@ -55,6 +66,8 @@ class Sheet {
   [[noreturn]] void fail_at(std::size_t line, const std::string& why) const;
 
  private:
+  Sheet(const Sheet&) = default;  ///< shares the text
+
   struct Place {
     std::size_t offset = 0, line = 1;
   };
@@ -68,6 +81,10 @@ class Sheet {
   [[nodiscard]] std::size_t least_cells() const { return shape_ == Shape::items ? 1 : 2; }
   bool read_row();
   bool split_row();
+  bool split_plain_row();
+  /// Makes this copy a part: the rows that begin from `start` to `end`.
+  void aim(Place start, std::size_t end, bool after_rows);
+  [[nodiscard]] std::vector<Place> cut_into_parts() const;
   bool skip_comment(std::string_view line);
   std::string_view quoted_cell();
   Glimpse glimpse(std::size_t rows);
@@ -84,18 +101,21 @@ class Sheet {
   std::string path_;
   Shape shape_;
   Layout layout_;
-  Text text_;
+  std::shared_ptr<Text> shared_text_;
+  Text& text_ = *shared_text_;
   char separator_ = 0;  ///< a space stands for any run of blanks; 0 for whole lines
   bool quotes_ = true, glimpsing_ = false, marks_are_data_ = false, known_header_ = false;
   bool rewritten_ = false, qualified_ = false;
   Place next_;
+  std::size_t end_ = SIZE_MAX;  ///< no row begins from here on
+  bool after_rows_ = false;     ///< in a part: whether the text has rows before it
   std::size_t line_ = 0, width_ = 0, rows_ = 0;
   std::size_t titles_ = 0, marked_rows_ = 0, odd_comments_ = 0, repeated_headers_ = 0;
   std::size_t promised_rows_ = 0, swallowing_line_ = 0;
   std::vector<std::string_view> cells_;
   Cells header_, declared_items_;
   Columns columns_;
-  std::deque<std::string> made_ids_;
+  std::deque<std::string> made_cells_;
   std::vector<std::string> warnings_;
 };
 

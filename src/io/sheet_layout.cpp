@@ -40,7 +40,10 @@ std::size_t number_after(std::string_view line, std::string_view mark) {
 }  // namespace
 
 Sheet::Sheet(const std::string& path, Shape shape, const Layout& layout, const Ids* known)
-    : path_(path), shape_(shape), layout_(layout), text_(read_text(path, layout.encoding)) {
+    : path_(path),
+      shape_(shape),
+      layout_(layout),
+      shared_text_(std::make_shared<Text>(read_text(path, layout.encoding))) {
   if (!rewrite()) {
     choose_separator();
     if (shape != Shape::answers || !rewrite_matrix()) read_preamble();

@@ -4,99 +4,130 @@
 
 #include "core/grade.hpp"
 #include "io/cells.hpp"
-#include "io/values.hpp"
+#include "io/rows.hpp"
+#include "support/grouping.hpp"
 #include "support/numbers.hpp"
 
 namespace hearsay {
 namespace {
 
-struct Row {
-  Item a = 0, b = 0;
-  float value = 0;
+constexpr std::size_t chunk = 2048;  // items in one task
+
+/// A row, as its lower item lists it.
+struct Entry {
+  Item b;
+  float value;
 };
 
-struct Rows {
-  std::vector<Row> pairs;         ///< with a < b
-  std::vector<float> self_pairs;  ///< their values
-  std::vector<std::uint8_t>
-      sides;  ///< per item: 1 if it stands in the first column, 2 in the second
-};
-
-Rows read_rows(Sheet& sheet, Values& values, Ids& ids, bool add_ids) {
-  // Rows are looked up a few at a time, so that their cache misses overlap.
-  constexpr std::size_t together = 32;
-  struct Pending {
-    std::string_view a, b;
-    float value;
-    std::size_t line;
-  };
-  std::vector<Pending> pending;
-  Rows rows;
-  const auto flush = [&] {
-    for (const Pending& row : pending) {
-      const Item a = add_ids ? ids.add(row.a) : known_item(sheet, ids, row.a, row.line);
-      const Item b = add_ids ? ids.add(row.b) : known_item(sheet, ids, row.b, row.line);
-      if (a == b) rows.self_pairs.push_back(row.value);
-      if (a != b) rows.pairs.push_back({std::min(a, b), std::max(a, b), row.value});
-      if (!sheet.ids_by_position()) continue;
-      rows.sides.resize(ids.size());
-      rows.sides[a] |= 1;
-      rows.sides[b] |= 2;
+/// Stable. A short list is ranked by counting, which has no branch to mispredict.
+void sort_entries(std::span<Entry> entries) {
+  constexpr std::size_t lanes = 8, short_list = 4 * lanes;
+  if (entries.size() > short_list) {
+    std::ranges::stable_sort(entries, {}, &Entry::b);
+    return;
+  }
+  std::array<Entry, short_list> unsorted;  // NOLINT(*-member-init): filled as far as it is read
+  std::array<std::int32_t, short_list> keys{};
+  std::array<std::int32_t, short_list> ranks{};
+  std::array<std::uint8_t, short_list> ties{};
+  for (std::size_t i = 0; i < entries.size(); ++i)
+    keys[i] = static_cast<std::int32_t>((unsorted[i] = entries[i]).b);
+  for (std::size_t first = 0; first < entries.size(); first += lanes) {
+    for (const std::int32_t key : std::span(keys).first(entries.size())) {
+#pragma omp simd
+      for (std::size_t i = 0; i < lanes; ++i) ranks[first + i] += key < keys[first + i] ? 1 : 0;
     }
-    pending.clear();
-  };
-  while (sheet.next()) {
-    const Pending& row =
-        pending.emplace_back(Pending{sheet.id(0), sheet.id(1), values.read(), sheet.line()});
-    ids.prefetch(row.a);
-    ids.prefetch(row.b);
-    if (pending.size() == together) flush();
   }
-  flush();
-  return rows;
+  for (std::size_t i = 0; i < entries.size(); ++i)
+    entries[u32(ranks[i]) + ties[u32(ranks[i])]++] = unsorted[i];
 }
 
-/// Sorts by a and then b, in linear time: a counting sort, and then each item's few rows.
-void sort_rows(std::vector<Row>& rows, std::size_t items) {
-  std::vector<std::size_t> begin(items + 1);
-  for (const Row& row : rows) ++begin[row.a];
-  std::partial_sum(begin.begin(), begin.end(), begin.begin());
-  std::vector<Row> sorted(rows.size());
-  for (const Row& row : rows) sorted[--begin[row.a]] = row;
-  for (std::size_t a = 0; a < items; ++a) {
-    std::ranges::sort(std::span(sorted).subspan(begin[a], begin[a + 1] - begin[a]), {}, &Row::b);
-  }
-  rows = std::move(sorted);
+/// Leaves out the self-pairs.
+Grouped<Entry> group_rows(const Rows& rows, std::size_t items) {
+  Grouped<Entry> lists = group_by<Entry>(items, rows.parts.size(), [&](std::size_t part, auto put) {
+    for (const auto& [a, b, value] : rows.parts[part]) {
+      const Item low = a < b ? a : b;
+      if (a != b) put(low, Entry{a ^ b ^ low, value});
+    }
+  });
+  parallel_chunks(items, chunk, [&](std::size_t begin, std::size_t end) {
+    for (std::size_t a = begin; a < end; ++a)
+      sort_entries(
+          {lists.values.data() + lists.begin[a], lists.values.data() + lists.begin[a + 1]});
+  });
+  return lists;
 }
 
-Table combine(const std::vector<Row>& rows, const Values& values, const TableFormat& format) {
+/// Calls visit(a, the rows of one pair) for the pairs whose lower item is in a range.
+template <class Visit>
+void for_each_pair(const Grouped<Entry>& lists, std::size_t begin, std::size_t end, bool each_row,
+                   Visit visit) {
+  for (Item a = u32(begin); a < end; ++a) {
+    const std::span<const Entry> rows = lists[a];
+    for (std::size_t i = 0; i < rows.size();) {
+      const std::size_t first = i++;
+      while (i < rows.size() && rows[i].b == rows[first].b && !each_row) ++i;
+      visit(a, rows.subspan(first, i - first));
+    }
+  }
+}
+
+std::int64_t net_votes(std::span<const Entry> rows, const Values& values) {
+  std::int64_t net = 0;
+  for (const Entry& row : rows) net += values.vote(row.value);
+  return net;
+}
+
+/// The sum of the rows' weights if those are wanted, or else the mean of their scores.
+float score_of(std::span<const Entry> rows, const Values& values, bool weights) {
+  double sum = 0;
+  double count = 0;
+  for (const auto [b, value] : rows) {
+    sum += weights ? values.weight(value) : std::isfinite(value) ? value : value > 0 ? 1 : 0;
+    count += std::isnan(value) ? 0 : 1;
+  }
+  return static_cast<float>(weights ? sum : sum / count);
+}
+
+Table combine(const Grouped<Entry>& lists, const Values& values, const TableFormat& format) {
   constexpr double nats_per_vote = 1;  // only the order matters, since grades are calibrated
+  struct Margins {
+    std::uint64_t least = UINT64_MAX, most = 0;  ///< less one, so that a tie changes neither
+    Margins& operator+=(const Margins& other) {
+      return *this = {std::min(least, other.least), std::max(most, other.most)};
+    }
+  };
+  const std::size_t items = lists.begin.size() - 1;
+  std::vector<std::size_t> first(items / chunk + 2);
+  const Margins margins = parallel_sum(items, chunk, [&](std::size_t begin, std::size_t end) {
+    Margins part;
+    std::size_t pairs = 0;
+    for_each_pair(lists, begin, end, format.each_row, [&](Item, std::span<const Entry> rows) {
+      const auto margin = static_cast<std::uint64_t>(std::abs(net_votes(rows, values)));
+      part += {margin - 1, margin == 0 ? 0 : margin - 1};
+      ++pairs;
+    });
+    first[begin / chunk + 1] = pairs;
+    return part;
+  });
+  std::partial_sum(first.begin(), first.end(), first.begin());
+
+  const bool is_graded = margins.least < margins.most && !values.are_scores();
+  const bool has_scores = format.weights || values.are_scores();
   Table table;
-  table.pairs.reserve(rows.size());
-  std::int64_t first_margin = 0;
-  bool margins_differ = false;
-  for (std::size_t i = 0; i < rows.size();) {
-    const Row first = rows[i];
-    std::int64_t net = 0;
-    double weight = 0;
-    double sum = 0;
-    double count = 0;
-    do {
-      const float value = rows[i].value;
-      net += values.vote(value);
-      weight += values.weight(value);
-      sum += std::isfinite(value) ? value : value > 0 ? 1 : 0;
-      count += std::isnan(value) ? 0 : 1;
-    } while (++i < rows.size() && rows[i].a == first.a && rows[i].b == first.b && !format.each_row);
-    table.pairs.push_back(
-        {first.a, first.b, net == 0 ? Answer::none : level_of(nats_per_vote * real(net))});
-    if (format.weights || values.are_scores())
-      table.scores.push_back(static_cast<float>(format.weights ? weight : sum / count));
-    if (first_margin == 0) first_margin = std::abs(net);
-    margins_differ |= net != 0 && std::abs(net) != first_margin;
-  }
-  if (margins_differ && !values.are_scores()) return table;
-  for (AnsweredPair& pair : table.pairs) pair.answer = sign_of(pair.answer);
+  resize_in_parallel(table.pairs, first.back());
+  resize_in_parallel(table.scores, has_scores ? first.back() : 0);
+  parallel_chunks(items, chunk, [&](std::size_t begin, std::size_t end) {
+    std::size_t at = first[begin / chunk];
+    for_each_pair(lists, begin, end, format.each_row, [&](Item a, std::span<const Entry> rows) {
+      const std::int64_t net = net_votes(rows, values);
+      if (has_scores) table.scores[at] = score_of(rows, values, format.weights);
+      table.pairs[at++] = {a, rows[0].b,
+                           net == 0    ? Answer::none
+                           : is_graded ? level_of(nats_per_vote * real(net))
+                                       : static_cast<Answer>(net > 0)};
+    });
+  });
   return table;
 }
 
@@ -112,28 +143,44 @@ void check_header(const std::string& path, const Sheet& sheet, const Ids& ids) {
       path));
 }
 
-void warn_of_oddities(Sheet& sheet, const Values& values, const Rows& rows, std::size_t items) {
-  const std::size_t all = rows.pairs.size() + rows.self_pairs.size();
-  const auto refused =
-      std::ranges::count_if(rows.self_pairs, [&](float value) { return values.vote(value) < 0; });
+/// Whether some item stands in both columns.
+bool columns_meet(const Rows& rows, std::size_t items) {
+  std::vector<std::uint8_t> sides(items);
+  for (const std::span<const Row> part : rows.parts) {
+    for (const Row& row : part) {
+      if ((sides[row.a] |= 1) == 3 || (sides[row.b] |= 2) == 3) return true;
+    }
+  }
+  return false;
+}
+
+void warn_of_oddities(Sheet& sheet, const Values& values, const Rows& rows,
+                      const Grouped<Entry>& lists) {
+  const std::size_t items = lists.begin.size() - 1;
+  const std::size_t all = rows.size();
+  const std::size_t self_pairs = all - lists.values.size();
+  std::size_t refused = 0;
+  for (const std::span<const Row> part :
+       std::span(rows.parts).first(self_pairs > 0 ? rows.parts.size() : 0)) {
+    for (const Row& row : part) refused += row.a == row.b && values.vote(row.value) < 0 ? 1U : 0U;
+  }
   // Each item once with itself is the diagonal of a matrix.
-  if (20 * real(refused) > real(all) ||
-      (5 * rows.self_pairs.size() > all && rows.self_pairs.size() > items)) {
+  if (20 * real(refused) > real(all) || (5 * self_pairs > all && self_pairs > items)) {
     sheet.warn(fmt::format(
         "{} of its {} rows pair an id with itself, {} of them as a no. If the two columns are two "
         "sources, make their ids differ or add --one-to-one; if they are the wrong columns, use {}",
-        rows.self_pairs.size(), all, refused, sheet.layout().option));
+        self_pairs, all, refused, sheet.layout().option));
   }
-  if (!rows.sides.empty() && std::ranges::count(rows.sides, 3) == 0) {
+  if (sheet.ids_by_position() && all > 0 && !columns_meet(rows, items)) {
     sheet.warn(
         fmt::format("the columns {} and {} share no id, so they may not both be items; confirm or "
                     "change them with {}",
                     excerpt(sheet.header()[sheet.column(0)]),
                     excerpt(sheet.header()[sheet.column(1)]), sheet.layout().option));
   }
-  if (sheet.fields() == 3 && !values.are_scores() && rows.pairs.size() > 2 &&
-      std::ranges::none_of(rows.pairs,
-                           [&](const Row& row) { return values.vote(row.value) < 0; })) {
+  if (sheet.fields() == 3 && !values.are_scores() && lists.values.size() > 2 &&
+      std::ranges::none_of(lists.values,
+                           [&](const Entry& row) { return values.vote(row.value) < 0; })) {
     sheet.warn(
         fmt::format("none of its {} rows is a no, and a pair without a row counts as unknown; if "
                     "pairs were judged "
@@ -159,7 +206,7 @@ void check_spelling(Sheet& sheet, const Ids& ids) {
   std::string example;
   for (Item item = 0; item < ids.size() && !ids.is_numbered(); ++item) {
     const std::string id = ids.name(item);
-    if (id.find_first_of(".eE") == std::string::npos) continue;
+    if (std::ranges::none_of(id, [](char c) { return c == '.' || c == 'e' || c == 'E'; })) continue;
     const std::optional<std::string> whole = as_whole_number(id);
     if (whole && ids.find(*whole) && count++ == 0)
       example = excerpt(*whole) + " and " + excerpt(id);
@@ -178,21 +225,19 @@ Table read_table(const std::string& path, const TableFormat& format, Ids& ids, b
   }
   if (format.two_sources && add_ids) sheet.separate_sides();
   Values values(sheet, format);
-  Rows read = read_rows(sheet, values, ids, add_ids);
+  Rows rows = read_rows(sheet, format, values, ids, add_ids);
   values.settle();
   check_header(path, sheet, ids);
-  if (add_ids) {
-    check_spelling(sheet, ids);
-  }
-  warn_of_oddities(sheet, values, read, ids.size());
+  if (add_ids) check_spelling(sheet, ids);
+  const Grouped<Entry> lists = group_rows(rows, ids.size());
+  warn_of_oddities(sheet, values, rows, lists);
+  const std::size_t self_pairs = rows.size() - lists.values.size();
+  rows = {};
 
-  const std::vector<Row>& rows = read.pairs;
-  sort_rows(read.pairs, ids.size());
-  Table table = combine(rows, values, format);
-  const std::size_t self_pairs = read.self_pairs.size();
+  Table table = combine(lists, values, format);
   table.reading = sheet.reading(
       fmt::format("{}; {} rows, {} pairs, {} items, {} self-pairs skipped", values.describe(),
-                  rows.size() + self_pairs, table.pairs.size(), ids.size(), self_pairs));
+                  lists.values.size() + self_pairs, table.pairs.size(), ids.size(), self_pairs));
   return table;
 }
 

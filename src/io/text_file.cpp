@@ -18,6 +18,7 @@
 #include "hearsay/oracle.hpp"
 #include "io/file.hpp"
 #include "support/machine.hpp"
+#include "support/parallel.hpp"
 
 namespace hearsay {
 namespace {
@@ -101,6 +102,7 @@ std::string read_bytes(const std::string& path) {
     limits.check_size(size);
     step = std::min<std::size_t>(step, size + 4096);
     bytes.reserve(size + step);
+    map_in_parallel(bytes.data(), size);
   }
   while (true) {
     const std::size_t size = bytes.size();

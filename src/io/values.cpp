@@ -21,6 +21,13 @@ constexpr std::size_t zeros_per_negative = 8;
 float Values::read() {
   if (sheet_.fields() == 2) return infinite;
   const std::string_view cell = sheet_[2];
+  if (cell.size() == 1 && (cell[0] | 1) == '1' && !format_.threshold) {  // 0 or 1, without a branch
+    const auto one = static_cast<std::size_t>(cell[0] - '0');
+    ones_ += one;
+    zeros_ += 1 - one;
+    most_ = std::max(most_, static_cast<double>(cell[0] - '0'));
+    return static_cast<float>(cell[0] - '0');
+  }
   const std::optional<double> number = parse_number(cell);
   if (!number) {
     ++(cell.empty() ? blanks_ : words_);
@@ -46,6 +53,19 @@ float Values::read() {
     std::tie(other_line_, other_) = std::pair(sheet_.line(), *number);
   return static_cast<float>(
       std::copysign(std::clamp<double>(std::abs(*number), *number == 0 ? 0 : tiny, 1e30), *number));
+}
+
+void Values::add(const Values& later) {
+  blanks_ += later.blanks_;
+  words_ += later.words_;
+  zeros_ += later.zeros_;
+  ones_ += later.ones_;
+  negatives_ += later.negatives_;
+  others_ += later.others_;
+  fractions_ += later.fractions_;
+  least_ = std::min(least_, later.least_);
+  most_ = std::max(most_, later.most_);
+  if (other_line_ == 0) std::tie(other_line_, other_) = std::pair(later.other_line_, later.other_);
 }
 
 void Values::settle() {

@@ -13,13 +13,14 @@ class Values {
 
   /// The current row's value. Words are infinite, and no answer is not a number.
   float read();
+  /// Takes in the counts of a part that follows all rows read so far.
+  void add(const Values& later);
   /// After the last row. Throws if the values can be read in two ways.
   void settle();
   /// 1 for "yes", -1 for "no", and 0 for neither.
   [[nodiscard]] int vote(float value) const {
-    return value >= yes_from_                                            ? 1
-           : value <= no_to_ && (value >= no_from_ || std::isinf(value)) ? -1
-                                                                         : 0;
+    const int no = int{value <= no_to_} & (int{value >= no_from_} | int{std::isinf(value)});
+    return int{value >= yes_from_} - no;
   }
   /// Whether the numbers are scores, rather than answers or ratings.
   [[nodiscard]] bool are_scores() const { return scores_; }

@@ -8,6 +8,7 @@
 #include "refine/list_model.hpp"
 #include "solver/certain.hpp"
 #include "support/numbers.hpp"
+#include "support/parallel.hpp"
 
 namespace hearsay {
 namespace {
@@ -53,8 +54,9 @@ void load_items(Job& job, const Host& host) {
 
 void grade(std::span<AnsweredPair> pairs, std::span<const float> scores) {
   const std::vector<float> values = face_values(scores);
-  for (std::size_t i = 0; i < pairs.size(); ++i)
+  parallel_each(pairs.size(), [&](std::size_t i) {
     pairs[i].answer = std::isnan(values[i]) ? Answer::none : level_of(values[i]);
+  });
 }
 
 void load_table(Job& job, const Host& host) {
@@ -72,8 +74,10 @@ void load_table(Job& job, const Host& host) {
   job.context.answers_are_free = true;
   if (job.options.algorithm != Algorithm::adaptive)
     return;  // for these, a pair without a row is silent
-  job.candidates.reserve(job.table.size());
-  for (const AnsweredPair& pair : job.table) job.candidates.push_back({pair.a, pair.b});
+  resize_in_parallel(job.candidates, job.table.size());
+  parallel_each(job.table.size(), [&](std::size_t i) {
+    job.candidates[i] = {job.table[i].a, job.table[i].b};
+  });
   job.options.candidates = job.candidates;
   // Under a budget, a score is seen only when its pair is asked.
   const bool weighted = job.options.objective == Objective::weighted;
@@ -188,6 +192,10 @@ Job::Job(JobSpec wanted, Team& team, const Host& host)
   if (team.size() > 1 && spec.source == Source::offline) {
     throw InputError("--offline cannot be distributed; run it without --mpi");
   }
+  with_threads(threads_for(options), [&] { load(host); });
+}
+
+void Job::load(const Host& host) {
   spec.source == Source::planted ? load_planted(*this, host) : load_items(*this, host);
   if (spec.source == Source::table) load_table(*this, host);
   // Every rank holds all ids, and a plug-in gets a list of its own.

@@ -86,6 +86,9 @@ struct Job {
   std::vector<Cluster> truth;
   Previous previous;
   std::vector<std::string> warnings;  ///< about the input files
+
+ private:
+  void load(const Host& host);
 };
 
 }  // namespace hearsay

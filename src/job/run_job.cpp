@@ -7,7 +7,7 @@
 #include "io/clusters_csv.hpp"
 #include "job/folder.hpp"
 #include "job/purchase.hpp"
-#include "model/rates.hpp"
+#include "model/agreement.hpp"
 #include "oracle/table.hpp"
 #include "report/cluster_list.hpp"
 #include "report/details.hpp"
@@ -32,9 +32,8 @@ void announce_protection(const Ids& ids, const Host& host) {
 
 void check_against_table(std::span<const AnsweredPair> table, const Outcome& outcome,
                          Facts& facts) {
-  std::array<Tally, 2> tallies;  // between clusters, and within them
-  for (const auto& [a, b, answer] : table)
-    tallies[outcome.cluster[a] == outcome.cluster[b] ? 1 : 0].add(answer);
+  const Agreement agreement = count_agreement(table, outcome.cluster);
+  const std::array<Tally, 2> tallies{agreement.tally(false), agreement.tally(true)};
   facts.disagreements = count_of(tallies[0].yes + tallies[1].no());
   facts.measured = {tallies[1].total > 0, tallies[0].total > 0};
 }

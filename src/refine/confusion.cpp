@@ -72,11 +72,19 @@ std::optional<Halves> halve(std::size_t size, std::span<const AnsweredPair> answ
 }  // namespace
 
 double dispersion_of(std::span<const AnsweredPair> answers, const Refined& result) {
-  std::vector<std::array<Tally, 2>> heard(
-      result.labels.size());  // from other clusters, and its own
-  for (const auto& [a, b, answer] : answers) {
-    for (const Item item : {a, b})
-      heard[item][result.labels[a] == result.labels[b] ? 1 : 0].add(answer);
+  constexpr std::size_t items_used = 65'536;  // which give the ratio to a percent
+  const auto skipped = u32(std::bit_width(result.labels.size() / items_used));  // low bits
+  // From other clusters, and from its own.
+  std::vector<std::array<Tally, 2>> heard((result.labels.size() >> skipped) + 1);
+  const auto is_used = [&](Item item) { return item >> skipped << skipped == item; };
+  const auto concerns = [&](const AnsweredPair& pair) {
+    return is_used(pair.a) || is_used(pair.b);
+  };
+  for (const auto& [a, b, answer] : parallel_filter(answers, concerns)) {
+    for (const Item item : {a, b}) {
+      if (is_used(item))
+        heard[item >> skipped][u32(result.labels[a] == result.labels[b])].add(answer);
+    }
   }
   Dispersion dispersion;
   for (const auto& [apart, own] : heard) {

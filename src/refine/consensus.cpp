@@ -64,7 +64,9 @@ class Chain {
     Tally heard_all;
     for (std::size_t v = 0; v < n; ++v) {
       if (--sizes_[labels_[v]] == 0) unused_.push_back(labels_[v]);
-      sums_.gather(links_, v, labels_);
+      sums_.reset(links_.edges_of(v).size());
+      for (const auto [w, is_yes] : links_.edges_of(v))
+        sums_.add(labels_[w], 1 + is_yes * (yes_link - 1));
       const std::vector<Cluster>& heard = sums_.touched();
       chances_.clear();
       double top = 0;
@@ -144,23 +146,22 @@ Labels often_together(const std::vector<Labels>& drawn, Random& random) {
       pairs += pairs_of(real(group.size())) / draws;
   }
   if (pairs > most_pairs) return commonest_labels(drawn);
-  constexpr Weight one_draw = 100;
+  constexpr std::int32_t one_draw = 100;
 
-  Utility utility;
-  WeightedGraph& graph = utility.graph;
-  std::vector<Weight> together(n);
+  std::vector<std::size_t> begin{0};
+  Column<Edge> edges;
+  std::vector<std::int32_t> together(n);
   for (std::uint32_t v = 0; v < n; ++v) {
     for (std::size_t draw = 0; draw < draws; ++draw) {
       for (const std::uint32_t w : groups[draw][drawn[draw][v]]) {
-        if (w != v && together[w]++ == 0) graph.targets.push_back(w);
+        if (w != v && together[w]++ == 0) edges.push_back({w, 0});
       }
     }
-    for (std::size_t e = graph.offsets.back(); e < graph.targets.size(); ++e) {
-      graph.weights.push_back(one_draw * std::exchange(together[graph.targets[e]], 0));
-    }
-    graph.offsets.push_back(graph.targets.size());
-    graph.mass.push_back(1);
+    for (Edge& edge : std::span(edges).subspan(begin.back()))
+      edge.weight = one_draw * std::exchange(together[edge.target], 0);
+    begin.push_back(edges.size());
   }
+  Utility utility{{begin, std::move(edges)}, {}};
   Labels labels = indices(n);
   // The index is highest when pairs go together from half of it on, counted from chance to always.
   double index = 0.6;
@@ -201,7 +202,7 @@ Consensus consensus(const RefineTask& task, const std::vector<Labels>& starts,
   std::vector<AnsweredPair> answered(task.answers.begin(), task.answers.end());
   std::erase_if(answered, [](const AnsweredPair& pair) { return pair.answer == Answer::none; });
   const RefineTask plain{.size = task.size, .answers = answered};
-  const WeightedGraph links = PairGraph(task.size, answered).weighted({1, yes_link, 0});
+  const WeightedGraph links = PairGraph(task.size, answered).weighted({0, 1, 0});
   const double sweep_cost = real(2 * answered.size() + 10 * task.size) * (task.quick ? 4 : 1);
   const std::size_t sweeps = std::min(count_of(effort / (2 * draws * sweep_cost)),
                                       most_sweeps_per_draw / (task.quick ? 4 : 1));

@@ -14,14 +14,12 @@ constexpr std::size_t small_input = 400'000, medium_input = 2'000'000;  // answe
 constexpr double heat = 0.35 * nat;
 
 /// A typical answer weighs half a nat either way.
-std::vector<Weight> weights_of(const RefineTask& task) {
-  std::vector<Weight> weights;
-  weights.reserve(task.answers.size());
+WeightedGraph votes_of(const RefineTask& task) {
   if (task.objective == Objective::disagreements) {
-    for (const auto& [a, b, answer] : task.answers)
-      weights.push_back(
-          answer == Answer::none ? 0 : std::llround(answer == Answer::yes ? nat / 2 : -nat / 2));
-    return weights;
+    constexpr auto half = static_cast<Weight>(nat / 2);
+    constexpr std::array<Weight, 3> weights{-half, half, 0};
+    return weighted_graph(task,
+                          [&](std::size_t row) { return weights[u32(task.answers[row].answer)]; });
   }
   double sum = 0;
   double count = 0;
@@ -32,29 +30,32 @@ std::vector<Weight> weights_of(const RefineTask& task) {
   }
   // A power of two keeps whole weights exact.
   const double scale = nat / 2 / std::exp2(std::round(sum / std::max(count, 1.0)));
-  for (const float weight : task.scores)
-    weights.push_back(std::isnan(weight) ? 0 : std::llround(std::clamp(weight * scale, -1e9, 1e9)));
-  return weights;
+  return weighted_graph(task, [&](std::size_t row) -> Weight {
+    const float weight = task.scores[row];
+    return std::isnan(weight) ? 0 : std::llround(std::clamp(weight * scale, -1e9, 1e9));
+  });
 }
 
 Labels search(const RefineTask& task, const Utility& votes, std::size_t start) {
   Random random(task.seed, Purpose::refine, start);
+  std::array<WeightedGraph, 2> coarse;
   Labels best = indices(task.size);
-  for (int cycle = 0; cycle < 2; ++cycle) improve(votes, best, random, true);
+  for (int cycle = 0; cycle < 2; ++cycle) improve(votes, best, random, true, coarse);
   // A faction that has formed too early cannot be undone move by move, so one start is all in one.
   if (task.answers.size() <= medium_input) {
     Labels together(task.size);
-    for (int cycle = 0; cycle < 2; ++cycle) improve(votes, together, random, true);
+    for (int cycle = 0; cycle < 2; ++cycle) improve(votes, together, random, true, coarse);
     if (value_of(votes, together) > value_of(votes, best)) best = std::move(together);
   }
   const double sweeps =
       std::min(most_sweeps, search_effort / 8 / real(2 * task.answers.size() + task.size));
   Weight most = value_of(votes, best);
-  for (int cycle = 0; cycle < (task.quick ? 1 : 3) && !(task.should_stop && task.should_stop());
-       ++cycle) {
+  // A large input has only one start, and few sweeps or none.
+  const int cycles = task.quick ? 1 : task.answers.size() <= small_input ? 3 : 4;
+  for (int cycle = 0; cycle < cycles && !(task.should_stop && task.should_stop()); ++cycle) {
     Labels labels = best;
     anneal(votes, labels, random, heat, task.quick ? 0 : static_cast<int>(sweeps));
-    improve(votes, labels, random, true);
+    improve(votes, labels, random, true, coarse);
     const Weight value = value_of(votes, labels);
     if (value >= most) best = std::move(labels);
     most = std::max(most, value);
@@ -67,7 +68,7 @@ Labels search(const RefineTask& task, const Utility& votes, std::size_t start) {
 Refined fewest_disagreements(const RefineTask& task) {
   Refined result;
   {
-    const Utility votes{weighted_graph(task, weights_of(task)), {}};
+    const Utility votes{votes_of(task), {}};
     std::vector<Labels> found(task.answers.size() <= small_input && !task.quick ? 4 : 1);
     parallel_for(found.size(),
                  [&](std::size_t start) { found[start] = search(task, votes, start); });

@@ -15,7 +15,7 @@ namespace {
 void weigh_decisions(const WeightedGraph& graph, const SizeTerm& term, const Labels& labels,
                      std::span<const Pair> ends, Model rates, std::vector<float>& margins) {
   std::vector<std::uint32_t> sizes(graph.size());
-  for (std::size_t v = 0; v < graph.size(); ++v) sizes[labels[v]] += graph.mass[v];
+  for (std::size_t v = 0; v < graph.size(); ++v) sizes[labels[v]] += graph.mass(v);
   std::vector<std::size_t> begin(graph.size() + 1);
   for (const auto [a, b] : ends) {
     ++begin[a];
@@ -39,7 +39,7 @@ void weigh_decisions(const WeightedGraph& graph, const SizeTerm& term, const Lab
       sums.gather(graph, v, labels);
       queued.reset(begin[v + 1] - begin[v]);
       const Cluster own = labels[v];
-      const std::size_t mass = graph.mass[v];
+      const std::size_t mass = graph.mass(v);
       const auto earns = [&, &sums = sums](Cluster c) {
         return sums[c] + term.joining(sizes[c] - (c == own ? mass : 0), mass);
       };
@@ -76,8 +76,9 @@ std::vector<std::uint32_t> most_doubtful(const Refined& state, std::span<const A
 
   const std::size_t clusters = std::ranges::max(state.labels) + std::size_t{1};
   for (Pair& pair : ends) pair = {state.labels[pair.a], state.labels[pair.b]};
-  weigh_decisions(contract(graph, state.labels, clusters), term, indices(clusters), ends,
-                  state.rates, margins);
+  WeightedGraph coarse;
+  contract(graph, state.labels, clusters, coarse);
+  weigh_decisions(coarse, term, indices(clusters), ends, state.rates, margins);
 
   std::vector<std::uint32_t> order = indices(open.size());
   std::erase_if(order, [&](std::uint32_t i) { return margins[i] >= enough; });

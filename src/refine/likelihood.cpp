@@ -1,5 +1,6 @@
 #include "refine/likelihood.hpp"
 
+#include "model/agreement.hpp"
 #include "model/calibration.hpp"
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"
@@ -32,10 +33,9 @@ double concentration(double n, double clusters) {
 
 Fit fit(const RefineTask& task, const Labels& labels, double nearby_listed, double imagined) {
   std::array<Counts, 2> counts;
-  for (const auto& [a, b, answer] : task.answers) {
-    Counts& side = counts[labels[a] == labels[b] ? 1 : 0];
-    side.add(answer);
-    side.listed += 1;
+  const Agreement agreement = count_agreement(task.answers, labels);
+  for (std::size_t side = 0; side < 2; ++side) {
+    counts[side] = {agreement.tally(side == 1), agreement.listed(side == 1)};
   }
   const auto& [between, within] = counts;
   Fit result;
@@ -63,7 +63,11 @@ Fit fit(const RefineTask& task, const Labels& labels, double nearby_listed, doub
   const double n = real(task.size);
   const double alpha = concentration(n, clusters);
   result.log_alpha = std::log(alpha);
-  for (std::size_t i = 0; i < task.size; ++i) result.score -= std::log1p(real(i) / alpha);
+  result.score -= parallel_sum(task.size, light_chunk, [&](std::size_t begin, std::size_t end) {
+    double sum = 0;
+    for (std::size_t i = begin; i < end; ++i) sum += std::log1p(real(i) / alpha);
+    return sum;
+  });
   result.score += (clusters - n) * result.log_alpha + within.log_likelihood(rates.same_yes) +
                   between.log_likelihood(rates.different_yes);
 
@@ -107,15 +111,14 @@ void weigh_each_answer(const RefineTask& task, Refined& result) {
   if (task.k || (task.certain.empty() && (clusters == 1 || clusters == task.size))) return;
   Random random(task.seed, Purpose::refine, grades);
   for (int step = 0; step < refits; ++step) {
-    std::array<Tally, grades> same{};
-    for (const auto& [a, b, answer] : task.answers)
-      same[u32(answer)] += {result.labels[a] == result.labels[b] ? 1.0 : 0.0, 1};
-    const ByGrade nats = nats_by_grade(same);
-    std::vector<Weight> weights;
-    weights.reserve(task.answers.size());
-    for (const AnsweredPair& pair : task.answers)
-      weights.push_back(weight_of(nats[u32(pair.answer)]) - result.utility.sizes.per_pair);
-    result.utility.graph = weighted_graph(task, std::move(weights));
+    const ByGrade nats =
+        nats_by_grade(count_agreement(task.answers, result.labels).same_by_grade());
+    std::array<Weight, grades> weights{};
+    for (std::size_t grade = 0; grade < grades; ++grade)
+      weights[grade] = weight_of(nats[grade]) - result.utility.sizes.per_pair;
+    result.utility.graph = {};
+    result.utility.graph = weighted_graph(
+        task, [&](std::size_t row) { return weights[u32(task.answers[row].answer)]; });
     improve(result.utility, result.labels, random);
   }
   compact(result.labels);
@@ -126,28 +129,24 @@ void weigh_each_answer(const RefineTask& task, Refined& result) {
         result.confidence[v] < 0.9F ? std::min(result.confidence[v], sure[v]) : sure[v];
 }
 
-WeightedGraph weighted_graph(const RefineTask& task, std::vector<Weight> weights) {
-  Weight all = 1;
-  for (const Weight weight : weights) all += std::abs(weight);
-  all = std::min(all, Weight{1} << 36);  // so that a million of them still add up
+WeightedGraph weighted_graph(const RefineTask& task,
+                             const std::function<Weight(std::size_t)>& weight) {
+  Column<std::int32_t> weights(task.answers.size());
+  const Weight all =
+      parallel_sum(weights.size(), light_chunk, [&](std::size_t begin, std::size_t end) {
+        Weight sum = 0;
+        for (std::size_t row = begin; row < end; ++row)
+          sum += std::abs(weights[row] = static_cast<std::int32_t>(weight(row)));
+        return sum;
+      });
+  const auto most = static_cast<std::int32_t>(std::min<Weight>(all + 1, INT32_MAX));
   for (const std::uint32_t row : task.certain)
-    weights[row] = task.answers[row].answer == Answer::yes ? all : -all;
-  WeightedGraph graph{
-      std::vector<std::size_t>(task.size + 1), {}, {}, std::vector<std::uint32_t>(task.size, 1)};
-  for (const AnsweredPair& pair : task.answers) {
-    ++graph.offsets[pair.a];
-    ++graph.offsets[pair.b];
-  }
-  std::partial_sum(graph.offsets.begin(), graph.offsets.end(), graph.offsets.begin());
-  graph.targets.resize(graph.offsets.back());
-  graph.weights.resize(graph.offsets.back());
-  for (std::size_t row = 0; row < weights.size(); ++row) {
-    const auto [a, b, answer] = task.answers[row];
-    graph.targets[--graph.offsets[a]] = b;
-    graph.targets[--graph.offsets[b]] = a;
-    graph.weights[graph.offsets[a]] = graph.weights[graph.offsets[b]] = weights[row];
-  }
-  return graph;
+    weights[row] = task.answers[row].answer == Answer::yes ? most : -most;
+  Grouped<Edge> lists =
+      group_by_ends<Edge>(task.size, task.answers, [&](std::size_t row, Item other) {
+        return Edge{other, weights[row]};
+      });
+  return {lists.begin, std::move(lists.values)};
 }
 
 std::vector<float> confidences(const Utility& utility, const Labels& labels, double temperature) {
@@ -155,6 +154,7 @@ std::vector<float> confidences(const Utility& utility, const Labels& labels, dou
   for (const Cluster label : labels) ++sizes[label];
   std::vector<float> confidence(labels.size());
   const std::vector<std::uint32_t> all = indices(labels.size());
+  const double per_weight = 1 / (nat * temperature);
   PerThread<Accumulator> scratch;
   parallel_chunks(labels.size(), 1024, [&](std::size_t begin, std::size_t end) {
     Accumulator& sums = scratch.local();
@@ -164,7 +164,9 @@ std::vector<float> confidences(const Utility& utility, const Labels& labels, dou
       const Cluster own = labels[v];
       const Weight here = sums[own] + utility.sizes.joining(sizes[own] - 1, 1);
       const auto odds = [&](Weight there) {
-        return std::exp(std::min(real(there - here) / nat / temperature, 50.0));
+        constexpr double negligible = -25;  // even a thousand of these leave a float at 1
+        const double nats = real(there - here) * per_weight;
+        return nats < negligible ? 0 : std::exp(std::min(nats, 50.0));
       };
       double total = 1 + (sizes[own] > 1 ? odds(utility.sizes(1)) : 0);
       for (const Cluster c : sums.touched()) {

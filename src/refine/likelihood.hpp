@@ -27,8 +27,9 @@ Fit fit(const RefineTask& task, const Labels& labels, double nearby_listed, doub
 /// The log-probability as a function of the partition, with the fitted parameters held.
 Utility utility_of(const PairGraph& answers, std::size_t size, const Fit& fit);
 
-/// With a weight for each answer; the certain ones outweigh all others.
-WeightedGraph weighted_graph(const RefineTask& task, std::vector<Weight> weights);
+/// With weight(row) for each answer; the certain ones outweigh all others.
+WeightedGraph weighted_graph(const RefineTask& task,
+                             const std::function<Weight(std::size_t)>& weight);
 
 /// Improves a result from the answers' signs with their calibrated grades, and the certain ones.
 void weigh_each_answer(const RefineTask& task, Refined& result);

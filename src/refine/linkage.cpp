@@ -156,15 +156,10 @@ float log_odds(const Bond& bond, Side a, Side b) {
 
 RowGraph::RowGraph(std::size_t size, std::span<const AnsweredPair> pairs,
                    std::span<const Bond> bonds)
-    : pairs_(pairs), bonds_(bonds), begin_(size + 1), rows_(2 * pairs.size()) {
-  for (const AnsweredPair& pair : pairs) {
-    ++begin_[pair.a];
-    ++begin_[pair.b];
-  }
-  std::partial_sum(begin_.begin(), begin_.end(), begin_.begin());
-  for (std::uint32_t row = 0; row < pairs.size(); ++row)
-    rows_[--begin_[pairs[row].a]] = rows_[--begin_[pairs[row].b]] = row;
-}
+    : pairs_(pairs),
+      bonds_(bonds),
+      rows_(group_by_ends<std::uint32_t>(size, pairs,
+                                         [](std::size_t row, Item) { return u32(row); })) {}
 
 std::vector<Side> RowGraph::sides(const Labels& labels) const {
   std::vector<Side> sides(std::ranges::max(labels) + std::size_t{1}, {0, 0});

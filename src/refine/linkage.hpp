@@ -44,12 +44,10 @@ class RowGraph {
   /// There is a bond for each pair, and both must outlive the graph.
   RowGraph(std::size_t size, std::span<const AnsweredPair> pairs, std::span<const Bond> bonds);
 
-  [[nodiscard]] std::size_t size() const { return begin_.size() - 1; }
+  [[nodiscard]] std::size_t size() const { return rows_.begin.size() - 1; }
   [[nodiscard]] std::span<const AnsweredPair> pairs() const { return pairs_; }
   [[nodiscard]] const Bond& bond(std::size_t row) const { return bonds_[row]; }
-  [[nodiscard]] std::span<const std::uint32_t> rows_of(Item item) const {
-    return {rows_.data() + begin_[item], rows_.data() + begin_[item + 1]};
-  }
+  [[nodiscard]] std::span<const std::uint32_t> rows_of(Item item) const { return rows_[item]; }
   [[nodiscard]] Item other(std::size_t row, Item item) const {
     return pairs_[row].a ^ pairs_[row].b ^ item;
   }
@@ -59,8 +57,7 @@ class RowGraph {
  private:
   std::span<const AnsweredPair> pairs_;
   std::span<const Bond> bonds_;
-  std::vector<std::size_t> begin_;
-  std::vector<std::uint32_t> rows_;
+  Grouped<std::uint32_t> rows_;
 };
 
 /// Sums the bonds of some items by the cluster at their other end. Scratch space.

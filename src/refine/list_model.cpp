@@ -13,8 +13,7 @@ constexpr double flawless_checks = 200;   // that all agree: then even one error
 constexpr double flawless_error = 1e-13;  // so that an answer outweighs any score
 constexpr double widest_log_odds = 8;     // of a score at face value
 constexpr std::size_t score_bins = 128;
-constexpr double local_factor = 4;  // short paths close this much more often than at random
-constexpr double clear_nats = 3;    // 20 to 1
+constexpr double clear_nats = 3;  // 20 to 1
 constexpr double imagined_matches =
     100;  // missed as often as other pairs are mistaken, while true ones are few
 constexpr double free_end_weight =
@@ -232,31 +231,6 @@ class ListModel {
 };
 
 }  // namespace
-
-bool is_local(std::size_t size, std::span<const AnsweredPair> pairs) {
-  constexpr std::size_t walks = 4000;
-  const RowGraph graph(size, pairs, {});
-  Random random(0, Purpose::refine);
-  // Walks of two steps close in neighbour lists and blocks, and of three between two sources.
-  std::array<Tally, 2> closed;
-  for (std::size_t walk = 0; walk < walks && !pairs.empty(); ++walk) {
-    const AnsweredPair& first = pairs[random.below(pairs.size())];
-    Item last = first.a;
-    Item here = first.b;
-    for (Tally& tally : closed) {
-      const auto rows = graph.rows_of(here);
-      const Item next = graph.other(rows[random.below(rows.size())], here);
-      if (next == last || next == first.a) break;
-      const auto is_start = [&](std::uint32_t row) { return graph.other(row, next) == first.a; };
-      tally += {std::ranges::any_of(graph.rows_of(next), is_start) ? 1.0 : 0.0, 1};
-      last = std::exchange(here, next);
-    }
-  }
-  const double density = real(pairs.size()) / pairs_of(real(size));
-  return std::ranges::any_of(closed, [&](const Tally& tally) {
-    return tally.yes > 8 + local_factor * density * tally.total;
-  });
-}
 
 std::vector<float> face_values(std::span<const float> scores) {
   // Scores that are probabilities stay. Others are stretched so that their two classes lie near 0

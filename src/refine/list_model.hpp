@@ -7,9 +7,6 @@
 
 namespace hearsay {
 
-/// Whether the list favours pairs of items that are near each other, unlike a random one.
-bool is_local(std::size_t size, std::span<const AnsweredPair> pairs);
-
 /// Scores on any scale as log-odds at face value. Not a number stays that.
 std::vector<float> face_values(std::span<const float> scores);
 

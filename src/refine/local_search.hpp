@@ -3,6 +3,8 @@
 // parts and repeat. Moving a part is a split; moving a whole cluster is a merge.
 #pragma once
 
+#include <optional>
+
 #include "refine/weighted_graph.hpp"
 #include "support/random.hpp"
 
@@ -22,6 +24,11 @@ struct SizeTerm {
   [[nodiscard]] Weight joining(std::size_t size, std::size_t mass) const {
     return (*this)(size + mass) - (*this)(size);
   }
+  /// No less than joining(size, mass) for any size; or else nothing is known.
+  [[nodiscard]] std::optional<Weight> most_earned(std::size_t mass) const {
+    if (by_size.empty() && per_pair <= 0) return (*this)(mass);
+    return mass == 1 && !by_size.empty() ? std::optional(most_for_joining) : std::nullopt;
+  }
 };
 
 struct Utility {
@@ -34,6 +41,9 @@ Weight value_of(const Utility& utility, const Labels& labels);
 /// One cycle through the levels; never lowers the value. Labels must be below the node count.
 /// With `wander`, nodes also take moves that gain nothing, which lets the search leave plateaus.
 void improve(const Utility& utility, Labels& labels, Random& random, bool wander = false);
+/// The same with memory for the coarse graphs, which a caller of many cycles can keep.
+void improve(const Utility& utility, Labels& labels, Random& random, bool wander,
+             std::array<WeightedGraph, 2>& coarse);
 
 /// Sweeps of random single moves at falling temperatures, from `heat` down. May lower the value.
 void anneal(const Utility& utility, Labels& labels, Random& random, double heat, int sweeps);

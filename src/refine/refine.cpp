@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "graph/bal_partition.hpp"
+#include "model/agreement.hpp"
 #include "refine/confusion.hpp"
 #include "refine/consensus.hpp"
 #include "refine/disagreements.hpp"
@@ -34,15 +35,21 @@ struct Candidate {
   bool favoured = false;
 };
 
+/// Whether two fits give the answers so nearly the same weights that few decisions could differ.
+bool weigh_alike(const Fit& one, const Fit& other) {
+  constexpr double nats = 0.2;
+  const LogRatio x(one.rates);
+  const LogRatio y(other.rates);
+  return std::abs(x.yes - y.yes) + std::abs(x.no - y.no) < nats;
+}
+
 class Refiner {
  public:
-  explicit Refiner(const RefineTask& task) : task_(task), answers_(task.size, task.answers) {
-    for (const AnsweredPair& pair : task.answers) {
-      answered_ += pair.answer != Answer::none ? 1 : 0;
-      yes_rate_ += pair.answer == Answer::yes ? 1 : 0;
-    }
-    yes_rate_ /= std::max(1.0, answered_);
-  }
+  Refiner(const RefineTask& task, const PairGraph& answers, Tally all)
+      : task_(task),
+        answers_(answers),
+        answered_(all.total),
+        yes_rate_(all.yes / std::max(1.0, all.total)) {}
 
   Refined run() {
     Refined result;
@@ -110,8 +117,9 @@ class Refiner {
     Fit now = fit_to(labels);
     for (int step = 0; step < (small() && !task_.quick ? max_refits : 2) && !stopped(); ++step) {
       improve(utility_of(answers_, task_.size, now), labels, random);
-      const double before = std::exchange(now, fit_to(labels)).score;
-      if (std::abs(now.score - before) < 1e-3) break;
+      const Fit before = std::exchange(now, fit_to(labels));
+      if (std::abs(now.score - before.score) < 1e-3 || (!small() && weigh_alike(now, before)))
+        break;
     }
     return {std::move(labels), now.score, now.tight, now.explained, now.unlisted != 0};
   }
@@ -216,11 +224,25 @@ class Refiner {
   }
 
   const RefineTask& task_;
-  PairGraph answers_;
+  const PairGraph& answers_;
   double nearby_listed_ = task_.listed ? answers_.nearby_listed(task_.answers) : 0;
   double score_apart_ = fit_to(indices(task_.size)).score;
-  double answered_ = 0, yes_rate_ = 0;
+  double answered_, yes_rate_;
 };
+
+/// Nothing, if the model of lists suits the task better. `plain` has only the answers' signs.
+std::optional<Refined> refine_by_rates(const RefineTask& task, const RefineTask& plain) {
+  const PairGraph graph(task.size, plain.answers);
+  const Tally all = count_agreement(plain.answers, Labels(task.size)).tally(true);
+  const Listing listing = task.listed && !task.k ? graph.listing(task.answers) : Listing::scattered;
+  const bool local = listing != Listing::scattered;
+  if (local && !task.scores.empty()) return std::nullopt;
+  Refiner refiner(plain, graph, all);
+  if (!local) return refiner.run();
+  if (std::optional<Refined> cliques = refiner.as_cliques()) return cliques;
+  if (listing == Listing::by_likeness && all.yes < only_matches * all.total) return std::nullopt;
+  return refiner.run();
+}
 
 }  // namespace
 
@@ -241,17 +263,11 @@ Refined refine(const RefineTask& task) {
   constexpr std::size_t few_rows = 4;
   if (!task.scores.empty() && !task.k && task.answers.size() < few_rows * task.size)
     return refine_list(task);
-  std::optional<Refined> result;
-  if (task.listed && !task.k && is_local(task.size, task.answers)) {
-    Tally all;
-    for (const AnsweredPair& pair : task.answers) all.add(pair.answer);
-    if (task.scores.empty()) result = Refiner(plain).as_cliques();
-    if (!result && (!task.scores.empty() || all.yes < only_matches * all.total)) {
-      signs = {};
-      return refine_list(task);
-    }
+  std::optional<Refined> result = refine_by_rates(task, plain);
+  if (!result) {
+    signs = {};
+    return refine_list(task);
   }
-  if (!result) result = Refiner(plain).run();
   if (!signs.empty() || !task.certain.empty()) weigh_each_answer(task, *result);
   if (!task.quick) part_confused(plain, *result);
   return *std::move(result);

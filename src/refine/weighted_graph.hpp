@@ -6,35 +6,59 @@
 #include <bit>
 #include <vector>
 
-#include "hearsay/result.hpp"
+#include "support/grouping.hpp"
 
 namespace hearsay {
 
 using Weight = std::int64_t;
 using Labels = std::vector<Cluster>;
 
-/// Adjacency lists in one array. A node stands for `mass` items.
-struct WeightedGraph {
-  std::vector<std::size_t> offsets{0};
-  Column<std::uint32_t> targets;
-  Column<Weight> weights;
-  std::vector<std::uint32_t> mass;
+struct Edge {
+  std::uint32_t target;
+  std::int32_t weight;
+};
 
-  [[nodiscard]] std::size_t size() const { return mass.size(); }
-  [[nodiscard]] std::size_t degree(std::size_t v) const { return offsets[v + 1] - offsets[v]; }
+/// Adjacency lists in one array, which may have gaps. Two nodes may share several edges.
+struct WeightedGraph {
+  struct Node {
+    std::size_t first;
+    std::uint32_t degree;
+    std::uint32_t mass;  ///< the items that it stands for
+  };
+  Column<Node> nodes;
+  Column<Edge> edges;
+  std::size_t links = 0;  ///< the sum of the degrees
+
+  WeightedGraph() = default;
+  /// Of single items.
+  WeightedGraph(std::span<const std::size_t> begin, Column<Edge> lists);
+
+  [[nodiscard]] std::size_t size() const { return nodes.size(); }
+  [[nodiscard]] std::uint32_t mass(std::size_t v) const { return nodes[v].mass; }
+  [[nodiscard]] std::span<const Edge> edges_of(std::size_t v) const {
+    return {edges.data() + nodes[v].first, nodes[v].degree};
+  }
   /// Starts fetching what the next few of these nodes will need. Each stage needs the one before,
   /// so each looks less far ahead. Unless it is inlined, g++ drops the call as having no effect.
   [[gnu::always_inline]] void prefetch(std::span<const std::uint32_t> next,
                                        const Labels& labels) const {
+    constexpr std::size_t most = 48;  // the processor gets ahead of a longer list by itself
     if (next.size() <= 12) return;
-    __builtin_prefetch(&offsets[next[12]]);
-    for (std::size_t e = offsets[next[6]]; e < offsets[next[6] + 1]; e += 8) {
-      __builtin_prefetch(&targets[e]);
-      __builtin_prefetch(&weights[e]);
-    }
-    for (std::size_t e = offsets[next[2]]; e < offsets[next[2] + 1]; ++e)
-      __builtin_prefetch(&labels[targets[e]]);
+    __builtin_prefetch(&nodes[next[12]]);
+    const auto later = edges_of(next[6]);
+    for (std::size_t e = 0; e < std::min(most, later.size() + 7); e += 8)
+      __builtin_prefetch(later.data() + std::min(e, later.size()));
+    const auto soon = edges_of(next[2]);
+    for (const Edge edge : soon.first(std::min(most, soon.size())))
+      __builtin_prefetch(&labels[edge.target]);
   }
+};
+
+/// How the pairs of a list were chosen, as its short cycles show.
+enum class Listing {
+  scattered,   ///< they close hardly more often than the items' degrees explain
+  by_cluster,  ///< true pairs are favoured, and the others are scattered
+  by_likeness  ///< neighbour lists and blocks, whose false pairs hang together too
 };
 
 /// The answers as adjacency lists, to be weighted in several ways.
@@ -47,10 +71,12 @@ class PairGraph {
   /// the other "no" to a third. It is high under blocking, and the overall density for random
   /// pairs.
   [[nodiscard]] double nearby_listed(std::span<const AnsweredPair> answers) const;
+  [[nodiscard]] Listing listing(std::span<const AnsweredPair> answers) const;
 
  private:
-  std::vector<std::size_t> offsets_;
-  Column<std::uint32_t> links_;  ///< neighbour * 4 + answer
+  [[nodiscard]] bool joins(Item v, Item w) const;
+
+  Grouped<std::uint32_t> links_;  ///< neighbour * 4 + answer
 };
 
 /// Sums weights by label, in a hash table just large enough to stay in cache.
@@ -76,10 +102,13 @@ class Accumulator {
   }
   /// Starts afresh with the links of one node.
   void gather(const WeightedGraph& graph, std::size_t node, const Labels& labels) {
-    reset(graph.degree(node));
-    for (std::size_t e = graph.offsets[node]; e < graph.offsets[node + 1]; ++e) {
-      add(labels[graph.targets[e]], graph.weights[e]);
-    }
+    reset(graph.edges_of(node).size());
+    for (const auto [target, weight] : graph.edges_of(node)) add(labels[target], weight);
+  }
+  /// Leaves out a label that has not been added.
+  void add_if_present(Cluster label, Weight weight) {
+    Entry& entry = entries_[locate(label)];
+    entry.sum += entry.label == label ? weight : 0;
   }
   Weight operator[](Cluster label) const { return entries_[locate(label)].sum; }
   [[nodiscard]] const std::vector<Cluster>& touched() const { return touched_; }
@@ -109,7 +138,8 @@ class Accumulator {
 /// Renumbers the labels from 0 in order of appearance, and returns how many there are.
 std::size_t compact(Labels& labels);
 
-/// One node for each of the `count` labels.
-WeightedGraph contract(const WeightedGraph& graph, const Labels& labels, std::size_t count);
+/// Makes `coarse` a graph with one node for each of the `count` labels, reusing its memory.
+void contract(const WeightedGraph& graph, const Labels& labels, std::size_t count,
+              WeightedGraph& coarse);
 
 }  // namespace hearsay

@@ -2,18 +2,56 @@
 
 #include <fmt/format.h>
 
-#include <unordered_map>
+#include <atomic>
 
 #include "io/cells.hpp"
 #include "support/numbers.hpp"
+#include "support/parallel.hpp"
 
 namespace hearsay {
+namespace {
+
+/// Calls visit(item, ties) for the items whose own cluster says more "yes" to them than "no".
+template <class Visit>
+void for_each_tied(const Outcome& outcome, std::span<const AnsweredPair> answers, Visit visit) {
+  constexpr double unit = 1024;  // whole numbers add up alike in any order
+  std::array<std::int64_t, grades> weights{};
+  for (std::size_t grade = 0; grade < grades; ++grade)
+    weights[grade] = std::llround(unit * (2 * score_of(static_cast<Answer>(grade)) - 1));
+  const auto is_inside = [&](const AnsweredPair& pair) {
+    return outcome.owns(pair.a) && outcome.owns(pair.b) && pair.answer != Answer::none &&
+           outcome.cluster[pair.a - outcome.first] == outcome.cluster[pair.b - outcome.first];
+  };
+  // A huge run keeps few answers, about few items, which are then listed.
+  std::vector<Item> few;
+  const bool listed = answers.size() < outcome.cluster.size();
+  if (listed) {
+    for (const AnsweredPair& pair : parallel_filter(answers, is_inside))
+      few.insert(few.end(), {pair.a, pair.b});
+    std::ranges::sort(few);
+    few.erase(std::unique(few.begin(), few.end()), few.end());
+  }
+  std::vector<std::atomic<std::int64_t>> ties(listed ? few.size() : outcome.cluster.size());
+  parallel_each(answers.size(), [&](std::size_t i) {
+    if (!is_inside(answers[i])) return;
+    for (const Item item : {answers[i].a, answers[i].b}) {
+      const Item at =
+          listed ? u32(std::ranges::lower_bound(few, item) - few.begin()) : item - outcome.first;
+      ties[at].fetch_add(weights[u32(answers[i].answer)], std::memory_order_relaxed);
+    }
+  });
+  for (Item at = 0; at < ties.size(); ++at) {
+    if (ties[at] > 0) visit(listed ? few[at] : outcome.first + at, ties[at].load());
+  }
+}
+
+}  // namespace
 
 std::vector<Item> typical_members(const Outcome& outcome, std::span<const AnsweredPair> answers,
                                   Team& team) {
   struct Member {
     Item item = alone;
-    float ties = -1e30F;
+    std::int64_t ties = -1;
   };
   std::vector<Member> best(outcome.sizes.size());
   const auto cluster_of = [&](Item item) { return outcome.cluster[item - outcome.first]; };
@@ -23,23 +61,8 @@ std::vector<Item> typical_members(const Outcome& outcome, std::span<const Answer
     best[cluster_of(item)] = {item, 0};
     ++found;
   }
-  // A huge run keeps few answers, about few items.
-  const bool dense = answers.size() >= outcome.cluster.size() / 16;
-  std::vector<float> of_all(dense ? outcome.cluster.size() : 0);
-  std::unordered_map<Item, float> of_few;
-  const auto for_each_end = [&](auto visit) {
-    for (const auto& [a, b, answer] : answers) {
-      if (!outcome.owns(a) || !outcome.owns(b) || cluster_of(a) != cluster_of(b) ||
-          answer == Answer::none)
-        continue;
-      for (const Item item : {a, b})
-        visit(item, dense ? of_all[item - outcome.first] : of_few[item], answer);
-    }
-  };
-  for_each_end(
-      [](Item, float& sum, Answer answer) { sum += static_cast<float>(2 * score_of(answer) - 1); });
-  for_each_end([&](Item item, const float& sum, Answer) {
-    if (sum > best[cluster_of(item)].ties) best[cluster_of(item)] = {item, sum};
+  for_each_tied(outcome, answers, [&](Item item, std::int64_t ties) {
+    if (ties > best[cluster_of(item)].ties) best[cluster_of(item)] = {item, ties};
   });
 
   const std::vector<Member> all = team.gather(best);

@@ -77,14 +77,15 @@ std::vector<Sampled> sample_answers(const Outcome& outcome, std::span<const Answ
       elsewhere[member.item] = member.cluster;
   }
   const auto cluster_of = [&](Item item) {
-    return outcome.owns(item) ? outcome.cluster[item - outcome.first] : elsewhere[item];
+    return outcome.owns(item) ? outcome.cluster[item - outcome.first] : elsewhere.at(item);
   };
   std::vector<Sampled> sampled;
-  for (const AnsweredPair& pair : answers) {
-    if (pair.answer == Answer::none || cluster_of(pair.a) >= matrix_clusters) continue;
-    if (cluster_of(pair.b) < matrix_clusters)
-      sampled.push_back({pair, cluster_of(pair.a), cluster_of(pair.b)});
-  }
+  const auto is_shown = [&](const AnsweredPair& pair) {
+    return cluster_of(pair.a) < matrix_clusters && cluster_of(pair.b) < matrix_clusters &&
+           pair.answer != Answer::none;
+  };
+  for (const AnsweredPair& pair : parallel_filter(answers, is_shown))
+    sampled.push_back({pair, cluster_of(pair.a), cluster_of(pair.b)});
   return sampled;
 }
 
@@ -118,15 +119,20 @@ void draw_matrix(const std::vector<Sampled>& sampled, std::size_t clusters, Deta
 
 std::vector<AnsweredPair> most_doubtful_pairs(const Outcome& outcome,
                                               std::span<const AnsweredPair> answers) {
+  const auto sureness = [&](const AnsweredPair& pair) {
+    return std::min(outcome.confidence[pair.a - outcome.first],
+                    outcome.confidence[pair.b - outcome.first]);
+  };
+  const auto is_doubtful = [&](const AnsweredPair& pair) {
+    if (pair.answer == Answer::none || !outcome.owns(pair.a) || !outcome.owns(pair.b)) return false;
+    const bool together =
+        outcome.cluster[pair.a - outcome.first] == outcome.cluster[pair.b - outcome.first];
+    return leans_yes(pair.answer) != together && sureness(pair) < 0.999F;
+  };
   std::multimap<float, AnsweredPair> doubtful;
-  for (const AnsweredPair& pair : answers) {
-    if (pair.answer == Answer::none || !outcome.owns(pair.a) || !outcome.owns(pair.b)) continue;
-    const std::size_t a = pair.a - outcome.first;
-    const std::size_t b = pair.b - outcome.first;
-    const float sure = std::min(outcome.confidence[a], outcome.confidence[b]);
-    if (leans_yes(pair.answer) == (outcome.cluster[a] == outcome.cluster[b]) || sure >= 0.999F ||
-        (doubtful.size() == doubtful_items && sure >= doubtful.rbegin()->first))
-      continue;
+  for (const AnsweredPair& pair : parallel_filter(answers, is_doubtful)) {
+    const float sure = sureness(pair);
+    if (doubtful.size() == doubtful_items && sure >= doubtful.rbegin()->first) continue;
     doubtful.emplace(sure, pair);
     if (doubtful.size() > doubtful_items) doubtful.erase(std::prev(doubtful.end()));
   }

@@ -8,6 +8,7 @@
 #include "refine/list_model.hpp"
 #include "solver/audit.hpp"
 #include "support/numbers.hpp"
+#include "support/parallel.hpp"
 
 namespace hearsay {
 namespace {
@@ -19,13 +20,21 @@ constexpr std::uint64_t turns = 16;            // more gain nothing measurable
 constexpr std::uint64_t large_turns = 5;       // refining a large list takes long
 constexpr std::size_t large_list = 1'000'000;  // pairs
 
+std::uint64_t key_of(Pair pair) { return std::uint64_t{pair.a} << 32 | pair.b; }
+
 /// A listed pair, and what is said of it.
 struct Entry {
   AnsweredPair pair;
   float score = NAN;
   enum Origin : std::uint8_t { certain, known, candidate } origin = candidate;
-  [[nodiscard]] std::uint64_t key() const { return std::uint64_t{pair.a} << 32 | pair.b; }
+  [[nodiscard]] std::uint64_t key() const { return key_of({pair.a, pair.b}); }
 };
+
+std::vector<float> scores_of(const Options& options) {
+  const std::span<const float> scores = options.candidate_scores;
+  return options.objective == Objective::weighted ? std::vector(scores.begin(), scores.end())
+                                                  : face_values(scores);
+}
 
 std::vector<Entry> entries_of(const Run& run) {
   const Options& options = run.options;
@@ -37,10 +46,7 @@ std::vector<Entry> entries_of(const Run& run) {
                          entries.size() < options.certain.size() ? Entry::certain : Entry::known});
     }
   });
-  const std::vector<float> scores =
-      options.objective == Objective::weighted
-          ? std::vector(options.candidate_scores.begin(), options.candidate_scores.end())
-          : face_values(options.candidate_scores);
+  const std::vector<float> scores = scores_of(options);
   const std::span<const Pair> candidates = options.candidates.value_or(std::span<const Pair>());
   entries.reserve(entries.size() + candidates.size());
   for (std::size_t i = 0; i < candidates.size(); ++i) {
@@ -55,6 +61,7 @@ std::vector<Entry> entries_of(const Run& run) {
 class Restricted {
  public:
   explicit Restricted(const Run& run) : run_(run) {
+    if (take_in_order()) return;
     // Each pair once, with a known answer in place of its question.
     const std::vector<Entry> entries = entries_of(run);
     pairs_.reserve(entries.size());
@@ -75,12 +82,15 @@ class Restricted {
     if (run_.querier.stop_requested()) outcome.status = Status::stopped;
 
     // An item with no answer at all was not placed; one that the answers keep alone was.
-    std::vector<bool> heard(run_.n);
-    for (std::size_t i = 0; i < pairs_.size(); ++i) {
+    std::vector<std::atomic<bool>> heard(run_.n);
+    parallel_each(pairs_.size(), [&](std::size_t i) {
       const AnsweredPair& pair = pairs_[i];
-      if (pair.answer != Answer::none || (!scores_.empty() && !std::isnan(scores_[i])))
-        heard[pair.a] = heard[pair.b] = true;
-    }
+      if (pair.answer == Answer::none && (scores_.empty() || std::isnan(scores_[i]))) return;
+      for (const Item item : {pair.a, pair.b}) {
+        if (!heard[item].load(std::memory_order_relaxed))
+          heard[item].store(true, std::memory_order_relaxed);
+      }
+    });
     const std::size_t labels = std::ranges::max(state_.labels) + std::size_t{1};
     std::vector<std::uint32_t> sizes(labels);
     for (const Cluster label : state_.labels) ++sizes[label];
@@ -99,6 +109,29 @@ class Restricted {
   }
 
  private:
+  /// A table's pairs come sorted and each once, so they need no merging.
+  bool take_in_order() {
+    const Options& options = run_.options;
+    const std::span<const Pair> list = options.candidates.value_or(std::span<const Pair>());
+    const auto disorder = [&](std::size_t begin, std::size_t end) {
+      std::size_t count = 0;
+      for (std::size_t i = begin; i < end; ++i)
+        count += u32(list[i].a > list[i].b) + u32(i > 0 && key_of(list[i - 1]) >= key_of(list[i]));
+      return count;
+    };
+    if (!options.known.empty() || !options.certain.empty() || run_.context.inherited ||
+        parallel_sum(list.size(), light_chunk, disorder) > 0)
+      return false;
+    resize_in_parallel(pairs_, list.size());
+    resize_in_parallel(open_, list.size());
+    parallel_each(list.size(), [&](std::size_t i) {
+      pairs_[i] = {list[i].a, list[i].b};
+      open_[i] = u32(i);
+    });
+    scores_ = scores_of(options);
+    return true;
+  }
+
   void check() {
     // With fewer answers an item, those held out could prove nothing; with more in all, solving
     // twice takes too long.
@@ -140,11 +173,17 @@ class Restricted {
     for (std::size_t first = 0; first < chosen.size(); first += Querier::batch_limit) {
       const auto batch =
           chosen.subspan(first, std::min(Querier::batch_limit, chosen.size() - first));
-      questions.clear();
-      for (const std::uint32_t i : batch) questions.add(pairs_[i].a, pairs_[i].b);
+      questions.a.resize(batch.size());
+      questions.b.resize(batch.size());
+      parallel_each(batch.size(), [&](std::size_t j) {
+        questions.a[j] = pairs_[batch[j]].a;
+        questions.b[j] = pairs_[batch[j]].b;
+      });
       run_.querier.ask(questions, first == 0);
-      for (std::size_t j = 0; j < batch.size(); ++j) pairs_[batch[j]].answer = questions.answers[j];
+      parallel_each(batch.size(),
+                    [&](std::size_t j) { pairs_[batch[j]].answer = questions.answers[j]; });
     }
+    if (open_.empty()) return;
     std::vector<bool> asked(pairs_.size());
     for (const std::uint32_t i : chosen) asked[i] = true;
     std::erase_if(open_, [&](std::uint32_t i) { return asked[i]; });

@@ -92,14 +92,17 @@ void warn_of_errors(const Run& run) {
 
 }  // namespace
 
+unsigned threads_for(const Options& options) {
+  return usable_threads(options.threads > 0 ? options.threads : u32(thread_limit().value));
+}
+
 Outcome solve_in_context(std::uint64_t n, Oracle& oracle, const Options& options,
                          const Context& context) {
   check_options(n, options, context);
   Team solo;
   Team& team = context.team != nullptr ? *context.team : solo;
   Outcome outcome;
-  outcome.threads =
-      usable_threads(options.threads > 0 ? options.threads : u32(thread_limit().value));
+  outcome.threads = threads_for(options);
   allocate(outcome, n, team);
   Querier querier(n, oracle, options, team);
   const Run run{n, options, context, querier, outcome};

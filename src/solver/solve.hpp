@@ -20,4 +20,7 @@ void check_values(std::uint64_t n, const Options& options);
 /// Bytes that one rank needs.
 double memory_needed(std::uint64_t n, const Options& options, const Context& context);
 
+/// The threads that a run with these options gets.
+unsigned threads_for(const Options& options);
+
 }  // namespace hearsay

@@ -4,6 +4,7 @@
 #include <oneapi/tbb/parallel_for.h>
 #include <oneapi/tbb/parallel_pipeline.h>
 #include <oneapi/tbb/task_arena.h>
+#include <sys/mman.h>
 
 #include <algorithm>
 #include <optional>
@@ -46,6 +47,16 @@ void parallel_chunks(std::size_t count, std::size_t chunk,
                      const std::function<void(std::size_t, std::size_t)>& body) {
   parallel_for((count + chunk - 1) / chunk,
                [&](std::size_t i) { body(i * chunk, std::min(count, (i + 1) * chunk)); });
+}
+
+void map_in_parallel([[maybe_unused]] void* memory, [[maybe_unused]] std::size_t bytes) {
+#ifdef MADV_POPULATE_WRITE
+  constexpr std::size_t huge_page = std::size_t{2} << 20;
+  if (std::align(huge_page, huge_page, memory, bytes) == nullptr) return;
+  parallel_for(bytes / huge_page, [&](std::size_t i) {
+    madvise(static_cast<char*>(memory) + i * huge_page, huge_page, MADV_POPULATE_WRITE);  // a hint
+  });
+#endif
 }
 
 std::size_t concatenate_texts(std::size_t count,

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <functional>
 #include <memory>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -29,6 +30,52 @@ void isolated(const std::function<void()>& body);
 /// Calls body(begin, end) on consecutive ranges of `chunk` indices.
 void parallel_chunks(std::size_t count, std::size_t chunk,
                      const std::function<void(std::size_t, std::size_t)>& body);
+
+/// The sum of part(begin, end) over the chunks, added in their order.
+template <class Part>
+auto parallel_sum(std::size_t count, std::size_t chunk, Part part) {
+  std::vector<decltype(part(count, count))> parts((count + chunk - 1) / chunk);
+  parallel_chunks(count, chunk, [&](std::size_t begin, std::size_t end) {
+    parts[begin / chunk] = part(begin, end);
+  });
+  decltype(part(count, count)) sum{};
+  for (const auto& each : parts) sum += each;
+  return sum;
+}
+
+/// Enough for a task whose elements take a few nanoseconds each.
+inline constexpr std::size_t light_chunk = 1 << 16;
+
+/// Calls body(i) for each i below `count`, where one call does little.
+template <class Body>
+void parallel_each(std::size_t count, Body body) {
+  parallel_chunks(count, light_chunk, [&](std::size_t begin, std::size_t end) {
+    for (std::size_t i = begin; i < end; ++i) body(i);
+  });
+}
+
+/// The values that pass a test, in their order.
+template <class T, class Test>
+std::vector<T> parallel_filter(std::span<const T> values, Test passes) {
+  std::vector<std::vector<T>> parts((values.size() + light_chunk - 1) / light_chunk);
+  parallel_each(values.size(), [&](std::size_t i) {
+    if (passes(values[i])) parts[i / light_chunk].push_back(values[i]);
+  });
+  std::vector<T> all;
+  for (const std::vector<T>& part : parts) all.insert(all.end(), part.begin(), part.end());
+  return all;
+}
+
+/// Has the system map some fresh memory, which takes far longer than filling it.
+void map_in_parallel(void* memory, std::size_t bytes);
+
+/// For an empty vector.
+template <class Vector>
+void resize_in_parallel(Vector& values, std::size_t size) {
+  values.reserve(size);
+  map_in_parallel(values.data(), size * sizeof(values[0]));
+  values.resize(size);
+}
 
 /// Fills `count` texts and hands each on with its offset in their concatenation, both in parallel,
 /// holding only a few at a time. Returns their total length.

@@ -4,6 +4,7 @@
     peers.py eigsh N K ERROR             scipy's eigsh in float32, then k-means
     peers.py entities N DIR              writes an entity-resolution table and its truth
     peers.py signed ROWS DIR             writes a signed network
+    peers.py mixture N DIR               writes vectors from N / 100 Gaussians, and their truth
     peers.py leiden DIR                  signed Leiden on that folder's table
 """
 import json
@@ -77,6 +78,16 @@ def signed(rows: int, folder: Path) -> dict[str, float]:
     return write_table(folder, np.arange(n) // 100, a, b, 0.1, 0.1)
 
 
+def mixture(n: int, folder: Path) -> dict[str, float]:
+    labels = RANDOM.integers(n // 100, size=n)
+    vectors = RANDOM.normal(size=(n // 100, 32))[labels] + 0.8 * RANDOM.normal(size=(n, 32))
+    folder.mkdir(parents=True, exist_ok=True)
+    np.save(folder / "vectors.npy", vectors.astype(np.float32))
+    (folder / "truth.csv").write_text(
+        "item,cluster\n" + "".join(f"{i},{c}\n" for i, c in enumerate(labels.tolist())))
+    return {"rows": n}
+
+
 def leiden(folder: Path) -> dict[str, float]:
     import igraph
     import leidenalg
@@ -106,6 +117,8 @@ def main() -> None:
             result = entities(int(n), Path(folder))
         case ["signed", rows, folder]:
             result = signed(int(rows), Path(folder))
+        case ["mixture", n, folder]:
+            result = mixture(int(n), Path(folder))
         case ["leiden", folder]:
             result = leiden(Path(folder))
         case _:

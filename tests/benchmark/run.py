@@ -2,10 +2,11 @@
 """Measures hearsay beside its references in one run, and prints Markdown.
 
     tests/benchmark/run.py [speed] [scale] [ranks] [partition] [tables] [queries] [grid] [own]
+                           [shapes] [serial] [large]
 
 Build first. With no part named it runs them all. `partition` and `tables` need python3-sklearn,
-libopenblas0-pthread and python3-leidenalg; `ranks` needs mpirun. `grid` also runs the program
-that $HEARSAY_BEFORE names, to compare a change with it.
+libopenblas0-pthread and python3-leidenalg; `ranks` needs mpirun. `grid` and `large` also run the
+program that $HEARSAY_BEFORE names, to compare a change with it.
 """
 import json
 import os
@@ -33,7 +34,8 @@ def tool(*command: object, **environment: str) -> Figures:
 
 
 def solve(*options: object, launcher: tuple[str, ...] = (), simd: str = "",
-          program: object = BUILD / "hearsay", folder: str = "") -> Figures:
+          program: object = BUILD / "hearsay", folder: str = "",
+          environment: dict[str, str] | None = None) -> Figures:
     """The summary of one whole command, with its time on the wall as `wall`."""
     with tempfile.TemporaryDirectory() as scratch:
         out = folder or scratch
@@ -41,7 +43,7 @@ def solve(*options: object, launcher: tuple[str, ...] = (), simd: str = "",
         command = [*launcher, program, "solve", "--out", out, "--quiet", *options]
         start = time.perf_counter()
         subprocess.run(list(map(str, command)), check=True, capture_output=True,
-                       env=os.environ | {"HEARSAY_SIMD": simd})
+                       env=os.environ | {"HEARSAY_SIMD": simd} | (environment or {}))
         wall = time.perf_counter() - start
         summary: Figures = json.loads(Path(out, "summary.json").read_text())
     return summary | {"wall": wall}
@@ -96,9 +98,55 @@ def scale() -> None:
     print(f"\nMisplaced: {one['score']['misplaced']}. Peak memory: "
           f"{two['peak_memory'] / 1e8:.1f} bytes an item. "
           f"Time: {one['wall'] / small['wall']:.1f} times that of n = 10^7.")
-    serial = one["wall"] - sum(one["phases"][name]["seconds"]
-                               for name in ("grow", "number", "score", "write"))
-    print(f"Serial share, all but grow, number, score and write: {serial / one['wall']:.2%}.")
+
+
+def shapes() -> None:
+    kinds = ["k=10,error=0.2", "k=200,error=0.05", "k=40,zipf=2,error=0.2"]
+    turns = [[solve("--planted", f"n=1000000,{keys}", "--threads", 1) for keys in kinds]
+             for _ in range(REPEATS)]
+    best = [fastest([turn[i] for turn in turns]) for i in range(len(kinds))]
+    heading("Instance at n = 10^6", "Seconds", "Times the first", "The same, a query")
+    for keys, run in zip(kinds, best):
+        times = run["wall"] / best[0]["wall"]
+        row(keys, run["wall"], times, times * best[0]["queries"] / run["queries"])
+
+
+def serial() -> None:
+    heading("Run on one thread", "Seconds", "Outside parallel loops, %", "Writes within them, %")
+    with tempfile.TemporaryDirectory() as folder:
+        tool(HERE / "peers.py", "entities", 10**6, folder)
+        tool(HERE / "peers.py", "mixture", 10**5, f"{folder}/hints")
+        clock = Path(folder, "clock.json")
+        runs: dict[str, tuple[object, ...]] = {
+            "simulated, n = 10^8": planted(10**8),
+            "plug-in, n = 10^7": ("-n", 10**7, "--plugin", BUILD / "tests/uneven.so",
+                                  "--plugin-arg", "k=10,error=0.2"),
+            "table, 10^7 rows": ("--table", f"{folder}/answers.csv"),
+            "hints, n = 10^5": ("--planted", f"truth={folder}/hints/truth.csv,error=0.1",
+                                "--vectors", f"{folder}/hints/vectors.npy")}
+        for name, options in runs.items():
+            wall = solve(*options, "--threads", 1, environment={
+                "LD_PRELOAD": str(BUILD / "tests/serial_clock.so"),
+                "HEARSAY_CLOCK": str(clock)})["wall"]
+            spent = json.loads(clock.read_text())
+            row(name, wall, 100 * (1 - spent["parallel"] / wall), 100 * spent["writes"] / wall)
+
+
+def large() -> None:
+    programs = [(BUILD / "hearsay", 1), (BUILD / "hearsay", 2),
+                *((before, 1) for before in filter(None, [os.environ.get("HEARSAY_BEFORE")]))]
+    heading("10^7 rows", "Program", "Threads", "Seconds", "Read, MB/s", "Disagreements", "Peak MB")
+    for verb, size, objective in [("entities", 10**6, "likelihood"),
+                                  ("signed", 10**7, "disagreements")]:
+        with tempfile.TemporaryDirectory() as folder:
+            tool(HERE / "peers.py", verb, size, folder)
+            table = Path(folder, "answers.csv")
+            for program, threads in programs:
+                run = solve("--table", table, "--objective", objective, "--threads", threads,
+                            program=program)
+                row(verb, run["version"], threads, run["wall"],
+                    round(table.stat().st_size / 1e6 / run["phases"]["read"]["seconds"]),
+                    run["disagreements"], run["peak_memory"] // 10**6)
 
 
 def ranks() -> None:
@@ -221,7 +269,8 @@ def grid() -> None:
 
 def main() -> None:
     parts = {part.__name__: part
-             for part in (speed, scale, ranks, partition, tables, queries, grid, own)}
+             for part in (speed, scale, shapes, serial, ranks, partition, tables, large, queries,
+                          grid, own)}
     if not set(sys.argv[1:]) <= set(parts):
         sys.exit(__doc__)
     for name in sys.argv[1:] or parts:

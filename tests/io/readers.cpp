@@ -135,3 +135,33 @@ TEST_CASE("any id is written so that it stays text, and is read back as given") 
   CHECK(text.starts_with("item,cluster\n'=1+1,0\n'@SUM(A1),0\n'+49,0\n'-x,0\n-5,0\n"));
   CHECK(items(text) == ids);
 }
+
+TEST_CASE("a table of many parts reads as its rows do, wherever its quoted cells fall") {
+  // Long notes over many lines, which look like rows, lie across some of the cuts.
+  std::string note = "\"";
+  for (int line = 0; line < 3000; ++line) note += "x,\"\"y\"\",0\n";
+  note += '"';
+  const auto id = [](Item i) {
+    return (i % 3 == 0 ? "" : i % 3 == 1 ? "0" : "a-long-id-") + std::to_string(i);
+  };
+  constexpr Item rows = 50000;
+  std::string text = "a,b,answer,note\n";
+  for (Item i = 0; i < rows; ++i)
+    text += id(i) + ',' + id(i + 1) + (i % 7 == 0 ? ",0," : ",1,") + (i % 1000 == 0 ? note : "n") +
+            '\n';
+  Sandbox box;
+  Ids ids;
+  const Table table = read_table(box.write("t.csv", text), {}, ids, true);
+  REQUIRE(table.pairs.size() == rows);
+  std::size_t right = 0;
+  for (Item i = 0; i < rows; ++i) {
+    const auto [a, b, answer] = table.pairs[i];
+    right += a == i && b == i + 1 && ids.name(i) == id(i) && (answer == Answer::no) == (i % 7 == 0)
+                 ? 1U
+                 : 0U;
+  }
+  CHECK(right == rows);
+  const std::string line = "line " + std::to_string(std::ranges::count(text, '\n') + 1) + ':';
+  CHECK_THROWS_WITH_AS(read_table(box.write("bad.csv", text + "1,2,perhaps,n\n"), {}, ids, true),
+                       doctest::Contains(line.c_str()), InputError);
+}

@@ -146,3 +146,35 @@ TEST_CASE("a budget spent on doubts beats a random share of the pairs") {
   CHECK(active.score.ari > 0.9);
   CHECK(active.score.ari > solve_planted(spec, {.candidates = quarter}).score.ari + 0.2);
 }
+
+TEST_CASE("a signed network whose groups are denser than the rest keeps them") {
+  const auto answers = table(
+      4000, [](Item a, Item b) { return a / 100 == b / 100 ? 0.9 : 0.1; },
+      [](Item a, Item b) { return says_yes(a, b, a / 100 == b / 100 ? 0.12 : 0.001, 9); });
+  const Refined refined =
+      refine({.size = 4000, .answers = answers, .listed = true, .one_judge = true});
+  CHECK(score(refined.labels, runs_of(4000, 100)).f1 > 0.95);
+}
+
+TEST_CASE("a graph that is searched in waves gives the same clusters on any number of threads") {
+  constexpr Item n = 60000;
+  std::vector<AnsweredPair> answers;
+  Random random(1, Purpose::probes);
+  for (Item a = 0; a < n; ++a) {
+    for (Item b = a + 1; b < a / 12 * 12 + 12; ++b)
+      answers.push_back({a, b, says_yes(a, b, 0.95) ? Answer::yes : Answer::no});
+    for (Item far = 1; far <= 4; ++far)
+      answers.push_back({a, (a + 6000 * far + random.below(5000)) % n, Answer::no});
+  }
+  std::vector<Labels> found;
+  for (const unsigned threads : {1U, 2U}) {
+    with_threads(threads, [&] {
+      found.push_back(
+          refine(
+              {.size = n, .answers = answers, .objective = Objective::disagreements, .quick = true})
+              .labels);
+    });
+  }
+  CHECK((found[0] == found[1]));
+  CHECK(disagreements(answers, found[0]) <= disagreements(answers, runs_of(n, 12)));
+}
