@@ -44,3 +44,19 @@ target_link_libraries(hearsay_manual PRIVATE hearsay_app)
 add_custom_command(TARGET hearsay_manual POST_BUILD
   COMMAND hearsay_manual man > hearsay.1
   COMMAND hearsay_manual bash > hearsay.bash)
+
+# The Python package, put together in the build folder as it is installed.
+hearsay_sources(python python)
+add_library(hearsay_python MODULE ${python})
+hearsay_flags(hearsay_python)
+target_link_libraries(hearsay_python PRIVATE hearsay_app)
+target_link_options(hearsay_python PRIVATE LINKER:--exclude-libs,ALL)
+set(package ${PROJECT_BINARY_DIR}/python/hearsay)
+set_target_properties(hearsay_python PROPERTIES CXX_VISIBILITY_PRESET hidden
+  OUTPUT_NAME hearsay LIBRARY_OUTPUT_DIRECTORY ${package})
+file(GLOB modules CONFIGURE_DEPENDS python/hearsay/*.py)
+file(MAKE_DIRECTORY ${package})
+foreach(module IN LISTS modules)
+  get_filename_component(name ${module} NAME)
+  file(CREATE_LINK ${module} ${package}/${name} SYMBOLIC COPY_ON_ERROR)
+endforeach()

@@ -1,6 +1,14 @@
 set(HEARSAY_TEST_SECONDS 600 CACHE STRING "The time limit of each test suite")
 find_package(Python3 REQUIRED COMPONENTS Interpreter)
 
+# The package's tests need a Python with these modules, which the first on the PATH may lack.
+set(package_python ${Python3_EXECUTABLE})
+execute_process(COMMAND ${package_python} -c "import numpy, pandas, httpx" RESULT_VARIABLE lacking
+  OUTPUT_QUIET ERROR_QUIET)
+if(lacking AND EXISTS /usr/bin/python3)
+  set(package_python /usr/bin/python3)
+endif()
+
 set(suites
   cli/docs cli/exec cli/hints cli/matching cli/money cli/oracles cli/planning cli/releases cli/report cli/solve io/readers io/tools job/typed model/core_types kernels/twins oracle/journal
   core/planted graph/partition published/algorithms published/lemmas refine/lists refine/refine
@@ -22,7 +30,7 @@ add_library(uneven MODULE support/uneven_plugin.c)
 target_include_directories(uneven PRIVATE ${PROJECT_SOURCE_DIR}/include)
 target_compile_options(uneven PRIVATE -O2 -fno-sanitize=all)
 set_target_properties(uneven PROPERTIES PREFIX "")
-add_dependencies(hearsay_tests uneven hearsay_program hearsay_manual)
+add_dependencies(hearsay_tests uneven hearsay_program hearsay_manual hearsay_python)
 
 function(hearsay_test name)
   add_test(NAME ${name} COMMAND hearsay_tests ${ARGN})
@@ -39,6 +47,14 @@ foreach(suite IN LISTS system_suites)
   get_filename_component(name ${suite} NAME)
   hearsay_test(system/${name} --source-file=*/tests/${suite}.cpp --test-suite=system
     CONFIGURATIONS System)
+endforeach()
+
+foreach(suite solve chat)
+  add_test(NAME python/${suite} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/python
+    COMMAND ${package_python} -B -m unittest test_${suite})
+  set_tests_properties(python/${suite} PROPERTIES TIMEOUT ${HEARSAY_TEST_SECONDS}
+    ENVIRONMENT PYTHONPATH=${PROJECT_BINARY_DIR}/python
+    ENVIRONMENT_MODIFICATION PATH=path_list_prepend:${PROJECT_BINARY_DIR})
 endforeach()
 
 add_executable(hearsay_released_consumer fixtures/release-0.1.0/consumer.cpp)

@@ -25,7 +25,7 @@ fi
 cmake -S . -B "$work/build" --log-level=WARNING -DCMAKE_SYSTEM_NAME=Linux -DCMAKE_SYSTEM_PROCESSOR=aarch64 \
   -DCMAKE_CXX_COMPILER="${compile[0]}" -DCMAKE_C_COMPILER=aarch64-linux-gnu-gcc -DCMAKE_CXX_FLAGS=-Wno-psabi \
   -DHEARSAY_MPI=OFF -DCMAKE_PREFIX_PATH="$work/root/usr" -DZLIB_LIBRARY="$libraries/libz.so.1" \
-  -DCMAKE_CROSSCOMPILING_EMULATOR=qemu-aarch64 -DCMAKE_PROJECT_hearsay_INCLUDE=.ci/precompile.cmake
+  -DCMAKE_CROSSCOMPILING_EMULATOR=qemu-aarch64
 cmake --build "$work/build" --parallel "$(nproc)" --target hearsay_program
 "${compile[@]}" -O1 -ffp-contract=off -Itests/support tests/{kernels/twins,solver/determinism,support/main,support/simulation}.cpp \
   "$work/build/src/libhearsay.a" -L"$libraries" -ltbb -lhwy -lfmt -o "$work/tests"
@@ -33,7 +33,7 @@ cmake --build "$work/build" --parallel "$(nproc)" --target hearsay_program
 export QEMU_LD_PREFIX=/usr/aarch64-linux-gnu QEMU_SET_ENV=LD_LIBRARY_PATH=$libraries
 records=jobs/oracles/records
 jobs=("--planted n=100000,k=10,error=0.2" "--planted n=20000,k=40,zipf=1,error=0.1,strays=0.01"
-  "--planted truth=$records-truth.csv,error=0.05 --items $records.csv --text 2")
+  "--planted truth=$records-truth.csv,error=0.05 --items $records.csv --text text")
 for cpu in cortex-a72 max,sve256=on; do
   qemu-aarch64 -cpu $cpu "$work/tests"
   for job in "${jobs[@]}"; do

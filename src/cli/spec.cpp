@@ -37,7 +37,8 @@ void check_relevance(const Settings& settings, Source source) {
   needs("candidates", source != Source::table, "an oracle other than --table");
   needs("plugin-arg", source == Source::plugin, "--plugin");
   for (const char* name : {"no-journal", "trust-unanswered"})
-    needs(name, source == Source::exec || source == Source::plugin, "--exec or --plugin");
+    needs(name, source == Source::exec || source == Source::plugin || source == Source::python,
+          "--exec or --plugin");
   for (const std::string file : {"items", "candidates", "known", "certain", "vectors", "similar"})
     needs(file + "-columns", settings.has(file), ("--" + file).c_str());
   needs("answers-columns", source == Source::offline, "--offline");
@@ -166,7 +167,9 @@ JobSpec spec_from(const Settings& settings) {
   spec.plugin.path = text("plugin");
   spec.plugin.argument = settings.text("plugin-arg");
   spec.plugin.timeout = settings.seconds("timeout").value_or(0);
-  spec.exec.batch_size = spec.plugin.batch_size = settings.count("batch-size", 1).value_or(0);
+  spec.function.name = text("python");
+  spec.exec.batch_size = spec.plugin.batch_size = spec.function.batch_size =
+      settings.count("batch-size", 1).value_or(0);
   spec.n = settings.count("n", 1).value_or(0);
   spec.pass_columns = settings.flag("pass-columns");
   const auto file = [&](const std::string& name) {

@@ -7,6 +7,7 @@
 #include "core/planted.hpp"
 #include "io/lists.hpp"
 #include "io/table.hpp"
+#include "oracle/function.hpp"
 #include "oracle/plugin.hpp"
 #include "oracle/process.hpp"
 #include "solver/solve.hpp"
@@ -20,9 +21,9 @@ inline constexpr std::array<std::string_view, 6> algorithm_names{
 inline constexpr std::array<std::string_view, 3> objective_names{"likelihood", "disagreements",
                                                                  "weighted"};
 
-enum class Source { planted, table, exec, plugin, offline };
-inline constexpr std::array<std::string_view, 5> source_names{"planted", "table", "exec", "plugin",
-                                                              "offline"};
+enum class Source { planted, table, exec, plugin, offline, python };
+inline constexpr std::array<std::string_view, 6> source_names{"planted", "table",   "exec",
+                                                              "plugin",  "offline", "python"};
 
 struct InputFile {
   std::string path = {};  ///< empty for none
@@ -43,6 +44,7 @@ struct JobSpec {
   Layout answers = {};  ///< of an offline run's answers.csv
   ProcessOptions exec = {};
   PluginOptions plugin = {};
+  FunctionOptions function = {};
 
   InputFile items = {};
   std::uint64_t n = 0;  ///< numbered items instead

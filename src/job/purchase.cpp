@@ -68,9 +68,10 @@ void write_corrections(const Job& job) {
 Identity identity_of(const Job& job) {
   const JobSpec& spec = job.spec;
   std::string oracle(source_names[static_cast<std::size_t>(spec.source)]);
-  if (spec.source != Source::offline) oracle += ' ' + spec.exec.command + spec.plugin.path;
+  if (spec.source != Source::offline)
+    oracle += ' ' + spec.exec.command + spec.plugin.path + spec.function.name;
   if (spec.plugin.argument) oracle += ' ' + *spec.plugin.argument;
-  std::uint64_t columns = 0;
+  std::uint64_t columns = spec.function.content;
   for (const std::string& cell : job.items.columns) columns = stable_hash(cell, columns);
   return {{job.n(), job.items.ids.fingerprint(), oracle}, columns, spec.same_oracle};
 }
@@ -83,9 +84,11 @@ Purchase::Purchase(Job& job, const Host& host)
   Team& team = *job.context.team;
   const Selection held = journal_.all();
   if (spec.source == Source::exec) {
-    oracle_ = std::make_unique<ProcessOracle>(journal_, job.items, spec.exec, host);
+    oracle_ = std::make_unique<ProcessOracle>(journal_, job.items, spec.exec, spec.out, host);
   } else if (spec.source == Source::plugin) {
     oracle_ = std::make_unique<PluginOracle>(journal_, job.items.ids, spec.plugin, host);
+  } else if (spec.source == Source::python) {
+    oracle_ = std::make_unique<FunctionOracle>(journal_, spec.function, host);
   }
   team.gather_one(0);  // no rank writes until all have read
   const Path ids_path = spec.out / journal_items_file;
@@ -132,6 +135,7 @@ void Purchase::begin(Job& job) {
 void Purchase::close(Outcome& outcome) {
   oracle_->finish();
   journal_.close();
+  if (!oracle_->why_stopped().empty()) outcome.warnings.push_back(oracle_->why_stopped());
   if (inherited_ == 0) return;
   outcome.queries += inherited_;
   outcome.phases.insert(outcome.phases.begin(), {"earlier", inherited_, 0});

@@ -10,6 +10,7 @@
 #include <csignal>
 #include <cstring>
 #include <thread>
+#include <vector>
 
 #include "hearsay/oracle.hpp"
 #include "support/stopwatch.hpp"
@@ -41,7 +42,7 @@ struct Pipe {
 };
 
 /// Starts a shell in the process group `group`, or in a new one for 0.
-pid_t spawn(std::string command, int input, int output, pid_t group) {
+pid_t spawn(std::string command, int input, int output, pid_t group, std::string variable = "") {
   posix_spawn_file_actions_t actions;
   posix_spawn_file_actions_init(&actions);
   posix_spawn_file_actions_adddup2(&actions, input, STDIN_FILENO);
@@ -58,9 +59,16 @@ pid_t spawn(std::string command, int input, int output, pid_t group) {
   std::string shell = "/bin/sh";
   std::string flag = "-c";
   const std::array<char*, 4> arguments{shell.data(), flag.data(), command.data(), nullptr};
+  std::vector<char*> variables;
+  const std::string_view name = std::string_view(variable).substr(0, variable.find('=') + 1);
+  for (char** each = environ; *each != nullptr; ++each) {
+    if (name.empty() || !std::string_view(*each).starts_with(name)) variables.push_back(*each);
+  }
+  if (!name.empty()) variables.push_back(variable.data());
+  variables.push_back(nullptr);
   pid_t pid = 0;
   const int error =
-      posix_spawn(&pid, shell.c_str(), &actions, &attributes, arguments.data(), environ);
+      posix_spawn(&pid, shell.c_str(), &actions, &attributes, arguments.data(), variables.data());
   posix_spawnattr_destroy(&attributes);
   posix_spawn_file_actions_destroy(&actions);
   if (error != 0) cannot_start(error);
@@ -69,14 +77,14 @@ pid_t spawn(std::string command, int input, int output, pid_t group) {
 
 }  // namespace
 
-Child::Child(const std::string& command) {
+Child::Child(const std::string& command, const std::string& variable) {
   Pipe lifeline;
   guard_ = spawn(guard_script, lifeline.read.get(), STDERR_FILENO, 0);
   lifeline_ = std::move(lifeline.write);
   Pipe to;
   Pipe from;
   // A scheduler sends its warning to every process of a job, and it is meant for this one.
-  pid_ = spawn("trap '' USR1; " + command, to.read.get(), from.write.get(), guard_);
+  pid_ = spawn("trap '' USR1; " + command, to.read.get(), from.write.get(), guard_, variable);
   dprintf(lifeline_.get(), "%d\n", pid_);
   input = std::move(to.write);
   output = std::move(from.read);

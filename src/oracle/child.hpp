@@ -13,7 +13,8 @@ namespace hearsay {
 class Child {
  public:
   /// The pipes do not block; standard error is shared with this process.
-  explicit Child(const std::string& command);
+  /// `variable` is added to its environment, as NAME=value.
+  Child(const std::string& command, const std::string& variable);
   Child(const Child&) = delete;
   Child& operator=(const Child&) = delete;
   /// Kills the command and everything that it started.

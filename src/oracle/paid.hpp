@@ -55,6 +55,9 @@ class PaidOracle : public Oracle {
   /// The questions that someone must answer before the run can go on.
   [[nodiscard]] virtual std::size_t waiting_for() const { return 0; }
 
+  /// What the oracle said when it stopped the run, if it did.
+  [[nodiscard]] const std::string& why_stopped() const { return why_stopped_; }
+
  protected:
   /// Fills in the answers, and keeps them. Throws Interrupted to end the run for now.
   virtual void fetch(const Batch& batch) = 0;
@@ -67,6 +70,7 @@ class PaidOracle : public Oracle {
 
   Journal& journal_;
   Host host_;
+  std::string why_stopped_;
 
  private:
   bool pay(std::size_t pairs);

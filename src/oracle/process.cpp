@@ -39,10 +39,11 @@ void append_escaped(std::string& out, std::string_view text) {
 }  // namespace
 
 ProcessOracle::ProcessOracle(Journal& journal, const ItemList& items, ProcessOptions options,
-                             Host host)
+                             const Path& folder, Host host)
     : PaidOracle(journal, std::move(host)),
       items_(items),
       options_(std::move(options)),
+      variable_("HEARSAY_OUT=" + std::filesystem::absolute(folder).string()),
       workers_(options_.workers),
       size_(options_.batch_size, largest_batch) {
   for (Item item = 0; !items.ids.is_numbered() && item < items.ids.size(); ++item) {
@@ -54,7 +55,7 @@ ProcessOracle::ProcessOracle(Journal& journal, const ItemList& items, ProcessOpt
 }
 
 void ProcessOracle::hand_out(Worker& worker, std::size_t count) {
-  if (!worker.child) worker.child = std::make_unique<Child>(options_.command);
+  if (!worker.child) worker.child = std::make_unique<Child>(options_.command, variable_);
   Range& next = queue_.front();
   worker.range = {next.begin, std::min(next.end, next.begin + count)};
   next.begin = worker.range.end;
@@ -116,6 +117,19 @@ void ProcessOracle::end_batch(Worker& worker) {
   if (worker.batches < early_batches) worker.linger = std::min(worker.linger, 1.0);
 }
 
+bool ProcessOracle::take_farewell(Worker& worker, std::string_view line) {
+  if (!line.starts_with("stop:") && !line.starts_with("fail:")) return false;
+  failed_ |= line.starts_with("fail:");
+  why_stopped_ = fmt::format("the oracle {}: {}. The answers so far are kept",
+                             failed_ ? "failed" : "stopped the run", trim(line.substr(5)));
+  std::ranges::replace_if(
+      why_stopped_, [](char c) { return static_cast<unsigned char>(c) < ' '; }, ' ');
+  record(worker);
+  queue_.push_front({worker.answered, worker.range.end});
+  worker = {};
+  return true;
+}
+
 void ProcessOracle::take_replies(Worker& worker) {
   const std::size_t first = worker.answered;
   std::optional<std::string> fault;
@@ -126,6 +140,7 @@ void ProcessOracle::take_replies(Worker& worker) {
     const std::string_view line = trim(std::string_view(worker.reply).substr(at, end - at));
     if (line.empty()) continue;
     const std::optional<Answer> answer = parse_reply(line);
+    if (!answer && take_farewell(worker, line)) return;
     surplus = answer && !worker.busy();
     if (!answer || surplus) {
       fault = surplus ? "wrote more replies than it was asked for"
@@ -244,7 +259,7 @@ void ProcessOracle::fetch(const Batch& batch) {
   batch_ = batch;
   queue_ = {{0, batch.size()}};
   const std::size_t even = (batch.size() + workers_.size() - 1) / workers_.size();
-  while (!host_.should_stop() && !over_budget_) {
+  while (!host_.should_stop() && !over_budget_ && why_stopped_.empty()) {
     // What is left is shared evenly, so that the workers finish together.
     std::size_t left = 0;
     for (const Range range : queue_) left += range.size();
@@ -263,6 +278,8 @@ void ProcessOracle::fetch(const Batch& batch) {
     exchange();
     if (host_.should_stop()) wind_down(stopping.seconds());
   }
+  if (failed_) throw OracleError(why_stopped_);
+  if (!why_stopped_.empty()) throw Interrupted{};
   if (unsent.empty() && queue_.empty()) return;
   queue_.clear();
   throw Interrupted{host_.should_stop() ? Status::stopped : Status::budget};

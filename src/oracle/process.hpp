@@ -21,7 +21,8 @@ struct ProcessOptions {
 class ProcessOracle final : public PaidOracle {
  public:
   /// Starts nothing until an answer is needed.
-  ProcessOracle(Journal& journal, const ItemList& items, ProcessOptions options, Host host);
+  ProcessOracle(Journal& journal, const ItemList& items, ProcessOptions options, const Path& folder,
+                Host host);
   void finish() override;
 
  private:
@@ -53,6 +54,8 @@ class ProcessOracle final : public PaidOracle {
   /// Returns false at the end of its output.
   bool receive(Worker& worker);
   void take_replies(Worker& worker);
+  /// Ends the run if the line is "stop: why" or "fail: why".
+  bool take_farewell(Worker& worker, std::string_view line);
   void record(Worker& worker);
   void end_batch(Worker& worker);
   /// Withdraws the worker's records from this one on, and returns how many answers they held.
@@ -64,11 +67,12 @@ class ProcessOracle final : public PaidOracle {
 
   const ItemList& items_;
   ProcessOptions options_;
+  std::string variable_;  ///< tells the program where the run folder is
   std::vector<Worker> workers_;
   Batch batch_;
   std::deque<Range> queue_;
   BatchSize size_;
-  bool over_budget_ = false;
+  bool over_budget_ = false, failed_ = false;
   std::size_t failures_ = 0, restarts_ = 0;
 };
 

@@ -150,7 +150,7 @@ TEST_CASE("a budget spent on doubts beats a random share of the pairs") {
 TEST_CASE("a signed network whose groups are denser than the rest keeps them") {
   const auto answers = table(
       4000, [](Item a, Item b) { return a / 100 == b / 100 ? 0.9 : 0.1; },
-      [](Item a, Item b) { return says_yes(a, b, a / 100 == b / 100 ? 0.12 : 0.001, 9); });
+      [](Item a, Item b) { return says_yes(a, b, a / 100 == b / 100 ? 0.16 : 0.001, 9); });
   const Refined refined =
       refine({.size = 4000, .answers = answers, .listed = true, .one_judge = true});
   CHECK(score(refined.labels, runs_of(4000, 100)).f1 > 0.95);

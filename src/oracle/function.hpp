@@ -1,0 +1,27 @@
+// A function of the caller's, in this process, as an oracle.
+#pragma once
+
+#include "oracle/paid.hpp"
+
+namespace hearsay {
+
+struct FunctionOptions {
+  /// Fills in the first answers, and returns how many. Fewer than all stop the run.
+  std::function<std::size_t(const Batch&)> answer = {};
+  std::string name = {};       ///< by which the journal knows it
+  std::uint64_t content = 0;   ///< a hash of what it sees of the items, beyond their ids
+  std::size_t batch_size = 0;  ///< 0: about a second's worth
+};
+
+class FunctionOracle final : public PaidOracle {
+ public:
+  FunctionOracle(Journal& journal, const FunctionOptions& options, Host host);
+
+ private:
+  void fetch(const Batch& batch) override;
+
+  std::function<std::size_t(const Batch&)> answer_;
+  BatchSize size_;
+};
+
+}  // namespace hearsay

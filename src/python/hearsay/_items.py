@@ -1,0 +1,159 @@
+"""The user's items: what the oracle is given, and what the solver knows them by."""
+import dataclasses
+import functools
+import hashlib
+import os
+import re
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ._errors import InputError
+from ._native import Numbers
+
+LONGEST_ID = 200  # a longer text is a record, and no name for one
+UNFIT_FOR_AN_ID = re.compile(r"^'|[\x00-\x1f\ud800-\udfff]")
+ADDRESS = re.compile(r" at 0x[0-9a-f]+")  # which differs from run to run
+
+
+def is_pandas(value: object, kind: str) -> bool:
+    """Without importing pandas, which a user who has such a value has done."""
+    return isinstance(value, getattr(sys.modules.get("pandas"), kind, ()))
+
+
+def is_missing(value: object) -> bool:
+    pandas = sys.modules.get("pandas")
+    return (value is None or (isinstance(value, (float, np.floating)) and value != value)
+            or (pandas is not None and (value is pandas.NA or value is pandas.NaT)))
+
+
+class Row(dict[Any, Any]):
+    """A row of a data frame. Its cells are `row["name"]` or `row.name`."""
+
+    def __getattr__(self, name: str) -> Any:
+        try:
+            return self[name]
+        except KeyError:
+            raise AttributeError(name) from None
+
+
+def fields_of(item: Any) -> Mapping[Any, Any]:
+    if isinstance(item, Mapping):
+        return item
+    if dataclasses.is_dataclass(item) and not isinstance(item, type):
+        return {field.name: getattr(item, field.name) for field in dataclasses.fields(item)}
+    if isinstance(item, (tuple, list)):
+        return dict(zip(getattr(item, "_fields", range(len(item))), item))
+    return {"text": item}
+
+
+def text_of(value: Any) -> str:
+    if isinstance(value, str):
+        return value
+    if isinstance(value, (set, frozenset)):
+        value = sorted(map(str, value))  # their order differs from run to run
+    return "" if is_missing(value) else ADDRESS.sub("", str(value))
+
+
+def can_be_ids(values: Sequence[Any]) -> bool:
+    if isinstance(values, range):
+        return True
+    if isinstance(values, np.ndarray) and values.dtype.kind in "iu":
+        return values.ndim == 1 and (counts_up(values) or len(np.unique(values)) == len(values))
+    if all(isinstance(value, str) for value in values):
+        if not all(0 < len(value) <= LONGEST_ID and not UNFIT_FOR_AN_ID.search(value)
+                   for value in values):
+            return False
+    elif not all(isinstance(value, (int, np.integer)) for value in values):
+        return False
+    return len(set(values)) == len(values)
+
+
+def counts_up(ids: Any) -> bool:
+    """Whether they are 0, 1, 2 and so on, which need no file."""
+    if isinstance(ids, range):
+        return ids == range(len(ids))
+    return (not isinstance(ids[0], str) and ids[0] == 0
+            and np.array_equal(ids, np.arange(len(ids))))
+
+
+class Items:
+    """Their ids are the items themselves or a frame's index, if fit for that, or else places."""
+
+    def __init__(self, items: Any, id_column: object = None) -> None:
+        if isinstance(items, (str, bytes, os.PathLike, Mapping, set, frozenset)) or not isinstance(
+                items, Iterable):
+            raise InputError(f"items is a {type(items).__name__}; give a list, an array or a data "
+                             "frame, as in range(1000) or pandas.read_csv(path)")
+        self.frame: Any = items if is_pandas(items, "DataFrame") else None
+        self.index: Any = None
+        self.values: Any = items
+        if self.frame is not None or is_pandas(items, "Series"):
+            self.index = self.values.index
+            self.values = self.frame if self.frame is not None else self.values.to_numpy()
+        elif not isinstance(items, (Sequence, np.ndarray)):
+            self.values = list(items)
+        if len(self.values) == 0:
+            raise InputError("there are no items; give at least one")
+        self.ids: Any = self._choose_ids(id_column)
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def _choose_ids(self, column: object) -> Any:
+        if column is not None:
+            ids = self.column(column, "id")
+            if not can_be_ids(ids):
+                raise InputError(f"the column {column!r} cannot be the ids; they must be distinct "
+                                 "whole numbers, or distinct short texts on one line")
+            return ids
+        ids = self.values if self.index is None else self.index.to_numpy()
+        return ids if can_be_ids(ids) else range(len(self))
+
+    @functools.cached_property
+    def rows(self) -> Any:
+        """What a function of a pair gets."""
+        if self.frame is None:
+            return self.values
+        names = list(self.frame.columns)
+        return [Row(zip(names, cells)) for cells in self.frame.itertuples(False, None)]
+
+    @functools.cached_property
+    def column_names(self) -> list[Any]:
+        if self.frame is not None:
+            return list(self.frame.columns)
+        return list(dict.fromkeys(name for item in self.values for name in fields_of(item)))
+
+    def column(self, name: object, wanted_by: str) -> list[Any]:
+        if name not in self.column_names:
+            raise InputError(f"{wanted_by}: the items have no column {name!r}; use one of "
+                             f"{self.column_names[:20]}")
+        if self.frame is not None:
+            return list(self.frame.iloc[:, self.column_names.index(name)])
+        return [fields_of(item).get(name) for item in self.values]
+
+    def take(self, places: Numbers) -> Any:
+        """What a function of a batch gets."""
+        if self.frame is not None:
+            return self.frame.take(places).reset_index(drop=True)
+        if isinstance(self.values, range):
+            whole = self.values.start == 0 and self.values.step == 1
+            return places if whole else self.values.start + self.values.step * places
+        if isinstance(self.values, np.ndarray):
+            return self.values.take(places, axis=0)
+        return [self.values[place] for place in places.tolist()]
+
+    def content(self) -> int:
+        """A hash of what the ids do not show, so that a journal notices other items."""
+        if self.ids is self.values:
+            return 0
+        digest = hashlib.blake2b(digest_size=8)
+        if isinstance(self.values, np.ndarray) and not self.values.dtype.hasobject:
+            digest.update(np.ascontiguousarray(self.values).view(np.uint8).data)
+        else:
+            for name in self.column_names:
+                cells = "\0".join(map(text_of, self.column(name, "items")))
+                digest.update(cells.encode(errors="surrogatepass") + b"\1")
+        return int.from_bytes(digest.digest(), "little")

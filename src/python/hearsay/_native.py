@@ -1,0 +1,97 @@
+"""The solver's library. ctypes releases the GIL during every call."""
+import ctypes
+import enum
+import json
+from ctypes import c_char_p, c_double, c_int, c_size_t, c_void_p
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Numbers = NDArray[np.int64]
+Scores = NDArray[np.float64]
+
+_SIGNATURES: dict[str, tuple[Any, ...]] = {
+    "version": (c_char_p,),
+    "options": (c_char_p,),
+    "start": (c_void_p, c_char_p),
+    "wait": (c_int, c_void_p, c_double),
+    "count": (c_size_t, c_void_p),
+    "questions": (None, c_void_p, c_void_p, c_void_p),
+    "reply": (None, c_void_p, c_void_p, c_size_t),
+    "stop": (None, c_void_p),
+    "news": (c_char_p, c_void_p),
+    "ids": (c_char_p, c_void_p),
+    "result": (None, c_void_p, c_void_p, c_void_p),
+    "close": (None, c_void_p),
+}
+
+
+def _load() -> ctypes.CDLL:
+    try:
+        library = ctypes.CDLL(str(Path(__file__).with_name("libhearsay.so")))
+    except OSError as error:
+        raise ImportError(f"cannot load hearsay's solver ({error}); install the package with pip "
+                          "on this machine, or the libraries that it was built with") from None
+    for name, (returned, *arguments) in _SIGNATURES.items():
+        function = getattr(library, f"hearsay_{name}")
+        function.restype, function.argtypes = returned, arguments
+    return library
+
+
+_library = _load()
+
+
+def version() -> str:
+    return str(_library.hearsay_version().decode())
+
+
+def option_names() -> list[str]:
+    """Those of `hearsay solve`, without their leading dashes."""
+    return str(_library.hearsay_options().decode()).split()
+
+
+class Turn(enum.Enum):
+    WORKING = 0
+    ASKING = 1
+    DONE = 2
+
+
+class Session:
+    """A job that runs on a thread of its own; see session.hpp."""
+
+    def __init__(self, request: dict[str, Any]) -> None:
+        self._handle = _library.hearsay_start(json.dumps(request).encode())
+        if not self._handle:
+            raise MemoryError("cannot start the solver's thread")
+
+    def wait(self, seconds: float) -> Turn:
+        return Turn(_library.hearsay_wait(self._handle, seconds))
+
+    def questions(self) -> tuple[Numbers, Numbers]:
+        a, b = np.empty((2, _library.hearsay_count(self._handle)), np.int64)
+        _library.hearsay_questions(self._handle, a.ctypes.data, b.ctypes.data)
+        return a, b
+
+    def reply(self, scores: Scores) -> None:
+        scores = np.ascontiguousarray(scores, np.float64)
+        _library.hearsay_reply(self._handle, scores.ctypes.data, len(scores))
+
+    def stop(self) -> None:
+        _library.hearsay_stop(self._handle)
+
+    def news(self) -> dict[str, Any]:
+        return dict(json.loads(_library.hearsay_news(self._handle)))
+
+    def ids(self) -> list[str]:
+        return list(json.loads(_library.hearsay_ids(self._handle)))
+
+    def result(self, items: int) -> tuple[Numbers, NDArray[np.float32]]:
+        cluster, confidence = np.empty(items, np.int64), np.empty(items, np.float32)
+        _library.hearsay_result(self._handle, cluster.ctypes.data, confidence.ctypes.data)
+        return cluster, confidence
+
+    def close(self) -> None:
+        """Only once it is done."""
+        _library.hearsay_close(self._handle)

@@ -1,0 +1,152 @@
+"""From keyword arguments to the options of `hearsay solve`. Data in memory becomes files, which
+the solver reads and checks as it does the program's."""
+import csv
+import difflib
+import os
+import re
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ._errors import InputError
+from ._items import Items, counts_up, is_missing, is_pandas, text_of
+from ._native import option_names
+
+TABLES = {"table": "answer", "known": "answer", "certain": "answer", "candidates": "score",
+          "similar": "score"}  # with the name of the third column
+NOT_OFFERED = {"mpi", "items", "items-columns"}
+LONGEST_ROW = 200_000  # letters, of up to four bytes each: the readers take lines of 1 MiB
+
+
+def is_path(value: object) -> bool:
+    return isinstance(value, (str, os.PathLike))
+
+
+def as_option(value: Any) -> str:
+    if isinstance(value, (bool, np.bool_)):
+        return "true" if value else "false"
+    if isinstance(value, Mapping):
+        return ",".join(f"{key}={as_option(each)}" for key, each in value.items())
+    if isinstance(value, (list, tuple)):
+        return ",".join(map(as_option, value))
+    return os.fsdecode(value) if is_path(value) else str(value)
+
+
+def as_cell(value: Any) -> str:
+    if isinstance(value, str):
+        return value
+    if is_missing(value):
+        return ""
+    # An array of ids and scores holds its ids as floats.
+    whole = isinstance(value, (float, np.floating)) and float(value).is_integer()
+    return str(int(value) if whole or isinstance(value, (bool, np.bool_)) else value)
+
+
+class Request:
+    def __init__(self, scratch: Path, items: Items | None, options: Mapping[str, Any]) -> None:
+        self.scratch = scratch
+        self.options: dict[str, str] = {}
+        self.in_memory: list[str] = []
+        #: the user's own values for the ids in a table
+        self.named: dict[str, Any] = {}
+        given = {self._checked(name): value for name, value in options.items()
+                 if value is not None and (value is not False or name in ("header", "comments"))}
+        if items is not None:
+            self._add_items(items, given.pop("text", None), "pass-columns" in given, "out" in given)
+        for name, value in given.items():
+            if is_path(value) or name not in (*TABLES, "vectors", "truth"):
+                self.options[name] = as_option(value)
+            elif name == "vectors":
+                self._add_vectors(value)
+            elif name == "truth":
+                self._add_truth(value, items)
+            else:
+                self._add_table(name, value, items is None)
+
+    @staticmethod
+    def _checked(keyword: str) -> str:
+        offered = [name.replace("-", "_") for name in option_names() if name not in NOT_OFFERED]
+        if keyword in offered:
+            return keyword.replace("_", "-")
+        alike = difflib.get_close_matches(keyword, offered, 1)
+        raise TypeError(f"solve() has no option {keyword!r}; " + (
+            f"did you mean {alike[0]!r}?" if alike else "see `hearsay solve --help`"))
+
+    def in_python_words(self, message: str) -> str:
+        """A message of the program's, with keywords for its flags."""
+        flags = "|".join(sorted(option_names(), key=len, reverse=True))
+        return re.sub(rf"(?<![\w'-])--?({flags})(?![\w-])",
+                      lambda flag: flag[1].replace("-", "_") + "=",
+                      message.replace(f"{self.scratch}/", ""))
+
+    def _path_for(self, option: str, suffix: str = "") -> str:
+        self.in_memory.append(option)
+        self.options[option] = str(self.scratch / (option + suffix))
+        return self.options[option]
+
+    def _write(self, option: str, header: Iterable[str], rows: Iterable[Iterable[Any]]) -> None:
+        with open(self._path_for(option), "w", encoding="utf-8", errors="replace",
+                  newline="") as file:
+            writer = csv.writer(file, quoting=csv.QUOTE_ALL, lineterminator="\n")
+            writer.writerow(header)
+            writer.writerows(rows)
+
+    def _add_items(self, items: Items, text: Any, passed: bool, reported: bool) -> None:
+        shown = passed or (reported and items.ids is not items.values
+                           and getattr(items.values, "dtype", np.dtype(object)).kind in "OU")
+        hinted = (items.column_names if text is True else [] if text is None
+                  else list(text) if isinstance(text, (list, tuple)) else [text])
+        for name in hinted:
+            items.column(name, "text")
+        names = items.column_names if shown else hinted
+        if not names and counts_up(items.ids):
+            self.options["n"] = str(len(items))
+            return
+        longest = LONGEST_ROW // (len(names) + 1)
+        columns = [[text_of(cell)[:longest].replace("\0", " ")
+                    for cell in items.column(name, "items")] for name in names]
+        # Columns are picked by number, so a name must not look like one.
+        header = ["item", *(f"column {name}" if str(name).strip().isdigit() else str(name)
+                            for name in names)]
+        self._write("items", header, zip(items.ids, *columns))
+        self.options["items-columns"] = "item"
+        if hinted:
+            self.options["text"] = ",".join(str(names.index(name) + 2) for name in hinted)
+
+    def _add_table(self, name: str, table: Any, names_items: bool) -> None:
+        if is_pandas(table, "DataFrame"):
+            rows = list(table.itertuples(False, None))
+            header = list(table.columns)
+        elif isinstance(table, Mapping):
+            rows, header = [(*pair, value) for pair, value in table.items()], []
+        else:
+            rows, header = list(table.tolist() if isinstance(table, np.ndarray) else table), []
+        if not header or not all(isinstance(column, str) for column in header):
+            if not all(isinstance(row, (tuple, list)) and len(row) in (2, 3) for row in rows):
+                raise InputError(f"{name} must be rows of (a, b, {TABLES[name]}), a data frame or "
+                                 "a path")
+            header = ["a", "b", TABLES[name]][:len(rows[0]) if rows else 3]
+        if name == "table" and names_items:
+            self.named = {as_cell(cell): cell for row in rows for cell in row[::-1]
+                          if not isinstance(cell, (bool, float))}
+        self._write(name, header, (map(as_cell, row) for row in rows))
+
+    def _add_vectors(self, vectors: Any) -> None:
+        try:
+            array = np.asarray(vectors)
+            array = np.ascontiguousarray(array, None if array.dtype.kind == "f" else np.float32)
+        except (TypeError, ValueError) as error:
+            raise InputError(f"vectors must be a dense array of numbers ({error}); reduce a sparse "
+                             "matrix first, or use text=") from None
+        np.save(self._path_for("vectors", ".npy"), array)
+
+    def _add_truth(self, labels: Any, items: Items | None) -> None:
+        if isinstance(labels, Mapping):
+            rows = labels.items()
+        elif items is not None and len(labels) == len(items):
+            rows = dict(zip(items.ids, labels)).items()
+        else:
+            raise InputError("truth must have a label for each of the items, or map ids to labels")
+        self._write("truth", ["item", "cluster"], (map(as_cell, row) for row in rows))

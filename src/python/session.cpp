@@ -1,0 +1,135 @@
+#include "python/session.hpp"
+
+#include <fmt/format.h>
+
+#include "cli/spec.hpp"
+
+namespace hearsay {
+namespace {
+
+/// Users' files and paths may hold bytes that are not UTF-8.
+std::string dump(const Json& value) {
+  return value.dump(-1, ' ', false, Json::error_handler_t::replace);
+}
+
+void grade(std::span<const double> scores, std::span<Answer> answers) {
+  // Plain answers come at random, so they are converted without a branch on their value.
+  for (std::size_t i = 0; i < scores.size(); ++i) {
+    const double score = scores[i];
+    const bool plain = std::abs(score - 0.5) == 0.5;
+    answers[i] = plain         ? static_cast<Answer>(score > 0.5)
+                 : score == -1 ? Answer::no
+                               : graded(score);
+  }
+}
+
+}  // namespace
+
+Session::Session(std::string request) : thread_([this, text = std::move(request)] { run(text); }) {}
+
+Session::~Session() {
+  stop();
+  thread_.join();
+}
+
+void Session::run(const std::string& request) {
+  Json ending;
+  const auto fail = [&](const char* kind, const char* message) {
+    ending = {{"error", kind}, {"message", message}};
+  };
+  try {
+    ending = solve(Json::parse(request));
+  } catch (const InputError& error) {
+    fail("input", error.what());
+  } catch (const OracleError& error) {
+    fail("oracle", error.what());
+  } catch (const std::bad_alloc&) {
+    fail("memory", "out of memory; use fewer items or a larger node");
+  } catch (const std::exception& error) {
+    fail("other", error.what());
+  }
+  const std::lock_guard lock(mutex_);
+  news_.update(ending);
+  turn_ = Turn::done;
+  changed_.notify_all();
+}
+
+Json Session::solve(const Json& request) {
+  const Stopwatch clock;
+  Settings settings;
+  for (const auto& option : request.at("options").items())
+    settings.set(option.key(), option.value());
+  const std::optional<double> max_time = settings.seconds("max-time");
+  JobSpec spec = spec_from(settings);
+  for (const Json& name : request.at("in_memory")) spec.as_written[name] = "(from Python)";
+  spec.function.content = request.at("content");
+  spec.function.answer = [this](const Batch& batch) { return ask(batch); };
+  const Host host{[&] { return stopping_ || (max_time && clock.seconds() > *max_time); },
+                  [this](const std::string& text) {
+                    const std::lock_guard lock(mutex_);
+                    news_["notices"].push_back(text);
+                  }};
+  Team solo;
+  Job job(std::move(spec), solo, host);
+  job.options.on_progress = [this](const Progress& progress) {
+    const std::lock_guard lock(mutex_);
+    news_["progress"] = {std::string(progress.phase), progress.placed, progress.items,
+                         progress.queries};
+  };
+  Finished run = run_job(job, host, clock);
+  ids_ = std::move(job.items.ids);
+  Json ending{{"status", status_name(run.outcome, run.facts)},
+              {"items", ids_.size()},
+              {"queries", run.outcome.queries},
+              {"warnings", run.outcome.warnings},
+              {"written", !run.facts.kept_result}};
+  outcome_ = std::move(run.outcome);
+  return ending;
+}
+
+std::size_t Session::ask(const Batch& batch) {
+  std::unique_lock lock(mutex_);
+  if (stopping_) return 0;
+  questions_ = batch;
+  answered_ = 0;
+  turn_ = Turn::asking;
+  changed_.notify_all();
+  changed_.wait(lock, [&] { return turn_ == Turn::working; });
+  return answered_;
+}
+
+Session::Turn Session::wait(double seconds) {
+  std::unique_lock lock(mutex_);
+  changed_.wait_for(lock, std::chrono::duration<double>(seconds),
+                    [&] { return turn_ != Turn::working; });
+  return turn_;
+}
+
+void Session::reply(std::span<const double> scores) {
+  const std::lock_guard lock(mutex_);
+  if (turn_ != Turn::asking) return;
+  answered_ = std::min(scores.size(), questions_.size());
+  grade(scores.first(answered_), questions_.answers);
+  turn_ = Turn::working;
+  changed_.notify_all();
+}
+
+void Session::stop() {
+  stopping_ = true;
+  reply({});
+}
+
+const std::string& Session::news() {
+  const std::lock_guard lock(mutex_);
+  text_ = dump(news_);
+  news_.erase("notices");
+  return text_;
+}
+
+const std::string& Session::ids() {
+  Json names = Json::array();
+  for (Item item = 0; item < ids_.size(); ++item) names.push_back(ids_.name(item));
+  return text_ = dump(names);
+}
+
+}  // namespace hearsay

@@ -1,0 +1,57 @@
+// One job for the Python package. It runs on a thread of its own, and hands its questions to the
+// thread that waits for it. So the user's function is called by plain Python code, where
+// exceptions and Ctrl-C work as usual.
+#pragma once
+
+#include <condition_variable>
+#include <thread>
+
+#include "io/json_file.hpp"
+#include "job/run_job.hpp"
+
+namespace hearsay {
+
+class Session {
+ public:
+  enum class Turn { working, asking, done };
+
+  /// `request` has the `options` as text, those of them that are `in_memory`, and a hash of the
+  /// items' `content`.
+  explicit Session(std::string request);
+  Session(const Session&) = delete;
+  Session& operator=(const Session&) = delete;
+  ~Session();
+
+  Turn wait(double seconds);
+  /// While it is asking.
+  [[nodiscard]] const Batch& questions() const { return questions_; }
+  /// Scores for the first questions. Fewer than all stop the run.
+  void reply(std::span<const double> scores);
+  void stop();
+  /// As JSON: the progress and the new notices; once it is done, how it ended.
+  const std::string& news();
+
+  // Once it is done, without an error.
+  [[nodiscard]] const Outcome& outcome() const { return outcome_; }
+  /// As a JSON list.
+  const std::string& ids();
+
+ private:
+  void run(const std::string& request);
+  Json solve(const Json& request);
+  std::size_t ask(const Batch& batch);
+
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  Turn turn_ = Turn::working;
+  std::atomic<bool> stopping_ = false;
+  Batch questions_;
+  std::size_t answered_ = 0;
+  Json news_ = Json::object();
+  std::string text_;
+  Outcome outcome_;
+  Ids ids_;
+  std::thread thread_;
+};
+
+}  // namespace hearsay
