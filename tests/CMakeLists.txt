@@ -13,7 +13,7 @@ set(suites
   cli/docs cli/exec cli/hints cli/matching cli/money cli/oracles cli/planning cli/releases cli/report cli/solve io/readers io/tools job/typed model/core_types kernels/twins oracle/journal
   core/planted graph/partition published/algorithms published/lemmas refine/lists refine/refine
   solver/confidence solver/determinism solver/edge_cases solver/hinted solver/properties solver/queries solver/uneven support/machine)
-set(system_suites cli/report system/faults system/mpi system/package system/slurm)
+set(system_suites cli/report system/faults system/mpi system/package system/slurm system/wheel)
 set(sources ${suites} ${system_suites})
 list(REMOVE_DUPLICATES sources)
 list(TRANSFORM sources APPEND .cpp)

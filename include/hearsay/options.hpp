@@ -42,7 +42,7 @@ struct Options {
   Algorithm algorithm = Algorithm::adaptive;
   Objective objective = Objective::likelihood;  ///< the others need `candidates`
   std::optional<std::uint32_t> k = {};          ///< at most this many clusters come out
-  std::optional<double> error_rate = {};        ///< in [0, 0.5)
+  std::optional<double> error_rate = {};        ///< in [0, 0.5); `adaptive` only checks it
   double expected_errors = 0.01;                ///< misplaced items to tolerate over the run
   std::optional<std::uint64_t> budget = {};     ///< hard cap on queries
   std::optional<std::uint64_t> rounds = {};     ///< hard cap on dependent waves of questions

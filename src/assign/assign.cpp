@@ -12,7 +12,9 @@ constexpr std::size_t listed_ahead = 16;  // candidates beyond twice those that 
 constexpr Slot inferred_slice = 1 << 16;  // bounds the memory for its results
 constexpr int max_inferring_turns = 4;    // items that still change then are going in circles
 constexpr double overdrawn = 4;           // times the questions that a round can afford
-constexpr float answer_helps = 0.7F;      // what an answer leaves of an item's error, on average
+/// An error this far below the goal does not rest on a few representatives' word.
+constexpr double beyond_one_voice = 1e-6;
+constexpr float answer_helps = 0.7F;  // what an answer leaves of an item's error, on average
 
 class Assigner {
  public:
@@ -219,7 +221,9 @@ class Assigner {
       gained += now != alone && now != before ? 1 : 0;
       // Whoever counted on this item's word takes that credit back.
       if (before == alone || now == before) continue;
-      tracked_.answers().for_each_link(work[i], [&](Link link) { wake(link.other()); });
+      tracked_.answers().for_each_link(work[i], [&](Link link) {
+        if (clustering_.error(link.other()) > goal_.risk * beyond_one_voice) wake(link.other());
+      });
     }
     return gained;
   }

@@ -113,10 +113,16 @@ double expected_unassigned(const Tracked& tracked) {
 }
 
 void search_as_block(Tracked& tracked, Slot first) {
-  constexpr std::size_t many_clusters = 32;  // with fewer, assigning is quick enough
+  // A block takes a few more queries and many more rounds. That pays if assigning is slow, as it is
+  // with many clusters; or if the tracked items are a small share, and rounds are plenty.
+  constexpr std::size_t many_clusters = 32, items_per_tracked = 8, plenty_of_rounds = 300;
   const Policy& policy = tracked.run.policy();
-  if (tracked.k() < many_clusters || !fits_kernels(tracked) || tracked.tight() ||
-      tracked.answers().degree(first) > 0 || policy.for_pilot().rounds < 4 * tracked.k())
+  const std::uint64_t rounds = policy.for_pilot().rounds;
+  const bool pays =
+      tracked.k() >= many_clusters ||
+      (items_per_tracked * tracked.size() < tracked.run.n && rounds >= plenty_of_rounds);
+  if (!pays || !fits_kernels(tracked) || tracked.tight() || tracked.answers().degree(first) > 0 ||
+      rounds < 4 * tracked.k())
     return;
   tracked.run.querier.enter("survey");
   Population known = population_of(tracked);

@@ -14,8 +14,8 @@ std::size_t pool_wanted(const Tracked& tracked, double risk);
 /// The unassigned items that the whole run would have, at the rate of the tracked ones.
 double expected_unassigned(const Tracked& tracked);
 
-/// Gives the slots from `first` on a label through one vector block, if the model allows. With many
-/// clusters that is far faster than assigning them one by one.
+/// Gives the slots from `first` on a label through one vector block, if the model allows and it
+/// pays. That is far faster than assigning them one by one.
 void search_as_block(Tracked& tracked, Slot first);
 
 /// Assigns every unseen item in blocks, as surely as the caps allow, and tracks those that return.

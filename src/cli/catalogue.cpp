@@ -73,7 +73,9 @@ std::vector<OptionSpec> solve_options() {
       {"zero", "no|neutral", "Reading files",
        "What 0 means beside negative values; with no, those mean no answer. Default: neutral"},
       {"k", "K", "Solver", "At most K clusters come out. Default: found from the answers"},
-      {"error-rate", "E", "Solver", "The share of wrong answers, below 0.5. Default: measured"},
+      {"error-rate", "E", "Solver",
+       "The share of wrong answers, below 0.5. The published algorithms need it; the default "
+       "measures it, and only warns if this differs"},
       expected_errors,
       {"algorithm", "NAME", "Solver",
        "adaptive (default), peng-zhang, peng-zhang-balanced, mazumdar-saha, mazumdar-saha-exact or "

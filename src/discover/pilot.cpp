@@ -15,7 +15,10 @@ constexpr double least_pilot = 512, usual_pilot = 4096, items_per_pilot_item = 2
 constexpr std::size_t least_last_sample = 16;  // fewer unassigned items cannot hold a core
 constexpr double short_pool_share = 0.05;      // of the items, whose pools may be too small
 constexpr double missing_share = 0.01;         // unassigned, which suggests a missing cluster
-constexpr int most_splits = 3;                 // each can uncover another mixture
+/// An item of a missing cluster, which comes back from a block, takes as long as this many in a
+/// wave.
+constexpr double tracked_per_returned = 30;
+constexpr int most_splits = 3;  // each can uncover another mixture
 
 /// The size of the smallest cluster that must have a full pool.
 double deciding_size(const Tracked& tracked) {
@@ -47,7 +50,9 @@ double shortfall(const Tracked& tracked, const Peeler& peeler) {
                             ? usual_pilot
                             : std::clamp(n / items_per_pilot_item, least_pilot, usual_pilot);
   const double factor = std::max(wanted / deciding_size(tracked), enough / seen);
-  const bool missing = unassigned > missing_share * n && peeler.failures() < 2;
+  const bool worth_finding = tracked.clustering().unassigned_count() >= least_last_sample &&
+                             unassigned * tracked_per_returned > seen;
+  const bool missing = (worth_finding || unassigned > missing_share * n) && peeler.failures() < 2;
   return !may_drop && (missing || unassigned > returned_limit) ? std::max(factor, 2.0) : factor;
 }
 

@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "model/prior.hpp"
-#include "model/refit.hpp"
+#include "model/tallies.hpp"
 #include "support/parallel.hpp"
 
 namespace hearsay {
@@ -52,6 +52,7 @@ class Mixture {
       Witness item{heard_.size(), 0, {}};
       double rest = 1;
       for (const Cluster c : tallies.clusters()) {
+        if (tallies[c].total == 0) continue;
         // A pair of clusters with a rate of its own is explained already.
         if (own != alone && c != own && model.rate(own, c) != model.base().different_yes) continue;
         heard_.push_back({static_cast<float>(tallies[c].yes), static_cast<float>(tallies[c].no()),

@@ -1,23 +1,6 @@
 #include "model/posterior.hpp"
 
-#include <utility>
-
 namespace hearsay {
-namespace {
-
-constexpr unsigned count_bits = 21;
-constexpr std::uint32_t count_mask = (1U << count_bits) - 1;
-
-/// What each answer adds to a cluster's counts.
-constexpr auto counted = [] {
-  std::array<std::uint64_t, grades> table{};
-  table.fill(1);
-  table[u32(Answer::no)] |= std::uint64_t{1} << count_bits;
-  table[u32(Answer::yes)] |= std::uint64_t{1} << 2 * count_bits;
-  return table;
-}();
-
-}  // namespace
 
 inline std::uint32_t Posterior::place_of(Cluster cluster) {
   if (places_[cluster] != alone) return places_[cluster];
@@ -37,8 +20,6 @@ const Verdict& Posterior::weigh(const AnswerGraph& answers, const Clustering& cl
   if (places_.size() < prior.k()) {
     places_.resize(prior.k(), alone);
     asked_.resize(prior.k());
-    counts_.resize(prior.k() + 1);
-    heard_.resize(prior.k() + 2);
     chances_.resize(prior.k());
     scores_.resize(max_kinds * prior.k());
   }
@@ -50,29 +31,18 @@ const Verdict& Posterior::weigh(const AnswerGraph& answers, const Clustering& cl
 
   const Evidence evidence{scores_.data(), places_.size(), &baseline_};
   const auto place = [&](Cluster c) { return place_of(c); };
-  const Cluster k = u32(prior.k());  // stands for those who are no representatives
-  std::uint64_t* const counts = counts_.data();
-  Cluster* last = heard_.data();
-  answers.for_each_link(slot, [&](Link link) {
-    const Cluster asked = std::min(k, clustering.represents(link.other()));
-    *last = asked;
-    last += counts[asked] == 0 ? 1 : 0;
-    counts[asked] += counted[u32(link.answer())];
-  });
-  for (const Cluster asked : std::span(heard_.data(), last)) {
-    const std::uint64_t count = std::exchange(counts[asked], 0);
-    if (asked == k) continue;
-    asked_[place_of(asked)] = u32(count) & count_mask;
-    const std::uint32_t no = u32(count >> count_bits) & count_mask;
-    const std::uint32_t yes = u32(count >> 2 * count_bits);
-    model.credit(asked, Answer::yes, evidence, place, static_cast<float>(yes));
-    model.credit(asked, Answer::no, evidence, place, static_cast<float>(no));
+  tallies_.clear();
+  tallies_.add(answers, clustering, slot);
+  for (const Cluster asked : tallies_.clusters()) {
+    asked_[place_of(asked)] = tallies_.asked(asked);
+    if (answers.has_grades()) continue;
+    model.credit(asked, Answer::yes, evidence, place, static_cast<float>(tallies_[asked].yes));
+    model.credit(asked, Answer::no, evidence, place, static_cast<float>(tallies_[asked].no()));
   }
   if (answers.has_grades()) {
     answers.for_each_link(slot, [&](Link link) {
       const Cluster asked = clustering.represents(link.other());
-      if (is_graded(link.answer()) && asked != alone)
-        model.credit(asked, link.answer(), evidence, place);
+      if (asked != alone) model.credit(asked, link.answer(), evidence, place);
     });
   }
   list_more(1);  // it may be likelier than any that was asked

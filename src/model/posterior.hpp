@@ -4,6 +4,7 @@
 #pragma once
 
 #include "model/prior.hpp"
+#include "model/tallies.hpp"
 #include "model/verdict.hpp"
 
 namespace hearsay {
@@ -33,10 +34,8 @@ class Posterior {
   const NoiseModel* model_ = nullptr;
   const Prior* prior_ = nullptr;
   std::vector<std::uint32_t> places_;  ///< per cluster: its number among the candidates, or `alone`
-  /// Per cluster: all its answers, the plain "no" and the plain "yes", in 21 bits each, so that one
-  /// addition counts an answer. Zero between items.
-  std::vector<std::uint64_t> counts_;
-  std::vector<Cluster> heard_, candidates_;
+  ClusterTallies tallies_;
+  std::vector<Cluster> candidates_;
   std::vector<std::uint32_t> asked_;
   std::vector<float> scores_, chances_;
   ByKind baseline_{};

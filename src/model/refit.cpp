@@ -7,7 +7,8 @@
 namespace hearsay {
 namespace {
 
-constexpr Slot fitted_slots = 1 << 21;  // more would not change a rate's third digit
+constexpr Slot fitted_slots = 1 << 21;        // more would not change a rate's third digit
+constexpr std::size_t fitted_members = 4096;  // of one cluster, likewise
 
 /// With a single cluster, only the unassigned items can show the rate between clusters.
 Cell unassigned_cell(const AnswerGraph& answers, const Clustering& clustering) {
@@ -58,31 +59,6 @@ double dispersion_of(const AnswerGraph& answers, const Clustering& clustering,
 
 }  // namespace
 
-void ClusterTallies::clear() {
-  for (const Cluster c : clusters()) counts_[c] = 0;
-  heard_ = 0;
-}
-
-void ClusterTallies::add(const AnswerGraph& answers, const Clustering& clustering, Slot slot,
-                         Slot end) {
-  const Cluster k = u32(clustering.k());
-  counts_.resize(k + 1);
-  clusters_.resize(k + 1);
-  // Nothing here branches, since neither an answer nor its cluster can be predicted.
-  std::uint64_t* const counts = counts_.data();
-  Cluster* last = &clusters_[heard_];
-  counts[k] = 1;
-  answers.for_each_link(slot, [&](Link link) {
-    const bool left_out = (u32(link.other() >= end) | u32(link.answer() == Answer::none)) != 0;
-    const Cluster c = std::min(k, clustering.represents(link.other()) | -u32(left_out));
-    *last = c;
-    last += counts[c] == 0 ? 1 : 0;
-    counts[c] += std::uint64_t{u32(leans_yes(link.answer()))} << 32 | 1;
-  });
-  counts[k] = 0;
-  heard_ = static_cast<std::size_t>(last - clusters_.data());
-}
-
 std::vector<Cell> cells_of(const AnswerGraph& answers, const Clustering& clustering) {
   std::vector<std::vector<Cell>> rows(clustering.k());
   PerThread<ClusterTallies> scratch;
@@ -90,12 +66,17 @@ std::vector<Cell> cells_of(const AnswerGraph& answers, const Clustering& cluster
     ClusterTallies& tallies = scratch.local();
     for (Cluster a = u32(begin); a < end; ++a) {
       tallies.clear();
-      for (const Slot slot : clustering.members(a)) {
-        if (slot < fitted_slots) tallies.add(answers, clustering, slot, fitted_slots);
-      }
+      const std::span<const Slot> members = clustering.members(a);
+      for (const Slot slot : members.first(std::min(members.size(), fitted_members)))
+        tallies.add(answers, clustering, slot);
       for (const Cluster b : tallies.clusters()) {
         const double share = b == a ? 0.5 : 1;  // an answer within a cluster is met from both ends
-        if (b >= a) rows[a].push_back({{share * tallies[b].yes, share * tallies[b].total}, a, b});
+        // The smaller cluster counts the answers between two, since it misses fewer.
+        if (std::pair(clustering.members(b).size(), b) < std::pair(members.size(), a) ||
+            tallies[b].total == 0)
+          continue;
+        rows[a].push_back(
+            {{share * tallies[b].yes, share * tallies[b].total}, std::min(a, b), std::max(a, b)});
       }
     }
   });

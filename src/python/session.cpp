@@ -1,8 +1,9 @@
 #include "python/session.hpp"
 
-#include <fmt/format.h>
+#include <bit>
 
 #include "cli/spec.hpp"
+#include "support/numbers.hpp"
 
 namespace hearsay {
 namespace {
@@ -14,13 +15,17 @@ std::string dump(const Json& value) {
 
 void grade(std::span<const double> scores, std::span<Answer> answers) {
   // Plain answers come at random, so they are converted without a branch on their value.
+  Answer* const to = answers.data();
+  std::size_t plain = 0;
   for (std::size_t i = 0; i < scores.size(); ++i) {
-    const double score = scores[i];
-    const bool plain = std::abs(score - 0.5) == 0.5;
-    answers[i] = plain         ? static_cast<Answer>(score > 0.5)
-                 : score == -1 ? Answer::no
-                               : graded(score);
+    const std::uint64_t bits = std::bit_cast<std::uint64_t>(scores[i]);
+    const bool yes = bits == std::bit_cast<std::uint64_t>(1.0);
+    to[i] = static_cast<Answer>(yes);
+    plain += u32(yes) + u32(bits == 0);
   }
+  if (plain == scores.size()) return;
+  std::ranges::transform(scores, to,
+                         [](double score) { return score == -1 ? Answer::no : graded(score); });
 }
 
 }  // namespace
@@ -87,6 +92,12 @@ Json Session::solve(const Json& request) {
   return ending;
 }
 
+void Session::linger_while(Turn turn) const {
+  constexpr double seconds = 0.002;
+  for (const Stopwatch waited; turn_ == turn && waited.seconds() < seconds;)
+    std::this_thread::yield();
+}
+
 std::size_t Session::ask(const Batch& batch) {
   std::unique_lock lock(mutex_);
   if (stopping_) return 0;
@@ -94,11 +105,15 @@ std::size_t Session::ask(const Batch& batch) {
   answered_ = 0;
   turn_ = Turn::asking;
   changed_.notify_all();
+  lock.unlock();
+  linger_while(Turn::asking);
+  lock.lock();
   changed_.wait(lock, [&] { return turn_ == Turn::working; });
   return answered_;
 }
 
 Session::Turn Session::wait(double seconds) {
+  linger_while(Turn::working);
   std::unique_lock lock(mutex_);
   changed_.wait_for(lock, std::chrono::duration<double>(seconds),
                     [&] { return turn_ != Turn::working; });

@@ -39,11 +39,13 @@ class Session {
  private:
   void run(const std::string& request);
   Json solve(const Json& request);
+  /// Waking a sleeping thread can take longer than a cheap batch, so each side first waits awake.
+  void linger_while(Turn turn) const;
   std::size_t ask(const Batch& batch);
 
   std::mutex mutex_;
   std::condition_variable changed_;
-  Turn turn_ = Turn::working;
+  std::atomic<Turn> turn_ = Turn::working;
   std::atomic<bool> stopping_ = false;
   Batch questions_;
   std::size_t answered_ = 0;

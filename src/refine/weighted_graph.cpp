@@ -51,8 +51,10 @@ WeightedGraph PairGraph::weighted(const std::array<Weight, 3>& weight) const {
   return {links_.begin, std::move(edges)};
 }
 
-bool PairGraph::joins(Item v, Item w) const {
-  return std::ranges::any_of(links_[v], [&](std::uint32_t link) { return link >> 2 == w; });
+std::optional<Answer> PairGraph::between(Item v, Item w) const {
+  const std::span<const std::uint32_t> links = links_[v];
+  const auto link = std::ranges::find(links, w, [](std::uint32_t each) { return each >> 2; });
+  return link == links.end() ? std::nullopt : std::optional(static_cast<Answer>(*link & 3));
 }
 
 Listing PairGraph::listing(std::span<const AnsweredPair> answers) const {
@@ -72,23 +74,25 @@ Listing PairGraph::listing(std::span<const AnsweredPair> answers) const {
     Item last = start;
     Item here = second;
     for (Closed& closed : by_steps) {
-      const Item next = links_[here][random.below(links_[here].size())] >> 2;
+      const std::uint32_t step = links_[here][random.below(links_[here].size())];
+      const Item next = step >> 2;
       if (next == last || next == start) break;
-      const Tally outcome{joins(next, start) ? 1.0 : 0.0, 1};
-      closed += outcome;
+      const std::optional<Answer> home = between(next, start);
+      closed += {home ? 1.0 : 0.0, 1};
       closed.expected += std::min(
           1.0, real(links_[start].size() * links_[next].size()) / real(links_.values.size()));
-      if (last == start) by_answer[u32(sign_of(answer))] += outcome;
+      const bool a_miss =
+          !leans_yes(answer) && (step & 3) == u32(Answer::yes) && home == Answer::yes;
+      if (last == start) by_answer[u32(sign_of(answer))] += {home && !a_miss ? 1.0 : 0.0, 1};
       last = std::exchange(here, next);
     }
   }
   if (!by_steps[0].often() && !by_steps[1].often()) return Listing::scattered;
-  // A scattered "no" closes only when it is a miss. In neighbour lists it does so two thirds as
-  // often as a "yes", or more.
+  // A scattered "no" closes only when it is a miss, which the two other sides then show.
   const Tally& no = by_answer[u32(Answer::no)];
   const Tally& yes = by_answer[u32(Answer::yes)];
-  return by_steps[0].often() && 2 * no.rate() < yes.rate() ? Listing::by_cluster
-                                                           : Listing::by_likeness;
+  return by_steps[0].often() && local_factor * no.rate() < yes.rate() ? Listing::by_cluster
+                                                                      : Listing::by_likeness;
 }
 
 double PairGraph::nearby_listed(std::span<const AnsweredPair> answers) const {
@@ -102,7 +106,7 @@ double PairGraph::nearby_listed(std::span<const AnsweredPair> answers) const {
     const std::uint32_t link = links_[v][random.below(links_[v].size())];
     if (apart.answer != Answer::no || (link & 3) != u32(Answer::yes)) continue;
     paths += 1;
-    closed += joins(w, link >> 2) ? 1 : 0;
+    closed += between(w, link >> 2) ? 1 : 0;
   }
   return closed / paths;
 }

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <optional>
 #include <vector>
 
 #include "support/grouping.hpp"
@@ -74,7 +75,7 @@ class PairGraph {
   [[nodiscard]] Listing listing(std::span<const AnsweredPair> answers) const;
 
  private:
-  [[nodiscard]] bool joins(Item v, Item w) const;
+  [[nodiscard]] std::optional<Answer> between(Item v, Item w) const;
 
   Grouped<std::uint32_t> links_;  ///< neighbour * 4 + answer
 };

@@ -134,13 +134,19 @@ class Items:
             return list(self.frame.iloc[:, self.column_names.index(name)])
         return [fields_of(item).get(name) for item in self.values]
 
+    @functools.cached_property
+    def are_their_places(self) -> bool:
+        arrays = (range, np.ndarray)
+        return self.ids is self.values and isinstance(self.ids, arrays) and counts_up(self.ids)
+
     def take(self, places: Numbers) -> Any:
         """What a function of a batch gets."""
         if self.frame is not None:
             return self.frame.take(places).reset_index(drop=True)
+        if self.are_their_places:
+            return places.astype(getattr(self.values, "dtype", np.int64), copy=False)
         if isinstance(self.values, range):
-            whole = self.values.start == 0 and self.values.step == 1
-            return places if whole else self.values.start + self.values.step * places
+            return self.values.start + self.values.step * places
         if isinstance(self.values, np.ndarray):
             return self.values.take(places, axis=0)
         return [self.values[place] for place in places.tolist()]

@@ -29,8 +29,9 @@ def as_scores(answers: Any, count: int) -> Scores:
     if array.shape != (count,):
         raise OracleError(f"with batch=True, `same` must give one answer for each of its {count} "
                           f"pairs, but their shape is {array.shape}")
-    if array.dtype.kind == "b" or (array.dtype.kind in "iuf"
-                                   and not (np.abs(array) > ROUNDING).any()):
+    if array.dtype.kind == "b":  # as bytes, since NumPy branches on each bool that it converts
+        return array.view(np.uint8).astype(np.float64)
+    if array.dtype.kind in "iuf" and not (np.abs(array) > ROUNDING).any():
         return array.astype(np.float64)
     return np.array([as_score(answer) for answer in array.tolist()])
 
