@@ -24,7 +24,7 @@ target_link_libraries(hearsay_tests PRIVATE hearsay_app doctest::doctest)
 target_compile_definitions(hearsay_tests PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
 set_property(SOURCE support/sandbox.cpp PROPERTY COMPILE_DEFINITIONS
   HEARSAY_SOURCE="${PROJECT_SOURCE_DIR}" HEARSAY_BUILD="${PROJECT_BINARY_DIR}"
-  HEARSAY_PYTHON="${Python3_EXECUTABLE}")
+  HEARSAY_PYTHON="${Python3_EXECUTABLE}" HEARSAY_PACKAGE_PYTHON="${package_python}")
 target_compile_options(hearsay_tests PRIVATE -O1) # builds sooner
 add_library(uneven MODULE support/uneven_plugin.c)
 target_include_directories(uneven PRIVATE ${PROJECT_SOURCE_DIR}/include)

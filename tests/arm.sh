@@ -34,7 +34,7 @@ export QEMU_LD_PREFIX=/usr/aarch64-linux-gnu QEMU_SET_ENV=LD_LIBRARY_PATH=$libra
 records=jobs/oracles/records
 jobs=("--planted n=100000,k=10,error=0.2" "--planted n=20000,k=40,zipf=1,error=0.1,strays=0.01"
   "--planted truth=$records-truth.csv,error=0.05 --items $records.csv --text text")
-for cpu in cortex-a72 max,sve256=on; do
+for cpu in cortex-a72 max,sve{256,512}=on; do
   qemu-aarch64 -cpu $cpu "$work/tests"
   for job in "${jobs[@]}"; do
     read -ra options <<<"$job"

@@ -16,10 +16,15 @@ def same(first: str, second: str) -> bool:
     return len(a & b) > 0.3 * len(a | b)
 
 
-for line in sys.stdin:
-    if line == "\n":  # the end of a batch
-        sys.stdout.flush()
-        continue
-    _, _, *columns = line.rstrip("\n").split("\t")  # two ids, then each item's columns
-    half = len(columns) // 2
-    print(int(same(" ".join(columns[:half]), " ".join(columns[half:]))))
+def main() -> None:
+    for line in sys.stdin:
+        if line == "\n":  # the end of a batch
+            sys.stdout.flush()
+            continue
+        _, _, *columns = line.rstrip("\n").split("\t")  # two ids, then each item's columns
+        half = len(columns) // 2
+        print(int(same(" ".join(columns[:half]), " ".join(columns[half:]))))
+
+
+if __name__ == "__main__":
+    main()

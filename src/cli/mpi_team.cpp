@@ -102,8 +102,7 @@ int run_with_mpi(const std::function<int(Team&)>& body) {
     if (!team.allows_threads()) {
       throw InputError(
           "this MPI library does not allow threads (MPI_THREAD_FUNNELED); build hearsay against "
-          "one "
-          "that does, or leave out --mpi");
+          "one that does, or leave out --mpi");
     }
     status = body(team);
   } catch (const std::exception& error) {

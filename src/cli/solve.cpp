@@ -75,7 +75,8 @@ void print_summary(const Path& folder, const Job& job, const Outcome& outcome, c
   if (facts.disagreeing_weight)
     fmt::print("Weight     {:.10g} in those pairs\n", *facts.disagreeing_weight);
   if (outcome.unresolved < job.n()) fmt::print("Expected   {}\n", expectation(outcome));
-  if (const Audit& audit = outcome.audit; audit.items > 0) {
+  if (const Audit& audit = outcome.audit;
+      audit.items > 0 && (audit.failed > 0 || audit.at_most < real(job.n() - outcome.unresolved))) {
     fmt::print("Audit      {} of {} items failed, which rules out more than {} misplaced{}\n",
                with_commas(audit.failed), with_commas(audit.items),
                with_commas(count_of(audit.at_most)),

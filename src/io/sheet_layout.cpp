@@ -72,8 +72,7 @@ bool Sheet::rewrite() {
   if (other && other->nested && shape_ == Shape::answers && layout_.columns.empty()) {
     throw InputError(
         fmt::format("{}: this is nested JSON; export flat rows of a, b, answer, as with "
-                    "pandas.json_normalize, or "
-                    "name three flat fields with {}",
+                    "pandas.json_normalize, or name three flat fields with {}",
                     path_, layout_.option));
   }
   if (!other && (shape_ == Shape::answers || shape_ == Shape::pairs))

@@ -183,8 +183,7 @@ void warn_of_oddities(Sheet& sheet, const Values& values, const Rows& rows,
                            [&](const Entry& row) { return values.vote(row.value) < 0; })) {
     sheet.warn(
         fmt::format("none of its {} rows is a no, and a pair without a row counts as unknown; if "
-                    "pairs were judged "
-                    "different, list them too",
+                    "pairs were judged different, list them too",
                     all));
   }
 }

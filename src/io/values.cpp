@@ -35,8 +35,7 @@ float Values::read() {
     if (word) return *word == Answer::none ? NAN : *word == Answer::yes ? infinite : -infinite;
     sheet_.fail(
         fmt::format("{} is not an answer; use 1/0, yes/no, true/false, same/different or ?, or a "
-                    "number (pick the "
-                    "column with {})",
+                    "number (pick the column with {})",
                     excerpt(cell), sheet_.layout().option));
   }
   if (format_.threshold) {
@@ -77,8 +76,7 @@ void Values::settle() {
   if (negatives_ > 0 && zeros_ > negatives_ && fractions_ == 0 && format_.zero == Zero::unsaid) {
     const std::string doubt = fmt::format(
         "{} rows have 0 and only {} a negative value, which makes every 0 neutral. If 0 means no "
-        "and "
-        "a negative value no answer, add --zero no; otherwise add --zero neutral",
+        "and a negative value no answer, add --zero no; otherwise add --zero neutral",
         with_commas(zeros_), with_commas(negatives_));
     if (zeros_ > zeros_per_negative * negatives_) sheet_.fail(doubt);
     sheet_.warn(doubt);

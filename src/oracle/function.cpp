@@ -10,7 +10,9 @@ constexpr std::size_t largest_batch = 32'768;  // the arrays made from it still 
 FunctionOracle::FunctionOracle(Journal& journal, const FunctionOptions& options, Host host)
     : PaidOracle(journal, std::move(host)),
       answer_(options.answer),
-      size_(options.batch_size, largest_batch) {}
+      size_(options.batch_size, largest_batch) {
+  size_.set_least(options.least_batch);
+}
 
 void FunctionOracle::fetch(const Batch& batch) {
   for (std::size_t at = 0; at < batch.size();) {

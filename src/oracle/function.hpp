@@ -8,9 +8,10 @@ namespace hearsay {
 struct FunctionOptions {
   /// Fills in the first answers, and returns how many. Fewer than all stop the run.
   std::function<std::size_t(const Batch&)> answer = {};
-  std::string name = {};       ///< by which the journal knows it
-  std::uint64_t content = 0;   ///< a hash of what it sees of the items, beyond their ids
-  std::size_t batch_size = 0;  ///< 0: about a second's worth
+  std::string name = {};        ///< by which the journal knows it
+  std::uint64_t content = 0;    ///< a hash of what it sees of the items, beyond their ids
+  std::size_t batch_size = 0;   ///< 0: about a second's worth
+  std::size_t least_batch = 1;  ///< however long that takes
 };
 
 class FunctionOracle final : public PaidOracle {

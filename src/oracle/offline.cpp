@@ -52,8 +52,7 @@ std::optional<Pair> pair_of_code(std::string_view code, std::uint64_t items) {
 std::string altered(std::string_view a, std::string_view b) {
   return fmt::format(
       "the pair {} and {} was never asked, so a spreadsheet has probably altered the ids, and "
-      "nothing "
-      "was recorded. Keep every column of questions.csv, or import the id columns as text",
+      "nothing was recorded. Keep every column of questions.csv, or import the id columns as text",
       excerpt(a), excerpt(b));
 }
 

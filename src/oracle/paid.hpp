@@ -20,7 +20,9 @@ class BatchSize {
   /// `fixed` is the user's size, or 0.
   BatchSize(std::size_t fixed, std::size_t largest)
       : fixed_(fixed > 0), largest_(largest), batch_(std::max<std::size_t>(fixed, 1)) {}
-  [[nodiscard]] std::size_t batch() const { return batch_; }
+  [[nodiscard]] std::size_t batch() const { return std::max<std::size_t>(batch_, least_); }
+  /// For an oracle that answers so many side by side, even if that takes over a second.
+  void set_least(std::size_t pairs) { least_ = fixed_ ? 1 : std::min(pairs, largest_); }
   /// Whether the oracle is too slow for the largest batches.
   [[nodiscard]] bool slow() const { return fixed_ || batch_ < largest_; }
   void observe(std::size_t pairs, double seconds);
@@ -29,7 +31,7 @@ class BatchSize {
 
  private:
   bool fixed_;
-  std::size_t largest_;
+  std::size_t largest_, least_ = 1;
   std::atomic<std::size_t> batch_;
 };
 

@@ -89,8 +89,7 @@ std::size_t ProcessOracle::withdraw(const Worker& worker, std::size_t first_reco
 void ProcessOracle::out_of_step(const std::string& why, std::size_t withdrawn) {
   throw OracleError(fmt::format(
       "the oracle {}. It must write exactly one line per pair (1, 0, ? or a score between) and "
-      "send other output to "
-      "standard error{}",
+      "send other output to standard error{}",
       why,
       withdrawn == 0
           ? ""
@@ -117,6 +116,14 @@ void ProcessOracle::end_batch(Worker& worker) {
   if (worker.batches < early_batches) worker.linger = std::min(worker.linger, 1.0);
 }
 
+bool ProcessOracle::take_batch_size(std::string_view line) {
+  constexpr std::string_view word = "batch:";
+  const double pairs =
+      line.starts_with(word) ? parse_number(trim(line.substr(word.size()))).value_or(0) : 0;
+  if (pairs >= 1) size_.set_least(count_of(pairs));
+  return pairs >= 1;
+}
+
 bool ProcessOracle::take_farewell(Worker& worker, std::string_view line) {
   if (!line.starts_with("stop:") && !line.starts_with("fail:")) return false;
   failed_ |= line.starts_with("fail:");
@@ -141,6 +148,7 @@ void ProcessOracle::take_replies(Worker& worker) {
     if (line.empty()) continue;
     const std::optional<Answer> answer = parse_reply(line);
     if (!answer && take_farewell(worker, line)) return;
+    if (!answer && take_batch_size(line)) continue;
     surplus = answer && !worker.busy();
     if (!answer || surplus) {
       fault = surplus ? "wrote more replies than it was asked for"

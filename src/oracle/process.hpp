@@ -54,6 +54,8 @@ class ProcessOracle final : public PaidOracle {
   /// Returns false at the end of its output.
   bool receive(Worker& worker);
   void take_replies(Worker& worker);
+  /// Whether the line is "batch: N", by which a program asks for at least that many pairs.
+  bool take_batch_size(std::string_view line);
   /// Ends the run if the line is "stop: why" or "fail: why".
   bool take_farewell(Worker& worker, std::string_view line);
   void record(Worker& worker);

@@ -68,6 +68,7 @@ Json Session::solve(const Json& request) {
   JobSpec spec = spec_from(settings);
   for (const Json& name : request.at("in_memory")) spec.as_written[name] = "(from Python)";
   spec.function.content = request.at("content");
+  spec.function.least_batch = request.at("least_batch");
   spec.function.answer = [this](const Batch& batch) { return ask(batch); };
   const Host host{[&] { return stopping_ || (max_time && clock.seconds() > *max_time); },
                   [this](const std::string& text) {

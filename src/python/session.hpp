@@ -15,8 +15,8 @@ class Session {
  public:
   enum class Turn { working, asking, done };
 
-  /// `request` has the `options` as text, those of them that are `in_memory`, and a hash of the
-  /// items' `content`.
+  /// `request` has the `options` as text, those of them that are `in_memory`, a hash of the items'
+  /// `content`, and the oracle's `least_batch`.
   explicit Session(std::string request);
   Session(const Session&) = delete;
   Session& operator=(const Session&) = delete;

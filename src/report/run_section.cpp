@@ -56,9 +56,8 @@ std::string trust(const Json& summary) {
     const Json& audit = summary["audit"];
     text += fmt::format(
         " An audit tested {} against answers that had no part in placing them, and {} failed. That "
-        "rules out "
-        "more than {} misplaced, but not fewer, and not a mistake that the oracle makes about "
-        "every pair.",
+        "rules out more than {} misplaced, but not fewer, and not a mistake that the oracle makes "
+        "about every pair.",
         counted(audit.at("items"), "item"), with_commas(audit.at("failed")),
         with_commas(audit.at("misplaced_at_most")));
   } else {

@@ -59,12 +59,11 @@ class Findings {
     const auto share =
         static_cast<float>(std::min(0.5, real(failed_) / real(passed_ + failed_) / power));
     for (float& error : outcome.errors()) error = std::max(error, share);
-    outcome.warnings.push_back(fmt::format(
-        "the audit found {} of {} items to be misplaced or to match several clusters, where the "
-        "confidences allowed {:.2g}; they were lowered to at most {:.3f}. Check a sample of the "
-        "clusters, "
-        "and the oracle on the items with confidence 0",
-        failed_, passed_ + failed_, claimed_, 1 - share));
+    outcome.warnings.push_back(
+        fmt::format("the audit found {} of {} items to be misplaced or to match several clusters, "
+                    "where the confidences allowed {:.2g}; they were lowered to at most {:.3f}. "
+                    "Check a sample of the clusters, and the oracle on the items with confidence 0",
+                    failed_, passed_ + failed_, claimed_, 1 - share));
   }
 
  private:

@@ -64,11 +64,17 @@ std::size_t without_hints(const Board& board) {
   if (run.n >= trial_pairs)
     run.outcome.warnings.emplace_back(
         "the oracle says yes to the hints' nearest neighbours no more often than to other pairs, "
-        "so "
-        "the run did without them; "
-        "check that the hints are in the items' order");
+        "so the run did without them; check that the hints are in the items' order");
   return adaptive({run.n, options, context, run.querier, run.outcome});
 }
+
+// Under a cap on rounds: the levels taken in one step, and the factor on an item's questions. The
+// slack makes that rise smoothly as the rounds run out; beyond the most, they are mostly wasted.
+constexpr float hurried_leap = 3;
+constexpr double most_haste = 6;
+constexpr std::uint64_t haste_slack = 8;
+/// Progress is counted only after a round that took far longer than the count does.
+constexpr std::size_t items_per_question = 64;
 
 class Search {
  public:
@@ -113,7 +119,7 @@ class Search {
     const auto risk = static_cast<float>(policy_.risk());
     for (bool searching = true; searching || level_.confirm > risk;) {
       // Under a cap on rounds, there is time for only a few levels.
-      const float leap = policy_.hurried() ? 3 : 1;
+      const float leap = policy_.hurried() ? hurried_leap : 1;
       if (searching) level_.search /= search_step;
       // Items that need answers at the same time share them, so they go to the goal in one step,
       // unless a cap may end the run first.
@@ -166,10 +172,10 @@ class Search {
   bool round(std::size_t founders) {
     if (board_.run.querier.stop_requested()) throw Interrupted{};
     const std::uint64_t left = policy_.left().rounds;
-    level_.haste =
-        policy_.hurried()
-            ? static_cast<float>(std::min(6.0, 1 + real(Policy::haste_rounds) / real(left + 8)))
-            : 1;
+    level_.haste = policy_.hurried()
+                       ? static_cast<float>(std::min(
+                             most_haste, 1 + real(Policy::haste_rounds) / real(left + haste_slack)))
+                       : 1;
     if (policy_.hurried()) review();
     std::vector<Pair> pairs;
     const std::size_t changes =
@@ -177,11 +183,23 @@ class Search {
     idle_steps_ = pairs.empty() ? idle_steps_ + 1 : 0;
     board_.ask(pairs);
     merger_.hear();
+    if (pairs.size() * items_per_question > board_.size()) report_progress();
     for (const auto& [a, b] : pairs) {
       placer_.wake(a);
       placer_.wake(b);
     }
     return !pairs.empty() || (changes > 0 && idle_steps_ < most_idle_steps);
+  }
+
+  /// An item is half done when it has a label.
+  void report_progress() {
+    std::size_t halves = 0;
+    for (Item item = 0; item < board_.size(); ++item) {
+      if (board_.label(item) != alone) halves += board_.error(item) <= policy_.risk() ? 2U : 1U;
+    }
+    const std::size_t placed = std::max(reported_, halves / 2);
+    board_.run.querier.placed(placed - reported_);
+    reported_ = placed;
   }
 
   void review() {
@@ -210,6 +228,7 @@ class Search {
   ClusterMerger merger_;
   Level level_ = growing;
   std::uint64_t rounds_ = 0;
+  std::size_t reported_ = 0;
   int idle_steps_ = 0;
 };
 

@@ -58,16 +58,14 @@ void warn_of_errors(const Run& run) {
   if (outcome.cannot_know && outcome.status != Status::stopped) {
     outcome.warnings.emplace_back(
         "the oracle's errors are not independent, so the confidences are optimistic and hearsay "
-        "cannot "
-        "know how many items are misplaced; check a sample of the clusters, and score it with "
-        "--truth");
+        "cannot know how many items are misplaced; check a sample of the clusters, and score it "
+        "with --truth");
   }
   if (outcome.unplaceable > 0) {
-    outcome.warnings.push_back(
-        fmt::format("{} items get the same answers from every cluster, so none can place them; "
-                    "they are alone, with "
-                    "confidence 0. Look at those records, which may be empty or generic",
-                    outcome.unplaceable));
+    outcome.warnings.push_back(fmt::format(
+        "{} items get the same answers from every cluster, so none can place them; they are alone, "
+        "with confidence 0. Look at those records, which may be empty or generic",
+        outcome.unplaceable));
   }
   if (outcome.unresolved == run.n || outcome.status == Status::stopped) return;
   if (options.k && outcome.clusters < *options.k) {

@@ -48,7 +48,7 @@ std::vector<Example> examples_in(Sandbox& box, const std::string& page) {
 /// tuning does not outdate the page; all else must be as printed.
 bool shows(const std::string& output, const std::string& line) {
   static const std::regex figure("[0-9][0-9,]*(\\.[0-9]+)?");
-  static const std::regex cost("^(Queries|Oracle|Audit|Unplaced|adaptive) .*");
+  static const std::regex cost("^(Queries|Oracle|Audit|Unplaced|adaptive|hints) .*");
   if (!std::regex_match(line, cost)) return output.find(line) != std::string::npos;
   const auto words = [&](const std::string& text) {
     return std::regex_replace(std::regex_replace(text, figure, "#"), std::regex(" +"), " ");
@@ -73,6 +73,8 @@ void run_page(const std::string& page) {
   // The set-up scripts must install nothing here, and the tests must not start themselves.
   box.write("shims/dpkg-query", "#!/bin/sh\necho installed\n");
   box.write("shims/ctest", "#!/bin/sh\nPATH=${PATH#*:} exec ctest --show-only \"$@\"\n");
+  box.write("shims/python3",
+            "#!/bin/sh\nPYTHONPATH=$BUILD/python exec \"$PACKAGE_PYTHON\" -B \"$@\"\n");
   box.ok(R"(chmod +x shims/*; ln -s "$SOURCE"/{jobs,tests} .; ln -s "$BUILD" build)");
   const std::vector<Example> examples = examples_in(box, page);
   CHECK(examples.size() >= 2);

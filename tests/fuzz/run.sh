@@ -8,8 +8,8 @@ mkdir -p $work/corpus
 mapfile -t io < <(find src/io -name '*.cpp' ! -name clusters_csv.cpp)
 clang++ -std=c++20 -O1 -gline-tables-only -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \
   -Iinclude -Isrc tests/fuzz/readers.cpp "${io[@]}" \
-  src/cli/{job_file,settings}.cpp src/oracle/journal_{file,format}.cpp src/support/machine.cpp src/core/grade.cpp \
-  -DTOML_HEADER_ONLY=0 -ltomlplusplus -lfmt -lz -o $work/readers
+  src/cli/{job_file,settings}.cpp src/oracle/journal_{file,format}.cpp src/support/{machine,parallel}.cpp src/core/grade.cpp \
+  -DTOML_HEADER_ONLY=0 -ltomlplusplus -lfmt -ltbb -lz -o $work/readers
 
 # The first byte of an input picks the reader.
 seed=0

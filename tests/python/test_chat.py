@@ -1,8 +1,10 @@
 """Chat and hearsay-chat, against the loopback server."""
+import itertools
 import json
 import os
 import shlex
 import sys
+import threading
 import time
 from unittest import mock
 
@@ -141,3 +143,17 @@ class Runs(ChatCase):
         result = hearsay.solve(TEXTS, chat, self.folder, text=True)
         self.assert_clusters(result, TRUTH)
         self.assertEqual(result.queries, len(self.server.answered))
+
+    def test_requests_go_side_by_side_from_the_start_however_slow_they_are(self):
+        for run in self.solve, lambda: hearsay.solve(TEXTS, self.chat(), text=True):
+            together = threading.Barrier(8)
+            arrived = itertools.count()
+
+            def meet(request):
+                if 1 <= next(arrived) <= 8:
+                    together.wait(30)
+                return False
+
+            self.server.interfere = meet
+            run()
+            self.assertFalse(together.broken)

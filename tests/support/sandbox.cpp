@@ -38,8 +38,8 @@ bool Sandbox::has(const std::string& name) const { return std::filesystem::exist
 
 Ran Sandbox::run(const std::string& script) {
   write(".script", "export SOURCE='" HEARSAY_SOURCE "' BUILD='" HEARSAY_BUILD
-                   "' PATH='" HEARSAY_BUILD "':$PATH\nORACLE=\"'" HEARSAY_PYTHON
-                   "' -S '$SOURCE/tests/cli/oracle.py'\"\n" +
+                   "' PACKAGE_PYTHON='" HEARSAY_PACKAGE_PYTHON "' PATH='" HEARSAY_BUILD
+                   "':$PATH\nORACLE=\"'" HEARSAY_PYTHON "' -S '$SOURCE/tests/cli/oracle.py'\"\n" +
                        script);
   const std::string command = "cd '" + folder_ + "' && bash .script </dev/null >.out 2>.err";
   const int status = std::system(command.c_str());

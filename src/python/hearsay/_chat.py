@@ -63,6 +63,8 @@ class Chat:
         self._prices = input_price, output_price
         self._reply_tokens = reply_tokens
         self._window = PAIRS_PER_THREAD * concurrency
+        #: Each batch waits for its slowest request, which is little beside this many.
+        self.least_batch = 2 * self._window
         self._server = Server(url, model, key_variable, reply_tokens, extra or {}, timeout,
                               patience)
         self._ledger = Ledger(usage_file)

@@ -85,6 +85,8 @@ def serve(settings: dict[str, Any]) -> None:
     if folder := os.environ.get("HEARSAY_OUT"):
         settings.setdefault("usage_file", os.path.join(folder, "chat-usage.json"))
     chat = Chat(**settings)
+    if folder:  # or else this is not hearsay, or one that would not understand
+        print(f"batch: {chat.least_batch}", flush=True)
     with open(sys.stdin.fileno(), encoding="utf-8", errors="replace", newline="\n") as lines:
         for batch in batches(lines):
             for answer in chat.answers([pair_of(line, fields, ids_are_records) for line in batch]):

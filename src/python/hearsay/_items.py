@@ -14,7 +14,7 @@ from ._errors import InputError
 from ._native import Numbers
 
 LONGEST_ID = 200  # a longer text is a record, and no name for one
-UNFIT_FOR_AN_ID = re.compile(r"^'|[\x00-\x1f\ud800-\udfff]")
+UNFIT_FOR_AN_ID = re.compile(r"[\x00-\x1f\ud800-\udfff]")
 ADDRESS = re.compile(r" at 0x[0-9a-f]+")  # which differs from run to run
 
 
@@ -63,8 +63,9 @@ def can_be_ids(values: Sequence[Any]) -> bool:
     if isinstance(values, np.ndarray) and values.dtype.kind in "iu":
         return values.ndim == 1 and (counts_up(values) or len(np.unique(values)) == len(values))
     if all(isinstance(value, str) for value in values):
-        if not all(0 < len(value) <= LONGEST_ID and not UNFIT_FOR_AN_ID.search(value)
-                   for value in values):
+        # A reader may take a leading apostrophe for a spreadsheet's.
+        if UNFIT_FOR_AN_ID.search("".join(values)) or not all(
+                0 < len(value) <= LONGEST_ID and value[0] != "'" for value in values):
             return False
     elif not all(isinstance(value, (int, np.integer)) for value in values):
         return False
@@ -156,10 +157,15 @@ class Items:
         if self.ids is self.values:
             return 0
         digest = hashlib.blake2b(digest_size=8)
-        if isinstance(self.values, np.ndarray) and not self.values.dtype.hasobject:
-            digest.update(np.ascontiguousarray(self.values).view(np.uint8).data)
+        if self.frame is not None:
+            columns = [column.to_numpy() for _, column in self.frame.items()]
+        elif isinstance(self.values, np.ndarray) and not self.values.dtype.hasobject:
+            columns = [self.values]
         else:
-            for name in self.column_names:
-                cells = "\0".join(map(text_of, self.column(name, "items")))
-                digest.update(cells.encode(errors="surrogatepass") + b"\1")
+            columns = [self.column(name, "items") for name in self.column_names]
+        for column in columns:
+            if isinstance(column, np.ndarray) and not column.dtype.hasobject:
+                digest.update(np.ascontiguousarray(column).view(np.uint8).data)
+            else:
+                digest.update("\0".join(map(text_of, column)).encode(errors="surrogatepass"))
         return int.from_bytes(digest.digest(), "little")

@@ -11,6 +11,7 @@ from ._items import Items, is_missing
 from ._native import Numbers, Scores, Session
 
 WANTED = "True, False, None for no answer, or a score from 0 to 1"
+LEAST_BATCH = 32  # a function of a batch may well take seconds, however few pairs it gets
 ROUNDING = 1.001  # a cosine may pass 1 by a little
 
 
@@ -54,6 +55,11 @@ class Oracle:
             return repr(same)
         named = getattr(same, "func", same)  # of a functools.partial
         return str(getattr(named, "__name__", type(named).__name__))
+
+    def least_batch(self) -> int:
+        if isinstance(self.same, Chat):
+            return self.same.least_batch
+        return LEAST_BATCH if self.batch else 1
 
     def answer(self, session: Session) -> None:
         """Whatever is raised, the answers that came before it reach the journal."""

@@ -104,7 +104,8 @@ class Run:
         if oracle is not None:
             request.options["python"] = oracle.name()
         self.session = Session({"options": request.options, "in_memory": request.in_memory,
-                                "content": oracle.items.content() if oracle else 0})
+                                "content": oracle.items.content() if oracle else 0,
+                                "least_batch": oracle.least_batch() if oracle else 1})
 
     def finish(self, keep_folder: bool) -> Result:
         try:
