@@ -72,5 +72,6 @@ target_compile_features(hearsay_baseline PRIVATE cxx_std_20)
 target_compile_options(hearsay_baseline PRIVATE -march=native)
 
 add_library(serial_clock MODULE benchmark/serial_clock.cpp)
+target_compile_features(serial_clock PRIVATE cxx_std_20)
 target_link_libraries(serial_clock PRIVATE ${CMAKE_DL_LIBS})
 set_target_properties(serial_clock PROPERTIES PREFIX "")

@@ -89,7 +89,7 @@ void write_clusters(const Path& path, const Ids& ids, const Outcome& outcome, bo
     text.clear();
     std::array<char, tail_room> tail{};
     for (std::size_t i = begin; i < end; ++i) {
-      append_cell(text, ids.name(outcome.first + u32(i)), protect);
+      append_cell(text, ids.text(outcome.first + u32(i)), protect);
       text.append(tail.data(), write_tail(tail.data(), outcome.cluster[i], outcome.confidence[i]));
     }
   };

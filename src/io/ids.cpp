@@ -20,16 +20,8 @@ std::uint64_t word_of(std::string_view bytes) {
 
 }  // namespace
 
-std::uint64_t Ids::code_of(std::string_view id) {
-  if (id.size() > inline_bytes) return stable_hash(id) | hashed;
-  std::uint64_t number = 0;
-  bool digits = !id.empty() && (id[0] != '0' || id.size() == 1);
-  for (const char c : id) {
-    const auto digit = static_cast<unsigned char>(c - '0');
-    number = 10 * number + digit;
-    digits &= digit < 10;
-  }
-  return digits ? number : word_of(id) | spelt;
+std::uint64_t Ids::code_of_text(std::string_view id) {
+  return id.size() > inline_bytes ? stable_hash(id) | hashed : word_of(id) | spelt;
 }
 
 std::uint64_t stable_hash(std::string_view text, std::uint64_t seed) {

@@ -20,6 +20,8 @@ class Ids {
   [[nodiscard]] std::uint64_t size() const { return numbered_ ? count_ : ends_.size(); }
   [[nodiscard]] bool is_numbered() const { return numbered_; }
   [[nodiscard]] std::string name(Item item) const;
+  /// The same without a copy. Not for numbered ids.
+  [[nodiscard]] std::string_view text(Item item) const;
   void append_name(std::string& out, Item item) const;
   /// At least the length of all ids together.
   [[nodiscard]] std::size_t text_bytes() const;
@@ -30,7 +32,17 @@ class Ids {
   // The same for many ids in a row, whose codes are worked out once.
   static constexpr Item unknown = UINT32_MAX;
   /// A small whole number is its own code. Any other id has its bytes, if they fit, or its hash.
-  static std::uint64_t code_of(std::string_view id);
+  static std::uint64_t code_of(std::string_view id) {
+    if (id.empty() || id.size() > small_digits || (id[0] == '0' && id.size() > 1))
+      return code_of_text(id);
+    std::uint64_t number = 0;
+    for (const char c : id) {
+      const auto digit = static_cast<unsigned char>(c - '0');
+      if (digit > 9) return code_of_text(id);
+      number = 10 * number + digit;
+    }
+    return number;
+  }
   [[nodiscard]] Item find(std::string_view id, std::uint64_t code) const {
     if (numbered_) return find_number(id);
     if (code < small) return code < by_number_.size() ? by_number_[code] : unknown;
@@ -51,7 +63,7 @@ class Ids {
     std::uint64_t code = 0;
     Item item = unknown;
   };
-  [[nodiscard]] std::string_view text(Item item) const;
+  static std::uint64_t code_of_text(std::string_view id);
   void double_table();
   [[nodiscard]] Item find_number(std::string_view id) const;
   /// By the hash's top bits, so that a table which doubles keeps its order.
@@ -65,7 +77,7 @@ class Ids {
   }
 
   /// Numbers below this index an array, which is an eighth the size of a hash table.
-  static constexpr std::uint64_t small = 10'000'000;
+  static constexpr std::uint64_t small = 10'000'000, small_digits = 7;
   static constexpr std::uint64_t spelt = std::uint64_t{1} << 62, hashed = std::uint64_t{1} << 63;
 
   bool numbered_ = false;

@@ -148,6 +148,11 @@ bool Sheet::next() {
     if (!std::ranges::equal(cells_, header_) || (width_ == 1 && !layout_.comments)) break;
   }
   ++rows_;
+  if (cells_.size() != width_ || last_column_ >= width_) fit_row();
+  return true;
+}
+
+void Sheet::fit_row() {
   while (cells_.size() > width_ && cells_.back().empty()) cells_.pop_back();
   if (cells_.size() > width_ && (separator_ != ' ' || (width_ == 2 && shape_ == Shape::answers))) {
     fail(fmt::format(
@@ -166,12 +171,10 @@ bool Sheet::next() {
         "this row has no {} (column {}); {}", role(shape_, field), column(field) + 1,
         cut ? "the file seems cut short, so copy it again" : "complete or remove the row"));
   }
-  return true;
 }
 
-std::string_view Sheet::id(std::size_t field) {
-  std::string_view cell = (*this)[field];
-  if (cell.starts_with('\'')) cell = unprotect(cell);
+std::string_view Sheet::made_id(std::size_t field) {
+  std::string_view cell = unprotect((*this)[field]);
   if (cell.empty())
     fail(fmt::format("the {} is empty; fill it in or remove the row", role(shape_, field)));
   if (layout_.numeric_ids) {

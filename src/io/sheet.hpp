@@ -42,7 +42,11 @@ class Sheet {
   std::string_view operator[](std::size_t field) const { return cells_[column(field)]; }
   /// The same as an id: never empty, without a protecting apostrophe, and with its source where
   /// ids repeat between sources.
-  std::string_view id(std::size_t field);
+  std::string_view id(std::size_t field) {
+    const std::string_view cell = (*this)[field];
+    const bool plain = !cell.empty() && cell[0] != '\'' && !layout_.numeric_ids && !qualified_;
+    return plain ? cell : made_id(field);
+  }
   /// Makes ids that stand in both id columns two items, as "a:7" and "b:7".
   void separate_sides();
 
@@ -82,6 +86,9 @@ class Sheet {
   bool read_row();
   bool split_row();
   bool split_plain_row();
+  std::string_view made_id(std::size_t field);
+  /// Throws unless the row can be given the sheet's width.
+  void fit_row();
   /// Makes this copy a part: the rows that begin from `start` to `end`.
   void aim(Place start, std::size_t end, bool after_rows);
   [[nodiscard]] std::vector<Place> cut_into_parts() const;
@@ -109,7 +116,7 @@ class Sheet {
   Place next_;
   std::size_t end_ = SIZE_MAX;  ///< no row begins from here on
   bool after_rows_ = false;     ///< in a part: whether the text has rows before it
-  std::size_t line_ = 0, width_ = 0, rows_ = 0;
+  std::size_t line_ = 0, width_ = 0, last_column_ = 0, rows_ = 0;
   std::size_t titles_ = 0, marked_rows_ = 0, odd_comments_ = 0, repeated_headers_ = 0;
   std::size_t promised_rows_ = 0, swallowing_line_ = 0;
   std::vector<std::string_view> cells_;

@@ -59,6 +59,7 @@ Sheet::Sheet(const std::string& path, Shape shape, const Layout& layout, const I
     find_header(known);
   }
   columns_ = choose_columns(path, shape, header_, glimpse(profiled_rows).rows, width_, layout_);
+  for (const std::size_t c : columns_.of_fields) last_column_ = std::max(last_column_, c);
   if (!columns_.sources.empty()) {
     find_repeated_ids([&](std::size_t field) {
       return columns_.sources[field] < cells_.size() ? cells_[columns_.sources[field]] : "";

@@ -204,7 +204,7 @@ void check_spelling(Sheet& sheet, const Ids& ids) {
   std::size_t count = 0;
   std::string example;
   for (Item item = 0; item < ids.size() && !ids.is_numbered(); ++item) {
-    const std::string id = ids.name(item);
+    const std::string_view id = ids.text(item);
     if (std::ranges::none_of(id, [](char c) { return c == '.' || c == 'e' || c == 'E'; })) continue;
     const std::optional<std::string> whole = as_whole_number(id);
     if (whole && ids.find(*whole) && count++ == 0)

@@ -18,16 +18,9 @@ constexpr std::size_t zeros_per_negative = 8;
 
 }  // namespace
 
-float Values::read() {
+float Values::read_any() {
   if (sheet_.fields() == 2) return infinite;
   const std::string_view cell = sheet_[2];
-  if (cell.size() == 1 && (cell[0] | 1) == '1' && !format_.threshold) {  // 0 or 1, without a branch
-    const auto one = static_cast<std::size_t>(cell[0] - '0');
-    ones_ += one;
-    zeros_ += 1 - one;
-    most_ = std::max(most_, static_cast<double>(cell[0] - '0'));
-    return static_cast<float>(cell[0] - '0');
-  }
   const std::optional<double> number = parse_number(cell);
   if (!number) {
     ++(cell.empty() ? blanks_ : words_);
@@ -68,6 +61,7 @@ void Values::add(const Values& later) {
 }
 
 void Values::settle() {
+  most_ = std::max(most_, ones_ > 0 ? 1.0 : 0.0);
   if (blanks_ > 0 && words_ + zeros_ + ones_ + negatives_ + others_ == 0) {
     sheet_.fail(fmt::format(
         "the answer column ({}) is empty in every row; fill it in, or pick another with {}",

@@ -12,7 +12,14 @@ class Values {
   Values(Sheet& sheet, const TableFormat& format) : sheet_(sheet), format_(format) {}
 
   /// The current row's value. Words are infinite, and no answer is not a number.
-  float read();
+  float read() {
+    const std::string_view cell = sheet_.fields() == 3 ? sheet_[2] : "";
+    if (cell.size() != 1 || (cell[0] | 1) != '1' || format_.threshold) return read_any();
+    const int one = cell[0] - '0';  // as often as not, so nothing branches on it
+    ones_ += static_cast<std::size_t>(one);
+    zeros_ += static_cast<std::size_t>(1 - one);
+    return static_cast<float>(one);
+  }
   /// Takes in the counts of a part that follows all rows read so far.
   void add(const Values& later);
   /// After the last row. Throws if the values can be read in two ways.
@@ -29,6 +36,8 @@ class Values {
   [[nodiscard]] std::string describe() const;
 
  private:
+  float read_any();
+
   Sheet& sheet_;
   const TableFormat& format_;
   std::size_t blanks_ = 0, words_ = 0, zeros_ = 0, ones_ = 0, negatives_ = 0, others_ = 0,

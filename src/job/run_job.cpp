@@ -22,7 +22,7 @@ namespace {
 void announce_protection(const Ids& ids, const Host& host) {
   std::uint64_t count = 0;
   for (Item item = 0; !ids.is_numbered() && item < ids.size(); ++item)
-    count += looks_like_formula(ids.name(item)) ? 1U : 0U;
+    count += looks_like_formula(ids.text(item)) ? 1U : 0U;
   if (count == 0) return;
   host.notice(
       fmt::format("{} id(s) would run as a spreadsheet formula and are written with a leading "

@@ -72,7 +72,7 @@ std::optional<Halves> halve(std::size_t size, std::span<const AnsweredPair> answ
 }  // namespace
 
 double dispersion_of(std::span<const AnsweredPair> answers, const Refined& result) {
-  constexpr std::size_t items_used = 65'536;  // which give the ratio to a percent
+  constexpr std::size_t items_used = 32'768;  // which give the ratio to a few percent
   const auto skipped = u32(std::bit_width(result.labels.size() / items_used));  // low bits
   // From other clusters, and from its own.
   std::vector<std::array<Tally, 2>> heard((result.labels.size() >> skipped) + 1);
@@ -99,10 +99,10 @@ void part_confused(const RefineTask& task, Refined& result) {
   Labels& labels = result.labels;
   std::size_t count = compact(labels);
   for (int depth = 0; depth < max_depth; ++depth) {
-    const std::vector<Group> groups = groups_of(labels, count);
-    if (std::ranges::none_of(groups,
-                             [](const Group& group) { return group.size() >= 2 * least_part; }))
+    std::vector<std::uint32_t> sizes(count);
+    if (std::ranges::none_of(labels, [&](Cluster c) { return ++sizes[c] >= 2 * least_part; }))
       return;
+    const std::vector<Group> groups = groups_of(labels, count);
     const auto inside = answers_within(groups, labels, task.answers);
     std::vector<std::optional<Halves>> cuts(count);
     parallel_for(count, [&](std::size_t c) {

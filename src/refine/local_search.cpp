@@ -86,6 +86,12 @@ class Partition {
   [[nodiscard]] bool is_alone(std::size_t v) const { return sizes_[labels_[v]] == graph_.mass(v); }
   [[nodiscard]] std::size_t size_of(Cluster c) const { return sizes_[c]; }
 
+  [[gnu::always_inline]] void prefetch(std::size_t v, Cluster to) const {
+    __builtin_prefetch(&graph_.nodes[v]);
+    __builtin_prefetch(&labels_[v]);
+    __builtin_prefetch(&sizes_[to]);
+  }
+
   void move(std::size_t v, Cluster to) {
     sizes_[labels_[v]] -= graph_.mass(v);
     if (sizes_[labels_[v]] == 0) unused_.push_back(labels_[v]);
@@ -189,6 +195,10 @@ class Mover {
     ++now_;
     std::size_t movers = 0;
     for (std::size_t i = 0; i < wave_.size(); ++i) {
+      if (i + ahead < wave_.size() && choices_[i + ahead] < stays) {
+        __builtin_prefetch(&changed_in_[choices_[i + ahead]]);
+        partition_.prefetch(wave_[i + ahead], choices_[i + ahead]);
+      }
       const std::uint32_t v = wave_[i];
       Cluster to = choices_[i];
       if (to == stays) continue;
@@ -233,6 +243,7 @@ class Mover {
   }
 
   static constexpr Cluster stays = fresh - 1;
+  static constexpr std::size_t ahead = 16;  ///< moves whose memory is fetched early
 
   const WeightedGraph& graph_;
   Labels& labels_;

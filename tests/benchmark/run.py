@@ -2,11 +2,11 @@
 """Measures hearsay beside its references in one run, and prints Markdown.
 
     tests/benchmark/run.py [speed] [scale] [ranks] [partition] [tables] [queries] [grid] [own]
-                           [shapes] [serial] [large]
+                           [shapes] [serial] [large] [python]
 
 Build first. With no part named it runs them all. `partition` and `tables` need python3-sklearn,
-libopenblas0-pthread and python3-leidenalg; `ranks` needs mpirun. `grid` and `large` also run the
-program that $HEARSAY_BEFORE names, to compare a change with it.
+libopenblas0-pthread and python3-leidenalg; `ranks` needs mpirun. `speed`, `grid` and `large` also
+run the program that $HEARSAY_BEFORE names, to compare a change with it.
 """
 import json
 import os
@@ -22,6 +22,7 @@ HERE = Path(__file__).resolve().parent
 BUILD = HERE.parents[1] / "build"
 CORES = len(os.sched_getaffinity(0))
 REPEATS = 5
+BEFORE = [Path(path) for path in [os.environ.get("HEARSAY_BEFORE")] if path]
 Figures = dict[str, Any]
 
 
@@ -71,17 +72,20 @@ def heading(*cells: str) -> None:
 def speed() -> None:
     heading("n", "Run", "Seconds", "Times faster than the baseline")
     for n in (10**6, 10**7):
-        kinds = [(f"{t} thread(s)", t, "") for t in sorted({1, 2, CORES})]
-        if "avx2" in Path("/proc/cpuinfo").read_text():
-            kinds.append(("1 thread, AVX2", 1, "avx2"))
+        ours = BUILD / "hearsay"
+        kinds = [(f"{t} thread(s)", t, "", ours) for t in sorted({1, 2, CORES})]
+        if "avx512" in Path("/proc/cpuinfo").read_text():
+            kinds.append(("1 thread, AVX2", 1, "avx2", ours))
+        kinds += [("1 thread, before", 1, "", before) for before in BEFORE]
         # The runs take turns, so that a slow spell of the machine hits them all.
         turns = [[tool(BUILD / "tests/hearsay_baseline", n, 10, 0.2),
-                  *(solve(*planted(n), "--threads", t, simd=s) for _, t, s in kinds)]
+                  *(solve(*planted(n), "--threads", t, simd=s, program=program)
+                    for _, t, s, program in kinds)]
                  for _ in range(REPEATS)]
         baseline = fastest([turn[0] for turn in turns], "seconds")["seconds"]
         row(n, "scalar baseline", baseline, 1)
         best = [fastest([turn[i + 1] for turn in turns]) for i in range(len(kinds))]
-        for (name, _, _), run in zip(kinds, best):
+        for (name, *_), run in zip(kinds, best):
             row(n, name, run["wall"], baseline / run["wall"])
         ceiling = tool(BUILD / "tests/hearsay_probe", "oracle", n, 10, 0.2, best[0]["queries"])
         row(n, "oracle alone", ceiling["seconds"], baseline / ceiling["seconds"])
@@ -112,7 +116,8 @@ def shapes() -> None:
 
 
 def serial() -> None:
-    heading("Run on one thread", "Seconds", "Outside parallel loops, %", "Writes within them, %")
+    heading("Run", "Seconds, 1 thread", "2 threads", "Outside parallel loops, % of the first",
+            "Writes within them, %")
     with tempfile.TemporaryDirectory() as folder:
         tool(HERE / "peers.py", "entities", 10**6, folder)
         tool(HERE / "peers.py", "mixture", 10**5, f"{folder}/hints")
@@ -125,16 +130,17 @@ def serial() -> None:
             "hints, n = 10^5": ("--planted", f"truth={folder}/hints/truth.csv,error=0.1",
                                 "--vectors", f"{folder}/hints/vectors.npy")}
         for name, options in runs.items():
-            wall = solve(*options, "--threads", 1, environment={
+            one = solve(*options, "--threads", 1)["wall"]
+            two = solve(*options, "--threads", 2, environment={
                 "LD_PRELOAD": str(BUILD / "tests/serial_clock.so"),
                 "HEARSAY_CLOCK": str(clock)})["wall"]
             spent = json.loads(clock.read_text())
-            row(name, wall, 100 * (1 - spent["parallel"] / wall), 100 * spent["writes"] / wall)
+            row(name, one, two, 100 * (two - spent["parallel"]) / one, 100 * spent["writes"] / one)
 
 
 def large() -> None:
     programs = [(BUILD / "hearsay", 1), (BUILD / "hearsay", 2),
-                *((before, 1) for before in filter(None, [os.environ.get("HEARSAY_BEFORE")]))]
+                *((before, 1) for before in BEFORE)]
     heading("10^7 rows", "Program", "Threads", "Seconds", "Read, MB/s", "Disagreements", "Peak MB")
     for verb, size, objective in [("entities", 10**6, "likelihood"),
                                   ("signed", 10**7, "disagreements")]:
@@ -180,8 +186,7 @@ def partition() -> None:
 def tables() -> None:
     heading("Table", "Rows", "Method", "Seconds", "Pairwise F1", "Disagreements", "Peak MB")
     for verb, size, objective in [("signed", 10**6, "disagreements"),
-                                  ("entities", 10**5, "likelihood"),
-                                  ("entities", 10**6, "likelihood")]:
+                                  ("entities", 10**5, "likelihood")]:
         with tempfile.TemporaryDirectory() as folder:
             rows = tool(HERE / "peers.py", verb, size, folder)["rows"]
             ours = fastest([solve("--table", f"{folder}/answers.csv", "--objective", objective,
@@ -229,6 +234,14 @@ def own() -> None:
                 Path(folder, "journal.bin").stat().st_size / run["queries"])
 
 
+def python() -> None:
+    heading("hearsay.solve at n = 10^6", "Seconds", "Of these, in the oracle", "Misplaced")
+    for name in "journal", "no-journal":
+        run = fastest([tool(sys.executable, HERE / "package.py", name,
+                            PYTHONPATH=str(BUILD / "python")) for _ in range(REPEATS)], "seconds")
+        row(name, run["seconds"], run["oracle"], run["misplaced"])
+
+
 GRID = [
     ("n=2000,k=3,error=0.2", ""), ("n=20000,k=5,error=0.2", ""), ("n=3000,k=30,error=0.05", ""),
     ("n=20000,k=5,error=0.2", "--rounds 15"), ("n=200000,k=10,error=0.2", ""),
@@ -250,7 +263,7 @@ def in_order(keys: str, order: str, path: Path) -> str:
 
 
 def grid() -> None:
-    programs = [BUILD / "hearsay", *filter(None, [os.environ.get("HEARSAY_BEFORE")])]
+    programs = [BUILD / "hearsay", *BEFORE]
     heading("Instance", *[f"{figure}{when}" for when in ("", ", before")[:len(programs)]
                           for figure in ("Queries per item", "Misplaced", "Seconds")])
     for keys, variant in GRID:
@@ -270,7 +283,7 @@ def grid() -> None:
 def main() -> None:
     parts = {part.__name__: part
              for part in (speed, scale, shapes, serial, ranks, partition, tables, large, queries,
-                          grid, own)}
+                          grid, own, python)}
     if not set(sys.argv[1:]) <= set(parts):
         sys.exit(__doc__)
     for name in sys.argv[1:] or parts:

@@ -1,11 +1,13 @@
-// Preloaded into a one-thread run, this measures how long it is inside oneTBB's parallel loops.
+// Preloaded into a run, this measures how long its main thread is inside oneTBB's parallel loops.
 // Writes to a file count as serial even there, since the system makes them take turns.
 #include <dlfcn.h>
 #include <sys/types.h>
 
+#include <atomic>
 #include <chrono>
 #include <cstdio>
 #include <cstdlib>
+#include <thread>
 
 namespace {
 
@@ -17,7 +19,7 @@ class Tally {
     const char* path = std::getenv("HEARSAY_CLOCK");
     if (path == nullptr || loops_ == 0) return;
     if (std::FILE* file = std::fopen(path, "w")) {
-      std::fprintf(file, "{\"parallel\": %f, \"writes\": %f}\n", loops_, writes_);
+      std::fprintf(file, "{\"parallel\": %f, \"writes\": %f}\n", loops_, writes_.load());
       std::fclose(file);
     }
   }
@@ -25,6 +27,7 @@ class Tally {
   template <class... Arguments>
   void loop(const char* symbol, Arguments... arguments) {
     const auto real = reinterpret_cast<void (*)(Arguments...)>(dlsym(RTLD_NEXT, symbol));
+    if (std::this_thread::get_id() != main_) return real(arguments...);
     const auto start = Clock::now();
     ++depth_;
     real(arguments...);
@@ -45,8 +48,10 @@ class Tally {
     return std::chrono::duration<double>(Clock::now() - start).count();
   }
 
-  int depth_ = 0;
-  double loops_ = 0, writes_ = 0;
+  std::thread::id main_ = std::this_thread::get_id();
+  std::atomic<int> depth_ = 0;
+  double loops_ = 0;
+  std::atomic<double> writes_ = 0;
 } tally;
 
 }  // namespace
