@@ -35,11 +35,11 @@ records=jobs/oracles/records
 jobs=("--planted n=100000,k=10,error=0.2" "--planted n=20000,k=40,zipf=1,error=0.1,strays=0.01"
   "--planted truth=$records-truth.csv,error=0.05 --items $records.csv --text text")
 for cpu in cortex-a72 max,sve{256,512}=on; do
-  qemu-aarch64 -cpu $cpu "$work/tests"
+  qemu-aarch64 -cpu "$cpu" "$work/tests"
   for job in "${jobs[@]}"; do
     read -ra options <<<"$job"
     build/hearsay solve "${options[@]}" --quiet --out "$work/x86" >/dev/null
-    qemu-aarch64 -cpu $cpu "$work/build/hearsay" solve "${options[@]}" --out "$work/arm" 2>&1 | grep kernels
+    qemu-aarch64 -cpu "$cpu" "$work/build/hearsay" solve "${options[@]}" --out "$work/arm" 2>&1 | grep kernels
     cmp "$work"/{x86,arm}/clusters.csv
   done
 done

@@ -55,11 +55,16 @@ std::string trust(const Json& summary) {
   if (summary.contains("audit")) {
     const Json& audit = summary["audit"];
     text += fmt::format(
-        " An audit tested {} against answers that had no part in placing them, and {} failed. That "
-        "rules out more than {} misplaced, but not fewer, and not a mistake that the oracle makes "
-        "about every pair.",
-        counted(audit.at("items"), "item"), with_commas(audit.at("failed")),
-        with_commas(audit.at("misplaced_at_most")));
+        " An audit tested {} against answers that had no part in placing them, and {} failed.",
+        counted(audit.at("items"), "item"), with_commas(audit.at("failed")));
+    const std::uint64_t at_most = audit.at("misplaced_at_most");
+    const std::uint64_t unresolved = summary.at("unresolved");
+    text += at_most + unresolved >= summary.at("items").get<std::uint64_t>()
+                ? " Those are too few to rule anything out."
+                : fmt::format(
+                      " That rules out more than {} misplaced, but not fewer, and not a mistake "
+                      "that the oracle makes about every pair.",
+                      with_commas(at_most));
   } else {
     text += " No audit checked this.";
   }

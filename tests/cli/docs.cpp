@@ -74,7 +74,8 @@ void run_page(const std::string& page) {
   box.write("shims/dpkg-query", "#!/bin/sh\necho installed\n");
   box.write("shims/ctest", "#!/bin/sh\nPATH=${PATH#*:} exec ctest --show-only \"$@\"\n");
   box.write("shims/python3",
-            "#!/bin/sh\nPYTHONPATH=$BUILD/python exec \"$PACKAGE_PYTHON\" -B \"$@\"\n");
+            "#!/bin/sh\nPYTHONPATH=${HEARSAY_PYTHONPATH:-$BUILD/python} exec \"$PACKAGE_PYTHON\" "
+            "-B \"$@\"\n");
   box.ok(R"(chmod +x shims/*; ln -s "$SOURCE"/{jobs,tests} .; ln -s "$BUILD" build)");
   const std::vector<Example> examples = examples_in(box, page);
   CHECK(examples.size() >= 2);
