@@ -15,7 +15,7 @@ constexpr float far = std::numeric_limits<float>::max();
 
 using Centre = std::vector<float>;
 
-struct Run {
+struct Attempt {
   std::vector<Cluster> labels;
   double cost = 0;
 };
@@ -71,8 +71,8 @@ std::vector<Centre> seed_centres(const Points& points, std::size_t k, Random& ra
   return centres;
 }
 
-Run lloyd(const Points& points, std::vector<Centre> centres) {
-  Run run;
+Attempt lloyd(const Points& points, std::vector<Centre> centres) {
+  Attempt run;
   for (int step = 0; step < max_steps; ++step) {
     std::vector<float> nearest(points.count(), far);
     std::vector<Cluster> labels(points.count());
@@ -103,12 +103,12 @@ Run lloyd(const Points& points, std::vector<Centre> centres) {
 
 std::vector<Cluster> k_means(const Points& points, std::size_t k, std::uint64_t seed) {
   if (k <= 1 || points.count() == 0) return std::vector<Cluster>(points.count());
-  std::vector<Run> tries(runs);
+  std::vector<Attempt> tries(runs);
   parallel_for(runs, [&](std::size_t r) {
     Random random(seed, Purpose::rounding, r);
     tries[r] = lloyd(points, seed_centres(points, k, random));
   });
-  return std::move(std::ranges::min_element(tries, {}, &Run::cost)->labels);
+  return std::move(std::ranges::min_element(tries, {}, &Attempt::cost)->labels);
 }
 
 }  // namespace hearsay

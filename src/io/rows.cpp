@@ -51,8 +51,9 @@ void read_part(Sheet& sheet, const Ids& ids, bool add_ids, Row* rows, Part& part
 
 }  // namespace
 
-Rows read_rows(Sheet& sheet, const TableFormat& format, Values& values, Ids& ids, bool add_ids) {
-  Rows rows{Column<Row>(sheet.last_line() + 1), {}};
+TableRows read_rows(Sheet& sheet, const TableFormat& format, Values& values, Ids& ids,
+                    bool add_ids) {
+  TableRows rows{Column<Row>(sheet.last_line() + 1), {}};
   std::vector<Part> parts(Sheet::parts_at_once());
   sheet.read_in_parts(
       [&](Sheet& text, std::size_t slot) {

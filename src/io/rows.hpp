@@ -11,7 +11,7 @@ struct Row {
   float value;
 };
 
-struct Rows {
+struct TableRows {
   Column<Row> by_line;                      ///< with gaps
   std::vector<std::span<const Row>> parts;  ///< all rows, in the file's order
 
@@ -23,6 +23,7 @@ struct Rows {
 };
 
 /// Reads in parallel. With `add_ids`, new ids join `ids` in order of appearance.
-Rows read_rows(Sheet& sheet, const TableFormat& format, Values& values, Ids& ids, bool add_ids);
+TableRows read_rows(Sheet& sheet, const TableFormat& format, Values& values, Ids& ids,
+                    bool add_ids);
 
 }  // namespace hearsay

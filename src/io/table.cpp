@@ -11,7 +11,7 @@
 namespace hearsay {
 namespace {
 
-constexpr std::size_t chunk = 2048;  // items in one task
+constexpr std::size_t items_per_task = 2048;
 
 /// A row, as its lower item lists it.
 struct Entry {
@@ -43,14 +43,14 @@ void sort_entries(std::span<Entry> entries) {
 }
 
 /// Leaves out the self-pairs.
-Grouped<Entry> group_rows(const Rows& rows, std::size_t items) {
+Grouped<Entry> group_rows(const TableRows& rows, std::size_t items) {
   Grouped<Entry> lists = group_by<Entry>(items, rows.parts.size(), [&](std::size_t part, auto put) {
     for (const auto& [a, b, value] : rows.parts[part]) {
       const Item low = a < b ? a : b;
       if (a != b) put(low, Entry{a ^ b ^ low, value});
     }
   });
-  parallel_chunks(items, chunk, [&](std::size_t begin, std::size_t end) {
+  parallel_chunks(items, items_per_task, [&](std::size_t begin, std::size_t end) {
     for (std::size_t a = begin; a < end; ++a)
       sort_entries(
           {lists.values.data() + lists.begin[a], lists.values.data() + lists.begin[a + 1]});
@@ -98,18 +98,19 @@ Table combine(const Grouped<Entry>& lists, const Values& values, const TableForm
     }
   };
   const std::size_t items = lists.begin.size() - 1;
-  std::vector<std::size_t> first(items / chunk + 2);
-  const Margins margins = parallel_sum(items, chunk, [&](std::size_t begin, std::size_t end) {
-    Margins part;
-    std::size_t pairs = 0;
-    for_each_pair(lists, begin, end, format.each_row, [&](Item, std::span<const Entry> rows) {
-      const auto margin = static_cast<std::uint64_t>(std::abs(net_votes(rows, values)));
-      part += {margin - 1, margin == 0 ? 0 : margin - 1};
-      ++pairs;
-    });
-    first[begin / chunk + 1] = pairs;
-    return part;
-  });
+  std::vector<std::size_t> first(items / items_per_task + 2);
+  const Margins margins =
+      parallel_sum(items, items_per_task, [&](std::size_t begin, std::size_t end) {
+        Margins part;
+        std::size_t pairs = 0;
+        for_each_pair(lists, begin, end, format.each_row, [&](Item, std::span<const Entry> rows) {
+          const auto margin = static_cast<std::uint64_t>(std::abs(net_votes(rows, values)));
+          part += {margin - 1, margin == 0 ? 0 : margin - 1};
+          ++pairs;
+        });
+        first[begin / items_per_task + 1] = pairs;
+        return part;
+      });
   std::partial_sum(first.begin(), first.end(), first.begin());
 
   const bool is_graded = margins.least < margins.most && !values.are_scores();
@@ -117,8 +118,8 @@ Table combine(const Grouped<Entry>& lists, const Values& values, const TableForm
   Table table;
   resize_in_parallel(table.pairs, first.back());
   resize_in_parallel(table.scores, has_scores ? first.back() : 0);
-  parallel_chunks(items, chunk, [&](std::size_t begin, std::size_t end) {
-    std::size_t at = first[begin / chunk];
+  parallel_chunks(items, items_per_task, [&](std::size_t begin, std::size_t end) {
+    std::size_t at = first[begin / items_per_task];
     for_each_pair(lists, begin, end, format.each_row, [&](Item a, std::span<const Entry> rows) {
       const std::int64_t net = net_votes(rows, values);
       if (has_scores) table.scores[at] = score_of(rows, values, format.weights);
@@ -144,7 +145,7 @@ void check_header(const std::string& path, const Sheet& sheet, const Ids& ids) {
 }
 
 /// Whether some item stands in both columns.
-bool columns_meet(const Rows& rows, std::size_t items) {
+bool columns_meet(const TableRows& rows, std::size_t items) {
   std::vector<std::uint8_t> sides(items);
   for (const std::span<const Row> part : rows.parts) {
     for (const Row& row : part) {
@@ -154,7 +155,7 @@ bool columns_meet(const Rows& rows, std::size_t items) {
   return false;
 }
 
-void warn_of_oddities(Sheet& sheet, const Values& values, const Rows& rows,
+void warn_of_oddities(Sheet& sheet, const Values& values, const TableRows& rows,
                       const Grouped<Entry>& lists) {
   const std::size_t items = lists.begin.size() - 1;
   const std::size_t all = rows.size();
@@ -224,7 +225,7 @@ Table read_table(const std::string& path, const TableFormat& format, Ids& ids, b
   }
   if (format.two_sources && add_ids) sheet.separate_sides();
   Values values(sheet, format);
-  Rows rows = read_rows(sheet, format, values, ids, add_ids);
+  TableRows rows = read_rows(sheet, format, values, ids, add_ids);
   values.settle();
   check_header(path, sheet, ids);
   if (add_ids) check_spelling(sheet, ids);

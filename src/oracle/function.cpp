@@ -3,14 +3,14 @@
 namespace hearsay {
 namespace {
 
-constexpr std::size_t largest_batch = 32'768;  // the arrays made from it still fit in the cache
+constexpr std::size_t largest_part = 32'768;  // the arrays made from it still fit in the cache
 
 }  // namespace
 
 FunctionOracle::FunctionOracle(Journal& journal, const FunctionOptions& options, Host host)
     : PaidOracle(journal, std::move(host)),
       answer_(options.answer),
-      size_(options.batch_size, largest_batch) {
+      size_(options.batch_size, largest_part) {
   size_.set_least(options.least_batch);
 }
 

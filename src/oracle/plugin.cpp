@@ -9,7 +9,7 @@
 namespace hearsay {
 namespace {
 
-constexpr std::size_t largest_batch = 16384;  // a block's round
+constexpr std::size_t largest_call = 16384;  // a block's round
 constexpr auto unset = static_cast<Answer>(0xff);
 
 }  // namespace
@@ -19,7 +19,7 @@ PluginOracle::PluginOracle(Journal& journal, const Ids& ids, const PluginOptions
     : PaidOracle(journal, std::move(host)),
       library_(dlopen(std::filesystem::absolute(options.path).c_str(), RTLD_NOW | RTLD_NODELETE),
                dlclose),
-      size_(options.batch_size, largest_batch) {
+      size_(options.batch_size, largest_call) {
   if (!library_)
     throw InputError(
         fmt::format("cannot load the plug-in ({}); give the path of a shared library", dlerror()));

@@ -9,7 +9,7 @@ namespace {
 
 constexpr double search_effort = 1.5e8;  // links that annealing reads in all: a second or two
 constexpr double most_sweeps = 500;
-constexpr std::size_t small_input = 400'000, medium_input = 2'000'000;  // answers
+constexpr std::size_t medium_input = 2'000'000;  // answers
 /// At this heat a move that adds one typical disagreement is taken about one time in four.
 constexpr double heat = 0.35 * nat;
 

@@ -14,7 +14,6 @@
 namespace hearsay {
 namespace {
 
-constexpr std::size_t small_input = 400'000;    // answers; below this, many starts are cheap
 constexpr std::size_t spectral_items = 50'000;  // more take longer than all other starts
 constexpr std::size_t spectral_pairs = 16;      // more clusters are found as well from votes
 constexpr double few_answers = 30;  // too few to learn the rates from, or to doubt the oracle

@@ -9,6 +9,8 @@
 
 namespace hearsay {
 
+inline constexpr std::size_t small_input = 400'000;  ///< answers; below this, many starts are cheap
+
 struct RefineTask {
   std::size_t size = 0;
   std::span<const AnsweredPair> answers;  ///< each pair once

@@ -7,7 +7,7 @@ using namespace hearsay;
 
 namespace {
 
-std::string solve(const std::string& options = "", const std::string& fault = "") {
+std::string spend(const std::string& options = "", const std::string& fault = "") {
   return fmt::format(
       "(SOLVER=$BASHPID FAULT='{}' exec hearsay solve -n 600 --exec \"$ORACLE --log asked "
       "\\$FAULT\" "
@@ -21,11 +21,11 @@ std::size_t held(Sandbox& box) { return std::stoul(box.ok("hearsay answers run |
 
 TEST_CASE("the budget counts all that was ever bought for the folder") {
   Sandbox box;
-  box.ok(solve("--budget 3000 --timeout 1.5", "--stall 900"));
+  box.ok(spend("--budget 3000 --timeout 1.5", "--stall 900"));
   CHECK(box.lines("asked").size() <= 3000);
   for (const char* change :
        {"--seed 2", "--algorithm peng-zhang -k 3 --error-rate 0.1", "--rounds 9"}) {
-    box.ok(solve(std::string("--budget 3500 ") + change));
+    box.ok(spend(std::string("--budget 3500 ") + change));
     CHECK(box.lines("asked").size() <= 3500);
   }
 }
@@ -44,18 +44,18 @@ TEST_CASE("an offline wave that is handed in with a new option counts, and is us
 
 TEST_CASE("what the journal proves is not bought again") {
   Sandbox box;
-  box.ok(solve());
-  box.ok(solve("--seed 2"));
+  box.ok(spend());
+  box.ok(spend("--seed 2"));
   CHECK(box.figure("run", "/new_queries") < 0.05 * box.figure("run", "/queries"));
   CHECK(box.figure("run", "/clusters") == 3);
 }
 
 TEST_CASE("an unfinished --fresh run is continued, and a finished one is moved aside") {
   Sandbox box;
-  box.expect(75, solve("--fresh", "--signal 10 --after 2000"));
-  box.ok(solve("--fresh"));
+  box.expect(75, spend("--fresh", "--signal 10 --after 2000"));
+  box.ok(spend("--fresh"));
   CHECK(box.lines("asked").size() == box.figure("run", "/queries"));
-  box.ok(solve("--fresh"));
+  box.ok(spend("--fresh"));
   CHECK(box.has("run/previous-1/clusters.csv"));
   CHECK(box.figure("run", "/new_queries") == box.figure("run", "/queries"));
 }
@@ -80,16 +80,16 @@ TEST_CASE("a stray line is noticed before a crash can hide it") {
 
 TEST_CASE("an outage stops the run, and its pairs are asked again") {
   Sandbox box;
-  box.ok(solve() + " && mv run healthy");
-  CHECK(box.expect(3, solve("", "--down 2000")).err == Has("seems to be down"));
+  box.ok(spend() + " && mv run healthy");
+  CHECK(box.expect(3, spend("", "--down 2000")).err == Has("seems to be down"));
   CHECK(held(box) == 1999);
-  box.ok(solve() + " && cmp healthy/clusters.csv run/clusters.csv");
-  box.ok("rm -r run; " + solve("--trust-unanswered --budget 4000", "--down 2000"));
+  box.ok(spend() + " && cmp healthy/clusters.csv run/clusters.csv");
+  box.ok("rm -r run; " + spend("--trust-unanswered --budget 4000", "--down 2000"));
 }
 
 TEST_CASE("a stop keeps the replies that a slow oracle has given") {
   Sandbox box;
-  box.expect(75, solve("--batch-size 50", "--signal 15 --after 13 --stall 13"));
+  box.expect(75, spend("--batch-size 50", "--signal 15 --after 13 --stall 13"));
   CHECK(held(box) == 12);
 }
 
@@ -110,35 +110,35 @@ void* hearsay_plugin_v1(void) { return &plugin; })");
 
 TEST_CASE("closed or full standard streams harm neither the journal nor the status") {
   Sandbox box;
-  box.ok(solve("--budget 999") + " >&- 2>&-");
-  box.ok(solve("--budget 999") + " 2>/dev/full; cp run/journal.bin run/journal.backup.bin");
-  box.expect(1, solve("--budget 999") + " >/dev/full");
+  box.ok(spend("--budget 999") + " >&- 2>&-");
+  box.ok(spend("--budget 999") + " 2>/dev/full; cp run/journal.bin run/journal.backup.bin");
+  box.expect(1, spend("--budget 999") + " >/dev/full");
   CHECK(held(box) == box.lines("asked").size());
 }
 
 TEST_CASE("inputs, foreign files and finished results are not overwritten") {
   Sandbox box;
   box.write("run/report.html", "mine");
-  CHECK(box.expect(2, solve()).err == Has("not as hearsay wrote it"));
-  box.ok("rm run/report.html; " + solve());
+  CHECK(box.expect(2, spend()).err == Has("not as hearsay wrote it"));
+  box.ok("rm run/report.html; " + spend());
   const std::string finished = box.read("run/clusters.csv");
-  CHECK(box.expect(2, solve("--truth run/clusters.csv")).err == Has("one of the inputs"));
-  CHECK(box.expect(75, solve("--max-time 0")).out == Has("keeps its finished result"));
+  CHECK(box.expect(2, spend("--truth run/clusters.csv")).err == Has("one of the inputs"));
+  CHECK(box.expect(75, spend("--max-time 0")).out == Has("keeps its finished result"));
   CHECK((box.read("run/clusters.csv") == finished));
 }
 
 TEST_CASE("--extend gives the unplaced items of the old run another try") {
   Sandbox box;
-  box.ok(solve("--budget 900") + " && mv run old");
+  box.ok(spend("--budget 900") + " && mv run old");
   CHECK(box.figure("old", "/unresolved") > 20);
-  box.ok(solve("-n 650 --extend old"));
+  box.ok(spend("-n 650 --extend old"));
   CHECK(box.figure("run", "/clusters") == 3);
 }
 
 TEST_CASE("--no-journal keeps none, and gives the same result") {
   Sandbox box;
-  box.ok(solve() + " && mv run kept");
-  box.ok(solve("--no-journal") + " && cmp kept/clusters.csv run/clusters.csv");
+  box.ok(spend() + " && mv run kept");
+  box.ok(spend("--no-journal") + " && cmp kept/clusters.csv run/clusters.csv");
   CHECK_FALSE(box.has("run/journal.bin"));
 }
 

@@ -5,9 +5,10 @@ set -euo pipefail
 cd "$(dirname "$0")/../.."
 work=build-fuzz
 mkdir -p $work/corpus
-mapfile -t io < <(find src/io -name '*.cpp' ! -name clusters_csv.cpp)
+# As one unit, which compiles three times sooner.
+find src/io -name '*.cpp' ! -name clusters_csv.cpp -printf '#include "io/%f"\n' | sort >$work/io.cpp
 clang++ -std=c++20 -O1 -gline-tables-only -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \
-  -Iinclude -Isrc tests/fuzz/readers.cpp "${io[@]}" \
+  -Iinclude -Isrc tests/fuzz/readers.cpp $work/io.cpp \
   src/cli/{job_file,settings}.cpp src/oracle/journal_{file,format}.cpp src/support/{machine,parallel}.cpp src/core/grade.cpp \
   -DTOML_HEADER_ONLY=0 -ltomlplusplus -lfmt -ltbb -lz -o $work/readers
 

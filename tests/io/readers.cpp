@@ -1,6 +1,8 @@
 // Files as people have them give the clean file's result, or a message with cause and line.
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "io/cells.hpp"
 #include "io/lists.hpp"
 #include "io/table.hpp"

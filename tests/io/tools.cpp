@@ -12,7 +12,7 @@ using namespace hearsay;
 namespace {
 
 /// The pairs as "a b answer", sorted, and then any warnings.
-std::string table(const std::string& content, const TableFormat& format = {}) {
+std::string pairs_in(const std::string& content, const TableFormat& format = {}) {
   Ids ids;
   const Table read = read_table(Sandbox().write("t", content), format, ids, true);
   std::set<std::string> pairs;
@@ -26,7 +26,7 @@ std::string table(const std::string& content, const TableFormat& format = {}) {
   return text;
 }
 
-std::string items(const std::string& content, const Layout& layout = {}) {
+std::string ids_in(const std::string& content, const Layout& layout = {}) {
   const ItemList list = read_items(Sandbox().write("t", content), layout, false);
   std::string text;
   for (Item item = 0; item < list.ids.size(); ++item) text += list.ids.name(item) + ';';
@@ -36,7 +36,7 @@ std::string items(const std::string& content, const Layout& layout = {}) {
 
 void refused(const std::string& content, const char* part) {
   INFO(content);
-  CHECK_THROWS_WITH_AS(table(content), Has(part), InputError);
+  CHECK_THROWS_WITH_AS(pairs_in(content), Has(part), InputError);
 }
 
 std::string repeated(const std::string& format, int count) {
@@ -67,48 +67,48 @@ TEST_CASE("columns are chosen by their names and their content, in every format"
         "3 3 1\n2 1 3 -1\n1 1 3 -1\n1 -1 2 -1\n", "*Vertices 3\n*Edges\n1 2 1\n1 3 -1\n2 3 -1\n",
         "1 2 {'weight': 1}\n1 3 {'weight': -1}\n2 3 {'colour': 'red', 'weight': -1}\n"}) {
     INFO(std::string(content));
-    CHECK(table(content) == "1 2 1;1 3 0;2 3 0;");
+    CHECK(pairs_in(content) == "1 2 1;1 3 0;2 3 0;");
   }
-  CHECK(table("0,1,0,0\n1,0,0,0\n0,0,0,1\n0,0,1,0\n") == "0 1 1;0 2 0;0 3 0;1 2 0;1 3 0;2 3 1;");
+  CHECK(pairs_in("0,1,0,0\n1,0,0,0\n0,0,0,1\n0,0,1,0\n") == "0 1 1;0 2 0;0 3 0;1 2 0;1 3 0;2 3 1;");
 }
 
 TEST_CASE("two columns are a list of matches") {
-  CHECK(table("id1;id2\n1;2\n2;3\n") == "1 2 1;2 3 1;");
-  CHECK(table("# FromNodeId\tToNodeId\n1\t2\n2\t3\n") == "1 2 1;2 3 1;");
+  CHECK(pairs_in("id1;id2\n1;2\n2;3\n") == "1 2 1;2 3 1;");
+  CHECK(pairs_in("# FromNodeId\tToNodeId\n1\t2\n2\t3\n") == "1 2 1;2 3 1;");
 }
 
 TEST_CASE("ids that repeat between two sources are different items, and others stay as they are") {
   const std::string header = "source_dataset_l,source_dataset_r,unique_id_l,unique_id_r,label\n";
-  CHECK(table(header + "crm,shop,1,1,0\ncrm,shop,1,2,1\n") == "crm:1 shop:1 0;crm:1 shop:2 1;");
-  CHECK(table(header + "crm,shop,1,3,0\ncrm,shop,1,2,1\n") == "1 2 1;1 3 0;");
-  CHECK(table("% bip signed\n1 1 1\n1 2 -1\n") == "a:1 b:1 1;a:1 b:2 0;");
+  CHECK(pairs_in(header + "crm,shop,1,1,0\ncrm,shop,1,2,1\n") == "crm:1 shop:1 0;crm:1 shop:2 1;");
+  CHECK(pairs_in(header + "crm,shop,1,3,0\ncrm,shop,1,2,1\n") == "1 2 1;1 3 0;");
+  CHECK(pairs_in("% bip signed\n1 1 1\n1 2 -1\n") == "a:1 b:1 1;a:1 b:2 0;");
 }
 
 TEST_CASE("where two readings remain, the columns are listed with the option that picks them") {
   const std::string twice = "name_l,name_r,city_l,city_r,label\nx,y,u,v,1\n";
   refused(twice, "1 'name_l', 2 'name_r', 3 'city_l'");
-  CHECK(table(twice, {{{"name_l", "name_r", "label"}}}) == "x y 1;");
+  CHECK(pairs_in(twice, {{{"name_l", "name_r", "label"}}}) == "x y 1;");
   refused("a,b,first,second\nx,y,1,0\nx,z,0,0\n", "--columns A,B,ANSWER");
 }
 
 TEST_CASE("what is probably not meant draws a warning or a refusal, whose option settles it") {
   const std::string zeros = "a,b,label\nx,y,-1\nx,z,1\n" + repeated("x,p{},0\n", 20);
   refused(zeros, "20 rows have 0 and only 1");
-  CHECK(table(zeros, {.zero = Zero::no}) == Has("p9 x 0;"));
-  CHECK(table("a,b,answer\n1,2.0,1\n2,3,0\n") == Has("--ids numbers"));
-  CHECK(table("a,b,answer\n1,2.0,1\n2,3e0,0\n", {{.numeric_ids = true}}) == "1 2 1;2 3 0;");
-  CHECK(table("#x y 1\ny z -1\nz w 1\n") == Has("--comments no"));
-  CHECK(table("#x y 1\ny z -1\n", {{.comments = false}}) == "#x y 1;y z 0;");
-  CHECK(table("#x y 1\ny #z -1\n") == "#x y 1;#z y 0;");
-  CHECK(table("a,b,answer\n1,1,0\n1,2,1\n2,2,0\n") ==
+  CHECK(pairs_in(zeros, {.zero = Zero::no}) == Has("p9 x 0;"));
+  CHECK(pairs_in("a,b,answer\n1,2.0,1\n2,3,0\n") == Has("--ids numbers"));
+  CHECK(pairs_in("a,b,answer\n1,2.0,1\n2,3e0,0\n", {{.numeric_ids = true}}) == "1 2 1;2 3 0;");
+  CHECK(pairs_in("#x y 1\ny z -1\nz w 1\n") == Has("--comments no"));
+  CHECK(pairs_in("#x y 1\ny z -1\n", {{.comments = false}}) == "#x y 1;y z 0;");
+  CHECK(pairs_in("#x y 1\ny #z -1\n") == "#x y 1;#z y 0;");
+  CHECK(pairs_in("a,b,answer\n1,1,0\n1,2,1\n2,2,0\n") ==
         Has("2 of its 3 rows pair an id with itself"));
-  CHECK(table("x,y,1\ny,z,1\nx,z,1\n") == Has("none of its 3 rows is a no"));
-  CHECK(table("question,worker,answer\nq1,w1,1\nq2,w2,0\n") == Has("share no id"));
-  CHECK(table("% asym signed\n% 9 3 3\n1 2 1\n2 3 -1\n") == Has("may be cut short"));
+  CHECK(pairs_in("x,y,1\ny,z,1\nx,z,1\n") == Has("none of its 3 rows is a no"));
+  CHECK(pairs_in("question,worker,answer\nq1,w1,1\nq2,w2,0\n") == Has("share no id"));
+  CHECK(pairs_in("% asym signed\n% 9 3 3\n1 2 1\n2 3 -1\n") == Has("may be cut short"));
   refused("x,y,1\nx,w,0\nx,z", "cut short");
   const std::string russian = "a,b,answer\n\xf1\xf2\xee\xeb,\xed\xee\xe6,1\n";
   refused(russian, "--encoding");
-  CHECK(table(russian, {{.encoding = "CP1251"}}) ==
+  CHECK(pairs_in(russian, {{.encoding = "CP1251"}}) ==
         "\u043d\u043e\u0436 \u0441\u0442\u043e\u043b 1;");
   Sandbox box;
   CHECK(box.expect(2, "echo x,y,1 | gzip >t; echo x,z,0 >>t; hearsay solve --table t --out run")
@@ -134,16 +134,16 @@ TEST_CASE("other formats are named, with a way out") {
 }
 
 TEST_CASE("lists of items: headers by contrast, row numbers, stray quotes and skipped lines") {
-  CHECK(items("filename\na.jpg\nb.jpg\n") == "a.jpg;b.jpg;");
-  CHECK(items("code,town\nu1,Leeds\nu2,York\n") == "u1;u2;");
-  CHECK(items("Leeds\nYork\nBath\n") == "Leeds;York;Bath;");
-  CHECK(items(",name,city\n0,Ann,Leeds\n1,Ann,York\n") == "0;1;");
-  CHECK(items("[{\"text\": \"t\", \"id\": \"p\"}, {\"id\": \"q\"}]") == "p;q;");
-  CHECK(items("id\ttext\n1\t\"Big\" pan\n2\tpot\n") == "1;2;");
-  CHECK_THROWS_WITH_AS(items("id,text\n1,\"Big\" pan\n2,pot\n"), Has("line 2"), InputError);
-  CHECK(items("id,text\n1,\"Big\n2,pot\n3,lid 12\"\n4,x\n") == Has("spans several lines"));
-  CHECK(items("id\nrun\n##ing\nid\n") == Has("2 line(s) shaped like data"));
-  CHECK(items("id\nrun\n##ing\nid\n", {.comments = false}) == "run;##ing;id;");
+  CHECK(ids_in("filename\na.jpg\nb.jpg\n") == "a.jpg;b.jpg;");
+  CHECK(ids_in("code,town\nu1,Leeds\nu2,York\n") == "u1;u2;");
+  CHECK(ids_in("Leeds\nYork\nBath\n") == "Leeds;York;Bath;");
+  CHECK(ids_in(",name,city\n0,Ann,Leeds\n1,Ann,York\n") == "0;1;");
+  CHECK(ids_in("[{\"text\": \"t\", \"id\": \"p\"}, {\"id\": \"q\"}]") == "p;q;");
+  CHECK(ids_in("id\ttext\n1\t\"Big\" pan\n2\tpot\n") == "1;2;");
+  CHECK_THROWS_WITH_AS(ids_in("id,text\n1,\"Big\" pan\n2,pot\n"), Has("line 2"), InputError);
+  CHECK(ids_in("id,text\n1,\"Big\n2,pot\n3,lid 12\"\n4,x\n") == Has("spans several lines"));
+  CHECK(ids_in("id\nrun\n##ing\nid\n") == Has("2 line(s) shaped like data"));
+  CHECK(ids_in("id\nrun\n##ing\nid\n", {.comments = false}) == "run;##ing;id;");
 }
 
 TEST_CASE("truth and candidates are read by content too, and can have their columns named") {
