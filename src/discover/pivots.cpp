@@ -54,9 +54,9 @@ struct Search {
     const BitGraph::Mask mask = graph.mask_of(group);
     const auto degrees = graph.degrees_into(group);
     Group next;
-    for (std::size_t i = 0; i < free.size(); ++i) {
-      const double asked = real(group.size() - (mask[free[i] / 64] >> (free[i] % 64) & 1));
-      if (nats({real(degrees[free[i]]), asked}) > bar - 1) next.push_back(free[i]);
+    for (const std::uint32_t v : free) {
+      const double asked = real(group.size() - (mask[v / 64] >> (v % 64) & 1));
+      if (nats({real(degrees[v]), asked}) > bar - 1) next.push_back(v);
     }
     return next;
   }
