@@ -31,13 +31,14 @@ std::string preview_of(const Sheet& sheet) {
   return text;
 }
 
-/// By its name, or by its number from 1.
+/// By its name, in any case if need be, or by its number from 1.
 std::size_t text_column(const Sheet& sheet, const std::string& path, const std::string& name) {
   for (std::size_t c = 0; c < sheet.header().size(); ++c) {
     if (sheet.header()[c] == trim(name)) return c;
   }
   for (std::size_t c = 0; c < sheet.width(); ++c) {
-    if (std::to_string(c + 1) == trim(name)) return c;
+    const bool named = c < sheet.header().size() && lower(sheet.header()[c]) == lower(trim(name));
+    if (named || std::to_string(c + 1) == trim(name)) return c;
   }
   throw InputError(fmt::format("--text: {} has no column {}; use a number from 1 to {}{}{}", path,
                                excerpt(name), sheet.width(),

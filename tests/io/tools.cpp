@@ -178,3 +178,11 @@ TEST_CASE("offline rounds survive people and spreadsheets") {
   CHECK(box.figure("run", "/clusters") == 2);
   box.ok("cmp edited run/questions-edited-1.csv");
 }
+
+TEST_CASE("a column of text is found in another case") {
+  const std::vector<std::string> wanted{"title"};
+  Sandbox box;
+  const ItemList list =
+      read_items(box.write("t", "ID,TITLE\na,red mug\nb,blue pan\n"), {}, false, wanted);
+  CHECK(list.texts.back() == "blue pan ");
+}

@@ -92,6 +92,8 @@ class Inputs(Case):
         for table in (rows, np.array(rows), {(a, b): said for a, b, said in rows},
                       pd.DataFrame(rows, columns=["left", "right", "match"]), pd.DataFrame(rows)):
             self.assertEqual(sorted(map(sorted, hearsay.solve(table=table).groups())), groups)
+        texts = [(str(a - 10), str(b - 10), int(said)) for a, b, said in rows]
+        self.assertEqual(set(hearsay.solve(table=texts).ids), set(map(str, range(15))))
         records = [{"key": 10 + item} for item in range(15)]
         result = hearsay.solve(records, table=rows, id="key", certain=[(10, 11, False)])
         self.assertNotEqual(result.cluster[0], result.cluster[1])

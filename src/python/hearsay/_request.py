@@ -129,8 +129,10 @@ class Request:
                                  "a path")
             header = ["a", "b", TABLES[name]][:len(rows[0]) if rows else 3]
         if name == "table" and names_items:
-            self.named = {as_cell(cell): cell for row in rows for cell in row[::-1]
-                          if not isinstance(cell, (bool, float))}
+            # The solver picks the columns. The id "1" must not become the answer 1 beside it.
+            cells = [cell for row in rows for cell in row if not isinstance(cell, bool)]
+            self.named = {str(cell): cell for cell in cells if isinstance(cell, (int, np.integer))}
+            self.named |= {cell: cell for cell in cells if isinstance(cell, str)}
         self._write(name, header, (map(as_cell, row) for row in rows))
 
     def _add_vectors(self, vectors: Any) -> None:
