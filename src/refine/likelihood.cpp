@@ -32,12 +32,9 @@ double concentration(double n, double clusters) {
 }  // namespace
 
 Fit fit(const RefineTask& task, const Labels& labels, double nearby_listed, double imagined) {
-  std::array<Counts, 2> counts;
   const Agreement agreement = count_agreement(task.answers, labels);
-  for (std::size_t side = 0; side < 2; ++side) {
-    counts[side] = {agreement.tally(side == 1), agreement.listed(side == 1)};
-  }
-  const auto& [between, within] = counts;
+  const Counts between{agreement.tally(false), agreement.listed(false)};
+  const Counts within{agreement.tally(true), agreement.listed(true)};
   Fit result;
   Model& rates = result.rates;
   rates = {within.rate(prior_rates.same_yes, imagined),

@@ -2,6 +2,7 @@
 
 #include <unordered_map>
 
+#include "model/agreement.hpp"
 #include "support/union_find.hpp"
 
 namespace hearsay {
@@ -203,11 +204,9 @@ class ListModel {
   }
 
   Refined result() {
-    std::array<Tally, 2> tallies;
-    for (const auto& [a, b, said] : pairs_)
-      tallies[beliefs_.labels[a] == beliefs_.labels[b] ? 1 : 0].add(said);
+    const Agreement agreement = count_agreement(pairs_, beliefs_.labels);
     Refined refined{.labels = std::move(beliefs_.labels),
-                    .rates = {tallies[1].rate(), tallies[0].rate()}};
+                    .rates = {agreement.tally(true).rate(), agreement.tally(false).rate()}};
     for (const float error : beliefs_.errors) refined.confidence.push_back(1 - error);
     refined.decisions = std::move(beliefs_.decisions);
     refined.nats_per_answer = has_answers_
