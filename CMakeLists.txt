@@ -1,10 +1,11 @@
 cmake_minimum_required(VERSION 3.24)
-project(hearsay VERSION 0.2.0 LANGUAGES C CXX DESCRIPTION "Clustering with a faulty oracle")
+project(hearsay VERSION 0.3.0 LANGUAGES C CXX DESCRIPTION "Clustering with a faulty oracle")
 
 option(HEARSAY_PROGRAM "Build the program as well as the library" ${PROJECT_IS_TOP_LEVEL})
 option(HEARSAY_TESTS "Build the tests and the benchmark" ${PROJECT_IS_TOP_LEVEL})
 option(HEARSAY_MPI "Support --mpi if MPI is found" ON)
 option(HEARSAY_FETCH "Download the pinned sources of dependencies that are not found" OFF)
+option(HEARSAY_UNITY "Compile each source folder as one unit, which is much faster" ON)
 option(HEARSAY_WERROR "Treat warnings as errors" OFF)
 
 if(PROJECT_IS_TOP_LEVEL)

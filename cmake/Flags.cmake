@@ -15,3 +15,16 @@ function(hearsay_flags target)
     # Eigen otherwise orders its sums by the thread count and the cache sizes.
     EIGEN_DONT_PARALLELIZE EIGEN_NO_CPUID)
 endfunction()
+
+# Most of a file's compile time goes to templates that its neighbours need too, so each folder is
+# one unit. Private names must therefore differ within a folder.
+function(hearsay_unite_folders target)
+  get_target_property(sources ${target} SOURCES)
+  list(FILTER sources EXCLUDE REGEX "kernels/|support/main") # Highway and doctest reread their headers
+  foreach(source IN LISTS sources)
+    cmake_path(GET source PARENT_PATH folder)
+    cmake_path(GET folder FILENAME folder)
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
+  endforeach()
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${HEARSAY_UNITY} UNITY_BUILD_MODE GROUP)
+endfunction()

@@ -10,6 +10,7 @@ hearsay_sources(library support kernels core graph model refine assign discover 
 add_library(hearsay STATIC ${library})
 add_library(hearsay::hearsay ALIAS hearsay)
 hearsay_flags(hearsay)
+hearsay_unite_folders(hearsay)
 target_include_directories(hearsay PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(hearsay PRIVATE TBB::tbb hwy::hwy fmt::fmt
@@ -24,6 +25,7 @@ hearsay_sources(app io oracle report job cli)
 list(FILTER app EXCLUDE REGEX "/cli/(main|allocator|manual)\\.cpp$")
 add_library(hearsay_app STATIC ${app})
 hearsay_flags(hearsay_app)
+hearsay_unite_folders(hearsay_app)
 target_link_libraries(hearsay_app
   PUBLIC hearsay fmt::fmt nlohmann_json::nlohmann_json ZLIB::ZLIB
   PRIVATE tomlplusplus::tomlplusplus ${CMAKE_DL_LIBS})
