@@ -1,5 +1,6 @@
 # Finds each dependency, also under CMAKE_PREFIX_PATH; with HEARSAY_FETCH, builds what is missing.
 include(FetchContent)
+list(APPEND CMAKE_MODULE_PATH ${CMAKE_CURRENT_LIST_DIR})
 set(hearsay_fetched "")
 
 # hearsay_require(<package> <target> <Debian package> <repository> <tag> [HEADERS <folder>])
@@ -52,6 +53,8 @@ endif()
 hearsay_require(TBB TBB::tbb libtbb-dev https://github.com/oneapi-src/oneTBB v2021.8.0)
 hearsay_require(hwy hwy::hwy libhwy-dev https://github.com/google/highway 1.0.3)
 hearsay_require(fmt fmt::fmt libfmt-dev https://github.com/fmtlib/fmt 9.1.0)
+hearsay_require(utf8proc utf8proc::utf8proc libutf8proc-dev
+  https://github.com/JuliaStrings/utf8proc v2.8.0)
 hearsay_require(Eigen3 Eigen3::Eigen libeigen3-dev https://gitlab.com/libeigen/eigen 3.4.0 HEADERS .)
 # Spectra's package file insists on an installed Eigen.
 if("Eigen3" IN_LIST hearsay_fetched)

@@ -6,14 +6,14 @@ function(hearsay_sources result)
 endfunction()
 
 # The library: the solver, which knows no ids and no files.
-hearsay_sources(library support kernels core graph model refine assign discover hints hinted published solver)
+hearsay_sources(library support kernels core graph model refine assign discover hints guided published solver)
 add_library(hearsay STATIC ${library})
 add_library(hearsay::hearsay ALIAS hearsay)
 hearsay_flags(hearsay)
 hearsay_unite_folders(hearsay)
 target_include_directories(hearsay PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-target_link_libraries(hearsay PRIVATE TBB::tbb hwy::hwy fmt::fmt
+target_link_libraries(hearsay PRIVATE TBB::tbb hwy::hwy fmt::fmt utf8proc::utf8proc
   $<BUILD_INTERFACE:Eigen3::Eigen> $<BUILD_INTERFACE:Spectra::Spectra>)
 
 if(NOT HEARSAY_PROGRAM)

@@ -76,6 +76,10 @@ struct Options {
   std::span<const std::string> texts = {};
   std::span<const Pair> similar = {};
   std::span<const float> similar_scores = {};
+
+  /// With hints or candidates: the questions that one misplaced item is worth. More buys more.
+  /// Unset, the run asks until what questions can save is small beside what they cannot.
+  std::optional<double> worth = {};
 };
 
 }  // namespace hearsay

@@ -77,6 +77,9 @@ std::vector<OptionSpec> solve_options() {
        "The share of wrong answers, below 0.5. The published algorithms need it; the default "
        "measures it, and only warns if this differs"},
       expected_errors,
+      {"worth", "Q", "Solver",
+       "With hints or candidates: one misplaced item is worth Q questions, so a larger Q buys "
+       "more. Default: from 400 to 20000, by the errors that no question can settle"},
       {"algorithm", "NAME", "Solver",
        "adaptive (default), peng-zhang, peng-zhang-balanced, mazumdar-saha, mazumdar-saha-exact or "
        "larsen"},

@@ -38,6 +38,23 @@ std::string expectation(const Outcome& outcome) {
          (outcome.cannot_know ? " if errors were independent, which they are not" : "");
 }
 
+void print_ending(const Ending& ending) {
+  if (ending.reason == Ending::none || ending.reason == Ending::inverted) return;
+  fmt::print("Ended      {}\n",
+             ending.reason == Ending::goal  ? "at the goal for misplaced items"
+             : ending.reason == Ending::cap ? "at a limit, while questions were still worth asking"
+             : ending.reason == Ending::price
+                 ? fmt::format("when {} more questions would not save one misplaced item",
+                               with_commas(count_of(ending.worth)))
+                 : "short of --expected-errors, since no question can settle the rest");
+  if (ending.reason == Ending::goal || ending.questions < 1) return;
+  fmt::print("More       {} would ask about {} more, and save about {:.{}f} misplaced\n",
+             ending.reason == Ending::cap
+                 ? "the next wave"
+                 : fmt::format("--worth {}", count_of(ending.further_worth)),
+             with_commas(count_of(ending.questions)), ending.saved, ending.saved < 10 ? 2 : 0);
+}
+
 void print_summary(const Path& folder, const Job& job, const Outcome& outcome, const Facts& facts) {
   if (facts.waiting_for > 0) {
     return fmt::print(
@@ -75,6 +92,7 @@ void print_summary(const Path& folder, const Job& job, const Outcome& outcome, c
   if (facts.disagreeing_weight)
     fmt::print("Weight     {:.10g} in those pairs\n", *facts.disagreeing_weight);
   if (outcome.unresolved < job.n()) fmt::print("Expected   {}\n", expectation(outcome));
+  print_ending(outcome.ending);
   if (const Audit& audit = outcome.audit;
       audit.items > 0 && (audit.failed > 0 || audit.at_most < real(job.n() - outcome.unresolved))) {
     fmt::print("Audit      {} of {} items failed, which rules out more than {} misplaced{}\n",

@@ -105,6 +105,7 @@ Options options_from(const Settings& settings) {
   if (const auto k = settings.count("k", 1, max_items)) options.k = u32(*k);
   options.error_rate = settings.number("error-rate");
   options.expected_errors = settings.number("expected-errors").value_or(options.expected_errors);
+  options.worth = settings.number("worth");
   options.budget = settings.count("budget", 1);
   options.rounds = settings.count("rounds", 1);
   options.seed = settings.count("seed").value_or(options.seed);

@@ -104,6 +104,15 @@ void Querier::placed(std::uint64_t more) {
   options_.on_progress({phases_[phase_].name, placed_, items_, policy_.queries() + own_queries_});
 }
 
+void Querier::progress(std::uint64_t count) {
+  if (!options_.on_progress) return;
+  {
+    const std::lock_guard lock(progress_mutex_);
+    placed_ = count;
+  }
+  placed(0);
+}
+
 void Querier::report(Result& result) {
   close_phase();
   result.queries = policy_.queries();

@@ -64,6 +64,8 @@ class Querier {
   void enter(std::string_view phase);
   /// Moves the progress report on; safe from any thread.
   void placed(std::uint64_t more);
+  /// The same with the count itself, which may also fall.
+  void progress(std::uint64_t count);
 
   /// The first answers of the run, kept for the report.
   [[nodiscard]] const std::vector<AnsweredPair>& opening() const { return opening_; }

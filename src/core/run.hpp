@@ -33,6 +33,7 @@ struct Context {
   double callers_bytes = 0;         ///< the memory that the caller holds on each rank
   bool scores_are_answers = false;  ///< the oracle only repeats the candidates' scores
   bool answers_are_free = false;    ///< look at every candidate that the budget allows
+  bool pursues_goal = false;        ///< the user chose `expected_errors`
   /// Writes an item's vector of `dimensions` numbers, for those that are not in memory as floats.
   std::function<void(Item, std::span<float>)> vectors = {};
   std::size_t dimensions = 0;
@@ -46,6 +47,22 @@ struct Audit {
   std::uint64_t failed = 0;  ///< proved to be misplaced, or to match another cluster as well
   double at_most = 0;        ///< misplaced items in the whole result, at 95%
   bool contradicts = false;  ///< more failed than the confidences allowed
+};
+
+/// Why a guided run asked no more, and what more would buy.
+struct Ending {
+  enum Reason : std::uint8_t {
+    none,
+    goal,              ///< `expected_errors` is met
+    price,             ///< no question is worth asking
+    beyond_questions,  ///< the user's goal is not met, and no question would help
+    cap,               ///< a cap or a stop came first
+    inverted           ///< the oracle's answers run against the hints
+  };
+  Reason reason = none;
+  double worth = 0;  ///< the questions that a misplaced item was worth
+  /// With a worth this high, about so many more questions would save so many misplaced items.
+  double further_worth = 0, questions = 0, saved = 0;
 };
 
 /// A result with what the report needs. Its columns cover this rank's items, from `first` on.
@@ -65,6 +82,7 @@ struct Outcome : Result {
   bool cannot_know = false;  ///< the model does not fit, so `expected_misplaced` means little
   std::optional<double> hint_quality;  ///< how often the nearest neighbour is in the item's cluster
   Audit audit;
+  Ending ending;
   bool guessed = false;  ///< the clusters are no clearer than chance could make them
   std::vector<AnsweredPair> opening;
 

@@ -11,31 +11,7 @@ namespace hearsay {
 namespace {
 
 constexpr std::size_t rows_for_mean = 10'000;  // they give it to a hundredth of the spread
-constexpr std::size_t text_width = 512;        // hashing then blurs a cosine by about 0.04
-constexpr std::size_t feature_buckets = std::size_t{1} << 22;  // few features share one
 constexpr std::size_t chunk = 1024;
-
-/// The hashes of a text's words and of their pieces, each once.
-std::vector<std::uint64_t> features_of(const std::string& text) {
-  constexpr std::uint64_t three_bytes = 0xffffff;
-  std::vector<std::uint64_t> features;
-  std::uint64_t word = 0;
-  std::uint64_t piece = ' ';
-  for (const char each : text + ' ') {
-    auto byte = static_cast<unsigned char>(each);
-    if (byte >= 'A' && byte <= 'Z') byte += 'a' - 'A';
-    const bool in_word =
-        byte >= 0x80 || (byte >= 'a' && byte <= 'z') || (byte >= '0' && byte <= '9');
-    if (!in_word && word == 0) continue;
-    piece = (piece << 8 | (in_word ? byte : ' ')) & three_bytes;
-    features.push_back(mix(piece));
-    if (!in_word) features.push_back(word);
-    word = in_word ? mix(~word + byte) : 0;
-  }
-  std::ranges::sort(features);
-  features.erase(std::unique(features.begin(), features.end()), features.end());
-  return features;
-}
 
 }  // namespace
 
@@ -52,6 +28,10 @@ Embedding::Embedding(std::size_t size, std::size_t dimensions, const RowSource& 
       throw InputError(fmt::format(
           "the vector of item number {} holds NaN or infinity; give such items a row of zeros",
           item));
+    double squares = 0;
+    for (const float x : row) squares += real(x) * real(x);
+    if (squares == 0) return;
+    for (float& x : row) x = static_cast<float>(x / std::sqrt(squares));
   };
   const std::size_t sampled = std::min(size, rows_for_mean);
   const Permutation order(size, 0);
@@ -95,25 +75,6 @@ void Embedding::cosines(Item item, const Embedding& other, std::span<const Item>
                         float* out) const {
   kernels::byte_products({&bytes_[item * width_], width_}, other.bytes_.data(), rows, out);
   for (std::size_t i = 0; i < rows.size(); ++i) out[i] *= scales_[item] * other.scales_[rows[i]];
-}
-
-Embedding embed_texts(std::span<const std::string> texts) {
-  std::vector<std::uint32_t> counts(feature_buckets);
-  for (const std::string& text : texts) {
-    for (const std::uint64_t feature : features_of(text)) ++counts[feature % feature_buckets];
-  }
-  return {texts.size(), text_width, [&](Item item, std::span<float> row) {
-            std::ranges::fill(row, 0.0F);
-            float squares = 0;
-            for (const std::uint64_t feature : features_of(texts[item])) {
-              const std::uint32_t count = counts[feature % feature_buckets];
-              if (count == 1) continue;  // it could only blur
-              const float weight = quick_log(static_cast<float>(real(texts.size() + 1) / count));
-              row[(feature >> 32) % text_width] += feature >> 63 != 0 ? weight : -weight;
-              squares += weight * weight;
-            }
-            for (float& x : row) x /= std::sqrt(squares) + 1e-9F;
-          }};
 }
 
 }  // namespace hearsay

@@ -4,10 +4,9 @@
 
 #include <functional>
 #include <span>
-#include <string>
 #include <vector>
 
-#include "hearsay/oracle.hpp"
+#include "hints/neighbours.hpp"
 
 namespace hearsay {
 
@@ -19,7 +18,7 @@ class Embedding {
   Embedding() = default;
   /// Rows of zeros.
   Embedding(std::size_t size, std::size_t dimensions);
-  /// Takes the rows about their mean. Throws InputError if one is not finite.
+  /// Takes the rows' directions about their mean. Throws InputError if one is not finite.
   Embedding(std::size_t size, std::size_t dimensions, const RowSource& source);
 
   [[nodiscard]] std::size_t size() const { return scales_.size(); }
@@ -37,7 +36,7 @@ class Embedding {
   std::vector<float> scales_;  ///< that make each row a unit vector
 };
 
-/// TF-IDF of the texts' words and three-letter pieces, hashed to a fixed width.
-Embedding embed_texts(std::span<const std::string> texts);
+/// Approximate, in about n log n steps, and the same for any number of threads.
+Neighbours nearest_vectors(const Embedding& embedding, const Pulse& pulse);
 
 }  // namespace hearsay

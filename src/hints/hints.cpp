@@ -1,123 +1,236 @@
 #include "hints/hints.hpp"
 
+#include <atomic>
+
 #include "support/numbers.hpp"
-#include "support/parallel.hpp"
 #include "support/random.hpp"
 
 namespace hearsay {
 namespace {
 
-// With these, a neighbour is in the item's cluster about as often as after an exact search.
-constexpr std::size_t trees = 6, leaf_size = 160;
-constexpr std::size_t descents = 2, descent_width = 10;
+constexpr std::size_t near_count = 10;     // beyond these, neighbours are seldom duplicates
+constexpr float short_list_drop = 0.8F;    // from the end of a shorter list to what it left out
+constexpr float unscored = 0.5F;           // the similarity of a pair without a score
+constexpr std::size_t hashed_width = 1024;  // hashing then blurs a cosine by about 0.03
+constexpr std::size_t items_per_task = 4096;
+// The way from the mean `far` to 1 is this many spreads, and the middle lies so many along it.
+constexpr float spreads = 6, spreads_to_middle = 2, least_spread = 1e-3F;
 
-/// Splits the items by which of two drawn ones is nearer, until each part can try all its pairs.
-void search_tree(const Embedding& embedding, std::span<Item> items, Random random,
-                 Neighbours& lists) {
-  std::vector<float> first(items.size());
-  if (items.size() <= leaf_size) {
-    for (std::size_t i = 1; i < items.size(); ++i) {
-      embedding.cosines(items[i], embedding, items.first(i), first.data());
-      for (std::size_t j = 0; j < i; ++j) {
-        lists.offer(items[i], {items[j], first[j]});
-        lists.offer(items[j], {items[i], first[j]});
-      }
+bool nearer(Neighbour x, Neighbour y) {
+  return std::pair(y.similarity, x.item) < std::pair(x.similarity, y.item);
+}
+
+/// Gives each item the list that `fill` makes for it.
+template <class Value, class Fill>
+Grouped<Value> lists_of(std::size_t n, Fill fill) {
+  Grouped<Value> lists{std::vector<std::size_t>(n + 1), {}};
+  std::vector<std::vector<Value>> parts((n + items_per_task - 1) / items_per_task);
+  parallel_chunks(n, items_per_task, [&](std::size_t begin, std::size_t end) {
+    std::vector<Value>& part = parts[begin / items_per_task];
+    std::vector<Value> list;
+    for (Item item = u32(begin); item < end; ++item) {
+      list.clear();
+      fill(item, list);
+      lists.begin[item + 1] = list.size();
+      part.insert(part.end(), list.begin(), list.end());
     }
-    return;
-  }
-  std::vector<float> second(items.size());
-  const std::size_t pole = random.below(items.size());
-  embedding.cosines(items[pole], embedding, items, first.data());
-  embedding.cosines(items[(pole + 1 + random.below(items.size() - 1)) % items.size()], embedding,
-                    items, second.data());
-  const std::uint64_t salt = random.next();  // equal rows must not fall in the order of the input
-  std::vector<std::tuple<float, std::uint32_t, Item>> sides(items.size());
-  for (std::size_t i = 0; i < items.size(); ++i)
-    sides[i] = {first[i] - second[i], u32(mix(salt + items[i])), items[i]};
-  std::ranges::sort(sides);
-  for (std::size_t i = 0; i < items.size(); ++i) items[i] = std::get<2>(sides[i]);
-  const std::array halves{items.first(items.size() / 2), items.subspan(items.size() / 2)};
-  parallel_for(2, [&](std::size_t half) {
-    search_tree(embedding, halves[half], Random(salt, Purpose::hints, half), lists);
+    part.shrink_to_fit();
+  });
+  std::partial_sum(lists.begin.begin(), lists.begin.end(), lists.begin.begin());
+  lists.values.resize(lists.begin.back());
+  parallel_for(parts.size(), [&](std::size_t p) {
+    std::ranges::copy(std::exchange(parts[p], {}),
+                      lists.values.data() + lists.begin[p * items_per_task]);
+  });
+  return lists;
+}
+
+Grouped<Neighbour> found_lists(std::size_t n, const Neighbours& found) {
+  return lists_of<Neighbour>(n, [&](Item item, std::vector<Neighbour>& list) {
+    for (const auto [other, cosine] : found.of(item)) {
+      if (cosine > 0) list.push_back({other, std::min(cosine, 1.0F)});
+    }
   });
 }
 
-/// A neighbour's neighbour is often a neighbour. `order` keeps near items together, for the cache.
-void descend(const Embedding& embedding, std::span<const Item> order, Neighbours& lists) {
-  std::vector<Item> nearest(order.size() * descent_width);
-  for (Item item = 0; item < order.size(); ++item) {
-    const auto list = lists.of(item);
-    for (std::size_t i = 0; i < descent_width; ++i)
-      nearest[item * descent_width + i] = i < list.size() ? list[i].item : item;
+/// A user's pairs, at both of their items, of which each keeps its `most` nearest.
+Grouped<Neighbour> given_lists(std::size_t n, std::span<const Pair> pairs,
+                               std::span<const float> scores, std::size_t most) {
+  float low = INFINITY;
+  float high = -INFINITY;
+  for (const float score : scores) {
+    if (!std::isfinite(score)) continue;
+    low = std::min(low, score);
+    high = std::max(high, score);
   }
-  parallel_chunks(order.size(), leaf_size, [&](std::size_t begin, std::size_t end) {
-    std::vector<Item> others;
-    std::vector<float> cosines(descent_width * descent_width);
-    for (const Item item : order.subspan(begin, end - begin)) {
-      others.clear();
-      for (const Item near : std::span(nearest).subspan(item * descent_width, descent_width))
-        others.insert(others.end(), &nearest[near * descent_width],
-                      &nearest[near * descent_width] + descent_width);
-      embedding.cosines(item, embedding, others, cosines.data());
-      for (std::size_t i = 0; i < others.size(); ++i) lists.offer(item, {others[i], cosines[i]});
-    }
+  const auto similarity = [&](std::size_t row) {
+    if (!(low < high) || !std::isfinite(scores[row])) return unscored;
+    return low >= 0 && high <= 1 ? scores[row] : (scores[row] - low) / (high - low);
+  };
+  const Grouped<Neighbour> both = group_by<Neighbour>(
+      n, (pairs.size() + light_chunk - 1) / light_chunk, [&](std::size_t part, auto put) {
+        const std::size_t end = std::min(pairs.size(), (part + 1) * light_chunk);
+        for (std::size_t row = part * light_chunk; row < end; ++row) {
+          put(pairs[row].a, Neighbour{pairs[row].b, similarity(row)});
+          put(pairs[row].b, Neighbour{pairs[row].a, similarity(row)});
+        }
+      });
+  return lists_of<Neighbour>(n, [&](Item item, std::vector<Neighbour>& list) {
+    list.assign(both[item].begin(), both[item].end());
+    std::ranges::sort(list, {}, [](Neighbour x) { return std::pair(x.item, -x.similarity); });
+    list.erase(std::ranges::unique(list, {}, &Neighbour::item).begin(), list.end());
+    // Among equal scores, neither the list's order nor the items' may decide which pairs are kept.
+    std::ranges::sort(list, {}, [&](Neighbour x) {
+      return std::pair(-x.similarity, mix(std::uint64_t{item} << 32 | x.item));
+    });
+    list.resize(std::min(list.size(), most));
   });
+}
+
+/// Calls visit(neighbour, rank) along a list. Equal similarities share their mean rank.
+template <class Visit>
+void for_each_ranked(std::span<const Neighbour> list, Visit visit) {
+  for (std::size_t first = 0, end = 0; first < list.size(); first = end) {
+    while (end < list.size() && list[end].similarity == list[first].similarity) ++end;
+    const auto rank =
+        static_cast<std::uint8_t>(std::min<std::size_t>((first + end - 1) / 2, Hint::unranked - 1));
+    for (const Neighbour near : list.subspan(first, end - first)) visit(near, rank);
+  }
 }
 
 }  // namespace
 
-std::span<const Neighbour> Neighbours::of(Item item) const {
-  std::span<const Neighbour> list(&lists_[item * most], most);
-  while (!list.empty() && list.back().item == Neighbour().item) list = list.first(list.size() - 1);
-  return list;
+bool has_hints(const Options& options, const Context& context) {
+  return context.vectors || !options.vectors.empty() || !options.texts.empty() ||
+         !options.similar.empty();
 }
 
-void Neighbours::offer(Item item, Neighbour other) {
-  const std::span<Neighbour> list(&lists_[item * most], most);
-  if (other.similarity <= list.back().similarity || other.item == item ||
-      std::ranges::count(list, other.item, &Neighbour::item) > 0)
-    return;
-  std::size_t at = most - 1;
-  for (; at > 0 && list[at - 1].similarity < other.similarity; --at) list[at] = list[at - 1];
-  list[at] = other;
-}
-
-Neighbours nearest_neighbours(const Embedding& embedding, std::uint64_t seed) {
-  Neighbours lists(embedding.size());
-  std::vector<Item> order = indices(embedding.size());
-  Random(seed, Purpose::hints).shuffle(order);
-  for (std::size_t tree = 1; tree <= trees; ++tree)
-    search_tree(embedding, order, Random(seed, Purpose::hints, tree), lists);
-  for (std::size_t pass = 0; pass < descents; ++pass) descend(embedding, order, lists);
-  return lists;
-}
-
-Hints::Hints(std::size_t size, const Options& options, const RowSource& vectors,
-             std::size_t dimensions) {
-  if (vectors) {
-    embedding = Embedding(size, dimensions, vectors);
-  } else if (!options.vectors.empty()) {
-    const std::size_t width = options.vectors.size() / size;
-    embedding = Embedding(size, width, [&](Item item, std::span<float> row) {
-      std::ranges::copy(options.vectors.subspan(item * width, width), row.begin());
-    });
+Hints::Hints(const Run& run) : around_(run.n), closed_(run.options.candidates.has_value()) {
+  const Options& options = run.options;
+  const std::size_t n = run.n;
+  std::atomic<double> done = 0;
+  const Pulse pulse = [&](double share) {
+    if (run.querier.stop_requested()) throw Interrupted{};
+    run.querier.progress(count_of((done += share) * real(n)));
+  };
+  if (options.candidates) {
+    link(given_lists(n, *options.candidates, options.candidate_scores, SIZE_MAX));
+  } else if (!options.similar.empty()) {
+    link(given_lists(n, options.similar, options.similar_scores, Neighbours::most));
   } else if (!options.texts.empty()) {
-    embedding = embed_texts(options.texts);
+    pieces_ = Pieces(options.texts, pulse);
+    link(found_lists(n, nearest_texts(pieces_, pulse)));
+  } else {
+    const std::size_t width = options.vectors.size() / n;
+    embedding_ = run.context.vectors
+                     ? Embedding(n, run.context.dimensions, run.context.vectors)
+                     : Embedding(n, width, [&](Item item, std::span<float> row) {
+                         std::ranges::copy(options.vectors.subspan(item * width, width), row.begin());
+                       });
+    link(found_lists(n, nearest_vectors(embedding_, pulse)));
   }
-  neighbours =
-      embedding.size() > 0 ? nearest_neighbours(embedding, options.seed) : Neighbours(size);
-  // Without scores, the order of the list must not decide which pairs are kept.
-  std::vector<std::uint32_t> rows = indices(options.similar.size());
-  Random(options.seed, Purpose::hints).shuffle(rows);
-  for (const std::uint32_t row : rows) {
-    const auto [a, b] = options.similar[row];
-    const float score =
-        options.similar_scores.empty() || !std::isfinite(options.similar_scores[row])
-            ? 0
-            : options.similar_scores[row];
-    neighbours.offer(a, {b, score});
-    neighbours.offer(b, {a, score});
+  measure(std::ranges::any_of(hints_.values, [](const Hint& hint) { return hint.similarity != unscored; }));
+}
+
+void Hints::link(const Grouped<Neighbour>& lists) {
+  const std::size_t n = size();
+  struct Lister {
+    Neighbour by;
+    std::uint8_t rank;
+  };
+  const Grouped<Lister> listers = group_by<Lister>(
+      n, (n + items_per_task - 1) / items_per_task, [&](std::size_t part, auto put) {
+        for (Item item = u32(part * items_per_task); item < std::min(n, (part + 1) * items_per_task);
+             ++item) {
+          for_each_ranked(lists[item], [&](Neighbour near, std::uint8_t rank) {
+            put(near.item, Lister{{item, near.similarity}, rank});
+          });
+        }
+      });
+  const auto nearest = [&](Item item) {
+    return lists[item].first(std::min(near_count, lists[item].size()));
+  };
+  hints_ = lists_of<Hint>(n, [&](Item item, std::vector<Hint>& own) {
+    for_each_ranked(lists[item], [&](Neighbour near, std::uint8_t rank) {
+      own.push_back({near.item, near.similarity, rank});
+    });
+    std::ranges::sort(own, {}, &Hint::other);
+    std::size_t at = 0;
+    const std::size_t listed = own.size();
+    for (const auto& [by, rank] : listers[item]) {  // they come by rising item
+      while (at < listed && own[at].other < by.item) ++at;
+      if (at < listed && own[at].other == by.item) {
+        own[at].back_rank = rank;
+      } else {
+        own.push_back({by.item, by.similarity, Hint::unranked, rank});
+      }
+    }
+    std::ranges::sort(own, [](const Hint& x, const Hint& y) {
+      return nearer({x.other, x.similarity}, {y.other, y.similarity});
+    });
+    std::array<Item, near_count> near{};
+    near.fill(Neighbour().item);
+    std::ranges::transform(nearest(item), near.begin(), &Neighbour::item);
+    for (const Hint& hint : own) __builtin_prefetch(lists[hint.other].data());
+    for (Hint& hint : own) {
+      std::uint32_t shared = 0;
+      for (const Neighbour theirs : nearest(hint.other)) {
+        for (const Item mine : near) shared += mine == theirs.item ? 1 : 0;
+      }
+      hint.shared = static_cast<std::uint8_t>(shared);
+    }
+  });
+}
+
+void Hints::measure(bool scored) {
+  double sum = 0;
+  double count = 0;
+  for (Item item = 0; item < size(); ++item) {
+    const std::span<const Hint> own = of(item);
+    if (own.empty()) continue;
+    const float far = own.size() >= near_count ? own[near_count - 1].similarity
+                                               : own.back().similarity * (scored ? short_list_drop : 1);
+    around_[item] = {own[0].similarity, own.size() > 1 ? own[1].similarity : far, far};
+    sum += far;
+    ++count;
   }
+  const auto far = static_cast<float>(sum / std::max(1.0, count));
+  spread_ = std::max(least_spread, (1 - far) / spreads);
+  middle_ = scored ? far + spreads_to_middle * spread_ : unscored;
+}
+
+const Hint* Hints::find(Item item, Item other) const {
+  const auto found = std::ranges::find(of(item), other, &Hint::other);
+  return found == of(item).end() ? nullptr : &*found;
+}
+
+float Hints::similarity(Item a, Item b) const {
+  float cosine = 0;
+  if (pieces_.size() > 0) {
+    cosine = pieces_.cosine(a, b);
+  } else if (embedding_.size() > 0) {
+    embedding_.cosines(a, embedding_, {&b, 1}, &cosine);
+  } else if (const Hint* hint = of(a).size() < of(b).size() ? find(a, b) : find(b, a)) {
+    cosine = hint->similarity;
+  }
+  return std::clamp(cosine, 0.0F, 1.0F);
+}
+
+std::size_t Hints::width() const { return embedding_.size() > 0 ? embedding_.width() : hashed_width; }
+
+void Hints::add_direction(Item item, std::span<float> sum) const {
+  if (embedding_.size() > 0) return embedding_.add_to(item, sum);
+  const auto add = [&](std::uint32_t id, float weight) {
+    const std::uint64_t hash = mix(id + 1);
+    sum[hash % hashed_width] += hash >> 63 != 0 ? weight : -weight;
+  };
+  if (pieces_.size() > 0) {
+    for (const Piece piece : pieces_.of(item)) add(piece.id, piece.weight);
+    return;
+  }
+  // A list gives no space, so items are alike as far as they have the same neighbours.
+  add(item, 1);
+  for (const Hint& hint : of(item)) add(hint.other, hint.similarity);
 }
 
 }  // namespace hearsay

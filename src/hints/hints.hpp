@@ -1,40 +1,63 @@
-// What suggests where an item belongs before any question: its nearest neighbours.
+// What suggests where an item belongs before any question: a graph of the likely pairs.
 #pragma once
 
-#include "hearsay/options.hpp"
+#include "core/run.hpp"
 #include "hints/embedding.hpp"
+#include "hints/pieces.hpp"
 
 namespace hearsay {
 
-struct Neighbour {
-  Item item = UINT32_MAX;
-  float similarity = -1e30F;
+/// A likely pair, as one of its two items holds it.
+struct Hint {
+  static constexpr std::uint8_t unranked = UINT8_MAX;
+
+  Item other = 0;
+  float similarity = 0;  ///< from 0 to 1
+  /// The other's place among the holder's nearest, and the holder's among the other's, from 0.
+  std::uint8_t rank = unranked, back_rank = unranked;
+  std::uint8_t shared = 0;  ///< of the two items' ten nearest
 };
 
-/// Invariant: each list has no item twice, and the most similar first.
-class Neighbours {
+/// An item's similarities to its nearest, its second nearest, and those that are merely alike.
+struct Surroundings {
+  float first = 0, second = 0, far = 0;
+};
+
+bool has_hints(const Options& options, const Context& context);
+
+/// Invariant: both items hold each pair, and an item's hints fall in similarity.
+class Hints {
  public:
-  static constexpr std::size_t most = 24;  ///< further ones hardly change a vote
+  /// From the run's candidates, vectors, texts or similar pairs. Throws Interrupted if it is stopped.
+  explicit Hints(const Run& run);
 
-  explicit Neighbours(std::size_t size = 0) : lists_(size * most) {}
+  [[nodiscard]] std::size_t size() const { return around_.size(); }
+  [[nodiscard]] std::span<const Hint> of(Item item) const { return hints_[item]; }
+  [[nodiscard]] const Hint* find(Item item, Item other) const;
+  [[nodiscard]] const Surroundings& around(Item item) const { return around_[item]; }
+  /// Whether no other pair may be asked.
+  [[nodiscard]] bool closed() const { return closed_; }
+  /// Of any pair.
+  [[nodiscard]] float similarity(Item a, Item b) const;
 
-  [[nodiscard]] std::span<const Neighbour> of(Item item) const;
-  /// Keeps it if it is among the item's nearest. Threads may offer to different items.
-  void offer(Item item, Neighbour other);
+  /// A similarity at which a match is plausible, and a difference that matters.
+  [[nodiscard]] float middle() const { return middle_; }
+  [[nodiscard]] float spread() const { return spread_; }
+
+  /// Adds the item's direction to a sum of `width()` numbers, which gives a cluster's centre.
+  void add_direction(Item item, std::span<float> sum) const;
+  [[nodiscard]] std::size_t width() const;
 
  private:
-  std::vector<Neighbour> lists_;
-};
+  void link(const Grouped<Neighbour>& lists);
+  void measure(bool scored);
 
-/// Approximate, in about n log n steps, and the same for any number of threads.
-Neighbours nearest_neighbours(const Embedding& embedding, std::uint64_t seed);
-
-struct Hints {
-  /// `vectors` stands for those of the options, if it is given.
-  Hints(std::size_t size, const Options& options, const RowSource& vectors, std::size_t dimensions);
-
-  Embedding embedding;  ///< empty if there is only a list of similar pairs
-  Neighbours neighbours;
+  Pieces pieces_;
+  Embedding embedding_;
+  Grouped<Hint> hints_;
+  std::vector<Surroundings> around_;
+  bool closed_;
+  float middle_ = 0, spread_ = 1;
 };
 
 }  // namespace hearsay

@@ -186,6 +186,7 @@ Job::Job(JobSpec wanted, Team& team, const Host& host)
     : spec(std::move(wanted)), options(spec.options) {
   context.team = &team;
   context.notice = host.notice;
+  context.pursues_goal = spec.as_written.contains("expected-errors");
   if (spec.source == Source::offline && options.algorithm == Algorithm::adaptive) {
     options.rounds = options.rounds.value_or(offline_rounds);
   }

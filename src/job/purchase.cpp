@@ -31,6 +31,8 @@ std::uint64_t settings_hash(const Job& job) {
   for (const auto& [a, b, answer] : job.certain) add(mix(std::uint64_t{b} << 32 | a) + u32(answer));
   for (const float score : job.scores) add(std::bit_cast<std::uint32_t>(score));
   if (o.one_to_one) add(1);
+  if (o.worth) add(std::bit_cast<std::uint64_t>(*o.worth));
+  if (job.context.pursues_goal) add(2);
   for (const std::string& text : o.texts) hash = stable_hash(text, hash);
   for (const auto [a, b] : o.similar) add(mix(std::uint64_t{a} << 32 | b));
   for (const float score : o.similar_scores) add(std::bit_cast<std::uint32_t>(score));

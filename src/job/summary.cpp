@@ -40,6 +40,7 @@ Json resolved_options(const Job& job, const Outcome& outcome) {
   resolved["k"] = or_null(options.k);
   resolved["error_rate"] = or_null(options.error_rate);
   resolved["expected_errors"] = options.expected_errors;
+  resolved["worth"] = or_null(options.worth);
   resolved["budget"] = or_null(job.spec.options.budget);
   resolved["rounds"] = or_null(options.rounds);
   resolved["seed"] = options.seed;
@@ -94,6 +95,14 @@ void write_summary(const Path& folder, const Job& job, const Outcome& outcome, c
                         {"failed", audit.failed},
                         {"misplaced_at_most", count_of(audit.at_most)},
                         {"contradicts", audit.contradicts}};
+  }
+  if (const Ending& ending = outcome.ending; ending.reason != Ending::none) {
+    constexpr std::array reasons{"", "goal", "worth", "beyond_questions", "cap", "inverted"};
+    summary["ending"] = {{"reason", reasons[ending.reason]},
+                         {"worth", ending.worth},
+                         {"further_worth", ending.further_worth},
+                         {"further_queries", count_of(ending.questions)},
+                         {"further_saved", ending.saved}};
   }
   if (outcome.hint_quality) summary["hint_quality"] = *outcome.hint_quality;
   if (facts.bought) summary["new_queries"] = *facts.bought;

@@ -2,9 +2,9 @@
 #include <fmt/format.h>
 
 #include "graph/answer_graph.hpp"
+#include "hints/hints.hpp"
 #include "published/published.hpp"
 #include "solver/certain.hpp"
-#include "solver/hinted.hpp"
 #include "solver/solve.hpp"
 #include "support/machine.hpp"
 #include "support/numbers.hpp"
@@ -89,6 +89,8 @@ void check_values(std::uint64_t n, const Options& options) {
                       "answers say nothing",
                       error));
   require(options.expected_errors > 0, "--expected-errors must be above 0; try 0.01");
+  require(options.worth.value_or(1) >= 1 && options.worth.value_or(1) <= 1e12,
+          "--worth must be from 1 to 1e12 questions; try 10000");
   require(options.rounds.value_or(1) >= 1, "--rounds must be at least 1");
   require(options.threads <= 4096, "--threads must be at most 4096");
   require(options.block_size >= 256 && options.block_size <= 1 << 20,

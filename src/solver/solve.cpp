@@ -3,12 +3,9 @@
 
 #include <fmt/format.h>
 
-#include "published/published.hpp"
-#include "solver/adaptive.hpp"
 #include "solver/certain.hpp"
-#include "solver/hinted.hpp"
+#include "solver/engine.hpp"
 #include "solver/numbering.hpp"
-#include "solver/restricted.hpp"
 #include "solver/solve.hpp"
 #include "support/machine.hpp"
 #include "support/numbers.hpp"
@@ -26,7 +23,8 @@ void allocate(Outcome& outcome, std::uint64_t n, const Team& team) {
 
 void warn_of_leftovers(const Run& run) {
   Outcome& outcome = run.outcome;
-  if (outcome.status != Status::complete || run.n == 1) return;
+  if (outcome.status != Status::complete || run.n == 1 || outcome.ending.reason != Ending::none)
+    return;
   if (outcome.unresolved == run.n) {
     outcome.warnings.push_back(fmt::format(
         "found no structure in {} answers: the oracle may be guessing, or the clusters are too "
@@ -105,16 +103,7 @@ Outcome solve_in_context(std::uint64_t n, Oracle& oracle, const Options& options
   Querier querier(n, oracle, options, team);
   const Run run{n, options, context, querier, outcome};
   with_threads(outcome.threads, [&] {
-    std::size_t labels = 1;
-    if (n == 1) {
-      outcome.place(0, 0, 0);
-    } else if (options.algorithm != Algorithm::adaptive) {
-      labels = published(run);
-    } else {
-      labels = options.candidates            ? restricted(run)
-               : has_hints(options, context) ? hinted(run)
-                                             : adaptive(run);
-    }
+    std::size_t labels = run_engine(run);
     labels = obey_certain(run, labels);
     querier.enter("number");
     number_clusters(run, labels);

@@ -6,6 +6,6 @@
 namespace hearsay {
 
 /// Asks a random part of the list, refines, and then asks the pairs most in doubt, in turns.
-std::size_t restricted(const Run& run);
+std::size_t solve_table(const Run& run);
 
 }  // namespace hearsay

@@ -1,4 +1,4 @@
-#include "solver/restricted.hpp"
+#include "solver/table.hpp"
 
 #include <utility>
 
@@ -58,9 +58,9 @@ std::vector<Entry> entries_of(const Run& run) {
   return entries;
 }
 
-class Restricted {
+class TableSolver {
  public:
-  explicit Restricted(const Run& run) : run_(run) {
+  explicit TableSolver(const Run& run) : run_(run) {
     if (take_in_order()) return;
     // Each pair once, with a known answer in place of its question.
     const std::vector<Entry> entries = entries_of(run);
@@ -269,6 +269,6 @@ class Restricted {
 
 }  // namespace
 
-std::size_t restricted(const Run& run) { return Restricted(run).solve(); }
+std::size_t solve_table(const Run& run) { return TableSolver(run).solve(); }
 
 }  // namespace hearsay

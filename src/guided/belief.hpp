@@ -1,0 +1,46 @@
+// The model of the guided engine: a prior from the hints, and the judge. Both are fitted together,
+// by how well they predicted each answer before it came, so no labels are needed.
+#pragma once
+
+#include "guided/judge.hpp"
+#include "support/random.hpp"
+
+namespace hearsay::guided {
+
+/// An answer, with all that was known when it was asked.
+struct Lesson {
+  Comparison before;
+  bool yes = false;
+};
+
+class Belief {
+ public:
+  /// The judge's traits, the ceiling of the prior, and a weight for each feature.
+  static constexpr std::size_t ceiling = trait_count, first_weight = ceiling + 1;
+  static constexpr std::size_t size = first_weight + feature_count;
+  using Parameters = std::array<double, size>;
+
+  Belief();
+
+  [[nodiscard]] const Judge& judge() const { return judge_; }
+  /// That the sides are one cluster, by the hints alone.
+  [[nodiscard]] double prior_odds(const Comparison& comparison) const;
+  /// The same, one standard deviation lower by what is unknown about the weights.
+  [[nodiscard]] double cautious_odds(const Comparison& comparison) const;
+
+  void learn(std::span<const Lesson> lessons);
+  [[nodiscard]] const Parameters& parameters() const { return parameters_; }
+
+ private:
+  void fit();
+
+  Parameters parameters_{};
+  std::vector<double> covariance_;
+  Judge judge_;
+  double ceiling_;
+  std::vector<Lesson> lessons_;
+  std::size_t unfitted_ = 0;
+  Random random_{0, Purpose::hints};
+};
+
+}  // namespace hearsay::guided

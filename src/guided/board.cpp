@@ -1,0 +1,103 @@
+#include "guided/board.hpp"
+
+namespace hearsay::guided {
+
+Board::Board(const Run& run, const Hints& likely_pairs)
+    : hints(likely_pairs),
+      previous_(run.context.previous),
+      largest_(run.options.one_to_one ? 2 : run.n),
+      labels_(indices(run.n)),
+      kept_(run.n, alone),
+      sizes_(run.n, 1),
+      places_(run.n),
+      members_(run.n),
+      inside_(run.n),
+      links_(run.n) {
+  std::vector<Cluster> homes(previous_ != nullptr ? size() : 0, alone);
+  for (Item item = 0; item < size(); ++item) {
+    members_[item] = {item};
+    const Cluster old = kept_[item] = kept(item);
+    if (old == alone) continue;
+    homes[old] == alone ? void(homes[old] = item) : join(item, homes[old]);
+  }
+  for (const AnsweredPair& fact : run.options.certain) {
+    if (find(fact.a, fact.b) == nullptr) record({&fact, 1}, true);
+  }
+  for (const auto& [a, b, answer] : run.options.certain) {
+    const auto [small, large] = std::ranges::minmax({label(a), label(b)}, {}, [&](Cluster group) {
+      return std::pair(size_of(group), group);
+    });
+    if (answer == Answer::yes && small != large && may_join(small, large)) join(small, large);
+  }
+}
+
+const Link* Board::find(Item a, Item b) const {
+  if (links_[a].size() > links_[b].size()) std::swap(a, b);
+  const auto found = std::ranges::find(links_[a], b, &Link::other);
+  return found == links_[a].end() ? nullptr : &*found;
+}
+
+bool Board::may_ask(Item a, Item b) const {
+  return a != b && find(a, b) == nullptr && (!hints.closed() || hints.find(a, b) != nullptr);
+}
+
+bool Board::may_join(Cluster group, Cluster target) const {
+  if (!has_room(size_of(group) + size_of(target))) return false;
+  if (kept_[group] != alone && kept_[target] != alone) return false;
+  return std::ranges::none_of(members(group), [&](Item item) {
+    return std::ranges::any_of(links(item), [&](const Link& link) {
+      return link.certain && link.answer == Answer::no && label(link.other) == target;
+    });
+  });
+}
+
+void Board::record(std::span<const AnsweredPair> answers, bool certain) {
+  constexpr std::size_t pairs_per_task = 1024;
+  std::vector<std::uint8_t> likeness(answers.size());
+  parallel_chunks(answers.size(), pairs_per_task, [&](std::size_t begin, std::size_t end) {
+    for (std::size_t i = begin; i < end; ++i)
+      likeness[i] = static_cast<std::uint8_t>(
+          std::lround(hints.similarity(answers[i].a, answers[i].b) * UINT8_MAX));
+  });
+  for (std::size_t i = 0; i < answers.size(); ++i) {
+    const auto [a, b, answer] = answers[i];
+    links_[a].push_back({b, answer, likeness[i], certain});
+    links_[b].push_back({a, answer, likeness[i], certain});
+    if (label(a) == label(b)) inside_[label(a)].add(answer);
+  }
+}
+
+void Board::move(Item item, Cluster target) {
+  const Cluster old = std::exchange(labels_[item], target);
+  for (const Link& link : links(item)) {
+    if (label(link.other) == old) inside_[old].add(link.answer, -1);
+    if (label(link.other) == target) inside_[target].add(link.answer);
+  }
+  const Item last = members_[old].back();
+  members_[old][places_[last] = places_[item]] = last;
+  members_[old].pop_back();
+  if (--sizes_[old] == 0) {
+    vacant_.push_back(old);
+    members_[old].shrink_to_fit();
+  }
+  places_[item] = sizes_[target]++;
+  members_[target].push_back(item);
+}
+
+void Board::join(Cluster group, Cluster target) {
+  kept_[target] = std::min(kept_[target], std::exchange(kept_[group], alone));
+  while (size_of(group) > 0) move(members_[group].back(), target);
+}
+
+void Board::detach(std::span<const Item> part) {
+  const Cluster old = label(part[0]);
+  const Cluster group = vacant_.back();
+  vacant_.pop_back();
+  for (const Item item : part) {
+    move(item, group);
+    if (kept(item) != alone) kept_[group] = kept(item);
+  }
+  if (kept_[group] != alone) kept_[old] = alone;
+}
+
+}  // namespace hearsay::guided

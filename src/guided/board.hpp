@@ -1,0 +1,79 @@
+// The state of a guided run: the answers so far, the groups that they have made, and the rules
+// that limit those groups.
+#pragma once
+
+#include "guided/tune.hpp"
+#include "hints/hints.hpp"
+#include "support/numbers.hpp"
+
+namespace hearsay::guided {
+
+/// An answer, as one of its two items holds it.
+struct Link {
+  Item other = 0;
+  Answer answer = Answer::none;
+  std::uint8_t likeness = 0;  ///< the pair's similarity, in 255ths
+  bool certain = false;
+
+  [[nodiscard]] float similarity() const { return static_cast<float>(likeness) / UINT8_MAX; }
+};
+
+struct Answers {
+  std::int32_t yes = 0, no = 0;
+
+  void add(Answer answer, std::int32_t times = 1) {
+    if (answer != Answer::none) (leans_yes(answer) ? yes : no) += times;
+  }
+  [[nodiscard]] std::int32_t total() const { return yes + no; }
+};
+
+/// Invariant: every item is in one group, and the groups obey the rules. Groups are numbered below
+/// the number of items, and a number may be vacant.
+class Board {
+ public:
+  /// Every item begins alone, unless an earlier run or a certain answer has placed it.
+  Board(const Run& run, const Hints& likely_pairs);
+
+  [[nodiscard]] std::size_t size() const { return labels_.size(); }
+  [[nodiscard]] Cluster label(Item item) const { return labels_[item]; }
+  [[nodiscard]] std::uint32_t size_of(Cluster group) const { return sizes_[group]; }
+  [[nodiscard]] std::span<const Item> members(Cluster group) const { return members_[group]; }
+  /// Among its group's members.
+  [[nodiscard]] std::uint32_t place(Item item) const { return places_[item]; }
+  /// The answers between the group's members.
+  [[nodiscard]] Answers inside(Cluster group) const { return inside_[group]; }
+  [[nodiscard]] std::span<const Link> links(Item item) const { return links_[item]; }
+  [[nodiscard]] const Link* find(Item a, Item b) const;
+  [[nodiscard]] bool may_ask(Item a, Item b) const;
+
+  /// The cluster that an earlier run gave the item, which it keeps; or `alone`.
+  [[nodiscard]] Cluster kept(Item item) const {
+    return previous_ != nullptr ? previous_->cluster[item] : alone;
+  }
+  /// Likewise for any of the group's members.
+  [[nodiscard]] Cluster kept_by_group(Cluster group) const { return kept_[group]; }
+  /// Whether a cluster may have this many items.
+  [[nodiscard]] bool has_room(std::size_t items) const { return items <= largest_; }
+  [[nodiscard]] bool may_join(Cluster group, Cluster target) const;
+
+  /// The pairs must be new.
+  void record(std::span<const AnsweredPair> answers, bool certain = false);
+  void join(Cluster group, Cluster target);
+  /// Makes a new group of some, but not all, of a group's members.
+  void detach(std::span<const Item> part);
+
+  const Hints& hints;
+
+ private:
+  void move(Item item, Cluster target);
+
+  const Previous* previous_;
+  std::size_t largest_;
+  std::vector<Cluster> labels_, vacant_, kept_;
+  std::vector<std::uint32_t> sizes_, places_;
+  std::vector<std::vector<Item>> members_;
+  std::vector<Answers> inside_;
+  std::vector<std::vector<Link>> links_;
+};
+
+}  // namespace hearsay::guided

@@ -1,0 +1,31 @@
+// Where to look for a side that the hints have not led home: the large clusters, by their centres.
+#pragma once
+
+#include "guided/comparison.hpp"
+
+namespace hearsay::guided {
+
+class Centres {
+ public:
+  /// In a smaller cluster, each member has a hint to the others.
+  static constexpr std::size_t least_members = 16;
+
+  Centres() = default;
+  explicit Centres(const Board& board);
+
+  /// The chance that a side of this size belongs to a large cluster to which it has no hint.
+  [[nodiscard]] double hidden(std::size_t size) const { return hidden_ / real(size * size); }
+  /// The part of that chance which falls to the cluster of this rank.
+  [[nodiscard]] double share(std::size_t rank) const;
+  /// The groups, from the nearest centre on.
+  [[nodiscard]] std::vector<Cluster> rank(const Board& board, std::span<const Item> side) const;
+  /// Gives a comparison without hints its prior.
+  void describe(Comparison& comparison, std::size_t size, std::size_t rank) const;
+
+ private:
+  Embedding centres_;
+  std::vector<Item> envoys_;  ///< a member of each, which follows it through later joins
+  double hidden_ = 0, shares_ = 1;
+};
+
+}  // namespace hearsay::guided

@@ -1,0 +1,153 @@
+#include "guided/comparison.hpp"
+
+namespace hearsay::guided {
+namespace {
+
+constexpr std::size_t first_slots = 128;  // enough for most single items
+constexpr float widest_best = 6;          // spreads; no weight is known beyond them
+constexpr float plain_lean = 2, widest_lean = 4;  // the log-odds of a usual score, and of a sure one
+
+constexpr auto vote_by_rank = [] {
+  std::array<float, Hint::unranked + 1> by_rank{};
+  for (std::size_t rank = 0; rank < Hint::unranked; ++rank)
+    by_rank[rank] = 1 / static_cast<float>(2 + rank);
+  return by_rank;
+}();
+
+float lean_of(Answer answer) {
+  if (!is_graded(answer)) return 0;
+  return std::clamp(log_odds_of(answer), -widest_lean, widest_lean) -
+         (leans_yes(answer) ? plain_lean : -plain_lean);
+}
+
+}  // namespace
+
+float vote_of(const Hint& hint) { return vote_by_rank[hint.rank] + vote_by_rank[hint.back_rank]; }
+
+std::size_t Side::slot_of(Cluster group) const {
+  const std::size_t mask = slots_.size() - 1;
+  std::size_t slot = (group * 0x9e3779b97f4a7c15ULL >> 32) & mask;
+  while (slots_[slot] != 0 && bonds_[slots_[slot] - 1].group != group) slot = (slot + 1) & mask;
+  return slot;
+}
+
+Bond& Side::at(Cluster group, Item holder, Item partner) {
+  if (const std::uint32_t place = slots_[slot_of(group)]; place != 0) return bonds_[place - 1];
+  if (2 * bonds_.size() >= slots_.size()) {
+    slots_.assign(4 * slots_.size(), 0);
+    for (std::size_t i = 0; i < bonds_.size(); ++i) slots_[slot_of(bonds_[i].group)] = u32(i + 1);
+  }
+  slots_[slot_of(group)] = u32(bonds_.size() + 1);
+  return bonds_.emplace_back(Bond{group, holder, partner});
+}
+
+void Side::gather(const Board& board, std::span<const Item> items) {
+  board_ = &board;
+  items_ = items;
+  bonds_.clear();
+  slots_.assign(first_slots, 0);
+  const Cluster own = group();
+  const bool whole = items.size() == board.size_of(own);
+  const auto is_inside = [&](Item other, Cluster label) {
+    return label == own && (whole || std::ranges::binary_search(items, other));
+  };
+  for (const Item item : items) {
+    for (const Hint& hint : board.hints.of(item)) {
+      const Cluster label = board.label(hint.other);
+      if (is_inside(hint.other, label)) continue;
+      Bond& bond = at(label, item, hint.other);
+      if (bond.nearest == nullptr || hint.similarity > bond.nearest->similarity)
+        std::tie(bond.nearest, bond.holder, bond.partner) = std::tuple(&hint, item, hint.other);
+      ++bond.hints;
+      bond.listings += u32(hint.rank != Hint::unranked) + u32(hint.back_rank != Hint::unranked);
+      bond.votes += vote_of(hint);
+      bond.similarities += hint.similarity;
+    }
+    for (const Link& link : board.links(item)) {
+      const Cluster label = board.label(link.other);
+      if (is_inside(link.other, label)) continue;
+      Bond& bond = at(label, item, link.other);
+      ++bond.asked;
+      bond.said.add(link.answer);
+      bond.asked_similarities += link.similarity();
+      bond.lean += lean_of(link.answer);
+      if (link.certain) (link.answer == Answer::yes ? bond.bound : bond.barred) = true;
+    }
+  }
+  all_votes_ = open_votes_ = 0;
+  for (const Bond& bond : bonds_) {
+    all_votes_ += bond.votes;
+    open_votes_ += bond.refused() ? 0 : bond.votes;
+  }
+}
+
+Bond Side::bond_with(Cluster group) const {
+  const std::uint32_t place = slots_[slot_of(group)];
+  return place != 0 ? bonds_[place - 1] : Bond{group, items_[0], board_->members(group)[0]};
+}
+
+std::uint32_t Side::size_beside(Cluster other) const {
+  return board_->size_of(other) - (other == group() ? u32(items_.size()) : 0);
+}
+
+Comparison Side::compare(const Bond& bond) const {
+  const std::uint32_t others = size_beside(bond.group);
+  Comparison comparison{.setting = {.third = items_.size() == 1 && others == 2}, .said = bond.said};
+  if (others > 1) {
+    const Answers inside = board_->inside(bond.group);
+    const Answers across = bond.group == group() ? bond.said : Answers();
+    comparison.setting.habit = {
+        std::max(0, inside.yes - across.yes - static_cast<std::int32_t>(others - 1)),
+        inside.no - across.no};
+  }
+  comparison.setting.similarity = bond.asked > 0 ? bond.asked_similarities / static_cast<float>(bond.asked)
+                                  : bond.nearest != nullptr ? bond.nearest->similarity
+                                                            : 0;
+  if (bond.asked > 0) comparison.features[lean] = bond.lean / static_cast<float>(bond.asked);
+  if (bond.nearest != nullptr) {
+    describe_hints(bond, comparison);
+  } else {
+    comparison.offset = quick_log(static_cast<float>(real(others) / real(board_->size())));
+  }
+  return comparison;
+}
+
+// The numbers that are subtracted here are the features' usual values, so that the weight of
+// `constant` is that of a usual test.
+void Side::describe_hints(const Bond& bond, Comparison& comparison) const {
+  const Hints& hints = board_->hints;
+  const Hint& hint = *bond.nearest;
+  const Surroundings& here = hints.around(bond.holder);
+  const Surroundings& there = hints.around(bond.partner);
+  const auto small = static_cast<float>(items_.size());
+  const auto large = static_cast<float>(size_beside(bond.group));
+  const float s = hint.similarity;
+  const float unit = 1 / hints.spread();
+  constexpr auto listed = static_cast<float>(Neighbours::most);
+  const auto place = [](std::uint8_t rank) { return 1 + std::min<float>(rank, listed + 4); };
+  auto& x = comparison.features;
+  x[constant] = 1;
+  x[best] = std::clamp((s - hints.middle()) * unit, -widest_best, widest_best);
+  x[best_above] = std::max(x[best], 0.0F);
+  x[near_exact] = (-quick_log(1.03F - s) - 1) * std::max(0.0F, 2 * s - 1);
+  x[behind] = std::max((2 * s - here.first - there.first) * unit, -2 * widest_best);
+  x[lead] = (std::max(0.0F, s - here.second) + std::max(0.0F, s - there.second)) * unit / 2;
+  x[stands_out] = std::clamp((s - (here.far + there.far) / 2) * unit, -widest_best, 2 * widest_best) - 2;
+  x[ranks] = quick_log(place(hint.rank) * place(hint.back_rank));
+  x[shared] = static_cast<float>(hint.shared) / 10 - 0.3F;
+  x[votes] = quick_log(bond.votes / small);
+  x[density] = quick_log(static_cast<float>(bond.listings) / (2 * small * std::min(large, listed)));
+  x[mean_gap] = (bond.similarities / static_cast<float>(bond.hints) - s) * unit;
+  if (small * large == 1) return;
+  const float open = open_votes_ + (bond.refused() ? bond.votes : 0);
+  x[vote_share] = quick_log(bond.votes / open) + 1.5F;
+  x[small_size] = quick_log(small);
+  x[large_size] = quick_log(large);
+  x[small_is_group] = small > 1 ? 1 : 0;
+  x[large_is_group] = large > 1 ? 1 : 0;
+  x[leaving] = small > 1 ? quick_log(all_votes_ / small / 3) : 0;
+  x[best_by_size] = (x[best] + 1) * std::min(x[large_size], 2.0F) / 2;
+  x[share_by_size] = x[vote_share] * x[large_size] / 3;
+}
+
+}  // namespace hearsay::guided

@@ -1,0 +1,94 @@
+// A side grows from one member by always taking the member that it holds most tightly, as in Stoer
+// and Wagner's minimum cut. It thus fills one cluster before it enters another, and the cut is the
+// weakest of those that it passes.
+#include "guided/cut.hpp"
+
+#include <queue>
+
+#include "guided/comparison.hpp"
+
+namespace hearsay::guided {
+namespace {
+
+// The rough weights that choose a cut; the model then judges it.
+constexpr float nats_per_answer = 2, nats_per_log_vote = 1.5F, least_votes = 0.05F;
+constexpr float answers_per_vote = 0.5F;
+constexpr float unbreakable = 1e4F;  // answers, for a certain yes
+
+struct Hold {
+  float answers = 0, votes = 0;
+  [[nodiscard]] float strength() const { return answers + PF("APV", answers_per_vote) * votes; }
+};
+
+/// Calls visit(place, hold) for each hint and answer between the item and its own group.
+template <class Visit>
+void for_each_hold(const Board& board, Item item, Visit visit) {
+  const Cluster own = board.label(item);
+  for (const Hint& hint : board.hints.of(item)) {
+    if (board.label(hint.other) == own) visit(board.place(hint.other), Hold{0, vote_of(hint)});
+  }
+  for (const Link& link : board.links(item)) {
+    if (board.label(link.other) != own || link.answer == Answer::none) continue;
+    visit(board.place(link.other), Hold{link.certain ? unbreakable : leans_yes(link.answer) ? 1.0F : -1.0F});
+  }
+}
+
+/// The member with the most noes from the others, which is likeliest to be in a wrong part.
+std::uint32_t most_refused(const Board& board, std::span<const Item> members) {
+  const auto noes = [&](Item item) {
+    return std::ranges::count_if(board.links(item), [&](const Link& link) {
+      return !leans_yes(link.answer) && board.label(link.other) == board.label(item);
+    });
+  };
+  std::pair<std::ptrdiff_t, Item> most{-1, 0};
+  for (const Item item : members) most = std::max(most, {noes(item), item});
+  return board.place(most.second);
+}
+
+}  // namespace
+
+std::vector<Item> weakest_part(const Board& board, Cluster group) {
+  const std::span<const Item> members = board.members(group);
+  std::vector<float> held(members.size());
+  std::vector<bool> taken(members.size());
+  std::priority_queue<std::pair<float, std::uint32_t>> queue;
+  for (std::uint32_t place = 0; place < members.size(); ++place) queue.emplace(0, place);
+  const std::uint32_t first = most_refused(board, members);
+  queue.emplace(held[first] = 1, first);
+
+  std::vector<Item> order;
+  Hold across;
+  std::pair<float, std::size_t> weakest{INFINITY, 2};
+  while (order.size() + 2 < members.size()) {
+    const auto [strength, next] = queue.top();
+    queue.pop();
+    if (taken[next] || strength < held[next]) continue;
+    // Only a tighter hold is queued at once, so a looser one is queued now.
+    if (strength > held[next]) {
+      queue.emplace(held[next], next);
+      continue;
+    }
+    taken[next] = true;
+    order.push_back(members[next]);
+    for_each_hold(board, members[next], [&](std::uint32_t place, Hold hold) {
+      const float sign = taken[place] ? -1 : 1;
+      across = {across.answers + sign * hold.answers, across.votes + sign * hold.votes};
+      if (taken[place]) return;
+      held[place] += hold.strength();
+      if (hold.strength() > 0) queue.emplace(held[place], place);
+    });
+    const auto small = static_cast<float>(std::min(order.size(), members.size() - order.size()));
+    const float nats = nats_per_answer * across.answers - quick_log(small) +
+                       nats_per_log_vote * quick_log(least_votes + std::max(0.0F, across.votes) / small);
+    if (small > 1) weakest = std::min(weakest, {nats, order.size()});
+  }
+  for (std::uint32_t place = 0; place < members.size(); ++place) {
+    if (!taken[place]) order.push_back(members[place]);
+  }
+  const auto cut = order.begin() + static_cast<std::ptrdiff_t>(weakest.second);
+  2 * weakest.second <= members.size() ? order.erase(cut, order.end()) : order.erase(order.begin(), cut);
+  std::ranges::sort(order);
+  return order;
+}
+
+}  // namespace hearsay::guided

@@ -1,0 +1,21 @@
+// The guided engine: clustering where a sparse graph of hints says which pairs are likely.
+// docs/algorithms.md describes its model.
+#pragma once
+
+#include "core/run.hpp"
+
+namespace hearsay::guided {
+
+struct Solution {
+  std::size_t labels = 0;
+  /// Labels below this are those of large clusters, which can be audited with fresh pairs.
+  std::size_t large = 0;
+  /// Every answer that the run had.
+  std::vector<AnsweredPair> answers = {};
+  /// The hints were useless, and the answers show large clusters. No item has been placed.
+  bool go_blind = false;
+};
+
+Solution solve(const Run& run);
+
+}  // namespace hearsay::guided

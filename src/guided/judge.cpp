@@ -1,0 +1,75 @@
+#include "guided/judge.hpp"
+
+namespace hearsay::guided {
+namespace {
+
+// Without these bounds, a fit can explain the answers by calling every yes, or every no, worthless.
+constexpr double least_error = 1e-4, most_lure = 0.3, most_miss = 0.45, most_habit = 0.6;
+constexpr double least_memory = 3, least_habit_memory = 2;
+// The similarity of usual look-alikes, and one that stands for none.
+constexpr double alike = 0.6, unlike = 0.02;
+constexpr std::int32_t most_answers = 64;  // more say nothing new about two sides
+
+Urn urn_of(double rate, double memory) { return {rate * memory, (1 - rate) * memory}; }
+
+}  // namespace
+
+Judge::Judge(std::span<const double> traits)
+    : floor_(least_error + logistic(traits[least_false]) / 2),
+      third_odds_(std::exp(traits[third_miss])),
+      false_memory_(least_memory + std::exp(traits[false_memory])),
+      miss_memory_(least_memory + std::exp(traits[miss_memory])),
+      habit_memory_(least_habit_memory + std::exp(traits[habit_memory])) {
+  std::ranges::copy(traits.first(trait_count), traits_.begin());
+}
+
+Verdict Judge::operator()(const Setting& setting, Answers said) const {
+  const double s = setting.similarity;
+  const double lured = logistic(traits_[lure] + traits_[lure_power] * std::log((s + unlike) / alike));
+  double missed = least_error + most_miss * logistic(traits_[miss] + traits_[miss_slope] * (s - 0.5));
+  if (setting.third) missed = missed * third_odds_ / (1 - missed + missed * third_odds_);
+  missed = (setting.habit.no + habit_memory_ * missed) / (setting.habit.total() + habit_memory_);
+  Verdict verdict{1, urn_of(1 - std::clamp(missed, least_error, most_habit), miss_memory_),
+                  urn_of(floor_ + most_lure * std::max(0.0, 1 - 2 * floor_) * lured, false_memory_)};
+  if (const std::int32_t total = said.total(); total > most_answers) {
+    said.yes = (said.yes * most_answers + total / 2) / total;
+    said.no = most_answers - said.yes;
+  }
+  double if_same = 1;
+  double if_different = 1;
+  for (std::int32_t drawn = 0; drawn < said.total(); ++drawn) {
+    const auto ball = drawn < said.yes ? &Urn::yes : &Urn::no;
+    if_same *= (verdict.same.*ball)++ * (1 + drawn / false_memory_) / miss_memory_;
+    if_different *= (verdict.different.*ball)++ * (1 + drawn / miss_memory_) / false_memory_;
+  }
+  verdict.ratio = if_same / if_different;
+  return verdict;
+}
+
+double Verdict::risk_after(double chance, std::uint32_t more) const {
+  // The chances of each count of yeses, from none on, for one cluster and for two.
+  double one = chance;
+  double two = 1 - chance;
+  for (std::uint32_t drawn = 0; drawn < more; ++drawn) {
+    one *= (same.no + drawn) / (same.yes + same.no + drawn);
+    two *= (different.no + drawn) / (different.yes + different.no + drawn);
+  }
+  double risk = std::min(one, two);
+  for (std::uint32_t yes = 0; yes < more; ++yes) {
+    const double noes = more - yes - 1;
+    const double orders = (noes + 1) / (yes + 1);
+    one *= orders * (same.yes + yes) / (same.no + noes);
+    two *= orders * (different.yes + yes) / (different.no + noes);
+    risk += std::min(one, two);
+  }
+  return risk;
+}
+
+double Verdict::cost() const {
+  const double p = same.rate();
+  const double q = different.rate();
+  const double overlap = std::sqrt(p * q) + std::sqrt((1 - p) * (1 - q));  // Bhattacharyya's
+  return 1 / std::max(1 - overlap, least_error);
+}
+
+}  // namespace hearsay::guided

@@ -1,0 +1,75 @@
+#include "guided/supply.hpp"
+
+namespace hearsay::guided {
+namespace {
+
+constexpr auto repeated = static_cast<Answer>(UINT8_MAX);  // no oracle gives it
+
+std::uint64_t pair_key(Item a, Item b) { return std::uint64_t{std::min(a, b)} << 32 | std::max(a, b); }
+
+}  // namespace
+
+Supply::Supply(const Run& run, const Board& board) : run_(run), board_(board) {
+  run.known()([&](std::span<const AnsweredPair> part) { known_.insert(known_.end(), part.begin(), part.end()); });
+  known_.erase(known_.begin(), known_.begin() + std::ssize(run.options.certain));
+  // A journal's answers are in the order of asking. A user's would have come from the most alike on.
+  const std::span given = std::span(known_).first(run.options.known.size());
+  std::vector<std::pair<float, AnsweredPair>> alike(given.size());
+  parallel_each(given.size(), [&](std::size_t i) {
+    alike[i] = {board.hints.similarity(given[i].a, given[i].b), given[i]};
+  });
+  std::ranges::stable_sort(alike, std::greater(), &std::pair<float, AnsweredPair>::first);
+  std::ranges::transform(alike, given.begin(), &std::pair<float, AnsweredPair>::second);
+
+  by_pair_ = indices(known_.size());
+  const auto key = [&](std::uint32_t place) { return pair_key(known_[place].a, known_[place].b); };
+  std::ranges::stable_sort(by_pair_, {}, key);
+  // Of a pair that is known twice, the first answer stands.
+  for (std::size_t i = by_pair_.size(); i-- > 1;) {
+    if (key(by_pair_[i]) == key(by_pair_[i - 1])) known_[by_pair_[i]].answer = repeated;
+  }
+}
+
+std::vector<AnsweredPair> Supply::recall(std::size_t count) {
+  std::vector<AnsweredPair> answers;
+  for (; next_ < known_.size() && answers.size() < count; ++next_) {
+    const AnsweredPair& pair = known_[next_];
+    if (pair.answer != repeated && board_.find(pair.a, pair.b) == nullptr) answers.push_back(pair);
+  }
+  return answers;
+}
+
+std::vector<AnsweredPair> Supply::ask(std::span<const Pair> pairs) {
+  std::vector<AnsweredPair> answers;
+  std::vector<Pair> unknown;
+  const auto key = [&](std::uint32_t place) { return pair_key(known_[place].a, known_[place].b); };
+  for (const auto [a, b] : pairs) {
+    const auto found = std::ranges::lower_bound(by_pair_, pair_key(a, b), {}, key);
+    found != by_pair_.end() && key(*found) == pair_key(a, b) ? answers.push_back(known_[*found])
+                                                             : unknown.push_back({a, b});
+  }
+  for (std::size_t first = 0; first < unknown.size(); first += Querier::batch_limit) {
+    Questions questions;
+    for (const auto [a, b] : std::span(unknown).subspan(first, std::min(Querier::batch_limit, unknown.size() - first)))
+      questions.add(a, b);
+    run_.querier.ask(questions, first == 0);
+    for (std::size_t i = 0; i < questions.size(); ++i)
+      answers.push_back({questions.a[i], questions.b[i], questions.answers[i]});
+  }
+  return answers;
+}
+
+std::vector<AnsweredPair> Supply::all() const {
+  std::vector<AnsweredPair> answers;
+  for (Item item = 0; item < board_.size(); ++item) {
+    for (const Link& link : board_.links(item)) {
+      if (item < link.other && !link.certain) answers.push_back({item, link.other, link.answer});
+    }
+  }
+  for (const AnsweredPair& pair : std::span(known_).subspan(next_)) {
+    if (pair.answer != repeated && board_.find(pair.a, pair.b) == nullptr) answers.push_back(pair);
+  }
+  return answers;
+}
+
+}  // namespace hearsay::guided

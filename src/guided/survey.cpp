@@ -1,0 +1,216 @@
+#include "guided/survey.hpp"
+
+#include "guided/cut.hpp"
+
+namespace hearsay::guided {
+namespace {
+
+// The unasked groups that a side weighs at a time. Further ones come up as these are refused.
+constexpr std::size_t open_joins = 6, open_moves = 2, open_centres = 16;
+constexpr std::uint32_t horizon = 24;  // the answers to which a test looks ahead
+/// A first yes may decide nothing alone, and yet count when the two groups have grown. So a first
+/// question is credited with at least this share of the risk.
+constexpr double curiosity = 0.3;
+constexpr std::size_t least_to_cut = 4;  // a smaller group is covered by its members' tests
+constexpr double settled_chance = 0.05;  // of joining another, below which a group is a cluster
+constexpr double sure_odds = 1e30;
+constexpr std::size_t lessons_per_batch = 64;
+
+/// The bonds that pass: all that were asked, and the `open` others with the most votes.
+template <class Passes>
+void choose_bonds(const Side& side, std::size_t open, std::vector<const Bond*>& chosen, Passes passes) {
+  chosen.clear();
+  for (const Bond& bond : side.bonds()) {
+    if (bond.asked == 0 && passes(bond)) chosen.push_back(&bond);
+  }
+  if (chosen.size() > open) {
+    std::ranges::partial_sort(chosen, chosen.begin() + static_cast<std::ptrdiff_t>(open),
+                              [](const Bond* x, const Bond* y) {
+                                return std::pair(y->votes, x) < std::pair(x->votes, y);
+                              });
+    chosen.resize(open);
+  }
+  for (const Bond& bond : side.bonds()) {
+    if (bond.asked > 0 && (bond.hints > 0 || bond.said.yes > 0) && !bond.barred && passes(bond))
+      chosen.push_back(&bond);
+  }
+}
+
+}  // namespace
+
+/// `ranked` keeps the side's ranking of the centres, once it is needed.
+Comparison Survey::compare(const Side& side, const Bond& bond, std::vector<Cluster>& ranked) const {
+  Comparison comparison = side.compare(bond);
+  if (bond.hints > 0 || side.size_beside(bond.group) < Centres::least_members) return comparison;
+  if (ranked.empty()) ranked = centres_.rank(board_, side.items());
+  if (const auto found = std::ranges::find(ranked, bond.group); found != ranked.end())
+    centres_.describe(comparison, side.items().size(), u32(found - ranked.begin()));
+  return comparison;
+}
+
+Survey::Weighed Survey::weigh(const Bond& bond, const Comparison& comparison) const {
+  const Verdict verdict = belief_.judge()(comparison.setting, comparison.said);
+  const double odds = bond.bound ? sure_odds : std::min(sure_odds, belief_.prior_odds(comparison) * verdict.ratio);
+  return {bond, verdict, odds, bond.said.total() == 0 && odds > 1 ? belief_.cautious_odds(comparison) : 0};
+}
+
+/// `against` are the odds of all that excludes the test's sides being one, with 1 for "none".
+Test Survey::test_of(Test::Kind kind, const Side& side, const Weighed& weighed, double against) const {
+  const Bond& bond = weighed.bond;
+  const std::uint64_t own = side.items().size();
+  const std::uint64_t others = side.size_beside(bond.group);
+  const std::uint64_t pairs = board_.hints.closed() ? bond.hints : own * others;
+  const double chance = weighed.odds / (weighed.odds + against);
+  const double doubt = against / (weighed.odds + against);
+  Test test{.kind = kind,
+            .asker = kind == Test::join || kind == Test::cut ? side.group() : u32(board_.size() + side.items()[0]),
+            .holder = bond.holder,
+            .partner = bond.partner,
+            .said = bond.said,
+            .stake = u32(std::min(own, others)),
+            .room = u32(std::min<std::uint64_t>(horizon, pairs - std::min<std::uint64_t>(pairs, bond.asked))),
+            .chance = static_cast<float>(chance),
+            .doubt = static_cast<float>(doubt),
+            .caution = static_cast<float>(weighed.caution)};
+  // The hints alone join nothing while questions remain, so until a yes all of the chance is at risk.
+  const bool apart = kind == Test::join || kind == Test::move;
+  const bool searching = apart && bond.said.yes == 0;
+  const double risk = searching && bond.asked == 0 ? chance : std::min(chance, doubt);
+  const double price = searching ? prices.search : prices.confirm;
+  if (test.room == 0 || test.stake * risk <= price) return test;
+  const double cost = std::min<double>(test.room, weighed.verdict.cost());
+  double saved = (risk - weighed.verdict.risk_after(chance, test.room)) / cost;
+  if (kind == Test::join && bond.asked == 0 && bond.hints > 0) saved = std::max(saved, P("CURIO", curiosity) * risk);
+  test.cost = static_cast<float>(cost);
+  if (test.stake * saved > price) test.value = static_cast<float>(test.stake * saved);
+  return test;
+}
+
+double Survey::group_tests(Cluster group, Scratch& scratch, std::vector<Test>& tests) {
+  Side& side = scratch.side;
+  const std::uint32_t size = board_.size_of(group);
+  const bool kept = board_.kept_by_group(group) != alone;
+  side.gather(board_, board_.members(group));
+  choose_bonds(side, std::size_t(P("OPEN", open_joins)), scratch.chosen, [&](const Bond& bond) {
+    const std::uint32_t others = board_.size_of(bond.group);
+    return others >= size && board_.has_room(size + others) &&
+           !(kept && board_.kept_by_group(bond.group) != alone);
+  });
+  std::vector<Cluster> ranked;
+  double right = 1;
+  for (const Bond* bond : scratch.chosen) {
+    tests.push_back(test_of(Test::join, side, weigh(*bond, compare(side, *bond, ranked)), 1));
+    // Of two equal groups that should be one, only one is misplaced.
+    right *= 1 - tests.back().chance / (board_.size_of(bond->group) == size ? 2.0 : 1.0);
+  }
+  if (!kept) right *= 1 - search_centres(side, ranked, tests);
+  if (size >= least_to_cut) cut_test(group, side, tests);
+  unsettled_[group] = static_cast<float>(1 - right);
+  return 1 - right;
+}
+
+/// Returns the chance that the group belongs to one of the large clusters to which it has no tie.
+double Survey::search_centres(const Side& side, std::vector<Cluster>& ranked, std::vector<Test>& tests) const {
+  const std::size_t size = side.items().size();
+  const double hidden = centres_.hidden(size);
+  if (real(size) * hidden * centres_.share(0) <= std::max(level, prices.search)) return hidden / 2;
+  if (ranked.empty()) ranked = centres_.rank(board_, side.items());
+  double chance = 0;
+  for (std::size_t rank = 0, open = 0; rank < ranked.size(); ++rank) {
+    const Bond bond = side.bond_with(ranked[rank]);
+    if (bond.group == side.group() || bond.hints > 0 || bond.said.yes > 0 || bond.barred ||
+        board_.size_of(bond.group) < size)
+      continue;
+    if (bond.asked == 0 && ++open > open_centres) {
+      chance += hidden * centres_.share(rank);
+      continue;
+    }
+    Comparison comparison = side.compare(bond);
+    centres_.describe(comparison, size, rank);
+    tests.push_back(test_of(Test::join, side, weigh(bond, comparison), 1));
+    chance += tests.back().chance;
+  }
+  return std::min(chance, 1.0);
+}
+
+void Survey::cut_test(Cluster group, Side& side, std::vector<Test>& tests) const {
+  const std::span<const Item> members = board_.members(group);
+  const auto is_kept = [&](Item item) { return board_.kept(item) != alone; };
+  if (std::ranges::all_of(members, is_kept)) return;
+  std::vector<Item> part = weakest_part(board_, group);
+  if (std::ranges::any_of(part, is_kept)) return;
+  side.gather(board_, part);
+  std::vector<Cluster> ranked;
+  const Bond bond = side.bond_with(group);
+  tests.push_back(test_of(Test::cut, side, weigh(bond, compare(side, bond, ranked)), 1));
+  tests.back().part = std::move(part);
+}
+
+double Survey::member_tests(Item item, Scratch& scratch, std::vector<Test>& tests) const {
+  Side& side = scratch.side;
+  side.gather(board_, {&item, 1});
+  const Cluster own = side.group();
+  const Bond home = side.bond_with(own);
+  // Another group is a rival only if the item cannot be in both.
+  choose_bonds(side, open_moves, scratch.chosen, [&](const Bond& bond) {
+    if (bond.group == own) return false;
+    const std::uint32_t others = board_.size_of(bond.group);
+    if (!board_.has_room(board_.size_of(own) + 1)) return others == 1;
+    return others > 1 && unsettled_[others < board_.size_of(own) ? bond.group : own] < P("UNS", settled_chance);
+  });
+  std::vector<Cluster> ranked;
+  std::vector<Weighed>& options = scratch.weighed;
+  options.assign(1, weigh(home, compare(side, home, ranked)));
+  double rivals = 0;
+  for (const Bond* bond : scratch.chosen) {
+    options.push_back(weigh(*bond, compare(side, *bond, ranked)));
+    rivals += options.back().odds *= P("RIVAL", 0.5);
+  }
+  tests.push_back(test_of(Test::stay, side, options[0], 1 + rivals));
+  const double doubt = tests.back().doubt;
+  for (const Weighed& rival : std::span(options).subspan(1))
+    tests.push_back(test_of(Test::move, side, rival, 1 + options[0].odds + rivals - rival.odds));
+  return board_.size_of(own) == 2 ? doubt / 2 : doubt;
+}
+
+double Survey::operator()(Asker asker, std::vector<Test>& tests) {
+  if (asker < board_.size())
+    return board_.size_of(asker) > 0 ? group_tests(asker, scratch_.local(), tests) : 0;
+  const Item item = u32(asker - board_.size());
+  if (board_.size_of(board_.label(item)) == 1 || board_.kept(item) != alone) return 0;
+  return member_tests(item, scratch_.local(), tests);
+}
+
+std::vector<Lesson> Survey::lessons(std::span<const AnsweredPair> answers) {
+  // A pair teaches about the test that it would be asked for: the smaller group's, or inside a
+  // group, that of the member with fewer answers.
+  std::vector<std::pair<Asker, AnsweredPair>> asked;
+  for (auto [a, b, answer] : answers) {
+    const auto weight = [&](Item item) {
+      return std::tuple(board_.size_of(board_.label(item)), board_.label(item), board_.links(item).size(), item);
+    };
+    if (weight(b) < weight(a)) std::swap(a, b);
+    const Asker asker = board_.label(a) == board_.label(b) ? u32(board_.size() + a) : board_.label(a);
+    if (answer != Answer::none) asked.push_back({asker, {a, b, answer}});
+  }
+  std::ranges::stable_sort(asked, {}, &std::pair<Asker, AnsweredPair>::first);
+  std::vector<Lesson> learned(asked.size());
+  parallel_chunks(asked.size(), lessons_per_batch, [&](std::size_t begin, std::size_t end) {
+    Side& side = scratch_.local().side;
+    std::vector<Cluster> ranked;
+    for (std::size_t i = begin; i < end; ++i) {
+      const auto& [asker, pair] = asked[i];
+      if (i == begin || asker != asked[i - 1].first) {
+        side.gather(board_, asker < board_.size() ? board_.members(asker) : std::span(&pair.a, 1));
+        ranked.clear();
+      }
+      const Bond bond = side.bond_with(board_.label(pair.b));
+      learned[i] = {compare(side, bond, ranked), leans_yes(pair.answer)};
+      learned[i].before.setting.similarity =
+          (bond.asked_similarities + board_.hints.similarity(pair.a, pair.b)) / static_cast<float>(bond.asked + 1);
+    }
+  });
+  return learned;
+}
+
+}  // namespace hearsay::guided

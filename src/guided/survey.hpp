@@ -1,0 +1,82 @@
+// Lists the open tests of a group or a member, each with its chance and the worth of asking.
+#pragma once
+
+#include "guided/belief.hpp"
+#include "guided/centres.hpp"
+
+namespace hearsay::guided {
+
+/// Who has tests: a group, by its number, or an item as a member, by its number after all groups'.
+using Asker = std::uint32_t;
+
+struct Test {
+  enum Kind : std::uint8_t {
+    join,  ///< a group, against one that is no smaller
+    cut,   ///< a part of a group, against the rest
+    stay,  ///< a member, against the rest
+    move   ///< a member, against a group that its own is not
+  };
+  Kind kind = join;
+  Asker asker = 0;
+  Item holder = 0, partner = 0;  ///< one item of each side, and the nearest such pair
+  std::vector<Item> part = {};   ///< of a cut
+  Answers said = {};
+  std::uint32_t stake = 1;  ///< the items that the wrong decision would misplace
+  std::uint32_t room = 0;   ///< the pairs that are left to ask
+  float chance = 0;         ///< that the sides are one cluster
+  float doubt = 0;          ///< 1 - chance, with its digits kept
+  float caution = 0;        ///< for a join that was never asked: its cautious odds
+  float cost = 1;           ///< the answers that a decision takes
+  float value = 0;          ///< the misplaced items that one saves; 0 if that is not worth its price
+};
+
+/// The misplaced items that an answer must save.
+struct Prices {
+  double confirm = 0;
+  double search = 0;  ///< before the first yes
+};
+
+class Survey {
+ public:
+  Survey(const Board& board, const Belief& belief) : board_(board), belief_(belief), unsettled_(board.size()) {}
+
+  /// Appends the tests, and returns the chance that the asker is misplaced. Threads may call it
+  /// for several groups, or for several members.
+  double operator()(Asker asker, std::vector<Test>& tests);
+  /// What is known about these pairs, before their answers are recorded.
+  std::vector<Lesson> lessons(std::span<const AnsweredPair> answers);
+
+  void review_centres() { centres_ = Centres(board_); }
+
+  Prices prices;
+  /// The value of the last question that a wave had room for. No search goes below it.
+  double level = 1;
+
+ private:
+  struct Weighed {
+    Bond bond;
+    Verdict verdict;
+    double odds = 0, caution = 0;
+  };
+  struct Scratch {
+    Side side;
+    std::vector<const Bond*> chosen;
+    std::vector<Weighed> weighed;
+  };
+
+  [[nodiscard]] Comparison compare(const Side& side, const Bond& bond, std::vector<Cluster>& ranked) const;
+  [[nodiscard]] Weighed weigh(const Bond& bond, const Comparison& comparison) const;
+  [[nodiscard]] Test test_of(Test::Kind kind, const Side& side, const Weighed& weighed, double against) const;
+  double group_tests(Cluster group, Scratch& scratch, std::vector<Test>& tests);
+  double search_centres(const Side& side, std::vector<Cluster>& ranked, std::vector<Test>& tests) const;
+  void cut_test(Cluster group, Side& side, std::vector<Test>& tests) const;
+  double member_tests(Item item, Scratch& scratch, std::vector<Test>& tests) const;
+
+  const Board& board_;
+  const Belief& belief_;
+  Centres centres_;
+  std::vector<float> unsettled_;  ///< by group: the chance that it is part of another
+  PerThread<Scratch> scratch_;
+};
+
+}  // namespace hearsay::guided

@@ -1,0 +1,23 @@
+// Chooses the questions of one round.
+#pragma once
+
+#include "guided/agenda.hpp"
+
+namespace hearsay::guided {
+
+struct WavePlan {
+  std::size_t size = 0;      ///< the most questions in all
+  std::size_t controls = 0;  ///< random pairs, which show how often the oracle says yes to anything
+  double haste = 1;          ///< the factor on a test's questions, where few rounds are left
+};
+
+struct Wave {
+  std::vector<Pair> pairs;  ///< fresh, and each once
+  std::size_t controls = 0;
+  double level = 0;  ///< the value of the last test that had room; 0 if all had
+};
+
+/// The tests that save the most per question, a few others, and the controls.
+Wave choose_wave(const Board& board, Agenda& agenda, const WavePlan& plan, Random& random);
+
+}  // namespace hearsay::guided

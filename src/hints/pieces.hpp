@@ -1,0 +1,37 @@
+// Texts as sets of pieces: their words, and each run of three letters in a word. Two texts are as
+// similar as the cosine of these sets, with rare pieces counting most (binary TF-IDF).
+#pragma once
+
+#include <string>
+
+#include "hints/neighbours.hpp"
+#include "support/grouping.hpp"
+
+namespace hearsay {
+
+struct Piece {
+  std::uint32_t id = 0;
+  float weight = 0;  ///< a text's weights are a unit vector
+};
+
+class Pieces {
+ public:
+  Pieces() = default;
+  Pieces(std::span<const std::string> texts, const Pulse& pulse);
+
+  [[nodiscard]] std::size_t size() const { return lists_.begin.empty() ? 0 : lists_.begin.size() - 1; }
+  /// A bound on the ids.
+  [[nodiscard]] std::size_t kinds() const { return kinds_; }
+  /// By rising id, which is from the rarest to the commonest. Those in no other text are left out.
+  [[nodiscard]] std::span<const Piece> of(Item item) const { return lists_[item]; }
+  [[nodiscard]] float cosine(Item a, Item b) const;
+
+ private:
+  Grouped<Piece> lists_;
+  std::size_t kinds_ = 0;
+};
+
+/// Each text's nearest, by an inverted index of the pieces. The work for a text is bounded.
+Neighbours nearest_texts(const Pieces& pieces, const Pulse& pulse);
+
+}  // namespace hearsay

@@ -1,0 +1,67 @@
+#include "solver/engine.hpp"
+
+#include "guided/guided.hpp"
+#include "hints/hints.hpp"
+#include "published/published.hpp"
+#include "solver/adaptive.hpp"
+#include "solver/audit.hpp"
+#include "solver/table.hpp"
+#include "support/numbers.hpp"
+
+namespace hearsay {
+namespace {
+
+/// Whether the candidates say which pairs are likely, as neighbours and blocks do. A sample of all
+/// pairs says nothing, and is clustered as a table.
+bool candidates_guide(const Run& run) {
+  const Options& options = run.options;
+  if (run.context.answers_are_free || options.objective != Objective::likelihood) return false;
+  if (!options.candidate_scores.empty() || options.one_to_one) return true;
+  std::vector<AnsweredPair> pairs;
+  pairs.reserve(options.candidates->size());
+  for (const auto [a, b] : *options.candidates) pairs.push_back({a, b});
+  return PairGraph(run.n, pairs).listing(pairs) != Listing::scattered;
+}
+
+std::size_t blind_after(const Run& run, std::span<const AnsweredPair> answers) {
+  Options options = run.options;
+  options.known = answers;
+  Context context = run.context;
+  context.inherited = {};
+  context.inherited_count = 0;
+  run.outcome.warnings.emplace_back(
+      "the oracle says yes to the hints' nearest neighbours no more often than to other pairs, "
+      "so the run did without them; check that the hints are in the items' order");
+  return adaptive({run.n, options, context, run.querier, run.outcome});
+}
+
+std::size_t run_guided(const Run& run) {
+  guided::Solution solution = guided::solve(run);
+  if (solution.go_blind) return blind_after(run, solution.answers);
+  if (run.outcome.status != Status::complete || solution.large == 0) return solution.labels;
+  const auto key = [](const AnsweredPair& pair) { return std::pair(pair.a, pair.b); };
+  std::vector<AnsweredPair>& asked = solution.answers;
+  for (const auto& [a, b, answer] : run.options.certain) asked.push_back({std::min(a, b), std::max(a, b)});
+  std::ranges::sort(asked, {}, key);
+  run.until_interrupted([&] {
+    audit(run, NoiseModel(run.outcome.model, solution.large), solution.large, [&](Item a, Item b) {
+      return !std::ranges::binary_search(asked, std::pair(std::min(a, b), std::max(a, b)), {}, key);
+    });
+  });
+  return solution.labels;
+}
+
+}  // namespace
+
+std::size_t run_engine(const Run& run) {
+  const Options& options = run.options;
+  if (run.n == 1) {
+    run.outcome.place(0, 0, 0);
+    return 1;
+  }
+  if (options.algorithm != Algorithm::adaptive) return published(run);
+  if (options.candidates) return candidates_guide(run) ? run_guided(run) : solve_table(run);
+  return has_hints(options, run.context) ? run_guided(run) : adaptive(run);
+}
+
+}  // namespace hearsay
