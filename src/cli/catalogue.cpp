@@ -79,7 +79,7 @@ std::vector<OptionSpec> solve_options() {
       expected_errors,
       {"worth", "Q", "Solver",
        "With hints or candidates: one misplaced item is worth Q questions, so a larger Q buys "
-       "more. Default: from 400 to 20000, by the errors that no question can settle"},
+       "more. Default: from 300 to 20000, by the errors that no question can settle"},
       {"algorithm", "NAME", "Solver",
        "adaptive (default), peng-zhang, peng-zhang-balanced, mazumdar-saha, mazumdar-saha-exact or "
        "larsen"},

@@ -12,16 +12,18 @@ constexpr float change_per_vote = 1.5F;  // so the move of a nearest neighbour i
 
 Proposal proposal_of(std::span<const Test> tests) {
   Proposal best;
-  bool untried_rival = false;
-  for (const Test& test : tests) untried_rival |= test.kind == Test::move && test.said.yes == 0;
+  // Hints alone draw no member away.
+  const bool untried_rival = std::ranges::any_of(tests, [&](const Test& test) {
+    return test.kind == Test::move && test.said.yes == 0 && test.chance > leaving_chance / 2;
+  });
   for (const Test& test : tests) {
     if (test.kind == Test::cut || test.kind == Test::stay) {
       if (test.chance < leaving_chance && (test.said.no > 0 || (test.kind == Test::stay && !untried_rival)))
-        return {Proposal::leave, test.partner, test.doubt, test.kind == Test::cut ? test.value : 0};
+        return {Proposal::leave, test.partner, test.chance, test.kind == Test::cut ? test.value : 0};
     } else if (test.kind == Test::join && test.chance > 0.5F) {
       const Proposal here{test.said.total() > 0 ? Proposal::join : Proposal::presume, test.partner,
-                          test.chance, test.value, test.caution};
-      if (std::pair(here.kind == Proposal::join, here.chance) > std::pair(best.kind == Proposal::join, best.chance))
+                          test.doubt, test.value, test.caution};
+      if (std::pair(here.kind == Proposal::join, -here.doubt) > std::pair(best.kind == Proposal::join, -best.doubt))
         best = here;
     }
   }
@@ -57,7 +59,7 @@ void Agenda::heard(const AnsweredPair& pair) {
     if (own == board_.label(other)) {
       stir(own, leans_yes(pair.answer) ? change_by_yes / 2 : 0.5F);
     } else if (board_.size_of(own) <= board_.size_of(board_.label(other))) {
-      wake(own);
+      leans_yes(pair.answer) ? wake(own) : stir(own, 1);
     }
   }
 }

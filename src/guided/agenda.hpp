@@ -16,7 +16,7 @@ struct Proposal {
   };
   Kind kind = none;
   Item partner = 0;
-  float chance = 0;   ///< that the move is right
+  float doubt = 1;    ///< that the move is wrong
   float value = 0;    ///< of asking first
   float caution = 0;  ///< as for a test
 };

@@ -173,19 +173,23 @@ double log_posterior(const Parameters& at, std::span<const Lesson> lessons) {
 
 Belief::Belief() : parameters_(first_guess()), judge_(parameters_) { fit(); }
 
+double Belief::variance(const Comparison& comparison) const {
+  double sum = 0;
+  for (std::size_t f = 0; f < feature_count; ++f) {
+    const double* row = &covariance_[(first_weight + f) * size + first_weight];
+    double part = row[f] * comparison.features[f] / 2;
+    for (std::size_t g = 0; g < f; ++g) part += row[g] * comparison.features[g];
+    sum += 2 * part * comparison.features[f];
+  }
+  return std::max(sum, 0.0);
+}
+
 double Belief::prior_odds(const Comparison& comparison) const {
-  return capped_odds(log_odds_by(parameters_, comparison), ceiling_);
+  return capped_odds(log_odds_by(parameters_, comparison), ceiling_) + comparison.least_odds;
 }
 
 double Belief::cautious_odds(const Comparison& comparison) const {
-  double variance = 0;
-  for (std::size_t f = 0; f < feature_count; ++f) {
-    if (comparison.features[f] == 0) continue;
-    const double* row = &covariance_[(first_weight + f) * size + first_weight];
-    for (std::size_t g = 0; g < feature_count; ++g)
-      variance += comparison.features[f] * row[g] * comparison.features[g];
-  }
-  return capped_odds(log_odds_by(parameters_, comparison) - std::sqrt(std::max(variance, 0.0)), ceiling_);
+  return capped_odds(log_odds_by(parameters_, comparison) - std::sqrt(variance(comparison)), ceiling_);
 }
 
 void Belief::learn(std::span<const Lesson> lessons) {

@@ -32,6 +32,7 @@ class Belief {
   [[nodiscard]] const Parameters& parameters() const { return parameters_; }
 
  private:
+  [[nodiscard]] double variance(const Comparison& comparison) const;
   void fit();
 
   Parameters parameters_{};

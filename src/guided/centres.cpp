@@ -21,8 +21,8 @@ Centres::Centres(const Board& board) {
   std::vector<Cluster> large;
   double could_hide = 0;
   for (Cluster group = 0; group < board.size(); ++group) {
-    const double size = board.size_of(group);
-    if (size > 0) could_hide += 1 / (size * size);
+    const std::size_t size = board.size_of(group);
+    if (size > 0) could_hide += rarity(size);
     if (size >= least_members) large.push_back(group);
   }
   if (large.empty() || board.hints.closed()) return;

@@ -6,6 +6,9 @@ namespace {
 constexpr std::size_t first_slots = 128;  // enough for most single items
 constexpr float widest_best = 6;          // spreads; no weight is known beyond them
 constexpr float plain_lean = 2, widest_lean = 4;  // the log-odds of a usual score, and of a sure one
+/// Many equal texts fill each other's lists, so their group has few hints to the rest of its cluster,
+/// and the weights would rule that out. So some odds are shared among whatever hints it has.
+constexpr float least_twin = 5, twin_odds = 0.01F;
 
 constexpr auto vote_by_rank = [] {
   std::array<float, Hint::unranked + 1> by_rank{};
@@ -141,6 +144,7 @@ void Side::describe_hints(const Bond& bond, Comparison& comparison) const {
   if (small * large == 1) return;
   const float open = open_votes_ + (bond.refused() ? bond.votes : 0);
   x[vote_share] = quick_log(bond.votes / open) + 1.5F;
+  if (small >= PF("TWINS", least_twin)) comparison.least_odds = PF("TWIN", twin_odds) * bond.votes / open;
   x[small_size] = quick_log(small);
   x[large_size] = quick_log(large);
   x[small_is_group] = small > 1 ? 1 : 0;

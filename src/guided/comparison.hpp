@@ -45,6 +45,7 @@ struct Setting {
 struct Comparison {
   std::array<float, feature_count> features{};
   float offset = 0;  ///< log-odds that no weight can change
+  float least_odds = 0;  ///< added to those by the weights
   Setting setting;
   Answers said;
 };

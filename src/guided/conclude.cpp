@@ -31,6 +31,7 @@ Further weigh_all(const Board& board, Survey& survey, std::vector<double>& right
         Further own;
         for (const Test& test : tests) {
           for (const Item item : test.part) right[item] *= 1 - real(test.doubt);
+          if (std::getenv("TESTS") && test.stake * std::min(test.chance, test.doubt) > P("TESTS", 1)) fprintf(stderr, "kind %d %u:%u vs %u:%u stake %u said %d/%d chance %.3f value %.3f cost %.1f\n", test.kind, test.holder, board.size_of(board.label(test.holder)), test.partner, board.size_of(board.label(test.partner)), test.stake, test.said.yes, test.said.no, test.chance, test.value, test.cost);
           // Two equal groups both list the test between them.
           const bool twice = test.kind == Test::join && board.size_of(board.label(test.partner)) == test.stake;
           const double questions = test.value > 0 ? test.cost / (twice ? 2.0 : 1.0) : 0;

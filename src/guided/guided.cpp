@@ -22,7 +22,7 @@ constexpr double single_patience = 3, group_patience = 0.5;
 // When the budget is under this many questions for each likely join, hints with these odds join.
 constexpr double questions_per_join = 1.5, tight_odds = 4;
 // An answer must save this share of the error that an average item is left with, within bounds.
-constexpr double price_share = 0.2, least_price = 1.0 / 20'000, most_price = 1.0 / 400;
+constexpr double price_share = 0.2, least_price = 1.0 / 20'000, most_price = 1.0 / 300;
 // A search may spend on one find: so many questions, and more for each item and each earlier find.
 constexpr double least_search = 30, search_per_item = 0.3, search_per_find = 2;
 constexpr double price_step = 4;  // toward a goal that the user has set
@@ -70,11 +70,12 @@ class Loop {
       if (run_.querier.stop_requested()) throw Interrupted{};
       run_.querier.enter(supply_.backlog() > 0 ? "recall" : "ask");
       if (supply_.backlog() == 0 && goal_met()) return void(reason_ = Ending::goal);
-      const Wave wave = choose_wave(board_, agenda_, plan(), random_);
+      const WavePlan planned = plan();
+      const Wave wave = choose_wave(board_, agenda_, planned, random_);
       survey_.level = wave.level;
       if (std::getenv("TRACE"))
         fmt::print(stderr, "heard {} wave {} level {:.2g} price {:.2g} E {:.1f} joined {}\n", heard_, wave.pairs.size(), wave.level, survey_.prices.confirm, agenda_.expected_misplaced(), joined());
-      controls_ += wave.controls;
+      controls_ += planned.controls;
       const bool idle = wave.pairs.empty() && supply_.backlog() == 0;
       if (supply_.backlog() > 0) {
         hear(supply_.recall(std::max(wave.pairs.size(), heard_ / 100 + 1)));
@@ -133,14 +134,13 @@ class Loop {
   }
 
   [[nodiscard]] std::size_t controls_wanted() const {
-    if (board_.hints.closed()) return 0;
     const auto fresh = run_.context.previous == nullptr ? run_.n : u32(std::ranges::count(run_.context.previous->cluster, alone));
     return std::min<std::size_t>(most_controls, fresh / items_per_control);
   }
 
   /// Decides once, when the random pairs are in, and returns whether to go on without the hints.
   bool hints_failed(bool idle) {
-    if (tried_ || trial_.hints_help() || controls_wanted() < least_wave || run_.context.previous != nullptr ||
+    if (tried_ || board_.hints.closed() || trial_.hints_help() || controls_wanted() < least_wave || run_.context.previous != nullptr ||
         (controls_ < controls_wanted() && !idle))
       return false;
     tried_ = true;

@@ -4,7 +4,7 @@ namespace hearsay::guided {
 namespace {
 
 // Without these bounds, a fit can explain the answers by calling every yes, or every no, worthless.
-constexpr double least_error = 1e-4, most_lure = 0.3, most_miss = 0.45, most_habit = 0.6;
+constexpr double least_error = 1e-4, most_lure = 0.3, most_miss = 0.45, most_habit = 0.4;
 constexpr double least_memory = 3, least_habit_memory = 2;
 // The similarity of usual look-alikes, and one that stands for none.
 constexpr double alike = 0.6, unlike = 0.02;
@@ -29,7 +29,7 @@ Verdict Judge::operator()(const Setting& setting, Answers said) const {
   double missed = least_error + most_miss * logistic(traits_[miss] + traits_[miss_slope] * (s - 0.5));
   if (setting.third) missed = missed * third_odds_ / (1 - missed + missed * third_odds_);
   missed = (setting.habit.no + habit_memory_ * missed) / (setting.habit.total() + habit_memory_);
-  Verdict verdict{1, urn_of(1 - std::clamp(missed, least_error, most_habit), miss_memory_),
+  Verdict verdict{1, urn_of(1 - std::clamp(missed, least_error, P("HAB", most_habit)), miss_memory_),
                   urn_of(floor_ + most_lure * std::max(0.0, 1 - 2 * floor_) * lured, false_memory_)};
   if (const std::int32_t total = said.total(); total > most_answers) {
     said.yes = (said.yes * most_answers + total / 2) / total;

@@ -16,7 +16,7 @@ class Pass {
 
   bool make(Asker asker) {
     const Proposal& proposal = agenda_.proposals()[asker];
-    if (proposal.kind != Proposal::leave) return join(asker, proposal.partner);
+    if (proposal.kind != Proposal::leave) return !is_leaving(board_.label(proposal.partner), proposal) && join(asker, proposal.partner);
     if (asker < board_.size()) return changed_[asker] == 0 && leave(weakest_part(board_, asker));
     const Item item = u32(asker - board_.size());
     const Cluster group = board_.label(item);
@@ -24,6 +24,13 @@ class Pass {
   }
 
  private:
+  /// Whether the target is surer to join a larger group, against which the proposer is then weighed.
+  [[nodiscard]] bool is_leaving(Cluster target, const Proposal& proposal) const {
+    const Proposal& theirs = agenda_.proposals()[target];
+    return theirs.kind == Proposal::join && theirs.doubt < proposal.doubt &&
+           board_.size_of(board_.label(theirs.partner)) > board_.size_of(target);
+  }
+
   bool join(Cluster group, Item partner) {
     const Cluster target = board_.label(partner);
     const std::uint32_t size = board_.size_of(group);
@@ -72,7 +79,7 @@ void settle(Board& board, Agenda& agenda, Patience patience, int passes) {
     std::erase_if(ready, [&](Asker asker) { return !is_ready(asker); });
     if (pass == passes || ready.empty()) return;
     std::ranges::stable_sort(ready, std::greater(), [&](Asker asker) {
-      return std::pair(proposals[asker].kind == Proposal::leave, proposals[asker].chance);
+      return std::pair(proposals[asker].kind == Proposal::leave, -proposals[asker].doubt);
     });
     std::vector<Cluster> targets(ready.size());
     std::ranges::transform(ready, targets.begin(), [&](Asker asker) { return board.label(proposals[asker].partner); });

@@ -8,11 +8,9 @@ namespace {
 // The unasked groups that a side weighs at a time. Further ones come up as these are refused.
 constexpr std::size_t open_joins = 6, open_moves = 2, open_centres = 16;
 constexpr std::uint32_t horizon = 24;  // the answers to which a test looks ahead
-/// A first yes may decide nothing alone, and yet count when the two groups have grown. So a first
-/// question is credited with at least this share of the risk.
-constexpr double curiosity = 0.3;
 constexpr std::size_t least_to_cut = 4;  // a smaller group is covered by its members' tests
 constexpr double settled_chance = 0.05;  // of joining another, below which a group is a cluster
+constexpr double lost_chance = 0.02;  // once no hint is likelier than this, the centres are tried
 constexpr double sure_odds = 1e30;
 constexpr std::size_t lessons_per_batch = 64;
 
@@ -79,8 +77,7 @@ Test Survey::test_of(Test::Kind kind, const Side& side, const Weighed& weighed, 
   const double price = searching ? prices.search : prices.confirm;
   if (test.room == 0 || test.stake * risk <= price) return test;
   const double cost = std::min<double>(test.room, weighed.verdict.cost());
-  double saved = (risk - weighed.verdict.risk_after(chance, test.room)) / cost;
-  if (kind == Test::join && bond.asked == 0 && bond.hints > 0) saved = std::max(saved, P("CURIO", curiosity) * risk);
+  const double saved = (risk - weighed.verdict.risk_after(chance, test.room)) / cost;
   test.cost = static_cast<float>(cost);
   if (test.stake * saved > price) test.value = static_cast<float>(test.stake * saved);
   return test;
@@ -98,12 +95,14 @@ double Survey::group_tests(Cluster group, Scratch& scratch, std::vector<Test>& t
   });
   std::vector<Cluster> ranked;
   double right = 1;
+  bool lost = !kept;
   for (const Bond* bond : scratch.chosen) {
     tests.push_back(test_of(Test::join, side, weigh(*bond, compare(side, *bond, ranked)), 1));
     // Of two equal groups that should be one, only one is misplaced.
     right *= 1 - tests.back().chance / (board_.size_of(bond->group) == size ? 2.0 : 1.0);
+    lost &= tests.back().chance < P("LOST", lost_chance) || (tests.back().value == 0 && tests.back().chance < 0.5);
   }
-  if (!kept) right *= 1 - search_centres(side, ranked, tests);
+  if (lost) right *= 1 - search_centres(side, ranked, tests);
   if (size >= least_to_cut) cut_test(group, side, tests);
   unsettled_[group] = static_cast<float>(1 - right);
   return 1 - right;

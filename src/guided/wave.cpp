@@ -14,6 +14,7 @@ constexpr std::size_t most_explored = 2000;  // by the time that waves are large
 constexpr std::size_t surveyed_per_question = 2;  // their values may be out of date
 constexpr std::size_t least_surveyed = 256;
 constexpr int most_draws = 30;  // for a fresh pair, before all pairs are tried in order
+constexpr double least_filled = 0.25, least_of_mean = 0.3;
 constexpr float sure_member = 0.9F;
 
 std::uint64_t key_of(std::uint32_t a, std::uint32_t b) {
@@ -37,6 +38,7 @@ class Chooser {
     const Cluster other = board_.label(test.partner);
     if (test.kind == Test::join && !compared_.insert(key_of(test.asker, other)).second) return;
     load += test.kind == Test::join || test.kind == Test::move ? test.chance : 1;
+    if (P("POSE", 0) > 0) fprintf(stderr, "kind %d %u %u said %d %d listed %d\n", test.kind, std::min(3U, board_.size_of(board_.label(test.holder))), std::min(3U,board_.size_of(other)), std::min(1,test.said.yes), std::min(test.said.no, 2), board_.hints.find(test.holder, test.partner) != nullptr);
     const double likely = test.said.yes > 0 ? 1 : test.chance;
     const std::size_t count =
         std::min<std::size_t>(test.room, 1 + std::size_t((haste_ - 1) * likely * test.cost / 2));
@@ -115,7 +117,10 @@ Wave choose_wave(const Board& board, Agenda& agenda, const WavePlan& plan, Rando
   Wave wave;
   for (std::size_t i = 0; i < plan.controls; ++i) {
     const Item a = random.below(board.size());
-    wave.controls += chooser.add(a, random.below(board.size())) ? 1U : 0U;
+    // Of candidates, an item's last comes nearest to a random pair.
+    const std::span<const Hint> near = board.hints.of(a);
+    const Item b = board.hints.closed() && !near.empty() ? near.back().other : random.below(board.size());
+    chooser.add(a, b);
   }
   const std::size_t surveyed = std::max(std::size_t(P("LSURV", least_surveyed)), surveyed_per_question * plan.size);
   const std::vector<Asker> wanting = agenda.wanting(plan.size < most_explored ? SIZE_MAX : surveyed);
@@ -138,11 +143,18 @@ Wave choose_wave(const Board& board, Agenda& agenda, const WavePlan& plan, Rando
     if (std::exchange(last, test.asker) != test.asker) chooser.pose(test, plan.size);
   }
 
+  double worth = 0;
   const auto end = wanting.begin() + static_cast<std::ptrdiff_t>(std::min(surveyed, wanting.size()));
   for (const Test& test : agenda.tests_of({wanting.begin(), end})) {
-    if (chooser.size() >= plan.size || end != wanting.end()) wave.level = test.value;
-    if (chooser.size() >= plan.size) break;
+    const bool full = chooser.size() >= plan.size ||
+                      (plan.haste == 1 && real(chooser.size()) >= P("LEASTW", least_filled) * real(plan.size) &&
+                       test.value * real(chooser.size()) < P("DROP", least_of_mean) * worth);
+    if (full || end != wanting.end()) wave.level = test.value;
+    if (full) break;
+    const std::size_t before = chooser.size();
     chooser.pose(test, plan.size);
+    worth += real(chooser.size() - before) * test.value;
+    agenda.wake(test.asker);
   }
   chooser.finish();
   wave.pairs = std::move(chooser.pairs);

@@ -13,7 +13,6 @@ struct WavePlan {
 
 struct Wave {
   std::vector<Pair> pairs;  ///< fresh, and each once
-  std::size_t controls = 0;
   double level = 0;  ///< the value of the last test that had room; 0 if all had
 };
 
