@@ -7,7 +7,7 @@ constexpr std::size_t askers_per_task = 256, groups_per_task = 16;
 /// Below an even chance, so that a member does not leave and join in turn.
 constexpr float leaving_chance = 0.4F;
 // The change that makes a group due grows with its members. A yes inside it is no news.
-constexpr float change_per_member = 0.25F, change_by_yes = 0.25F;
+constexpr float change_per_member = 0.5F, change_by_yes = 0.25F;
 constexpr float change_per_vote = 1.5F;  // so the move of a nearest neighbour is enough
 
 Proposal proposal_of(std::span<const Test> tests) {
@@ -48,11 +48,12 @@ void Agenda::stir(Asker asker, float change) {
   if (changes_[asker] >= 1) return;
   const bool is_group = asker < board_.size();
   const std::uint32_t members = is_group ? board_.size_of(asker) : 0;
-  if (members > 1) change /= std::max(1.0F, change_per_member * static_cast<float>(members));
+  if (members > 1) change /= std::max(1.0F, PF("CPM", change_per_member) * static_cast<float>(members));
   changes_[asker] + change < 1 ? void(changes_[asker] += change) : wake(asker);
 }
 
 void Agenda::heard(const AnsweredPair& pair) {
+  survey_.heard(pair);
   for (const auto [item, other] : {Pair{pair.a, pair.b}, Pair{pair.b, pair.a}}) {
     const Cluster own = board_.label(item);
     if (board_.size_of(own) > 1) wake(u32(board_.size() + item));
@@ -67,16 +68,19 @@ void Agenda::heard(const AnsweredPair& pair) {
 void Agenda::moved(Item item, Cluster from) {
   wake(u32(board_.size() + item));
   for (const Cluster group : {from, board_.label(item)}) {
+    survey_.forget(group);
     if (board_.size_of(group) == 0) wake(group);
     if (changes_[group] >= 1) continue;
     stir(group, 1);
-    if (changes_[group] < 1) continue;
+    // In a small group, each new member gives the others someone to ask.
+    if (changes_[group] < 1 || board_.size_of(group) >= Survey::least_held) continue;
     for (const Item member : board_.members(group)) wake(u32(board_.size() + member));
   }
   const auto stir_item = [&](Item other, float change) {
     const Cluster group = board_.label(other);
     if (group == board_.label(item)) return;
     stir(group, change);
+    if (changes_[group] >= 1) survey_.forget(group);
     if (board_.size_of(group) > 1) stir(u32(board_.size() + other), change / 2);
   };
   for (const Hint& hint : board_.hints.of(item)) stir_item(hint.other, PF("CPV", change_per_vote) * vote_of(hint));
@@ -95,9 +99,11 @@ void Agenda::note(Asker asker, double doubt, std::span<const Test> tests) {
   values_[asker] = value;
   misplaced_[asker] = static_cast<float>(misplaced);
   proposals_[asker] = proposal_of(tests);
+  if (asker < board_.size() && value == 0) survey_.forget(asker);
 }
 
 void Agenda::survey(std::span<const Asker> sorted, std::vector<Test>* wanted) {
+  if (std::getenv("COUNT")) { std::size_t g=0,gi=0,m=0; for (Asker a: sorted) { if (a<board_.size()) {g+=board_.size_of(a)==1; gi+=board_.size_of(a)>1?board_.size_of(a):0;} else m++; } fprintf(stderr, "  survey %s singles %zu grouped %zu members %zu\n", wanted?"W":"-", g,gi,m); }
   // Members go by what the survey of their groups has found, so the groups come first.
   const auto groups = u32(std::ranges::lower_bound(sorted, board_.size()) - sorted.begin());
   for (const std::span<const Asker> askers : {sorted.first(groups), sorted.subspan(groups)}) {
@@ -127,16 +133,17 @@ std::vector<Asker> Agenda::update() {
   return askers;
 }
 
-void Agenda::update_all() {
-  due_.clear();
-  std::ranges::fill(changes_, 0.0F);
+void Agenda::review(double least) {
   survey_.review_centres();
-  survey(indices(size()), nullptr);
+  for (Asker asker = 0; asker < size(); ++asker) {
+    if (misplaced_[asker] >= least || values_[asker] > 0) wake(asker);
+  }
+  update();
 }
 
 std::vector<Test> Agenda::tests_of(std::vector<Asker> askers) {
-  std::ranges::sort(askers);
   std::vector<Test> tests;
+  std::ranges::sort(askers);
   survey(askers, &tests);
   std::ranges::stable_sort(tests, std::greater(), &Test::value);
   return tests;

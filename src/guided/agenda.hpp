@@ -31,7 +31,8 @@ class Agenda {
 
   /// Surveys those that are due, and returns them.
   std::vector<Asker> update();
-  void update_all();
+  /// Surveys all those that risk this many misplaced items or more.
+  void review(double least);
   /// Surveys these, and returns their tests that are worth asking, the best first.
   std::vector<Test> tests_of(std::vector<Asker> askers);
 
@@ -39,6 +40,7 @@ class Agenda {
   /// Those with a test worth asking. The first `count` are the best, in order.
   [[nodiscard]] std::vector<Asker> wanting(std::size_t count) const;
   [[nodiscard]] std::span<const Proposal> proposals() const { return proposals_; }
+  const std::vector<Item>& weakest_part(Cluster group) { return survey_.weakest_part(group); }
   [[nodiscard]] double expected_misplaced() const;
 
  private:

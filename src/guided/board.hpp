@@ -22,7 +22,8 @@ struct Answers {
   std::int32_t yes = 0, no = 0;
 
   void add(Answer answer, std::int32_t times = 1) {
-    if (answer != Answer::none) (leans_yes(answer) ? yes : no) += times;
+    yes += times * static_cast<std::int32_t>(leans_yes(answer));
+    no += times * static_cast<std::int32_t>(!leans_yes(answer) && answer != Answer::none);
   }
   [[nodiscard]] std::int32_t total() const { return yes + no; }
 };
@@ -43,6 +44,13 @@ class Board {
   /// The answers between the group's members.
   [[nodiscard]] Answers inside(Cluster group) const { return inside_[group]; }
   [[nodiscard]] std::span<const Link> links(Item item) const { return links_[item]; }
+  /// Starts fetching the item's hints and answers.
+  [[gnu::always_inline]] void prefetch(Item item) const {
+    constexpr std::size_t hints_per_line = 5;
+    const std::span<const Hint> own = hints.of(item);
+    for (std::size_t i = 0; i < own.size(); i += hints_per_line) __builtin_prefetch(&own[i]);
+    __builtin_prefetch(links_[item].data());
+  }
   [[nodiscard]] const Link* find(Item a, Item b) const;
   [[nodiscard]] bool may_ask(Item a, Item b) const;
 

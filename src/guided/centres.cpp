@@ -4,10 +4,13 @@ namespace hearsay::guided {
 namespace {
 
 constexpr std::size_t most_bytes = 1 << 21;  // of all centres, which bounds the work for a side
-constexpr std::size_t most_ranked = 256;
+constexpr std::size_t least_ranked = 32, most_ranked = 256;
 constexpr double first_ranks = 3;  // the centres' order is too rough to favour the nearest more
 constexpr double most_hidden = 0.9;
-constexpr double imagined_strays = 0.1;  // where none was seen
+constexpr double imagined_strays = 0.1, imagined_fragments = 1;  // where none was seen
+
+/// How much less often than a single item a group of this size lacks every hint to its cluster.
+double rarity(std::size_t size) { return std::pow(real(size), -P("HPOW", 2)); }
 
 std::vector<float> direction_of(const Hints& hints, std::span<const Item> items) {
   std::vector<float> sum(hints.width());
@@ -20,13 +23,16 @@ std::vector<float> direction_of(const Hints& hints, std::span<const Item> items)
 Centres::Centres(const Board& board) {
   std::vector<Cluster> large;
   double could_hide = 0;
+  double groups = 0;
   for (Cluster group = 0; group < board.size(); ++group) {
     const std::size_t size = board.size_of(group);
     if (size > 0) could_hide += rarity(size);
+    groups += size > 1 ? 1 : 0;
     if (size >= least_members) large.push_back(group);
   }
-  if (large.empty() || board.hints.closed()) return;
   std::ranges::stable_sort(large, std::greater(), [&](Cluster c) { return board.size_of(c); });
+  // Where every cluster fits in a list of neighbours, the hints have shown all that there is.
+  if (large.empty() || board.size_of(large[0]) < Neighbours::most || board.hints.closed()) return;
   large.resize(std::min(large.size(), most_bytes / board.hints.width() + 1));
   centres_ = Embedding(large.size(), board.hints.width());
   envoys_.resize(large.size());
@@ -42,42 +48,47 @@ Centres::Centres(const Board& board) {
     std::ptrdiff_t most = -1;
     for (const Item item : members) {
       const std::ptrdiff_t own = ties(item);
-      count += own <= 1 ? 1 : 0;
+      count += own <= 1 && members.size() >= P("SM", 4) ? 1U : 0U;
       if (own > most) std::tie(most, envoys_[c]) = std::pair(own, item);
     }
     return count;
   });
-  hidden_ = std::min(most_hidden, (real(strays) + imagined_strays) / could_hide);
+  fragment_ = std::min(most_hidden, P("FRAG", imagined_fragments) / groups);
+  stray_ = std::min(most_hidden, (real(strays) + imagined_strays) / could_hide);
   shares_ = 0;
   for (std::size_t rank = 0; rank < large.size(); ++rank) shares_ += 1 / (first_ranks + real(rank));
 }
 
-double Centres::share(std::size_t rank) const { return 1 / (first_ranks + real(rank)) / shares_; }
-
-std::vector<Cluster> Centres::rank(const Board& board, std::span<const Item> side) const {
-  if (envoys_.empty()) return {};
+const std::vector<Cluster>& Centres::ranked_for(const Board& board, Side& side) const {
+  if (envoys_.empty() || !side.ranked.empty()) return side.ranked;
+  // A side has tried no more centres than it has answers.
+  std::size_t count = least_ranked;
+  for (const Item item : side.items()) count += board.links(item).size();
+  count = std::min(count, most_ranked);
   Embedding own(1, centres_.width());
-  own.set(0, direction_of(board.hints, side));
-  std::vector<Cluster> order = indices(envoys_.size());
+  own.set(0, direction_of(board.hints, side.items()));
+  const std::vector<Cluster> order = indices(envoys_.size());
   std::vector<float> cosines(order.size());
   own.cosines(0, centres_, order, cosines.data());
-  const auto nearer = [&](Cluster x, Cluster y) {
-    return std::pair(cosines[y], x) < std::pair(cosines[x], y);
-  };
-  if (order.size() > most_ranked) {
-    std::ranges::nth_element(order, order.begin() + most_ranked, nearer);
-    order.resize(most_ranked);
-  }
-  std::ranges::sort(order, nearer);
-  for (Cluster& centre : order) centre = board.label(envoys_[centre]);
-  return order;
+  // The bits of numbers above 0 are in their order.
+  std::vector<std::uint64_t> keys;
+  for (const Cluster centre : order)
+    keys.push_back(std::uint64_t{std::bit_cast<std::uint32_t>(cosines[centre] + 2)} << 32 | centre);
+  const auto end = keys.begin() + static_cast<std::ptrdiff_t>(std::min(keys.size(), count));
+  std::nth_element(keys.begin(), end, keys.end(), std::greater());
+  std::sort(keys.begin(), end, std::greater());
+  for (auto key = keys.begin(); key != end; ++key) side.ranked.push_back(board.label(envoys_[u32(*key)]));
+  return side.ranked;
 }
 
-void Centres::describe(Comparison& comparison, std::size_t size, std::size_t rank) const {
-  const auto part = static_cast<float>(share(rank));
-  comparison.offset = quick_log(static_cast<float>(hidden(size)) * part);
+void Centres::describe(Comparison& comparison, std::size_t size, std::size_t others, std::size_t rank) const {
+  // A group's own centre is sharper than an item's direction, so its home ranks nearer the top.
+  const double fall = first_ranks / (first_ranks + real(rank));
+  const double chance = stray_ * rarity(size) * fall / first_ranks / shares_ +
+                        (size > 1 ? fragment_ * fall * fall / first_ranks : 0);
+  comparison.offset = quick_log(static_cast<float>(chance * std::pow(std::min(1.0, real(others) / Neighbours::most), P("TPOW", 1))));
   comparison.features[by_centre] = 1;
-  comparison.features[centre_share] = quick_log(part / static_cast<float>(share(0)));
+  comparison.features[centre_share] = quick_log(static_cast<float>(fall));
   comparison.features[centre_size] = quick_log(static_cast<float>(size));
 }
 

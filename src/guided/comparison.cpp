@@ -3,7 +3,7 @@
 namespace hearsay::guided {
 namespace {
 
-constexpr std::size_t first_slots = 128;  // enough for most single items
+constexpr std::size_t slots_per_bond = 4, first_slots = 256;  // enough for most single items
 constexpr float widest_best = 6;          // spreads; no weight is known beyond them
 constexpr float plain_lean = 2, widest_lean = 4;  // the log-odds of a usual score, and of a sure one
 /// Many equal texts fill each other's lists, so their group has few hints to the rest of its cluster,
@@ -27,60 +27,85 @@ float lean_of(Answer answer) {
 
 float vote_of(const Hint& hint) { return vote_by_rank[hint.rank] + vote_by_rank[hint.back_rank]; }
 
-std::size_t Side::slot_of(Cluster group) const {
+inline std::size_t Side::slot_of(Cluster group) const {
   const std::size_t mask = slots_.size() - 1;
   std::size_t slot = (group * 0x9e3779b97f4a7c15ULL >> 32) & mask;
   while (slots_[slot] != 0 && bonds_[slots_[slot] - 1].group != group) slot = (slot + 1) & mask;
   return slot;
 }
 
-Bond& Side::at(Cluster group, Item holder, Item partner) {
-  if (const std::uint32_t place = slots_[slot_of(group)]; place != 0) return bonds_[place - 1];
-  if (2 * bonds_.size() >= slots_.size()) {
-    slots_.assign(4 * slots_.size(), 0);
-    for (std::size_t i = 0; i < bonds_.size(); ++i) slots_[slot_of(bonds_[i].group)] = u32(i + 1);
-  }
-  slots_[slot_of(group)] = u32(bonds_.size() + 1);
-  return bonds_.emplace_back(Bond{group, holder, partner});
+void Side::grow_slots() {
+  slots_.assign(slots_per_bond * slots_.size(), 0);
+  for (std::size_t i = 0; i < bonds_.size(); ++i) slots_[slot_of(bonds_[i].group)] = u32(i + 1);
+}
+
+[[gnu::always_inline]] inline Bond& Side::at(Cluster group, Item holder, Item partner) {
+  std::uint32_t& place = slots_[slot_of(group)];
+  if (place != 0) return bonds_[place - 1];
+  place = u32(bonds_.size() + 1);
+  bonds_.push_back({group, holder, partner});
+  if (slots_per_bond * bonds_.size() > slots_.size()) grow_slots();
+  return bonds_.back();
+}
+
+void Side::add(Item item, const Link& link, Cluster group) {
+  Bond& bond = at(group, item, link.other);
+  refused_votes_ -= bond.refused() ? bond.votes : 0;
+  ++bond.asked;
+  bond.said.add(link.answer);
+  bond.asked_similarities += link.similarity();
+  bond.lean += lean_of(link.answer);
+  if (link.certain) (link.answer == Answer::yes ? bond.bound : bond.barred) = true;
+  refused_votes_ += bond.refused() ? bond.votes : 0;
+}
+
+bool Side::is_current() const {
+  return std::ranges::all_of(bonds_, [&](const Bond& bond) {
+    const Cluster now = board_->label(bond.partner);
+    return now == bond.group || (board_->size_of(bond.group) < items_.size() &&
+                                 (bond.asked == 0 || board_->size_of(now) < items_.size()));
+  });
 }
 
 void Side::gather(const Board& board, std::span<const Item> items) {
   board_ = &board;
   items_ = items;
   bonds_.clear();
+  ranked.clear();
+  all_votes_ = refused_votes_ = 0;
   slots_.assign(first_slots, 0);
   const Cluster own = group();
   const bool whole = items.size() == board.size_of(own);
-  const auto is_inside = [&](Item other, Cluster label) {
-    return label == own && (whole || std::ranges::binary_search(items, other));
+  // Which hints leave the side is hard to predict, so they are picked out without a branch.
+  const auto for_each_leaving = [&](const auto ties, const auto& visit) {
+    leaving_.resize(std::max(leaving_.size(), ties.size() + 1));
+    std::size_t count = 0;
+    for (std::size_t i = 0; i < ties.size(); ++i) {
+      const Cluster label = board.label(ties[i].other);
+      leaving_[count] = {u32(i), label};
+      count += u32(label != own) | u32(!whole);
+    }
+    for (const auto& [i, label] : std::span(leaving_).first(count)) {
+      if (items.size() == 1 || label != own || !std::ranges::binary_search(items, ties[i].other))
+        visit(ties[i], label);
+    }
   };
-  for (const Item item : items) {
-    for (const Hint& hint : board.hints.of(item)) {
-      const Cluster label = board.label(hint.other);
-      if (is_inside(hint.other, label)) continue;
+  for (std::size_t i = 0; i < items.size(); ++i) {
+    if (i + 1 < items.size()) board.prefetch(items[i + 1]);
+    const Item item = items[i];
+    for_each_leaving(board.hints.of(item), [&](const Hint& hint, Cluster label) {
       Bond& bond = at(label, item, hint.other);
-      if (bond.nearest == nullptr || hint.similarity > bond.nearest->similarity)
-        std::tie(bond.nearest, bond.holder, bond.partner) = std::tuple(&hint, item, hint.other);
+      if (hint.similarity > bond.best)
+        std::tie(bond.nearest, bond.best, bond.holder, bond.partner) = std::tuple(&hint, hint.similarity, item, hint.other);
       ++bond.hints;
       bond.listings += u32(hint.rank != Hint::unranked) + u32(hint.back_rank != Hint::unranked);
       bond.votes += vote_of(hint);
+      all_votes_ += vote_of(hint);
       bond.similarities += hint.similarity;
-    }
-    for (const Link& link : board.links(item)) {
-      const Cluster label = board.label(link.other);
-      if (is_inside(link.other, label)) continue;
-      Bond& bond = at(label, item, link.other);
-      ++bond.asked;
-      bond.said.add(link.answer);
-      bond.asked_similarities += link.similarity();
-      bond.lean += lean_of(link.answer);
-      if (link.certain) (link.answer == Answer::yes ? bond.bound : bond.barred) = true;
-    }
+    });
   }
-  all_votes_ = open_votes_ = 0;
-  for (const Bond& bond : bonds_) {
-    all_votes_ += bond.votes;
-    open_votes_ += bond.refused() ? 0 : bond.votes;
+  for (const Item item : items) {
+    for_each_leaving(board.links(item), [&](const Link& link, Cluster label) { add(item, link, label); });
   }
 }
 
@@ -142,7 +167,7 @@ void Side::describe_hints(const Bond& bond, Comparison& comparison) const {
   x[density] = quick_log(static_cast<float>(bond.listings) / (2 * small * std::min(large, listed)));
   x[mean_gap] = (bond.similarities / static_cast<float>(bond.hints) - s) * unit;
   if (small * large == 1) return;
-  const float open = open_votes_ + (bond.refused() ? bond.votes : 0);
+  const float open = std::max(bond.votes, all_votes_ - refused_votes_ + (bond.refused() ? bond.votes : 0));
   x[vote_share] = quick_log(bond.votes / open) + 1.5F;
   if (small >= PF("TWINS", least_twin)) comparison.least_odds = PF("TWIN", twin_odds) * bond.votes / open;
   x[small_size] = quick_log(small);

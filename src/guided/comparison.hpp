@@ -55,6 +55,7 @@ struct Bond {
   Cluster group = 0;
   Item holder = 0, partner = 0;  ///< the nearest pair, or any that was asked
   const Hint* nearest = nullptr;
+  float best = -1;  ///< its similarity
   std::uint32_t hints = 0, listings = 0, asked = 0;
   float votes = 0, similarities = 0;
   Answers said = {};
@@ -73,6 +74,11 @@ class Side {
   /// The items are members of one group, and sorted unless they are all of it.
   void gather(const Board& board, std::span<const Item> items);
 
+  /// A later answer about one of its items. `group` is that of the answer's other item.
+  void add(Item item, const Link& link, Cluster group);
+  /// Whether the groups that it could join still hold the items through which it knows them.
+  [[nodiscard]] bool is_current() const;
+
   [[nodiscard]] std::span<const Item> items() const { return items_; }
   [[nodiscard]] Cluster group() const { return board_->label(items_[0]); }
   /// One of them is with the rest of the side's own group.
@@ -85,16 +91,20 @@ class Side {
   /// Without a hint, the sides are as likely one as two random items are.
   [[nodiscard]] Comparison compare(const Bond& bond) const;
 
+  std::vector<Cluster> ranked;  ///< by their centres: the nearest large groups, once they have been ranked
+
  private:
   [[nodiscard]] std::size_t slot_of(Cluster group) const;
   Bond& at(Cluster group, Item holder, Item partner);
+  void grow_slots();
   void describe_hints(const Bond& bond, Comparison& comparison) const;
 
   const Board* board_ = nullptr;
   std::span<const Item> items_;
   std::vector<Bond> bonds_;
   std::vector<std::uint32_t> slots_;  ///< a hash table of places in `bonds_`, from 1
-  float all_votes_ = 0, open_votes_ = 0;
+  std::vector<std::pair<std::uint32_t, Cluster>> leaving_;
+  float all_votes_ = 0, refused_votes_ = 0;
 };
 
 }  // namespace hearsay::guided

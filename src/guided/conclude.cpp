@@ -61,7 +61,7 @@ std::vector<Cluster> labels_of(const Board& board, Solution& solution) {
   const bool extends = solution.labels > 0;
   for (const Cluster group : fresh) {
     labels[group] = u32(solution.labels++);
-    if (!extends && !board.hints.closed() && board.size_of(group) >= Centres::least_members) ++solution.large;
+    if (!extends && !board.hints.closed() && board.size_of(group) >= Neighbours::most) ++solution.large;
   }
   return labels;
 }

@@ -13,6 +13,7 @@ namespace {
 // The rough weights that choose a cut; the model then judges it.
 constexpr float nats_per_answer = 2, nats_per_log_vote = 1.5F, least_votes = 0.05F;
 constexpr float answers_per_vote = 0.5F;
+constexpr double most_change = 0.15;  // of a group's members and answers, while its cut is kept
 constexpr float unbreakable = 1e4F;  // answers, for a certain yes
 
 struct Hold {
@@ -45,9 +46,7 @@ std::uint32_t most_refused(const Board& board, std::span<const Item> members) {
   return board.place(most.second);
 }
 
-}  // namespace
-
-std::vector<Item> weakest_part(const Board& board, Cluster group) {
+std::vector<Item> find_part(const Board& board, Cluster group) {
   const std::span<const Item> members = board.members(group);
   std::vector<float> held(members.size());
   std::vector<bool> taken(members.size());
@@ -89,6 +88,34 @@ std::vector<Item> weakest_part(const Board& board, Cluster group) {
   2 * weakest.second <= members.size() ? order.erase(cut, order.end()) : order.erase(order.begin(), cut);
   std::ranges::sort(order);
   return order;
+}
+
+}  // namespace
+
+const std::vector<Item>& Cuts::weakest_part(Cluster group) {
+  std::unique_ptr<Found>& found = found_[group];
+  const auto is_near = [](auto now, auto then) { return std::abs(real(now) - real(then)) <= P("CHG", most_change) * real(then); };
+  const Answers inside = board_.inside(group);
+  if (!found || !is_near(board_.size_of(group), found->size) || !is_near(inside.yes, found->inside.yes) ||
+      !is_near(inside.no, found->inside.no) || 2 * found->part.size() > board_.size_of(group) ||
+      !std::ranges::all_of(found->part, [&](Item item) { return board_.label(item) == group; }))
+  {
+    found = std::make_unique<Found>(Found{find_part(board_, group), board_.size_of(group), inside});
+    for (const Item item : found->part) {
+      for (const Link& link : board_.links(item)) {
+        if (link.answer != Answer::none && board_.label(link.other) == group &&
+            !std::ranges::binary_search(found->part, link.other))
+          ++found->across;
+      }
+    }
+  }
+  return found->part;
+}
+
+bool Cuts::has_held(Cluster group, Answers across) {
+  if (across.total() == found_[group]->across) return false;
+  found_[group].reset();
+  return true;
 }
 
 }  // namespace hearsay::guided

@@ -5,8 +5,28 @@
 
 namespace hearsay::guided {
 
-/// The smaller side of the weakest cut that leaves at least two members on each, sorted. The group
-/// has at least four.
-std::vector<Item> weakest_part(const Board& board, Cluster group);
+/// Finding a cut reads all of a group, so each is kept until the group has changed.
+class Cuts {
+ public:
+  explicit Cuts(const Board& board) : board_(board), found_(board.size()) {}
+
+  /// The smaller side of the weakest cut that leaves at least two members on each, sorted. The group
+  /// has at least four. Threads may ask about different groups.
+  const std::vector<Item>& weakest_part(Cluster group);
+  /// Takes the answers across a cut that needs no more. If some are new, another cut may now be
+  /// weaker, so this one is dropped and the reply is true.
+  bool has_held(Cluster group, Answers across);
+
+ private:
+  struct Found {
+    std::vector<Item> part;
+    std::uint32_t size = 0;
+    Answers inside;
+    std::int32_t across = 0;
+  };
+
+  const Board& board_;
+  std::vector<std::unique_ptr<Found>> found_;
+};
 
 }  // namespace hearsay::guided

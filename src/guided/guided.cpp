@@ -28,7 +28,8 @@ constexpr double least_search = 30, search_per_item = 0.3, search_per_find = 2;
 constexpr double price_step = 4;  // toward a goal that the user has set
 // All askers are surveyed when the answers have doubled, and sooner while that costs few surveys
 // for each new answer.
-constexpr double surveys_per_answer = 16, least_growth = 0.05;
+constexpr double surveys_per_answer = 2, least_growth = 0.05;
+constexpr double review_margin = 0.3;
 constexpr double last_growth = 0.002;  // of the answers, between the two last surveys of all
 // Under a cap on rounds, the waves grow to this many answers an item in this share of those left.
 constexpr double hurried_answers = 6, growing_share = 0.6;
@@ -45,7 +46,8 @@ class Loop {
     run_.querier.enter("conclude");
     // A stop can come while known answers are still being taken in.
     board_.record(supply_.recall(SIZE_MAX));
-    agenda_.update_all();
+    survey_.cautious = true;
+    agenda_.review(0);
     settle(board_, agenda_, {.caution = P("LAST", 1)}, last_passes);
     Solution solution = conclude(run_, board_, survey_);
     solution.answers = supply_.all();
@@ -84,11 +86,12 @@ class Loop {
       }
       if (trial_.inverted() || hints_failed(idle)) return;
       set_prices();
+      survey_.cautious = std::isfinite(patience().caution);
       settle(board_, agenda_, patience(), passes_per_wave);
       if (idle && !look_again()) return;
       const double fresh = real(heard_ - reviewed_);
-      if (heard_ >= 2 * reviewed_ ||
-          (fresh >= least_growth * real(heard_) && fresh * P("SPA", surveys_per_answer) >= real(run_.n)))
+      if (is_outdated() ||
+          (fresh >= least_growth * real(heard_) && fresh * P("SPA", surveys_per_answer) + P("SPB", 4000) >= real(run_.n)))
         review();
     }
   }
@@ -110,9 +113,17 @@ class Loop {
     return true;
   }
 
+  [[nodiscard]] bool is_outdated() const {
+    const bool early = real(heard_) * P("EARLY", 16) + 4000 < real(run_.n);
+    return heard_ >= (early ? 8 : 2) * reviewed_all_;
+  }
+
   void review() {
-    agenda_.update_all();
+    // The model moves little between doublings of the answers, so what was sure stays sure.
+    const bool all = is_outdated();
+    agenda_.review(all ? 0 : survey_.prices.confirm * P("MARGIN", review_margin));
     reviewed_ = heard_;
+    if (all) reviewed_all_ = heard_;
   }
 
   bool goal_met() {
@@ -183,7 +194,7 @@ class Loop {
     const double usual = std::clamp(P("PSH", price_share) * misplaced / n, least_price, P("MOSTP", most_price));
     const double find = least_search + search_per_item * n + search_per_find * real(joined());
     const std::optional<double> worth = run_.options.worth;
-    survey_.prices = worth ? Prices{1 / *worth, 1 / *worth} : Prices{usual, std::max(usual, 1 / find)};
+    survey_.prices = worth ? Prices{1 / *worth, P("SP", 3) / *worth} : Prices{usual, std::max(usual, 1 / find)};
     survey_.prices.confirm /= pursuit_;
     survey_.prices.search /= pursuit_;
     if (heard_ > 0) run_.querier.progress(count_of(n - misplaced - real(agenda_.wanting(0).size()) / 2));
@@ -216,7 +227,7 @@ class Loop {
   Trial trial_;
   Random random_{run_.options.seed, Purpose::doubts};
   std::size_t heard_ = 0, controls_ = 0;
-  std::size_t reviewed_ = 0, last_look_ = 0;  ///< the answers that had been heard by then
+  std::size_t reviewed_ = 0, reviewed_all_ = 0, last_look_ = 0;  ///< the answers that had been heard by then
   double pursuit_ = 1;                        ///< by which the prices are lowered
   Ending::Reason reason_ = Ending::cap;
   bool tried_ = false, go_blind_ = false;

@@ -1,7 +1,5 @@
 #include "guided/moves.hpp"
 
-#include "guided/cut.hpp"
-
 namespace hearsay::guided {
 namespace {
 
@@ -17,7 +15,7 @@ class Pass {
   bool make(Asker asker) {
     const Proposal& proposal = agenda_.proposals()[asker];
     if (proposal.kind != Proposal::leave) return !is_leaving(board_.label(proposal.partner), proposal) && join(asker, proposal.partner);
-    if (asker < board_.size()) return changed_[asker] == 0 && leave(weakest_part(board_, asker));
+    if (asker < board_.size()) return changed_[asker] == 0 && leave(agenda_.weakest_part(asker));
     const Item item = u32(asker - board_.size());
     const Cluster group = board_.label(item);
     return changed_[group] * members_per_leaver < board_.size_of(group) && board_.size_of(group) > 1 && leave({item});

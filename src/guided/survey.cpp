@@ -1,16 +1,16 @@
 #include "guided/survey.hpp"
 
-#include "guided/cut.hpp"
-
 namespace hearsay::guided {
 namespace {
 
-// The unasked groups that a side weighs at a time. Further ones come up as these are refused.
+// The unasked groups that a side weighs at a time, and a group one more for every two members.
+// Further ones come up as these are refused.
 constexpr std::size_t open_joins = 6, open_moves = 2, open_centres = 16;
 constexpr std::uint32_t horizon = 24;  // the answers to which a test looks ahead
 constexpr std::size_t least_to_cut = 4;  // a smaller group is covered by its members' tests
 constexpr double settled_chance = 0.05;  // of joining another, below which a group is a cluster
 constexpr double lost_chance = 0.02;  // once no hint is likelier than this, the centres are tried
+constexpr double centres_per_nearest = 4;  // the chance of them all, for that of the nearest
 constexpr double sure_odds = 1e30;
 constexpr std::size_t lessons_per_batch = 64;
 
@@ -36,20 +36,19 @@ void choose_bonds(const Side& side, std::size_t open, std::vector<const Bond*>& 
 
 }  // namespace
 
-/// `ranked` keeps the side's ranking of the centres, once it is needed.
-Comparison Survey::compare(const Side& side, const Bond& bond, std::vector<Cluster>& ranked) const {
+Comparison Survey::compare(Side& side, const Bond& bond) const {
   Comparison comparison = side.compare(bond);
   if (bond.hints > 0 || side.size_beside(bond.group) < Centres::least_members) return comparison;
-  if (ranked.empty()) ranked = centres_.rank(board_, side.items());
+  const std::vector<Cluster>& ranked = centres_.ranked_for(board_, side);
   if (const auto found = std::ranges::find(ranked, bond.group); found != ranked.end())
-    centres_.describe(comparison, side.items().size(), u32(found - ranked.begin()));
+    centres_.describe(comparison, side.items().size(), side.size_beside(bond.group), u32(found - ranked.begin()));
   return comparison;
 }
 
 Survey::Weighed Survey::weigh(const Bond& bond, const Comparison& comparison) const {
   const Verdict verdict = belief_.judge()(comparison.setting, comparison.said);
   const double odds = bond.bound ? sure_odds : std::min(sure_odds, belief_.prior_odds(comparison) * verdict.ratio);
-  return {bond, verdict, odds, bond.said.total() == 0 && odds > 1 ? belief_.cautious_odds(comparison) : 0};
+  return {bond, verdict, odds, cautious && bond.said.total() == 0 && odds > 1 ? belief_.cautious_odds(comparison) : odds};
 }
 
 /// `against` are the odds of all that excludes the test's sides being one, with 1 for "none".
@@ -84,65 +83,68 @@ Test Survey::test_of(Test::Kind kind, const Side& side, const Weighed& weighed, 
 }
 
 double Survey::group_tests(Cluster group, Scratch& scratch, std::vector<Test>& tests) {
-  Side& side = scratch.side;
   const std::uint32_t size = board_.size_of(group);
+  const bool is_held = held_[group] && held_[group]->is_current();
+  if (!is_held && size >= least_held) held_[group] = std::make_unique<Side>();
+  Side& side = size >= least_held ? *held_[group] : scratch.side;
+  if (!is_held) side.gather(board_, board_.members(group));
   const bool kept = board_.kept_by_group(group) != alone;
-  side.gather(board_, board_.members(group));
-  choose_bonds(side, std::size_t(P("OPEN", open_joins)), scratch.chosen, [&](const Bond& bond) {
+  choose_bonds(side, open_joins + size / 2, scratch.chosen, [&](const Bond& bond) {
     const std::uint32_t others = board_.size_of(bond.group);
     return others >= size && board_.has_room(size + others) &&
            !(kept && board_.kept_by_group(bond.group) != alone);
   });
-  std::vector<Cluster> ranked;
   double right = 1;
   bool lost = !kept;
   for (const Bond* bond : scratch.chosen) {
-    tests.push_back(test_of(Test::join, side, weigh(*bond, compare(side, *bond, ranked)), 1));
+    tests.push_back(test_of(Test::join, side, weigh(*bond, compare(side, *bond)), 1));
     // Of two equal groups that should be one, only one is misplaced.
     right *= 1 - tests.back().chance / (board_.size_of(bond->group) == size ? 2.0 : 1.0);
     lost &= tests.back().chance < P("LOST", lost_chance) || (tests.back().value == 0 && tests.back().chance < 0.5);
   }
-  if (lost) right *= 1 - search_centres(side, ranked, tests);
-  if (size >= least_to_cut) cut_test(group, side, tests);
+  if (lost) right *= 1 - search_centres(side, tests);
+  if (size >= least_to_cut) cut_test(group, scratch.side, tests);
   unsettled_[group] = static_cast<float>(1 - right);
   return 1 - right;
 }
 
 /// Returns the chance that the group belongs to one of the large clusters to which it has no tie.
-double Survey::search_centres(const Side& side, std::vector<Cluster>& ranked, std::vector<Test>& tests) const {
+double Survey::search_centres(Side& side, std::vector<Test>& tests) const {
   const std::size_t size = side.items().size();
-  const double hidden = centres_.hidden(size);
-  if (real(size) * hidden * centres_.share(0) <= std::max(level, prices.search)) return hidden / 2;
-  if (ranked.empty()) ranked = centres_.rank(board_, side.items());
+  if (centres_.empty()) return 0;
+  Comparison nearest;
+  centres_.describe(nearest, size, Neighbours::most, 0);
+  if (const double odds = belief_.prior_odds(nearest); real(size) * odds <= std::max(level, prices.search))
+    return std::min(1.0, odds * centres_per_nearest);
+  const std::vector<Cluster>& ranked = centres_.ranked_for(board_, side);
   double chance = 0;
   for (std::size_t rank = 0, open = 0; rank < ranked.size(); ++rank) {
+    if (board_.size_of(ranked[rank]) < size) continue;
     const Bond bond = side.bond_with(ranked[rank]);
-    if (bond.group == side.group() || bond.hints > 0 || bond.said.yes > 0 || bond.barred ||
-        board_.size_of(bond.group) < size)
+    if (bond.group == side.group() || bond.hints > 0 || bond.said.yes > 0 || bond.barred)
       continue;
-    if (bond.asked == 0 && ++open > open_centres) {
-      chance += hidden * centres_.share(rank);
-      continue;
-    }
     Comparison comparison = side.compare(bond);
-    centres_.describe(comparison, size, rank);
+    centres_.describe(comparison, size, board_.size_of(bond.group), rank);
     tests.push_back(test_of(Test::join, side, weigh(bond, comparison), 1));
     chance += tests.back().chance;
+    if (bond.asked == 0 && ++open >= open_centres + size / 2) break;
   }
   return std::min(chance, 1.0);
 }
 
-void Survey::cut_test(Cluster group, Side& side, std::vector<Test>& tests) const {
-  const std::span<const Item> members = board_.members(group);
+void Survey::cut_test(Cluster group, Side& side, std::vector<Test>& tests) {
   const auto is_kept = [&](Item item) { return board_.kept(item) != alone; };
-  if (std::ranges::all_of(members, is_kept)) return;
-  std::vector<Item> part = weakest_part(board_, group);
-  if (std::ranges::any_of(part, is_kept)) return;
-  side.gather(board_, part);
-  std::vector<Cluster> ranked;
-  const Bond bond = side.bond_with(group);
-  tests.push_back(test_of(Test::cut, side, weigh(bond, compare(side, bond, ranked)), 1));
-  tests.back().part = std::move(part);
+  if (std::ranges::all_of(board_.members(group), is_kept)) return;
+  for (bool again = true; again;) {
+    const std::vector<Item>& part = cuts_.weakest_part(group);
+    if (std::ranges::any_of(part, is_kept)) return;
+    side.gather(board_, part);
+    const Bond bond = side.bond_with(group);
+    Test test = test_of(Test::cut, side, weigh(bond, compare(side, bond)), 1);
+    test.part = part;
+    again = test.value == 0 && test.chance > 0.5F && cuts_.has_held(group, bond.said);
+    if (!again) tests.push_back(std::move(test));
+  }
 }
 
 double Survey::member_tests(Item item, Scratch& scratch, std::vector<Test>& tests) const {
@@ -157,12 +159,11 @@ double Survey::member_tests(Item item, Scratch& scratch, std::vector<Test>& test
     if (!board_.has_room(board_.size_of(own) + 1)) return others == 1;
     return others > 1 && unsettled_[others < board_.size_of(own) ? bond.group : own] < P("UNS", settled_chance);
   });
-  std::vector<Cluster> ranked;
   std::vector<Weighed>& options = scratch.weighed;
-  options.assign(1, weigh(home, compare(side, home, ranked)));
+  options.assign(1, weigh(home, compare(side, home)));
   double rivals = 0;
   for (const Bond* bond : scratch.chosen) {
-    options.push_back(weigh(*bond, compare(side, *bond, ranked)));
+    options.push_back(weigh(*bond, compare(side, *bond)));
     rivals += options.back().odds *= P("RIVAL", 0.5);
   }
   tests.push_back(test_of(Test::stay, side, options[0], 1 + rivals));
@@ -178,6 +179,14 @@ double Survey::operator()(Asker asker, std::vector<Test>& tests) {
   const Item item = u32(asker - board_.size());
   if (board_.size_of(board_.label(item)) == 1 || board_.kept(item) != alone) return 0;
   return member_tests(item, scratch_.local(), tests);
+}
+
+void Survey::heard(const AnsweredPair& pair) {
+  if (board_.label(pair.a) == board_.label(pair.b)) return;
+  for (const auto [item, other] : {Pair{pair.a, pair.b}, Pair{pair.b, pair.a}}) {
+    if (const std::unique_ptr<Side>& side = held_[board_.label(item)])
+      side->add(item, *std::ranges::find(board_.links(item), other, &Link::other), board_.label(other));
+  }
 }
 
 std::vector<Lesson> Survey::lessons(std::span<const AnsweredPair> answers) {
@@ -196,15 +205,17 @@ std::vector<Lesson> Survey::lessons(std::span<const AnsweredPair> answers) {
   std::vector<Lesson> learned(asked.size());
   parallel_chunks(asked.size(), lessons_per_batch, [&](std::size_t begin, std::size_t end) {
     Side& side = scratch_.local().side;
-    std::vector<Cluster> ranked;
     for (std::size_t i = begin; i < end; ++i) {
       const auto& [asker, pair] = asked[i];
       if (i == begin || asker != asked[i - 1].first) {
-        side.gather(board_, asker < board_.size() ? board_.members(asker) : std::span(&pair.a, 1));
-        ranked.clear();
+        if (asker < board_.size() && held_[asker] && held_[asker]->is_current()) {
+          side = *held_[asker];
+        } else {
+          side.gather(board_, asker < board_.size() ? board_.members(asker) : std::span(&pair.a, 1));
+        }
       }
       const Bond bond = side.bond_with(board_.label(pair.b));
-      learned[i] = {compare(side, bond, ranked), leans_yes(pair.answer)};
+      learned[i] = {compare(side, bond), leans_yes(pair.answer)};
       learned[i].before.setting.similarity =
           (bond.asked_similarities + board_.hints.similarity(pair.a, pair.b)) / static_cast<float>(bond.asked + 1);
     }

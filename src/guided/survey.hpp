@@ -3,6 +3,7 @@
 
 #include "guided/belief.hpp"
 #include "guided/centres.hpp"
+#include "guided/cut.hpp"
 
 namespace hearsay::guided {
 
@@ -38,7 +39,10 @@ struct Prices {
 
 class Survey {
  public:
-  Survey(const Board& board, const Belief& belief) : board_(board), belief_(belief), unsettled_(board.size()) {}
+  /// A group this large keeps its bonds while it has tests to ask, since they are slow to gather.
+  static constexpr std::size_t least_held = 16;
+
+  Survey(const Board& board, const Belief& belief) : board_(board), belief_(belief), cuts_(board), held_(board.size()), unsettled_(board.size()) {}
 
   /// Appends the tests, and returns the chance that the asker is misplaced. Threads may call it
   /// for several groups, or for several members.
@@ -46,11 +50,19 @@ class Survey {
   /// What is known about these pairs, before their answers are recorded.
   std::vector<Lesson> lessons(std::span<const AnsweredPair> answers);
 
+  /// After the answer is on the board.
+  void heard(const AnsweredPair& pair);
+  /// When the group's members, or its neighbours' groups, have changed.
+  void forget(Cluster group) { held_[group].reset(); }
+
+  const std::vector<Item>& weakest_part(Cluster group) { return cuts_.weakest_part(group); }
   void review_centres() { centres_ = Centres(board_); }
 
   Prices prices;
   /// The value of the last question that a wave had room for. No search goes below it.
   double level = 1;
+  /// Whether a test's `caution` is wanted. If not, the plain odds stand in for it.
+  bool cautious = false;
 
  private:
   struct Weighed {
@@ -64,17 +76,19 @@ class Survey {
     std::vector<Weighed> weighed;
   };
 
-  [[nodiscard]] Comparison compare(const Side& side, const Bond& bond, std::vector<Cluster>& ranked) const;
+  [[nodiscard]] Comparison compare(Side& side, const Bond& bond) const;
   [[nodiscard]] Weighed weigh(const Bond& bond, const Comparison& comparison) const;
   [[nodiscard]] Test test_of(Test::Kind kind, const Side& side, const Weighed& weighed, double against) const;
   double group_tests(Cluster group, Scratch& scratch, std::vector<Test>& tests);
-  double search_centres(const Side& side, std::vector<Cluster>& ranked, std::vector<Test>& tests) const;
-  void cut_test(Cluster group, Side& side, std::vector<Test>& tests) const;
+  double search_centres(Side& side, std::vector<Test>& tests) const;
+  void cut_test(Cluster group, Side& side, std::vector<Test>& tests);
   double member_tests(Item item, Scratch& scratch, std::vector<Test>& tests) const;
 
   const Board& board_;
   const Belief& belief_;
   Centres centres_;
+  Cuts cuts_;
+  std::vector<std::unique_ptr<Side>> held_;
   std::vector<float> unsettled_;  ///< by group: the chance that it is part of another
   PerThread<Scratch> scratch_;
 };

@@ -41,7 +41,7 @@ class Chooser {
     if (P("POSE", 0) > 0) fprintf(stderr, "kind %d %u %u said %d %d listed %d\n", test.kind, std::min(3U, board_.size_of(board_.label(test.holder))), std::min(3U,board_.size_of(other)), std::min(1,test.said.yes), std::min(test.said.no, 2), board_.hints.find(test.holder, test.partner) != nullptr);
     const double likely = test.said.yes > 0 ? 1 : test.chance;
     const std::size_t count =
-        std::min<std::size_t>(test.room, 1 + std::size_t((haste_ - 1) * likely * test.cost / 2));
+        std::min<std::size_t>(test.room, 1 + std::size_t((haste_ - 1 + (test.stake >= P("BIG", 16) ? 2 : 0)) * likely * test.cost / 2));
     for (std::size_t i = 0; i < count && pairs.size() < end; ++i) {
       if (i == 0 && test.kind == Test::stay && test.chance > sure_member && pair_up(test.holder)) continue;
       if (i == 0 && test.said.total() == 0 && add(test.holder, test.partner)) continue;
@@ -154,7 +154,7 @@ Wave choose_wave(const Board& board, Agenda& agenda, const WavePlan& plan, Rando
     const std::size_t before = chooser.size();
     chooser.pose(test, plan.size);
     worth += real(chooser.size() - before) * test.value;
-    agenda.wake(test.asker);
+    if (chooser.size() > before) agenda.wake(test.asker);
   }
   chooser.finish();
   wave.pairs = std::move(chooser.pairs);

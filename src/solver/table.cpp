@@ -9,6 +9,7 @@
 #include "solver/audit.hpp"
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"
+#include "support/union_find.hpp"
 
 namespace hearsay {
 namespace {
@@ -80,6 +81,7 @@ class TableSolver {
     run_.until_interrupted([&] { ask_in_turns(); });
     refine_held(outcome.status == Status::stopped);
     if (run_.querier.stop_requested()) outcome.status = Status::stopped;
+    if (!run_.options.k && !run_.context.answers_are_free) part_unlinked();
 
     // An item with no answer at all was not placed; one that the answers keep alone was.
     std::vector<std::atomic<bool>> heard(run_.n);
@@ -130,6 +132,17 @@ class TableSolver {
     });
     scores_ = scores_of(options);
     return true;
+  }
+
+  /// No answer speaks against one cluster of two groups without a pair between them, but none speaks
+  /// for it either.
+  void part_unlinked() {
+    UnionFind linked(run_.n);
+    for (const auto& [a, b, answer] : pairs_) {
+      if (state_.labels[a] == state_.labels[b]) linked.join(a, b);
+    }
+    for (Item item = 0; item < run_.n; ++item) state_.labels[item] = linked.find(item);
+    compact(state_.labels);
   }
 
   void check() {
