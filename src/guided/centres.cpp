@@ -7,7 +7,7 @@ constexpr std::size_t most_bytes = 1 << 21;  // of all centres, which bounds the
 constexpr std::size_t least_ranked = 32, most_ranked = 256;
 constexpr double first_ranks = 3;  // the centres' order is too rough to favour the nearest more
 constexpr double most_hidden = 0.9;
-constexpr double imagined_strays = 0.1, imagined_fragments = 1;  // where none was seen
+constexpr double imagined_strays = 0.1, imagined_fragments = 0.5;  // where none was seen
 
 /// How much less often than a single item a group of this size lacks every hint to its cluster.
 double rarity(std::size_t size) { return std::pow(real(size), -P("HPOW", 2)); }
@@ -86,7 +86,7 @@ void Centres::describe(Comparison& comparison, std::size_t size, std::size_t oth
   const double fall = first_ranks / (first_ranks + real(rank));
   const double chance = stray_ * rarity(size) * fall / first_ranks / shares_ +
                         (size > 1 ? fragment_ * fall * fall / first_ranks : 0);
-  comparison.offset = quick_log(static_cast<float>(chance * std::pow(std::min(1.0, real(others) / Neighbours::most), P("TPOW", 1))));
+  comparison.offset = quick_log(static_cast<float>(chance * std::pow(std::min(1.0, real(others) / Neighbours::most), P("TPOW", 2))));
   comparison.features[by_centre] = 1;
   comparison.features[centre_share] = quick_log(static_cast<float>(fall));
   comparison.features[centre_size] = quick_log(static_cast<float>(size));

@@ -8,7 +8,7 @@ constexpr float widest_best = 6;          // spreads; no weight is known beyond 
 constexpr float plain_lean = 2, widest_lean = 4;  // the log-odds of a usual score, and of a sure one
 /// Many equal texts fill each other's lists, so their group has few hints to the rest of its cluster,
 /// and the weights would rule that out. So some odds are shared among whatever hints it has.
-constexpr float least_twin = 5, twin_odds = 0.01F;
+constexpr float least_twin = 5, twin_odds = 0.03F;
 
 constexpr auto vote_by_rank = [] {
   std::array<float, Hint::unranked + 1> by_rank{};
@@ -120,7 +120,7 @@ std::uint32_t Side::size_beside(Cluster other) const {
 
 Comparison Side::compare(const Bond& bond) const {
   const std::uint32_t others = size_beside(bond.group);
-  Comparison comparison{.setting = {.third = items_.size() == 1 && others == 2}, .said = bond.said};
+  Comparison comparison{.setting = {.items = static_cast<float>(items_.size()), .third = items_.size() == 1 && others == 2}, .said = bond.said};
   if (others > 1) {
     const Answers inside = board_->inside(bond.group);
     const Answers across = bond.group == group() ? bond.said : Answers();

@@ -39,6 +39,7 @@ enum Feature : std::uint8_t {
 struct Setting {
   float similarity = 0;  ///< of the pairs that are asked
   Answers habit = {};    ///< inside the larger side, without the yeses that made it
+  float items = 1;       ///< of the smaller side
   bool third = false;    ///< a single item against a pair
 };
 

@@ -97,8 +97,7 @@ const std::vector<Item>& Cuts::weakest_part(Cluster group) {
   const auto is_near = [](auto now, auto then) { return std::abs(real(now) - real(then)) <= P("CHG", most_change) * real(then); };
   const Answers inside = board_.inside(group);
   if (!found || !is_near(board_.size_of(group), found->size) || !is_near(inside.yes, found->inside.yes) ||
-      !is_near(inside.no, found->inside.no) || 2 * found->part.size() > board_.size_of(group) ||
-      !std::ranges::all_of(found->part, [&](Item item) { return board_.label(item) == group; }))
+      !is_near(inside.no, found->inside.no) || !is_inside(found->part, group))
   {
     found = std::make_unique<Found>(Found{find_part(board_, group), board_.size_of(group), inside});
     for (const Item item : found->part) {
@@ -110,6 +109,18 @@ const std::vector<Item>& Cuts::weakest_part(Cluster group) {
     }
   }
   return found->part;
+}
+
+std::span<const Item> Cuts::part_between(Item a, Item b) const {
+  const Cluster group = board_.label(a);
+  if (!found_[group] || !is_inside(found_[group]->part, group)) return {};
+  const std::span<const Item> part = found_[group]->part;
+  return std::ranges::binary_search(part, a) != std::ranges::binary_search(part, b) ? part : std::span<const Item>();
+}
+
+bool Cuts::is_inside(std::span<const Item> part, Cluster group) const {
+  return 2 * part.size() <= board_.size_of(group) &&
+         std::ranges::all_of(part, [&](Item item) { return board_.label(item) == group; });
 }
 
 bool Cuts::has_held(Cluster group, Answers across) {

@@ -13,6 +13,8 @@ class Cuts {
   /// The smaller side of the weakest cut that leaves at least two members on each, sorted. The group
   /// has at least four. Threads may ask about different groups.
   const std::vector<Item>& weakest_part(Cluster group);
+  /// The part that was last found, if it holds just one of two members; otherwise nothing.
+  [[nodiscard]] std::span<const Item> part_between(Item a, Item b) const;
   /// Takes the answers across a cut that needs no more. If some are new, another cut may now be
   /// weaker, so this one is dropped and the reply is true.
   bool has_held(Cluster group, Answers across);
@@ -24,6 +26,8 @@ class Cuts {
     Answers inside;
     std::int32_t across = 0;
   };
+
+  [[nodiscard]] bool is_inside(std::span<const Item> part, Cluster group) const;
 
   const Board& board_;
   std::vector<std::unique_ptr<Found>> found_;

@@ -22,7 +22,9 @@ constexpr double single_patience = 3, group_patience = 0.5;
 // When the budget is under this many questions for each likely join, hints with these odds join.
 constexpr double questions_per_join = 1.5, tight_odds = 4;
 // An answer must save this share of the error that an average item is left with, within bounds.
-constexpr double price_share = 0.2, least_price = 1.0 / 20'000, most_price = 1.0 / 300;
+constexpr double price_share = 0.35, least_price = 1.0 / 20'000, most_price = 1.0 / 300;
+// In clusters above this mean size a misplaced item spoils more pairs, so the most price falls.
+constexpr double usual_size = 3;
 // A search may spend on one find: so many questions, and more for each item and each earlier find.
 constexpr double least_search = 30, search_per_item = 0.3, search_per_find = 2;
 constexpr double price_step = 4;  // toward a goal that the user has set
@@ -32,7 +34,7 @@ constexpr double surveys_per_answer = 2, least_growth = 0.05;
 constexpr double review_margin = 0.3;
 constexpr double last_growth = 0.002;  // of the answers, between the two last surveys of all
 // Under a cap on rounds, the waves grow to this many answers an item in this share of those left.
-constexpr double hurried_answers = 6, growing_share = 0.6;
+constexpr double hurried_answers = 6, growing_share = 0.2;
 constexpr double haste_rounds = 24, haste_slack = 3;
 
 class Loop {
@@ -169,10 +171,10 @@ class Loop {
     if (supply_.backlog() == 0 && policy.hurried()) {
       const double rounds = real(policy.left().rounds);
       const double total = std::min(hurried_answers * n, real(heard_) + real(policy.left().queries));
-      const double steps = std::max(1.0, growing_share * rounds);
+      const double steps = std::max(1.0, P("GROW", growing_share) * rounds);
       const double base = std::max(real(heard_), size);
       size = std::max(size, base * std::pow(std::max(2.0, total / base), 1 / steps) - real(heard_));
-      plan.haste = 1 + haste_rounds / (rounds + haste_slack);
+      plan.haste = 1 + P("HASTE", haste_rounds) / (rounds + haste_slack);
     }
     plan.size = count_of(size);
     // At a cap the wave is still chosen, since the run is complete if it proves empty.
@@ -191,8 +193,10 @@ class Loop {
   void set_prices() {
     const double n = real(run_.n);
     const double misplaced = agenda_.expected_misplaced();
-    const double usual = std::clamp(P("PSH", price_share) * misplaced / n, least_price, P("MOSTP", most_price));
-    const double find = least_search + search_per_item * n + search_per_find * real(joined());
+    const double found = real(joined());
+    const double dearest = most_price / std::sqrt(std::max(1.0, n / (n - found) / P("USZ", usual_size)));
+    const double usual = std::max(least_price, std::min(price_share * misplaced / n, dearest));
+    const double find = least_search + search_per_item * n + search_per_find * found;
     const std::optional<double> worth = run_.options.worth;
     survey_.prices = worth ? Prices{1 / *worth, P("SP", 3) / *worth} : Prices{usual, std::max(usual, 1 / find)};
     survey_.prices.confirm /= pursuit_;

@@ -8,7 +8,9 @@ constexpr double least_error = 1e-4, most_lure = 0.3, most_miss = 0.45, most_hab
 constexpr double least_memory = 3, least_habit_memory = 2;
 // The similarity of usual look-alikes, and one that stands for none.
 constexpr double alike = 0.6, unlike = 0.02;
-constexpr std::int32_t most_answers = 64;  // more say nothing new about two sides
+// Two large clusters may be confused throughout. That is too rare for a fit to see, and too costly
+// to overlook, so their rate of false yeses is always taken to vary widely.
+constexpr double large_side = 8, most_large_memory = 6;
 
 Urn urn_of(double rate, double memory) { return {rate * memory, (1 - rate) * memory}; }
 
@@ -29,8 +31,10 @@ Verdict Judge::operator()(const Setting& setting, Answers said) const {
   double missed = least_error + most_miss * logistic(traits_[miss] + traits_[miss_slope] * (s - 0.5));
   if (setting.third) missed = missed * third_odds_ / (1 - missed + missed * third_odds_);
   missed = (setting.habit.no + habit_memory_ * missed) / (setting.habit.total() + habit_memory_);
-  Verdict verdict{1, urn_of(1 - std::clamp(missed, least_error, P("HAB", most_habit)), miss_memory_),
-                  urn_of(floor_ + most_lure * std::max(0.0, 1 - 2 * floor_) * lured, false_memory_)};
+  const double lure_memory = setting.items >= P("GSZ", large_side) ? std::min(false_memory_, P("GM", most_large_memory)) : false_memory_;
+  const double miss_memory = miss_memory_ * std::clamp(setting.items / P("MSZ", 16), 1.0, P("MMAX", 8));
+  Verdict verdict{1, urn_of(1 - std::clamp(missed, least_error, P("HAB", most_habit)), miss_memory),
+                  urn_of(floor_ + most_lure * std::max(0.0, 1 - 2 * floor_) * lured, lure_memory)};
   if (const std::int32_t total = said.total(); total > most_answers) {
     said.yes = (said.yes * most_answers + total / 2) / total;
     said.no = most_answers - said.yes;
@@ -39,8 +43,8 @@ Verdict Judge::operator()(const Setting& setting, Answers said) const {
   double if_different = 1;
   for (std::int32_t drawn = 0; drawn < said.total(); ++drawn) {
     const auto ball = drawn < said.yes ? &Urn::yes : &Urn::no;
-    if_same *= (verdict.same.*ball)++ * (1 + drawn / false_memory_) / miss_memory_;
-    if_different *= (verdict.different.*ball)++ * (1 + drawn / miss_memory_) / false_memory_;
+    if_same *= (verdict.same.*ball)++ * (1 + drawn / lure_memory) / miss_memory;
+    if_different *= (verdict.different.*ball)++ * (1 + drawn / miss_memory) / lure_memory;
   }
   verdict.ratio = if_same / if_different;
   return verdict;

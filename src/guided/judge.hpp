@@ -20,6 +20,8 @@ enum Trait : std::uint8_t {
   trait_count
 };
 
+inline constexpr std::int32_t most_answers = 64;  ///< more say nothing new about two sides
+
 /// A beta distribution as a Pólya urn: each answer is drawn from it, and put back twice.
 struct Urn {
   double yes = 0, no = 0;

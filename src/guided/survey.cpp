@@ -8,7 +8,7 @@ namespace {
 constexpr std::size_t open_joins = 6, open_moves = 2, open_centres = 16;
 constexpr std::uint32_t horizon = 24;  // the answers to which a test looks ahead
 constexpr std::size_t least_to_cut = 4;  // a smaller group is covered by its members' tests
-constexpr double settled_chance = 0.05;  // of joining another, below which a group is a cluster
+constexpr double settled_chance = 0.3;  // of joining another, below which a group is a cluster
 constexpr double lost_chance = 0.02;  // once no hint is likelier than this, the centres are tried
 constexpr double centres_per_nearest = 4;  // the chance of them all, for that of the nearest
 constexpr double sure_odds = 1e30;
@@ -56,7 +56,7 @@ Test Survey::test_of(Test::Kind kind, const Side& side, const Weighed& weighed, 
   const Bond& bond = weighed.bond;
   const std::uint64_t own = side.items().size();
   const std::uint64_t others = side.size_beside(bond.group);
-  const std::uint64_t pairs = board_.hints.closed() ? bond.hints : own * others;
+  const std::uint64_t pairs = std::min<std::uint64_t>(most_answers, board_.hints.closed() ? bond.hints : own * others);
   const double chance = weighed.odds / (weighed.odds + against);
   const double doubt = against / (weighed.odds + against);
   Test test{.kind = kind,
@@ -189,35 +189,40 @@ void Survey::heard(const AnsweredPair& pair) {
   }
 }
 
-std::vector<Lesson> Survey::lessons(std::span<const AnsweredPair> answers) {
-  // A pair teaches about the test that it would be asked for: the smaller group's, or inside a
-  // group, that of the member with fewer answers.
-  std::vector<std::pair<Asker, AnsweredPair>> asked;
-  for (auto [a, b, answer] : answers) {
-    const auto weight = [&](Item item) {
-      return std::tuple(board_.size_of(board_.label(item)), board_.label(item), board_.links(item).size(), item);
-    };
-    if (weight(b) < weight(a)) std::swap(a, b);
-    const Asker asker = board_.label(a) == board_.label(b) ? u32(board_.size() + a) : board_.label(a);
-    if (answer != Answer::none) asked.push_back({asker, {a, b, answer}});
-  }
-  std::ranges::stable_sort(asked, {}, &std::pair<Asker, AnsweredPair>::first);
-  std::vector<Lesson> learned(asked.size());
-  parallel_chunks(asked.size(), lessons_per_batch, [&](std::size_t begin, std::size_t end) {
-    Side& side = scratch_.local().side;
-    for (std::size_t i = begin; i < end; ++i) {
-      const auto& [asker, pair] = asked[i];
-      if (i == begin || asker != asked[i - 1].first) {
-        if (asker < board_.size() && held_[asker] && held_[asker]->is_current()) {
-          side = *held_[asker];
-        } else {
-          side.gather(board_, asker < board_.size() ? board_.members(asker) : std::span(&pair.a, 1));
-        }
+std::span<const Item> Survey::side_for(AnsweredPair& pair) const {
+  const auto weight = [&](Item item) {
+    const Cluster group = board_.label(item);
+    return std::tuple(board_.size_of(group), group, board_.links(item).size(), item);
+  };
+  if (weight(pair.b) < weight(pair.a)) std::swap(pair.a, pair.b);
+  if (board_.label(pair.a) != board_.label(pair.b)) return board_.members(board_.label(pair.a));
+  const std::span<const Item> part = P("CUTL", 1) > 0 ? cuts_.part_between(pair.a, pair.b) : std::span<const Item>();
+  return part.size() >= least_to_cut ? part : std::span(&pair.a, 1);
+}
+
+std::vector<Lesson> Survey::lessons(std::vector<AnsweredPair> answers) {
+  std::erase_if(answers, [](const AnsweredPair& pair) { return pair.answer == Answer::none; });
+  std::vector<std::span<const Item>> sides;
+  sides.reserve(answers.size());
+  for (AnsweredPair& pair : answers) sides.push_back(side_for(pair));
+  // Pairs of one side come together, so that it is gathered once.
+  std::vector<std::uint32_t> order = indices(answers.size());
+  std::ranges::stable_sort(order, {}, [&](std::uint32_t i) { return std::pair(sides[i][0], sides[i].size()); });
+  std::vector<Lesson> learned(answers.size());
+  parallel_chunks(order.size(), lessons_per_batch, [&](std::size_t begin, std::size_t end) {
+    Side* side = nullptr;
+    for (std::size_t at = begin; at < end; ++at) {
+      const auto [a, b, answer] = answers[order[at]];
+      const std::span<const Item> items = sides[order[at]];
+      if (side == nullptr || side->items().data() != items.data()) {
+        side = &scratch_.local().side;
+        const std::unique_ptr<Side>& held = held_[board_.label(a)];
+        held && held->items().data() == items.data() && held->is_current() ? void(*side = *held) : side->gather(board_, items);
       }
-      const Bond bond = side.bond_with(board_.label(pair.b));
-      learned[i] = {compare(side, bond), leans_yes(pair.answer)};
-      learned[i].before.setting.similarity =
-          (bond.asked_similarities + board_.hints.similarity(pair.a, pair.b)) / static_cast<float>(bond.asked + 1);
+      const Bond bond = side->bond_with(board_.label(b));
+      learned[at] = {compare(*side, bond), leans_yes(answer)};
+      learned[at].before.setting.similarity =
+          (bond.asked_similarities + board_.hints.similarity(a, b)) / static_cast<float>(bond.asked + 1);
     }
   });
   return learned;

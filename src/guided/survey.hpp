@@ -48,7 +48,7 @@ class Survey {
   /// for several groups, or for several members.
   double operator()(Asker asker, std::vector<Test>& tests);
   /// What is known about these pairs, before their answers are recorded.
-  std::vector<Lesson> lessons(std::span<const AnsweredPair> answers);
+  std::vector<Lesson> lessons(std::vector<AnsweredPair> answers);
 
   /// After the answer is on the board.
   void heard(const AnsweredPair& pair);
@@ -77,6 +77,9 @@ class Survey {
   };
 
   [[nodiscard]] Comparison compare(Side& side, const Bond& bond) const;
+  /// The side of the test that a pair is taken to be asked for: the smaller group, or inside a group
+  /// its weakest part or the member with fewer answers. `pair.a` is made an item of that group.
+  [[nodiscard]] std::span<const Item> side_for(AnsweredPair& pair) const;
   [[nodiscard]] Weighed weigh(const Bond& bond, const Comparison& comparison) const;
   [[nodiscard]] Test test_of(Test::Kind kind, const Side& side, const Weighed& weighed, double against) const;
   double group_tests(Cluster group, Scratch& scratch, std::vector<Test>& tests);
