@@ -18,12 +18,15 @@ Proposal proposal_of(std::span<const Test> tests) {
   });
   for (const Test& test : tests) {
     if (test.kind == Test::cut || test.kind == Test::stay) {
-      if (test.chance < leaving_chance && (test.said.no > 0 || (test.kind == Test::stay && !untried_rival)))
-        return {Proposal::leave, test.partner, test.chance, test.kind == Test::cut ? test.value : 0};
+      if (test.chance < leaving_chance &&
+          (test.said.no > 0 || (test.kind == Test::stay && !untried_rival)))
+        return {Proposal::leave, test.partner, test.chance,
+                test.kind == Test::cut ? test.value : 0};
     } else if (test.kind == Test::join && test.chance > 0.5F) {
       const Proposal here{test.said.total() > 0 ? Proposal::join : Proposal::presume, test.partner,
                           test.doubt, test.value, test.caution};
-      if (std::pair(here.kind == Proposal::join, -here.doubt) > std::pair(best.kind == Proposal::join, -best.doubt))
+      if (std::pair(here.kind == Proposal::join, -here.doubt) >
+          std::pair(best.kind == Proposal::join, -best.doubt))
         best = here;
     }
   }
@@ -48,7 +51,7 @@ void Agenda::stir(Asker asker, float change) {
   if (changes_[asker] >= 1) return;
   const bool is_group = asker < board_.size();
   const std::uint32_t members = is_group ? board_.size_of(asker) : 0;
-  if (members > 1) change /= std::max(1.0F, PF("CPM", change_per_member) * static_cast<float>(members));
+  if (members > 1) change /= std::max(1.0F, change_per_member * static_cast<float>(members));
   changes_[asker] + change < 1 ? void(changes_[asker] += change) : wake(asker);
 }
 
@@ -83,7 +86,8 @@ void Agenda::moved(Item item, Cluster from) {
     if (changes_[group] >= 1) survey_.forget(group);
     if (board_.size_of(group) > 1) stir(u32(board_.size() + other), change / 2);
   };
-  for (const Hint& hint : board_.hints.of(item)) stir_item(hint.other, PF("CPV", change_per_vote) * vote_of(hint));
+  for (const Hint& hint : board_.hints.of(item))
+    stir_item(hint.other, change_per_vote * vote_of(hint));
   for (const Link& link : board_.links(item)) {
     if (leans_yes(link.answer)) stir_item(link.other, 1);
   }
@@ -103,11 +107,11 @@ void Agenda::note(Asker asker, double doubt, std::span<const Test> tests) {
 }
 
 void Agenda::survey(std::span<const Asker> sorted, std::vector<Test>* wanted) {
-  if (std::getenv("COUNT")) { std::size_t g=0,gi=0,m=0; for (Asker a: sorted) { if (a<board_.size()) {g+=board_.size_of(a)==1; gi+=board_.size_of(a)>1?board_.size_of(a):0;} else m++; } fprintf(stderr, "  survey %s singles %zu grouped %zu members %zu\n", wanted?"W":"-", g,gi,m); }
   // Members go by what the survey of their groups has found, so the groups come first.
   const auto groups = u32(std::ranges::lower_bound(sorted, board_.size()) - sorted.begin());
   for (const std::span<const Asker> askers : {sorted.first(groups), sorted.subspan(groups)}) {
-    const std::size_t task = askers.size() < askers_per_task * groups_per_task ? groups_per_task : askers_per_task;
+    const std::size_t task =
+        askers.size() < askers_per_task * groups_per_task ? groups_per_task : askers_per_task;
     std::vector<std::vector<Test>> kept((askers.size() + task - 1) / task);
     parallel_chunks(askers.size(), task, [&](std::size_t begin, std::size_t end) {
       std::vector<Test> tests;

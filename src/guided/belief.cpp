@@ -1,7 +1,5 @@
 #include "guided/belief.hpp"
 
-#include <cstdio>
-
 #include "graph/inverse.hpp"
 
 namespace hearsay::guided {
@@ -13,60 +11,54 @@ constexpr std::size_t most_lessons = 12'000;  // they give each weight to a few 
 constexpr double refit_share = 0.03;          // of the lessons; fewer new ones change nothing
 constexpr std::size_t lessons_per_task = 256;
 constexpr int most_steps = 4, most_halvings = 4;
-constexpr double settled_nats = 0.5;
-constexpr double nudge = 1e-5;  // for a slope by finite differences
+constexpr double settled_nats = 0.5, lessons_per_nat = 2000;  // a step that gains less is the last
+constexpr float least_group = 3;  // items; a pair is often one record and its copy
+constexpr double nudge = 1e-5;    // for a slope by finite differences
 
 struct Guess {
   double mean = 0, deviation = 1;
 };
 
-/// What is believed before any answer: about the mean and spread of the values that real lists and
-/// judges have given.
-const auto guesses = [] {
+/// What is believed before any answer: the mean and spread of the values that were fitted on real
+/// and made-up lists under several judges (docs/algorithms.md).
+constexpr auto guesses = [] {
   std::array<Guess, Belief::size> all{};
-  all[least_false] = {-3.3, 1.5};
-  all[lure] = {-1, 1.5};
-  all[lure_power] = {2.5, 1};
-  all[miss] = {-1.9, 1.2};
-  all[miss_slope] = {-0.5, 1.5};
-  all[third_miss] = {0.5, 1.5};
-  all[false_memory] = {2.5, 1.5};
-  all[miss_memory] = {3, 1.5};
-  all[habit_memory] = {1.5, 1.5};
-  all[Belief::ceiling] = {5, 1};
+  all[least_false] = {-3.91, 1.77};
+  all[lure] = {-2.07, 2.02};
+  all[lure_power] = {2.95, 1.27};
+  all[miss] = {-1.24, 0.97};
+  all[miss_slope] = {-1.8, 2};
+  all[third_miss] = {0.55, 1};
+  all[false_memory] = {3.09, 1.69};
+  all[miss_memory] = {2.87, 0.95};
+  all[habit_memory] = {1.69, 1.5};
+  all[Belief::ceiling] = {6.34, 1.37};
+  all[Belief::group_ceiling] = {3, 0.5};
   const std::span weights = std::span(all).subspan(Belief::first_weight);
-  weights[constant] = {-0.6, 3.4};
-  weights[best] = {1.2, 1.1};
-  weights[best_above] = {-0.2, 0.35};
-  weights[near_exact] = {0.7, 1.7};
-  weights[behind] = {0.1, 0.1};
-  weights[lead] = {0.3, 0.55};
-  weights[stands_out] = {0.4, 0.85};
-  weights[ranks] = {0.2, 0.15};
-  weights[shared] = {0.3, 1.2};
-  weights[votes] = {1.05, 0.5};
-  weights[vote_share] = {0.05, 0.35};
-  weights[leaving] = {0.5, 1.5};
-  weights[density] = {0.35, 0.5};
-  weights[mean_gap] = {0.25, 0.2};
-  weights[small_size] = {-0.35, 0.45};
-  weights[large_size] = {-1, 0.75};
-  weights[small_is_group] = {0, 0.45};
-  weights[large_is_group] = {0.15, 1.15};
-  weights[best_by_size] = {0.1, 0.15};
-  weights[share_by_size] = {1.3, 0.7};
+  weights[constant] = {0.17, 2.06};
+  weights[best] = {0.71, 0.88};
+  weights[best_above] = {-0.27, 0.5};
+  weights[near_exact] = {0.79, 1.25};
+  weights[behind] = {0.1, 0.13};
+  weights[lead] = {0.27, 0.5};
+  weights[stands_out] = {0.35, 0.73};
+  weights[ranks] = {0.3, 0.21};
+  weights[shared] = {0.17, 1.66};
+  weights[votes] = {1.43, 0.62};
+  weights[vote_share] = {0, 0.55};
+  weights[leaving] = {-0.05, 0.83};
+  weights[density] = {0.22, 0.46};
+  weights[mean_gap] = {0.24, 0.27};
+  weights[small_size] = {-0.45, 1.24};
+  weights[large_size] = {-0.91, 0.77};
+  weights[small_is_group] = {-0.17, 0.94};
+  weights[large_is_group] = {-0.19, 1.18};
+  weights[best_by_size] = {0.12, 0.31};
+  weights[share_by_size] = {1.12, 0.59};
   weights[lean] = {0.5, 0.2};
-  weights[by_centre] = {0, 1};
-  weights[centre_share] = {0, 0.5};
-  weights[centre_size] = {0, 0.7};
-  if (const char* path = std::getenv("GUESS")) {
-    FILE* f = std::fopen(path, "r");
-    for (Guess& g : all) if (std::fscanf(f, "%*s %lf %lf", &g.mean, &g.deviation) != 2) std::abort();
-  }
-  for (std::size_t i = 0; i < all.size(); ++i) {
-    if (const char* v = std::getenv(("M" + std::to_string(i)).c_str())) all[i].mean = std::atof(v);
-    if (const char* v = std::getenv(("D" + std::to_string(i)).c_str())) all[i].deviation = std::atof(v);
-  }
+  weights[by_centre] = {0.36, 1.21};
+  weights[centre_share] = {0, 0.49};
+  weights[centre_size] = {0, 0.73};
   return all;
 }();
 
@@ -82,6 +74,15 @@ double log_odds_by(const Parameters& parameters, const Comparison& comparison) {
   for (std::size_t f = 0; f < feature_count; ++f)
     sum += parameters[Belief::first_weight + f] * comparison.features[f];
   return std::clamp(sum, -widest, widest);
+}
+
+std::array<double, 2> ceilings_of(const Parameters& parameters) {
+  return {logistic(parameters[Belief::ceiling]), logistic(parameters[Belief::group_ceiling])};
+}
+
+/// Which ceiling holds. Where the hints mistake a group, they mistake all of its items at once.
+std::size_t kind_of(const Comparison& comparison) {
+  return comparison.setting.items >= least_group ? 1 : 0;
 }
 
 /// The hints alone never make a match surer than the ceiling.
@@ -105,7 +106,8 @@ struct Slope {
       if (of_chance[i] == 0) continue;
       const double scaled = weight * of_chance[i];
       gradient[i] += ((yes ? 1 : 0) - chance) * scaled;
-      for (std::size_t j = 0; j <= i; ++j) information[i * Belief::size + j] += scaled * of_chance[j];
+      for (std::size_t j = 0; j <= i; ++j)
+        information[i * Belief::size + j] += scaled * of_chance[j];
     }
   }
   Slope& operator+=(const Slope& more) {
@@ -123,27 +125,31 @@ Slope slope_at(const Parameters& at, std::span<const Lesson> lessons) {
     moved[trait] += nudge;
     nudged.emplace_back(moved);
   }
-  const double ceiling = logistic(at[Belief::ceiling]);
-  Slope slope = parallel_sum(lessons.size(), lessons_per_task, [&](std::size_t begin, std::size_t end) {
-    Slope part;
-    for (const auto& [before, yes] : lessons.subspan(begin, end - begin)) {
-      const double log_odds = log_odds_by(at, before);
-      const double odds = capped_odds(log_odds, ceiling);
-      const Verdict verdict = judge(before.setting, before.said);
-      const double chance = chance_of_yes(odds, verdict);
-      Parameters of_chance{};
-      for (std::size_t trait = 0; trait < trait_count; ++trait)
-        of_chance[trait] = (chance_of_yes(odds, nudged[trait](before.setting, before.said)) - chance) / nudge;
-      // By the log of the prior's chance, which is the ceiling times a logistic function.
-      const double by_log_prior = (chance_of_yes(odds * (1 + nudge), verdict) - chance) / nudge * (1 + odds);
-      of_chance[Belief::ceiling] = by_log_prior * (1 - ceiling);
-      const double by_log_odds = by_log_prior * logistic(-log_odds);
-      for (std::size_t f = 0; f < feature_count; ++f)
-        of_chance[Belief::first_weight + f] = by_log_odds * before.features[f];
-      part.add(of_chance, chance, yes);
-    }
-    return part;
-  });
+  const std::array ceilings = ceilings_of(at);
+  Slope slope =
+      parallel_sum(lessons.size(), lessons_per_task, [&](std::size_t begin, std::size_t end) {
+        Slope part;
+        for (const auto& [before, yes] : lessons.subspan(begin, end - begin)) {
+          const double log_odds = log_odds_by(at, before);
+          const double ceiling = ceilings[kind_of(before)];
+          const double odds = capped_odds(log_odds, ceiling);
+          const Verdict verdict = judge(before.setting, before.said);
+          const double chance = chance_of_yes(odds, verdict);
+          Parameters of_chance{};
+          for (std::size_t trait = 0; trait < trait_count; ++trait)
+            of_chance[trait] =
+                (chance_of_yes(odds, nudged[trait](before.setting, before.said)) - chance) / nudge;
+          // By the log of the prior's chance, which is the ceiling times a logistic function.
+          const double by_log_prior =
+              (chance_of_yes(odds * (1 + nudge), verdict) - chance) / nudge * (1 + odds);
+          of_chance[Belief::ceiling + kind_of(before)] = by_log_prior * (1 - ceiling);
+          const double by_log_odds = by_log_prior * logistic(-log_odds);
+          for (std::size_t f = 0; f < feature_count; ++f)
+            of_chance[Belief::first_weight + f] = by_log_odds * before.features[f];
+          part.add(of_chance, chance, yes);
+        }
+        return part;
+      });
   for (std::size_t i = 0; i < Belief::size; ++i) {
     const double precision = 1 / (guesses[i].deviation * guesses[i].deviation);
     slope.gradient[i] -= (at[i] - guesses[i].mean) * precision;
@@ -154,16 +160,18 @@ Slope slope_at(const Parameters& at, std::span<const Lesson> lessons) {
 
 double log_posterior(const Parameters& at, std::span<const Lesson> lessons) {
   const Judge judge(at);
-  const double ceiling = logistic(at[Belief::ceiling]);
-  double sum = parallel_sum(lessons.size(), lessons_per_task, [&](std::size_t begin, std::size_t end) {
-    double part = 0;
-    for (const auto& [before, yes] : lessons.subspan(begin, end - begin)) {
-      const double chance = chance_of_yes(capped_odds(log_odds_by(at, before), ceiling),
-                                          judge(before.setting, before.said));
-      part += std::log(yes ? chance : 1 - chance);
-    }
-    return part;
-  });
+  const std::array ceilings = ceilings_of(at);
+  double sum =
+      parallel_sum(lessons.size(), lessons_per_task, [&](std::size_t begin, std::size_t end) {
+        double part = 0;
+        for (const auto& [before, yes] : lessons.subspan(begin, end - begin)) {
+          const double chance =
+              chance_of_yes(capped_odds(log_odds_by(at, before), ceilings[kind_of(before)]),
+                            judge(before.setting, before.said));
+          part += std::log(yes ? chance : 1 - chance);
+        }
+        return part;
+      });
   for (std::size_t i = 0; i < Belief::size; ++i)
     sum -= std::pow((at[i] - guesses[i].mean) / guesses[i].deviation, 2) / 2;
   return sum;
@@ -185,11 +193,13 @@ double Belief::variance(const Comparison& comparison) const {
 }
 
 double Belief::prior_odds(const Comparison& comparison) const {
-  return capped_odds(log_odds_by(parameters_, comparison), ceiling_) + comparison.least_odds;
+  return capped_odds(log_odds_by(parameters_, comparison), ceilings_[kind_of(comparison)]) +
+         comparison.least_odds;
 }
 
 double Belief::cautious_odds(const Comparison& comparison) const {
-  return capped_odds(log_odds_by(parameters_, comparison) - std::sqrt(variance(comparison)), ceiling_);
+  return capped_odds(log_odds_by(parameters_, comparison) - std::sqrt(variance(comparison)),
+                     ceilings_[kind_of(comparison)]);
 }
 
 void Belief::learn(std::span<const Lesson> lessons) {
@@ -211,7 +221,8 @@ void Belief::fit() {
     Parameters move{};
     double longest = 1;  // no step goes further than one deviation of a guess
     for (std::size_t i = 0; i < size; ++i) {
-      for (std::size_t j = 0; j < size; ++j) move[i] += covariance_[i * size + j] * slope.gradient[j];
+      for (std::size_t j = 0; j < size; ++j)
+        move[i] += covariance_[i * size + j] * slope.gradient[j];
       longest = std::max(longest, std::abs(move[i]) / guesses[i].deviation);
     }
     const double before = height;
@@ -221,10 +232,10 @@ void Belief::fit() {
       if (const double there = log_posterior(tried, lessons_); there > height)
         std::tie(height, parameters_) = std::pair(there, tried);
     }
-    if (height - before < settled_nats * P("SETTLE", 1) * (1 + real(lessons_.size()) / 1000)) break;
+    if (height - before < settled_nats + real(lessons_.size()) / lessons_per_nat) break;
   }
   judge_ = Judge(parameters_);
-  ceiling_ = logistic(parameters_[ceiling]);
+  ceilings_ = ceilings_of(parameters_);
 }
 
 }  // namespace hearsay::guided

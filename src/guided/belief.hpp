@@ -15,8 +15,10 @@ struct Lesson {
 
 class Belief {
  public:
-  /// The judge's traits, the ceiling of the prior, and a weight for each feature.
-  static constexpr std::size_t ceiling = trait_count, first_weight = ceiling + 1;
+  /// The judge's traits, the ceilings of the prior for an item and for a group, and a weight for
+  /// each feature.
+  static constexpr std::size_t ceiling = trait_count, group_ceiling = ceiling + 1,
+                               first_weight = ceiling + 2;
   static constexpr std::size_t size = first_weight + feature_count;
   using Parameters = std::array<double, size>;
 
@@ -38,7 +40,7 @@ class Belief {
   Parameters parameters_{};
   std::vector<double> covariance_;
   Judge judge_;
-  double ceiling_;
+  std::array<double, 2> ceilings_{};
   std::vector<Lesson> lessons_;
   std::size_t unfitted_ = 0;
   Random random_{0, Purpose::hints};

@@ -24,9 +24,8 @@ Board::Board(const Run& run, const Hints& likely_pairs)
     if (find(fact.a, fact.b) == nullptr) record({&fact, 1}, true);
   }
   for (const auto& [a, b, answer] : run.options.certain) {
-    const auto [small, large] = std::ranges::minmax({label(a), label(b)}, {}, [&](Cluster group) {
-      return std::pair(size_of(group), group);
-    });
+    const auto [small, large] = std::ranges::minmax(
+        {label(a), label(b)}, {}, [&](Cluster group) { return std::pair(size_of(group), group); });
     if (answer == Answer::yes && small != large && may_join(small, large)) join(small, large);
   }
 }

@@ -2,7 +2,6 @@
 // that limit those groups.
 #pragma once
 
-#include "guided/tune.hpp"
 #include "hints/hints.hpp"
 #include "support/numbers.hpp"
 
@@ -36,6 +35,7 @@ class Board {
   Board(const Run& run, const Hints& likely_pairs);
 
   [[nodiscard]] std::size_t size() const { return labels_.size(); }
+  [[nodiscard]] std::size_t groups() const { return size() - vacant_.size(); }
   [[nodiscard]] Cluster label(Item item) const { return labels_[item]; }
   [[nodiscard]] std::uint32_t size_of(Cluster group) const { return sizes_[group]; }
   [[nodiscard]] std::span<const Item> members(Cluster group) const { return members_[group]; }

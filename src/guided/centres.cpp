@@ -10,7 +10,7 @@ constexpr double most_hidden = 0.9;
 constexpr double imagined_strays = 0.1, imagined_fragments = 0.5;  // where none was seen
 
 /// How much less often than a single item a group of this size lacks every hint to its cluster.
-double rarity(std::size_t size) { return std::pow(real(size), -P("HPOW", 2)); }
+double rarity(std::size_t size) { return 1 / real(size * size); }
 
 std::vector<float> direction_of(const Hints& hints, std::span<const Item> items) {
   std::vector<float> sum(hints.width());
@@ -48,12 +48,12 @@ Centres::Centres(const Board& board) {
     std::ptrdiff_t most = -1;
     for (const Item item : members) {
       const std::ptrdiff_t own = ties(item);
-      count += own <= 1 && members.size() >= P("SM", 4) ? 1U : 0U;
+      count += own <= 1 ? 1U : 0U;
       if (own > most) std::tie(most, envoys_[c]) = std::pair(own, item);
     }
     return count;
   });
-  fragment_ = std::min(most_hidden, P("FRAG", imagined_fragments) / groups);
+  fragment_ = std::min(most_hidden, imagined_fragments / groups);
   stray_ = std::min(most_hidden, (real(strays) + imagined_strays) / could_hide);
   shares_ = 0;
   for (std::size_t rank = 0; rank < large.size(); ++rank) shares_ += 1 / (first_ranks + real(rank));
@@ -77,16 +77,20 @@ const std::vector<Cluster>& Centres::ranked_for(const Board& board, Side& side) 
   const auto end = keys.begin() + static_cast<std::ptrdiff_t>(std::min(keys.size(), count));
   std::nth_element(keys.begin(), end, keys.end(), std::greater());
   std::sort(keys.begin(), end, std::greater());
-  for (auto key = keys.begin(); key != end; ++key) side.ranked.push_back(board.label(envoys_[u32(*key)]));
+  for (auto key = keys.begin(); key != end; ++key)
+    side.ranked.push_back(board.label(envoys_[u32(*key)]));
   return side.ranked;
 }
 
-void Centres::describe(Comparison& comparison, std::size_t size, std::size_t others, std::size_t rank) const {
+void Centres::describe(Comparison& comparison, std::size_t size, std::size_t others,
+                       std::size_t rank) const {
   // A group's own centre is sharper than an item's direction, so its home ranks nearer the top.
   const double fall = first_ranks / (first_ranks + real(rank));
   const double chance = stray_ * rarity(size) * fall / first_ranks / shares_ +
                         (size > 1 ? fragment_ * fall * fall / first_ranks : 0);
-  comparison.offset = quick_log(static_cast<float>(chance * std::pow(std::min(1.0, real(others) / Neighbours::most), P("TPOW", 2))));
+  // A cluster that fits in a list of neighbours seldom has a member without a hint to it.
+  const double reach = std::min(1.0, real(others) / Neighbours::most);
+  comparison.offset = quick_log(static_cast<float>(chance * reach * reach));
   comparison.features[by_centre] = 1;
   comparison.features[centre_share] = quick_log(static_cast<float>(fall));
   comparison.features[centre_size] = quick_log(static_cast<float>(size));

@@ -7,7 +7,8 @@ namespace hearsay::guided {
 
 class Centres {
  public:
-  static inline const std::size_t least_members = std::size_t(P("LM", 4));  ///< for a centre
+  static constexpr std::size_t least_members =
+      4;  ///< a centre of fewer adds nothing to their hints
 
   Centres() = default;
   explicit Centres(const Board& board);
@@ -16,12 +17,14 @@ class Centres {
   /// The groups, from the nearest centre on.
   const std::vector<Cluster>& ranked_for(const Board& board, Side& side) const;
   /// Gives a comparison without hints its prior.
-  void describe(Comparison& comparison, std::size_t size, std::size_t others, std::size_t rank) const;
+  void describe(Comparison& comparison, std::size_t size, std::size_t others,
+                std::size_t rank) const;
 
  private:
   Embedding centres_;
   std::vector<Item> envoys_;  ///< a member of each, which follows it through later joins
-  double stray_ = 0, fragment_ = 0;  ///< the chances that a single item, and any group, lacks a hint home
+  double stray_ = 0,
+         fragment_ = 0;  ///< the chances that a single item, and any group, lacks a hint home
   double shares_ = 1;
 };
 

@@ -4,11 +4,13 @@ namespace hearsay::guided {
 namespace {
 
 constexpr std::size_t slots_per_bond = 4, first_slots = 256;  // enough for most single items
-constexpr float widest_best = 6;          // spreads; no weight is known beyond them
-constexpr float plain_lean = 2, widest_lean = 4;  // the log-odds of a usual score, and of a sure one
-/// Many equal texts fill each other's lists, so their group has few hints to the rest of its cluster,
-/// and the weights would rule that out. So some odds are shared among whatever hints it has.
-constexpr float least_twin = 5, twin_odds = 0.03F;
+constexpr float widest_best = 6;  // spreads; no weight is known beyond them
+constexpr float plain_lean = 2,
+                widest_lean = 4;  // the log-odds of a usual score, and of a sure one
+/// Many equal texts fill each other's lists, so their group has few hints to the rest of its
+/// cluster, and the weights would rule that out. So some odds are shared among whatever hints it
+/// has.
+constexpr float least_twin = 5, twin_odds = 0.05F;
 
 constexpr auto vote_by_rank = [] {
   std::array<float, Hint::unranked + 1> by_rank{};
@@ -96,7 +98,8 @@ void Side::gather(const Board& board, std::span<const Item> items) {
     for_each_leaving(board.hints.of(item), [&](const Hint& hint, Cluster label) {
       Bond& bond = at(label, item, hint.other);
       if (hint.similarity > bond.best)
-        std::tie(bond.nearest, bond.best, bond.holder, bond.partner) = std::tuple(&hint, hint.similarity, item, hint.other);
+        std::tie(bond.nearest, bond.best, bond.holder, bond.partner) =
+            std::tuple(&hint, hint.similarity, item, hint.other);
       ++bond.hints;
       bond.listings += u32(hint.rank != Hint::unranked) + u32(hint.back_rank != Hint::unranked);
       bond.votes += vote_of(hint);
@@ -105,7 +108,8 @@ void Side::gather(const Board& board, std::span<const Item> items) {
     });
   }
   for (const Item item : items) {
-    for_each_leaving(board.links(item), [&](const Link& link, Cluster label) { add(item, link, label); });
+    for_each_leaving(board.links(item),
+                     [&](const Link& link, Cluster label) { add(item, link, label); });
   }
 }
 
@@ -120,7 +124,9 @@ std::uint32_t Side::size_beside(Cluster other) const {
 
 Comparison Side::compare(const Bond& bond) const {
   const std::uint32_t others = size_beside(bond.group);
-  Comparison comparison{.setting = {.items = static_cast<float>(items_.size()), .third = items_.size() == 1 && others == 2}, .said = bond.said};
+  Comparison comparison{.setting = {.items = static_cast<float>(items_.size()),
+                                    .third = items_.size() == 1 && others == 2},
+                        .said = bond.said};
   if (others > 1) {
     const Answers inside = board_->inside(bond.group);
     const Answers across = bond.group == group() ? bond.said : Answers();
@@ -128,7 +134,8 @@ Comparison Side::compare(const Bond& bond) const {
         std::max(0, inside.yes - across.yes - static_cast<std::int32_t>(others - 1)),
         inside.no - across.no};
   }
-  comparison.setting.similarity = bond.asked > 0 ? bond.asked_similarities / static_cast<float>(bond.asked)
+  comparison.setting.similarity = bond.asked > 0
+                                      ? bond.asked_similarities / static_cast<float>(bond.asked)
                                   : bond.nearest != nullptr ? bond.nearest->similarity
                                                             : 0;
   if (bond.asked > 0) comparison.features[lean] = bond.lean / static_cast<float>(bond.asked);
@@ -160,16 +167,18 @@ void Side::describe_hints(const Bond& bond, Comparison& comparison) const {
   x[near_exact] = (-quick_log(1.03F - s) - 1) * std::max(0.0F, 2 * s - 1);
   x[behind] = std::max((2 * s - here.first - there.first) * unit, -2 * widest_best);
   x[lead] = (std::max(0.0F, s - here.second) + std::max(0.0F, s - there.second)) * unit / 2;
-  x[stands_out] = std::clamp((s - (here.far + there.far) / 2) * unit, -widest_best, 2 * widest_best) - 2;
+  x[stands_out] =
+      std::clamp((s - (here.far + there.far) / 2) * unit, -widest_best, 2 * widest_best) - 2;
   x[ranks] = quick_log(place(hint.rank) * place(hint.back_rank));
   x[shared] = static_cast<float>(hint.shared) / 10 - 0.3F;
   x[votes] = quick_log(bond.votes / small);
   x[density] = quick_log(static_cast<float>(bond.listings) / (2 * small * std::min(large, listed)));
   x[mean_gap] = (bond.similarities / static_cast<float>(bond.hints) - s) * unit;
   if (small * large == 1) return;
-  const float open = std::max(bond.votes, all_votes_ - refused_votes_ + (bond.refused() ? bond.votes : 0));
+  const float open =
+      std::max(bond.votes, all_votes_ - refused_votes_ + (bond.refused() ? bond.votes : 0));
   x[vote_share] = quick_log(bond.votes / open) + 1.5F;
-  if (small >= PF("TWINS", least_twin)) comparison.least_odds = PF("TWIN", twin_odds) * bond.votes / open;
+  if (small >= least_twin) comparison.least_odds = twin_odds * bond.votes / open;
   x[small_size] = quick_log(small);
   x[large_size] = quick_log(large);
   x[small_is_group] = small > 1 ? 1 : 0;

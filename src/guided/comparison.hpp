@@ -9,21 +9,21 @@ namespace hearsay::guided {
 /// What the prior weighs. Similarities are in units of the hints' spread.
 enum Feature : std::uint8_t {
   constant,
-  best,          ///< the similarity of the sides' nearest pair, above the hints' middle
-  best_above,    ///< the same, where it is positive
-  near_exact,    ///< rises steeply as that pair becomes identical
-  behind,        ///< how far that pair falls short of its two items' nearest
-  lead,          ///< how far it is ahead of their second nearest
-  stands_out,    ///< and of those that are merely alike
-  ranks,         ///< the log of its two ranks
-  shared,        ///< the share of their neighbours that its items have in common
-  votes,         ///< the log of the votes between the sides, for each item of the smaller
-  vote_share,    ///< the log of their share of the smaller's votes that no answer has refused
-  leaving,       ///< the log of all votes that leave the smaller, for each of its items
-  density,       ///< the log of the share of possible hints that exist
-  mean_gap,      ///< the mean similarity, less the best
-  small_size,    ///< its log
-  large_size,    ///< its log
+  best,        ///< the similarity of the sides' nearest pair, above the hints' middle
+  best_above,  ///< the same, where it is positive
+  near_exact,  ///< rises steeply as that pair becomes identical
+  behind,      ///< how far that pair falls short of its two items' nearest
+  lead,        ///< how far it is ahead of their second nearest
+  stands_out,  ///< and of those that are merely alike
+  ranks,       ///< the log of its two ranks
+  shared,      ///< the share of their neighbours that its items have in common
+  votes,       ///< the log of the votes between the sides, for each item of the smaller
+  vote_share,  ///< the log of their share of the smaller's votes that no answer has refused
+  leaving,     ///< the log of all votes that leave the smaller, for each of its items
+  density,     ///< the log of the share of possible hints that exist
+  mean_gap,    ///< the mean similarity, less the best
+  small_size,  ///< its log
+  large_size,  ///< its log
   small_is_group,
   large_is_group,
   best_by_size,   ///< in large clusters, the best similarity may say more or less
@@ -45,7 +45,7 @@ struct Setting {
 
 struct Comparison {
   std::array<float, feature_count> features{};
-  float offset = 0;  ///< log-odds that no weight can change
+  float offset = 0;      ///< log-odds that no weight can change
   float least_odds = 0;  ///< added to those by the weights
   Setting setting;
   Answers said;
@@ -92,7 +92,8 @@ class Side {
   /// Without a hint, the sides are as likely one as two random items are.
   [[nodiscard]] Comparison compare(const Bond& bond) const;
 
-  std::vector<Cluster> ranked;  ///< by their centres: the nearest large groups, once they have been ranked
+  std::vector<Cluster>
+      ranked;  ///< by their centres: the nearest large groups, once they have been ranked
 
  private:
   [[nodiscard]] std::size_t slot_of(Cluster group) const;

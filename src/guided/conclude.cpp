@@ -27,13 +27,14 @@ Further weigh_all(const Board& board, Survey& survey, std::vector<double>& right
       for (Item i = u32(begin); i < end; ++i) {
         tests.clear();
         const double doubt = survey(u32(first + i), tests);
-        for (const Item item : first == 0 ? board.members(i) : std::span(&i, 1)) right[item] *= 1 - doubt;
+        for (const Item item : first == 0 ? board.members(i) : std::span(&i, 1))
+          right[item] *= 1 - doubt;
         Further own;
         for (const Test& test : tests) {
           for (const Item item : test.part) right[item] *= 1 - real(test.doubt);
-          if (std::getenv("TESTS") && test.stake * std::min(test.chance, test.doubt) > P("TESTS", 1)) fprintf(stderr, "kind %d %u:%u vs %u:%u stake %u said %d/%d chance %.3f value %.3f cost %.1f\n", test.kind, test.holder, board.size_of(board.label(test.holder)), test.partner, board.size_of(board.label(test.partner)), test.stake, test.said.yes, test.said.no, test.chance, test.value, test.cost);
           // Two equal groups both list the test between them.
-          const bool twice = test.kind == Test::join && board.size_of(board.label(test.partner)) == test.stake;
+          const bool twice =
+              test.kind == Test::join && board.size_of(board.label(test.partner)) == test.stake;
           const double questions = test.value > 0 ? test.cost / (twice ? 2.0 : 1.0) : 0;
           own += {questions, questions * test.value};
         }
@@ -51,17 +52,21 @@ std::vector<Cluster> labels_of(const Board& board, Solution& solution) {
   std::vector<Cluster> fresh;
   for (Cluster group = 0; group < board.size(); ++group) {
     labels[group] = board.kept_by_group(group);
-    if (labels[group] != alone) solution.labels = std::max<std::size_t>(solution.labels, labels[group] + 1);
+    if (labels[group] != alone)
+      solution.labels = std::max<std::size_t>(solution.labels, labels[group] + 1);
     if (labels[group] == alone && board.size_of(group) > 0) fresh.push_back(group);
   }
-  // Equal sizes go by their first items, so that the numbers do not depend on the order of the joins.
+  // Equal sizes go by their first items, so that the numbers do not depend on the order of the
+  // joins.
   std::vector<Item> first(board.size(), alone);
   for (Item item = u32(board.size()); item-- > 0;) first[board.label(item)] = item;
-  std::ranges::sort(fresh, {}, [&](Cluster group) { return std::pair(~board.size_of(group), first[group]); });
+  std::ranges::sort(fresh, {},
+                    [&](Cluster group) { return std::pair(~board.size_of(group), first[group]); });
   const bool extends = solution.labels > 0;
   for (const Cluster group : fresh) {
     labels[group] = u32(solution.labels++);
-    if (!extends && !board.hints.closed() && board.size_of(group) >= Neighbours::most) ++solution.large;
+    if (!extends && !board.hints.closed() && board.size_of(group) >= Neighbours::most)
+      ++solution.large;
   }
   return labels;
 }
@@ -76,7 +81,10 @@ Solution conclude(const Run& run, const Board& board, Survey& survey) {
   survey.level = 0;
   std::vector<double> right(board.size(), 1);
   const Further further = weigh_all(board, survey, right);
-  outcome.ending = {.worth = worth, .further_worth = worth * factor, .questions = further.questions, .saved = further.saved};
+  outcome.ending = {.worth = worth,
+                    .further_worth = worth * factor,
+                    .questions = further.questions,
+                    .saved = further.saved};
 
   Solution solution;
   const std::vector<Cluster> labels = labels_of(board, solution);
@@ -87,8 +95,10 @@ Solution conclude(const Run& run, const Board& board, Survey& survey) {
     const bool is_kept = board.kept(item) != alone;
     const double error = is_kept ? 1 - run.context.previous->confidence[item] : 1 - right[item];
     // An item that is likelier to belong somewhere else is not alone, but unplaced.
-    outcome.place(item, !is_kept && board.size_of(own) == 1 && error > 0.5 ? alone : labels[own], error);
-    for (const Link& link : board.links(item)) said[board.label(link.other) == own ? 1 : 0].add(link.answer, 0.5);
+    outcome.place(item, !is_kept && board.size_of(own) == 1 && error > 0.5 ? alone : labels[own],
+                  error);
+    for (const Link& link : board.links(item))
+      said[board.label(link.other) == own ? 1 : 0].add(link.answer, 0.5);
     if (const auto near = board.hints.of(item); !near.empty() && board.size_of(own) > 1)
       nearest_agrees += {board.label(near[0].other) == own ? 1.0 : 0.0, 1};
   }

@@ -14,11 +14,11 @@ namespace {
 constexpr float nats_per_answer = 2, nats_per_log_vote = 1.5F, least_votes = 0.05F;
 constexpr float answers_per_vote = 0.5F;
 constexpr double most_change = 0.15;  // of a group's members and answers, while its cut is kept
-constexpr float unbreakable = 1e4F;  // answers, for a certain yes
+constexpr float unbreakable = 1e4F;   // answers, for a certain yes
 
 struct Hold {
   float answers = 0, votes = 0;
-  [[nodiscard]] float strength() const { return answers + PF("APV", answers_per_vote) * votes; }
+  [[nodiscard]] float strength() const { return answers + answers_per_vote * votes; }
 };
 
 /// Calls visit(place, hold) for each hint and answer between the item and its own group.
@@ -30,7 +30,9 @@ void for_each_hold(const Board& board, Item item, Visit visit) {
   }
   for (const Link& link : board.links(item)) {
     if (board.label(link.other) != own || link.answer == Answer::none) continue;
-    visit(board.place(link.other), Hold{link.certain ? unbreakable : leans_yes(link.answer) ? 1.0F : -1.0F});
+    visit(board.place(link.other), Hold{link.certain             ? unbreakable
+                                        : leans_yes(link.answer) ? 1.0F
+                                                                 : -1.0F});
   }
 }
 
@@ -77,15 +79,17 @@ std::vector<Item> find_part(const Board& board, Cluster group) {
       if (hold.strength() > 0) queue.emplace(held[place], place);
     });
     const auto small = static_cast<float>(std::min(order.size(), members.size() - order.size()));
-    const float nats = nats_per_answer * across.answers - quick_log(small) +
-                       nats_per_log_vote * quick_log(least_votes + std::max(0.0F, across.votes) / small);
+    const float nats =
+        nats_per_answer * across.answers - quick_log(small) +
+        nats_per_log_vote * quick_log(least_votes + std::max(0.0F, across.votes) / small);
     if (small > 1) weakest = std::min(weakest, {nats, order.size()});
   }
   for (std::uint32_t place = 0; place < members.size(); ++place) {
     if (!taken[place]) order.push_back(members[place]);
   }
   const auto cut = order.begin() + static_cast<std::ptrdiff_t>(weakest.second);
-  2 * weakest.second <= members.size() ? order.erase(cut, order.end()) : order.erase(order.begin(), cut);
+  2 * weakest.second <= members.size() ? order.erase(cut, order.end())
+                                       : order.erase(order.begin(), cut);
   std::ranges::sort(order);
   return order;
 }
@@ -94,11 +98,13 @@ std::vector<Item> find_part(const Board& board, Cluster group) {
 
 const std::vector<Item>& Cuts::weakest_part(Cluster group) {
   std::unique_ptr<Found>& found = found_[group];
-  const auto is_near = [](auto now, auto then) { return std::abs(real(now) - real(then)) <= P("CHG", most_change) * real(then); };
+  const auto is_near = [](auto now, auto then) {
+    return std::abs(real(now) - real(then)) <= most_change * real(then);
+  };
   const Answers inside = board_.inside(group);
-  if (!found || !is_near(board_.size_of(group), found->size) || !is_near(inside.yes, found->inside.yes) ||
-      !is_near(inside.no, found->inside.no) || !is_inside(found->part, group))
-  {
+  if (!found || !is_near(board_.size_of(group), found->size) ||
+      !is_near(inside.yes, found->inside.yes) || !is_near(inside.no, found->inside.no) ||
+      !is_inside(found->part, group)) {
     found = std::make_unique<Found>(Found{find_part(board_, group), board_.size_of(group), inside});
     for (const Item item : found->part) {
       for (const Link& link : board_.links(item)) {
@@ -115,7 +121,9 @@ std::span<const Item> Cuts::part_between(Item a, Item b) const {
   const Cluster group = board_.label(a);
   if (!found_[group] || !is_inside(found_[group]->part, group)) return {};
   const std::span<const Item> part = found_[group]->part;
-  return std::ranges::binary_search(part, a) != std::ranges::binary_search(part, b) ? part : std::span<const Item>();
+  return std::ranges::binary_search(part, a) != std::ranges::binary_search(part, b)
+             ? part
+             : std::span<const Item>();
 }
 
 bool Cuts::is_inside(std::span<const Item> part, Cluster group) const {

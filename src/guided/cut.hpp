@@ -10,8 +10,8 @@ class Cuts {
  public:
   explicit Cuts(const Board& board) : board_(board), found_(board.size()) {}
 
-  /// The smaller side of the weakest cut that leaves at least two members on each, sorted. The group
-  /// has at least four. Threads may ask about different groups.
+  /// The smaller side of the weakest cut that leaves at least two members on each, sorted. The
+  /// group has at least four. Threads may ask about different groups.
   const std::vector<Item>& weakest_part(Cluster group);
   /// The part that was last found, if it holds just one of two members; otherwise nothing.
   [[nodiscard]] std::span<const Item> part_between(Item a, Item b) const;

@@ -10,7 +10,7 @@ struct Solution {
   std::size_t labels = 0;
   /// Labels below this are those of large clusters, which can be audited with fresh pairs.
   std::size_t large = 0;
-  /// Every answer that the run had.
+  /// Every answer that the run had, if it has large clusters or goes blind.
   std::vector<AnsweredPair> answers = {};
   /// The hints were useless, and the answers show large clusters. No item has been placed.
   bool go_blind = false;

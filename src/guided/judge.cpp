@@ -5,12 +5,14 @@ namespace {
 
 // Without these bounds, a fit can explain the answers by calling every yes, or every no, worthless.
 constexpr double least_error = 1e-4, most_lure = 0.3, most_miss = 0.45, most_habit = 0.4;
-constexpr double least_memory = 3, least_habit_memory = 2;
+constexpr double least_false_memory = 3, least_miss_memory = 8, least_habit_memory = 2;
 // The similarity of usual look-alikes, and one that stands for none.
 constexpr double alike = 0.6, unlike = 0.02;
 // Two large clusters may be confused throughout. That is too rare for a fit to see, and too costly
 // to overlook, so their rate of false yeses is always taken to vary widely.
-constexpr double large_side = 8, most_large_memory = 6;
+constexpr double large_side = 24, most_large_memory = 6;
+// The misses of single records average out in a large side, so its rate is nearer the usual one.
+constexpr double averaging_items = 16, most_averaging = 8;
 
 Urn urn_of(double rate, double memory) { return {rate * memory, (1 - rate) * memory}; }
 
@@ -19,21 +21,25 @@ Urn urn_of(double rate, double memory) { return {rate * memory, (1 - rate) * mem
 Judge::Judge(std::span<const double> traits)
     : floor_(least_error + logistic(traits[least_false]) / 2),
       third_odds_(std::exp(traits[third_miss])),
-      false_memory_(least_memory + std::exp(traits[false_memory])),
-      miss_memory_(least_memory + std::exp(traits[miss_memory])),
+      false_memory_(least_false_memory + std::exp(traits[false_memory])),
+      miss_memory_(least_miss_memory + std::exp(traits[miss_memory])),
       habit_memory_(least_habit_memory + std::exp(traits[habit_memory])) {
   std::ranges::copy(traits.first(trait_count), traits_.begin());
 }
 
 Verdict Judge::operator()(const Setting& setting, Answers said) const {
   const double s = setting.similarity;
-  const double lured = logistic(traits_[lure] + traits_[lure_power] * std::log((s + unlike) / alike));
-  double missed = least_error + most_miss * logistic(traits_[miss] + traits_[miss_slope] * (s - 0.5));
+  const double lured =
+      logistic(traits_[lure] + traits_[lure_power] * std::log((s + unlike) / alike));
+  double missed =
+      least_error + most_miss * logistic(traits_[miss] + traits_[miss_slope] * (s - 0.5));
   if (setting.third) missed = missed * third_odds_ / (1 - missed + missed * third_odds_);
   missed = (setting.habit.no + habit_memory_ * missed) / (setting.habit.total() + habit_memory_);
-  const double lure_memory = setting.items >= P("GSZ", large_side) ? std::min(false_memory_, P("GM", most_large_memory)) : false_memory_;
-  const double miss_memory = miss_memory_ * std::clamp(setting.items / P("MSZ", 16), 1.0, P("MMAX", 8));
-  Verdict verdict{1, urn_of(1 - std::clamp(missed, least_error, P("HAB", most_habit)), miss_memory),
+  const double lure_memory =
+      setting.items >= large_side ? std::min(false_memory_, most_large_memory) : false_memory_;
+  const double miss_memory =
+      miss_memory_ * std::clamp(setting.items / averaging_items, 1.0, most_averaging);
+  Verdict verdict{1, urn_of(1 - std::clamp(missed, least_error, most_habit), miss_memory),
                   urn_of(floor_ + most_lure * std::max(0.0, 1 - 2 * floor_) * lured, lure_memory)};
   if (const std::int32_t total = said.total(); total > most_answers) {
     said.yes = (said.yes * most_answers + total / 2) / total;

@@ -3,26 +3,31 @@
 namespace hearsay::guided {
 namespace {
 
-/// So many of a group's members may leave at once. More could each be right only if the others stay.
+/// So many of a group's members may leave at once. More could each be right only if the others
+/// stay.
 constexpr std::uint32_t members_per_leaver = 8;
 
 /// One round of moves. Each was weighed on the groups as they stood, so a group that has changed
 /// much takes no further part. That also keeps likely joins from forming an unlikely chain.
 class Pass {
  public:
-  Pass(Board& board, Agenda& agenda) : board_(board), agenda_(agenda), changed_(board.size()), grown_(board.size()) {}
+  Pass(Board& board, Agenda& agenda)
+      : board_(board), agenda_(agenda), changed_(board.size()), grown_(board.size()) {}
 
   bool make(Asker asker) {
     const Proposal& proposal = agenda_.proposals()[asker];
-    if (proposal.kind != Proposal::leave) return !is_leaving(board_.label(proposal.partner), proposal) && join(asker, proposal.partner);
+    if (proposal.kind != Proposal::leave)
+      return !is_leaving(board_.label(proposal.partner), proposal) && join(asker, proposal.partner);
     if (asker < board_.size()) return changed_[asker] == 0 && leave(agenda_.weakest_part(asker));
     const Item item = u32(asker - board_.size());
     const Cluster group = board_.label(item);
-    return changed_[group] * members_per_leaver < board_.size_of(group) && board_.size_of(group) > 1 && leave({item});
+    return changed_[group] * members_per_leaver < board_.size_of(group) &&
+           board_.size_of(group) > 1 && leave({item});
   }
 
  private:
-  /// Whether the target is surer to join a larger group, against which the proposer is then weighed.
+  /// Whether the target is surer to join a larger group, against which the proposer is then
+  /// weighed.
   [[nodiscard]] bool is_leaving(Cluster target, const Proposal& proposal) const {
     const Proposal& theirs = agenda_.proposals()[target];
     return theirs.kind == Proposal::join && theirs.doubt < proposal.doubt &&
@@ -80,7 +85,8 @@ void settle(Board& board, Agenda& agenda, Patience patience, int passes) {
       return std::pair(proposals[asker].kind == Proposal::leave, -proposals[asker].doubt);
     });
     std::vector<Cluster> targets(ready.size());
-    std::ranges::transform(ready, targets.begin(), [&](Asker asker) { return board.label(proposals[asker].partner); });
+    std::ranges::transform(ready, targets.begin(),
+                           [&](Asker asker) { return board.label(proposals[asker].partner); });
     Pass moves(board, agenda);
     bool any = false;
     for (std::size_t i = 0; i < ready.size(); ++i) {

@@ -5,14 +5,19 @@ namespace {
 
 constexpr auto repeated = static_cast<Answer>(UINT8_MAX);  // no oracle gives it
 
-std::uint64_t pair_key(Item a, Item b) { return std::uint64_t{std::min(a, b)} << 32 | std::max(a, b); }
+std::uint64_t pair_key(Item a, Item b) {
+  return std::uint64_t{std::min(a, b)} << 32 | std::max(a, b);
+}
 
 }  // namespace
 
 Supply::Supply(const Run& run, const Board& board) : run_(run), board_(board) {
-  run.known()([&](std::span<const AnsweredPair> part) { known_.insert(known_.end(), part.begin(), part.end()); });
+  run.known()([&](std::span<const AnsweredPair> part) {
+    known_.insert(known_.end(), part.begin(), part.end());
+  });
   known_.erase(known_.begin(), known_.begin() + std::ssize(run.options.certain));
-  // A journal's answers are in the order of asking. A user's would have come from the most alike on.
+  // A journal's answers are in the order of asking. A user's would have come from the most alike
+  // on.
   const std::span given = std::span(known_).first(run.options.known.size());
   std::vector<std::pair<float, AnsweredPair>> alike(given.size());
   parallel_each(given.size(), [&](std::size_t i) {
@@ -50,7 +55,8 @@ std::vector<AnsweredPair> Supply::ask(std::span<const Pair> pairs) {
   }
   for (std::size_t first = 0; first < unknown.size(); first += Querier::batch_limit) {
     Questions questions;
-    for (const auto [a, b] : std::span(unknown).subspan(first, std::min(Querier::batch_limit, unknown.size() - first)))
+    for (const auto [a, b] :
+         std::span(unknown).subspan(first, std::min(Querier::batch_limit, unknown.size() - first)))
       questions.add(a, b);
     run_.querier.ask(questions, first == 0);
     for (std::size_t i = 0; i < questions.size(); ++i)

@@ -6,17 +6,20 @@ namespace {
 // The unasked groups that a side weighs at a time, and a group one more for every two members.
 // Further ones come up as these are refused.
 constexpr std::size_t open_joins = 6, open_moves = 2, open_centres = 16;
-constexpr std::uint32_t horizon = 24;  // the answers to which a test looks ahead
+constexpr std::uint32_t horizon = 24;    // the answers to which a test looks ahead
 constexpr std::size_t least_to_cut = 4;  // a smaller group is covered by its members' tests
-constexpr double settled_chance = 0.3;  // of joining another, below which a group is a cluster
+constexpr double settled_chance = 0.3;   // of joining another, below which a group is a cluster
 constexpr double lost_chance = 0.02;  // once no hint is likelier than this, the centres are tried
 constexpr double centres_per_nearest = 4;  // the chance of them all, for that of the nearest
-constexpr double sure_odds = 1e30;
+/// A rival's odds are those for an item that is alone, and a member has been chosen once already.
+constexpr double rival_share = 0.5;
+constexpr double sure_odds = 1e30;  // of a certain yes
 constexpr std::size_t lessons_per_batch = 64;
 
 /// The bonds that pass: all that were asked, and the `open` others with the most votes.
 template <class Passes>
-void choose_bonds(const Side& side, std::size_t open, std::vector<const Bond*>& chosen, Passes passes) {
+void choose_bonds(const Side& side, std::size_t open, std::vector<const Bond*>& chosen,
+                  Passes passes) {
   chosen.clear();
   for (const Bond& bond : side.bonds()) {
     if (bond.asked == 0 && passes(bond)) chosen.push_back(&bond);
@@ -41,35 +44,44 @@ Comparison Survey::compare(Side& side, const Bond& bond) const {
   if (bond.hints > 0 || side.size_beside(bond.group) < Centres::least_members) return comparison;
   const std::vector<Cluster>& ranked = centres_.ranked_for(board_, side);
   if (const auto found = std::ranges::find(ranked, bond.group); found != ranked.end())
-    centres_.describe(comparison, side.items().size(), side.size_beside(bond.group), u32(found - ranked.begin()));
+    centres_.describe(comparison, side.items().size(), side.size_beside(bond.group),
+                      u32(found - ranked.begin()));
   return comparison;
 }
 
 Survey::Weighed Survey::weigh(const Bond& bond, const Comparison& comparison) const {
   const Verdict verdict = belief_.judge()(comparison.setting, comparison.said);
-  const double odds = bond.bound ? sure_odds : std::min(sure_odds, belief_.prior_odds(comparison) * verdict.ratio);
-  return {bond, verdict, odds, cautious && bond.said.total() == 0 && odds > 1 ? belief_.cautious_odds(comparison) : odds};
+  const double odds =
+      bond.bound ? sure_odds : std::min(sure_odds, belief_.prior_odds(comparison) * verdict.ratio);
+  return {
+      bond, verdict, odds,
+      cautious && bond.said.total() == 0 && odds > 1 ? belief_.cautious_odds(comparison) : odds};
 }
 
 /// `against` are the odds of all that excludes the test's sides being one, with 1 for "none".
-Test Survey::test_of(Test::Kind kind, const Side& side, const Weighed& weighed, double against) const {
+Test Survey::test_of(Test::Kind kind, const Side& side, const Weighed& weighed,
+                     double against) const {
   const Bond& bond = weighed.bond;
   const std::uint64_t own = side.items().size();
   const std::uint64_t others = side.size_beside(bond.group);
-  const std::uint64_t pairs = std::min<std::uint64_t>(most_answers, board_.hints.closed() ? bond.hints : own * others);
+  const std::uint64_t pairs =
+      std::min<std::uint64_t>(most_answers, board_.hints.closed() ? bond.hints : own * others);
   const double chance = weighed.odds / (weighed.odds + against);
   const double doubt = against / (weighed.odds + against);
   Test test{.kind = kind,
-            .asker = kind == Test::join || kind == Test::cut ? side.group() : u32(board_.size() + side.items()[0]),
+            .asker = kind == Test::join || kind == Test::cut ? side.group()
+                                                             : u32(board_.size() + side.items()[0]),
             .holder = bond.holder,
             .partner = bond.partner,
             .said = bond.said,
             .stake = u32(std::min(own, others)),
-            .room = u32(std::min<std::uint64_t>(horizon, pairs - std::min<std::uint64_t>(pairs, bond.asked))),
+            .room = u32(std::min<std::uint64_t>(
+                horizon, pairs - std::min<std::uint64_t>(pairs, bond.asked))),
             .chance = static_cast<float>(chance),
             .doubt = static_cast<float>(doubt),
             .caution = static_cast<float>(weighed.caution)};
-  // The hints alone join nothing while questions remain, so until a yes all of the chance is at risk.
+  // The hints alone join nothing while questions remain, so until a yes all of the chance is at
+  // risk.
   const bool apart = kind == Test::join || kind == Test::move;
   const bool searching = apart && bond.said.yes == 0;
   const double risk = searching && bond.asked == 0 ? chance : std::min(chance, doubt);
@@ -100,7 +112,8 @@ double Survey::group_tests(Cluster group, Scratch& scratch, std::vector<Test>& t
     tests.push_back(test_of(Test::join, side, weigh(*bond, compare(side, *bond)), 1));
     // Of two equal groups that should be one, only one is misplaced.
     right *= 1 - tests.back().chance / (board_.size_of(bond->group) == size ? 2.0 : 1.0);
-    lost &= tests.back().chance < P("LOST", lost_chance) || (tests.back().value == 0 && tests.back().chance < 0.5);
+    lost &=
+        tests.back().chance < lost_chance || (tests.back().value == 0 && tests.back().chance < 0.5);
   }
   if (lost) right *= 1 - search_centres(side, tests);
   if (size >= least_to_cut) cut_test(group, scratch.side, tests);
@@ -114,15 +127,15 @@ double Survey::search_centres(Side& side, std::vector<Test>& tests) const {
   if (centres_.empty()) return 0;
   Comparison nearest;
   centres_.describe(nearest, size, Neighbours::most, 0);
-  if (const double odds = belief_.prior_odds(nearest); real(size) * odds <= std::max(level, prices.search))
+  if (const double odds = belief_.prior_odds(nearest);
+      real(size) * odds <= std::max(level, prices.search))
     return std::min(1.0, odds * centres_per_nearest);
   const std::vector<Cluster>& ranked = centres_.ranked_for(board_, side);
   double chance = 0;
   for (std::size_t rank = 0, open = 0; rank < ranked.size(); ++rank) {
     if (board_.size_of(ranked[rank]) < size) continue;
     const Bond bond = side.bond_with(ranked[rank]);
-    if (bond.group == side.group() || bond.hints > 0 || bond.said.yes > 0 || bond.barred)
-      continue;
+    if (bond.group == side.group() || bond.hints > 0 || bond.said.yes > 0 || bond.barred) continue;
     Comparison comparison = side.compare(bond);
     centres_.describe(comparison, size, board_.size_of(bond.group), rank);
     tests.push_back(test_of(Test::join, side, weigh(bond, comparison), 1));
@@ -157,14 +170,15 @@ double Survey::member_tests(Item item, Scratch& scratch, std::vector<Test>& test
     if (bond.group == own) return false;
     const std::uint32_t others = board_.size_of(bond.group);
     if (!board_.has_room(board_.size_of(own) + 1)) return others == 1;
-    return others > 1 && unsettled_[others < board_.size_of(own) ? bond.group : own] < P("UNS", settled_chance);
+    return others > 1 &&
+           unsettled_[others < board_.size_of(own) ? bond.group : own] < settled_chance;
   });
   std::vector<Weighed>& options = scratch.weighed;
   options.assign(1, weigh(home, compare(side, home)));
   double rivals = 0;
   for (const Bond* bond : scratch.chosen) {
     options.push_back(weigh(*bond, compare(side, *bond)));
-    rivals += options.back().odds *= P("RIVAL", 0.5);
+    rivals += options.back().odds *= rival_share;
   }
   tests.push_back(test_of(Test::stay, side, options[0], 1 + rivals));
   const double doubt = tests.back().doubt;
@@ -185,7 +199,8 @@ void Survey::heard(const AnsweredPair& pair) {
   if (board_.label(pair.a) == board_.label(pair.b)) return;
   for (const auto [item, other] : {Pair{pair.a, pair.b}, Pair{pair.b, pair.a}}) {
     if (const std::unique_ptr<Side>& side = held_[board_.label(item)])
-      side->add(item, *std::ranges::find(board_.links(item), other, &Link::other), board_.label(other));
+      side->add(item, *std::ranges::find(board_.links(item), other, &Link::other),
+                board_.label(other));
   }
 }
 
@@ -196,7 +211,7 @@ std::span<const Item> Survey::side_for(AnsweredPair& pair) const {
   };
   if (weight(pair.b) < weight(pair.a)) std::swap(pair.a, pair.b);
   if (board_.label(pair.a) != board_.label(pair.b)) return board_.members(board_.label(pair.a));
-  const std::span<const Item> part = P("CUTL", 1) > 0 ? cuts_.part_between(pair.a, pair.b) : std::span<const Item>();
+  const std::span<const Item> part = cuts_.part_between(pair.a, pair.b);
   return part.size() >= least_to_cut ? part : std::span(&pair.a, 1);
 }
 
@@ -207,7 +222,8 @@ std::vector<Lesson> Survey::lessons(std::vector<AnsweredPair> answers) {
   for (AnsweredPair& pair : answers) sides.push_back(side_for(pair));
   // Pairs of one side come together, so that it is gathered once.
   std::vector<std::uint32_t> order = indices(answers.size());
-  std::ranges::stable_sort(order, {}, [&](std::uint32_t i) { return std::pair(sides[i][0], sides[i].size()); });
+  std::ranges::stable_sort(
+      order, {}, [&](std::uint32_t i) { return std::pair(sides[i][0], sides[i].size()); });
   std::vector<Lesson> learned(answers.size());
   parallel_chunks(order.size(), lessons_per_batch, [&](std::size_t begin, std::size_t end) {
     Side* side = nullptr;
@@ -217,12 +233,15 @@ std::vector<Lesson> Survey::lessons(std::vector<AnsweredPair> answers) {
       if (side == nullptr || side->items().data() != items.data()) {
         side = &scratch_.local().side;
         const std::unique_ptr<Side>& held = held_[board_.label(a)];
-        held && held->items().data() == items.data() && held->is_current() ? void(*side = *held) : side->gather(board_, items);
+        held && held->items().data() == items.data() && held->is_current()
+            ? void(*side = *held)
+            : side->gather(board_, items);
       }
       const Bond bond = side->bond_with(board_.label(b));
       learned[at] = {compare(*side, bond), leans_yes(answer)};
       learned[at].before.setting.similarity =
-          (bond.asked_similarities + board_.hints.similarity(a, b)) / static_cast<float>(bond.asked + 1);
+          (bond.asked_similarities + board_.hints.similarity(a, b)) /
+          static_cast<float>(bond.asked + 1);
     }
   });
   return learned;

@@ -28,7 +28,7 @@ struct Test {
   float doubt = 0;          ///< 1 - chance, with its digits kept
   float caution = 0;        ///< for a join that was never asked: its cautious odds
   float cost = 1;           ///< the answers that a decision takes
-  float value = 0;          ///< the misplaced items that one saves; 0 if that is not worth its price
+  float value = 0;  ///< the misplaced items that one saves; 0 if that is not worth its price
 };
 
 /// The misplaced items that an answer must save.
@@ -42,7 +42,12 @@ class Survey {
   /// A group this large keeps its bonds while it has tests to ask, since they are slow to gather.
   static constexpr std::size_t least_held = 16;
 
-  Survey(const Board& board, const Belief& belief) : board_(board), belief_(belief), cuts_(board), held_(board.size()), unsettled_(board.size()) {}
+  Survey(const Board& board, const Belief& belief)
+      : board_(board),
+        belief_(belief),
+        cuts_(board),
+        held_(board.size()),
+        unsettled_(board.size()) {}
 
   /// Appends the tests, and returns the chance that the asker is misplaced. Threads may call it
   /// for several groups, or for several members.
@@ -77,11 +82,13 @@ class Survey {
   };
 
   [[nodiscard]] Comparison compare(Side& side, const Bond& bond) const;
-  /// The side of the test that a pair is taken to be asked for: the smaller group, or inside a group
-  /// its weakest part or the member with fewer answers. `pair.a` is made an item of that group.
+  /// The side of the test that a pair is taken to be asked for: the smaller group, or inside a
+  /// group its weakest part or the member with fewer answers. `pair.a` is made an item of that
+  /// group.
   [[nodiscard]] std::span<const Item> side_for(AnsweredPair& pair) const;
   [[nodiscard]] Weighed weigh(const Bond& bond, const Comparison& comparison) const;
-  [[nodiscard]] Test test_of(Test::Kind kind, const Side& side, const Weighed& weighed, double against) const;
+  [[nodiscard]] Test test_of(Test::Kind kind, const Side& side, const Weighed& weighed,
+                             double against) const;
   double group_tests(Cluster group, Scratch& scratch, std::vector<Test>& tests);
   double search_centres(Side& side, std::vector<Test>& tests) const;
   void cut_test(Cluster group, Side& side, std::vector<Test>& tests);

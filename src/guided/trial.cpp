@@ -14,11 +14,13 @@ constexpr std::size_t asked_per_taker = 8, least_takers = 4;
 constexpr int most_silent_pivots = 2;  // of the last size: then no cluster is large
 // The probe may take this many questions an item; more where the items are many or random pairs
 // often match, since large clusters are then likelier.
-constexpr double least_probe = 0.3, items_for_one = 20'000, probe_per_rate = 4, longest_probe = 25'000;
+constexpr double least_probe = 0.3, items_for_one = 20'000, probe_per_rate = 4,
+                 longest_probe = 25'000;
 
 /// The nats by which a tally is above a rate.
 double nats_above(Tally tally, double rate) {
-  return tally.yes > rate * tally.total ? tally.total * divergence(tally.yes / tally.total, rate) : 0;
+  return tally.yes > rate * tally.total ? tally.total * divergence(tally.yes / tally.total, rate)
+                                        : 0;
 }
 
 /// The nats by which the first tally has a higher rate than the second; negative for a lower one.
@@ -26,7 +28,8 @@ double nats_between(Tally x, Tally y) {
   if (x.total == 0 || y.total == 0) return 0;
   const double both = (x.yes + y.yes) / (x.total + y.total);
   if (both == 0 || both == 1) return 0;
-  const double nats = x.total * divergence(x.yes / x.total, both) + y.total * divergence(y.yes / y.total, both);
+  const double nats =
+      x.total * divergence(x.yes / x.total, both) + y.total * divergence(y.yes / y.total, both);
   return x.yes / x.total > both ? nats : -nats;
 }
 
@@ -40,10 +43,13 @@ bool holds_clique(const Board& board, std::span<const Item> items, double rate) 
   const auto dense_part = [&](std::vector<Item> part, double choices) {
     for (; part.size() >= least_takers; part.pop_back()) {
       std::vector<std::ptrdiff_t> yeses;
-      for (const Item a : part) yeses.push_back(std::ranges::count_if(part, [&](Item b) { return match(a, b); }));
+      for (const Item a : part)
+        yeses.push_back(std::ranges::count_if(part, [&](Item b) { return match(a, b); }));
       const double size = real(part.size());
-      const Tally inside{real(std::accumulate(yeses.begin(), yeses.end(), std::ptrdiff_t{0})) / 2, pairs_of(size)};
-      const double subsets = log_factorial(choices) - log_factorial(size) - log_factorial(choices - size);
+      const Tally inside{real(std::accumulate(yeses.begin(), yeses.end(), std::ptrdiff_t{0})) / 2,
+                         pairs_of(size)};
+      const double subsets =
+          log_factorial(choices) - log_factorial(size) - log_factorial(choices - size);
       if (nats_above(inside, rate) > subsets + convincing_nats) return true;
       std::swap(part[u32(std::ranges::min_element(yeses) - yeses.begin())], part.back());
     }
@@ -63,7 +69,9 @@ void Trial::hear(const Board& board, std::span<const AnsweredPair> answers) {
   for (const auto& [a, b, answer] : answers) {
     if (answer == Answer::none || real(hinted_.size()) + random_.total >= most_heard) continue;
     const Hint* hint = board.hints.find(a, b);
-    const auto is_new = [&](Item item) { return board.size_of(board.label(item)) == 1 || board.kept(item) != alone; };
+    const auto is_new = [&](Item item) {
+      return board.size_of(board.label(item)) == 1 || board.kept(item) != alone;
+    };
     if (hint != nullptr) {
       hinted_.emplace_back(hint->similarity, leans_yes(answer));
     } else if (is_new(a) && is_new(b)) {
@@ -90,16 +98,18 @@ bool Trial::inverted() const {
          });
 }
 
-bool shows_large_clusters(const Run& run, Board& board, Supply& supply, double rate) {
+bool shows_large_clusters(const Run& run, const Board& board,
+                          const std::function<void(std::span<const Pair>)>& record, double rate) {
   const double n = real(run.n);
-  std::size_t left = count_of(
-      std::min(longest_probe, n * std::max({least_probe, n / items_for_one, probe_per_rate * rate})));
+  std::size_t left = count_of(std::min(
+      longest_probe, n * std::max({least_probe, n / items_for_one, probe_per_rate * rate})));
   const auto ask = [&](std::vector<Pair> pairs) {
     std::erase_if(pairs, [&](Pair pair) { return !board.may_ask(pair.a, pair.b); });
-    if (pairs.size() > left || !run.policy().can_spare(pairs.size()) || !run.policy().has_time_for_detour())
+    if (pairs.size() > left || !run.policy().can_spare(pairs.size()) ||
+        !run.policy().has_time_for_detour())
       return false;
     left -= pairs.size();
-    board.record(supply.ask(pairs));
+    record(pairs);
     return true;
   };
   std::size_t sample = first_sample;
@@ -107,14 +117,16 @@ bool shows_large_clusters(const Run& run, Board& board, Supply& supply, double r
     // The run's seed has no part in it, so that a run with another finds these answers known.
     const Permutation order(run.n, u32(attempt));
     std::vector<Pair> pairs;
-    for (std::size_t i = 1; i < std::min<std::size_t>(sample + 1, run.n); ++i) pairs.push_back({order[0], order[i]});
+    for (std::size_t i = 1; i < std::min<std::size_t>(sample + 1, run.n); ++i)
+      pairs.push_back({order[0], order[i]});
     if (real(attempt) >= n || !ask(pairs)) return false;
     std::vector<Item> takers;
     Tally others{rate * first_sample, first_sample};
     for (const auto [pivot, item] : pairs) {
       const Answer answer = board.find(pivot, item)->answer;
       others.add(answer);
-      if (leans_yes(answer) && takers.size() < least_takers + sample / asked_per_taker) takers.push_back(item);
+      if (leans_yes(answer) && takers.size() < least_takers + sample / asked_per_taker)
+        takers.push_back(item);
     }
     silent += sample == last_sample && takers.size() < least_takers ? 1 : 0;
     sample = std::min(last_sample, 4 * sample);

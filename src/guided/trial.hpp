@@ -1,7 +1,7 @@
 // Whether the hints help, and if they do not, whether there are clusters to find without them.
 #pragma once
 
-#include "guided/supply.hpp"
+#include "guided/board.hpp"
 #include "model/rates.hpp"
 
 namespace hearsay::guided {
@@ -25,7 +25,9 @@ class Trial {
 };
 
 /// Looks for a cluster that is large enough to meet by chance, with a small share of the questions
-/// that the blind engine would take. `rate` is that of yeses to random pairs.
-bool shows_large_clusters(const Run& run, Board& board, Supply& supply, double rate);
+/// that the blind engine would take. `record` puts some pairs' answers on the board, and `rate` is
+/// that of yeses to random pairs.
+bool shows_large_clusters(const Run& run, const Board& board,
+                          const std::function<void(std::span<const Pair>)>& record, double rate);
 
 }  // namespace hearsay::guided

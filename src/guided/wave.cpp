@@ -8,14 +8,18 @@ namespace {
 
 /// Tests further down the list get this share of a wave, so that the model learns about them too.
 constexpr double exploring_share = 0.1;
-/// An asker's tests go into one wave until one of them has this chance of making the others needless.
+/// An asker's tests go into one wave until one of them has this chance of making the others
+/// needless.
 constexpr double most_load = 0.3;
 constexpr std::size_t most_explored = 2000;  // by the time that waves are larger, it has learned
 constexpr std::size_t surveyed_per_question = 2;  // their values may be out of date
 constexpr std::size_t least_surveyed = 256;
 constexpr int most_draws = 30;  // for a fresh pair, before all pairs are tried in order
+/// A wave that is filled this far ends at a test worth under this share of its mean. Such a test
+/// had better wait for the follow-ups of the others.
 constexpr double least_filled = 0.25, least_of_mean = 0.3;
-constexpr float sure_member = 0.9F;
+constexpr float sure_member = 0.9F;        // only those may test each other
+constexpr std::uint32_t large_stake = 16;  // one question too many is then no loss
 
 std::uint64_t key_of(std::uint32_t a, std::uint32_t b) {
   return std::uint64_t{std::min(a, b)} << 32 | std::max(a, b);
@@ -23,7 +27,8 @@ std::uint64_t key_of(std::uint32_t a, std::uint32_t b) {
 
 class Chooser {
  public:
-  Chooser(const Board& board, double haste, Random& random) : board_(board), haste_(haste), random_(random) {}
+  Chooser(const Board& board, double haste, Random& random)
+      : board_(board), haste_(haste), random_(random) {}
 
   bool add(Item a, Item b) {
     if (!board_.may_ask(a, b) || !taken_.insert(key_of(a, b)).second) return false;
@@ -34,16 +39,19 @@ class Chooser {
   /// Adds the test's questions while the wave is shorter than `end`.
   void pose(const Test& test, std::size_t end) {
     double& load = loads_[test.asker];
-    if (load >= P("LOAD", most_load) * haste_ * haste_) return;
+    if (load >= most_load * haste_ * haste_) return;
     const Cluster other = board_.label(test.partner);
     if (test.kind == Test::join && !compared_.insert(key_of(test.asker, other)).second) return;
     load += test.kind == Test::join || test.kind == Test::move ? test.chance : 1;
-    if (P("POSE", 0) > 0) fprintf(stderr, "kind %d %u %u said %d %d listed %d\n", test.kind, std::min(3U, board_.size_of(board_.label(test.holder))), std::min(3U,board_.size_of(other)), std::min(1,test.said.yes), std::min(test.said.no, 2), board_.hints.find(test.holder, test.partner) != nullptr);
     const double likely = test.said.yes > 0 ? 1 : test.chance;
+    // Where waves are few, or much is at stake, a test asks ahead for the answers that it will
+    // need.
+    const double ahead = (haste_ - 1) / 2 + (test.stake >= large_stake ? 1 : 0);
     const std::size_t count =
-        std::min<std::size_t>(test.room, 1 + std::size_t((haste_ - 1 + (test.stake >= P("BIG", 16) ? 2 : 0)) * likely * test.cost / 2));
+        std::min<std::size_t>(test.room, 1 + static_cast<std::size_t>(ahead * likely * test.cost));
     for (std::size_t i = 0; i < count && pairs.size() < end; ++i) {
-      if (i == 0 && test.kind == Test::stay && test.chance > sure_member && pair_up(test.holder)) continue;
+      if (i == 0 && test.kind == Test::stay && test.chance > sure_member && pair_up(test.holder))
+        continue;
       if (i == 0 && test.said.total() == 0 && add(test.holder, test.partner)) continue;
       if (!draw(test, other)) return;
     }
@@ -92,9 +100,11 @@ class Chooser {
     const std::size_t start = random_.below(own.size());
     for (std::size_t i = 0; i < own.size(); ++i) {
       const Item a = own[(start + i) % own.size()];
-      const bool found = board_.hints.closed()
-                             ? std::ranges::any_of(board_.hints.of(a), [&](const Hint& hint) { return add_across(a, hint.other); })
-                             : std::ranges::any_of(others, [&](Item b) { return add_across(a, b); });
+      const bool found =
+          board_.hints.closed()
+              ? std::ranges::any_of(board_.hints.of(a),
+                                    [&](const Hint& hint) { return add_across(a, hint.other); })
+              : std::ranges::any_of(others, [&](Item b) { return add_across(a, b); });
       if (found) return true;
     }
     return false;
@@ -119,20 +129,22 @@ Wave choose_wave(const Board& board, Agenda& agenda, const WavePlan& plan, Rando
     const Item a = random.below(board.size());
     // Of candidates, an item's last comes nearest to a random pair.
     const std::span<const Hint> near = board.hints.of(a);
-    const Item b = board.hints.closed() && !near.empty() ? near.back().other : random.below(board.size());
+    const Item b =
+        board.hints.closed() && !near.empty() ? near.back().other : random.below(board.size());
     chooser.add(a, b);
   }
-  const std::size_t surveyed = std::max(std::size_t(P("LSURV", least_surveyed)), surveyed_per_question * plan.size);
-  const std::vector<Asker> wanting = agenda.wanting(plan.size < most_explored ? SIZE_MAX : surveyed);
+  const std::size_t surveyed = std::max(least_surveyed, surveyed_per_question * plan.size);
+  const std::vector<Asker> wanting =
+      agenda.wanting(plan.size < most_explored ? SIZE_MAX : surveyed);
 
   // The explored askers lie ever further apart, from the wave's end to the list's.
   std::vector<Asker> explored;
   if (wanting.size() > plan.size && plan.size < most_explored) {
-    const auto count = std::size_t(P("EXPL", exploring_share) * real(plan.size));
+    const auto count = static_cast<std::size_t>(exploring_share * real(plan.size));
     for (std::size_t i = 0; i < count; ++i) {
       const double along = (real(i) + random.uniform()) / real(count);
       const double rank = real(plan.size) * std::pow(real(wanting.size()) / real(plan.size), along);
-      explored.push_back(wanting[std::min(wanting.size() - 1, std::size_t(rank))]);
+      explored.push_back(wanting[std::min(wanting.size() - 1, static_cast<std::size_t>(rank))]);
     }
     explored.erase(std::ranges::unique(explored).begin(), explored.end());
   }
@@ -144,11 +156,12 @@ Wave choose_wave(const Board& board, Agenda& agenda, const WavePlan& plan, Rando
   }
 
   double worth = 0;
-  const auto end = wanting.begin() + static_cast<std::ptrdiff_t>(std::min(surveyed, wanting.size()));
+  const auto end =
+      wanting.begin() + static_cast<std::ptrdiff_t>(std::min(surveyed, wanting.size()));
   for (const Test& test : agenda.tests_of({wanting.begin(), end})) {
     const bool full = chooser.size() >= plan.size ||
-                      (plan.haste == 1 && real(chooser.size()) >= P("LEASTW", least_filled) * real(plan.size) &&
-                       test.value * real(chooser.size()) < P("DROP", least_of_mean) * worth);
+                      (plan.haste == 1 && real(chooser.size()) >= least_filled * real(plan.size) &&
+                       test.value * real(chooser.size()) < least_of_mean * worth);
     if (full || end != wanting.end()) wave.level = test.value;
     if (full) break;
     const std::size_t before = chooser.size();

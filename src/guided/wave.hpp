@@ -13,7 +13,7 @@ struct WavePlan {
 
 struct Wave {
   std::vector<Pair> pairs;  ///< fresh, and each once
-  double level = 0;  ///< the value of the last test that had room; 0 if all had
+  double level = 0;         ///< the value of the last test that had room; 0 if all had
 };
 
 /// The tests that save the most per question, a few others, and the controls.

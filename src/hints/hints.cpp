@@ -8,9 +8,9 @@
 namespace hearsay {
 namespace {
 
-constexpr std::size_t near_count = 10;     // beyond these, neighbours are seldom duplicates
-constexpr float short_list_drop = 0.8F;    // from the end of a shorter list to what it left out
-constexpr float unscored = 0.5F;           // the similarity of a pair without a score
+constexpr std::size_t near_count = 10;      // beyond these, neighbours are seldom duplicates
+constexpr float short_list_drop = 0.8F;     // from the end of a shorter list to what it left out
+constexpr float unscored = 0.5F;            // the similarity of a pair without a score
 constexpr std::size_t hashed_width = 1024;  // hashing then blurs a cosine by about 0.03
 constexpr std::size_t items_per_task = 4096;
 // The way from the mean `far` to 1 is this many spreads, and the middle lies so many along it.
@@ -122,14 +122,16 @@ Hints::Hints(const Run& run) : around_(run.n), closed_(run.options.candidates.ha
     link(found_lists(n, nearest_texts(pieces_, pulse)));
   } else {
     const std::size_t width = options.vectors.size() / n;
-    embedding_ = run.context.vectors
-                     ? Embedding(n, run.context.dimensions, run.context.vectors)
-                     : Embedding(n, width, [&](Item item, std::span<float> row) {
-                         std::ranges::copy(options.vectors.subspan(item * width, width), row.begin());
-                       });
+    embedding_ =
+        run.context.vectors
+            ? Embedding(n, run.context.dimensions, run.context.vectors)
+            : Embedding(n, width, [&](Item item, std::span<float> row) {
+                std::ranges::copy(options.vectors.subspan(item * width, width), row.begin());
+              });
     link(found_lists(n, nearest_vectors(embedding_, pulse)));
   }
-  measure(std::ranges::any_of(hints_.values, [](const Hint& hint) { return hint.similarity != unscored; }));
+  measure(std::ranges::any_of(hints_.values,
+                              [](const Hint& hint) { return hint.similarity != unscored; }));
 }
 
 void Hints::link(const Grouped<Neighbour>& lists) {
@@ -140,8 +142,8 @@ void Hints::link(const Grouped<Neighbour>& lists) {
   };
   const Grouped<Lister> listers = group_by<Lister>(
       n, (n + items_per_task - 1) / items_per_task, [&](std::size_t part, auto put) {
-        for (Item item = u32(part * items_per_task); item < std::min(n, (part + 1) * items_per_task);
-             ++item) {
+        for (Item item = u32(part * items_per_task);
+             item < std::min(n, (part + 1) * items_per_task); ++item) {
           for_each_ranked(lists[item], [&](Neighbour near, std::uint8_t rank) {
             put(near.item, Lister{{item, near.similarity}, rank});
           });
@@ -188,8 +190,9 @@ void Hints::measure(bool scored) {
   for (Item item = 0; item < size(); ++item) {
     const std::span<const Hint> own = of(item);
     if (own.empty()) continue;
-    const float far = own.size() >= near_count ? own[near_count - 1].similarity
-                                               : own.back().similarity * (scored ? short_list_drop : 1);
+    const float far = own.size() >= near_count
+                          ? own[near_count - 1].similarity
+                          : own.back().similarity * (scored ? short_list_drop : 1);
     around_[item] = {own[0].similarity, own.size() > 1 ? own[1].similarity : far, far};
     sum += far;
     ++count;
@@ -216,7 +219,9 @@ float Hints::similarity(Item a, Item b) const {
   return std::clamp(cosine, 0.0F, 1.0F);
 }
 
-std::size_t Hints::width() const { return embedding_.size() > 0 ? embedding_.width() : hashed_width; }
+std::size_t Hints::width() const {
+  return embedding_.size() > 0 ? embedding_.width() : hashed_width;
+}
 
 void Hints::add_direction(Item item, std::span<float> sum) const {
   if (embedding_.size() > 0) return embedding_.add_to(item, sum);

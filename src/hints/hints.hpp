@@ -28,7 +28,8 @@ bool has_hints(const Options& options, const Context& context);
 /// Invariant: both items hold each pair, and an item's hints fall in similarity.
 class Hints {
  public:
-  /// From the run's candidates, vectors, texts or similar pairs. Throws Interrupted if it is stopped.
+  /// From the run's candidates, vectors, texts or similar pairs. Throws Interrupted if it is
+  /// stopped.
   explicit Hints(const Run& run);
 
   [[nodiscard]] std::size_t size() const { return around_.size(); }

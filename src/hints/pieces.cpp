@@ -17,9 +17,8 @@ constexpr std::size_t least_places = 1 << 16, most_places = 1 << 24, places_per_
 
 /// The text without case, marks and variant forms. What is not UTF-8 is read as Latin-1.
 void fold(std::string_view text, std::vector<std::int32_t>& letters) {
-  constexpr auto folding =
-      static_cast<utf8proc_option_t>(UTF8PROC_COMPAT | UTF8PROC_DECOMPOSE | UTF8PROC_CASEFOLD |
-                                     UTF8PROC_IGNORE);
+  constexpr auto folding = static_cast<utf8proc_option_t>(UTF8PROC_COMPAT | UTF8PROC_DECOMPOSE |
+                                                          UTF8PROC_CASEFOLD | UTF8PROC_IGNORE);
   constexpr std::size_t longest_form = 32;  // the longest in Unicode has 18 letters
   std::array<std::int32_t, longest_form> form{};
   letters.clear();

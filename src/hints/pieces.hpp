@@ -19,7 +19,9 @@ class Pieces {
   Pieces() = default;
   Pieces(std::span<const std::string> texts, const Pulse& pulse);
 
-  [[nodiscard]] std::size_t size() const { return lists_.begin.empty() ? 0 : lists_.begin.size() - 1; }
+  [[nodiscard]] std::size_t size() const {
+    return lists_.begin.empty() ? 0 : lists_.begin.size() - 1;
+  }
   /// A bound on the ids.
   [[nodiscard]] std::size_t kinds() const { return kinds_; }
   /// By rising id, which is from the rarest to the commonest. Those in no other text are left out.

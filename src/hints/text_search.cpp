@@ -1,5 +1,5 @@
-// Rare pieces carry a match. So a text looks up the texts that hold its rarest pieces, up to a fixed
-// amount of work, and those that share the most get their exact cosine.
+// Rare pieces carry a match. So a text looks up the texts that hold its rarest pieces, up to a
+// fixed amount of work, and those that share the most get their exact cosine.
 #include "hints/pieces.hpp"
 #include "support/numbers.hpp"
 
@@ -45,7 +45,8 @@ class Searcher {
         // The part around the text itself: then thousands of equal texts form one chain.
         const auto at = static_cast<std::size_t>(
             std::ranges::lower_bound(holders, item, {}, &Posting::item) - holders.begin());
-        holders = holders.subspan(std::min(at - std::min(at, part / 2), holders.size() - part), part);
+        holders =
+            holders.subspan(std::min(at - std::min(at, part / 2), holders.size() - part), part);
       }
       for (const auto [other, weight] : holders) {
         met_[met_count_] = other;
@@ -96,7 +97,8 @@ Neighbours nearest_texts(const Pieces& pieces, const Pulse& pulse) {
   constexpr std::size_t part_size = 1 << 14;
   const Grouped<Posting> index = group_by<Posting>(
       pieces.kinds(), (n + part_size - 1) / part_size, [&](std::size_t part, auto put) {
-        for (Item item = u32(part * part_size); item < std::min(n, (part + 1) * part_size); ++item) {
+        for (Item item = u32(part * part_size); item < std::min(n, (part + 1) * part_size);
+             ++item) {
           for (const Piece piece : pieces.of(item)) put(piece.id, Posting{item, piece.weight});
         }
       });

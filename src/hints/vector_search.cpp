@@ -43,7 +43,8 @@ void search_tree(const Embedding& embedding, std::span<Item> items, Random rando
 }
 
 /// A neighbour's neighbour is often a neighbour. `order` keeps near items together, for the cache.
-void descend(const Embedding& embedding, std::span<const Item> order, Neighbours& lists, const Pulse& pulse) {
+void descend(const Embedding& embedding, std::span<const Item> order, Neighbours& lists,
+             const Pulse& pulse) {
   std::vector<Item> nearest(order.size() * descent_width);
   for (Item item = 0; item < order.size(); ++item) {
     const auto list = lists.of(item);

@@ -41,7 +41,8 @@ std::size_t run_guided(const Run& run) {
   if (run.outcome.status != Status::complete || solution.large == 0) return solution.labels;
   const auto key = [](const AnsweredPair& pair) { return std::pair(pair.a, pair.b); };
   std::vector<AnsweredPair>& asked = solution.answers;
-  for (const auto& [a, b, answer] : run.options.certain) asked.push_back({std::min(a, b), std::max(a, b)});
+  for (const auto& [a, b, answer] : run.options.certain)
+    asked.push_back({std::min(a, b), std::max(a, b)});
   std::ranges::sort(asked, {}, key);
   run.until_interrupted([&] {
     audit(run, NoiseModel(run.outcome.model, solution.large), solution.large, [&](Item a, Item b) {
@@ -59,9 +60,16 @@ std::size_t run_engine(const Run& run) {
     run.outcome.place(0, 0, 0);
     return 1;
   }
-  if (options.algorithm != Algorithm::adaptive) return published(run);
-  if (options.candidates) return candidates_guide(run) ? run_guided(run) : solve_table(run);
-  return has_hints(options, run.context) ? run_guided(run) : adaptive(run);
+  const bool is_published = options.algorithm != Algorithm::adaptive;
+  if (!is_published &&
+      (options.candidates ? candidates_guide(run) : has_hints(options, run.context)))
+    return run_guided(run);
+  if (options.worth) {
+    run.outcome.warnings.emplace_back(
+        "--worth had no effect, since no hints or likely pairs guided this run; use "
+        "--expected-errors instead");
+  }
+  return is_published ? published(run) : options.candidates ? solve_table(run) : adaptive(run);
 }
 
 }  // namespace hearsay

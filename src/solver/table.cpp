@@ -134,8 +134,8 @@ class TableSolver {
     return true;
   }
 
-  /// No answer speaks against one cluster of two groups without a pair between them, but none speaks
-  /// for it either.
+  /// No answer speaks against one cluster of two groups without a pair between them, but none
+  /// speaks for it either.
   void part_unlinked() {
     UnionFind linked(run_.n);
     for (const auto& [a, b, answer] : pairs_) {

@@ -1,0 +1,36 @@
+// How much a guided run asks at a time, what an answer must be worth, and when a move is settled.
+#pragma once
+
+#include "guided/moves.hpp"
+#include "guided/wave.hpp"
+
+namespace hearsay::guided {
+
+class Pace {
+ public:
+  Pace(const Run& run, const Board& board, const Agenda& agenda);
+
+  /// `heard` answers are on the board. Those that are being `recalled` are free of the caps.
+  WavePlan next_wave(std::size_t heard, bool recalled);
+  /// Whether the list is long enough for random pairs to say anything.
+  [[nodiscard]] bool has_controls() const;
+  [[nodiscard]] bool controls_are_in() const { return controls_left_ == 0; }
+
+  [[nodiscard]] Prices prices() const;
+  /// Lowers the prices toward a goal that the user has set. False if they can fall no further.
+  bool pursue();
+  [[nodiscard]] bool has_goal() const;
+
+  /// `level` is that of the last wave, and `backlog` counts the known answers that are still to
+  /// come.
+  [[nodiscard]] Patience patience(double level, std::size_t backlog) const;
+
+ private:
+  const Run& run_;
+  const Board& board_;
+  const Agenda& agenda_;
+  std::size_t controls_ = 0, controls_left_ = 0;
+  double pursuit_ = 1;  ///< by which the prices are lowered
+};
+
+}  // namespace hearsay::guided
