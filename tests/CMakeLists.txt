@@ -11,8 +11,9 @@ endif()
 
 set(suites
   cli/docs cli/exec cli/hints cli/matching cli/money cli/oracles cli/planning cli/releases cli/report cli/solve io/readers io/tools job/typed model/core_types kernels/twins oracle/journal
+  guided/clusters guided/judge guided/properties guided/records hints/search
   core/planted graph/partition published/algorithms published/lemmas refine/lists refine/refine
-  solver/confidence solver/determinism solver/edge_cases solver/hinted solver/properties solver/queries solver/uneven support/machine)
+  solver/confidence solver/determinism solver/edge_cases solver/properties solver/queries solver/uneven support/machine)
 set(system_suites cli/report system/faults system/mpi system/package system/slurm system/wheel)
 set(sources ${suites} ${system_suites})
 list(REMOVE_DUPLICATES sources)
@@ -58,10 +59,14 @@ foreach(suite solve chat)
     ENVIRONMENT_MODIFICATION PATH=path_list_prepend:${PROJECT_BINARY_DIR})
 endforeach()
 
-add_executable(hearsay_released_consumer fixtures/release-0.1.0/consumer.cpp)
-target_link_libraries(hearsay_released_consumer PRIVATE hearsay::hearsay)
-add_test(NAME released/consumer COMMAND hearsay_released_consumer)
-set_tests_properties(released/consumer PROPERTIES PASS_REGULAR_EXPRESSION "^4 clusters, 0 misplaced")
+function(hearsay_released_consumer release prints)
+  add_executable(hearsay_consumer_${release} fixtures/release-${release}/consumer.cpp)
+  target_link_libraries(hearsay_consumer_${release} PRIVATE hearsay::hearsay)
+  add_test(NAME released/consumer-${release} COMMAND hearsay_consumer_${release})
+  set_tests_properties(released/consumer-${release} PROPERTIES PASS_REGULAR_EXPRESSION ${prints})
+endfunction()
+hearsay_released_consumer(0.1.0 "^4 clusters, 0 misplaced")
+hearsay_released_consumer(0.2.0 "^20/0 20/0 20/0 20/0")
 
 add_executable(hearsay_probe benchmark/probe.cpp)
 hearsay_flags(hearsay_probe)

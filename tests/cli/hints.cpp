@@ -29,6 +29,12 @@ npy("nan.npy", "<f4", "f", [[float("nan")] * 8] + rows[1:])
 npy("pickled.npy", "|O", "f", rows)
 open("cut.npy", "wb").write(open("f4.npy", "rb").read()[:-1])
 )");
+  box.write("noisy.py", R"(import sys, zlib
+for line in sys.stdin:
+    pair = sorted(map(int, line.split()))
+    wrong = zlib.crc32(str(pair).encode()) % 20 == 0
+    print(int((pair[0] % 40 == pair[1] % 40) != wrong) if pair else "", flush=True)
+)");
   box.ok("python3 make.py");
 }
 
@@ -78,6 +84,54 @@ for line in sys.stdin:
   CHECK(box.figure("run", "/new_queries") < box.figure("fresh", "/queries") - 600);
   CHECK(box.figure("more", "/score/misplaced") == 0);
   CHECK(box.figure("more", "/queries") < 80 * 15);
+}
+
+TEST_CASE("a finished run that gets one more fact, or another seed, buys next to nothing") {
+  Sandbox box;
+  write_records(box);
+  box.write("certain.csv", "a,b,answer\n0,40,yes\n");
+  const std::string job = "hearsay solve --items items.csv --text name --exec 'python3 noisy.py' ";
+  box.ok(job + "--out first");
+  const double spent = box.figure("first", "/queries");
+  for (const std::string& more : std::vector<std::string>{
+           "--certain certain.csv", "--seed 2",
+           "--seed 2 --budget " + box.json("first/summary.json", "/queries")}) {
+    INFO(more);
+    box.ok("rm -rf run; cp -r first run; " + job + more + " --out run");
+    CHECK(box.figure("run", "/new_queries") <= spent / 20);
+    CHECK(box.figure("run", "/expected_misplaced") < 1);
+    CHECK(box.figure("run", "/clusters") == 40);
+  }
+}
+
+TEST_CASE("an offline run with hints takes no more waves than its rounds, and counts them all") {
+  Sandbox box;
+  write_records(box);
+  box.ok(R"(for _ in $(seq 20); do
+      hearsay solve --items items.csv --text name --offline --rounds 5 --truth truth.csv --out run && break
+      awk -F, -v OFS=, 'NR > 1 { $3 = $1 % 40 == $2 % 40; print >>"asked" } 1' run/questions.csv >run/answers.csv
+      echo >>waves
+    done)");
+  CHECK(box.lines("waves").size() <= 5);
+  CHECK(box.figure("run", "/queries") == static_cast<double>(box.lines("asked").size()));
+  CHECK(box.figure("run", "/score/misplaced") == 0);
+}
+
+TEST_CASE("the summary says why a run ended, and what more would buy") {
+  Sandbox box;
+  write_records(box);
+  const std::string job = planted + "--items items.csv --text name ";
+  const Ran cheap = box.ok(job + "--worth 20");
+  CHECK(cheap.out == Has("when 20 more questions would not save one misplaced item"));
+  CHECK(cheap.out == Has("--worth 200 would ask about"));
+  CHECK(box.json("run/summary.json", "/ending/reason") == "worth");
+  box.ok(job + "--budget 300");
+  CHECK(box.json("run/summary.json", "/ending/reason") == "cap");
+  box.ok(job + "--expected-errors 0.01");
+  CHECK(box.json("run/summary.json", "/ending/reason") == "goal");
+  CHECK(box.figure("run", "/expected_misplaced") <= 0.02);
+  CHECK(box.expect(2, job + "--worth 0").err == Has("--worth must be"));
+  CHECK(box.ok(planted + "--worth 100").err == Has("--worth had no effect"));
 }
 
 TEST_CASE("a blind search that is likely to fail says so, and plan shows what hints would cost") {

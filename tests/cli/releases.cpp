@@ -10,21 +10,21 @@ namespace {
 const std::string oracle = " --exec 'python3 oracle.py --log asked' ";
 
 /// Copies the fixtures, and lists in `before` the answers of one, which must be those it stored.
-void open_fixture(Sandbox& box, const std::string& run) {
-  box.ok(fmt::format(R"(set -e; export LC_ALL=C; cp -r "$SOURCE"/tests/fixtures/release-0.1.0/* .
+void open_fixture(Sandbox& box, const std::string& run, const char* release = "0.1.0") {
+  box.ok(fmt::format(R"(set -e; export LC_ALL=C; cp -r "$SOURCE"/tests/fixtures/release-{1}/* .
     cp "$SOURCE/tests/cli/oracle.py" .; : >asked; hearsay report {0}
     hearsay answers {0} | sort >before; sha256sum <before | cut -c-64 | cmp - {0}.sha256)",
-                     run));
+                     run, release));
 }
 
-void check_nothing_lost_or_repeated(Sandbox& box, const std::string& run) {
+void check_nothing_lost_or_repeated(Sandbox& box, const std::string& run, double clusters = 3) {
   CHECK(box.ok("export LC_ALL=C; hearsay answers " + run + " | sort | comm -13 - before")
             .out.empty());
   CHECK(box.ok(R"(awk -F, 'NR == FNR { held[$1 + 0 " " $2 + 0] = held[$2 + 0 " " $1 + 0] = 1; next }
     $0 in held' before asked)")
             .out.empty());
   CHECK(box.json(run + "/summary.json", "/status") == "complete");
-  CHECK(box.figure(run, "/clusters") == 3);
+  CHECK(box.figure(run, "/clusters") == clusters);
 }
 
 }  // namespace
@@ -80,4 +80,36 @@ TEST_CASE("a plug-in and a job file of 0.1.0 run") {
     hearsay solve -n 3000 --plugin ./old.so --plugin-arg 1 --out run && hearsay solve job.toml --out job)");
   CHECK(box.figure("run", "/clusters") == 10);
   CHECK(box.figure("job", "/score/misplaced") == 0);
+}
+
+TEST_CASE("a 0.2.0 run keeps its answers, and buys few more if it was finished") {
+  for (const std::string run : {"blind", "hinted", "hinted-budget"}) {
+    INFO(run);
+    Sandbox box;
+    open_fixture(box, run, "0.2.0");
+    box.ok(fmt::format("hearsay solve --items items.csv {} --exec 'python3 judge.py' --out {}",
+                       run == "blind" ? "" : "--text name", run));
+    check_nothing_lost_or_repeated(box, run, 30);
+    if (run != "hinted-budget") CHECK(box.lines("asked").size() < box.lines("before").size() / 10);
+  }
+}
+
+TEST_CASE("a 0.2.0 offline run with hints takes the answers to the questions that were out") {
+  Sandbox box;
+  open_fixture(box, "offline", "0.2.0");
+  box.ok(R"(for _ in $(seq 20); do
+      awk -F, -v OFS=, 'NR > 1 { $3 = $1 % 30 == $2 % 30; print $1 " " $2 >>"asked" } 1' \
+        offline/questions.csv >offline/answers.csv
+      hearsay solve --items items.csv --text name --offline --out offline && break
+    done)");
+  check_nothing_lost_or_repeated(box, "offline", 30);
+  CHECK(box.ok("sort asked | uniq -d").out.empty());
+}
+
+TEST_CASE("the job file and the Python script of 0.2.0 run") {
+  Sandbox box;
+  box.ok(R"(cp -r "$SOURCE"/tests/fixtures/release-0.2.0/* . && hearsay solve job.toml)");
+  CHECK(box.figure("job", "/clusters") == 30);
+  CHECK(box.ok(R"(PYTHONPATH=${HEARSAY_PYTHONPATH:-$BUILD/python} "$PACKAGE_PYTHON" -B script.py)")
+            .out == "complete 30 0 240 True True True\n30\n2\n3\n");
 }

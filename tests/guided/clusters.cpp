@@ -1,38 +1,7 @@
-// Hints choose whom to ask, and the oracle decides.
-#include "hints/hints.hpp"
-#include "simulation.hpp"
-#include "support/numbers.hpp"
-#include "support/parallel.hpp"
-#include "support/random.hpp"
+// The guided engine where clusters are large.
+#include "lists.hpp"
 
 using namespace hearsay;
-
-namespace {
-
-constexpr std::size_t width = 16;
-
-/// Blobs that overlap, in the order of their clusters.
-struct Blobs {
-  PlantedSpec spec;
-  std::vector<float> vectors;
-
-  Blobs(const std::vector<std::size_t>& sizes, double error, double spread)
-      : spec{.miss = error, .false_yes = error} {
-    Random random(1, Purpose::probes);
-    for (Cluster c = 0; c < sizes.size(); ++c) {
-      std::array<double, width> centre{};
-      for (double& x : centre) x = random.uniform();
-      for (std::size_t i = 0; i < sizes[c]; ++i) {
-        spec.labels.push_back(c);
-        for (const double x : centre)
-          vectors.push_back(static_cast<float>(x + spread * (random.uniform() - random.uniform())));
-      }
-    }
-    spec.n = spec.labels.size();
-  }
-};
-
-}  // namespace
 
 TEST_CASE("a hundred clusters are exact at ten queries an item, on any number of threads") {
   const Blobs blobs(std::vector<std::size_t>(100, 30), 0.1, 0.6);
@@ -85,18 +54,17 @@ TEST_CASE("a run with hints keeps its caps, and is useful within them") {
   }
 }
 
-TEST_CASE("the neighbour search finds nearly every nearest neighbour") {
-  const Blobs blobs(std::vector<std::size_t>(20, 100), 0, 1);
-  with_threads(2, [&] {
-    const Hints hints(blobs.spec.n, {.vectors = blobs.vectors}, {}, 0);
-    const Group all = indices(blobs.spec.n);
-    std::vector<float> cosines(all.size());
-    std::size_t found = 0;
-    for (Item item = 0; item < all.size(); item += 10) {
-      hints.embedding.cosines(item, hints.embedding, all, cosines.data());
-      cosines[item] = -1;
-      found += hints.neighbours.of(item)[0].similarity == std::ranges::max(cosines) ? 1U : 0U;
-    }
-    CHECK(found >= 190);
-  });
+TEST_CASE("two clusters that the oracle takes for one half the time stay two") {
+  const Blobs blobs(std::vector<std::size_t>(10, 150), 0, 0.3);
+  const std::vector<Cluster>& truth = blobs.spec.labels;
+  const Result result = solve(blobs.spec.n,
+                              [&](Item a, Item b) {
+                                return says_yes(a, b,
+                                                truth[a] == truth[b]           ? 0.9
+                                                : truth[a] / 2 == truth[b] / 2 ? 0.5
+                                                                               : 0.1);
+                              },
+                              {.vectors = blobs.vectors});
+  CHECK(result.clusters == 10);
+  CHECK(score(result.cluster, truth).misplaced <= 2);
 }

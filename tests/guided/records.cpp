@@ -1,0 +1,107 @@
+// The guided engine on lists of records, most of which have no duplicate.
+#include "lists.hpp"
+
+using namespace hearsay;
+
+TEST_CASE("a list without duplicates costs under a question a record, and says so") {
+  for (const double error : {0.0, 0.1}) {
+    const Records list(mostly_unique(1000, 0), error);
+    const Solved solved = solve_refereed(list.spec, {.texts = list.texts});
+    CHECK(solved.per_item() < 1);
+    CHECK(solved.score.misplaced <= 5);
+    CHECK(solved.unresolved == 0);
+    CHECK(solved.warned("few items have a duplicate"));
+  }
+}
+
+TEST_CASE("rare duplicates are all found by a flawless judge") {
+  for (std::uint64_t seed = 1; seed <= 8; ++seed) {
+    const Records list(mostly_unique(600, 3 * seed), 0, seed);
+    const Solved solved = solve_refereed(list.spec, {.seed = seed, .texts = list.texts});
+    CHECK(solved.score.misplaced == 0);
+    CHECK(solved.per_item() < 1);
+  }
+}
+
+TEST_CASE("false yeses do not become false merges, and being alone can be sure") {
+  for (const std::size_t copied : {30U, 120U}) {
+    const Records list(mostly_unique(600, copied), 0.05);
+    const Solved solved = solve_refereed(list.spec, {.texts = list.texts});
+    CHECK(solved.score.f1 > 0.93);
+    CHECK(solved.per_item() < 2);
+    CHECK(std::ranges::count_if(solved.confidence, [](float c) { return c > 0.99; }) > 450);
+  }
+}
+
+TEST_CASE("the result is good wherever a budget or a stop ends the run") {
+  const Records list(mostly_unique(1000, 1000), 0.02);
+  double before = 0;
+  for (const std::uint64_t budget : {200U, 1000U, 2000U}) {
+    const Solved solved = solve_refereed(list.spec, {.budget = budget, .texts = list.texts});
+    CHECK(solved.score.f1 > std::max(0.85, before - 0.02));
+    before = solved.score.f1;
+  }
+  std::uint64_t asked = 0;
+  const Solved stopped =
+      solve_planted(list.spec, {.on_progress = [&](const Progress& now) { asked = now.queries; },
+                                .should_stop = [&] { return asked > 500; },
+                                .texts = list.texts});
+  CHECK(stopped.status == Status::stopped);
+  CHECK(stopped.score.f1 > 0.85);
+}
+
+TEST_CASE("an oracle that answers 1 for different is named, and places nothing") {
+  const Records list(std::vector<std::size_t>(20, 20), 0);
+  const Result result =
+      solve(list.spec.n,
+            [&](Item a, Item b) {
+              return says_yes(a, b, list.spec.labels[a] == list.spec.labels[b] ? 0.05 : 0.95);
+            },
+            {.texts = list.texts});
+  CHECK(result.unresolved == list.spec.n);
+  CHECK(result.queries < 200);
+  REQUIRE(result.warnings.size() == 1);
+  CHECK(result.warnings[0].find("1 for \"different\"") != std::string::npos);
+}
+
+TEST_CASE("candidates never join groups that have no pair between them") {
+  for (const Cluster groups : {3U, 20U}) {
+    PlantedSpec spec{.n = std::uint64_t{40} * groups, .miss = 0.1, .false_yes = 0.1};
+    std::vector<Pair> pairs;
+    for (Item a = 0; a < spec.n; ++a) {
+      spec.labels.push_back(a % groups);
+      for (Item b = a % groups; b < a; b += groups) {
+        if (says_yes(a, b, 0.5, 7)) pairs.push_back({a, b});
+      }
+    }
+    CHECK(solve_refereed(spec, {.candidates = pairs}).score.misplaced == 0);
+  }
+}
+
+TEST_CASE("a higher worth buys more, and a goal is pursued as far as questions reach") {
+  const Records list(std::vector<std::size_t>(100, 8), 0.15);
+  const Solved cheap = solve_refereed(list.spec, {.texts = list.texts, .worth = 10});
+  const Solved dear = solve_refereed(list.spec, {.texts = list.texts, .worth = 1e5});
+  CHECK(cheap.queries < dear.queries / 2);
+  CHECK(dear.expected_misplaced < cheap.expected_misplaced);
+  CHECK(cheap.ending.questions > 0);
+
+  const Records pairs(mostly_unique(300, 100), 0.1);
+  const Solved pursued =
+      solve_refereed(pairs.spec, {.expected_errors = 1e-6, .texts = pairs.texts});
+  CHECK(pursued.ending.reason == Ending::beyond_questions);
+  CHECK(pursued.queries > solve_planted(pairs.spec, {.texts = pairs.texts}).queries);
+  CHECK(pursued.per_item() < 25);
+}
+
+TEST_CASE("graded answers cluster a list as plain ones do") {
+  const Records list(std::vector<std::size_t>(150, 4), 0);
+  const Result result =
+      solve(list.spec.n,
+            [&](Item a, Item b) {
+              const bool same = list.spec.labels[a] == list.spec.labels[b];
+              return says_yes(a, b, 0.1) ? (same ? 0.45 : 0.55) : same ? 0.9 : 0.1;
+            },
+            {.texts = list.texts});
+  CHECK(score(result.cluster, list.spec.labels).misplaced <= 3);
+}

@@ -1,0 +1,91 @@
+// The neighbour searches, held against brute force.
+#include "hints/embedding.hpp"
+#include "hints/pieces.hpp"
+#include "lists.hpp"
+
+using namespace hearsay;
+
+namespace {
+
+const Pulse unheeded = [](double /*share*/) {};
+
+Embedding embedding_of(const std::vector<float>& vectors) {
+  return {vectors.size() / Blobs::width, Blobs::width, [&](Item item, std::span<float> row) {
+            std::copy_n(&vectors[item * Blobs::width], Blobs::width, row.begin());
+          }};
+}
+
+float cosine_of(const std::string& a, const std::string& b) {
+  float cosine = 0;
+  with_threads(1, [&] {
+    cosine = Pieces(std::vector<std::string>{a, b, "other"}, unheeded).cosine(0, 1);
+  });
+  return cosine;
+}
+
+}  // namespace
+
+TEST_CASE("the search of vectors finds nearly every nearest neighbour") {
+  const Blobs blobs(std::vector<std::size_t>(20, 100), 0, 1);
+  with_threads(2, [&] {
+    const Embedding embedding = embedding_of(blobs.vectors);
+    const Neighbours found = nearest_vectors(embedding, unheeded);
+    const Group all = indices(blobs.spec.n);
+    std::vector<float> cosines(all.size());
+    std::size_t hits = 0;
+    for (Item item = 0; item < all.size(); item += 10) {
+      embedding.cosines(item, embedding, all, cosines.data());
+      cosines[item] = -1;
+      hits += found.of(item)[0].similarity == std::ranges::max(cosines) ? 1U : 0U;
+    }
+    CHECK(hits >= 190);
+  });
+}
+
+TEST_CASE("a row's length does not change its cosines") {
+  const Blobs blobs(std::vector<std::size_t>(5, 20), 0, 1);
+  std::vector<float> scaled = blobs.vectors;
+  for (std::size_t i = 0; i < scaled.size(); ++i)
+    scaled[i] *= static_cast<float>(1U << i / Blobs::width % 9);
+  const Group all = indices(blobs.spec.n);
+  std::array<std::vector<float>, 2> cosines{std::vector<float>(all.size()),
+                                            std::vector<float>(all.size())};
+  for (const std::size_t which : {0U, 1U}) {
+    const Embedding embedding = embedding_of(which == 0 ? blobs.vectors : scaled);
+    embedding.cosines(3, embedding, all, cosines[which].data());
+  }
+  CHECK((cosines[0] == cosines[1]));
+}
+
+TEST_CASE("the search of texts finds the nearest that trying all pairs finds") {
+  const Records list(mostly_unique(3000, 1000), 0);
+  with_threads(2, [&] {
+    const Pieces pieces(list.texts, unheeded);
+    const Neighbours found = nearest_texts(pieces, unheeded);
+    for (Item item = 0; item < list.spec.n; item += 40) {
+      std::vector<float> cosines;
+      for (Item other = 0; other < list.spec.n; ++other)
+        cosines.push_back(other == item ? 0 : pieces.cosine(item, other));
+      std::ranges::sort(cosines, std::greater());
+      for (const std::size_t rank : {0U, 4U})
+        CHECK(found.of(item)[rank].similarity == doctest::Approx(cosines[rank]));
+    }
+  });
+}
+
+TEST_CASE("case, accents and variant forms make no difference to a text") {
+  const std::vector<std::pair<std::string, std::string>> equal{{"Émile Zola", "emile  ZOLA"},
+                                                               {"Straße", "STRASSE"},
+                                                               {"МОСКВА", "москва"},
+                                                               {"ｆｕｌｌ ﬁt", "full-fit"},
+                                                               {"cafe\u0301", "caf\xe9"}};
+  for (const auto& [a, b] : equal) CHECK(cosine_of(a, b) == doctest::Approx(1));
+  CHECK(cosine_of("東京都渋谷区神南", "渋谷区神南一丁目") > 0.3);
+  CHECK(cosine_of("", "") == 0);
+}
+
+TEST_CASE("thousands of equal texts are one cluster") {
+  const std::vector<std::string> texts(3000, "not known");
+  const Solved solved = solve_planted({.n = texts.size(), .k = 1}, {.texts = texts});
+  CHECK(solved.clusters == 1);
+}
