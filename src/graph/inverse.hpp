@@ -1,4 +1,4 @@
-// Small dense systems, for those who fit a few parameters and need not compile Eigen for it.
+// For fits of a few parameters. Eigen's solvers would add a tenth to the time of a build.
 #pragma once
 
 #include <span>

@@ -23,8 +23,8 @@ struct Guess {
 /// and made-up lists under several judges (docs/algorithms.md).
 constexpr auto guesses = [] {
   std::array<Guess, Belief::size> all{};
-  all[least_false] = {-3.91, 1.77};
-  all[lure] = {-2.07, 2.02};
+  all[least_false] = {-3.3, 1.5};
+  all[lure] = {-1, 2.5};
   all[lure_power] = {2.95, 1.27};
   all[miss] = {-1.24, 0.97};
   all[miss_slope] = {-1.8, 2};
@@ -33,10 +33,12 @@ constexpr auto guesses = [] {
   all[miss_memory] = {2.87, 0.95};
   all[habit_memory] = {1.69, 1.5};
   all[Belief::ceiling] = {6.34, 1.37};
-  all[Belief::group_ceiling] = {3, 0.5};
+  all[Belief::ceiling + 1] = {3, 0.5};
+  all[Belief::floor] = {-7, 1};
+  all[Belief::floor + 1] = {-3.5, 1};
   const std::span weights = std::span(all).subspan(Belief::first_weight);
-  weights[constant] = {0.17, 2.06};
-  weights[best] = {0.71, 0.88};
+  weights[constant] = {-0.6, 3.4};
+  weights[best] = {1.2, 1.1};
   weights[best_above] = {-0.27, 0.5};
   weights[near_exact] = {0.79, 1.25};
   weights[behind] = {0.1, 0.13};
@@ -56,6 +58,8 @@ constexpr auto guesses = [] {
   weights[best_by_size] = {0.12, 0.31};
   weights[share_by_size] = {1.12, 0.59};
   weights[lean] = {0.5, 0.2};
+  weights[loose_ends] = {0, 2};
+  weights[unhinted] = {0.7, 0.4};
   weights[by_centre] = {0.36, 1.21};
   weights[centre_share] = {0, 0.49};
   weights[centre_size] = {0, 0.73};
@@ -76,18 +80,23 @@ double log_odds_by(const Parameters& parameters, const Comparison& comparison) {
   return std::clamp(sum, -widest, widest);
 }
 
-std::array<double, 2> ceilings_of(const Parameters& parameters) {
-  return {logistic(parameters[Belief::ceiling]), logistic(parameters[Belief::group_ceiling])};
+Bounds bounds_of(const Parameters& at) {
+  return {{logistic(at[Belief::ceiling]), logistic(at[Belief::ceiling + 1])},
+          {std::exp(at[Belief::floor]), std::exp(at[Belief::floor + 1])}};
 }
 
-/// Which ceiling holds. Where the hints mistake a group, they mistake all of its items at once.
+/// Which bounds hold. Where the hints mistake a group, they mistake all of its items at once.
 std::size_t kind_of(const Comparison& comparison) {
   return comparison.setting.items >= least_group ? 1 : 0;
 }
 
-/// The hints alone never make a match surer than the ceiling.
-double capped_odds(double log_odds, double ceiling) {
-  return ceiling / (1 - ceiling + std::exp(-log_odds));
+double floor_of(const Bounds& bounds, const Comparison& comparison) {
+  return bounds.floors[kind_of(comparison)] * comparison.share;
+}
+
+double bounded_odds(double log_odds, const Bounds& bounds, const Comparison& comparison) {
+  const double ceiling = bounds.ceilings[kind_of(comparison)];
+  return ceiling / (1 - ceiling + std::exp(-log_odds)) + floor_of(bounds, comparison);
 }
 
 double chance_of_yes(double prior_odds, const Verdict& verdict) {
@@ -125,25 +134,28 @@ Slope slope_at(const Parameters& at, std::span<const Lesson> lessons) {
     moved[trait] += nudge;
     nudged.emplace_back(moved);
   }
-  const std::array ceilings = ceilings_of(at);
+  const Bounds bounds = bounds_of(at);
   Slope slope =
       parallel_sum(lessons.size(), lessons_per_task, [&](std::size_t begin, std::size_t end) {
         Slope part;
         for (const auto& [before, yes] : lessons.subspan(begin, end - begin)) {
           const double log_odds = log_odds_by(at, before);
-          const double ceiling = ceilings[kind_of(before)];
-          const double odds = capped_odds(log_odds, ceiling);
+          const double odds = bounded_odds(log_odds, bounds, before);
           const Verdict verdict = judge(before.setting, before.said);
           const double chance = chance_of_yes(odds, verdict);
           Parameters of_chance{};
           for (std::size_t trait = 0; trait < trait_count; ++trait)
             of_chance[trait] =
                 (chance_of_yes(odds, nudged[trait](before.setting, before.said)) - chance) / nudge;
-          // By the log of the prior's chance, which is the ceiling times a logistic function.
-          const double by_log_prior =
-              (chance_of_yes(odds * (1 + nudge), verdict) - chance) / nudge * (1 + odds);
-          of_chance[Belief::ceiling + kind_of(before)] = by_log_prior * (1 - ceiling);
-          const double by_log_odds = by_log_prior * logistic(-log_odds);
+          const double by_odds =
+              (chance_of_yes(odds * (1 + nudge), verdict) - chance) / (odds * nudge);
+          const double floor = floor_of(bounds, before);
+          of_chance[Belief::floor + kind_of(before)] = by_odds * floor;
+          // By the log of the weighed chance, which is the ceiling times a logistic function.
+          const double by_log_chance = by_odds * (odds - floor) * (1 + odds - floor);
+          of_chance[Belief::ceiling + kind_of(before)] =
+              by_log_chance * (1 - bounds.ceilings[kind_of(before)]);
+          const double by_log_odds = by_log_chance * logistic(-log_odds);
           for (std::size_t f = 0; f < feature_count; ++f)
             of_chance[Belief::first_weight + f] = by_log_odds * before.features[f];
           part.add(of_chance, chance, yes);
@@ -160,14 +172,13 @@ Slope slope_at(const Parameters& at, std::span<const Lesson> lessons) {
 
 double log_posterior(const Parameters& at, std::span<const Lesson> lessons) {
   const Judge judge(at);
-  const std::array ceilings = ceilings_of(at);
+  const Bounds bounds = bounds_of(at);
   double sum =
       parallel_sum(lessons.size(), lessons_per_task, [&](std::size_t begin, std::size_t end) {
         double part = 0;
         for (const auto& [before, yes] : lessons.subspan(begin, end - begin)) {
-          const double chance =
-              chance_of_yes(capped_odds(log_odds_by(at, before), ceilings[kind_of(before)]),
-                            judge(before.setting, before.said));
+          const double chance = chance_of_yes(bounded_odds(log_odds_by(at, before), bounds, before),
+                                              judge(before.setting, before.said));
           part += std::log(yes ? chance : 1 - chance);
         }
         return part;
@@ -193,13 +204,12 @@ double Belief::variance(const Comparison& comparison) const {
 }
 
 double Belief::prior_odds(const Comparison& comparison) const {
-  return capped_odds(log_odds_by(parameters_, comparison), ceilings_[kind_of(comparison)]) +
-         comparison.least_odds;
+  return bounded_odds(log_odds_by(parameters_, comparison), bounds_, comparison);
 }
 
 double Belief::cautious_odds(const Comparison& comparison) const {
-  return capped_odds(log_odds_by(parameters_, comparison) - std::sqrt(variance(comparison)),
-                     ceilings_[kind_of(comparison)]);
+  return bounded_odds(log_odds_by(parameters_, comparison) - std::sqrt(variance(comparison)),
+                      bounds_, comparison);
 }
 
 void Belief::learn(std::span<const Lesson> lessons) {
@@ -235,7 +245,7 @@ void Belief::fit() {
     if (height - before < settled_nats + real(lessons_.size()) / lessons_per_nat) break;
   }
   judge_ = Judge(parameters_);
-  ceilings_ = ceilings_of(parameters_);
+  bounds_ = bounds_of(parameters_);
 }
 
 }  // namespace hearsay::guided

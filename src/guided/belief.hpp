@@ -13,12 +13,17 @@ struct Lesson {
   bool yes = false;
 };
 
+/// Weights that fit the usual tests can be far too sure of a rare one. The prior's chance therefore
+/// stays under a ceiling, and the votes share some odds that no weight takes away.
+struct Bounds {
+  std::array<double, 2> ceilings{}, floors{};
+};
+
 class Belief {
  public:
-  /// The judge's traits, the ceilings of the prior for an item and for a group, and a weight for
-  /// each feature.
-  static constexpr std::size_t ceiling = trait_count, group_ceiling = ceiling + 1,
-                               first_weight = ceiling + 2;
+  /// The judge's traits; the prior's ceilings and floors, each for a small side and for a group;
+  /// and a weight for each feature.
+  static constexpr std::size_t ceiling = trait_count, floor = ceiling + 2, first_weight = floor + 2;
   static constexpr std::size_t size = first_weight + feature_count;
   using Parameters = std::array<double, size>;
 
@@ -40,7 +45,7 @@ class Belief {
   Parameters parameters_{};
   std::vector<double> covariance_;
   Judge judge_;
-  std::array<double, 2> ceilings_{};
+  Bounds bounds_;
   std::vector<Lesson> lessons_;
   std::size_t unfitted_ = 0;
   Random random_{0, Purpose::hints};

@@ -91,6 +91,7 @@ void Centres::describe(Comparison& comparison, std::size_t size, std::size_t oth
   // A cluster that fits in a list of neighbours seldom has a member without a hint to it.
   const double reach = std::min(1.0, real(others) / Neighbours::most);
   comparison.offset = quick_log(static_cast<float>(chance * reach * reach));
+  comparison.features[unhinted] = 0;
   comparison.features[by_centre] = 1;
   comparison.features[centre_share] = quick_log(static_cast<float>(fall));
   comparison.features[centre_size] = quick_log(static_cast<float>(size));

@@ -4,14 +4,11 @@ namespace hearsay::guided {
 namespace {
 
 constexpr std::size_t slots_per_bond = 4, first_slots = 256;  // enough for most single items
-constexpr float widest_best = 6;  // spreads; no weight is known beyond them
+constexpr float widest_best = 6;    // spreads; no weight is known beyond them
+constexpr float imagined_noes = 2;  // so that one yes is not all
+constexpr float least_alike = 4;    // spreads below the middle, where similarity begins to tell
 constexpr float plain_lean = 2,
                 widest_lean = 4;  // the log-odds of a usual score, and of a sure one
-/// Many equal texts fill each other's lists, so their group has few hints to the rest of its
-/// cluster, and the weights would rule that out. So some odds are shared among whatever hints it
-/// has.
-constexpr float least_twin = 5, twin_odds = 0.05F;
-
 constexpr auto vote_by_rank = [] {
   std::array<float, Hint::unranked + 1> by_rank{};
   for (std::size_t rank = 0; rank < Hint::unranked; ++rank)
@@ -55,6 +52,7 @@ void Side::add(Item item, const Link& link, Cluster group) {
   refused_votes_ -= bond.refused() ? bond.votes : 0;
   ++bond.asked;
   bond.said.add(link.answer);
+  all_said_.add(link.answer);
   bond.asked_similarities += link.similarity();
   bond.lean += lean_of(link.answer);
   if (link.certain) (link.answer == Answer::yes ? bond.bound : bond.barred) = true;
@@ -74,6 +72,7 @@ void Side::gather(const Board& board, std::span<const Item> items) {
   items_ = items;
   bonds_.clear();
   ranked.clear();
+  all_said_ = {};
   all_votes_ = refused_votes_ = 0;
   slots_.assign(first_slots, 0);
   const Cluster own = group();
@@ -122,7 +121,7 @@ std::uint32_t Side::size_beside(Cluster other) const {
   return board_->size_of(other) - (other == group() ? u32(items_.size()) : 0);
 }
 
-Comparison Side::compare(const Bond& bond) const {
+Comparison Side::compare(const Bond& bond, std::optional<float> next) const {
   const std::uint32_t others = size_beside(bond.group);
   Comparison comparison{.setting = {.items = static_cast<float>(items_.size()),
                                     .third = items_.size() == 1 && others == 2},
@@ -134,15 +133,17 @@ Comparison Side::compare(const Bond& bond) const {
         std::max(0, inside.yes - across.yes - static_cast<std::int32_t>(others - 1)),
         inside.no - across.no};
   }
-  comparison.setting.similarity = bond.asked > 0
-                                      ? bond.asked_similarities / static_cast<float>(bond.asked)
-                                  : bond.nearest != nullptr ? bond.nearest->similarity
-                                                            : 0;
+  const float pairs = static_cast<float>(bond.asked + (next ? 1 : 0));
+  comparison.setting.similarity =
+      pairs > 0 ? (bond.asked_similarities + next.value_or(0)) / pairs : std::max(bond.best, 0.0F);
   if (bond.asked > 0) comparison.features[lean] = bond.lean / static_cast<float>(bond.asked);
   if (bond.nearest != nullptr) {
     describe_hints(bond, comparison);
   } else {
     comparison.offset = quick_log(static_cast<float>(real(others) / real(board_->size())));
+    const float above =
+        (comparison.setting.similarity - board_->hints.middle()) / board_->hints.spread();
+    comparison.features[unhinted] = std::clamp(above + least_alike, 0.0F, 2 * widest_best);
   }
   return comparison;
 }
@@ -174,11 +175,13 @@ void Side::describe_hints(const Bond& bond, Comparison& comparison) const {
   x[votes] = quick_log(bond.votes / small);
   x[density] = quick_log(static_cast<float>(bond.listings) / (2 * small * std::min(large, listed)));
   x[mean_gap] = (bond.similarities / static_cast<float>(bond.hints) - s) * unit;
+  x[loose_ends] = static_cast<float>(all_said_.yes - bond.said.yes) /
+                  (static_cast<float>(all_said_.total() - bond.said.total()) + imagined_noes);
   if (small * large == 1) return;
   const float open =
       std::max(bond.votes, all_votes_ - refused_votes_ + (bond.refused() ? bond.votes : 0));
   x[vote_share] = quick_log(bond.votes / open) + 1.5F;
-  if (small >= least_twin) comparison.least_odds = twin_odds * bond.votes / open;
+  comparison.share = bond.votes / open;
   x[small_size] = quick_log(small);
   x[large_size] = quick_log(large);
   x[small_is_group] = small > 1 ? 1 : 0;

@@ -29,6 +29,8 @@ enum Feature : std::uint8_t {
   best_by_size,   ///< in large clusters, the best similarity may say more or less
   share_by_size,  ///< and so may the share of votes
   lean,           ///< how far graded answers lie beyond plain ones
+  loose_ends,     ///< the share of yeses among the smaller's answers about other groups
+  unhinted,       ///< for sides without a hint: how far their similarity is above the least
   by_centre,      ///< 1 for sides without a hint that are compared by their centres
   centre_share,   ///< for those, the log of the share that the centre's rank gives
   centre_size,    ///< and the log of the smaller's size
@@ -45,8 +47,8 @@ struct Setting {
 
 struct Comparison {
   std::array<float, feature_count> features{};
-  float offset = 0;      ///< log-odds that no weight can change
-  float least_odds = 0;  ///< added to those by the weights
+  float offset = 0;  ///< log-odds that no weight can change
+  float share = 0;   ///< of the smaller side's open votes, unless both sides are single items
   Setting setting;
   Answers said;
 };
@@ -89,8 +91,8 @@ class Side {
   /// The items of a group that are not on this side.
   [[nodiscard]] std::uint32_t size_beside(Cluster group) const;
 
-  /// Without a hint, the sides are as likely one as two random items are.
-  [[nodiscard]] Comparison compare(const Bond& bond) const;
+  /// `next` is the similarity of a pair that is about to be asked.
+  [[nodiscard]] Comparison compare(const Bond& bond, std::optional<float> next = {}) const;
 
   std::vector<Cluster>
       ranked;  ///< by their centres: the nearest large groups, once they have been ranked
@@ -106,6 +108,7 @@ class Side {
   std::vector<Bond> bonds_;
   std::vector<std::uint32_t> slots_;  ///< a hash table of places in `bonds_`, from 1
   std::vector<std::pair<std::uint32_t, Cluster>> leaving_;
+  Answers all_said_;
   float all_votes_ = 0, refused_votes_ = 0;
 };
 

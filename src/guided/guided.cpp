@@ -28,7 +28,15 @@ class Loop {
 
   Solution solve() {
     run_.until_interrupted([&] { ask_while_worthwhile(); });
-    if (go_blind_) return {.answers = supply_.all(), .go_blind = true};
+    if (go_blind_) {
+      if (!trial_.hints_help()) {
+        run_.outcome.warnings.emplace_back(
+            "the oracle says yes to the hints' nearest neighbours no more often than to other "
+            "pairs, "
+            "so the run did without them; check that the hints are in the items' order");
+      }
+      return {.answers = supply_.all(), .go_blind = true};
+    }
     if (trial_.inverted()) return refuse();
 
     run_.querier.enter("conclude");
@@ -57,7 +65,9 @@ class Loop {
       run_.querier.enter(recalled ? "recall" : "ask");
       if (!recalled && goal_is_met()) return;
 
-      const Wave wave = choose_wave(board_, agenda_, pace_.next_wave(heard_, recalled), random_);
+      Wave wave = choose_wave(board_, agenda_, pace_.next_wave(heard_, recalled), random_);
+      if (wave.pairs.empty() && !recalled)
+        wave.pairs = spot_checks(board_, pace_.next_checks(heard_), random_);
       const bool idle = wave.pairs.empty() && !recalled;
       hear(recalled ? supply_.recall(
                           std::max(wave.pairs.size(), count_of(least_recalled * real(heard_ + 1))))
@@ -74,7 +84,7 @@ class Loop {
   }
 
   void hear(const std::vector<AnsweredPair>& answers) {
-    if (!trial_.hints_help() && !board_.hints.closed()) trial_.hear(board_, answers);
+    if (!board_.hints.closed()) trial_.hear(board_, answers);
     std::vector<AnsweredPair> sample;
     for (std::size_t i = 0; i < answers.size(); i += answers.size() / lessons_per_wave + 1)
       sample.push_back(answers[i]);
@@ -134,9 +144,11 @@ class Loop {
 
   /// Decides once, when the random pairs are in, and returns whether to go on without the hints.
   bool hints_have_failed(bool idle) {
-    if (probed_ || trial_.hints_help() || !pace_.has_controls() || board_.hints.closed() ||
+    if (probed_ || !pace_.has_controls() || board_.hints.closed() ||
         run_.context.previous != nullptr || !(pace_.controls_are_in() || idle))
       return false;
+    if (trial_.few_clusters()) return go_blind_ = true;
+    if (trial_.hints_help()) return false;
     probed_ = true;
     run_.querier.enter("probe");
     const auto record = [&](std::span<const Pair> pairs) {

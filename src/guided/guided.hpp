@@ -12,7 +12,8 @@ struct Solution {
   std::size_t large = 0;
   /// Every answer that the run had, if it has large clusters or goes blind.
   std::vector<AnsweredPair> answers = {};
-  /// The hints were useless, and the answers show large clusters. No item has been placed.
+  /// The answers show large clusters, for which the hints are useless or needless. No item has been
+  /// placed.
   bool go_blind = false;
 };
 

@@ -10,7 +10,7 @@ constexpr double least_false_memory = 3, least_miss_memory = 8, least_habit_memo
 constexpr double alike = 0.6, unlike = 0.02;
 // Two large clusters may be confused throughout. That is too rare for a fit to see, and too costly
 // to overlook, so their rate of false yeses is always taken to vary widely.
-constexpr double large_side = 24, most_large_memory = 6;
+constexpr double large_side = 24, most_large_memory = 12;
 // The misses of single records average out in a large side, so its rate is nearer the usual one.
 constexpr double averaging_items = 16, most_averaging = 8;
 

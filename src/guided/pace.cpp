@@ -9,6 +9,8 @@ constexpr double wave_share = 0.15, first_share = 0.05, least_wave = 16, most_fi
 // Random pairs fill a quarter of each wave, until they give the least rate of false yeses.
 constexpr std::size_t questions_per_control = 4, items_per_control = 8;
 constexpr std::size_t least_controls = 16, most_controls = 400;
+constexpr std::size_t answers_per_check = 50, least_checks = 8, most_checks = 400;
+constexpr double unchecked_share = 0.05;
 // Under a cap on rounds, the waves grow to this many answers an item in this share of those left,
 // and the tests ask further ahead as the rounds run out.
 constexpr double hurried_answers = 6, growing_share = 0.2;
@@ -63,6 +65,15 @@ WavePlan Pace::next_wave(std::size_t heard, bool recalled) {
   plan.controls = std::min(plan.size / questions_per_control, controls_left_);
   controls_left_ -= plan.controls;
   return plan;
+}
+
+std::size_t Pace::next_checks(std::size_t heard) {
+  // They are asked once, and again whenever the groups have become fewer by a share since.
+  if (real(board_.groups()) > (1 - unchecked_share) * real(checked_groups_)) return 0;
+  checked_groups_ = board_.groups();
+  const Policy& policy = run_.policy();
+  const std::size_t wanted = std::clamp(heard / answers_per_check, least_checks, most_checks);
+  return policy.can_ask() ? std::min<std::size_t>(wanted, policy.left().queries) : 0;
 }
 
 Prices Pace::prices() const {

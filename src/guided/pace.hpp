@@ -12,6 +12,8 @@ class Pace {
 
   /// `heard` answers are on the board. Those that are being `recalled` are free of the caps.
   WavePlan next_wave(std::size_t heard, bool recalled);
+  /// The spot checks to ask when no test is worth asking.
+  std::size_t next_checks(std::size_t heard);
   /// Whether the list is long enough for random pairs to say anything.
   [[nodiscard]] bool has_controls() const;
   [[nodiscard]] bool controls_are_in() const { return controls_left_ == 0; }
@@ -30,7 +32,8 @@ class Pace {
   const Board& board_;
   const Agenda& agenda_;
   std::size_t controls_ = 0, controls_left_ = 0;
-  double pursuit_ = 1;  ///< by which the prices are lowered
+  std::size_t checked_groups_ = SIZE_MAX;  ///< how many there were at the last spot checks
+  double pursuit_ = 1;                     ///< by which the prices are lowered
 };
 
 }  // namespace hearsay::guided

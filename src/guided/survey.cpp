@@ -39,8 +39,8 @@ void choose_bonds(const Side& side, std::size_t open, std::vector<const Bond*>& 
 
 }  // namespace
 
-Comparison Survey::compare(Side& side, const Bond& bond) const {
-  Comparison comparison = side.compare(bond);
+Comparison Survey::compare(Side& side, const Bond& bond, std::optional<float> next) const {
+  Comparison comparison = side.compare(bond, next);
   if (bond.hints > 0 || side.size_beside(bond.group) < Centres::least_members) return comparison;
   const std::vector<Cluster>& ranked = centres_.ranked_for(board_, side);
   if (const auto found = std::ranges::find(ranked, bond.group); found != ranked.end())
@@ -238,10 +238,7 @@ std::vector<Lesson> Survey::lessons(std::vector<AnsweredPair> answers) {
             : side->gather(board_, items);
       }
       const Bond bond = side->bond_with(board_.label(b));
-      learned[at] = {compare(*side, bond), leans_yes(answer)};
-      learned[at].before.setting.similarity =
-          (bond.asked_similarities + board_.hints.similarity(a, b)) /
-          static_cast<float>(bond.asked + 1);
+      learned[at] = {compare(*side, bond, board_.hints.similarity(a, b)), leans_yes(answer)};
     }
   });
   return learned;

@@ -81,7 +81,8 @@ class Survey {
     std::vector<Weighed> weighed;
   };
 
-  [[nodiscard]] Comparison compare(Side& side, const Bond& bond) const;
+  [[nodiscard]] Comparison compare(Side& side, const Bond& bond,
+                                   std::optional<float> next = {}) const;
   /// The side of the test that a pair is taken to be asked for: the smaller group, or inside a
   /// group its weakest part or the member with fewer answers. `pair.a` is made an item of that
   /// group.

@@ -6,6 +6,7 @@ namespace hearsay::guided {
 namespace {
 
 constexpr double convincing_nats = 7;  // chance gives as much once in a thousand times
+constexpr double common_match = 0.25;  // above it, the model would take true yeses for false ones
 constexpr std::size_t most_heard = 4000;
 // A pivot asks so many items, four times as many with each attempt. The last size shows a cluster
 // that holds one item in 200.
@@ -66,6 +67,7 @@ bool holds_clique(const Board& board, std::span<const Item> items, double rate) 
 }  // namespace
 
 void Trial::hear(const Board& board, std::span<const AnsweredPair> answers) {
+  if (real(hinted_.size()) + random_.total >= most_heard) return;
   for (const auto& [a, b, answer] : answers) {
     if (answer == Answer::none || real(hinted_.size()) + random_.total >= most_heard) continue;
     const Hint* hint = board.hints.find(a, b);
@@ -89,6 +91,8 @@ void Trial::hear(const Board& board, std::span<const AnsweredPair> answers) {
     helps_ |= std::max(nats_between(top, rest), nats_between(top, random_)) > convincing_nats;
   }
 }
+
+bool Trial::few_clusters() const { return nats_above(random_, common_match) > convincing_nats; }
 
 bool Trial::inverted() const {
   Tally top;

@@ -16,6 +16,8 @@ class Trial {
   [[nodiscard]] bool hints_help() const { return helps_; }
   /// Whether the oracle says yes to most random pairs, and far less often to the similar ones.
   [[nodiscard]] bool inverted() const;
+  /// Whether so many random pairs match that hints have little to add.
+  [[nodiscard]] bool few_clusters() const;
   [[nodiscard]] Tally random_pairs() const { return random_; }
 
  private:

@@ -18,6 +18,7 @@ constexpr int most_draws = 30;  // for a fresh pair, before all pairs are tried 
 /// A wave that is filled this far ends at a test worth under this share of its mean. Such a test
 /// had better wait for the follow-ups of the others.
 constexpr double least_filled = 0.25, least_of_mean = 0.3;
+constexpr std::size_t least_checked = 3;   // members, so that a yes can be followed up
 constexpr float sure_member = 0.9F;        // only those may test each other
 constexpr std::uint32_t large_stake = 16;  // one question too many is then no loss
 
@@ -173,6 +174,27 @@ Wave choose_wave(const Board& board, Agenda& agenda, const WavePlan& plan, Rando
   wave.pairs = std::move(chooser.pairs);
   wave.pairs.resize(std::min(wave.pairs.size(), plan.size));
   return wave;
+}
+
+std::vector<Pair> spot_checks(const Board& board, std::size_t count, Random& random) {
+  Chooser chooser(board, 1, random);
+  Side side;
+  const Permutation order(board.size(), random.next());
+  for (std::size_t i = 0; i < board.size() && chooser.size() < count; ++i) {
+    const std::span<const Item> members = board.members(order[i]);
+    if (members.empty() || board.kept_by_group(order[i]) != alone) continue;
+    side.gather(board, members);
+    const Bond* likeliest = nullptr;
+    for (const Bond& bond : side.bonds()) {
+      const std::size_t others = board.size_of(bond.group);
+      if (bond.asked == 0 && others >= std::max(least_checked, members.size()) &&
+          board.has_room(others + members.size()) &&
+          (likeliest == nullptr || bond.votes > likeliest->votes))
+        likeliest = &bond;
+    }
+    if (likeliest != nullptr) chooser.add(likeliest->holder, likeliest->partner);
+  }
+  return std::move(chooser.pairs);
 }
 
 }  // namespace hearsay::guided

@@ -19,4 +19,8 @@ struct Wave {
 /// The tests that save the most per question, a few others, and the controls.
 Wave choose_wave(const Board& board, Agenda& agenda, const WavePlan& plan, Random& random);
 
+/// Up to `count` groups, drawn at random, each with its likeliest unasked hint to a group. These
+/// questions are not worth their price unless the model is wrong, which they would show.
+std::vector<Pair> spot_checks(const Board& board, std::size_t count, Random& random);
+
 }  // namespace hearsay::guided

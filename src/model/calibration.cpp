@@ -1,8 +1,6 @@
 #include "model/calibration.hpp"
 
-#include <Eigen/Cholesky>
-#include <Eigen/Core>
-
+#include "graph/inverse.hpp"
 #include "support/numbers.hpp"
 
 namespace hearsay {
@@ -13,28 +11,40 @@ constexpr double longest_step = 2;  // keeps Newton's method from overshooting
 /// Pulls the slopes toward 0, as a pair or so would. It keeps them finite if the scores never err.
 constexpr std::array<double, 3> pulls{1e-3, 0.3, 0.03};
 
-Eigen::Vector3d features(double x) { return {1, x, 2 * logistic(x) - 1}; }
+std::array<double, 3> features(double x) { return {1, x, 2 * logistic(x) - 1}; }
 
 }  // namespace
 
 Calibration::Calibration(std::span<const Point> points) {
-  const Eigen::Vector3d ridge(pulls.data());
-  Eigen::Vector3d weights = Eigen::Vector3d::Zero();
+  constexpr std::size_t size = 3;
+  weights_ = {};
   for (int step = 0; step < newton_steps; ++step) {
-    Eigen::Vector3d slope = -ridge.cwiseProduct(weights);
-    Eigen::Matrix3d curvature = ridge.asDiagonal();
-    for (const auto& [x, same] : points) {
-      const Eigen::Vector3d f = features(x);
-      const double chance = logistic(weights[0] + weights[1] * f[1] + weights[2] * f[2]);
-      slope += (same.yes - chance * same.total) * f;
-      curvature += same.total * chance * (1 - chance) * f * f.transpose();
+    std::array<double, size> slope{};
+    std::array<double, size * size> curvature{};
+    for (std::size_t i = 0; i < size; ++i) {
+      slope[i] = -pulls[i] * weights_[i];
+      curvature[i * size + i] = pulls[i];
     }
-    const Eigen::Vector3d move = curvature.llt().solve(slope);
-    const double length = move.cwiseAbs().maxCoeff();
-    weights += move / std::max(1.0, length / longest_step);
+    for (const auto& [x, same] : points) {
+      const std::array<double, size> f = features(x);
+      const double chance = logistic((*this)(x));
+      for (std::size_t i = 0; i < size; ++i) {
+        slope[i] += (same.yes - chance * same.total) * f[i];
+        for (std::size_t j = 0; j <= i; ++j)
+          curvature[i * size + j] += same.total * chance * (1 - chance) * f[i] * f[j];
+      }
+    }
+    const std::vector<double> inverse = inverse_of(curvature, size);
+    std::array<double, size> move{};
+    double length = 0;
+    for (std::size_t i = 0; i < size; ++i) {
+      move[i] = std::inner_product(slope.begin(), slope.end(), &inverse[i * size], 0.0);
+      length = std::max(length, std::abs(move[i]));
+    }
+    for (std::size_t i = 0; i < size; ++i)
+      weights_[i] += move[i] / std::max(1.0, length / longest_step);
     if (length < 1e-3) break;
   }
-  weights_ = {weights[0], weights[1], weights[2]};
 }
 
 double Calibration::operator()(double x) const {

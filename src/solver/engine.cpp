@@ -29,9 +29,6 @@ std::size_t blind_after(const Run& run, std::span<const AnsweredPair> answers) {
   Context context = run.context;
   context.inherited = {};
   context.inherited_count = 0;
-  run.outcome.warnings.emplace_back(
-      "the oracle says yes to the hints' nearest neighbours no more often than to other pairs, "
-      "so the run did without them; check that the hints are in the items' order");
   return adaptive({run.n, options, context, run.querier, run.outcome});
 }
 

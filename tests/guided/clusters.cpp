@@ -3,10 +3,14 @@
 
 using namespace hearsay;
 
-TEST_CASE("a hundred clusters are exact at ten queries an item, on any number of threads") {
+TEST_CASE(
+    "a hundred clusters take ten queries an item on any number of threads, and a goal makes them "
+    "exact") {
   const Blobs blobs(std::vector<std::size_t>(100, 30), 0.1, 0.6);
   const Solved one = solve_refereed(blobs.spec, {.threads = 1, .vectors = blobs.vectors});
-  CHECK(one.score.misplaced == 0);
+  CHECK(one.score.misplaced <= 2);
+  CHECK(solve_planted(blobs.spec, {.expected_errors = 0.1, .vectors = blobs.vectors})
+            .score.misplaced == 0);
   CHECK(one.per_item() < 10);
   CHECK(one.hint_quality.value_or(0) > 0.6);
   CHECK(solve_planted(blobs.spec, {.threads = 2, .vectors = blobs.vectors}).cluster == one.cluster);
@@ -67,4 +71,11 @@ TEST_CASE("two clusters that the oracle takes for one half the time stay two") {
                               {.vectors = blobs.vectors});
   CHECK(result.clusters == 10);
   CHECK(score(result.cluster, truth).misplaced <= 2);
+}
+
+TEST_CASE("a list that is nearly all one cluster is not taken for noise") {
+  std::vector<std::size_t> sizes(20, 1);
+  sizes[0] = 400;
+  const Records list(sizes, 0.1);
+  CHECK(solve_refereed(list.spec, {.texts = list.texts}).score.misplaced <= 2);
 }

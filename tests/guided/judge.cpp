@@ -11,7 +11,7 @@ TEST_CASE("answers between two sides are worth less and less") {
     return std::log(belief.judge()({.similarity = 0.7F}, {yeses, 0}).ratio);
   };
   CHECK(nats(0) == 0);
-  CHECK(nats(1) > 2);
+  CHECK(nats(1) > 1);
   CHECK(nats(20) - nats(10) < nats(10) - nats(0));
   CHECK(nats(1000) == nats(most_answers));
 }

@@ -9,12 +9,14 @@ using namespace hearsay;
 
 namespace {
 
-/// This share of the records is in clusters of up to `largest`.
+/// This share of the records is in clusters of up to `largest`, and none has much over a third of
+/// them.
 std::vector<std::size_t> drawn_sizes(std::size_t n, double share, std::size_t largest,
                                      Random& random) {
   std::vector<std::size_t> sizes;
   for (std::size_t records = 0; records < n; records += sizes.back())
-    sizes.push_back(real(records) < share * real(n) ? 2 + random.below(largest - 1) : 1);
+    sizes.push_back(
+        real(records) < share * real(n) ? 2 + random.below(std::min(largest - 1, n / 3 + 1)) : 1);
   return sizes;
 }
 

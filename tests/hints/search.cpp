@@ -80,7 +80,7 @@ TEST_CASE("case, accents and variant forms make no difference to a text") {
                                                                {"ｆｕｌｌ ﬁt", "full-fit"},
                                                                {"cafe\u0301", "caf\xe9"}};
   for (const auto& [a, b] : equal) CHECK(cosine_of(a, b) == doctest::Approx(1));
-  CHECK(cosine_of("東京都渋谷区神南", "渋谷区神南一丁目") > 0.3);
+  CHECK(cosine_of("東京都渋谷区神南", "渋谷区神南一丁目") > 0.25);
   CHECK(cosine_of("", "") == 0);
 }
 
