@@ -34,7 +34,8 @@ if ((${#missing[@]})); then
     apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
 fi
 
-echo "Building in $build (a few minutes the first time)"
+echo "Building in $build (a minute or two the first time)"
 cmake -S "$root" -B "$build" "${options[@]}" --log-level=WARNING >/dev/null
-cmake --build "$build" --parallel "$(nproc)" --target "${@:-all}" >"$build/build.log" 2>&1 ||
+cmake --build "$build" --parallel "$(nproc)" --target "${@:-all}" 2>&1 | tee "$build/build.log" |
+  sed -unE 's,^(\[[^]]*\]) Building .*/(unity_)?([^/]*)(_cxx\.cxx|\.cpp)\.o$,  \1 \3,p' ||
   { tail -n 40 "$build/build.log" >&2; exit 1; }

@@ -10,7 +10,9 @@ hearsay_sources(library support kernels core graph model refine assign discover 
 add_library(hearsay STATIC ${library})
 add_library(hearsay::hearsay ALIAS hearsay)
 hearsay_flags(hearsay)
-hearsay_unite_folders(hearsay)
+hearsay_unite(hearsay blind "/(support|core|model|refine|assign|discover|published|solver)/[^/]*$")
+hearsay_unite(hearsay graph "/graph/[^/]*$")
+hearsay_unite(hearsay guided "/(hints|guided)/[^/]*$")
 target_include_directories(hearsay PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(hearsay PRIVATE TBB::tbb hwy::hwy fmt::fmt utf8proc::utf8proc
@@ -23,19 +25,32 @@ endif()
 # The rest of the program, as a library so that the tests can reach it. It is not installed.
 hearsay_sources(app io oracle report job cli)
 list(FILTER app EXCLUDE REGEX "/cli/(main|allocator|manual)\\.cpp$")
-add_library(hearsay_app STATIC ${app})
-hearsay_flags(hearsay_app)
-hearsay_unite_folders(hearsay_app)
-target_link_libraries(hearsay_app
-  PUBLIC hearsay fmt::fmt nlohmann_json::nlohmann_json ZLIB::ZLIB
-  PRIVATE tomlplusplus::tomlplusplus ${CMAKE_DL_LIBS})
+# Commands, summaries and the report run once, so they are optimised less, which builds far sooner.
+set(runs_once "/(cli|report)/[^/]*$|/(folder|job|run_job|summary|trial|json_rows)\\.cpp$")
+set(commands ${app})
+list(FILTER commands INCLUDE REGEX ${runs_once})
+list(FILTER app EXCLUDE REGEX ${runs_once})
+add_library(hearsay_commands OBJECT ${commands})
+target_compile_options(hearsay_commands PRIVATE $<$<CONFIG:Release>:-O1>)
+add_library(hearsay_files OBJECT ${app})
+add_library(hearsay_app STATIC $<TARGET_OBJECTS:hearsay_commands> $<TARGET_OBJECTS:hearsay_files>)
+foreach(target hearsay_commands hearsay_files hearsay_app)
+  hearsay_flags(${target})
+  target_link_libraries(${target}
+    PUBLIC hearsay fmt::fmt nlohmann_json::nlohmann_json ZLIB::ZLIB
+    PRIVATE tomlplusplus::tomlplusplus ${CMAKE_DL_LIBS})
+endforeach()
+hearsay_unite(hearsay_commands commands .)
+hearsay_unite(hearsay_files files .)
 if(HEARSAY_MPI AND MPI_CXX_FOUND)
   set_source_files_properties(cli/mpi_team.cpp PROPERTIES COMPILE_DEFINITIONS HEARSAY_WITH_MPI)
+  target_link_libraries(hearsay_commands PRIVATE MPI::MPI_CXX)
   target_link_libraries(hearsay_app PRIVATE MPI::MPI_CXX)
 endif()
 
 add_executable(hearsay_program cli/main.cpp cli/allocator.cpp)
 hearsay_flags(hearsay_program)
+set_source_files_properties(cli/main.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-Og>)
 target_link_libraries(hearsay_program PRIVATE hearsay_app CLI11::CLI11)
 set_target_properties(hearsay_program PROPERTIES
   OUTPUT_NAME hearsay RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

@@ -7,7 +7,7 @@ namespace hearsay {
 namespace {
 
 constexpr int max_quiet_rounds = 12;  // of relabelling without a question, which can go in circles
-constexpr std::size_t chunk = 64;     // items in one task
+constexpr std::size_t slots_per_task = 64;  // items in one task
 constexpr std::size_t listed_ahead = 16;  // candidates beyond twice those that a searcher has asked
 constexpr Slot inferred_slice = 1 << 16;  // bounds the memory for its results
 constexpr int max_inferring_turns = 4;    // items that still change then are going in circles
@@ -150,8 +150,8 @@ class Assigner {
     const double most =
         1 + overdrawn * real(policy_.for_round(pace.rounds_left)) / real(work.size() + 1);
     placements_.resize(work.size());
-    std::vector<Questions> parts((work.size() + chunk - 1) / chunk);
-    parallel_chunks(work.size(), chunk, [&](std::size_t begin, std::size_t end) {
+    std::vector<Questions> parts((work.size() + slots_per_task - 1) / slots_per_task);
+    parallel_chunks(work.size(), slots_per_task, [&](std::size_t begin, std::size_t end) {
       Scratch& scratch = scratch_.local();
       for (std::size_t i = begin; i < end; ++i) {
         const Slot slot = work[i];
@@ -170,7 +170,7 @@ class Assigner {
         for (const auto [candidate, answers] : requests) {
           choose(slot, scratch.posterior.candidates()[candidate],
                  requested > most ? count_of(answers * most / requested) : answers, scratch,
-                 parts[begin / chunk]);
+                 parts[begin / slots_per_task]);
         }
       }
     });
@@ -275,7 +275,7 @@ void infer(Tracked& tracked) {
         return !clustering.is_fixed(slot) && (everyone || clustering.represents(slot) == alone);
       };
       placements.resize(std::min<std::size_t>(inferred_slice, tracked.size() - first));
-      parallel_chunks(placements.size(), chunk, [&](std::size_t begin, std::size_t end) {
+      parallel_chunks(placements.size(), slots_per_task, [&](std::size_t begin, std::size_t end) {
         Posterior& posterior = scratch.local();
         for (std::size_t i = begin; i < end; ++i) {
           if (!is_due(first + u32(i))) continue;

@@ -8,10 +8,11 @@
 namespace hearsay {
 namespace {
 
-constexpr int max_passes = 10;         // vertices that still move then are flickering
-constexpr double least_nats = 1.5;     // what a group must tell about a member to be kept at all
-constexpr std::size_t chunk = 64;      // vertices in one task
-constexpr std::size_t least_size = 3;  // one answer is no group
+constexpr int max_passes = 10;  // vertices that still move then are flickering
+constexpr double least_member_nats =
+    1.5;  // what a group must tell about a member to be kept at all
+constexpr std::size_t items_per_polish_task = 64;  // vertices in one task
+constexpr std::size_t least_size = 3;              // one answer is no group
 
 /// degrees[g][v]: the edges from vertex v into group g.
 using Degrees = std::vector<std::vector<std::uint32_t>>;
@@ -69,11 +70,12 @@ std::vector<Cluster> reassign(const Degrees& degrees, const std::vector<Cluster>
   std::vector<float> prior(k + 1);
   for (std::size_t g = 0; g <= k; ++g) prior[g] = static_cast<float>(std::log(sizes[g] + 0.5));
   std::vector<Cluster> next(labels.size());
-  parallel_chunks(labels.size(), chunk, [&](std::size_t begin, std::size_t end) {
-    Column<float> scores((k + 1) * chunk);  // by label, then by vertex
-    for (std::size_t g = 0; g <= k; ++g) std::fill_n(&scores[g * chunk], chunk, prior[g]);
-    std::array<float, chunk> yes{};
-    std::array<float, chunk> no{};
+  parallel_chunks(labels.size(), items_per_polish_task, [&](std::size_t begin, std::size_t end) {
+    Column<float> scores((k + 1) * items_per_polish_task);  // by label, then by vertex
+    for (std::size_t g = 0; g <= k; ++g)
+      std::fill_n(&scores[g * items_per_polish_task], items_per_polish_task, prior[g]);
+    std::array<float, items_per_polish_task> yes{};
+    std::array<float, items_per_polish_task> no{};
     for (Cluster g = 0; g < k; ++g) {
       const auto size = static_cast<std::int32_t>(sizes[g]);
 #pragma omp simd
@@ -84,15 +86,15 @@ std::vector<Cluster> reassign(const Degrees& degrees, const std::vector<Cluster>
       }
       state.model.credit(g, yes, no, scores.data());
     }
-    std::array<float, chunk> top{};
-    std::array<float, chunk> second{};
-    std::array<Cluster, chunk> best{};
+    std::array<float, items_per_polish_task> top{};
+    std::array<float, items_per_polish_task> second{};
+    std::array<Cluster, items_per_polish_task> best{};
     top.fill(-1e30F);
     second.fill(-1e30F);
     for (Cluster g = 0; g <= k; ++g) {
 #pragma omp simd
-      for (std::size_t i = 0; i < chunk; ++i) {
-        const float score = scores[g * chunk + i];
+      for (std::size_t i = 0; i < items_per_polish_task; ++i) {
+        const float score = scores[g * items_per_polish_task + i];
         const float lead = top[i];
         const float behind = std::min(score, lead);
         best[i] = score > lead ? g : best[i];
@@ -132,7 +134,7 @@ Polished polish(const Sample& sample, std::vector<Group> groups) {
     for (const Cell& cell : cells) {
       const double rate = cell.yes / std::max(1.0, cell.total);
       if (cell.a != cell.b) continue;
-      if (rate <= background || sizes[cell.a] * divergence(rate, background) < least_nats) {
+      if (rate <= background || sizes[cell.a] * divergence(rate, background) < least_member_nats) {
         target[cell.a] = u32(k);
       }
     }

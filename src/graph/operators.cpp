@@ -1,9 +1,10 @@
 #include "graph/operators.hpp"
 
-#include <Eigen/SparseCore>
 #include <memory>
 
+#include "core/grade.hpp"
 #include "kernels/kernels.hpp"
+#include "support/grouping.hpp"
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"
 
@@ -40,19 +41,18 @@ Operator bit_operator(const BitGraph& graph, double centre) {
 }
 
 Operator sparse_operator(std::size_t size, std::span<const AnsweredPair> answers, double centre) {
-  std::vector<Eigen::Triplet<double>> entries;
-  for (const auto& [a, b, answer] : answers) {
-    if (answer == Answer::none) continue;
-    const double value = (answer == Answer::yes ? 1 : 0) - centre;
-    entries.emplace_back(static_cast<int>(a), static_cast<int>(b), value);
-    entries.emplace_back(static_cast<int>(b), static_cast<int>(a), value);
-  }
-  const auto n = static_cast<Eigen::Index>(size);
-  const auto matrix = std::make_shared<Eigen::SparseMatrix<double, Eigen::RowMajor>>(n, n);
-  matrix->setFromTriplets(entries.begin(), entries.end());
-  return {size, [matrix, n](const double* in, double* out) {
-            Eigen::Map<Eigen::VectorXd>(out, n).noalias() =
-                *matrix * Eigen::Map<const Eigen::VectorXd>(in, n);
+  const auto rows = std::make_shared<Grouped<std::pair<Item, Answer>>>(
+      group_by_ends<std::pair<Item, Answer>>(size, answers, [&](std::size_t row, Item other) {
+        return std::pair(other, answers[row].answer);
+      }));
+  return {size, [rows, size, centre](const double* in, double* out) {
+            const std::array weights{-centre, 1 - centre, 0.0};  // by the answer's sign
+            for (std::size_t item = 0; item < size; ++item) {
+              double sum = 0;
+              for (const auto& [other, answer] : (*rows)[item])
+                sum += weights[u32(sign_of(answer))] * in[other];
+              out[item] = sum;
+            }
           }};
 }
 

@@ -11,16 +11,16 @@ namespace hearsay {
 namespace {
 
 // An ordered object copies its values as it grows, recursively; this kind never recurses.
-using Json = nlohmann::json;
+using SortedJson = nlohmann::json;
 
-Json parse(std::string_view text) { return Json::parse(text, nullptr, false); }
+SortedJson parse(std::string_view text) { return SortedJson::parse(text, nullptr, false); }
 
 class Rows {
  public:
-  void add(const Json& record) {
+  void add(const SortedJson& record) {
     std::vector<std::string> cells;
     for (const auto& field : record.items()) {  // a bare value is a record of one
-      const Json& value = field.value();
+      const SortedJson& value = field.value();
       result_.nested |= value.is_structured();
       if (value.is_structured()) continue;
       const Item column = names_.add(
@@ -74,14 +74,14 @@ std::optional<Rewritten> rewrite_json(const std::string& path, std::string_view 
   const bool one_line = text.find_first_not_of(" \t\r\n", first.size()) == std::string_view::npos;
   const bool is_lines = (!one_line || text[0] == '{') && !parse(first).is_discarded();
   if (!is_lines) {
-    const Json all = parse(text);
+    const SortedJson all = parse(text);
     const bool has_keys = text.substr(0, 200).find("\":") != std::string_view::npos;
     if (all.is_discarded() && !has_keys) return std::nullopt;  // ids such as {GUID} or [x]
     if (all.is_discarded())
       throw InputError(
           fmt::format("{}: this is JSON that is damaged or cut short; export it again", path));
     if (!all.is_array()) refuse_nested(path);
-    for (const Json& record : all) rows.add(record);
+    for (const SortedJson& record : all) rows.add(record);
     return rows.finish("JSON");
   }
   for (std::size_t at = 0, line = 1; at < text.size(); ++line) {
@@ -89,14 +89,14 @@ std::optional<Rewritten> rewrite_json(const std::string& path, std::string_view 
     const std::string_view row = trim(text.substr(at, end - at));
     at = end + 1;
     if (row.empty()) continue;
-    const Json record = parse(row);
+    const SortedJson record = parse(row);
     if (!record.is_structured()) {
       throw InputError(fmt::format(
           "{}, line {}: this is not a whole JSON record; mend it, or export the file again", path,
           line));
     }
-    if (one_line &&
-        std::all_of(record.begin(), record.end(), [](const Json& v) { return v.is_structured(); }))
+    if (one_line && std::all_of(record.begin(), record.end(),
+                                [](const SortedJson& v) { return v.is_structured(); }))
       refuse_nested(path);
     rows.add(record);
   }

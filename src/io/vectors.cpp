@@ -5,9 +5,9 @@
 #include <sys/mman.h>
 
 #include <bit>
+#include <charconv>
 #include <cstring>
 #include <memory>
-#include <regex>
 
 #include "io/cells.hpp"
 #include "io/file.hpp"
@@ -26,6 +26,21 @@ struct NpyLayout {
   bool by_columns = false;
 };
 
+/// The numbers, with commas between them, from the end of `lead` up to `end`. None if that is not
+/// what the text holds.
+std::vector<std::size_t> numbers_between(std::string_view text, std::string_view lead, char end) {
+  const std::size_t found = text.find(lead);
+  if (found == std::string_view::npos) return {};
+  std::vector<std::size_t> numbers;
+  for (text.remove_prefix(found + lead.size()); !text.starts_with(end);) {
+    const auto [next, error] = std::from_chars(text.begin(), text.end(), numbers.emplace_back());
+    if (error != std::errc()) return {};
+    text = {next, text.end()};
+    if (text.starts_with(',')) text.remove_prefix(1);
+  }
+  return numbers;
+}
+
 NpyLayout npy_layout(const StoredFile& file, const std::string& head) {
   const auto refuse = [&](const std::string& why) {
     throw InputError(
@@ -39,18 +54,18 @@ NpyLayout npy_layout(const StoredFile& file, const std::string& head) {
   const std::size_t start = byte(6) == 1 ? 10 : 12;
   NpyLayout layout{start + byte(8) + 256 * byte(9)};
   if (layout.offset > head.size()) refuse("has a header that is cut short or far too long");
-  const std::string header = head.substr(start, layout.offset - start);
-  std::smatch found;
+  std::string header = head.substr(start, layout.offset - start);
   if (header.find("'|O'") != std::string::npos)
     refuse("holds pickled objects, which are never loaded");
-  if (!std::regex_search(header, found, std::regex("'descr': *'<f([248])'")))
+  std::erase(header, ' ');
+  const std::vector<std::size_t> bytes = numbers_between(header, "'descr':'<f", '\'');
+  if (bytes.size() != 1 || (bytes[0] != 2 && bytes[0] != 4 && bytes[0] != 8))
     refuse("holds no little-endian float16, float32 or float64");
-  layout.bytes = std::stoul(found[1]);
-  if (!std::regex_search(header, found,
-                         std::regex(R"('shape': *\((\d{1,12}), *([1-9]\d{0,8}),? *\))")))
-    refuse("is not a matrix");
-  layout.rows = std::stoul(found[1]);
-  layout.columns = std::stoul(found[2]);
+  layout.bytes = bytes[0];
+  const std::vector<std::size_t> shape = numbers_between(header, "'shape':(", ')');
+  if (shape.size() != 2 || shape[0] > max_items || shape[1] == 0) refuse("is not a matrix");
+  layout.rows = shape[0];
+  layout.columns = shape[1];
   layout.by_columns = header.find("True") != std::string::npos;
   if (layout.columns > most_dimensions)
     refuse(fmt::format("has more than {} columns", most_dimensions));

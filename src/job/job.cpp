@@ -14,7 +14,7 @@ namespace hearsay {
 namespace {
 
 constexpr std::uint64_t offline_rounds = 15;  // at about twice the queries of no cap
-constexpr double id_bytes = 56;               // in the table of ids, beside the text
+constexpr double bytes_per_id = 56;           // in the table of ids, beside the text
 
 void tell(Job& job, const Host& host, const Reading& reading) {
   host.notice(reading.description);
@@ -201,7 +201,7 @@ void Job::load(const Host& host) {
   if (spec.source == Source::table) load_table(*this, host);
   // Every rank holds all ids, and a plug-in gets a list of its own.
   const double text = real(items.ids.text_bytes());
-  context.callers_bytes = (items.ids.is_numbered() ? 0 : text + id_bytes * real(n())) +
+  context.callers_bytes = (items.ids.is_numbered() ? 0 : text + bytes_per_id * real(n())) +
                           (spec.source == Source::plugin ? text + 9 * real(n()) : 0);
   check_size(n(), options, context);  // before anything is allocated per item
   if (spec.candidates) {

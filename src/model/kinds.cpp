@@ -16,7 +16,7 @@ constexpr std::size_t fitted_tallies = 60'000;
 constexpr double kind_nats = 14;
 /// A kind that just failed the test needs about this much more evidence to pass it.
 constexpr double retest_growth = 1.5;
-constexpr std::size_t chunk = 256;  // items in one task
+constexpr std::size_t items_per_fit_task = 256;  // items in one task
 constexpr double faint_nats = 3;
 constexpr int most_steps = 30;  // of expectation and maximisation
 constexpr double first_share = 0.02, most_share = 0.45;
@@ -101,9 +101,10 @@ class Mixture {
                        std::log(kind.share), Tally{1, 1}.log_likelihood(apart),
                        Tally{0, 1}.log_likelihood(apart)});
     }
-    std::vector<Sums> parts((items_.size() + chunk - 1) / chunk);
-    parallel_chunks(items_.size(), chunk, [&](std::size_t begin, std::size_t end) {
-      parts[begin / chunk] = expect(terms, std::span(items_).subspan(begin, end - begin));
+    std::vector<Sums> parts((items_.size() + items_per_fit_task - 1) / items_per_fit_task);
+    parallel_chunks(items_.size(), items_per_fit_task, [&](std::size_t begin, std::size_t end) {
+      parts[begin / items_per_fit_task] =
+          expect(terms, std::span(items_).subspan(begin, end - begin));
     });
     double sum = 0;
     for (const Sums& part : parts) {
@@ -153,21 +154,22 @@ class Mixture {
   }
 
   [[nodiscard]] Sums expect(std::span<const Terms> terms, std::span<const Witness> items) const {
-    std::vector<double> nats(terms.size() * chunk);
+    std::vector<double> nats(terms.size() * items_per_fit_task);
     std::vector<Tally> own(nats.size());
     for (std::size_t kind = 0; kind < terms.size(); ++kind)
-      weigh(terms[kind], items, &nats[kind * chunk], &own[kind * chunk]);
+      weigh(terms[kind], items, &nats[kind * items_per_fit_task], &own[kind * items_per_fit_task]);
     Sums sums;
     for (std::size_t i = 0; i < items.size(); ++i) {
       double top = nats[i];
-      for (std::size_t at = i; at < nats.size(); at += chunk) top = std::max(top, nats[at]);
+      for (std::size_t at = i; at < nats.size(); at += items_per_fit_task)
+        top = std::max(top, nats[at]);
       double total = 0;
-      for (std::size_t at = i; at < nats.size(); at += chunk)
+      for (std::size_t at = i; at < nats.size(); at += items_per_fit_task)
         total += nats[at] = nats[at] == top ? 1 : std::exp(nats[at] - top);
       sums.nats += top + std::log(total);
-      for (std::size_t at = i; at < nats.size(); at += chunk) {
+      for (std::size_t at = i; at < nats.size(); at += items_per_fit_task) {
         const double chance = nats[at] / total;
-        Expected& kind = sums.kinds[at / chunk];
+        Expected& kind = sums.kinds[at / items_per_fit_task];
         kind.items += chance;
         kind.own += {chance * own[at].yes, chance * own[at].total};
         kind.all += {chance * items[i].all.yes, chance * items[i].all.total};

@@ -10,8 +10,8 @@
 namespace hearsay {
 namespace {
 
-constexpr std::size_t chunk = 1024;  // candidates whose votes one task counts
-constexpr std::size_t batch = std::size_t{1} << 20;
+constexpr std::size_t strangers_per_task = 1024;  // candidates whose votes one task counts
+constexpr std::size_t questions_per_flush = std::size_t{1} << 20;
 
 }  // namespace
 
@@ -62,7 +62,7 @@ void Session::ask_between(std::span<const Item> first, std::span<const Item> sec
       known = Answer::none;  // taken, until the answer comes
       questions.add(first[i], other);
     }
-    if (questions.size() >= batch) flush();
+    if (questions.size() >= questions_per_flush) flush();
   }
   flush();
 }
@@ -91,14 +91,16 @@ Votes Session::votes(std::span<const Item> candidates, std::span<const Item> vot
   // A chunk of strangers asks one voter after another, so that the counts stay in cache.
   Votes counted{std::vector<std::int32_t>(strangers.size()),
                 std::vector<std::int32_t>(strangers.size())};
-  const std::size_t step = std::max<std::size_t>(2, batch / chunk / voters.size()) * chunk;
+  const std::size_t step =
+      std::max<std::size_t>(2, questions_per_flush / strangers_per_task / voters.size()) *
+      strangers_per_task;
   Questions questions;
   for (std::size_t first = 0; first < strangers.size(); first += step) {
     const std::size_t count = std::min(step, strangers.size() - first);
     questions.a.resize(count * voters.size());
     questions.b.resize(count * voters.size());
     const auto for_each_run = [&](auto body) {
-      parallel_chunks(count, chunk, [&](std::size_t begin, std::size_t end) {
+      parallel_chunks(count, strangers_per_task, [&](std::size_t begin, std::size_t end) {
         for (std::size_t j = 0; j < voters.size(); ++j) {
           body(first + begin, voters[j], begin * voters.size() + j * (end - begin), end - begin);
         }

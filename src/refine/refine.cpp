@@ -16,8 +16,8 @@ namespace {
 
 constexpr std::size_t spectral_items = 50'000;  // more take longer than all other starts
 constexpr std::size_t spectral_pairs = 16;      // more clusters are found as well from votes
-constexpr double few_answers = 30;  // too few to learn the rates from, or to doubt the oracle
-constexpr int max_refits = 4;       // a start that is still climbing then will not win
+constexpr double too_few_answers = 30;  // too few to learn the rates from, or to doubt the oracle
+constexpr int max_refits = 4;           // a start that is still climbing then will not win
 constexpr double clear_majority = 0.6;
 /// The share of "yes" that a start asks of its clusters, when unlisted pairs count against them.
 constexpr double clique_bar = 0.4;
@@ -55,7 +55,7 @@ class Refiner {
     const std::vector<Candidate> candidates = climb_from_all_starts(result.spectrum);
     const Candidate* best = likeliest(candidates);
     const std::optional<Consensus> agreed = consensus_if_weak(candidates, best);
-    const bool trusting = answered_ < few_answers || yes_rate_ > clear_majority;
+    const bool trusting = answered_ < too_few_answers || yes_rate_ > clear_majority;
     result.labels = agreed            ? agreed->labels
                     : best != nullptr ? best->labels
                     : trusting        ? by_majority()
@@ -192,7 +192,7 @@ class Refiner {
     // A large table is worth the time only if it would otherwise give nothing.
     const bool affordable =
         small() || (task_.listed && best == nullptr && answered_ <= 10 * small_input);
-    if (!affordable || answered_ < few_answers || task_.rates || yes_rate_ == 0 || stopped())
+    if (!affordable || answered_ < too_few_answers || task_.rates || yes_rate_ == 0 || stopped())
       return std::nullopt;
     // The user expects clusters, so the prior does too, unless the answers prove that they are
     // rare.

@@ -11,14 +11,14 @@
 namespace hearsay {
 namespace {
 
-constexpr double audit_share = 0.015;     // of the run's queries
-constexpr double most_items = 32'768;     // they rule out one misplaced item in 10,000
-constexpr std::size_t least_items = 512;  // drawn, so that the audited ones find others to ask
-constexpr std::uint64_t most_rounds = 7;  // each doubles a suspect's questions
-constexpr double passing_nats = 2;        // a misplaced item passes at most once in e^2 times
-constexpr double false_alarms = 1e-3;     // the chance that any rightly placed item fails
-constexpr double significance = 0.004;    // with the above, a sound run in 200 is contradicted
-constexpr std::uint64_t hold_out = 4;     // one answer in this many
+constexpr double audit_share = 0.015;         // of the run's queries
+constexpr double most_audited = 32'768;       // they rule out one misplaced item in 10,000
+constexpr std::size_t least_items = 512;      // drawn, so that the audited ones find others to ask
+constexpr std::uint64_t most_rounds = 7;      // each doubles a suspect's questions
+constexpr double passing_nats = 2;            // a misplaced item passes at most once in e^2 times
+constexpr double false_alarms = 1e-3;         // the chance that any rightly placed item fails
+constexpr double significance = 0.004;        // with the above, a sound run in 200 is contradicted
+constexpr std::uint64_t held_out_one_in = 4;  // one answer in this many
 
 /// The chance of `count` or more events, where `mean` are expected.
 double poisson_tail(std::uint64_t count, double mean) {
@@ -270,7 +270,7 @@ void audit(const Run& run, const NoiseModel& model, std::size_t k, const IsFresh
       std::min<std::uint64_t>(count_of(2 * audit_share * spent), policy.left().queries);
   // Two tests, which overshoot, and suspects that take longer.
   const double per_item = 2 * (1 + 1.5 * passing_nats / model.least_information());
-  const auto count = static_cast<std::size_t>(std::min(most_items, real(allowed) / 2 / per_item));
+  const auto count = static_cast<std::size_t>(std::min(most_audited, real(allowed) / 2 / per_item));
   if (count > 0) Auditor(run, model, k, is_fresh, count).run(allowed);
 }
 
@@ -281,7 +281,7 @@ void audit_by_holding_out(const Run& run, std::span<const AnsweredPair> answers,
   std::vector<AnsweredPair> held;
   Random random(run.options.seed, Purpose::audit);
   for (AnsweredPair& pair : kept) {
-    if (pair.answer == Answer::none || random.below(hold_out) != 0) continue;
+    if (pair.answer == Answer::none || random.below(held_out_one_in) != 0) continue;
     held.push_back(pair);
     pair.answer = Answer::none;
   }

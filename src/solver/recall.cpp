@@ -9,8 +9,8 @@ namespace hearsay {
 namespace {
 
 constexpr std::size_t dense_answers = 400'000;  // which refinement clusters in a second or two
-constexpr std::size_t most_steps = 4;           // random answers reach all of a sample in that many
-constexpr double distinct_nats = 9;             // that two cores are not one cluster
+constexpr std::size_t most_hops = 4;            // random answers reach all of a sample in that many
+constexpr double differing_nats = 9;            // that two cores are not one cluster
 
 /// Old items keep their clusters, and those that were never placed get another try.
 void recall_run(Tracked& tracked, const Previous& previous) {
@@ -44,7 +44,7 @@ Group densest(const AnswerGraph& answers) {
   }
   slots.resize(1);
   open[slots[0]] = false;
-  for (std::size_t step = 0, next = 0; step < most_steps; ++step) {
+  for (std::size_t step = 0, next = 0; step < most_hops; ++step) {
     for (const std::size_t last = slots.size(); next < last; ++next) {
       answers.for_each_link(slots[next], [&](Link link) {
         if (open[link.other()]) slots.push_back(link.other());
@@ -78,7 +78,7 @@ void recall_answers(Tracked& tracked) {
     if (real(core.size()) < least_size) break;
     tallies.clear();
     for (const Slot slot : core) tallies.add(tracked.answers(), tracked.clustering(), slot);
-    const auto differs = [&](Cluster c) { return nats(tallies[c]) < -distinct_nats; };
+    const auto differs = [&](Cluster c) { return nats(tallies[c]) < -differing_nats; };
     if (u32(std::ranges::count_if(tallies.clusters(), differs)) == tracked.k())
       tracked.add_cluster(core);
   }
