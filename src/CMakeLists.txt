@@ -48,10 +48,14 @@ if(HEARSAY_MPI AND MPI_CXX_FOUND)
   target_link_libraries(hearsay_app PRIVATE MPI::MPI_CXX)
 endif()
 
-add_executable(hearsay_program cli/main.cpp cli/allocator.cpp)
+# On its own, the parser of the command line is compiled beside the libraries and not after them.
+add_library(hearsay_main OBJECT cli/main.cpp)
+hearsay_flags(hearsay_main)
+target_compile_options(hearsay_main PRIVATE $<$<CONFIG:Release>:-Og>)
+target_link_libraries(hearsay_main PRIVATE hearsay_app CLI11::CLI11)
+add_executable(hearsay_program cli/allocator.cpp $<TARGET_OBJECTS:hearsay_main>)
 hearsay_flags(hearsay_program)
-set_source_files_properties(cli/main.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-Og>)
-target_link_libraries(hearsay_program PRIVATE hearsay_app CLI11::CLI11)
+target_link_libraries(hearsay_program PRIVATE hearsay_app)
 set_target_properties(hearsay_program PROPERTIES
   OUTPUT_NAME hearsay RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 

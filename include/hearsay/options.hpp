@@ -70,7 +70,7 @@ struct Options {
   /// Yes or no answers that the result must obey.
   std::span<const AnsweredPair> certain = {};
 
-  /// Hints choose whom to ask, and the oracle decides. Give one kind: a row of numbers for each
+  /// Hints say which pairs are likely. Give one kind: a row of numbers for each
   /// item, one after the other; a text for each; or pairs that are alike, perhaps with scores.
   std::span<const float> vectors = {};
   std::span<const std::string> texts = {};

@@ -12,7 +12,8 @@ constexpr OptionSpec raw_ids{
     "Write ids that look like spreadsheet formulas without a protecting apostrophe"};
 constexpr OptionSpec expected_errors{
     "expected-errors", "X", "Solver",
-    "Misplaced items to tolerate over the whole run, in expectation. Default: 0.01"};
+    "Misplaced items to tolerate over the whole run, in expectation. Default: 0.01, or with hints "
+    "what is worth asking"};
 
 constexpr OptionSpec truth_columns{"truth-columns", "LIST", "Reading files",
                                    "Columns of the truth (item,cluster)"};

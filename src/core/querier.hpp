@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "core/grade.hpp"
+#include "core/memory_oracle.hpp"
 #include "core/policy.hpp"
 #include "hearsay/result.hpp"
 #include "support/stopwatch.hpp"
@@ -40,7 +41,7 @@ class Querier {
   static constexpr std::size_t batch_limit = std::size_t{1} << 22;
 
   Querier(std::uint64_t items, Oracle& oracle, const Options& options, Team& team)
-      : items_(items), oracle_(oracle), options_(options), team_(team), policy_(items, options) {}
+      : items_(items), oracle_(&oracle), options_(options), team_(team), policy_(items, options) {}
 
   /// Fills in the answers; all ranks call it alike. Throws Interrupted rather than pass a cap.
   void ask(Questions& questions, bool new_round = true);
@@ -51,7 +52,12 @@ class Querier {
   /// Adds up what all ranks asked through ask_own(), in at most `rounds` rounds here.
   void close_own(std::uint64_t rounds);
 
-  [[nodiscard]] bool thread_safe() const { return oracle_.thread_safe(); }
+  /// From now on these pairs may be asked again. They are answered as before, and not counted.
+  void remember(std::vector<AnsweredPair> answers) {
+    oracle_ = &memory_.emplace(*oracle_, std::move(answers));
+  }
+
+  [[nodiscard]] bool thread_safe() const { return oracle_->thread_safe(); }
   [[nodiscard]] bool stop_requested() const {
     return options_.should_stop && options_.should_stop();
   }
@@ -78,9 +84,11 @@ class Querier {
   void ask_team(Questions& questions);
   void centre(std::span<Answer> answers) const;
   void close_phase();
+  std::uint64_t remembered() { return memory_ ? memory_->take_remembered() : 0; }
 
   std::uint64_t items_;
-  Oracle& oracle_;
+  Oracle* oracle_;
+  std::optional<MemoryOracle> memory_;
   const Options& options_;
   Team& team_;
   Policy policy_;

@@ -5,7 +5,9 @@
 namespace hearsay::guided {
 namespace {
 
-constexpr double further_worth = 10;  // times that of the run, for what more would buy
+constexpr double further_worth = 10;   // times that of the run, for what more would buy
+constexpr Model unmeasured{0.9, 0.1};  // one imagined answer at these rates keeps them from 0 and 1
+constexpr double earlier_answers = 100;  // the weight of an extended run's rates
 constexpr std::size_t items_per_part = 1024;
 
 struct Further {
@@ -75,7 +77,9 @@ std::vector<Cluster> labels_of(const Board& board, Solution& solution) {
 
 Solution conclude(const Run& run, const Board& board, Survey& survey) {
   Outcome& outcome = run.outcome;
-  const double worth = 1 / survey.prices.confirm;
+  const double exact = 1 / survey.prices.confirm;
+  const double unit = std::pow(10, std::floor(std::log10(exact)) - 1);  // two digits are enough
+  const double worth = run.options.worth.value_or(std::round(exact / unit) * unit);
   const double factor = outcome.status == Status::complete ? further_worth : 1;
   survey.prices = {survey.prices.confirm / factor, survey.prices.search / factor};
   survey.level = 0;
@@ -102,7 +106,11 @@ Solution conclude(const Run& run, const Board& board, Survey& survey) {
     if (const auto near = board.hints.of(item); !near.empty() && board.size_of(own) > 1)
       nearest_agrees += {board.label(near[0].other) == own ? 1.0 : 0.0, 1};
   }
-  outcome.model = {said[1].rate(0.9), said[0].rate(0.1)};
+  const Previous* previous = run.context.previous;
+  const Model before = previous != nullptr ? previous->model : unmeasured;
+  const double imagined = previous != nullptr ? earlier_answers : 1;
+  outcome.model = {said[1].rate(before.same_yes, imagined),
+                   said[0].rate(before.different_yes, imagined)};
   if (nearest_agrees.total > 0) outcome.hint_quality = nearest_agrees.yes / nearest_agrees.total;
   return solution;
 }

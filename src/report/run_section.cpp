@@ -35,9 +35,11 @@ std::string trust(const Json& summary) {
                ? fmt::format("yes to {:.1f}% of {}", 100 * value, pairs)
                : fmt::format("nothing about {}", pairs);
   };
-  std::string text = fmt::format("The oracle said {} and {}. If its errors are independent, ",
-                                 rate("same_measured", same, "pairs within a cluster"),
-                                 rate("different_measured", different, "other pairs"));
+  std::string text = fmt::format(
+      "The oracle said {} and {}. If {}, ", rate("same_measured", same, "pairs within a cluster"),
+      rate("different_measured", different, "other pairs"),
+      summary.contains("ending") ? "its errors repeat no more than they seem to"
+                                 : "its errors are independent");
   text += expected < 0.1   ? "probably no placed item is in the wrong cluster."
           : expected < 1.5 ? "at most about one placed item is in the wrong cluster."
                            : fmt::format("about {} placed items are in the wrong cluster.",

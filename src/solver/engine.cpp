@@ -23,7 +23,12 @@ bool candidates_guide(const Run& run) {
   return PairGraph(run.n, pairs).listing(pairs) != Listing::scattered;
 }
 
-std::size_t blind_after(const Run& run, std::span<const AnsweredPair> answers) {
+std::size_t blind_after(const Run& run, std::vector<AnsweredPair> answers) {
+  // The probe's answers are few, and so far from a random sample that they would mislead discovery.
+  if (run.options.known.empty() && run.context.inherited_count == 0) {
+    run.querier.remember(std::move(answers));
+    return adaptive(run);
+  }
   Options options = run.options;
   options.known = answers;
   Context context = run.context;
@@ -34,7 +39,7 @@ std::size_t blind_after(const Run& run, std::span<const AnsweredPair> answers) {
 
 std::size_t run_guided(const Run& run) {
   guided::Solution solution = guided::solve(run);
-  if (solution.go_blind) return blind_after(run, solution.answers);
+  if (solution.go_blind) return blind_after(run, std::move(solution.answers));
   if (run.outcome.status != Status::complete || solution.large == 0) return solution.labels;
   const auto key = [](const AnsweredPair& pair) { return std::pair(pair.a, pair.b); };
   std::vector<AnsweredPair>& asked = solution.answers;

@@ -1,4 +1,4 @@
-// The default algorithm, when only listed pairs may be asked: a table, or the user's blocking.
+// Clusters a fixed set of pairs that guide no search: a table, or a random sample of all pairs.
 #pragma once
 
 #include "core/run.hpp"

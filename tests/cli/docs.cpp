@@ -48,7 +48,7 @@ std::vector<Example> examples_in(Sandbox& box, const std::string& page) {
 /// tuning does not outdate the page; all else must be as printed.
 bool shows(const std::string& output, const std::string& line) {
   static const std::regex figure("[0-9][0-9,]*(\\.[0-9]+)?");
-  static const std::regex cost("^(Queries|Oracle|Audit|Unplaced|adaptive|hints) .*");
+  static const std::regex cost("^(Queries|Oracle|Audit|Unplaced|Expected|Ended|More) .*");
   if (!std::regex_match(line, cost)) return output.find(line) != std::string::npos;
   const auto words = [&](const std::string& text) {
     return std::regex_replace(std::regex_replace(text, figure, "#"), std::regex(" +"), " ");
