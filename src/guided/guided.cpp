@@ -12,7 +12,8 @@ namespace {
 
 constexpr std::size_t lessons_per_wave = 3000;  // more change the fit no further
 constexpr int passes_per_wave = 3, last_passes = 12;
-constexpr double least_recalled = 0.03;  // of the answers heard, in one wave
+constexpr std::size_t least_proving = 128;  // items
+constexpr double least_recalled = 0.03;     // of the answers heard, in one wave
 
 // A review surveys all who risk this share of the price. It is due when the answers have grown by a
 // share, and are enough to pay for it: a number for each item, beyond a list that costs nothing.
@@ -46,7 +47,8 @@ class Loop {
     Solution solution = conclude(run_, board_, survey_);
     if (solution.large > 0) solution.answers = supply_.all();
     run_.outcome.ending.reason = reason_;
-    if (probed_ && !trial_.hints_help()) {
+    // A short list may have had too few answers to prove hints that did help.
+    if (probed_ && !trial_.hints_help() && (run_.n >= least_proving || board_.groups() == run_.n)) {
       run_.outcome.warnings.emplace_back(
           "the oracle says yes to the hints' nearest pairs no more often than to random ones, so "
           "either few items have a duplicate or the hints do not show which. If you expect "
@@ -144,8 +146,8 @@ class Loop {
 
   /// Decides once, when the random pairs are in, and returns whether to go on without the hints.
   bool hints_have_failed(bool idle) {
-    if (probed_ || !pace_.has_controls() || board_.hints.closed() ||
-        run_.context.previous != nullptr || !(pace_.controls_are_in() || idle))
+    if (probed_ || board_.hints.closed() || run_.context.previous != nullptr ||
+        !(pace_.controls_are_in() || idle))
       return false;
     if (trial_.few_clusters()) return go_blind_ = true;
     if (trial_.hints_help()) return false;

@@ -9,8 +9,8 @@ constexpr double least_false_memory = 3, least_miss_memory = 8, least_habit_memo
 // The similarity of usual look-alikes, and one that stands for none.
 constexpr double alike = 0.6, unlike = 0.02;
 // Two large clusters may be confused throughout. That is too rare for a fit to see, and too costly
-// to overlook, so their rate of false yeses is always taken to vary widely.
-constexpr double large_side = 24, most_large_memory = 12;
+// to overlook, so their rate of false yeses has a spread that is not fitted.
+constexpr double large_side = 24, large_memory = 12;
 // The misses of single records average out in a large side, so its rate is nearer the usual one.
 constexpr double averaging_items = 16, most_averaging = 8;
 
@@ -35,8 +35,7 @@ Verdict Judge::operator()(const Setting& setting, Answers said) const {
       least_error + most_miss * logistic(traits_[miss] + traits_[miss_slope] * (s - 0.5));
   if (setting.third) missed = missed * third_odds_ / (1 - missed + missed * third_odds_);
   missed = (setting.habit.no + habit_memory_ * missed) / (setting.habit.total() + habit_memory_);
-  const double lure_memory =
-      setting.items >= large_side ? std::min(false_memory_, most_large_memory) : false_memory_;
+  const double lure_memory = setting.items >= large_side ? large_memory : false_memory_;
   const double miss_memory =
       miss_memory_ * std::clamp(setting.items / averaging_items, 1.0, most_averaging);
   Verdict verdict{1, urn_of(1 - std::clamp(missed, least_error, most_habit), miss_memory),

@@ -38,10 +38,9 @@ Pace::Pace(const Run& run, const Board& board, const Agenda& agenda)
   const Previous* previous = run.context.previous;
   const std::size_t fresh =
       previous == nullptr ? run.n : u32(std::ranges::count(previous->cluster, alone));
-  controls_left_ = controls_ = std::min(most_controls, fresh / items_per_control);
+  controls_left_ =
+      std::clamp(fresh / items_per_control, std::min(least_controls, fresh / 2), most_controls);
 }
-
-bool Pace::has_controls() const { return controls_ >= least_controls; }
 
 WavePlan Pace::next_wave(std::size_t heard, bool recalled) {
   const Policy& policy = run_.policy();

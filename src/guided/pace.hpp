@@ -14,8 +14,6 @@ class Pace {
   WavePlan next_wave(std::size_t heard, bool recalled);
   /// The spot checks to ask when no test is worth asking.
   std::size_t next_checks(std::size_t heard);
-  /// Whether the list is long enough for random pairs to say anything.
-  [[nodiscard]] bool has_controls() const;
   [[nodiscard]] bool controls_are_in() const { return controls_left_ == 0; }
 
   [[nodiscard]] Prices prices() const;
@@ -31,7 +29,7 @@ class Pace {
   const Run& run_;
   const Board& board_;
   const Agenda& agenda_;
-  std::size_t controls_ = 0, controls_left_ = 0;
+  std::size_t controls_left_ = 0;
   std::size_t checked_groups_ = SIZE_MAX;  ///< how many there were at the last spot checks
   double pursuit_ = 1;                     ///< by which the prices are lowered
 };

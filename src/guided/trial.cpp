@@ -17,6 +17,7 @@ constexpr int most_silent_pivots = 2;  // of the last size: then no cluster is l
 // often match, since large clusters are then likelier.
 constexpr double least_probe = 0.3, items_for_one = 20'000, probe_per_rate = 4,
                  longest_probe = 25'000;
+constexpr double shortest_probe = 64;  // the first sample, and the pairs of its takers
 
 /// The nats by which a tally is above a rate.
 double nats_above(Tally tally, double rate) {
@@ -105,8 +106,9 @@ bool Trial::inverted() const {
 bool shows_large_clusters(const Run& run, const Board& board,
                           const std::function<void(std::span<const Pair>)>& record, double rate) {
   const double n = real(run.n);
-  std::size_t left = count_of(std::min(
-      longest_probe, n * std::max({least_probe, n / items_for_one, probe_per_rate * rate})));
+  std::size_t left =
+      count_of(std::clamp(n * std::max({least_probe, n / items_for_one, probe_per_rate * rate}),
+                          shortest_probe, longest_probe));
   const auto ask = [&](std::vector<Pair> pairs) {
     std::erase_if(pairs, [&](Pair pair) { return !board.may_ask(pair.a, pair.b); });
     if (pairs.size() > left || !run.policy().can_spare(pairs.size()) ||

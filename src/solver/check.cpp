@@ -57,7 +57,7 @@ double memory_needed(std::uint64_t n, const Options& options, const Context& con
   double per_item = per_result;
   if (options.algorithm != Algorithm::adaptive) per_item += per_published_item;
   if (Policy(n, options).hurried()) per_item += per_open_item;  // every block is open at once
-  constexpr double per_hinted_item = 700, per_text = 512;
+  constexpr double per_hinted_item = 1600, per_text = 512;
   if (has_hints(options, context))
     per_item +=
         per_hinted_item +

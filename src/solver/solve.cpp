@@ -23,9 +23,16 @@ void allocate(Outcome& outcome, std::uint64_t n, const Team& team) {
 
 void warn_of_leftovers(const Run& run) {
   Outcome& outcome = run.outcome;
-  if (outcome.status != Status::complete || run.n == 1 || outcome.ending.reason != Ending::none)
-    return;
-  if (outcome.unresolved == run.n) {
+  const Ending::Reason ending = outcome.ending.reason;
+  if (outcome.status != Status::complete || run.n == 1 || ending == Ending::inverted) return;
+  if (ending != Ending::none) {
+    constexpr std::uint64_t items_per_leftover = 10;  // fewer are the usual doubtful cases
+    if (items_per_leftover * outcome.unresolved <= run.n) return;
+    outcome.warnings.push_back(fmt::format(
+        "{} items probably have a duplicate, but neither the hints nor the answers say which, so "
+        "they are alone. Give better hints; or if the clusters are large, run without hints",
+        outcome.unresolved));
+  } else if (outcome.unresolved == run.n) {
     outcome.warnings.push_back(fmt::format(
         "found no structure in {} answers: the oracle may be guessing, or the clusters are too "
         "small to meet by chance. Check the oracle; for small clusters, give hints with --text, "

@@ -79,3 +79,14 @@ TEST_CASE("a list that is nearly all one cluster is not taken for noise") {
   const Records list(sizes, 0.1);
   CHECK(solve_refereed(list.spec, {.texts = list.texts}).score.misplaced <= 2);
 }
+
+TEST_CASE("a short list whose most similar pairs all differ still gets its clusters") {
+  std::vector<std::string> texts;
+  for (std::size_t number = 0; number < 20; ++number) {
+    for (const char* word : {"alpha ", "bravo ", "x "})
+      texts.push_back(word + std::to_string(number));
+  }
+  const Result result =
+      solve(texts.size(), [](Item a, Item b) { return a % 3 == b % 3; }, {.texts = texts});
+  CHECK(result.clusters == 3);
+}
