@@ -24,8 +24,8 @@ Board::Board(const Run& run, const Hints& likely_pairs)
     if (find(fact.a, fact.b) == nullptr) record({&fact, 1}, true);
   }
   for (const auto& [a, b, answer] : run.options.certain) {
-    const auto [small, large] = std::ranges::minmax(
-        {label(a), label(b)}, {}, [&](Cluster group) { return std::pair(size_of(group), group); });
+    const Cluster small = size_of(label(a)) < size_of(label(b)) ? label(a) : label(b);
+    const Cluster large = small == label(a) ? label(b) : label(a);
     if (answer == Answer::yes && small != large && may_join(small, large)) join(small, large);
   }
 }

@@ -147,7 +147,7 @@ Wave choose_wave(const Board& board, Agenda& agenda, const WavePlan& plan, Rando
       const double rank = real(plan.size) * std::pow(real(wanting.size()) / real(plan.size), along);
       explored.push_back(wanting[std::min(wanting.size() - 1, static_cast<std::size_t>(rank))]);
     }
-    explored.erase(std::ranges::unique(explored).begin(), explored.end());
+    explored.erase(std::unique(explored.begin(), explored.end()), explored.end());
   }
   Asker last = alone;
   std::vector<Test> tests = agenda.tests_of(explored);

@@ -78,7 +78,9 @@ Grouped<Neighbour> given_lists(std::size_t n, std::span<const Pair> pairs,
   return lists_of<Neighbour>(n, [&](Item item, std::vector<Neighbour>& list) {
     list.assign(both[item].begin(), both[item].end());
     std::ranges::sort(list, {}, [](Neighbour x) { return std::pair(x.item, -x.similarity); });
-    list.erase(std::ranges::unique(list, {}, &Neighbour::item).begin(), list.end());
+    list.erase(std::unique(list.begin(), list.end(),
+                           [](Neighbour x, Neighbour y) { return x.item == y.item; }),
+               list.end());
     // Among equal scores, neither the list's order nor the items' may decide which pairs are kept.
     std::ranges::sort(list, {}, [&](Neighbour x) {
       return std::pair(-x.similarity, mix(std::uint64_t{item} << 32 | x.item));
