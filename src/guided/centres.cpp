@@ -72,6 +72,7 @@ const std::vector<Cluster>& Centres::ranked_for(const Board& board, Side& side) 
   own.cosines(0, centres_, order, cosines.data());
   // The bits of numbers above 0 are in their order.
   std::vector<std::uint64_t> keys;
+  keys.reserve(order.size());
   for (const Cluster centre : order)
     keys.push_back(std::uint64_t{std::bit_cast<std::uint32_t>(cosines[centre] + 2)} << 32 | centre);
   const auto end = keys.begin() + static_cast<std::ptrdiff_t>(std::min(keys.size(), count));

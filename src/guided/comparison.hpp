@@ -89,7 +89,7 @@ class Side {
   /// An empty one, if there is none.
   [[nodiscard]] Bond bond_with(Cluster group) const;
   /// The items of a group that are not on this side.
-  [[nodiscard]] std::uint32_t size_beside(Cluster group) const;
+  [[nodiscard]] std::uint32_t size_beside(Cluster other) const;
 
   /// `next` is the similarity of a pair that is about to be asked.
   [[nodiscard]] Comparison compare(const Bond& bond, std::optional<float> next = {}) const;

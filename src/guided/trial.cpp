@@ -45,6 +45,7 @@ bool holds_clique(const Board& board, std::span<const Item> items, double rate) 
   const auto dense_part = [&](std::vector<Item> part, double choices) {
     for (; part.size() >= least_takers; part.pop_back()) {
       std::vector<std::ptrdiff_t> yeses;
+      yeses.reserve(part.size());
       for (const Item a : part)
         yeses.push_back(std::ranges::count_if(part, [&](Item b) { return match(a, b); }));
       const double size = real(part.size());
