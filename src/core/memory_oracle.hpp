@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "hearsay/oracle.hpp"
+#include "support/numbers.hpp"
 
 namespace hearsay {
 
@@ -42,9 +43,7 @@ class MemoryOracle final : public Oracle {
   std::uint64_t take_remembered() { return remembered_.exchange(0); }
 
  private:
-  static std::uint64_t key_of(const AnsweredPair& pair) {
-    return std::uint64_t{std::min(pair.a, pair.b)} << 32 | std::max(pair.a, pair.b);
-  }
+  static std::uint64_t key_of(const AnsweredPair& pair) { return pair_key(pair.a, pair.b); }
 
   Oracle& inner_;
   std::vector<AnsweredPair> answers_;

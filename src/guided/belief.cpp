@@ -20,7 +20,8 @@ struct Guess {
 };
 
 /// What is believed before any answer: the mean and spread of the values that were fitted on real
-/// and made-up lists under several judges (docs/algorithms.md).
+/// and made-up lists under several judges. False yeses are guessed higher and matches rarer than
+/// that, since taking noise for duplicates is the costlier mistake.
 constexpr auto guesses = [] {
   std::array<Guess, Belief::size> all{};
   all[least_false] = {-3.3, 1.5};

@@ -5,10 +5,6 @@ namespace {
 
 constexpr auto repeated = static_cast<Answer>(UINT8_MAX);  // no oracle gives it
 
-std::uint64_t pair_key(Item a, Item b) {
-  return std::uint64_t{std::min(a, b)} << 32 | std::max(a, b);
-}
-
 }  // namespace
 
 Supply::Supply(const Run& run, const Board& board) : run_(run), board_(board) {

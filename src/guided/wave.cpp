@@ -22,17 +22,13 @@ constexpr std::size_t least_checked = 3;   // members, so that a yes can be foll
 constexpr float sure_member = 0.9F;        // only those may test each other
 constexpr std::uint32_t large_stake = 16;  // one question too many is then no loss
 
-std::uint64_t key_of(std::uint32_t a, std::uint32_t b) {
-  return std::uint64_t{std::min(a, b)} << 32 | std::max(a, b);
-}
-
 class Chooser {
  public:
   Chooser(const Board& board, double haste, Random& random)
       : board_(board), haste_(haste), random_(random) {}
 
   bool add(Item a, Item b) {
-    if (!board_.may_ask(a, b) || !taken_.insert(key_of(a, b)).second) return false;
+    if (!board_.may_ask(a, b) || !taken_.insert(pair_key(a, b)).second) return false;
     pairs.push_back({a, b});
     return true;
   }
@@ -42,7 +38,7 @@ class Chooser {
     double& load = loads_[test.asker];
     if (load >= most_load * haste_ * haste_) return;
     const Cluster other = board_.label(test.partner);
-    if (test.kind == Test::join && !compared_.insert(key_of(test.asker, other)).second) return;
+    if (test.kind == Test::join && !compared_.insert(pair_key(test.asker, other)).second) return;
     load += test.kind == Test::join || test.kind == Test::move ? test.chance : 1;
     const double likely = test.said.yes > 0 ? 1 : test.chance;
     // Where waves are few, or much is at stake, a test asks ahead for the answers that it will

@@ -125,8 +125,7 @@ class ListModel {
     for (const auto& [a, b, said] : pairs_) {
       if (said == Answer::none || leans_yes(said)) continue;
       if (sets.find(a) == sets.find(b)) return false;
-      apart.push_back(std::uint64_t{std::min(sets.find(a), sets.find(b))} << 32 |
-                      std::max(sets.find(a), sets.find(b)));
+      apart.push_back(pair_key(sets.find(a), sets.find(b)));
     }
     std::ranges::sort(apart);
     checks += real(apart.end() - std::unique(apart.begin(), apart.end()));

@@ -26,6 +26,11 @@ constexpr std::uint32_t u32(T value) {
   return static_cast<std::uint32_t>(value);
 }
 
+/// The same number for a pair in either order.
+constexpr std::uint64_t pair_key(std::uint32_t a, std::uint32_t b) {
+  return std::uint64_t{std::min(a, b)} << 32 | std::max(a, b);
+}
+
 constexpr double pairs_of(double items) { return items * (items - 1) / 2; }
 
 inline double logit(double chance) { return std::log(chance / (1 - chance)); }
