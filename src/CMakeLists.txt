@@ -6,11 +6,11 @@ function(hearsay_sources result)
 endfunction()
 
 # The library: the solver, which knows no ids and no files.
-hearsay_sources(library support kernels core graph model refine assign discover hints guided published solver)
+hearsay_sources(library support kernels core graph model refine assign discover blind hints guided published finish solver)
 add_library(hearsay STATIC ${library})
 add_library(hearsay::hearsay ALIAS hearsay)
 hearsay_flags(hearsay)
-hearsay_unite(hearsay blind "/(support|core|model|refine|assign|discover|published|solver)/[^/]*$")
+hearsay_unite(hearsay blind "/(support|core|model|refine|assign|discover|blind|published|finish|solver)/[^/]*$")
 hearsay_unite(hearsay graph "/graph/[^/]*$")
 hearsay_unite(hearsay guided "/(hints|guided)/[^/]*$")
 target_include_directories(hearsay PUBLIC

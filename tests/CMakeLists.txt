@@ -9,18 +9,20 @@ if(lacking AND EXISTS /usr/bin/python3)
   set(package_python /usr/bin/python3)
 endif()
 
-set(suites
-  cli/docs cli/exec cli/hints cli/matching cli/money cli/oracles cli/planning cli/releases cli/report cli/solve io/readers io/tools job/typed model/core_types kernels/twins oracle/journal
-  guided/clusters guided/judge guided/properties guided/records hints/search
-  core/planted graph/partition published/algorithms published/lemmas refine/lists refine/refine
-  solver/confidence solver/determinism solver/edge_cases solver/properties solver/queries solver/uneven support/machine)
+# The folders are those of src/.
+set(suites support/machine kernels/twins core/planted core/scale graph/partition model/core_types refine/refine
+  blind/determinism blind/properties blind/queries blind/uneven hints/search
+  guided/candidates guided/clusters guided/judge guided/properties guided/records guided/tables
+  published/algorithms published/lemmas finish/confidence solver/edge_cases solver/rules
+  io/readers io/tools oracle/journal job/typed
+  cli/docs cli/exec cli/hints cli/matching cli/money cli/options cli/oracles cli/planning cli/releases cli/report cli/solve)
 set(system_suites cli/report system/faults system/mpi system/package system/slurm system/wheel)
 set(sources ${suites} ${system_suites})
 list(REMOVE_DUPLICATES sources)
 list(TRANSFORM sources APPEND .cpp)
 add_executable(hearsay_tests ${sources} support/main.cpp support/sandbox.cpp support/simulation.cpp)
 hearsay_flags(hearsay_tests)
-foreach(folder cli guided io published refine solver system)
+foreach(folder blind cli guided io published solver system)
   hearsay_unite(hearsay_tests ${folder} ^${folder}/)
 endforeach()
 target_include_directories(hearsay_tests PRIVATE support)

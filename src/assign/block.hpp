@@ -39,7 +39,6 @@ struct BlockTask {
   std::span<const Item> tracked = {};  ///< its items to leave out
   Allowance allowance = {};
   std::uint64_t seed = 0;
-  bool always_guess = false;  ///< an item that is cut short joins a cluster, however unsure
 };
 
 struct BlockReport {

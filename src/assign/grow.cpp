@@ -74,8 +74,7 @@ class Grower {
             {allowance_.queries == unlimited ? unlimited
                                              : share(open_before_[b + 1]) - share(open_before_[b]),
              allowance_.rounds},
-            run_.options.seed,
-            run_.options.k.has_value()};
+            run_.options.seed};
   }
 
   void store(Item first, std::size_t count, const Cluster* labels, const float* errors) {

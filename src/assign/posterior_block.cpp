@@ -91,7 +91,7 @@ void PosteriorBlock::conclude(std::uint32_t i, const Verdict& verdict) {
   } else if (cluster == alone ? leftovers_ == Leftovers::return_all
                               : can_return && population_.scarce[cluster]) {
     report_.returned.push_back(items_[i]);
-  } else if (cluster == alone || verdict.error <= 0.5F || task_.always_guess) {
+  } else {
     set_result(items_[i], cluster, verdict.error);
     if (cluster == alone || verdict.unfit > most_member_risk) return;
     speaks_[position(items_[i])] = true;

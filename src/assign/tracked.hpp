@@ -18,6 +18,8 @@ class Tracked {
   const Run& run;
 
   [[nodiscard]] const AnswerGraph& answers() const { return answers_; }
+  /// Once the run has no more use for them.
+  AnswerGraph take_answers() { return std::move(answers_); }
   [[nodiscard]] const Clustering& clustering() const { return clustering_; }
   Clustering& clustering() { return clustering_; }
   [[nodiscard]] const NoiseModel& model() const { return model_; }

@@ -75,9 +75,8 @@ void VectorBlock::place(Item item, Cluster cluster, float odds) {
 void VectorBlock::guess(std::size_t walker) {
   report_.cut_short = true;
   const std::int32_t visit = walkers_.visit[walker];
-  const float odds = schedule_->start(visit) * walkers_.walk[walker];
-  if (odds >= 1 || task_.always_guess)
-    place(walkers_.item[walker], schedule_->cluster(visit), odds);
+  place(walkers_.item[walker], schedule_->cluster(visit),
+        schedule_->start(visit) * walkers_.walk[walker]);
 }
 
 // A walker joins with a step that has no answer, which finds the member for it to ask.

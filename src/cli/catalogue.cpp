@@ -3,6 +3,9 @@
 namespace hearsay {
 namespace {
 
+constexpr Needs a_file{"table items candidates known certain truth vectors similar offline", false};
+constexpr Needs a_program{"exec plugin python"};
+
 constexpr OptionSpec threads{"threads", "T", "Running",
                              "Threads to use. Default: the least of the affinity mask, the cgroup "
                              "quota and Slurm's allocation"};
@@ -15,17 +18,24 @@ constexpr OptionSpec expected_errors{
     "Misplaced items to tolerate over the whole run, in expectation. Default: 0.01, or with hints "
     "what is worth asking"};
 
-constexpr OptionSpec truth_columns{"truth-columns", "LIST", "Reading files",
-                                   "Columns of the truth (item,cluster)"};
+constexpr OptionSpec truth_columns{"truth-columns",
+                                   "LIST",
+                                   "Reading files",
+                                   "Columns of the truth (item,cluster)",
+                                   {"truth", false}};
 constexpr OptionSpec encoding{"encoding", "NAME", "Reading files",
-                              "Of files that are not UTF-8, such as CP1251. Default: detected"};
+                              "Of files that are not UTF-8, such as CP1251. Default: detected",
+                              a_file};
 constexpr OptionSpec comments{"comments", "yes|no", "Reading files",
-                              "Whether lines that begin with # or % may be comments. Default: yes"};
+                              "Whether lines that begin with # or % may be comments. Default: yes",
+                              a_file};
 constexpr OptionSpec ids{"ids", "text|numbers", "Reading files",
-                         "As numbers, 2.0 and 2 are one id. Default: text"};
+                         "As numbers, 2.0 and 2 are one id. Default: text", a_file};
 
-std::vector<OptionSpec> solve_options() {
-  return {
+}  // namespace
+
+const std::vector<OptionSpec>& solve_options() {
+  static const std::vector<OptionSpec> all{
       {"planted", "SPEC", "Oracle (choose one)",
        "Simulate, as in n=1000000,k=10,error=0.2. More keys: miss, false, zipf, strays, silent, "
        "truth, seed"},
@@ -38,41 +48,68 @@ std::vector<OptionSpec> solve_options() {
        "Your shared library, built against hearsay/plugin.h"},
       {"offline", "", "Oracle (choose one)",
        "Write questions.csv, and read answers.csv on the next run"},
-      {"items", "FILE", "Input", "The items' ids, one per row, perhaps with more columns"},
-      {"n", "N", "Input", "The items are 0 to N-1"},
-      {"threshold", "X", "Input",
+      {"items",
+       "FILE",
+       "Input",
+       "The items' ids, one per row, perhaps with more columns",
+       {"text table exec plugin offline python"}},
+      {"n", "N", "Input", "The items are 0 to N-1", {"table exec plugin offline python"}},
+      {"threshold",
+       "X",
+       "Input",
        "Turn the table's scores into answers: X or more means the same cluster. Default: they are "
-       "graded evidence"},
-      {"candidates", "FILE", "Input",
-       "Ask only the pairs listed here; a third column gives each a score"},
+       "graded evidence",
+       {"table"}},
+      {"candidates",
+       "FILE",
+       "Input",
+       "Ask only the pairs listed here; a third column gives each a score",
+       {"planted exec plugin offline python"}},
       {"one-to-one", "", "Input", "The columns a and b are two sources, each free of duplicates"},
       {"certain", "FILE", "Input", "Answers that the result must obey: rows of a, b, answer"},
       {"known", "FILE", "Input", "Answers that you already have: rows of a, b, answer"},
       {"extend", "DIR", "Input", "Place new items against the finished run in DIR"},
       {"truth", "FILE", "Input", "Score the result against these rows of item, cluster"},
-      {"text", "COLUMNS", "Hints (choose one)",
-       "Ask first about items whose text in these columns of --items is alike"},
+      {"text",
+       "COLUMNS",
+       "Hints (choose one)",
+       "Ask first about items whose text in these columns of --items is alike",
+       {"items"}},
       {"vectors", "FILE", "Hints (choose one)",
        "The same by embeddings: a .npy file with a row per item, or a table with ids"},
       {"similar", "FILE", "Hints (choose one)",
        "The same by rows of a, b and perhaps a score. Any pair may still be asked"},
-      {"columns", "LIST", "Reading files",
+      {"columns",
+       "LIST",
+       "Reading files",
        "Columns of the table (a,b,answer), or else of the items (id), by name or by position from "
-       "1"},
-      {"header", "yes|no", "Reading files", "Whether that file has a header. Default: detected"},
-      {"vectors-columns", "LIST", "Reading files", "The id column of --vectors"},
-      {"similar-columns", "LIST", "Reading files", "Columns of --similar"},
-      {"items-columns", "LIST", "Reading files", "The id column of --items"},
-      {"candidates-columns", "LIST", "Reading files", "Columns of --candidates"},
-      {"known-columns", "LIST", "Reading files", "Columns of --known"},
-      {"certain-columns", "LIST", "Reading files", "Columns of --certain"},
-      {"answers-columns", "LIST", "Reading files", "Columns of an offline run's answers.csv"},
+       "1",
+       {"table items"}},
+      {"header",
+       "yes|no",
+       "Reading files",
+       "Whether that file has a header. Default: detected",
+       {"table items", false}},
+      {"vectors-columns", "LIST", "Reading files", "The id column of --vectors", {"vectors"}},
+      {"similar-columns", "LIST", "Reading files", "Columns of --similar", {"similar"}},
+      {"items-columns", "LIST", "Reading files", "The id column of --items", {"items"}},
+      {"candidates-columns", "LIST", "Reading files", "Columns of --candidates", {"candidates"}},
+      {"known-columns", "LIST", "Reading files", "Columns of --known", {"known"}},
+      {"certain-columns", "LIST", "Reading files", "Columns of --certain", {"certain"}},
+      {"answers-columns",
+       "LIST",
+       "Reading files",
+       "Columns of an offline run's answers.csv",
+       {"offline"}},
       truth_columns,
       encoding,
       comments,
       ids,
-      {"zero", "no|neutral", "Reading files",
-       "What 0 means beside negative values; with no, those mean no answer. Default: neutral"},
+      {"zero",
+       "no|neutral",
+       "Reading files",
+       "What 0 means beside negative values; with no, those mean no answer. Default: neutral",
+       {"table known", false}},
       {"k", "K", "Solver", "At most K clusters come out. Default: found from the answers"},
       {"error-rate", "E", "Solver",
        "The share of wrong answers, below 0.5. The published algorithms need it; the default "
@@ -97,22 +134,40 @@ std::vector<OptionSpec> solve_options() {
       {"constants", "NAME", "Published algorithms",
        "exact (default) for binomial tails, or theory for the paper's own"},
       {"partition", "NAME", "Published algorithms", "BalPartition by k-means (default) or vu"},
-      {"workers", "W", "Your oracle", "Copies of the --exec program. Default: 1"},
-      {"batch-size", "B", "Your oracle",
-       "The most pairs in one batch. Default: about a second's worth"},
-      {"timeout", "TIME", "Your oracle",
+      {"workers", "W", "Your oracle", "Copies of the --exec program. Default: 1", {"exec"}},
+      {"batch-size",
+       "B",
+       "Your oracle",
+       "The most pairs in one batch. Default: about a second's worth",
+       {a_program.any_of, false}},
+      {"timeout",
+       "TIME",
+       "Your oracle",
        "Restart a program that is silent this long; 0 for never. Default: 300. If given, it also "
-       "ends a run whose plug-in hangs"},
-      {"restarts", "R", "Your oracle",
-       "Restarts in a row without a new answer before giving up. Default: 3"},
-      {"pass-columns", "", "Your oracle", "Send the items' other columns along with each pair"},
-      {"plugin-arg", "TEXT", "Your oracle", "Passed to the plug-in's open function"},
-      {"same-oracle", "", "Your oracle",
-       "Continue the journal although the oracle's command or the items' text has changed"},
+       "ends a run whose plug-in hangs",
+       {"exec plugin", false}},
+      {"restarts",
+       "R",
+       "Your oracle",
+       "Restarts in a row without a new answer before giving up. Default: 3",
+       {"exec", false}},
+      {"pass-columns",
+       "",
+       "Your oracle",
+       "Send the items' other columns along with each pair",
+       {"exec offline"}},
+      {"plugin-arg", "TEXT", "Your oracle", "Passed to the plug-in's open function", {"plugin"}},
+      {"same-oracle",
+       "",
+       "Your oracle",
+       "Continue the journal although the oracle's command or the items' text has changed",
+       {"exec plugin offline python", false}},
       {"fresh", "", "Your oracle",
        "Move the folder's last run aside and start again; an unfinished fresh run is continued"},
-      {"no-journal", "", "Your oracle", "Keep no journal, for answers that are cheap to ask again"},
-      {"trust-unanswered", "", "Your oracle", "Do not take a long run of ? for an outage"},
+      {"no-journal", "", "Your oracle", "Keep no journal, for answers that are cheap to ask again",
+       a_program},
+      {"trust-unanswered", "", "Your oracle", "Do not take a long run of ? for an outage",
+       a_program},
       {"out", "DIR", "Output", "The run folder"},
       raw_ids,
       threads,
@@ -122,9 +177,8 @@ std::vector<OptionSpec> solve_options() {
        "Stop after this long, as 90, 15m, 2h or 1:30:00, and exit with 75"},
       {"mpi", "", "Running", "Share the run among the ranks of mpirun or srun"},
       quiet};
+  return all;
 }
-
-}  // namespace
 
 std::span<const Command> commands() {
   const Argument job{"JOB", "A TOML file of options; the command line wins", false};

@@ -10,11 +10,19 @@ namespace hearsay {
 
 class Settings;
 
+/// The options of which one must be given too, or this one would do nothing.
+struct Needs {
+  std::string_view any_of = {};  ///< with blanks between them; empty for none
+  /// Otherwise it draws a warning. A combination that a release has accepted stays accepted.
+  bool refused = true;
+};
+
 struct OptionSpec {
   std::string_view name;   ///< a single letter is a short option
   std::string_view value;  ///< empty for a flag
   std::string_view group;
   std::string_view help;
+  Needs needs = {};
 
   [[nodiscard]] std::string flag() const {
     return (name.size() == 1 ? "-" : "--") + std::string(name);
@@ -37,6 +45,7 @@ struct Command {
 };
 
 std::span<const Command> commands();
+const std::vector<OptionSpec>& solve_options();
 
 /// The contract's exit statuses.
 enum ExitStatus : int {

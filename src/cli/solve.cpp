@@ -35,7 +35,16 @@ std::string expectation(const Outcome& outcome) {
   return (expected < 0.1  ? "no misplaced item"
           : expected < 10 ? fmt::format("{:.1f} misplaced", expected)
                           : with_commas(count_of(expected)) + " misplaced") +
-         (outcome.cannot_know ? " if errors were independent, which they are not" : "");
+         (outcome.cannot_know ? ", or more, since the errors are not independent" : "");
+}
+
+void print_doubt(const Doubt& doubt) {
+  for (const auto& [items, why] :
+       {std::pair(doubt.unsettled, "the oracle may repeat an error, or no pair is left to ask"),
+        std::pair(doubt.unlisted, "the item's partner may not be among the listed pairs")}) {
+    if (items >= 1)
+      fmt::print("Doubt      {} of them because {}\n", with_commas(count_of(items - 0.5)), why);
+  }
 }
 
 void print_ending(const Ending& ending) {
@@ -73,6 +82,7 @@ void print_summary(const Path& folder, const Job& job, const Outcome& outcome, c
     sizes.push_back(with_commas(outcome.sizes[c]));
   if (outcome.clusters > sizes.size()) sizes.emplace_back(sizes.empty() ? "all 1" : "...");
   fmt::print("Items      {}\n", with_commas(job.n()));
+  fmt::print("Method     {}, since {}\n", method_name(job, outcome), outcome.why);
   fmt::print("Clusters   {} (sizes {})\n", with_commas(outcome.clusters), fmt::join(sizes, "; "));
   if (outcome.unresolved > 0)
     fmt::print("Unplaced   {}, each alone in its cluster\n", with_commas(outcome.unresolved));
@@ -92,6 +102,7 @@ void print_summary(const Path& folder, const Job& job, const Outcome& outcome, c
   if (facts.disagreeing_weight)
     fmt::print("Weight     {:.10g} in those pairs\n", *facts.disagreeing_weight);
   if (outcome.unresolved < job.n()) fmt::print("Expected   {}\n", expectation(outcome));
+  print_doubt(outcome.doubt);
   print_ending(outcome.ending);
   if (const Audit& audit = outcome.audit;
       audit.items > 0 && (audit.failed > 0 || audit.at_most < real(job.n() - outcome.unresolved))) {

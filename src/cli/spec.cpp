@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "cli/catalogue.hpp"
 #include "io/cells.hpp"
 #include "support/numbers.hpp"
 
@@ -26,33 +27,31 @@ Source source_from(const Settings& settings) {
           : fmt::format("{} cannot be combined; choose one oracle", fmt::join(given, " and ")));
 }
 
-/// Refuses options that would silently do nothing.
-void check_relevance(const Settings& settings, Source source) {
-  const auto needs = [&](const std::string& name, bool holds, const char* what) {
-    if (settings.has(name) && !holds)
-      throw InputError(
-          fmt::format("{}{} needs {}; leave it out", name.size() == 1 ? "-" : "--", name, what));
+/// Refuses the options that would do nothing, or returns a warning for each.
+std::vector<std::string> check_needs(const Settings& settings) {
+  const auto is_given = [&](const std::string& name) {
+    if (name == "truth" && settings.text("planted").value_or("").find("truth") != std::string::npos)
+      return true;
+    return name == "offline" ? settings.flag(name) : settings.has(name);
   };
-  needs("threshold", source == Source::table, "--table");
-  needs("candidates", source != Source::table, "an oracle other than --table");
-  needs("plugin-arg", source == Source::plugin, "--plugin");
-  for (const char* name : {"no-journal", "trust-unanswered"})
-    needs(name, source == Source::exec || source == Source::plugin || source == Source::python,
-          "--exec or --plugin");
-  for (const std::string file : {"items", "candidates", "known", "certain", "vectors", "similar"})
-    needs(file + "-columns", settings.has(file), ("--" + file).c_str());
-  needs("answers-columns", source == Source::offline, "--offline");
-  needs("workers", source == Source::exec, "--exec");
-  needs("pass-columns",
-        settings.has("items") && (source == Source::exec || source == Source::offline),
-        "--items, and --exec or --offline");
-  needs("columns", source == Source::table || settings.has("items"), "--table or --items");
-  needs("text", settings.has("items"), "--items");
-  needs("n", source != Source::planted, "an oracle other than --planted, which has its own n");
-  needs("items", source != Source::planted || settings.has("text"),
-        "--text, or an oracle other than --planted, which has its own n");
+  std::vector<std::string> warnings;
+  for (const OptionSpec& option : solve_options()) {
+    std::vector<std::string> others = split(option.needs.any_of, ' ');
+    if (!is_given(std::string(option.name)) || option.needs.any_of.empty() ||
+        std::ranges::any_of(others, is_given))
+      continue;
+    std::erase(others, "python");
+    const std::string needed = fmt::format("--{}", fmt::join(others, " or --"));
+    if (option.needs.refused)
+      throw InputError(fmt::format("{} needs {}; leave it out", option.flag(), needed));
+    warnings.push_back(
+        fmt::format("{} had no effect, since it needs {}; leave it out", option.flag(), needed));
+  }
+  if (settings.has("pass-columns") && !settings.has("items"))
+    throw InputError("--pass-columns needs --items; leave it out");
   if (settings.has("n") && settings.has("items"))
     throw InputError("-n and --items both give the items; choose one");
+  return warnings;
 }
 
 Settings planted_keys(const std::string& text) {
@@ -143,7 +142,7 @@ PlantedSpec planted_from(const Settings& keys) {
 
 JobSpec spec_from(const Settings& settings) {
   JobSpec spec{source_from(settings), options_from(settings)};
-  check_relevance(settings, spec.source);
+  spec.warnings = check_needs(settings);
   const auto text = [&](const char* name) {
     if (settings.text(name) == "") settings.reject(name, "filled in");
     return settings.text(name).value_or("");

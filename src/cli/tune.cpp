@@ -5,7 +5,6 @@
 #include "io/cells.hpp"
 #include "io/json_file.hpp"
 #include "job/trial.hpp"
-#include "oracle/table.hpp"
 #include "report/report.hpp"
 #include "support/machine.hpp"
 #include "support/numbers.hpp"
@@ -51,7 +50,7 @@ Timing time_job(Job& job, unsigned threads, std::uint32_t block_size) {
   for (int repeat = 0; repeat < most_repeats && all.seconds() < trial_seconds; ++repeat) {
     double seconds = 0;
     if (job.spec.source == Source::table) {
-      TableOracle oracle(job.n(), job.table);
+      AnswerIndex oracle(job.table);
       const Stopwatch clock;
       timing.per_item =
           real(solve_in_context(job.n(), oracle, job.options, job.context).queries) / real(job.n());

@@ -36,30 +36,4 @@ constexpr float log_odds_of(Answer answer) {
 Answer level_of(double log_odds);
 double score_of(Answer answer);
 
-/// Scores fall into a low and a high class. These are their means, by Otsu's method.
-struct Classes {
-  double low = 0, high = 1;
-  [[nodiscard]] double cut() const { return (low + high) / 2; }
-};
-Classes classes_of(std::span<const float> scores);
-
-/// An oracle's scores need not be probabilities, so they are shifted until the cut between their
-/// two classes is the middle level. The first answers that are seen decide by how much.
-class Centring {
- public:
-  static constexpr std::size_t least_scores = 100;  ///< fewer show no classes
-
-  void observe(std::span<const Answer> answers);
-  [[nodiscard]] bool moves() const { return shift_ != 0; }
-  Answer operator()(Answer answer) const {
-    if (!is_graded(answer)) return answer;
-    return static_cast<Answer>(
-        std::clamp(static_cast<int>(answer) + shift_, lowest_level, highest_level));
-  }
-
- private:
-  bool decided_ = false;
-  int shift_ = 0;
-};
-
 }  // namespace hearsay

@@ -23,7 +23,11 @@ constexpr double least_hurried_items = 6250, most_hurried_items = 1e5;
 Policy::Policy(std::uint64_t items, const Options& options)
     : items_(items),
       caps_{options.budget.value_or(unlimited), options.rounds.value_or(unlimited)},
-      risk_(std::clamp(options.expected_errors / real(items), least_risk, most_risk)) {}
+      risk_(std::clamp(options.expected_errors / real(items), least_risk, most_risk)) {
+  // A budget for every pair that may be asked is no cap, and must not make any step thrifty.
+  if (caps_.queries >= (options.candidates ? options.candidates->size() : items * (items - 1) / 2))
+    caps_.queries = unlimited;
+}
 
 Allowance Policy::left() const {
   return {caps_.queries == unlimited ? unlimited : caps_.queries - queries_,

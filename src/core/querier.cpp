@@ -14,11 +14,15 @@ constexpr std::size_t most_calls = 256, least_call = 256, most_call = 16384;
 
 }  // namespace
 
+void Querier::call_oracle(const Batch& batch) {
+  const auto fetch = [&](const Batch& part) { oracle_.ask(part.a, part.b, part.answers); };
+  memory_ ? void(remembered_ += memory_->answer(batch, fetch)) : fetch(batch);
+}
+
 void Querier::ask_share(Questions& questions, std::size_t begin, std::size_t end) {
   if (stop_requested()) throw Interrupted{};
   const auto ask_range = [&](std::size_t from, std::size_t to) {
-    oracle_->ask({&questions.a[begin + from], to - from}, {&questions.b[begin + from], to - from},
-                 {&questions.answers[begin + from], to - from});
+    call_oracle(Batch{questions.a, questions.b, questions.answers}.part(begin + from, to - from));
   };
   if (begin == end) return;
   if (!thread_safe()) return ask_range(0, end - begin);
@@ -62,7 +66,7 @@ void Querier::ask(Questions& questions, bool new_round) {
   }
   centring_.observe(questions.answers);
   centre(questions.answers);
-  policy_.spend(count - remembered(), new_round ? 1 : 0);
+  policy_.spend(count - remembered_.exchange(0), new_round ? 1 : 0);
   for (std::size_t i = 0; i < count && opening_.size() < opening_size; ++i) {
     opening_.push_back({questions.a[i], questions.b[i], questions.answers[i]});
   }
@@ -71,13 +75,14 @@ void Querier::ask(Questions& questions, bool new_round) {
 
 void Querier::ask_own(std::span<const Item> a, std::span<const Item> b, std::span<Answer> answers) {
   if (stop_requested()) throw Interrupted{};
-  oracle_->ask(a, b, answers);
+  call_oracle({a, b, answers});
   centre(answers);
   own_queries_ += a.size();
 }
 
 void Querier::close_own(std::uint64_t rounds) {
-  for (const std::uint64_t queries : team_.gather_one(own_queries_.exchange(0) - remembered())) {
+  for (const std::uint64_t queries :
+       team_.gather_one(own_queries_.exchange(0) - remembered_.exchange(0))) {
     policy_.spend(queries, 0);
   }
   policy_.spend(0, std::ranges::max(team_.gather_one(rounds)));

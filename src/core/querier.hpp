@@ -6,9 +6,9 @@
 #include <mutex>
 #include <vector>
 
-#include "core/grade.hpp"
-#include "core/memory_oracle.hpp"
+#include "core/answer_index.hpp"
 #include "core/policy.hpp"
+#include "core/scale.hpp"
 #include "hearsay/result.hpp"
 #include "support/stopwatch.hpp"
 #include "support/team.hpp"
@@ -41,7 +41,7 @@ class Querier {
   static constexpr std::size_t batch_limit = std::size_t{1} << 22;
 
   Querier(std::uint64_t items, Oracle& oracle, const Options& options, Team& team)
-      : items_(items), oracle_(&oracle), options_(options), team_(team), policy_(items, options) {}
+      : items_(items), oracle_(oracle), options_(options), team_(team), policy_(items, options) {}
 
   /// Fills in the answers; all ranks call it alike. Throws Interrupted rather than pass a cap.
   void ask(Questions& questions, bool new_round = true);
@@ -53,11 +53,11 @@ class Querier {
   void close_own(std::uint64_t rounds);
 
   /// From now on these pairs may be asked again. They are answered as before, and not counted.
-  void remember(std::vector<AnsweredPair> answers) {
-    oracle_ = &memory_.emplace(*oracle_, std::move(answers));
-  }
+  void remember(std::span<const AnsweredPair> answers) { memory_.emplace(answers); }
+  /// Counts a table's rows, which are read and not asked, as one round.
+  void count_rows(std::uint64_t rows) { policy_.spend(rows, 1); }
 
-  [[nodiscard]] bool thread_safe() const { return oracle_->thread_safe(); }
+  [[nodiscard]] bool thread_safe() const { return oracle_.thread_safe(); }
   [[nodiscard]] bool stop_requested() const {
     return options_.should_stop && options_.should_stop();
   }
@@ -80,21 +80,21 @@ class Querier {
   void report(Result& result);
 
  private:
+  void call_oracle(const Batch& batch);
   void ask_share(Questions& questions, std::size_t begin, std::size_t end);
   void ask_team(Questions& questions);
   void centre(std::span<Answer> answers) const;
   void close_phase();
-  std::uint64_t remembered() { return memory_ ? memory_->take_remembered() : 0; }
 
   std::uint64_t items_;
-  Oracle* oracle_;
-  std::optional<MemoryOracle> memory_;
+  Oracle& oracle_;
+  std::optional<AnswerIndex> memory_;
   const Options& options_;
   Team& team_;
   Policy policy_;
   Centring centring_;
   std::uint64_t phase_start_ = 0, placed_ = 0;
-  std::atomic<std::uint64_t> own_queries_ = 0;
+  std::atomic<std::uint64_t> own_queries_ = 0, remembered_ = 0;
   std::vector<Phase> phases_;
   std::size_t phase_ = 0;
   Stopwatch clock_;

@@ -21,23 +21,22 @@ struct Previous {
   Model model;
 };
 
-/// Hands a list of answers to its argument, a part at a time. It may be called more than once.
-using AnswerSource = std::function<void(const std::function<void(std::span<const AnsweredPair>)>&)>;
-
 /// What the program can add to the library's options.
 struct Context {
   Team* team = nullptr;
   const Previous* previous = nullptr;
   AnswerSource inherited = {};  ///< known answers that are too many to list in the options
   std::uint64_t inherited_count = 0;
-  double callers_bytes = 0;         ///< the memory that the caller holds on each rank
-  bool scores_are_answers = false;  ///< the oracle only repeats the candidates' scores
-  bool answers_are_free = false;    ///< look at every candidate that the budget allows
-  bool pursues_goal = false;        ///< the user chose `expected_errors`
+  double callers_bytes = 0;  ///< the memory that the caller holds on each rank
+  /// If the oracle is a table, its rows: one for each candidate.
+  std::span<const AnsweredPair> table = {};
+  bool pursues_goal = false;  ///< the user chose `expected_errors`
   /// Writes an item's vector of `dimensions` numbers, for those that are not in memory as floats.
   std::function<void(Item, std::span<float>)> vectors = {};
   std::size_t dimensions = 0;
   std::function<void(const std::string&)> notice = {};  ///< for what should not wait until the end
+  /// What messages call an item.
+  std::function<std::string(Item)> name = [](Item item) { return std::to_string(item); };
 };
 
 /// What answers that had no part in the result say about it.
@@ -65,8 +64,18 @@ struct Ending {
   double further_worth = 0, questions = 0, saved = 0;
 };
 
+enum class Method : std::uint8_t { blind, guided, recorded, local_search, published };
+
+/// Of the misplaced items that are expected, those that no question could save.
+struct Doubt {
+  double unsettled = 0;  ///< the oracle may repeat an error, or no pair is left to ask
+  double unlisted = 0;   ///< the hints may not list the item's partner
+};
+
 /// A result with what the report needs. Its columns cover this rank's items, from `first` on.
 struct Outcome : Result {
+  Method method = Method::blind;
+  std::string_view why;  ///< that method ran
   Item first = 0;
   std::vector<std::uint64_t> sizes;  ///< by cluster number; clusters past its end have one item
   double expected_misplaced = 0;     ///< the sum of the error probabilities of the placed items
@@ -83,6 +92,7 @@ struct Outcome : Result {
   std::optional<double> hint_quality;  ///< how often the nearest neighbour is in the item's cluster
   Audit audit;
   Ending ending;
+  Doubt doubt;
   bool guessed = false;  ///< the clusters are no clearer than chance could make them
   std::vector<AnsweredPair> opening;
 
@@ -97,8 +107,8 @@ struct Outcome : Result {
   }
 };
 
-/// An algorithm writes a label or `alone` for every item that it owns, and returns a bound on
-/// its labels. solve() numbers the clusters afterwards.
+/// A method writes a label or `alone`, and an error probability, for every item that it owns.
+/// finish() makes the result of them.
 struct Run {
   std::uint64_t n;
   const Options& options;

@@ -12,6 +12,9 @@ struct Discovery {
   [[nodiscard]] std::size_t covered() const;
 };
 
+/// The yeses within a sample, without the pairs that `key` holds out.
+BitGraph training_graph(const Tracked& tracked, const Group& sample, std::uint64_t key);
+
 /// All pairs of the sample must have been asked. Seven in eight choose the cores, and the rest
 /// test their bias.
 Discovery discover(const Tracked& tracked, const Group& sample);

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "assign/assign.hpp"
+#include "assign/handover.hpp"
 #include "discover/discover.hpp"
 
 namespace hearsay {
@@ -28,9 +29,9 @@ Peeler::Peeler(Tracked& tracked)
 
 std::size_t Peeler::size_limit(double structure) const {
   double pairs = std::max(blind_pairs, blind_pairs_per_item * real(run_.n));
-  // A k that has not been reached is the user's word that there is more to find.
-  const bool sure = structure > clear_structure || tracked_.k() < run_.options.k.value_or(0);
-  pairs *= sure ? hopeful_factor : structure > clear_structure / 2 ? std::sqrt(hopeful_factor) : 1;
+  pairs *= structure > clear_structure       ? hopeful_factor
+           : structure > clear_structure / 2 ? std::sqrt(hopeful_factor)
+                                             : 1;
   return std::min(largest_sample, items_for(pairs));
 }
 
@@ -51,10 +52,17 @@ bool Peeler::worth_trying() const {
 void Peeler::fail(std::size_t sampled, double structure) {
   ++failures_;
   tried_ = sampled;
-  const std::size_t next =
-      std::min(size_limit(structure), count_of(real(sampled) * std::sqrt(policy_.sample_growth())));
+  const std::size_t grown = count_of(real(sampled) * std::sqrt(policy_.sample_growth()));
   // A step of under a tenth would repeat the work for nothing.
-  given_up_ = capped_ || (next * 10 < sampled * 11 && sampled >= size_);
+  const auto stalls = [&](std::size_t size) {
+    return size * 10 < sampled * 11 && sampled >= size_;
+  };
+  std::size_t next = std::min(size_limit(structure), grown);
+  // A k that the unassigned items would exceed is the user's word that they hold more clusters.
+  const double room = real(run_.options.k.value_or(0)) - real(tracked_.k());
+  if (stalls(next) && room > 0 && room < expected_unassigned(tracked_))
+    next = std::min(size_limit(INFINITY), grown);
+  given_up_ = capped_ || stalls(next);
   size_ = std::max(size_, next);
   if (tracked_.k() > 0 || given_up_ || structure > clear_structure / 2 ||
       pairs_of(real(sampled)) < doubtful_pairs || std::exchange(warned_, true) ||

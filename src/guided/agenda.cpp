@@ -10,21 +10,25 @@ constexpr float leaving_chance = 0.4F;
 constexpr float change_per_member = 0.5F, change_by_yes = 0.25F;
 constexpr float change_per_vote = 1.5F;  // so the move of a nearest neighbour is enough
 
-Proposal proposal_of(std::span<const Test> tests) {
+}  // namespace
+
+Proposal Agenda::proposal_of(std::span<const Test> tests) const {
   Proposal best;
-  // Hints alone draw no member away.
+  // Hints alone draw no member away, unless they are a table's rows.
+  const bool recorded = board_.hints.recorded();
   const bool untried_rival = std::ranges::any_of(tests, [&](const Test& test) {
     return test.kind == Test::move && test.said.yes == 0 && test.chance > leaving_chance / 2;
   });
   for (const Test& test : tests) {
     if (test.kind == Test::cut || test.kind == Test::stay) {
-      if (test.chance < leaving_chance &&
-          (test.said.no > 0 || (test.kind == Test::stay && !untried_rival)))
+      if (test.chance < leaving_chance && !forcing_ && !test.bound &&
+          (recorded || test.said.no > 0 || (test.kind == Test::stay && !untried_rival)))
         return {Proposal::leave, test.partner, test.chance,
                 test.kind == Test::cut ? test.value : 0};
-    } else if (test.kind == Test::join && test.chance > 0.5F) {
-      const Proposal here{test.said.total() > 0 ? Proposal::join : Proposal::presume, test.partner,
-                          test.doubt, test.value, test.caution};
+    } else if (test.kind == Test::join && (test.chance > 0.5F || forcing_)) {
+      const Proposal here{
+          test.said.total() > 0 || recorded || forcing_ ? Proposal::join : Proposal::presume,
+          test.partner, test.doubt, test.value, test.caution};
       if (std::pair(here.kind == Proposal::join, -here.doubt) >
           std::pair(best.kind == Proposal::join, -best.doubt))
         best = here;
@@ -32,8 +36,6 @@ Proposal proposal_of(std::span<const Test> tests) {
   }
   return best;
 }
-
-}  // namespace
 
 Agenda::Agenda(const Board& board, Survey& survey)
     : board_(board),
@@ -87,7 +89,7 @@ void Agenda::moved(Item item, Cluster from) {
     if (board_.size_of(group) > 1) stir(u32(board_.size() + other), change / 2);
   };
   for (const Hint& hint : board_.hints.of(item))
-    stir_item(hint.other, change_per_vote * vote_of(hint));
+    stir_item(hint.other, change_per_vote * board_.hints.vote(hint));
   for (const Link& link : board_.links(item)) {
     if (leans_yes(link.answer)) stir_item(link.other, 1);
   }

@@ -28,6 +28,8 @@ class Agenda {
   void heard(const AnsweredPair& pair);
   void moved(Item item, Cluster from);
   void wake(Asker asker);
+  /// From now on each group proposes its likeliest join, however unlikely, and nothing leaves.
+  void force_joins() { forcing_ = true; }
 
   /// Surveys those that are due, and returns them.
   std::vector<Asker> update();
@@ -44,6 +46,7 @@ class Agenda {
   [[nodiscard]] double expected_misplaced() const;
 
  private:
+  [[nodiscard]] Proposal proposal_of(std::span<const Test> tests) const;
   void stir(Asker asker, float change);
   void survey(std::span<const Asker> sorted, std::vector<Test>* wanted);
   void note(Asker asker, double doubt, std::span<const Test> tests);
@@ -54,6 +57,7 @@ class Agenda {
   std::vector<Proposal> proposals_;
   std::vector<float> changes_;  ///< since the last survey; at 1 the next is due
   std::vector<Asker> due_;
+  bool forcing_ = false;
 };
 
 }  // namespace hearsay::guided

@@ -33,6 +33,7 @@ constexpr auto guesses = [] {
   all[false_memory] = {3.09, 1.69};
   all[miss_memory] = {2.87, 0.95};
   all[habit_memory] = {1.69, 1.5};
+  all[confusion] = {-4, 2};
   all[Belief::ceiling] = {6.34, 1.37};
   all[Belief::ceiling + 1] = {3, 0.5};
   all[Belief::floor] = {-7, 1};

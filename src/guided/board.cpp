@@ -4,6 +4,7 @@ namespace hearsay::guided {
 
 Board::Board(const Run& run, const Hints& likely_pairs)
     : hints(likely_pairs),
+      rows(hints.recorded() ? std::optional(Rows(hints)) : std::nullopt),
       previous_(run.context.previous),
       largest_(run.options.one_to_one ? 2 : run.n),
       labels_(indices(run.n)),
@@ -16,6 +17,7 @@ Board::Board(const Run& run, const Hints& likely_pairs)
   std::vector<Cluster> homes(previous_ != nullptr ? size() : 0, alone);
   for (Item item = 0; item < size(); ++item) {
     members_[item] = {item};
+    if (rows) bulks_.push_back(rows->bulk(item));
     const Cluster old = kept_[item] = kept(item);
     if (old == alone) continue;
     homes[old] == alone ? void(homes[old] = item) : join(item, homes[old]);
@@ -71,6 +73,10 @@ void Board::move(Item item, Cluster target) {
   for (const Link& link : links(item)) {
     if (label(link.other) == old) inside_[old].add(link.answer, -1);
     if (label(link.other) == target) inside_[target].add(link.answer);
+  }
+  if (rows) {
+    bulks_[old].add(rows->bulk(item), -1);
+    bulks_[target].add(rows->bulk(item));
   }
   const Item last = members_[old].back();
   members_[old][places_[last] = places_[item]] = last;

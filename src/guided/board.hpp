@@ -2,7 +2,7 @@
 // that limit those groups.
 #pragma once
 
-#include "hints/hints.hpp"
+#include "guided/rows.hpp"
 #include "support/numbers.hpp"
 
 namespace hearsay::guided {
@@ -43,6 +43,8 @@ class Board {
   [[nodiscard]] std::uint32_t place(Item item) const { return places_[item]; }
   /// The answers between the group's members.
   [[nodiscard]] Answers inside(Cluster group) const { return inside_[group]; }
+  /// Only for a table.
+  [[nodiscard]] const Bulk& bulk(Cluster group) const { return bulks_[group]; }
   [[nodiscard]] std::span<const Link> links(Item item) const { return links_[item]; }
   /// Starts fetching the item's hints and answers.
   [[gnu::always_inline]] void prefetch(Item item) const {
@@ -71,6 +73,7 @@ class Board {
   void detach(std::span<const Item> part);
 
   const Hints& hints;
+  const std::optional<Rows> rows;  ///< if the hints are a table's
 
  private:
   void move(Item item, Cluster target);
@@ -81,6 +84,7 @@ class Board {
   std::vector<std::uint32_t> sizes_, places_;
   std::vector<std::vector<Item>> members_;
   std::vector<Answers> inside_;
+  std::vector<Bulk> bulks_;
   std::vector<std::vector<Link>> links_;
 };
 

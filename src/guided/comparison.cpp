@@ -9,12 +9,6 @@ constexpr float imagined_noes = 2;  // so that one yes is not all
 constexpr float least_alike = 4;    // spreads below the middle, where similarity begins to tell
 constexpr float plain_lean = 2,
                 widest_lean = 4;  // the log-odds of a usual score, and of a sure one
-constexpr auto vote_by_rank = [] {
-  std::array<float, Hint::unranked + 1> by_rank{};
-  for (std::size_t rank = 0; rank < Hint::unranked; ++rank)
-    by_rank[rank] = 1 / static_cast<float>(2 + rank);
-  return by_rank;
-}();
 
 float lean_of(Answer answer) {
   if (!is_graded(answer)) return 0;
@@ -23,8 +17,6 @@ float lean_of(Answer answer) {
 }
 
 }  // namespace
-
-float vote_of(const Hint& hint) { return vote_by_rank[hint.rank] + vote_by_rank[hint.back_rank]; }
 
 inline std::size_t Side::slot_of(Cluster group) const {
   const std::size_t mask = slots_.size() - 1;
@@ -73,6 +65,7 @@ void Side::gather(const Board& board, std::span<const Item> items) {
   bonds_.clear();
   ranked.clear();
   all_said_ = {};
+  bulk_ = {};
   all_votes_ = refused_votes_ = 0;
   slots_.assign(first_slots, 0);
   const Cluster own = group();
@@ -94,6 +87,7 @@ void Side::gather(const Board& board, std::span<const Item> items) {
   for (std::size_t i = 0; i < items.size(); ++i) {
     if (i + 1 < items.size()) board.prefetch(items[i + 1]);
     const Item item = items[i];
+    if (board.rows) bulk_.add(board.rows->bulk(item));
     for_each_leaving(board.hints.of(item), [&](const Hint& hint, Cluster label) {
       Bond& bond = at(label, item, hint.other);
       if (hint.similarity > bond.best)
@@ -101,8 +95,9 @@ void Side::gather(const Board& board, std::span<const Item> items) {
             std::tuple(&hint, hint.similarity, item, hint.other);
       ++bond.hints;
       bond.listings += u32(hint.rank != Hint::unranked) + u32(hint.back_rank != Hint::unranked);
-      bond.votes += vote_of(hint);
-      all_votes_ += vote_of(hint);
+      const float vote = board.hints.vote(hint);
+      bond.votes += vote;
+      all_votes_ += vote;
       bond.similarities += hint.similarity;
     });
   }
@@ -129,15 +124,19 @@ Comparison Side::compare(const Bond& bond, std::optional<float> next) const {
   if (others > 1) {
     const Answers inside = board_->inside(bond.group);
     const Answers across = bond.group == group() ? bond.said : Answers();
-    comparison.setting.habit = {
-        std::max(0, inside.yes - across.yes - static_cast<std::int32_t>(others - 1)),
-        inside.no - across.no};
+    // A small group exists because of its yeses. A large one has asked its members until they
+    // joined.
+    const auto making = static_cast<std::int32_t>(real(others) > large_side ? 0 : others - 1);
+    comparison.setting.habit = {std::max(0, inside.yes - across.yes - making),
+                                inside.no - across.no};
   }
   const float pairs = static_cast<float>(bond.asked + (next ? 1 : 0));
   comparison.setting.similarity =
       pairs > 0 ? (bond.asked_similarities + next.value_or(0)) / pairs : std::max(bond.best, 0.0F);
   if (bond.asked > 0) comparison.features[lean] = bond.lean / static_cast<float>(bond.asked);
-  if (bond.nearest != nullptr) {
+  if (const std::optional<Rows>& rows = board_->rows; rows && bond.nearest != nullptr) {
+    comparison.offset = static_cast<float>(log_odds_by(*rows, bond));
+  } else if (bond.nearest != nullptr) {
     describe_hints(bond, comparison);
   } else {
     comparison.offset = quick_log(static_cast<float>(real(others) / real(board_->size())));
@@ -146,6 +145,19 @@ Comparison Side::compare(const Bond& bond, std::optional<float> next) const {
     comparison.features[unhinted] = std::clamp(above + least_alike, 0.0F, 2 * widest_best);
   }
   return comparison;
+}
+
+double Side::log_odds_by(const Rows& rows, const Bond& bond) const {
+  constexpr double least_votes = 0.02;  // so that rows which all say no have a share too
+  Bulk others = board_->bulk(bond.group);
+  if (bond.group == group()) others.add(bulk_, -1);
+  const double share = (bond.votes + least_votes) / (all_votes_ + least_votes);
+  // One to one, most rows lose only because an end is taken, so two free ends gain as others pair.
+  constexpr double least_free = 0.1, free_ends = 2;
+  const double free =
+      board_->has_room(3) ? 1 : 2 * real(board_->groups()) / real(board_->size()) - 1;
+  return rows.log_odds(bulk_, others, {real(bond.hints), bond.votes, share}) -
+         free_ends * std::log(std::max(least_free, free));
 }
 
 // The numbers that are subtracted here are the features' usual values, so that the weight of

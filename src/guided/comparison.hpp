@@ -37,6 +37,9 @@ enum Feature : std::uint8_t {
   feature_count
 };
 
+/// From this size on, a side has answers enough to show its own rates.
+inline constexpr float large_side = 24;
+
 /// What decides how often the oracle errs between two sides.
 struct Setting {
   float similarity = 0;  ///< of the pairs that are asked
@@ -68,9 +71,6 @@ struct Bond {
   [[nodiscard]] bool refused() const { return barred || said.no > said.yes; }
 };
 
-/// How much a hint says that its two items belong together: up to 1, for two mutual nearest.
-float vote_of(const Hint& hint);
-
 /// A side with its bonds. It is scratch space, for one thread.
 class Side {
  public:
@@ -101,6 +101,7 @@ class Side {
   [[nodiscard]] std::size_t slot_of(Cluster group) const;
   Bond& at(Cluster group, Item holder, Item partner);
   void grow_slots();
+  [[nodiscard]] double log_odds_by(const Rows& rows, const Bond& bond) const;
   void describe_hints(const Bond& bond, Comparison& comparison) const;
 
   const Board* board_ = nullptr;
@@ -109,6 +110,7 @@ class Side {
   std::vector<std::uint32_t> slots_;  ///< a hash table of places in `bonds_`, from 1
   std::vector<std::pair<std::uint32_t, Cluster>> leaving_;
   Answers all_said_;
+  Bulk bulk_;
   float all_votes_ = 0, refused_votes_ = 0;
 };
 

@@ -48,14 +48,36 @@ Further weigh_all(const Board& board, Survey& survey, std::vector<double>& right
   return further;
 }
 
+/// The chance that an item is alone only because the hints do not list its partner. As Good and
+/// Turing saw, about as many partners are missing as have only just been listed: late in a full
+/// list, or with a similarity near the least.
+double unlisted_chance(const Board& board) {
+  constexpr double imagined = 0.5;  // where none was seen
+  const float weakest = board.hints.weakest();
+  const float barely = weakest + std::min(weakest, 1 - weakest) / 2;
+  Tally unlisted{imagined, 1};
+  for (Item item = 0; item < board.size(); ++item) {
+    const std::span<const Hint> own = board.hints.of(item);
+    const auto tie = std::ranges::find(own, board.label(item),
+                                       [&](const Hint& hint) { return board.label(hint.other); });
+    const std::size_t size = board.size_of(board.label(item));
+    // In a cluster that fills a list, the centres find such items.
+    const bool is_rare = size > 1 && size < Neighbours::most &&
+                         (tie == own.end() || tie->similarity <= barely ||
+                          tie - own.begin() >= static_cast<std::ptrdiff_t>(Neighbours::most / 2));
+    unlisted += {is_rare ? 1.0 : 0.0, size == 1 ? 1.0 : 0.0};
+  }
+  return std::min(0.5, unlisted.yes / unlisted.total);
+}
+
 /// The groups' labels: those of an earlier run, and after them the others by falling size.
-std::vector<Cluster> labels_of(const Board& board, Solution& solution) {
+std::vector<Cluster> labels_of(const Board& board, Found& found) {
   std::vector<Cluster> labels(board.size(), alone);
   std::vector<Cluster> fresh;
   for (Cluster group = 0; group < board.size(); ++group) {
     labels[group] = board.kept_by_group(group);
     if (labels[group] != alone)
-      solution.labels = std::max<std::size_t>(solution.labels, labels[group] + 1);
+      found.labels = std::max<std::size_t>(found.labels, labels[group] + 1);
     if (labels[group] == alone && board.size_of(group) > 0) fresh.push_back(group);
   }
   // Equal sizes go by their first items, so that the numbers do not depend on the order of the
@@ -64,18 +86,18 @@ std::vector<Cluster> labels_of(const Board& board, Solution& solution) {
   for (Item item = u32(board.size()); item-- > 0;) first[board.label(item)] = item;
   std::ranges::sort(fresh, {},
                     [&](Cluster group) { return std::pair(~board.size_of(group), first[group]); });
-  const bool extends = solution.labels > 0;
+  const bool extends = found.labels > 0;
   for (const Cluster group : fresh) {
-    labels[group] = u32(solution.labels++);
+    labels[group] = u32(found.labels++);
     if (!extends && !board.hints.closed() && board.size_of(group) >= Neighbours::most)
-      ++solution.large;
+      ++found.auditable;
   }
   return labels;
 }
 
 }  // namespace
 
-Solution conclude(const Run& run, const Board& board, Survey& survey) {
+Found conclude(const Run& run, const Board& board, Survey& survey) {
   Outcome& outcome = run.outcome;
   const double exact = 1 / survey.prices.confirm;
   const double unit = std::pow(10, std::floor(std::log10(exact)) - 1);  // two digits are enough
@@ -83,6 +105,7 @@ Solution conclude(const Run& run, const Board& board, Survey& survey) {
   const double factor = outcome.status == Status::complete ? further_worth : 1;
   survey.prices = {survey.prices.confirm / factor, survey.prices.search / factor};
   survey.level = 0;
+  survey.concluding = true;
   std::vector<double> right(board.size(), 1);
   const Further further = weigh_all(board, survey, right);
   outcome.ending = {.worth = worth,
@@ -90,29 +113,41 @@ Solution conclude(const Run& run, const Board& board, Survey& survey) {
                     .questions = further.questions,
                     .saved = further.saved};
 
-  Solution solution;
-  const std::vector<Cluster> labels = labels_of(board, solution);
+  Found found;
+  const std::vector<Cluster> labels = labels_of(board, found);
   std::array<Tally, 2> said;  // by pairs across groups, and inside one
   Tally nearest_agrees;
+  const double unlisted = unlisted_chance(board);
+  outcome.doubt.unsettled = -further.saved;
   for (Item item = 0; item < board.size(); ++item) {
     const Cluster own = board.label(item);
     const bool is_kept = board.kept(item) != alone;
     const double error = is_kept ? 1 - run.context.previous->confidence[item] : 1 - right[item];
+    const bool is_single = !is_kept && board.size_of(own) == 1;
     // An item that is likelier to belong somewhere else is not alone, but unplaced.
-    outcome.place(item, !is_kept && board.size_of(own) == 1 && error > 0.5 ? alone : labels[own],
-                  error);
+    const bool placed = !is_single || error <= 0.5;
+    const double unseen = is_single ? (1 - error) * unlisted : 0;
+    outcome.place(item, placed ? labels[own] : alone, error + unseen);
+    outcome.doubt.unsettled += placed ? error : 0;
+    outcome.doubt.unlisted += placed ? unseen : 0;
     for (const Link& link : board.links(item))
       said[board.label(link.other) == own ? 1 : 0].add(link.answer, 0.5);
     if (const auto near = board.hints.of(item); !near.empty() && board.size_of(own) > 1)
       nearest_agrees += {board.label(near[0].other) == own ? 1.0 : 0.0, 1};
   }
+  outcome.doubt.unsettled = std::max(0.0, outcome.doubt.unsettled);
+  for (const auto& [a, b, answer] :
+       run.context.table.first(board.rows ? run.context.table.size() : 0))
+    said[board.label(a) == board.label(b) ? 1 : 0].add(answer);
   const Previous* previous = run.context.previous;
   const Model before = previous != nullptr ? previous->model : unmeasured;
   const double imagined = previous != nullptr ? earlier_answers : 1;
   outcome.model = {said[1].rate(before.same_yes, imagined),
                    said[0].rate(before.different_yes, imagined)};
-  if (nearest_agrees.total > 0) outcome.hint_quality = nearest_agrees.yes / nearest_agrees.total;
-  return solution;
+  if (nearest_agrees.total > 0 && !board.rows)
+    outcome.hint_quality = nearest_agrees.yes / nearest_agrees.total;
+  found.model = NoiseModel(outcome.model, found.auditable);
+  return found;
 }
 
 }  // namespace hearsay::guided

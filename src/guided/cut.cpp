@@ -5,8 +5,6 @@
 
 #include <queue>
 
-#include "guided/comparison.hpp"
-
 namespace hearsay::guided {
 namespace {
 
@@ -26,7 +24,8 @@ template <class Visit>
 void for_each_hold(const Board& board, Item item, Visit visit) {
   const Cluster own = board.label(item);
   for (const Hint& hint : board.hints.of(item)) {
-    if (board.label(hint.other) == own) visit(board.place(hint.other), Hold{0, vote_of(hint)});
+    if (board.label(hint.other) == own)
+      visit(board.place(hint.other), Hold{0, board.hints.vote(hint)});
   }
   for (const Link& link : board.links(item)) {
     if (board.label(link.other) != own || link.answer == Answer::none) continue;

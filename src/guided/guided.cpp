@@ -28,15 +28,15 @@ class Loop {
   Loop(const Run& run, const Hints& hints) : run_(run), board_(run, hints) {}
 
   Solution solve() {
-    run_.until_interrupted([&] { ask_while_worthwhile(); });
+    run_.until_interrupted(
+        [&] { board_.hints.recorded() ? read_table() : ask_while_worthwhile(); });
     if (go_blind_) {
       if (!trial_.hints_help()) {
         run_.outcome.warnings.emplace_back(
             "the oracle says yes to the hints' nearest neighbours no more often than to other "
-            "pairs, "
-            "so the run did without them; check that the hints are in the items' order");
+            "pairs, so the run did without them; check that the hints are in the items' order");
       }
-      return {.answers = supply_.all(), .go_blind = true};
+      return {.handed_over = supply_.all()};
     }
     if (trial_.inverted()) return refuse();
 
@@ -44,9 +44,16 @@ class Loop {
     hear(supply_.recall(SIZE_MAX));  // a stop can come while they are being taken in
     survey_.cautious = true;
     settle(board_, agenda_, {.caution = 1}, last_passes);
-    Solution solution = conclude(run_, board_, survey_);
-    if (solution.large > 0) solution.answers = supply_.all();
-    run_.outcome.ending.reason = reason_;
+    hold_to_k();
+    Found found = conclude(run_, board_, survey_);
+    if (found.auditable > 0 && run_.outcome.status == Status::complete) {
+      std::vector<AnsweredPair> asked = supply_.all();
+      asked.insert(asked.end(), run_.options.certain.begin(), run_.options.certain.end());
+      found.is_fresh = [index = AnswerIndex(asked)](Item a, Item b) { return !index.find(a, b); };
+    } else {
+      found.auditable = 0;
+    }
+    if (!board_.hints.recorded()) run_.outcome.ending.reason = reason_;
     // A short list may have had too few answers to prove hints that did help.
     if (probed_ && !trial_.hints_help() && (run_.n >= least_proving || board_.groups() == run_.n)) {
       run_.outcome.warnings.emplace_back(
@@ -54,10 +61,43 @@ class Loop {
           "either few items have a duplicate or the hints do not show which. If you expect "
           "duplicates, check the oracle, and that the hints are in the items' order");
     }
-    return solution;
+    return {std::move(found)};
   }
 
  private:
+  /// The loop with nothing left to ask.
+  void read_table() {
+    run_.querier.enter("ask");
+    run_.querier.count_rows(run_.context.table.size());
+    hear(supply_.recall(SIZE_MAX));
+    run_.querier.enter("refine");
+    survey_.prices = {INFINITY, INFINITY};
+    join_surest_first({0.1, 0.3, 0.5, 0.5}, 0);
+    // A matcher errs on whole groups of records at once, which its own scores cannot show.
+    run_.outcome.cannot_know = !run_.options.candidate_scores.empty();
+  }
+
+  /// In steps of rising doubt, so that each join is weighed on the groups that surer ones made.
+  void join_surest_first(std::initializer_list<double> doubts, std::size_t groups) {
+    for (const double doubt : doubts) {
+      agenda_.review(0);
+      if (run_.querier.stop_requested()) throw Interrupted{};
+      settle(board_, agenda_, {.doubt = doubt, .groups = groups}, last_passes);
+    }
+  }
+
+  void hold_to_k() {
+    const std::size_t groups = board_.groups();
+    const std::size_t k = run_.options.k.value_or(max_items);
+    if (groups <= k) return;
+    agenda_.force_joins();
+    run_.until_interrupted([&] { join_surest_first({0.75, 0.9, 0.99, 0.999, 1}, k); });
+    run_.outcome.warnings.push_back(fmt::format(
+        "-k is {}, but the answers gave {} clusters, so the likeliest were joined. Run without -k "
+        "to keep them apart",
+        k, groups));
+  }
+
   void ask_while_worthwhile() {
     survey_.prices = pace_.prices();
     review();
@@ -164,12 +204,12 @@ class Loop {
   Solution refuse() {
     run_.leave_all_alone();
     run_.outcome.ending.reason = Ending::inverted;
-    run_.outcome.warnings.push_back(fmt::format(
-        "the oracle says yes to {:.0f}% of random pairs, and less often to the most similar ones, "
-        "so "
-        "it probably answers 1 for \"different\", or gives a distance. No item was placed; make it "
-        "answer 1 for \"same\", and run again with --fresh",
-        100 * trial_.random_pairs().rate()));
+    run_.outcome.warnings.push_back(
+        fmt::format("the oracle says yes to {:.0f}% of random pairs, and less often to the most "
+                    "similar ones, so it probably answers 1 for \"different\", or gives a "
+                    "distance. No item was placed; make it "
+                    "answer 1 for \"same\", and run again with --fresh",
+                    100 * trial_.random_pairs().rate()));
     return {};
   }
 

@@ -2,19 +2,15 @@
 // docs/algorithms.md describes its model.
 #pragma once
 
-#include "core/run.hpp"
+#include "model/found.hpp"
 
 namespace hearsay::guided {
 
 struct Solution {
-  std::size_t labels = 0;
-  /// Labels below this are those of large clusters, which can be audited with fresh pairs.
-  std::size_t large = 0;
-  /// Every answer that the run had, if it has large clusters or goes blind.
-  std::vector<AnsweredPair> answers = {};
-  /// The answers show large clusters, for which the hints are useless or needless. No item has been
-  /// placed.
-  bool go_blind = false;
+  Found found = {};
+  /// Every answer so far, if they show large clusters, for which the hints are useless or needless.
+  /// No item has then been placed.
+  std::optional<std::vector<AnsweredPair>> handed_over = {};
 };
 
 Solution solve(const Run& run);

@@ -8,9 +8,10 @@ constexpr double least_error = 1e-4, most_lure = 0.3, most_miss = 0.45, most_hab
 constexpr double least_false_memory = 3, least_miss_memory = 8, least_habit_memory = 2;
 // The similarity of usual look-alikes, and one that stands for none.
 constexpr double alike = 0.6, unlike = 0.02;
-// Two large clusters may be confused throughout. That is too rare for a fit to see, and too costly
-// to overlook, so their rate of false yeses has a spread that is not fitted.
-constexpr double large_side = 24, large_memory = 12;
+// Two large clusters may be confused throughout, which is too costly to overlook. So their rate of
+// false yeses keeps a wide spread, and a share of such pairs gets a yes about every other time.
+constexpr double large_memory = 12;
+constexpr Urn confused_urn{6, 6};
 // The misses of single records average out in a large side, so its rate is nearer the usual one.
 constexpr double averaging_items = 16, most_averaging = 8;
 
@@ -18,12 +19,23 @@ Urn urn_of(double rate, double memory) { return {rate * memory, (1 - rate) * mem
 
 }  // namespace
 
+double Urn::draw(Answers said) {
+  double ways = 1;
+  double all = 1;
+  for (std::int32_t drawn = 0; drawn < said.total(); ++drawn) {
+    all *= yes + no;
+    ways *= drawn < said.yes ? yes++ : no++;
+  }
+  return ways / all;
+}
+
 Judge::Judge(std::span<const double> traits)
     : floor_(least_error + logistic(traits[least_false]) / 2),
       third_odds_(std::exp(traits[third_miss])),
       false_memory_(least_false_memory + std::exp(traits[false_memory])),
       miss_memory_(least_miss_memory + std::exp(traits[miss_memory])),
-      habit_memory_(least_habit_memory + std::exp(traits[habit_memory])) {
+      habit_memory_(least_habit_memory + std::exp(traits[habit_memory])),
+      confused_share_(logistic(traits[confusion])) {
   std::ranges::copy(traits.first(trait_count), traits_.begin());
 }
 
@@ -44,12 +56,15 @@ Verdict Judge::operator()(const Setting& setting, Answers said) const {
     said.yes = (said.yes * most_answers + total / 2) / total;
     said.no = most_answers - said.yes;
   }
-  double if_same = 1;
-  double if_different = 1;
-  for (std::int32_t drawn = 0; drawn < said.total(); ++drawn) {
-    const auto ball = drawn < said.yes ? &Urn::yes : &Urn::no;
-    if_same *= (verdict.same.*ball)++ * (1 + drawn / lure_memory) / miss_memory;
-    if_different *= (verdict.different.*ball)++ * (1 + drawn / miss_memory) / lure_memory;
+  const double if_same = verdict.same.draw(said);
+  double if_different = verdict.different.draw(said);
+  if (setting.items >= large_side) {
+    Urn confused = confused_urn;
+    const double if_confused = confused_share_ * confused.draw(said);
+    if_different = (1 - confused_share_) * if_different + if_confused;
+    const double share = if_confused / if_different;
+    verdict.different = {std::lerp(verdict.different.yes, confused.yes, share),
+                         std::lerp(verdict.different.no, confused.no, share)};
   }
   verdict.ratio = if_same / if_different;
   return verdict;

@@ -17,6 +17,7 @@ enum Trait : std::uint8_t {
   false_memory,  ///< the answers that it takes to tell two sides' own rate from the usual one
   miss_memory,
   habit_memory,  ///< likewise for a cluster's own rate of misses
+  confusion,     ///< the share of the pairs of large clusters that it cannot tell apart
   trait_count
 };
 
@@ -26,6 +27,8 @@ inline constexpr std::int32_t most_answers = 64;  ///< more say nothing new abou
 struct Urn {
   double yes = 0, no = 0;
   [[nodiscard]] double rate() const { return yes / (yes + no); }
+  /// Draws up to `most_answers`, and returns their chance.
+  double draw(Answers said);
 };
 
 /// What the answers between two sides say, and what they lead one to expect.
@@ -51,7 +54,7 @@ class Judge {
 
  private:
   std::array<double, trait_count> traits_{};
-  double floor_, third_odds_, false_memory_, miss_memory_, habit_memory_;
+  double floor_, third_odds_, false_memory_, miss_memory_, habit_memory_, confused_share_;
 };
 
 }  // namespace hearsay::guided

@@ -68,7 +68,9 @@ void settle(Board& board, Agenda& agenda, Patience patience, int passes) {
   const std::span<const Proposal> proposals = agenda.proposals();
   const auto is_ready = [&](Asker asker) {
     const Proposal& proposal = proposals[asker];
-    if (proposal.kind == Proposal::none) return false;
+    if (proposal.kind == Proposal::none || board.groups() <= patience.groups ||
+        (proposal.kind != Proposal::leave && proposal.doubt > patience.doubt))
+      return false;
     if (proposal.kind == Proposal::presume) return proposal.caution > patience.caution;
     const bool single = asker >= board.size() || board.size_of(asker) == 1;
     return proposal.value <= (single ? patience.single : patience.group);
@@ -89,7 +91,7 @@ void settle(Board& board, Agenda& agenda, Patience patience, int passes) {
                            [&](Asker asker) { return board.label(proposals[asker].partner); });
     Pass moves(board, agenda);
     bool any = false;
-    for (std::size_t i = 0; i < ready.size(); ++i) {
+    for (std::size_t i = 0; i < ready.size() && board.groups() > patience.groups; ++i) {
       any |= board.label(proposals[ready[i]].partner) == targets[i] && moves.make(ready[i]);
       agenda.wake(ready[i]);
     }

@@ -1,11 +1,6 @@
 #include "guided/supply.hpp"
 
 namespace hearsay::guided {
-namespace {
-
-constexpr auto repeated = static_cast<Answer>(UINT8_MAX);  // no oracle gives it
-
-}  // namespace
 
 Supply::Supply(const Run& run, const Board& board) : run_(run), board_(board) {
   run.known()([&](std::span<const AnsweredPair> part) {
@@ -22,20 +17,17 @@ Supply::Supply(const Run& run, const Board& board) : run_(run), board_(board) {
   std::ranges::stable_sort(alike, std::greater(), &std::pair<float, AnsweredPair>::first);
   std::ranges::transform(alike, given.begin(), &std::pair<float, AnsweredPair>::second);
 
-  by_pair_ = indices(known_.size());
-  const auto key = [&](std::uint32_t place) { return pair_key(known_[place].a, known_[place].b); };
-  std::ranges::stable_sort(by_pair_, {}, key);
-  // Of a pair that is known twice, the first answer stands.
-  for (std::size_t i = by_pair_.size(); i-- > 1;) {
-    if (key(by_pair_[i]) == key(by_pair_[i - 1])) known_[by_pair_[i]].answer = repeated;
-  }
+  // Of a pair that is known twice, one answer stands.
+  index_ = AnswerIndex(known_);
+  AnswerIndex untaken = index_;
+  std::erase_if(known_, [&](const AnsweredPair& pair) { return !untaken.take(pair); });
 }
 
 std::vector<AnsweredPair> Supply::recall(std::size_t count) {
   std::vector<AnsweredPair> answers;
   for (; next_ < known_.size() && answers.size() < count; ++next_) {
     const AnsweredPair& pair = known_[next_];
-    if (pair.answer != repeated && board_.find(pair.a, pair.b) == nullptr) answers.push_back(pair);
+    if (board_.find(pair.a, pair.b) == nullptr) answers.push_back(pair);
   }
   return answers;
 }
@@ -43,11 +35,9 @@ std::vector<AnsweredPair> Supply::recall(std::size_t count) {
 std::vector<AnsweredPair> Supply::ask(std::span<const Pair> pairs) {
   std::vector<AnsweredPair> answers;
   std::vector<Pair> unknown;
-  const auto key = [&](std::uint32_t place) { return pair_key(known_[place].a, known_[place].b); };
   for (const auto [a, b] : pairs) {
-    const auto found = std::ranges::lower_bound(by_pair_, pair_key(a, b), {}, key);
-    found != by_pair_.end() && key(*found) == pair_key(a, b) ? answers.push_back(known_[*found])
-                                                             : unknown.push_back({a, b});
+    const std::optional<Answer> known = index_.find(a, b);
+    known ? answers.push_back({a, b, *known}) : unknown.push_back({a, b});
   }
   for (std::size_t first = 0; first < unknown.size(); first += Querier::batch_limit) {
     Questions questions;
@@ -69,7 +59,7 @@ std::vector<AnsweredPair> Supply::all() const {
     }
   }
   for (const AnsweredPair& pair : std::span(known_).subspan(next_)) {
-    if (pair.answer != repeated && board_.find(pair.a, pair.b) == nullptr) answers.push_back(pair);
+    if (board_.find(pair.a, pair.b) == nullptr) answers.push_back(pair);
   }
   return answers;
 }

@@ -23,7 +23,7 @@ class Supply {
   const Run& run_;
   const Board& board_;
   std::vector<AnsweredPair> known_;
-  std::vector<std::uint32_t> by_pair_;  ///< places in `known_`
+  AnswerIndex index_{known_};
   std::size_t next_ = 0;
 };
 

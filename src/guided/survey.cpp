@@ -51,8 +51,12 @@ Comparison Survey::compare(Side& side, const Bond& bond, std::optional<float> ne
 
 Survey::Weighed Survey::weigh(const Bond& bond, const Comparison& comparison) const {
   const Verdict verdict = belief_.judge()(comparison.setting, comparison.said);
-  const double odds =
-      bond.bound ? sure_odds : std::min(sure_odds, belief_.prior_odds(comparison) * verdict.ratio);
+  double prior = belief_.prior_odds(comparison);
+  // Answers can show that matches are rare, but not how rare, so the fit stays at the upper edge of
+  // what they allow. Summed over all unasked pairs, that would make a clean list look doubtful.
+  if (concluding && prior < 1 && bond.asked == 0 && comparison.features[constant] > 0)
+    prior = belief_.cautious_odds(comparison);
+  const double odds = bond.bound ? sure_odds : std::min(sure_odds, prior * verdict.ratio);
   return {
       bond, verdict, odds,
       cautious && bond.said.total() == 0 && odds > 1 ? belief_.cautious_odds(comparison) : odds};
@@ -171,20 +175,29 @@ double Survey::member_tests(Item item, Scratch& scratch, std::vector<Test>& test
     const std::uint32_t others = board_.size_of(bond.group);
     if (!board_.has_room(board_.size_of(own) + 1)) return others == 1;
     return others > 1 &&
-           unsettled_[others < board_.size_of(own) ? bond.group : own] < settled_chance;
+           (home.bound ||
+            unsettled_[others < board_.size_of(own) ? bond.group : own] < settled_chance);
   });
   std::vector<Weighed>& options = scratch.weighed;
-  options.assign(1, weigh(home, compare(side, home)));
+  // An item that a certain yes holds cannot be alone. Its doubt is whether the answers put it
+  // elsewhere.
+  Bond unbound = home;
+  unbound.bound = false;
+  options.assign(1, weigh(unbound, compare(side, home)));
+  const double nowhere = home.bound ? 0 : 1;
+  options[0].odds += 1 - nowhere;
   double rivals = 0;
   for (const Bond* bond : scratch.chosen) {
     options.push_back(weigh(*bond, compare(side, *bond)));
     rivals += options.back().odds *= rival_share;
   }
-  tests.push_back(test_of(Test::stay, side, options[0], 1 + rivals));
+  tests.push_back(test_of(Test::stay, side, options[0], nowhere + rivals));
+  tests.back().bound = home.bound;
   const double doubt = tests.back().doubt;
   for (const Weighed& rival : std::span(options).subspan(1))
-    tests.push_back(test_of(Test::move, side, rival, 1 + options[0].odds + rivals - rival.odds));
-  return board_.size_of(own) == 2 ? doubt / 2 : doubt;
+    tests.push_back(
+        test_of(Test::move, side, rival, nowhere + options[0].odds + rivals - rival.odds));
+  return board_.size_of(own) == 2 && !home.bound ? doubt / 2 : doubt;
 }
 
 double Survey::operator()(Asker asker, std::vector<Test>& tests) {

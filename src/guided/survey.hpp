@@ -28,6 +28,7 @@ struct Test {
   float doubt = 0;          ///< 1 - chance, with its digits kept
   float caution = 0;        ///< for a join that was never asked: its cautious odds
   float cost = 1;           ///< the answers that a decision takes
+  bool bound = false;       ///< a certain yes holds the sides together, whatever their chance
   float value = 0;  ///< the misplaced items that one saves; 0 if that is not worth its price
 };
 
@@ -68,6 +69,7 @@ class Survey {
   double level = 1;
   /// Whether a test's `caution` is wanted. If not, the plain odds stand in for it.
   bool cautious = false;
+  bool concluding = false;  ///< the tests now give the confidences
 
  private:
   struct Weighed {

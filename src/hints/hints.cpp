@@ -53,9 +53,8 @@ Grouped<Neighbour> found_lists(std::size_t n, const Neighbours& found) {
   });
 }
 
-/// A user's pairs, at both of their items, of which each keeps its `most` nearest.
-Grouped<Neighbour> given_lists(std::size_t n, std::span<const Pair> pairs,
-                               std::span<const float> scores, std::size_t most) {
+/// Gives each row's score as a similarity from 0 to 1.
+std::function<float(std::size_t)> similarities(std::span<const float> scores) {
   float low = INFINITY;
   float high = -INFINITY;
   for (const float score : scores) {
@@ -63,10 +62,16 @@ Grouped<Neighbour> given_lists(std::size_t n, std::span<const Pair> pairs,
     low = std::min(low, score);
     high = std::max(high, score);
   }
-  const auto similarity = [&](std::size_t row) {
+  return [=](std::size_t row) {
     if (!(low < high) || !std::isfinite(scores[row])) return unscored;
     return low >= 0 && high <= 1 ? scores[row] : (scores[row] - low) / (high - low);
   };
+}
+
+/// A user's pairs, at both of their items, of which each keeps its `most` nearest.
+Grouped<Neighbour> given_lists(std::size_t n, std::span<const Pair> pairs,
+                               const std::function<float(std::size_t)>& similarity,
+                               std::size_t most) {
   const Grouped<Neighbour> both = group_by<Neighbour>(
       n, (pairs.size() + light_chunk - 1) / light_chunk, [&](std::size_t part, auto put) {
         const std::size_t end = std::min(pairs.size(), (part + 1) * light_chunk);
@@ -89,6 +94,22 @@ Grouped<Neighbour> given_lists(std::size_t n, std::span<const Pair> pairs,
   });
 }
 
+/// A table's rows that have an answer, with their chances at face value.
+Grouped<Neighbour> table_lists(const Run& run) {
+  const std::vector<float> scores = face_values(run.options.candidate_scores);
+  std::vector<Pair> pairs;
+  std::vector<float> chances;
+  for (std::size_t row = 0; row < run.context.table.size(); ++row) {
+    const auto [a, b, answer] = run.context.table[row];
+    if (answer == Answer::none) continue;
+    pairs.push_back({a, b});
+    chances.push_back(
+        static_cast<float>(scores.empty() ? score_of(answer) : logistic(scores[row])));
+  }
+  return given_lists(
+      run.n, pairs, [&](std::size_t row) { return chances[row]; }, SIZE_MAX);
+}
+
 /// Calls visit(neighbour, rank) along a list. Equal similarities share their mean rank.
 template <class Visit>
 void for_each_ranked(std::span<const Neighbour> list, Visit visit) {
@@ -107,7 +128,10 @@ bool has_hints(const Options& options, const Context& context) {
          !options.similar.empty();
 }
 
-Hints::Hints(const Run& run) : around_(run.n), closed_(run.options.candidates.has_value()) {
+Hints::Hints(const Run& run)
+    : around_(run.n),
+      closed_(run.options.candidates.has_value()),
+      recorded_(run.outcome.method == Method::recorded) {
   const Options& options = run.options;
   const std::size_t n = run.n;
   std::atomic<double> done = 0;
@@ -115,10 +139,12 @@ Hints::Hints(const Run& run) : around_(run.n), closed_(run.options.candidates.ha
     if (run.querier.stop_requested()) throw Interrupted{};
     run.querier.progress(count_of((done += share) * real(n)));
   };
-  if (options.candidates) {
-    link(given_lists(n, *options.candidates, options.candidate_scores, SIZE_MAX));
+  if (recorded_) {
+    link(table_lists(run));
+  } else if (options.candidates) {
+    link(given_lists(n, *options.candidates, similarities(options.candidate_scores), SIZE_MAX));
   } else if (!options.similar.empty()) {
-    link(given_lists(n, options.similar, options.similar_scores, Neighbours::most));
+    link(given_lists(n, options.similar, similarities(options.similar_scores), Neighbours::most));
   } else if (!options.texts.empty()) {
     pieces_ = Pieces(options.texts, pulse);
     link(found_lists(n, nearest_texts(pieces_, pulse)));
@@ -196,6 +222,7 @@ void Hints::measure(bool scored) {
                           ? own[near_count - 1].similarity
                           : own.back().similarity * (scored ? short_list_drop : 1);
     around_[item] = {own[0].similarity, own.size() > 1 ? own[1].similarity : far, far};
+    weakest_ = std::min(weakest_, scored ? own.back().similarity : 0);
     sum += far;
     ++count;
   }

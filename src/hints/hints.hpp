@@ -38,18 +38,33 @@ class Hints {
   [[nodiscard]] const Surroundings& around(Item item) const { return around_[item]; }
   /// Whether no other pair may be asked.
   [[nodiscard]] bool closed() const { return closed_; }
+  /// Whether they are a table's rows, so that a similarity is the chance of a match.
+  [[nodiscard]] bool recorded() const { return recorded_; }
+  /// How much a hint says that its two items belong together: up to 1, for two mutual nearest.
+  [[nodiscard]] float vote(const Hint& hint) const {
+    return recorded_ ? hint.similarity : vote_by_rank[hint.rank] + vote_by_rank[hint.back_rank];
+  }
   /// Of any pair.
   [[nodiscard]] float similarity(Item a, Item b) const;
 
   /// A similarity at which a match is plausible, and a difference that matters.
   [[nodiscard]] float middle() const { return middle_; }
   [[nodiscard]] float spread() const { return spread_; }
+  /// The least similarity that is listed; 0 for a list without scores.
+  [[nodiscard]] float weakest() const { return weakest_; }
 
   /// Adds the item's direction to a sum of `width()` numbers, which gives a cluster's centre.
   void add_direction(Item item, std::span<float> sum) const;
   [[nodiscard]] std::size_t width() const;
 
  private:
+  static constexpr auto vote_by_rank = [] {
+    std::array<float, Hint::unranked + 1> by_rank{};
+    for (std::size_t rank = 0; rank < Hint::unranked; ++rank)
+      by_rank[rank] = 1 / static_cast<float>(2 + rank);
+    return by_rank;
+  }();
+
   void link(const Grouped<Neighbour>& lists);
   void measure(bool scored);
 
@@ -57,8 +72,8 @@ class Hints {
   Embedding embedding_;
   Grouped<Hint> hints_;
   std::vector<Surroundings> around_;
-  bool closed_;
-  float middle_ = 0, spread_ = 1;
+  bool closed_, recorded_;
+  float middle_ = 0, spread_ = 1, weakest_ = 1;
 };
 
 }  // namespace hearsay

@@ -83,7 +83,7 @@ void add_pieces(std::vector<std::int32_t>& letters, std::size_t places,
 }
 
 /// The pieces of some consecutive texts.
-struct Batch {
+struct TextBatch {
   std::vector<std::uint32_t> places, ends;
 };
 
@@ -109,9 +109,9 @@ Pieces::Pieces(std::span<const std::string> texts, const Pulse& pulse) {
   const std::size_t n = texts.size();
   std::vector<std::uint32_t> ids(
       std::clamp(std::bit_ceil(n * places_per_text), least_places, most_places));
-  std::vector<Batch> batches((n + texts_per_task - 1) / texts_per_task);
+  std::vector<TextBatch> batches((n + texts_per_task - 1) / texts_per_task);
   parallel_chunks(n, texts_per_task, [&](std::size_t begin, std::size_t end) {
-    Batch& batch = batches[begin / texts_per_task];
+    TextBatch& batch = batches[begin / texts_per_task];
     std::vector<std::int32_t> letters;
     for (const std::string& text : texts.subspan(begin, end - begin)) {
       fold(text, letters);

@@ -183,7 +183,7 @@ void warn_of_oddities(Sheet& sheet, const Values& values, const TableRows& rows,
       std::ranges::none_of(lists.values,
                            [&](const Entry& row) { return values.vote(row.value) < 0; })) {
     sheet.warn(
-        fmt::format("none of its {} rows is a no, and a pair without a row counts as unknown; if "
+        fmt::format("none of its {} rows is a no, so it is read as a list of matches; if "
                     "pairs were judged different, list them too",
                     all));
   }

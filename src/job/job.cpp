@@ -5,8 +5,6 @@
 #include "io/cells.hpp"
 #include "io/vectors.hpp"
 #include "job/summary.hpp"
-#include "refine/list_model.hpp"
-#include "solver/certain.hpp"
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"
 
@@ -71,7 +69,6 @@ void load_table(Job& job, const Host& host) {
   job.table = std::move(table.pairs);
   if (!table.scores.empty() && job.options.objective == Objective::likelihood)
     grade(job.table, table.scores);
-  job.context.answers_are_free = true;
   if (job.options.algorithm != Algorithm::adaptive)
     return;  // for these, a pair without a row is silent
   resize_in_parallel(job.candidates, job.table.size());
@@ -79,14 +76,12 @@ void load_table(Job& job, const Host& host) {
     job.candidates[i] = {job.table[i].a, job.table[i].b};
   });
   job.options.candidates = job.candidates;
-  // Under a budget, a score is seen only when its pair is asked.
-  const bool weighted = job.options.objective == Objective::weighted;
-  if (weighted && job.options.budget)
+  job.context.table = job.table;
+  const bool all_rows = job.options.budget.value_or(unlimited) >= job.table.size();
+  if (job.options.objective == Objective::weighted && !all_rows)
     throw InputError("--objective weighted uses every row; leave out --budget");
-  if (!weighted && (job.options.budget || job.options.objective == Objective::disagreements))
-    return;
-  job.options.candidate_scores = job.scores = std::move(table.scores);
-  job.context.scores_are_answers = !job.scores.empty();
+  // Under a budget, a score is seen only when its pair is asked.
+  if (all_rows) job.options.candidate_scores = job.scores = std::move(table.scores);
 }
 
 void load_answers(Job& job, const Host& host) {
@@ -115,7 +110,6 @@ void load_answers(Job& job, const Host& host) {
           fmt::format("{} holds scores; a certain answer is yes or no", spec.certain.path));
     std::erase_if(given.pairs,
                   [](const AnsweredPair& pair) { return pair.answer == Answer::none; });
-    check_certain(given.pairs, [&](Item item) { return excerpt(job.items.ids.name(item)); });
     job.options.certain = job.certain = std::move(given.pairs);
   }
 }
@@ -186,6 +180,7 @@ Job::Job(JobSpec wanted, Team& team, const Host& host)
     : spec(std::move(wanted)), options(spec.options) {
   context.team = &team;
   context.notice = host.notice;
+  context.name = [this](Item item) { return excerpt(items.ids.name(item)); };
   context.pursues_goal = spec.as_written.contains("expected-errors");
   if (spec.source == Source::offline && options.algorithm == Algorithm::adaptive) {
     options.rounds = options.rounds.value_or(offline_rounds);

@@ -59,6 +59,7 @@ struct JobSpec {
        trust_unanswered = false;
   /// The options as the user wrote them, for summary.json.
   std::map<std::string, std::string> as_written = {};
+  std::vector<std::string> warnings = {};  ///< about those options
 
   [[nodiscard]] std::vector<const InputFile*> inputs() const {
     return {&planted_truth, &table, &items,   &candidates, &known,
@@ -87,7 +88,7 @@ struct Job {
   PairList similar;
   std::vector<Cluster> truth;
   Previous previous;
-  std::vector<std::string> warnings;  ///< about the input files
+  std::vector<std::string> warnings = spec.warnings;  ///< and about the input files
 
  private:
   void load(const Host& host);

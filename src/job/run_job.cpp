@@ -8,7 +8,6 @@
 #include "job/folder.hpp"
 #include "job/purchase.hpp"
 #include "model/agreement.hpp"
-#include "oracle/table.hpp"
 #include "report/cluster_list.hpp"
 #include "report/details.hpp"
 #include "report/report.hpp"
@@ -74,11 +73,11 @@ Finished run_job(Job& job, const Host& host, const Stopwatch& clock) {
 
   std::optional<Purchase> purchase;
   std::optional<PlantedOracle> planted;
-  std::optional<TableOracle> table;
+  std::optional<AnswerIndex> table;
   Oracle& oracle = job.paid() ? purchase.emplace(job, host).oracle()
                    : job.spec.source == Source::planted
                        ? static_cast<Oracle&>(planted.emplace(std::move(job.spec.planted)))
-                       : table.emplace(job.n(), job.table);
+                       : table.emplace(job.table);
   if (protect) announce_protection(job.items.ids, host);
   const double read_seconds = clock.seconds();
 

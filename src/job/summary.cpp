@@ -58,12 +58,20 @@ std::string status_name(const Outcome& outcome, const Facts& facts) {
                                             : "stopped";
 }
 
+std::string_view method_name(const Job& job, const Outcome& outcome) {
+  constexpr std::array<std::string_view, 4> names{"blind", "guided", "recorded", "local-search"};
+  return outcome.method == Method::published ? algorithm_names[u32(job.options.algorithm)]
+                                             : names[u32(outcome.method)];
+}
+
 std::string score_json(const Judgement& judged) { return to_json(judged).dump(2); }
 
 void write_summary(const Path& folder, const Job& job, const Outcome& outcome, const Facts& facts) {
   Json summary{{"format", folder_format},
                {"version", HEARSAY_VERSION},
                {"status", status_name(outcome, facts)},
+               {"method", method_name(job, outcome)},
+               {"method_reason", outcome.why},
                {"items", job.n()},
                {"clusters", outcome.clusters},
                {"unresolved", outcome.unresolved},
@@ -104,6 +112,8 @@ void write_summary(const Path& folder, const Job& job, const Outcome& outcome, c
                          {"further_queries", count_of(ending.questions)},
                          {"further_saved", ending.saved}};
   }
+  if (const Doubt& doubt = outcome.doubt; doubt.unsettled + doubt.unlisted > 0)
+    summary["doubt"] = {{"unsettled", doubt.unsettled}, {"unlisted", doubt.unlisted}};
   if (outcome.hint_quality) summary["hint_quality"] = *outcome.hint_quality;
   if (facts.bought) summary["new_queries"] = *facts.bought;
   if (facts.disagreeing_weight) summary["disagreeing_weight"] = *facts.disagreeing_weight;

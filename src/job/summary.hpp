@@ -23,6 +23,7 @@ struct Facts {
 };
 
 std::string status_name(const Outcome& outcome, const Facts& facts);
+std::string_view method_name(const Job& job, const Outcome& outcome);
 
 void write_summary(const Path& folder, const Job& job, const Outcome& outcome, const Facts& facts);
 

@@ -122,21 +122,7 @@ std::size_t Journal::replay(const Batch& batch) {
 }
 
 void Journal::answer(const Batch& batch, const std::function<void(const Batch&)>& fetch) {
-  if (index_) {
-    Questions missing;
-    std::vector<std::size_t> places;
-    for (std::size_t i = 0; i < batch.size(); ++i) {
-      const std::optional<Answer> held = index_->find(batch.a[i], batch.b[i]);
-      batch.answers[i] = held.value_or(Answer::none);
-      if (held) continue;
-      missing.add(batch.a[i], batch.b[i]);
-      places.push_back(i);
-    }
-    missing.answers.resize(missing.size());
-    if (!places.empty()) fetch({missing.a, missing.b, missing.answers});
-    for (std::size_t i = 0; i < places.size(); ++i) batch.answers[places[i]] = missing.answers[i];
-    return;
-  }
+  if (index_) return void(index_->answer(batch, fetch));
   std::size_t gap = 0;  // where the pairs begin that no record has answered
   for (std::size_t at = 0; at < batch.size() && to_replay_ > 0;) {
     const std::size_t count = replay(batch.part(at, batch.size() - at));

@@ -9,21 +9,10 @@
 #include <mutex>
 #include <unordered_map>
 
-#include "oracle/answer_index.hpp"
+#include "oracle/selection.hpp"
 #include "support/ticker.hpp"
 
 namespace hearsay {
-
-/// Pairs, and the places for their answers.
-struct Batch {
-  std::span<const Item> a, b;
-  std::span<Answer> answers;
-
-  [[nodiscard]] std::size_t size() const { return a.size(); }
-  [[nodiscard]] Batch part(std::size_t begin, std::size_t count) const {
-    return {a.subspan(begin, count), b.subspan(begin, count), answers.subspan(begin, count)};
-  }
-};
 
 /// Whose answers a journal holds.
 struct Identity {

@@ -13,10 +13,7 @@ const char* hearsay_version() { return HEARSAY_VERSION; }
 const char* hearsay_options() {
   static const std::string names = [] {
     std::string all;
-    const auto commands = hearsay::commands();
-    for (const auto& option :
-         std::ranges::find(commands, "solve", &hearsay::Command::name)->options)
-      all.append(option.name).push_back(' ');
+    for (const auto& option : hearsay::solve_options()) all.append(option.name).push_back(' ');
     return all;
   }();
   return names.c_str();

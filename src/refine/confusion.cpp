@@ -16,7 +16,7 @@ constexpr int passes = 6;
 
 struct Halves {
   Labels side;
-  std::vector<float> confidence;
+  std::vector<float> errors;
 };
 
 /// The answers between the sides, and within each.
@@ -54,7 +54,7 @@ std::optional<Halves> halve(std::size_t size, std::span<const AnsweredPair> answ
     }
     for (std::size_t v = 0; v < size; ++v) {
       halves.side[v] = lean[v] > 0 ? 1 : 0;
-      halves.confidence[v] = static_cast<float>(1 / (1 + std::exp(-std::abs(lean[v]))));
+      halves.errors[v] = static_cast<float>(logistic(-std::abs(lean[v])));
     }
   }
 
@@ -108,12 +108,13 @@ void part_confused(const RefineTask& task, Refined& result) {
     parallel_for(count, [&](std::size_t c) {
       cuts[c] = halve(groups[c].size(), inside[c], result.rates.different_yes, task.seed);
     });
-    for (std::size_t c = 0; c < cuts.size() && count < task.k.value_or(max_items); ++c) {
+    for (std::size_t c = 0; c < cuts.size(); ++c) {
       const std::optional<Halves>& cut = cuts[c];
       if (!cut) continue;
       for (std::size_t i = 0; i < groups[c].size(); ++i) {
         if (cut->side[i] == 1) labels[groups[c][i]] = u32(count);
-        result.confidence[groups[c][i]] *= cut->confidence[i];
+        float& error = result.errors[groups[c][i]];
+        error = either(error, cut->errors[i]);
       }
       ++count;
     }

@@ -6,7 +6,7 @@
 
 namespace hearsay {
 
-/// Gives each part a label of its own, and lowers the confidences by the doubt about the side.
+/// Gives each part a label of its own, and raises the errors by the doubt about the side.
 void part_confused(const RefineTask& task, Refined& result);
 
 /// How far items' answers within their clusters and outside them vary, as Dispersion has it.

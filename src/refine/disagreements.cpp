@@ -23,7 +23,7 @@ WeightedGraph votes_of(const RefineTask& task) {
   }
   double sum = 0;
   double count = 0;
-  for (const float weight : task.scores) {
+  for (const float weight : task.weights) {
     if (std::isnan(weight) || weight == 0) continue;
     sum += std::log2(std::abs(weight));
     ++count;
@@ -31,7 +31,7 @@ WeightedGraph votes_of(const RefineTask& task) {
   // A power of two keeps whole weights exact.
   const double scale = nat / 2 / std::exp2(std::round(sum / std::max(count, 1.0)));
   return weighted_graph(task, [&](std::size_t row) -> Weight {
-    const float weight = task.scores[row];
+    const float weight = task.weights[row];
     return std::isnan(weight) ? 0 : std::llround(std::clamp(weight * scale, -1e9, 1e9));
   });
 }
@@ -82,7 +82,7 @@ Refined fewest_disagreements(const RefineTask& task) {
   const Fit fitted = fit(task, result.labels, 0);
   result.rates = fitted.rates;
   result.utility = utility_of(PairGraph(task.size, task.answers), task.size, fitted);
-  result.confidence = confidences(result.utility, result.labels);
+  result.errors = errors_of(result.utility, result.labels);
   return result;
 }
 

@@ -89,7 +89,7 @@ std::vector<std::vector<AnsweredPair>> answers_within(const std::vector<Group>& 
 
 void part_families(const RefineTask& task, Refined& result) {
   std::size_t count = compact(result.labels);
-  if (task.k || task.answers.size() > largest_family * largest_family * 10) return;
+  if (task.answers.size() > largest_family * largest_family * 10) return;
   const std::vector<Group> groups = groups_of(result.labels, count);
   const auto inside = answers_within(groups, result.labels, task.answers);
   for (const Cluster c : families_among(groups, inside)) {
@@ -101,10 +101,11 @@ void part_families(const RefineTask& task, Refined& result) {
     anneal(votes, parts, random, nat / 2, annealing_sweeps);
     improve(votes, parts, random);
     const std::size_t more = compact(parts) - 1;
-    const std::vector<float> sure = confidences(votes, parts);
+    const std::vector<float> errors = errors_of(votes, parts);
     for (std::size_t i = 0; i < size; ++i) {
       if (parts[i] > 0) result.labels[groups[c][i]] = u32(count + parts[i] - 1);
-      result.confidence[groups[c][i]] *= sure[i];
+      float& error = result.errors[groups[c][i]];
+      error = either(error, errors[i]);
     }
     count += more;
   }

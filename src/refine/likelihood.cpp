@@ -81,8 +81,6 @@ Fit fit(const RefineTask& task, const Labels& labels, double nearby_listed, doub
     result.score += (n - clusters) * std::log(nearby / listed_between) +
                     inside * divergence(listed_within, nearby);
     result.tight = listed_within > 0.6 && within.listed > 2 * (n - clusters);
-    result.cliques = listed_within > 0.9 && within.listed > 1.4 * (n - clusters) &&
-                     between.yes < within.yes / 10;
     result.unlisted = std::log((1 - listed_within) / (1 - listed_between));
   }
   return result;
@@ -105,25 +103,27 @@ Utility utility_of(const PairGraph& answers, std::size_t size, const Fit& fit) {
 void weigh_each_answer(const RefineTask& task, Refined& result) {
   constexpr int refits = 3;
   const std::size_t clusters = compact(result.labels);
-  if (task.k || (task.certain.empty() && (clusters == 1 || clusters == task.size))) return;
+  if (task.certain.empty() && (clusters == 1 || clusters == task.size)) return;
   Random random(task.seed, Purpose::refine, grades);
+  std::array<Weight, grades> weights{};
+  const auto weight = [&](std::size_t row) { return weights[u32(task.answers[row].answer)]; };
   for (int step = 0; step < refits; ++step) {
     const ByGrade nats =
         nats_by_grade(count_agreement(task.answers, result.labels).same_by_grade());
-    std::array<Weight, grades> weights{};
     for (std::size_t grade = 0; grade < grades; ++grade)
       weights[grade] = weight_of(nats[grade]) - result.utility.sizes.per_pair;
     result.utility.graph = {};
-    result.utility.graph = weighted_graph(
-        task, [&](std::size_t row) { return weights[u32(task.answers[row].answer)]; });
+    result.utility.graph = weighted_graph(task, weight);
     improve(result.utility, result.labels, random);
   }
   compact(result.labels);
-  const std::vector<float> sure = confidences(result.utility, result.labels);
-  // Where the answers are weak, the earlier confidences allow for more than one item moving.
+  // An item's error is by its own answers, so that a clash with a certain one shows.
+  if (!task.certain.empty())
+    result.utility.graph = weighted_graph({task.size, task.answers}, weight);
+  const std::vector<float> errors = errors_of(result.utility, result.labels);
+  // Where the answers are weak, the earlier errors allow for more than one item moving.
   for (std::size_t v = 0; v < task.size; ++v)
-    result.confidence[v] =
-        result.confidence[v] < 0.9F ? std::min(result.confidence[v], sure[v]) : sure[v];
+    result.errors[v] = result.errors[v] > 0.1F ? std::max(result.errors[v], errors[v]) : errors[v];
 }
 
 WeightedGraph weighted_graph(const RefineTask& task,
@@ -146,12 +146,11 @@ WeightedGraph weighted_graph(const RefineTask& task,
   return {lists.begin, std::move(lists.values)};
 }
 
-std::vector<float> confidences(const Utility& utility, const Labels& labels, double temperature) {
+std::vector<float> errors_of(const Utility& utility, const Labels& labels) {
   std::vector<std::uint32_t> sizes(labels.size());
   for (const Cluster label : labels) ++sizes[label];
-  std::vector<float> confidence(labels.size());
+  std::vector<float> errors(labels.size());
   const std::vector<std::uint32_t> all = indices(labels.size());
-  const double per_weight = 1 / (nat * temperature);
   PerThread<Accumulator> scratch;
   parallel_chunks(labels.size(), 1024, [&](std::size_t begin, std::size_t end) {
     Accumulator& sums = scratch.local();
@@ -161,18 +160,17 @@ std::vector<float> confidences(const Utility& utility, const Labels& labels, dou
       const Cluster own = labels[v];
       const Weight here = sums[own] + utility.sizes.joining(sizes[own] - 1, 1);
       const auto odds = [&](Weight there) {
-        constexpr double negligible = -25;  // even a thousand of these leave a float at 1
-        const double nats = real(there - here) * per_weight;
-        return nats < negligible ? 0 : std::exp(std::min(nats, 50.0));
+        constexpr double widest = 80;  // the nats that a float can hold
+        return quick_exp(static_cast<float>(std::clamp(real(there - here) / nat, -widest, widest)));
       };
-      double total = 1 + (sizes[own] > 1 ? odds(utility.sizes(1)) : 0);
+      double total = sizes[own] > 1 ? odds(utility.sizes(1)) : 0;
       for (const Cluster c : sums.touched()) {
         if (c != own) total += odds(sums[c] + utility.sizes.joining(sizes[c], 1));
       }
-      confidence[v] = sums.touched().empty() ? 0 : static_cast<float>(1 / total);
+      errors[v] = sums.touched().empty() ? 1 : static_cast<float>(total / (1 + total));
     }
   });
-  return confidence;
+  return errors;
 }
 
 }  // namespace hearsay

@@ -2,6 +2,7 @@
 // where a list of pairs clearly favours true pairs, what being on the list says.
 #pragma once
 
+#include "refine/pair_graph.hpp"
 #include "refine/refine.hpp"
 
 namespace hearsay {
@@ -14,7 +15,6 @@ struct Fit {
   double log_alpha = 0;  ///< what opening a cluster earns
   double unlisted = 0;   ///< what a pair that is not on the list earns inside a cluster
   bool tight = false;    ///< the clusters are near-cliques of the list, which is no accident
-  bool cliques = false;  ///< they are even all but complete
   double explained =
       0;  ///< the lesser of: "yes" answers that are inside, and inside ones that are "yes"
   double score = 0;  ///< the log-probability of the partition and the answers
@@ -34,9 +34,7 @@ WeightedGraph weighted_graph(const RefineTask& task,
 /// Improves a result from the answers' signs with their calibrated grades, and the certain ones.
 void weigh_each_answer(const RefineTask& task, Refined& result);
 
-/// For each node, the chance of its cluster if all other nodes stay where they are, with all
-/// evidence divided by `temperature`.
-std::vector<float> confidences(const Utility& utility, const Labels& labels,
-                               double temperature = 1);
+/// For each node, the chance that it belongs elsewhere if all other nodes stay where they are.
+std::vector<float> errors_of(const Utility& utility, const Labels& labels);
 
 }  // namespace hearsay

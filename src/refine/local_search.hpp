@@ -3,6 +3,7 @@
 // parts and repeat. Moving a part is a split; moving a whole cluster is a merge.
 #pragma once
 
+#include <array>
 #include <optional>
 
 #include "refine/weighted_graph.hpp"

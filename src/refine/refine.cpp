@@ -7,7 +7,6 @@
 #include "refine/confusion.hpp"
 #include "refine/consensus.hpp"
 #include "refine/disagreements.hpp"
-#include "refine/list_model.hpp"
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"
 
@@ -21,10 +20,8 @@ constexpr int max_refits = 4;           // a start that is still climbing then w
 constexpr double clear_majority = 0.6;
 /// The share of "yes" that a start asks of its clusters, when unlisted pairs count against them.
 constexpr double clique_bar = 0.4;
-/// A list with more "yes" than this holds only matches, and is clustered by its cliques.
-constexpr double only_matches = 0.97;
-// The likeliest partition will do if it has this mean confidence, or explains this much per item.
-constexpr double firm_confidence = 0.99, firm_nats = 3;
+// The likeliest partition will do if it has this mean error, or explains this much per item.
+constexpr double firm_error = 0.01, firm_nats = 3;
 
 struct Candidate {
   Labels labels;
@@ -44,11 +41,7 @@ bool weigh_alike(const Fit& one, const Fit& other) {
 
 class Refiner {
  public:
-  Refiner(const RefineTask& task, const PairGraph& answers, Tally all)
-      : task_(task),
-        answers_(answers),
-        answered_(all.total),
-        yes_rate_(all.yes / std::max(1.0, all.total)) {}
+  explicit Refiner(const RefineTask& task) : task_(task) {}
 
   Refined run() {
     Refined result;
@@ -61,29 +54,13 @@ class Refiner {
                     : trusting        ? by_majority()
                                       : indices(task_.size);
     result.guessed = best == nullptr && agreed && agreed->agreement < 0.5;
-    if (task_.k) limit_clusters(fitted(result.labels), result.labels, *task_.k);
     compact(result.labels);
     const Fit final_fit = agreed ? agreed->fit : fit_to(result.labels);
     result.rates = final_fit.rates;
     result.utility = utility_of(answers_, task_.size, final_fit);
-    result.confidence = confidences(result.utility, result.labels);
-    for (std::size_t v = 0; agreed && v < task_.size; ++v) {
-      result.confidence[v] = std::min(result.confidence[v], agreed->confidence[v]);
-    }
-    return result;
-  }
-
-  /// Whether the list holds all but a few pairs of its clusters, so that a missing pair is telling.
-  [[nodiscard]] std::optional<Refined> as_cliques() const {
-    Random random(task_.seed, Purpose::refine);
-    Candidate found = climb(from_votes(clique_bar, clique_bar)(random), random);
-    compact(found.labels);
-    const Fit final_fit = fit_to(found.labels);
-    if (!final_fit.cliques) return std::nullopt;
-    Refined result{.labels = std::move(found.labels),
-                   .rates = final_fit.rates,
-                   .utility = utility_of(answers_, task_.size, final_fit)};
-    result.confidence = confidences(result.utility, result.labels);
+    result.errors = errors_of(result.utility, result.labels);
+    for (std::size_t v = 0; agreed && v < task_.size; ++v)
+      result.errors[v] = std::max(result.errors[v], 1 - agreed->confidence[v]);
     return result;
   }
 
@@ -200,8 +177,8 @@ class Refiner {
     if (best != nullptr) {
       if (best->favoured || best->score - score_apart_ > firm_nats * real(task_.size))
         return std::nullopt;
-      const std::vector<float> sure = confidences(fitted(best->labels), best->labels);
-      if (std::accumulate(sure.begin(), sure.end(), 0.0) > firm_confidence * real(task_.size))
+      const std::vector<float> errors = errors_of(fitted(best->labels), best->labels);
+      if (std::accumulate(errors.begin(), errors.end(), 0.0) < firm_error * real(task_.size))
         return std::nullopt;
       max_log_alpha = std::max(max_log_alpha, fit_to(best->labels).log_alpha);
     }
@@ -223,25 +200,12 @@ class Refiner {
   }
 
   const RefineTask& task_;
-  const PairGraph& answers_;
+  PairGraph answers_{task_.size, task_.answers};
   double nearby_listed_ = task_.listed ? answers_.nearby_listed(task_.answers) : 0;
   double score_apart_ = fit_to(indices(task_.size)).score;
-  double answered_, yes_rate_;
+  Tally all_ = count_agreement(task_.answers, Labels(task_.size)).tally(true);
+  double answered_ = all_.total, yes_rate_ = all_.yes / std::max(1.0, all_.total);
 };
-
-/// Nothing, if the model of lists suits the task better. `plain` has only the answers' signs.
-std::optional<Refined> refine_by_rates(const RefineTask& task, const RefineTask& plain) {
-  const PairGraph graph(task.size, plain.answers);
-  const Tally all = count_agreement(plain.answers, Labels(task.size)).tally(true);
-  const Listing listing = task.listed && !task.k ? graph.listing(task.answers) : Listing::scattered;
-  const bool local = listing != Listing::scattered;
-  if (local && !task.scores.empty()) return std::nullopt;
-  Refiner refiner(plain, graph, all);
-  if (!local) return refiner.run();
-  if (std::optional<Refined> cliques = refiner.as_cliques()) return cliques;
-  if (listing == Listing::by_likeness && all.yes < only_matches * all.total) return std::nullopt;
-  return refiner.run();
-}
 
 }  // namespace
 
@@ -254,22 +218,20 @@ Refined refine(const RefineTask& task) {
     for (AnsweredPair& pair : signs) pair.answer = sign_of(pair.answer);
     plain.answers = signs;
   }
-  if (task.objective != Objective::likelihood) return fewest_disagreements(plain);
-
-  const bool has_prior = !task.scores.empty() && !task.scores_are_answers;
-  if (task.one_to_one || (has_prior && !task.k)) return refine_list(task);
-  // So few rows an item can show no rates, and scores are then the only evidence.
-  constexpr std::size_t few_rows = 4;
-  if (!task.scores.empty() && !task.k && task.answers.size() < few_rows * task.size)
-    return refine_list(task);
-  std::optional<Refined> result = refine_by_rates(task, plain);
-  if (!result) {
-    signs = {};
-    return refine_list(task);
+  const bool by_likelihood = task.objective == Objective::likelihood;
+  Refined result = by_likelihood ? Refiner(plain).run() : fewest_disagreements(plain);
+  if (by_likelihood && (!signs.empty() || !task.certain.empty())) weigh_each_answer(task, result);
+  if (by_likelihood && !task.quick) part_confused(plain, result);
+  if (by_likelihood && compact(result.labels) > task.k.value_or(max_items)) {
+    const Labels before = result.labels;
+    limit_clusters(result.utility, result.labels, *task.k);
+    const std::vector<float> errors = errors_of(result.utility, result.labels);
+    for (std::size_t v = 0; v < task.size; ++v) {
+      if (result.labels[v] != before[v]) result.errors[v] = errors[v];
+    }
   }
-  if (!signs.empty() || !task.certain.empty()) weigh_each_answer(task, *result);
-  if (!task.quick) part_confused(plain, *result);
-  return *std::move(result);
+  compact(result.labels);
+  return result;
 }
 
 }  // namespace hearsay

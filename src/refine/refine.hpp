@@ -4,7 +4,6 @@
 #include <optional>
 
 #include "hearsay/options.hpp"
-#include "refine/beliefs.hpp"
 #include "refine/local_search.hpp"
 
 namespace hearsay {
@@ -23,24 +22,17 @@ struct RefineTask {
   bool quick = false;               ///< an interim result will do
   std::uint64_t seed = 0;
   std::function<bool()> should_stop = {};
-  /// Per answer, or none: the log-odds of its score at face value, or its weight.
-  std::span<const float> scores = {};
-  bool scores_are_answers = false;  ///< the answers only repeat the scores
-  bool one_judge = false;           ///< a table: the answers on neighbouring pairs may err together
-  bool one_to_one = false;
+  std::span<const float> weights = {};          ///< per answer, for the weighted objective
   std::span<const std::uint32_t> certain = {};  ///< places among the answers
 };
 
 struct Refined {
   Labels labels = {};
-  std::vector<float> confidence = {};
+  std::vector<float> errors = {};  ///< the chance that each item is misplaced
   Model rates = {};
   Utility utility = {};  ///< the fitted log-likelihood, in units of 1 / `nat`
   std::vector<double> spectrum = {};
   bool guessed = false;  ///< chance could give answers that show clusters as well as these
-  /// From the model of lists, in place of `utility`.
-  std::vector<Beliefs::Decision> decisions = {};
-  double nats_per_answer = 0;
 };
 
 Refined refine(const RefineTask& task);

@@ -2,9 +2,7 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
 #include <bit>
-#include <optional>
 #include <vector>
 
 #include "support/grouping.hpp"
@@ -53,31 +51,6 @@ struct WeightedGraph {
     for (const Edge edge : soon.first(std::min(most, soon.size())))
       __builtin_prefetch(&labels[edge.target]);
   }
-};
-
-/// How the pairs of a list were chosen, as its short cycles show.
-enum class Listing {
-  scattered,   ///< they close hardly more often than the items' degrees explain
-  by_cluster,  ///< true pairs are favoured, and the others are scattered
-  by_likeness  ///< neighbour lists and blocks, whose false pairs hang together too
-};
-
-/// The answers as adjacency lists, to be weighted in several ways.
-class PairGraph {
- public:
-  PairGraph(std::size_t size, std::span<const AnsweredPair> answers);
-  /// `weight` is indexed by Answer.
-  [[nodiscard]] WeightedGraph weighted(const std::array<Weight, 3>& weight) const;
-  /// How often a pair is listed although its items are probably apart, but near: one said "yes" and
-  /// the other "no" to a third. It is high under blocking, and the overall density for random
-  /// pairs.
-  [[nodiscard]] double nearby_listed(std::span<const AnsweredPair> answers) const;
-  [[nodiscard]] Listing listing(std::span<const AnsweredPair> answers) const;
-
- private:
-  [[nodiscard]] std::optional<Answer> between(Item v, Item w) const;
-
-  Grouped<std::uint32_t> links_;  ///< neighbour * 4 + answer
 };
 
 /// Sums weights by label, in a hash table just large enough to stay in cache.

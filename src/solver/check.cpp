@@ -1,10 +1,10 @@
 // Everything that can be refused before the first query.
 #include <fmt/format.h>
 
+#include "core/rules.hpp"
 #include "graph/answer_graph.hpp"
 #include "hints/hints.hpp"
 #include "published/published.hpp"
-#include "solver/certain.hpp"
 #include "solver/solve.hpp"
 #include "support/machine.hpp"
 #include "support/numbers.hpp"
@@ -109,14 +109,11 @@ void check_options(std::uint64_t n, const Options& options, const Context& conte
           "give one score for each candidate, or none");
   require(options.objective != Objective::weighted || scores > 0,
           "--objective weighted needs weights; use --table, or --candidates with a third column");
-  require(!options.one_to_one ||
-              (options.candidates && options.objective == Objective::likelihood && !options.k),
-          "--one-to-one needs a list of pairs, by --table or --candidates, and takes neither -k "
-          "nor --objective");
-  require(options.certain.empty() || !options.k,
-          "-k could undo what --certain demands; leave one of them out");
+  require(
+      !options.one_to_one || (options.candidates && options.objective == Objective::likelihood),
+      "--one-to-one needs a list of pairs, by --table or --candidates, and takes no --objective");
   check_pairs(options.certain, n, "the list of certain answers");
-  check_certain(options.certain, [](Item item) { return std::to_string(item); });
+  check_rules(n, options, context);
   if (options.candidates) check_pairs(*options.candidates, n, "the candidate list");
   check_pairs(options.known, n, "the list of known answers");
 

@@ -17,6 +17,9 @@ void check_size(std::uint64_t n, const Options& options, const Context& context)
 /// Throws InputError if an option is outside its range.
 void check_values(std::uint64_t n, const Options& options);
 
+/// After a run: warns of each option that its method did not read.
+void warn_of_unused(const Run& run);
+
 /// Bytes that one rank needs.
 double memory_needed(std::uint64_t n, const Options& options, const Context& context);
 

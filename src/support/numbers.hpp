@@ -36,6 +36,9 @@ constexpr double pairs_of(double items) { return items * (items - 1) / 2; }
 inline double logit(double chance) { return std::log(chance / (1 - chance)); }
 inline double logistic(double log_odds) { return 1 / (1 + std::exp(-log_odds)); }
 
+/// The chance of at least one of two independent events. Small ones keep their digits.
+inline float either(float x, float y) { return x + y - x * y; }
+
 /// Kullback-Leibler divergence of a coin with bias q from one with bias p, in nats.
 inline double divergence(double p, double q) {
   return (p > 0 ? p * std::log(p / q) : 0) + (p < 1 ? (1 - p) * std::log((1 - p) / (1 - q)) : 0);

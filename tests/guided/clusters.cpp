@@ -58,19 +58,21 @@ TEST_CASE("a run with hints keeps its caps, and is useful within them") {
   }
 }
 
-TEST_CASE("two clusters that the oracle takes for one half the time stay two") {
+TEST_CASE("two clusters that the oracle takes for one more often than not stay two") {
   const Blobs blobs(std::vector<std::size_t>(10, 150), 0, 0.3);
   const std::vector<Cluster>& truth = blobs.spec.labels;
-  const Result result = solve(blobs.spec.n,
-                              [&](Item a, Item b) {
-                                return says_yes(a, b,
-                                                truth[a] == truth[b]           ? 0.9
-                                                : truth[a] / 2 == truth[b] / 2 ? 0.5
-                                                                               : 0.1);
-                              },
-                              {.vectors = blobs.vectors});
-  CHECK(result.clusters == 10);
-  CHECK(score(result.cluster, truth).misplaced <= 2);
+  for (const double confusion : {0.5, 0.6}) {
+    const auto oracle = [&](Item a, Item b) {
+      return says_yes(a, b,
+                      truth[a] == truth[b]           ? 0.9
+                      : truth[a] / 2 == truth[b] / 2 ? confusion
+                                                     : 0.1);
+    };
+    for (std::uint64_t seed = 1; seed <= 4; ++seed) {
+      const Result result = solve(blobs.spec.n, oracle, {.seed = seed, .vectors = blobs.vectors});
+      CHECK(score(result.cluster, truth).misplaced <= 2);
+    }
+  }
 }
 
 TEST_CASE("a list that is nearly all one cluster is not taken for noise") {

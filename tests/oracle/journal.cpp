@@ -1,5 +1,5 @@
 // The journal's bytes.
-#include "oracle/answer_index.hpp"
+#include "oracle/selection.hpp"
 #include "sandbox.hpp"
 #include "support/numbers.hpp"
 #include "support/random.hpp"

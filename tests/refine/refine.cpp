@@ -51,8 +51,7 @@ TEST_CASE("weak answers give the clusters that they can, with honest confidences
       refine({.size = 450, .answers = answers, .objective = Objective::disagreements});
   const Score found = score(refined.labels, runs_of(450, 150));
   CHECK(found.ari > score(by_votes.labels, runs_of(450, 150)).ari + 0.15);
-  const double doubt =
-      450 - std::accumulate(refined.confidence.begin(), refined.confidence.end(), 0.0);
+  const double doubt = std::accumulate(refined.errors.begin(), refined.errors.end(), 0.0);
   CHECK(doubt > 0.7 * real(found.misplaced));
 }
 
@@ -151,8 +150,7 @@ TEST_CASE("a signed network whose groups are denser than the rest keeps them") {
   const auto answers = table(
       4000, [](Item a, Item b) { return a / 100 == b / 100 ? 0.9 : 0.1; },
       [](Item a, Item b) { return says_yes(a, b, a / 100 == b / 100 ? 0.16 : 0.001, 9); });
-  const Refined refined =
-      refine({.size = 4000, .answers = answers, .listed = true, .one_judge = true});
+  const Refined refined = refine({.size = 4000, .answers = answers, .listed = true});
   CHECK(score(refined.labels, runs_of(4000, 100)).f1 > 0.95);
 }
 

@@ -6,10 +6,6 @@
 namespace hearsay {
 namespace {
 
-std::uint64_t key_of(Item a, Item b) {
-  return std::uint64_t{std::min(a, b)} << 32 | std::max(a, b);
-}
-
 Solved scored(Outcome result, const PlantedSpec& spec) {
   const Score against_truth = score(result.cluster, truth_of(spec));
   return {std::move(result), against_truth};
@@ -27,7 +23,7 @@ bool Solved::warned(std::string_view part) const {
 void Referee::ask(std::span<const Item> a, std::span<const Item> b, std::span<Answer> answers) {
   inner_.ask(a, b, answers);
   const std::lock_guard lock(mutex_);
-  for (std::size_t i = 0; i < a.size(); ++i) pairs_.push_back(key_of(a[i], b[i]));
+  for (std::size_t i = 0; i < a.size(); ++i) pairs_.push_back(pair_key(a[i], b[i]));
 }
 
 void Referee::judge(std::uint64_t queries) {
@@ -38,7 +34,7 @@ void Referee::judge(std::uint64_t queries) {
 }
 
 bool Referee::was_asked(Item a, Item b) const {
-  return std::ranges::binary_search(pairs_, key_of(a, b));
+  return std::ranges::binary_search(pairs_, pair_key(a, b));
 }
 
 std::vector<Cluster> truth_of(const PlantedSpec& spec) {
@@ -60,8 +56,20 @@ Solved solve_refereed(const PlantedSpec& spec, const Options& options, bool para
   return solved;
 }
 
+Solved solve_table(const Recorded& rows, std::span<const Cluster> truth, Options options) {
+  std::vector<Pair> pairs;
+  pairs.reserve(rows.answers.size());
+  for (const auto& [a, b, answer] : rows.answers) pairs.push_back({a, b});
+  options.candidates = pairs;
+  if (options.budget.value_or(unlimited) >= pairs.size()) options.candidate_scores = rows.scores;
+  AnswerIndex oracle(rows.answers);
+  Outcome outcome = solve_in_context(truth.size(), oracle, options, {.table = rows.answers});
+  const Score against_truth = score(outcome.cluster, truth);
+  return {std::move(outcome), against_truth};
+}
+
 bool says_yes(Item a, Item b, double chance, std::uint64_t seed) {
-  return real(mix(mix(key_of(a, b)) + seed) >> 11) < chance * 0x1p53;
+  return real(mix(mix(pair_key(a, b)) + seed) >> 11) < chance * 0x1p53;
 }
 
 BitGraph graph_of(const PlantedSpec& spec) {

@@ -47,6 +47,19 @@ Solved solve_planted(const PlantedSpec& spec, const Options& options = {});
 /// The same before a referee.
 Solved solve_refereed(const PlantedSpec& spec, const Options& options = {}, bool parallel = true);
 
+/// Recorded answers: each pair once.
+struct Recorded {
+  std::vector<AnsweredPair> answers;
+  std::vector<float> scores;  ///< one for each, or none
+
+  void add(Item a, Item b, double chance) {
+    answers.push_back({a, b, graded(chance)});
+    scores.push_back(static_cast<float>(chance));
+  }
+};
+/// As the program solves a table.
+Solved solve_table(const Recorded& rows, std::span<const Cluster> truth, Options options = {});
+
 /// A persistent, symmetric answer that is "yes" with this chance.
 bool says_yes(Item a, Item b, double chance, std::uint64_t seed = 0);
 

@@ -1,0 +1,113 @@
+#include "blind/recall.hpp"
+
+#include "assign/assign.hpp"
+#include "discover/cores.hpp"
+#include "model/refit.hpp"
+#include "refine/refine.hpp"
+
+namespace hearsay {
+namespace {
+
+constexpr std::size_t dense_answers = 400'000;  // which refinement clusters in a second or two
+constexpr std::size_t most_hops = 4;            // random answers reach all of a sample in that many
+constexpr double differing_nats = 9;            // that two cores are not one cluster
+
+/// Old items keep their clusters, and those that were never placed get another try.
+void recall_run(Tracked& tracked, const Previous& previous) {
+  Clustering& clustering = tracked.clustering();
+  tracked.admit(tracked.unseen());
+  for (Slot slot = 0; slot < tracked.size(); ++slot) {
+    const Item item = tracked.answers().item(slot);
+    const Cluster cluster = previous.cluster[item];
+    clustering.set_unassigned(slot, false);
+    if (cluster == alone) continue;
+    while (cluster >= tracked.k()) tracked.add_cluster({});
+    clustering.fix(slot, cluster, 1 - previous.confidence[item]);
+  }
+  tracked.fix_model(previous.model);
+}
+
+/// The slots with the most answers, as many as have about `dense_answers` among them. Along a chain
+/// of answers labels can drift, so all are within a few steps of the first.
+Group densest(const AnswerGraph& answers) {
+  Group slots = indices(answers.size());
+  const auto busier = [&](Slot a, Slot b) {
+    return std::pair(answers.degree(a), b) > std::pair(answers.degree(b), a);
+  };
+  const auto end = slots.begin() + u32(std::min(slots.size(), dense_answers));
+  std::ranges::partial_sort(slots, end, busier);
+  std::vector<bool> open(answers.size());
+  std::size_t held = 0;
+  for (auto slot = slots.begin(); slot != end && held < dense_answers; ++slot) {
+    answers.for_each_link(*slot, [&](Link link) { held += open[link.other()] ? 1U : 0U; });
+    open[*slot] = true;
+  }
+  slots.resize(1);
+  open[slots[0]] = false;
+  for (std::size_t step = 0, next = 0; step < most_hops; ++step) {
+    for (const std::size_t last = slots.size(); next < last; ++next) {
+      answers.for_each_link(slots[next], [&](Link link) {
+        if (open[link.other()]) slots.push_back(link.other());
+        open[link.other()] = false;
+      });
+    }
+  }
+  return slots;
+}
+
+/// Makes cores of the clusters that the known answers show. Few answers can leave a cluster in
+/// pieces, so a core must be shown to differ from all larger ones; discovery finds the rest.
+void recall_answers(Tracked& tracked) {
+  const Group slots = densest(tracked.answers());
+  const std::vector<AnsweredPair> answers = tracked.answers().among(slots);
+  const Refined refined =
+      refine({.size = slots.size(), .answers = answers, .seed = tracked.run.options.seed});
+  if (refined.guessed) return;
+  std::vector<Group> groups = groups_of(refined.labels, slots.size());
+  for (Group& group : groups) {
+    std::erase_if(group, [&](std::uint32_t v) { return refined.errors[v] > most_member_risk; });
+    group = pick(slots, group);
+  }
+  std::ranges::stable_sort(groups, std::greater(), &Group::size);
+  const LogRatio nats(refined.rates);
+  const double least_size =
+      1 + core_nats / divergence(refined.rates.same_yes, refined.rates.different_yes);
+  ClusterTallies tallies;
+  for (const Group& core : groups) {
+    if (real(core.size()) < least_size) break;
+    tallies.clear();
+    for (const Slot slot : core) tallies.add(tracked.answers(), tracked.clustering(), slot);
+    const auto differs = [&](Cluster c) { return nats(tallies[c]) < -differing_nats; };
+    if (u32(std::ranges::count_if(tallies.clusters(), differs)) == tracked.k())
+      tracked.add_cluster(core);
+  }
+  // Cores of only a few clusters would claim every item by their prior.
+  const std::vector<double> sizes = tracked.clustering().weights();
+  if (2 * std::accumulate(sizes.begin(), sizes.end(), 0.0) < real(slots.size()))
+    return tracked.forget_clusters();
+  for (int pass = 0; pass < 2; ++pass) {  // the second has the rates of all items
+    tracked.refit();
+    infer(tracked);
+  }
+}
+
+}  // namespace
+
+bool recall(Tracked& tracked) {
+  const Run& run = tracked.run;
+  run.querier.enter("discover");
+  if (run.context.previous != nullptr) {
+    recall_run(tracked, *run.context.previous);
+    infer(tracked);
+  } else if (tracked.size() > 0) {
+    recall_answers(tracked);
+  }
+  if (tracked.size() < run.n || tracked.k() == 0) return false;
+  double errors = 0;
+  for (Slot slot = 0; slot < tracked.size(); ++slot) errors += tracked.clustering().error(slot);
+  if (errors > run.options.expected_errors) return false;
+  tracked.admit(tracked.unseen());
+  return true;
+}
+
+}  // namespace hearsay

@@ -1,0 +1,181 @@
+#include "core/rules.hpp"
+
+#include <fmt/format.h>
+
+#include <map>
+
+#include "support/union_find.hpp"
+
+namespace hearsay {
+namespace {
+
+class RuleCheck {
+ public:
+  RuleCheck(const Options& options, const Context& context)
+      : options_(options), context_(context), bound_(options.certain) {}
+
+  void answers() const {
+    for (const auto& [a, b, answer] : options_.certain) {
+      if (answer != Answer::yes && answer != Answer::no)
+        throw InputError(fmt::format("the certain answer about {} and {} must be yes or no",
+                                     context_.name(a), context_.name(b)));
+      if (answer == Answer::no && bound_.set_of(a) == bound_.set_of(b))
+        throw InputError(fmt::format(
+            "the certain answers contradict each other: {} and {} differ, but {}; remove one of "
+            "these",
+            context_.name(a), context_.name(b), chain(a, b)));
+    }
+  }
+
+  void one_to_one() const {
+    std::map<Item, Item> partners;
+    for (const auto& [a, b, answer] : options_.certain) {
+      for (const auto [item, other] : {Pair{a, b}, Pair{b, a}}) {
+        if (answer == Answer::no || partners.try_emplace(item, other).first->second == other)
+          continue;
+        throw InputError(fmt::format(
+            "--one-to-one allows no cluster of three, but the certain answers say {}; remove one "
+            "of these, or leave out --one-to-one",
+            chain(partners[item], other)));
+      }
+    }
+  }
+
+  void extension(const Previous& previous) const {
+    std::vector<Item> anchors(bound_.items().size(), alone);  // by set: one of its old items
+    const auto refuse = [&](const std::string& rows, Item a, Item b, const char* state) {
+      throw InputError(fmt::format(
+          "the certain answers say {}, but --extend keeps {} and {} {}. Solve the earlier job "
+          "again with --certain and extend that run, or remove the row",
+          rows, context_.name(a), context_.name(b), state));
+    };
+    for (const Item item : bound_.items()) {
+      if (previous.cluster[item] == alone) continue;
+      Item& anchor = anchors[bound_.set_of(item)];
+      if (anchor != alone && previous.cluster[anchor] != previous.cluster[item])
+        refuse(chain(anchor, item), anchor, item, "apart");
+      anchor = item;
+    }
+    for (const auto& [a, b, answer] : options_.certain) {
+      const Item x = anchors[bound_.set_of(a)];
+      const Item y = anchors[bound_.set_of(b)];
+      if (answer == Answer::no && x != alone && y != alone &&
+          previous.cluster[x] == previous.cluster[y])
+        refuse(fmt::format("that {} and {} differ", chain(x, a), chain(b, y)), x, y, "together");
+    }
+  }
+
+  void cap(std::size_t k) const {
+    if (const std::size_t old = inherited_clusters(context_); old > k)
+      throw InputError(fmt::format(
+          "-k is {}, but --extend keeps the earlier run's {} clusters; raise -k, or leave it out",
+          k, old));
+    const std::vector<Cluster> chosen =
+        bound_.choose({}, indices(std::min(k, bound_.items().size())));
+    for (const Item item : bound_.items()) {
+      if (chosen[bound_.set_of(item)] != alone) continue;
+      std::string rows;
+      for (const auto& [a, b, answer] : options_.certain) {
+        if (answer == Answer::no && rows.size() < longest_list &&
+            (bound_.set_of(a) == bound_.set_of(item) || bound_.set_of(b) == bound_.set_of(item)))
+          rows += fmt::format("{} and {} differ; ", context_.name(a), context_.name(b));
+      }
+      throw InputError(
+          fmt::format("-k is {}, but the certain answers leave no cluster for {}: {}raise -k, or "
+                      "remove such a row",
+                      k, context_.name(item), rows));
+    }
+  }
+
+ private:
+  static constexpr std::size_t longest_list = 300;  // letters, which a message can still hold
+
+  /// A shortest chain of certain yeses between two items.
+  [[nodiscard]] std::string chain(Item from, Item to) const {
+    std::multimap<Item, Item> same;
+    for (const auto& [a, b, answer] : options_.certain) {
+      if (answer == Answer::yes) same.insert({{a, b}, {b, a}});
+    }
+    std::map<Item, Item> toward{{to, to}};
+    std::vector<Item> queue{to};
+    for (std::size_t next = 0; next < queue.size(); ++next) {
+      for (auto [link, end] = same.equal_range(queue[next]); link != end; ++link) {
+        if (toward.emplace(link->second, link->first).second) queue.push_back(link->second);
+      }
+    }
+    std::string path = context_.name(from);
+    while (from != to) path += " = " + context_.name(from = toward.at(from));
+    return path;
+  }
+
+  const Options& options_;
+  const Context& context_;
+  BoundSets bound_;
+};
+
+}  // namespace
+
+BoundSets::BoundSets(std::span<const AnsweredPair> certain) {
+  for (const AnsweredPair& pair : certain) items_.insert(items_.end(), {pair.a, pair.b});
+  std::ranges::sort(items_);
+  items_.erase(std::unique(items_.begin(), items_.end()), items_.end());
+  sets_ = indices(items_.size());
+  UnionFind joined(items_.size());
+  for (const auto& [a, b, answer] : certain) {
+    if (answer == Answer::yes) joined.join(set_of(a), set_of(b));
+  }
+  for (std::uint32_t& set : sets_) set = joined.find(set);
+  enemies_.resize(items_.size());
+  for (const auto& [a, b, answer] : certain) {
+    if (answer == Answer::yes) continue;
+    enemies_[set_of(a)].push_back(set_of(b));
+    enemies_[set_of(b)].push_back(set_of(a));
+  }
+}
+
+std::uint32_t BoundSets::set_of(Item item) const {
+  return sets_[u32(std::ranges::lower_bound(items_, item) - items_.begin())];
+}
+
+std::vector<Cluster> BoundSets::choose(std::span<const Bid> bids,
+                                       std::span<const Cluster> others) const {
+  std::vector<Cluster> chosen(sets_.size(), alone);
+  const auto offer = [&](std::uint32_t set, Cluster label) {
+    const auto is_there = [&](std::uint32_t enemy) { return chosen[enemy] == label; };
+    if (chosen[set] == alone && std::ranges::none_of(enemies_[set], is_there)) chosen[set] = label;
+  };
+  for (const auto [set, label] : bids) offer(set, label);
+  // Each set's enemies come next, which finds a way for two labels whenever there is one.
+  std::vector<bool> seen(sets_.size());
+  for (std::vector<std::uint32_t> open = sets_; !open.empty();) {
+    const std::uint32_t set = open.back();
+    open.pop_back();
+    if (seen[set]) continue;
+    seen[set] = true;
+    for (std::size_t i = 0; i < others.size() && chosen[set] == alone; ++i) offer(set, others[i]);
+    open.insert(open.end(), enemies_[set].begin(), enemies_[set].end());
+  }
+  return chosen;
+}
+
+std::size_t inherited_clusters(const Context& context) {
+  std::size_t count = 0;
+  if (context.previous == nullptr) return count;
+  for (const Cluster cluster : context.previous->cluster) {
+    if (cluster != alone) count = std::max<std::size_t>(count, cluster + std::size_t{1});
+  }
+  return count;
+}
+
+void check_rules(std::uint64_t n, const Options& options, const Context& context) {
+  const RuleCheck check(options, context);
+  check.answers();
+  if (options.one_to_one && options.k.value_or(n) < n)
+    throw InputError(
+        "-k could force clusters of three, which --one-to-one forbids; leave one of them out");
+  if (options.one_to_one) check.one_to_one();
+  if (context.previous != nullptr) check.extension(*context.previous);
+  if (options.k) check.cap(*options.k);
+}
+
+}  // namespace hearsay

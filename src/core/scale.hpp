@@ -1,0 +1,34 @@
+// Where the matches begin, on a scale of scores that need not be probabilities.
+#pragma once
+
+#include <algorithm>
+#include <span>
+#include <vector>
+
+#include "core/grade.hpp"
+
+namespace hearsay {
+
+/// A table's scores, on any scale, as the log-odds of a match. Not a number stays that.
+std::vector<float> face_values(std::span<const float> scores);
+
+/// An oracle's scores need not be probabilities, so they are shifted until the cut between matches
+/// and others is the middle level. The first answers that are seen decide by how much.
+class Centring {
+ public:
+  static constexpr std::size_t least_scores = 100;  ///< fewer show no classes
+
+  void observe(std::span<const Answer> answers);
+  [[nodiscard]] bool moves() const { return shift_ != 0; }
+  Answer operator()(Answer answer) const {
+    if (!is_graded(answer)) return answer;
+    return static_cast<Answer>(
+        std::clamp(static_cast<int>(answer) + shift_, lowest_level, highest_level));
+  }
+
+ private:
+  bool decided_ = false;
+  int shift_ = 0;
+};
+
+}  // namespace hearsay

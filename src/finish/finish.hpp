@@ -1,0 +1,10 @@
+// The last stage of every method: confidences, the audit, the rules, numbers and warnings.
+#pragma once
+
+#include "model/found.hpp"
+
+namespace hearsay {
+
+void finish(const Run& run, Found found);
+
+}  // namespace hearsay

@@ -1,0 +1,104 @@
+#include "finish/numbering.hpp"
+
+#include <fmt/format.h>
+
+#include "core/rules.hpp"
+#include "finish/certain.hpp"
+#include "support/numbers.hpp"
+#include "support/parallel.hpp"
+
+namespace hearsay {
+namespace {
+
+struct Census {
+  std::size_t chunk = 0;
+  std::vector<std::uint64_t> sizes;     ///< per label, over all ranks; the last is for `alone`
+  std::vector<std::uint64_t> unplaced;  ///< per chunk: the unplaced items before it
+  double doubt = 0;
+};
+
+Census take_census(Outcome& outcome, std::size_t labels, Team& team) {
+  Census census{
+      std::max<std::size_t>(1 << 16, 16 * labels), std::vector<std::uint64_t>(labels + 1), {}};
+  const std::size_t chunks = (outcome.cluster.size() + census.chunk - 1) / census.chunk;
+  std::vector<std::vector<std::uint32_t>> counts(chunks);
+  std::vector<double> doubts(chunks);
+  parallel_chunks(outcome.cluster.size(), census.chunk, [&](std::size_t begin, std::size_t end) {
+    std::vector<std::uint32_t> count(labels + 1);
+    double doubt = 0;
+    for (std::size_t i = begin; i < end; ++i) {
+      const Cluster label = outcome.cluster[i];
+      ++count[std::min<std::size_t>(label, labels)];
+      doubt += label != alone ? outcome.errors()[i] : 0;
+    }
+    counts[begin / census.chunk] = std::move(count);
+    doubts[begin / census.chunk] = doubt;
+  });
+  std::vector<std::uint64_t> own(labels + 1);
+  for (const std::vector<std::uint32_t>& count : counts) {
+    census.unplaced.push_back(own.back());
+    for (std::size_t label = 0; label <= labels; ++label) own[label] += count[label];
+  }
+  const std::vector<std::uint64_t> all = team.gather(std::move(own));
+  for (std::size_t rank = 0; rank < team.size(); ++rank) {
+    if (rank == team.rank()) {
+      for (std::uint64_t& before : census.unplaced) before += census.sizes.back();
+    }
+    for (std::size_t label = 0; label <= labels; ++label) {
+      census.sizes[label] += all[rank * (labels + 1) + label];
+    }
+  }
+  for (const double doubt : team.gather(std::move(doubts))) census.doubt += doubt;
+  return census;
+}
+
+}  // namespace
+
+void number_clusters(const Run& run, std::size_t labels) {
+  Outcome& outcome = run.outcome;
+  Census census = take_census(outcome, labels, run.querier.team());
+  const std::size_t inherited = inherited_clusters(run.context);
+  std::vector<Cluster> order = indices(labels);
+  std::erase_if(order, [&](Cluster c) { return c >= inherited && census.sizes[c] == 0; });
+  std::ranges::stable_sort(std::span(order).subspan(inherited), std::greater(),
+                           [&](Cluster c) { return census.sizes[c]; });
+  const std::size_t limit = run.options.k.value_or(alone);
+  if (order.size() + census.sizes.back() > limit && !run.options.certain.empty()) {
+    place_bound_sets(run, labels, std::span(order).first(std::min(limit, order.size())));
+    census = take_census(outcome, labels, run.querier.team());
+  }
+  outcome.unresolved = census.sizes.back();
+  outcome.expected_misplaced = census.doubt;
+  outcome.clusters = order.size() + outcome.unresolved;
+
+  // What does not fit in k clusters joins the largest, which keeps the sizes falling.
+  std::vector<Cluster> number(labels, alone);
+  outcome.sizes.clear();
+  for (const Cluster c : std::span(order).first(std::min(limit, order.size()))) {
+    number[c] = u32(outcome.sizes.size());
+    outcome.sizes.push_back(census.sizes[c]);
+  }
+  if (outcome.clusters > limit) {
+    const std::uint64_t kept = std::accumulate(outcome.sizes.begin(), outcome.sizes.end(),
+                                               std::uint64_t{limit - outcome.sizes.size()});
+    outcome.warnings.push_back(fmt::format(
+        "-k is {}, but the answers gave {} clusters and {} unplaced items; the {} items that do "
+        "not fit were put in cluster 0 with confidence 0. Run without -k to keep them apart",
+        limit, order.size(), outcome.unresolved, run.n - kept));
+    if (outcome.sizes.empty()) outcome.sizes.push_back(1);
+    outcome.sizes[0] += run.n - kept;
+    outcome.clusters = limit;
+  }
+
+  parallel_chunks(outcome.cluster.size(), census.chunk, [&](std::size_t begin, std::size_t end) {
+    std::uint64_t next = order.size() + census.unplaced[begin / census.chunk];
+    for (std::size_t i = begin; i < end; ++i) {
+      Cluster& label = outcome.cluster[i];
+      label = label == alone ? u32(next++) : number[label];
+      outcome.confidence[i] = label < limit ? 1 - outcome.errors()[i] : 0;
+      if (label >= limit) label = 0;
+    }
+  });
+}
+
+}  // namespace hearsay

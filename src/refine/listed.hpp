@@ -1,0 +1,12 @@
+// Local search on a fixed list of pairs: a dense table, a signed network, or candidates that are a
+// random sample of all pairs.
+#pragma once
+
+#include "model/found.hpp"
+
+namespace hearsay {
+
+/// Asks a random part of the list, refines, and then asks the pairs most in doubt, in turns.
+Found search_locally(const Run& run);
+
+}  // namespace hearsay

@@ -1,0 +1,78 @@
+// Candidates that are lists of near neighbours, with and without scores.
+#include "simulation.hpp"
+#include "support/numbers.hpp"
+#include "support/random.hpp"
+
+using namespace hearsay;
+
+namespace {
+
+/// Clusters of 1 to 6 and two of 150, in a row. Each item lists four drawn from its own cluster,
+/// and four of the items that follow the cluster.
+struct Neighbourhoods {
+  std::vector<Cluster> truth;
+  std::vector<Pair> pairs;
+  std::vector<float> scores;
+
+  explicit Neighbourhoods(std::uint64_t seed) {
+    Random random(seed, Purpose::probes);
+    std::vector<Item> starts;
+    for (Cluster c = 0; c < 400; ++c) {
+      starts.push_back(u32(truth.size()));
+      truth.resize(truth.size() + (c % 200 == 7 ? 150 : 1 + random.below(6)), c);
+    }
+    starts.push_back(n());
+    for (Item a = 0; a < n(); ++a) {
+      const Item begin = starts[truth[a]];
+      const Item end = starts[truth[a] + 1];
+      if (a > begin) add(a, a - 1, random);
+      for (int draw = 0; draw < 4; ++draw) {
+        add(a, begin + u32(random.below(end - begin)), random);
+        add(a, (end + u32(random.below(20))) % n(), random);
+      }
+    }
+  }
+
+  [[nodiscard]] Item n() const { return u32(truth.size()); }
+  [[nodiscard]] Result solve_with(double error, Options options) const {
+    options.candidates = pairs;
+    return solve(
+        n(),
+        [&](Item a, Item b) { return says_yes(a, b, truth[a] == truth[b] ? 1 - error : error); },
+        options);
+  }
+  [[nodiscard]] double f1(const Result& result) const { return score(result.cluster, truth).f1; }
+
+ private:
+  void add(Item a, Item b, Random& random) {
+    if (a == b) return;
+    pairs.push_back({a, b});
+    scores.push_back(
+        static_cast<float>((truth[a] == truth[b] ? 0.45 : 0.25) + real(random.below(300)) / 1000));
+  }
+};
+
+}  // namespace
+
+TEST_CASE("with perfect answers, a list gives its connected components") {
+  for (std::uint64_t seed = 1; seed <= 3; ++seed) {
+    const Neighbourhoods records(seed);
+    CHECK(score(records.solve_with(0, {.seed = seed}).cluster, records.truth).misplaced == 0);
+  }
+}
+
+TEST_CASE("clusters far larger than the neighbour list survive noise") {
+  const Neighbourhoods records(1);
+  CHECK(records.f1(records.solve_with(0.05, {})) > 0.97);
+  CHECK(records.f1(records.solve_with(0.15, {})) > 0.85);
+}
+
+TEST_CASE("scores make a quarter of the list go further") {
+  const Neighbourhoods records(2);
+  const std::uint64_t budget = records.pairs.size() / 4;
+  const Result scored =
+      records.solve_with(0.05, {.budget = budget, .candidate_scores = records.scores});
+  CHECK(scored.queries <= budget);
+  CHECK(records.f1(scored) > 0.95);
+  CHECK(records.f1(scored) > records.f1(records.solve_with(0.05, {.budget = budget})));
+}
