@@ -4,6 +4,7 @@
 
 #include "guided/conclude.hpp"
 #include "guided/pace.hpp"
+#include "guided/probe.hpp"
 #include "guided/supply.hpp"
 #include "guided/trial.hpp"
 

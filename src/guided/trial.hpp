@@ -1,10 +1,15 @@
-// Whether the hints help, and if they do not, whether there are clusters to find without them.
+// Whether the hints help.
 #pragma once
 
 #include "guided/board.hpp"
 #include "model/rates.hpp"
 
 namespace hearsay::guided {
+
+inline constexpr double convincing_nats = 7;  // chance gives as much once in a thousand times
+
+/// The nats by which a tally is above a rate.
+double nats_above(Tally tally, double rate);
 
 /// Compares the answers about single items that have a hint with those about others.
 class Trial {
@@ -25,11 +30,5 @@ class Trial {
   Tally random_;
   bool helps_ = false;
 };
-
-/// Looks for a cluster that is large enough to meet by chance, with a small share of the questions
-/// that the blind engine would take. `record` puts some pairs' answers on the board, and `rate` is
-/// that of yeses to random pairs.
-bool shows_large_clusters(const Run& run, const Board& board,
-                          const std::function<void(std::span<const Pair>)>& record, double rate);
 
 }  // namespace hearsay::guided
