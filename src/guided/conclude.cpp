@@ -53,7 +53,8 @@ Further weigh_all(const Board& board, Survey& survey, std::vector<double>& right
 /// list, or with a similarity near the least.
 double unlisted_chance(const Board& board) {
   constexpr double imagined = 0.5;  // where none was seen
-  const float weakest = board.hints.weakest();
+  // A table's row below a half joins nothing, so it is as good as unlisted.
+  const float weakest = std::max(board.hints.weakest(), board.rows ? 0.5F : 0.0F);
   const float barely = weakest + std::min(weakest, 1 - weakest) / 2;
   Tally unlisted{imagined, 1};
   for (Item item = 0; item < board.size(); ++item) {
