@@ -260,41 +260,44 @@ bool assign_evenly(Tracked& tracked, Goal goal, std::uint64_t rounds) {
   }
 }
 
-void infer(Tracked& tracked) {
-  if (tracked.k() == 0) return;
-  tracked.run.querier.enter("survey");
+std::size_t infer_once(Tracked& tracked, bool everyone) {
+  Querier& querier = tracked.run.querier;
+  querier.enter("survey");
   Clustering& clustering = tracked.clustering();
   PerThread<Posterior> scratch;
   std::vector<Placement> placements;
-  // Returns how many slots became representatives or ceased to be. Each slice builds on the last.
-  const auto pass = [&](bool everyone) {
-    std::size_t changed = 0;
-    for (Slot first = 0; first < tracked.size(); first += inferred_slice) {
-      const Prior prior(clustering.weights());
-      const auto is_due = [&](Slot slot) {
-        return !clustering.is_fixed(slot) && (everyone || clustering.represents(slot) == alone);
-      };
-      placements.resize(std::min<std::size_t>(inferred_slice, tracked.size() - first));
-      parallel_chunks(placements.size(), slots_per_task, [&](std::size_t begin, std::size_t end) {
-        Posterior& posterior = scratch.local();
-        for (std::size_t i = begin; i < end; ++i) {
-          if (!is_due(first + u32(i))) continue;
-          posterior.weigh(tracked.answers(), clustering, tracked.model(), prior, first + u32(i));
-          placements[i] = posterior.placement();
-        }
-      });
-      for (Slot slot = first; slot < first + placements.size(); ++slot) {
-        const Cluster before = clustering.represents(slot);
-        if (is_due(slot)) clustering.place(slot, placements[slot - first]);
-        changed += clustering.represents(slot) != before ? 1U : 0U;
+  std::size_t changed = 0;
+  // Each slice builds on the last.
+  for (Slot first = 0; first < tracked.size(); first += inferred_slice) {
+    // Ranks must stop together, which they do at their next question.
+    if (first > 0 && querier.team().size() == 1 && querier.stop_requested()) throw Interrupted{};
+    const Prior prior(clustering.weights());
+    const auto is_due = [&](Slot slot) {
+      return !clustering.is_fixed(slot) && (everyone || clustering.represents(slot) == alone);
+    };
+    placements.resize(std::min<std::size_t>(inferred_slice, tracked.size() - first));
+    parallel_chunks(placements.size(), slots_per_task, [&](std::size_t begin, std::size_t end) {
+      Posterior& posterior = scratch.local();
+      for (std::size_t i = begin; i < end; ++i) {
+        if (!is_due(first + u32(i))) continue;
+        posterior.weigh(tracked.answers(), clustering, tracked.model(), prior, first + u32(i));
+        placements[i] = posterior.placement();
       }
+    });
+    for (Slot slot = first; slot < first + placements.size(); ++slot) {
+      const Cluster before = clustering.represents(slot);
+      if (is_due(slot)) clustering.place(slot, placements[slot - first]);
+      changed += clustering.represents(slot) != before ? 1U : 0U;
     }
-    return changed;
-  };
-  for (int turn = 0; turn < max_inferring_turns; ++turn) {
-    while (pass(false) > 0) {
+  }
+  return changed;
+}
+
+void infer(Tracked& tracked) {
+  for (int turn = 0; tracked.k() > 0 && turn < max_inferring_turns; ++turn) {
+    while (infer_once(tracked, false) > 0) {
     }
-    if (pass(true) == 0) break;
+    if (infer_once(tracked, true) == 0) break;
   }
 }
 

@@ -26,6 +26,9 @@ bool assign_evenly(Tracked& tracked, Goal goal, std::uint64_t rounds);
 /// Asks nothing, and draws what follows from the answers held. One counts once either of its items
 /// is placed, so this spreads from the clusters.
 void infer(Tracked& tracked);
+/// One pass of that, over all items or those that represent no cluster. Returns how many became
+/// representatives or ceased to be.
+std::size_t infer_once(Tracked& tracked, bool everyone);
 
 /// Makes the admitted items fit to represent their clusters, as the policy allows.
 bool assign_members(Tracked& tracked, double none_risk = unassigned_risk);

@@ -1,7 +1,5 @@
 #include "assign/tracked.hpp"
 
-#include "model/refit.hpp"
-
 namespace hearsay {
 namespace {
 
@@ -89,9 +87,9 @@ void Tracked::forget_clusters() {
   clustering_.resize(size());
 }
 
-void Tracked::refit() {
+void Tracked::refit(Fitted fitted) {
   if (k() > 0 && !model_fixed_)
-    model_ = hearsay::refit(answers_, clustering_, model_.answered(), kinds_tested_);
+    model_ = hearsay::refit(answers_, clustering_, model_.answered(), kinds_tested_, fitted);
 }
 
 void Tracked::fix_model(std::optional<Model> rates) {

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "model/clustering.hpp"
-#include "model/noise_model.hpp"
+#include "model/refit.hpp"
 #include "support/random.hpp"
 
 namespace hearsay {
@@ -51,7 +51,7 @@ class Tracked {
   /// Only before any item is admitted.
   void forget_clusters();
   /// Fits the model again and merges duplicate clusters, unless the model has been fixed.
-  void refit();
+  void refit(Fitted fitted = Fitted::rates_and_kinds);
   /// For when the answers held are no fair sample of the rates.
   void fix_model(std::optional<Model> rates = {});
   [[nodiscard]] bool model_fixed() const { return model_fixed_; }

@@ -10,6 +10,7 @@ namespace {
 
 constexpr std::size_t dense_answers = 400'000;  // which refinement clusters in a second or two
 constexpr std::size_t most_hops = 4;            // random answers reach all of a sample in that many
+constexpr double settled_share = 0.01;          // of the items; so few more hardly move the rates
 constexpr double differing_nats = 9;            // that two cores are not one cluster
 
 /// Old items keep their clusters, and those that were never placed get another try.
@@ -85,10 +86,14 @@ void recall_answers(Tracked& tracked) {
   const std::vector<double> sizes = tracked.clustering().weights();
   if (2 * std::accumulate(sizes.begin(), sizes.end(), 0.0) < real(slots.size()))
     return tracked.forget_clusters();
-  for (int pass = 0; pass < 2; ++pass) {  // the second has the rates of all items
-    tracked.refit();
-    infer(tracked);
-  }
+  // The items with the most answers were the unlucky ones, so the rates rise as others join them.
+  // Until then an item's answers from some clusters are missing, and it would seem to match all.
+  do {
+    tracked.refit(Fitted::rates);
+  } while (real(infer_once(tracked, false)) > settled_share * real(tracked.size()));
+  infer(tracked);
+  tracked.refit();
+  if (tracked.model().kinds().size() > 1) infer(tracked);
 }
 
 }  // namespace

@@ -41,9 +41,9 @@ void warn_of_errors(const Run& run) {
   const Options& options = run.options;
   if (outcome.status == Status::budget) {
     outcome.warnings.push_back(fmt::format(
-        "the cap on queries or rounds came before the target: expect about {:.3g} misplaced and "
+        "the cap on queries or rounds came before the target: expect about {:.{}f} misplaced and "
         "{} unplaced items{}. Raise --budget or --rounds",
-        outcome.expected_misplaced, outcome.unresolved,
+        outcome.expected_misplaced, outcome.expected_misplaced < 10 ? 2 : 0, outcome.unresolved,
         outcome.guessed ? ", and far more if a cluster is really several" : ""));
   }
   if (outcome.cannot_know && outcome.status != Status::stopped) {

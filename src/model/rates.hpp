@@ -49,12 +49,16 @@ class Dispersion {
  public:
   void add(Tally tally, double rate) {
     const double excess = tally.yes - rate * tally.total;
-    seen_ += excess * excess;
-    expected_ += tally.total * rate * (1 - rate);
+    const double weight = most_answers / std::max(most_answers, tally.total);
+    seen_ += weight * excess * excess;
+    expected_ += weight * tally.total * rate * (1 - rate);
   }
   [[nodiscard]] double ratio() const { return seen_ / expected_; }
 
  private:
+  /// A count weighs no more than this many answers. Over thousands, the fitted rate's own error
+  /// shows.
+  static constexpr double most_answers = 256;
   static constexpr double steadying = 100;  // keeps a handful of errors from deciding
   double seen_ = steadying, expected_ = steadying;
 };

@@ -67,8 +67,9 @@ std::vector<Cell> cells_of(const AnswerGraph& answers, const Clustering& cluster
     for (Cluster a = u32(begin); a < end; ++a) {
       tallies.clear();
       const std::span<const Slot> members = clustering.members(a);
-      for (const Slot slot : members.first(std::min(members.size(), fitted_members)))
-        tallies.add(answers, clustering, slot);
+      // The first members are no fair sample: from known answers, they are those with the most.
+      for (std::size_t i = 0; i < members.size(); i += 1 + (members.size() - 1) / fitted_members)
+        tallies.add(answers, clustering, members[i]);
       for (const Cluster b : tallies.clusters()) {
         const double share = b == a ? 0.5 : 1;  // an answer within a cluster is met from both ends
         // The smaller cluster counts the answers between two, since it misses fewer.
@@ -88,7 +89,7 @@ std::vector<Cell> cells_of(const AnswerGraph& answers, const Clustering& cluster
 }
 
 NoiseModel refit(const AnswerGraph& answers, Clustering& clustering, double answered,
-                 std::size_t& kinds_tested) {
+                 std::size_t& kinds_tested, Fitted fitted) {
   while (true) {
     const std::vector<Cell> cells = cells_of(answers, clustering);
     NoiseModel model = NoiseModel::fit(cells, clustering.k());
@@ -97,6 +98,7 @@ NoiseModel refit(const AnswerGraph& answers, Clustering& clustering, double answ
     const std::vector<Cluster> into = model.duplicates(cells);
     if (into == indices(clustering.k())) {
       if (answers.has_grades()) model.set_grades(same_by_grade(answers, clustering));
+      if (fitted == Fitted::rates) return model;
       model.set_kinds(fit_kinds(answers, clustering, model, kinds_tested));
       if (model.kinds().size() == 1) return model;
       // Where even the clear items fit no model, the kinds are only a part of the misfit.

@@ -6,11 +6,13 @@
 
 namespace hearsay {
 
+enum class Fitted : std::uint8_t { rates, rates_and_kinds };
+
 /// The pairs of clusters that have answers, with a <= b.
 std::vector<Cell> cells_of(const AnswerGraph& answers, const Clustering& clustering);
 
 /// Also merges the clusters that prove to be one. `kinds_tested` is as for fit_kinds().
 NoiseModel refit(const AnswerGraph& answers, Clustering& clustering, double answered,
-                 std::size_t& kinds_tested);
+                 std::size_t& kinds_tested, Fitted fitted = Fitted::rates_and_kinds);
 
 }  // namespace hearsay

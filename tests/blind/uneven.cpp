@@ -45,6 +45,17 @@ Outcome audited(Item period, std::uint64_t seed) {
 
 }  // namespace
 
+TEST_CASE("under another seed, an even oracle's known answers show no unclear items") {
+  Sandbox box;
+  box.ok(R"(for seed in 1 2; do
+      hearsay solve -n 30000 --plugin "$BUILD/tests/uneven.so" --plugin-arg k=10,error=0.2,seed=3 \
+        --seed $seed --out run
+    done)");
+  CHECK(box.figure("run", "/new_queries") < 0.02 * box.figure("run", "/queries"));
+  CHECK(box.figure("run", "/model/same_yes") == doctest::Approx(0.8).epsilon(0.005));
+  CHECK(box.json("run/summary.json", "/warnings") == "[]");
+}
+
 TEST_CASE("unclear items are asked more, and placed") {
   Sandbox box;
   solve_uneven(box, "hard=0.1");

@@ -131,6 +131,20 @@ TEST_CASE("refitting merges a cluster that was found twice") {
   CHECK(clustering.label(0) != clustering.label(29));
 }
 
+TEST_CASE("a few items with very many answers do not make a slightly wrong rate look dependent") {
+  Dispersion even;
+  Dispersion uneven;
+  for (int item = 0; item < 2000; ++item) {
+    const double sign = item % 2 == 0 ? 1 : -1;
+    even.add({20 + 2 * sign, 25}, 0.8);  // one standard deviation off
+    uneven.add({20 + 4 * sign, 25}, 0.8);
+  }
+  CHECK(even.ratio() == doctest::Approx(1));
+  for (int hub = 0; hub < 10; ++hub) even.add({0.79 * 20000, 20000}, 0.8);
+  CHECK(!overdispersed(even.ratio()));
+  CHECK(overdispersed(uneven.ratio()));
+}
+
 TEST_CASE("the quick logarithm and exponential are as close as they claim") {
   for (int step = -400; step <= 400; ++step) {
     const float x = 0.173F * static_cast<float>(step);
