@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "support/numbers.hpp"
 #include "support/parallel.hpp"
 
 namespace hearsay {
@@ -13,6 +14,20 @@ constexpr std::size_t opening_size = 100'000;  // enough for the report's pictur
 constexpr std::size_t most_calls = 256, least_call = 256, most_call = 16384;
 
 }  // namespace
+
+void in_step(Team& team, const std::function<void()>& step) {
+  bool interrupted = false;
+  try {
+    step();
+  } catch (const Interrupted&) {
+    interrupted = true;
+  }
+  if (std::ranges::max(team.gather_one(u32(interrupted))) > 0) throw Interrupted{};
+}
+
+void Querier::heed_stop() const {
+  if (std::ranges::max(team_.gather_one(u32(stop_requested()))) > 0) throw Interrupted{};
+}
 
 void Querier::call_oracle(const Batch& batch) {
   const auto fetch = [&](const Batch& part) { oracle_.ask(part.a, part.b, part.answers); };

@@ -20,6 +20,9 @@ struct Interrupted {
   Status status = Status::stopped;
 };
 
+/// Runs a step on each rank. If it is interrupted on one of them, it is so on all.
+void in_step(Team& team, const std::function<void()>& step);
+
 struct Questions {
   Column<Item> a, b;
   Column<Answer> answers;
@@ -61,6 +64,8 @@ class Querier {
   [[nodiscard]] bool stop_requested() const {
     return options_.should_stop && options_.should_stop();
   }
+  /// Throws Interrupted if any rank is to stop; all ranks call it alike.
+  void heed_stop() const;
   [[nodiscard]] const Policy& policy() const { return policy_; }
   /// Every answer that the solver sees has passed through it.
   Centring& centring() { return centring_; }

@@ -21,6 +21,15 @@ struct Previous {
   Model model;
 };
 
+/// Keeps the result of a long search for the next run. A key stands for what was searched.
+class SearchStore {
+ public:
+  virtual ~SearchStore() = default;
+  /// Fills the bytes, and returns whether they are those that were saved with this key.
+  virtual bool load(std::uint64_t key, std::span<std::byte> bytes) const = 0;
+  virtual void save(std::uint64_t key, std::span<const std::byte> bytes) const = 0;
+};
+
 /// What the program can add to the library's options.
 struct Context {
   Team* team = nullptr;
@@ -34,6 +43,7 @@ struct Context {
   /// Writes an item's vector of `dimensions` numbers, for those that are not in memory as floats.
   std::function<void(Item, std::span<float>)> vectors = {};
   std::size_t dimensions = 0;
+  const SearchStore* searches = nullptr;
   std::function<void(const std::string&)> notice = {};  ///< for what should not wait until the end
   /// What messages call an item.
   std::function<std::string(Item)> name = [](Item item) { return std::to_string(item); };

@@ -22,10 +22,12 @@ Board::Board(const Run& run, const Hints& likely_pairs)
     if (old == alone) continue;
     homes[old] == alone ? void(homes[old] = item) : join(item, homes[old]);
   }
-  for (const AnsweredPair& fact : run.options.certain) {
+  std::vector<AnsweredPair> facts;
+  for (const AnsweredPair& given : run.options.certain) {
+    const AnsweredPair& fact = facts.emplace_back(hints.order().inner(given));
     if (find(fact.a, fact.b) == nullptr) record({&fact, 1}, true);
   }
-  for (const auto& [a, b, answer] : run.options.certain) {
+  for (const auto& [a, b, answer] : facts) {
     const Cluster small = size_of(label(a)) < size_of(label(b)) ? label(a) : label(b);
     const Cluster large = small == label(a) ? label(b) : label(a);
     if (answer == Answer::yes && small != large && may_join(small, large)) join(small, large);

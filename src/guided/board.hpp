@@ -58,7 +58,7 @@ class Board {
 
   /// The cluster that an earlier run gave the item, which it keeps; or `alone`.
   [[nodiscard]] Cluster kept(Item item) const {
-    return previous_ != nullptr ? previous_->cluster[item] : alone;
+    return previous_ != nullptr ? previous_->cluster[hints.order().outer(item)] : alone;
   }
   /// Likewise for any of the group's members.
   [[nodiscard]] Cluster kept_by_group(Cluster group) const { return kept_[group]; }

@@ -84,7 +84,8 @@ std::vector<Cluster> labels_of(const Board& board, Found& found) {
   // Equal sizes go by their first items, so that the numbers do not depend on the order of the
   // joins.
   std::vector<Item> first(board.size(), alone);
-  for (Item item = u32(board.size()); item-- > 0;) first[board.label(item)] = item;
+  for (Item item = u32(board.size()); item-- > 0;)
+    first[board.label(board.hints.order().inner(item))] = item;
   std::ranges::sort(fresh, {},
                     [&](Cluster group) { return std::pair(~board.size_of(group), first[group]); });
   const bool extends = found.labels > 0;
@@ -122,13 +123,14 @@ Found conclude(const Run& run, const Board& board, Survey& survey) {
   outcome.doubt.unsettled = -further.saved;
   for (Item item = 0; item < board.size(); ++item) {
     const Cluster own = board.label(item);
+    const Item outer = board.hints.order().outer(item);
     const bool is_kept = board.kept(item) != alone;
-    const double error = is_kept ? 1 - run.context.previous->confidence[item] : 1 - right[item];
+    const double error = is_kept ? 1 - run.context.previous->confidence[outer] : 1 - right[item];
     const bool is_single = !is_kept && board.size_of(own) == 1;
     // An item that is likelier to belong somewhere else is not alone, but unplaced.
     const bool placed = !is_single || error <= 0.5;
     const double unseen = is_single ? (1 - error) * unlisted : 0;
-    outcome.place(item, placed ? labels[own] : alone, error + unseen);
+    outcome.place(outer, placed ? labels[own] : alone, error + unseen);
     outcome.doubt.unsettled += placed ? error : 0;
     outcome.doubt.unlisted += placed ? unseen : 0;
     for (const Link& link : board.links(item))

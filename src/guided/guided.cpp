@@ -82,7 +82,7 @@ class Loop {
   void join_surest_first(std::initializer_list<double> doubts, std::size_t groups) {
     for (const double doubt : doubts) {
       agenda_.review(0);
-      if (run_.querier.stop_requested()) throw Interrupted{};
+      run_.querier.heed_stop();
       settle(board_, agenda_, {.doubt = doubt, .groups = groups}, last_passes);
     }
   }
@@ -103,7 +103,7 @@ class Loop {
     survey_.prices = pace_.prices();
     review();
     for (;;) {
-      if (run_.querier.stop_requested()) throw Interrupted{};
+      run_.querier.heed_stop();
       const bool recalled = supply_.backlog() > 0;
       run_.querier.enter(recalled ? "recall" : "ask");
       if (!recalled && goal_is_met()) return;

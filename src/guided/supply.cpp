@@ -4,7 +4,7 @@ namespace hearsay::guided {
 
 Supply::Supply(const Run& run, const Board& board) : run_(run), board_(board) {
   run.known()([&](std::span<const AnsweredPair> part) {
-    known_.insert(known_.end(), part.begin(), part.end());
+    for (const AnsweredPair& pair : part) known_.push_back(board.hints.order().inner(pair));
   });
   known_.erase(known_.begin(), known_.begin() + std::ssize(run.options.certain));
   // A journal's answers are in the order of asking. A user's would have come from the most alike
@@ -35,6 +35,7 @@ std::vector<AnsweredPair> Supply::recall(std::size_t count) {
 std::vector<AnsweredPair> Supply::ask(std::span<const Pair> pairs) {
   std::vector<AnsweredPair> answers;
   std::vector<Pair> unknown;
+  const Order& order = board_.hints.order();
   for (const auto [a, b] : pairs) {
     const std::optional<Answer> known = index_.find(a, b);
     known ? answers.push_back({a, b, *known}) : unknown.push_back({a, b});
@@ -43,10 +44,10 @@ std::vector<AnsweredPair> Supply::ask(std::span<const Pair> pairs) {
     Questions questions;
     for (const auto [a, b] :
          std::span(unknown).subspan(first, std::min(Querier::batch_limit, unknown.size() - first)))
-      questions.add(a, b);
+      questions.add(order.outer(a), order.outer(b));
     run_.querier.ask(questions, first == 0);
     for (std::size_t i = 0; i < questions.size(); ++i)
-      answers.push_back({questions.a[i], questions.b[i], questions.answers[i]});
+      answers.push_back({unknown[first + i].a, unknown[first + i].b, questions.answers[i]});
   }
   return answers;
 }
@@ -61,6 +62,7 @@ std::vector<AnsweredPair> Supply::all() const {
   for (const AnsweredPair& pair : std::span(known_).subspan(next_)) {
     if (board_.find(pair.a, pair.b) == nullptr) answers.push_back(pair);
   }
+  for (AnsweredPair& pair : answers) pair = board_.hints.order().outer(pair);
   return answers;
 }
 

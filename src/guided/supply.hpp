@@ -16,7 +16,7 @@ class Supply {
   std::vector<AnsweredPair> recall(std::size_t count);
   /// Buys those that are not known. Throws Interrupted at a cap or a stop.
   std::vector<AnsweredPair> ask(std::span<const Pair> pairs);
-  /// Every answer on the board or known, but for the certain ones.
+  /// Every answer on the board or known, but for the certain ones, by the caller's numbers.
   [[nodiscard]] std::vector<AnsweredPair> all() const;
 
  private:

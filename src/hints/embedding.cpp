@@ -3,9 +3,8 @@
 #include <fmt/format.h>
 
 #include "kernels/kernels.hpp"
+#include "support/digest.hpp"
 #include "support/numbers.hpp"
-#include "support/parallel.hpp"
-#include "support/random.hpp"
 
 namespace hearsay {
 namespace {
@@ -20,7 +19,8 @@ Embedding::Embedding(std::size_t size, std::size_t dimensions)
       bytes_(size * width_),
       scales_(size) {}
 
-Embedding::Embedding(std::size_t size, std::size_t dimensions, const RowSource& source)
+Embedding::Embedding(std::size_t size, std::size_t dimensions, const RowSource& source,
+                     const Pulse& pulse)
     : Embedding(size, dimensions) {
   const auto read = [&](Item item, std::span<float> row) {
     source(item, row);
@@ -50,8 +50,20 @@ Embedding::Embedding(std::size_t size, std::size_t dimensions, const RowSource& 
       std::ranges::transform(row, mean, row.begin(), std::minus());
       set(item, row);
     }
+    pulse(0);
   });
 }
+
+Embedding::Embedding(const Embedding& given, const Order& order)
+    : Embedding(given.size(), given.width()) {
+  parallel_each(size(), [&](std::size_t item) {
+    const Item outer = order.outer(u32(item));
+    std::copy_n(&given.bytes_[outer * width_], width_, &bytes_[item * width_]);
+    scales_[item] = given.scales_[outer];
+  });
+}
+
+std::uint64_t Embedding::digest() const { return mix(size()) + digest_of(std::span(bytes_)); }
 
 void Embedding::set(Item item, std::span<const float> coordinates) {
   float largest = 0;

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "hints/neighbours.hpp"
+#include "hints/order.hpp"
 
 namespace hearsay {
 
@@ -19,7 +20,9 @@ class Embedding {
   /// Rows of zeros.
   Embedding(std::size_t size, std::size_t dimensions);
   /// Takes the rows' directions about their mean. Throws InputError if one is not finite.
-  Embedding(std::size_t size, std::size_t dimensions, const RowSource& source);
+  Embedding(std::size_t size, std::size_t dimensions, const RowSource& source, const Pulse& pulse);
+  /// The same rows, by the order's inner numbers.
+  Embedding(const Embedding& given, const Order& order);
 
   [[nodiscard]] std::size_t size() const { return scales_.size(); }
   [[nodiscard]] std::size_t width() const { return width_; }
@@ -29,6 +32,7 @@ class Embedding {
   void add_to(Item item, std::span<float> sum) const;
   /// The cosines between an item and some rows of `other`, which has the same width.
   void cosines(Item item, const Embedding& other, std::span<const Item> rows, float* out) const;
+  [[nodiscard]] std::uint64_t digest() const;
 
  private:
   std::size_t width_ = 0;
@@ -36,7 +40,10 @@ class Embedding {
   std::vector<float> scales_;  ///< that make each row a unit vector
 };
 
-/// Approximate, in about n log n steps, and the same for any number of threads.
-Neighbours nearest_vectors(const Embedding& embedding, const Pulse& pulse);
+/// That of a random tree's leaves.
+Order spatial_order(const Embedding& embedding, const Pulse& pulse);
+
+/// Each row's nearest. It is approximate, and takes about n log n steps.
+void find_nearest(const Embedding& embedding, Neighbours& lists, const Pulse& pulse);
 
 }  // namespace hearsay

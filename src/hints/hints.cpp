@@ -45,12 +45,33 @@ Grouped<Value> lists_of(std::size_t n, Fill fill) {
   return lists;
 }
 
-Grouped<Neighbour> found_lists(std::size_t n, const Neighbours& found) {
-  return lists_of<Neighbour>(n, [&](Item item, std::vector<Neighbour>& list) {
+/// The nearest in a space of texts or vectors, which an earlier run may have found.
+template <class Space>
+Grouped<Neighbour> nearest_in(const Space& space, const Run& run, const Pulse& pulse) {
+  Team& team = run.querier.team();
+  const SearchStore* store = run.context.searches;
+  const std::uint64_t key = store != nullptr ? space.digest() : 0;
+  Neighbours found(run.n, team);
+  if (store == nullptr ||
+      std::ranges::min(team.gather_one(u32(store->load(key, found.bytes())))) == 0) {
+    if (store != nullptr) found = Neighbours(run.n, team);
+    find_nearest(space, found, pulse);
+    if (store != nullptr && team.rank() == 0) store->save(key, found.bytes());
+  }
+  return lists_of<Neighbour>(run.n, [&](Item item, std::vector<Neighbour>& list) {
     for (const auto [other, cosine] : found.of(item)) {
       if (cosine > 0) list.push_back({other, std::min(cosine, 1.0F)});
     }
   });
+}
+
+Embedding embedding_of(const Run& run, const Pulse& pulse) {
+  if (run.context.vectors) return {run.n, run.context.dimensions, run.context.vectors, pulse};
+  const std::span<const float> vectors = run.options.vectors;
+  const auto copy_row = [&](Item item, std::span<float> row) {
+    std::ranges::copy(vectors.subspan(item * row.size(), row.size()), row.begin());
+  };
+  return {run.n, vectors.size() / run.n, copy_row, pulse};
 }
 
 /// Gives each row's score as a similarity from 0 to 1.
@@ -129,40 +150,44 @@ bool has_hints(const Options& options, const Context& context) {
 }
 
 Hints::Hints(const Run& run)
-    : around_(run.n),
+    : order_(indices(run.n)),
+      around_(run.n),
       closed_(run.options.candidates.has_value()),
       recorded_(run.outcome.method == Method::recorded) {
-  const Options& options = run.options;
-  const std::size_t n = run.n;
   std::atomic<double> done = 0;
   const Pulse pulse = [&](double share) {
     if (run.querier.stop_requested()) throw Interrupted{};
-    run.querier.progress(count_of((done += share) * real(n)));
+    run.querier.progress(count_of((done += share) * real(run.n)));
   };
-  if (recorded_) {
-    link(table_lists(run));
-  } else if (options.candidates) {
-    link(given_lists(n, *options.candidates, similarities(options.candidate_scores), SIZE_MAX));
-  } else if (!options.similar.empty()) {
-    link(given_lists(n, options.similar, similarities(options.similar_scores), Neighbours::most));
-  } else if (!options.texts.empty()) {
-    pieces_ = Pieces(options.texts, pulse);
-    link(found_lists(n, nearest_texts(pieces_, pulse)));
-  } else {
-    const std::size_t width = options.vectors.size() / n;
-    embedding_ =
-        run.context.vectors
-            ? Embedding(n, run.context.dimensions, run.context.vectors)
-            : Embedding(n, width, [&](Item item, std::span<float> row) {
-                std::ranges::copy(options.vectors.subspan(item * width, width), row.begin());
-              });
-    link(found_lists(n, nearest_vectors(embedding_, pulse)));
-  }
+  const Grouped<Neighbour> lists = find_lists(run, pulse);
+  in_step(run.querier.team(), [&] { link(lists, pulse); });
   measure(std::ranges::any_of(hints_.values,
                               [](const Hint& hint) { return hint.similarity != unscored; }));
 }
 
-void Hints::link(const Grouped<Neighbour>& lists) {
+Grouped<Neighbour> Hints::find_lists(const Run& run, const Pulse& pulse) {
+  const Options& options = run.options;
+  if (recorded_) return table_lists(run);
+  if (options.candidates)
+    return given_lists(run.n, *options.candidates, similarities(options.candidate_scores),
+                       SIZE_MAX);
+  if (!options.similar.empty())
+    return given_lists(run.n, options.similar, similarities(options.similar_scores),
+                       Neighbours::most);
+  if (!options.texts.empty()) {
+    order_ = alphabetical_order(options.texts);
+    in_step(run.querier.team(), [&] { pieces_ = Pieces(options.texts, order_, pulse); });
+    return nearest_in(pieces_, run, pulse);
+  }
+  in_step(run.querier.team(), [&] {
+    const Embedding given = embedding_of(run, pulse);
+    order_ = spatial_order(given, pulse);
+    embedding_ = Embedding(given, order_);
+  });
+  return nearest_in(embedding_, run, pulse);
+}
+
+void Hints::link(const Grouped<Neighbour>& lists, const Pulse& pulse) {
   const std::size_t n = size();
   struct Lister {
     Neighbour by;
@@ -181,6 +206,7 @@ void Hints::link(const Grouped<Neighbour>& lists) {
     return lists[item].first(std::min(near_count, lists[item].size()));
   };
   hints_ = lists_of<Hint>(n, [&](Item item, std::vector<Hint>& own) {
+    if (item % items_per_task == 0) pulse(0);
     for_each_ranked(lists[item], [&](Neighbour near, std::uint8_t rank) {
       own.push_back({near.item, near.similarity, rank});
     });

@@ -33,6 +33,8 @@ class Hints {
   explicit Hints(const Run& run);
 
   [[nodiscard]] std::size_t size() const { return around_.size(); }
+  /// Here and in the guided engine, items go by its inner numbers.
+  [[nodiscard]] const Order& order() const { return order_; }
   [[nodiscard]] std::span<const Hint> of(Item item) const { return hints_[item]; }
   [[nodiscard]] const Hint* find(Item item, Item other) const;
   [[nodiscard]] const Surroundings& around(Item item) const { return around_[item]; }
@@ -65,9 +67,11 @@ class Hints {
     return by_rank;
   }();
 
-  void link(const Grouped<Neighbour>& lists);
+  Grouped<Neighbour> find_lists(const Run& run, const Pulse& pulse);
+  void link(const Grouped<Neighbour>& lists, const Pulse& pulse);
   void measure(bool scored);
 
+  Order order_;
   Pieces pieces_;
   Embedding embedding_;
   Grouped<Hint> hints_;

@@ -7,11 +7,13 @@
 #include <vector>
 
 #include "hearsay/oracle.hpp"
+#include "support/parallel.hpp"
+#include "support/team.hpp"
 
 namespace hearsay {
 
 /// A search calls it from any thread with the share of its work that it has just done. It ends
-/// the search by throwing.
+/// the search by throwing Interrupted.
 using Pulse = std::function<void(double)>;
 
 struct Neighbour {
@@ -19,12 +21,14 @@ struct Neighbour {
   float similarity = -1e30F;
 };
 
-/// Invariant: each list has no item twice, and the most similar first.
+/// Invariant: each list has no item twice, and the most similar first. The order of the offers
+/// makes no difference, so any number of threads and ranks give the same lists.
 class Neighbours {
  public:
   static constexpr std::size_t most = 20;  ///< further ones hardly change a vote
 
-  explicit Neighbours(std::size_t size) : lists_(size * most) {}
+  /// Each of the team's ranks searches for a share of the items.
+  Neighbours(std::size_t size, Team& team);
 
   [[nodiscard]] std::span<const Neighbour> of(Item item) const {
     std::span<const Neighbour> list(&lists_[item * most], most);
@@ -32,19 +36,36 @@ class Neighbours {
       list = list.first(list.size() - 1);
     return list;
   }
+  /// All lists, as they are stored.
+  std::span<std::byte> bytes() { return std::as_writable_bytes(std::span(lists_)); }
+
+  /// This rank's share is so many items from that one on.
+  [[nodiscard]] std::size_t share() const { return share_; }
+  [[nodiscard]] Item first() const { return first_; }
+  [[nodiscard]] bool owns(Item item) const { return item - first_ < share_; }
+  /// Every rank runs the step for its share, and then gets the others' lists.
+  void improve(const std::function<void()>& step);
 
   /// Keeps it if it is among the item's nearest. Threads may offer to different items.
   void offer(Item item, Neighbour other) {
+    // Of equally similar ones an item keeps the next after itself, so that they form a chain.
+    const auto beats = [&](Neighbour held) {
+      return other.similarity > held.similarity ||
+             (other.similarity == held.similarity && other.item - item < held.item - item);
+    };
     const std::span<Neighbour> list(&lists_[item * most], most);
-    if (other.similarity <= list.back().similarity || other.item == item ||
+    if (!beats(list.back()) || other.item == item ||
         std::ranges::count(list, other.item, &Neighbour::item) > 0)
       return;
     std::size_t at = most - 1;
-    for (; at > 0 && list[at - 1].similarity < other.similarity; --at) list[at] = list[at - 1];
+    for (; at > 0 && beats(list[at - 1]); --at) list[at] = list[at - 1];
     list[at] = other;
   }
 
  private:
+  Team* team_;
+  Item first_;
+  std::size_t share_;
   std::vector<Neighbour> lists_;
 };
 

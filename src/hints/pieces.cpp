@@ -4,8 +4,9 @@
 
 #include <atomic>
 
+#include "support/digest.hpp"
 #include "support/numbers.hpp"
-#include "support/random.hpp"
+#include "support/sort.hpp"
 
 namespace hearsay {
 namespace {
@@ -94,7 +95,7 @@ std::vector<std::uint32_t> number_by_rarity(std::vector<std::uint32_t>& counts) 
     if (counts[place] > 1) shared.push_back(std::uint64_t{counts[place]} << 32 | place);
     counts[place] = 0;
   }
-  std::ranges::sort(shared);
+  parallel_sort(shared);
   std::vector<std::uint32_t> by_id{1};  // id 0 stands for every piece of a single text
   for (const std::uint64_t piece : shared) {
     counts[u32(piece)] = u32(by_id.size());
@@ -105,7 +106,27 @@ std::vector<std::uint32_t> number_by_rarity(std::vector<std::uint32_t>& counts) 
 
 }  // namespace
 
-Pieces::Pieces(std::span<const std::string> texts, const Pulse& pulse) {
+Order alphabetical_order(std::span<const std::string> texts) {
+  constexpr std::size_t key_letters = 16, key_bytes = 4 * key_letters;  // the rest seldom decides
+  using Key = std::pair<std::array<std::uint16_t, key_letters>, Item>;
+  std::vector<Key> keys(texts.size());
+  parallel_chunks(texts.size(), texts_per_task, [&](std::size_t begin, std::size_t end) {
+    std::vector<std::int32_t> letters;
+    for (Item item = u32(begin); item < end; ++item) {
+      fold(std::string_view(texts[item]).substr(0, key_bytes), letters);
+      std::erase_if(letters, std::not_fn(in_word));
+      for (std::size_t i = 0; i < std::min(key_letters, letters.size()); ++i)
+        keys[item].first[i] = static_cast<std::uint16_t>(letters[i]);
+      keys[item].second = item;
+    }
+  });
+  parallel_sort(keys);
+  std::vector<Item> items(keys.size());
+  std::ranges::transform(keys, items.begin(), &Key::second);
+  return Order(std::move(items));
+}
+
+Pieces::Pieces(std::span<const std::string> texts, const Order& order, const Pulse& pulse) {
   const std::size_t n = texts.size();
   std::vector<std::uint32_t> ids(
       std::clamp(std::bit_ceil(n * places_per_text), least_places, most_places));
@@ -113,8 +134,8 @@ Pieces::Pieces(std::span<const std::string> texts, const Pulse& pulse) {
   parallel_chunks(n, texts_per_task, [&](std::size_t begin, std::size_t end) {
     TextBatch& batch = batches[begin / texts_per_task];
     std::vector<std::int32_t> letters;
-    for (const std::string& text : texts.subspan(begin, end - begin)) {
-      fold(text, letters);
+    for (Item item = u32(begin); item < end; ++item) {
+      fold(texts[order.outer(item)], letters);
       add_pieces(letters, ids.size(), batch.places);
       batch.ends.push_back(u32(batch.places.size()));
     }
@@ -156,6 +177,10 @@ Pieces::Pieces(std::span<const std::string> texts, const Pulse& pulse) {
       if (id != 0) lists_.values[at++] = {id, weights[id] / std::sqrt(squares)};
     }
   });
+}
+
+std::uint64_t Pieces::digest() const {
+  return mix(digest_of(std::span(lists_.begin))) + digest_of(std::span(lists_.values));
 }
 
 float Pieces::cosine(Item a, Item b) const {

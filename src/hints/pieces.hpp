@@ -5,6 +5,7 @@
 #include <string>
 
 #include "hints/neighbours.hpp"
+#include "hints/order.hpp"
 #include "support/grouping.hpp"
 
 namespace hearsay {
@@ -17,7 +18,8 @@ struct Piece {
 class Pieces {
  public:
   Pieces() = default;
-  Pieces(std::span<const std::string> texts, const Pulse& pulse);
+  /// The items are those of the order's inner numbers.
+  Pieces(std::span<const std::string> texts, const Order& order, const Pulse& pulse);
 
   [[nodiscard]] std::size_t size() const {
     return lists_.begin.empty() ? 0 : lists_.begin.size() - 1;
@@ -27,13 +29,17 @@ class Pieces {
   /// By rising id, which is from the rarest to the commonest. Those in no other text are left out.
   [[nodiscard]] std::span<const Piece> of(Item item) const { return lists_[item]; }
   [[nodiscard]] float cosine(Item a, Item b) const;
+  [[nodiscard]] std::uint64_t digest() const;
 
  private:
   Grouped<Piece> lists_;
   std::size_t kinds_ = 0;
 };
 
+/// By their first letters, without case and marks.
+Order alphabetical_order(std::span<const std::string> texts);
+
 /// Each text's nearest, by an inverted index of the pieces. The work for a text is bounded.
-Neighbours nearest_texts(const Pieces& pieces, const Pulse& pulse);
+void find_nearest(const Pieces& pieces, Neighbours& lists, const Pulse& pulse);
 
 }  // namespace hearsay

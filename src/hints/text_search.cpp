@@ -42,7 +42,7 @@ class Searcher {
     for (const Piece piece : own) {
       std::span<const Posting> holders = index[piece.id];
       if (const std::size_t part = std::min(left, postings_per_piece); holders.size() > part) {
-        // The part around the text itself: then thousands of equal texts form one chain.
+        // The part around the text itself holds those that begin as it does.
         const auto at = static_cast<std::size_t>(
             std::ranges::lower_bound(holders, item, {}, &Posting::item) - holders.begin());
         holders =
@@ -90,26 +90,32 @@ class Searcher {
   std::array<std::uint64_t, 3 * shortlist> keys_{};
 };
 
-}  // namespace
-
-Neighbours nearest_texts(const Pieces& pieces, const Pulse& pulse) {
+Grouped<Posting> index_of(const Pieces& pieces) {
   const std::size_t n = pieces.size();
   constexpr std::size_t part_size = 1 << 14;
-  const Grouped<Posting> index = group_by<Posting>(
-      pieces.kinds(), (n + part_size - 1) / part_size, [&](std::size_t part, auto put) {
-        for (Item item = u32(part * part_size); item < std::min(n, (part + 1) * part_size);
-             ++item) {
-          for (const Piece piece : pieces.of(item)) put(piece.id, Posting{item, piece.weight});
-        }
-      });
-  Neighbours lists(n);
+  return group_by<Posting>(pieces.kinds(), (n + part_size - 1) / part_size,
+                           [&](std::size_t part, auto put) {
+                             for (Item item = u32(part * part_size);
+                                  item < std::min(n, (part + 1) * part_size); ++item) {
+                               for (const Piece piece : pieces.of(item))
+                                 put(piece.id, Posting{item, piece.weight});
+                             }
+                           });
+}
+
+}  // namespace
+
+void find_nearest(const Pieces& pieces, Neighbours& lists, const Pulse& pulse) {
+  const Grouped<Posting> index = index_of(pieces);
   PerThread<Searcher> searchers;
-  parallel_chunks(n, searches_per_task, [&](std::size_t begin, std::size_t end) {
-    Searcher& searcher = searchers.local();
-    for (Item item = u32(begin); item < end; ++item) searcher.search(pieces, index, item, lists);
-    pulse(real(end - begin) / real(n));
+  lists.improve([&] {
+    parallel_chunks(lists.share(), searches_per_task, [&](std::size_t begin, std::size_t end) {
+      Searcher& searcher = searchers.local();
+      for (std::size_t i = begin; i < end; ++i)
+        searcher.search(pieces, index, u32(lists.first() + i), lists);
+      pulse(real(end - begin) / real(lists.share()));
+    });
   });
-  return lists;
 }
 
 }  // namespace hearsay

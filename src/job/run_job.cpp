@@ -7,6 +7,7 @@
 #include "io/clusters_csv.hpp"
 #include "job/folder.hpp"
 #include "job/purchase.hpp"
+#include "job/search_file.hpp"
 #include "model/agreement.hpp"
 #include "report/cluster_list.hpp"
 #include "report/details.hpp"
@@ -78,10 +79,14 @@ Finished run_job(Job& job, const Host& host, const Stopwatch& clock) {
                    : job.spec.source == Source::planted
                        ? static_cast<Oracle&>(planted.emplace(std::move(job.spec.planted)))
                        : table.emplace(job.table);
+  const SearchFile searches(folder, host.notice);
+  if (job.paid() && !job.spec.no_journal && job.n() >= SearchFile::least_items)
+    job.context.searches = &searches;
   if (protect) announce_protection(job.items.ids, host);
   const double read_seconds = clock.seconds();
 
   Outcome outcome = solve_in_context(job.n(), oracle, job.options, job.context);
+  job.context.searches = nullptr;
   outcome.warnings.insert(outcome.warnings.begin(), job.warnings.begin(), job.warnings.end());
   Facts facts;
   if (purchase) {

@@ -29,8 +29,7 @@ bool distributable(const Options& options) {
   return options.algorithm == Algorithm::adaptive && !options.candidates;
 }
 
-void check_hints(std::uint64_t n, const Options& options, const Context& context,
-                 std::size_t ranks) {
+void check_hints(std::uint64_t n, const Options& options, const Context& context) {
   require(options.similar_scores.empty() || options.similar_scores.size() == options.similar.size(),
           "give one score for each similar pair, or none");
   if (!has_hints(options, context)) return;
@@ -38,9 +37,9 @@ void check_hints(std::uint64_t n, const Options& options, const Context& context
                                   !options.texts.empty(), !options.similar.empty()};
   require(std::ranges::count(kinds, true) == 1,
           "--vectors, --text and --similar cannot be combined; choose one");
-  require(distributable(options) && ranks == 1,
-          "hints work with the adaptive algorithm in one process; leave out --table, --candidates, "
-          "--algorithm and --mpi");
+  require(
+      distributable(options),
+      "hints work with the adaptive algorithm; leave out --table, --candidates and --algorithm");
   require(options.vectors.size() % n == 0, "the vectors must have the same length for every item");
   require(options.texts.empty() || options.texts.size() == n, "give one text for each item");
   require(n <= AnswerGraph::max_slots,
@@ -58,23 +57,26 @@ double memory_needed(std::uint64_t n, const Options& options, const Context& con
   if (options.algorithm != Algorithm::adaptive) per_item += per_published_item;
   if (Policy(n, options).hurried()) per_item += per_open_item;  // every block is open at once
   constexpr double per_hinted_item = 1600, per_text = 512;
-  if (has_hints(options, context))
-    per_item +=
-        per_hinted_item +
-        (options.texts.empty() ? real(context.dimensions + options.vectors.size() / n) : per_text);
+  const double on_every_rank =
+      !has_hints(options, context)
+          ? 0
+          : per_hinted_item + (options.texts.empty()
+                                   ? real(context.dimensions + options.vectors.size() / n)
+                                   : per_text);
   const double ranks = context.team != nullptr ? real(context.team->size()) : 1;
   const double known = real(options.known.size() + context.inherited_count);
   const double tracked = context.previous != nullptr ? real(n) : std::min(real(n), 2 * known);
   const double pairs = options.candidates ? real(options.candidates->size()) + known : 0;
-  return fixed + context.callers_bytes + real(n) * per_item / ranks + per_candidate * pairs +
-         per_tracked_item * tracked + per_answer * known;
+  return fixed + context.callers_bytes + real(n) * (per_item / ranks + on_every_rank) +
+         per_candidate * pairs + per_tracked_item * tracked + per_answer * known;
 }
 
 void check_size(std::uint64_t n, const Options& options, const Context& context) {
   require(n >= 1, "there are no items; give at least one");
   require_memory(memory_needed(n, options, context),
-                 distributable(options) ? "use fewer items, a larger node, or more nodes with --mpi"
-                                        : "use fewer items or a larger node",
+                 distributable(options) && !has_hints(options, context)
+                     ? "use fewer items, a larger node, or more nodes with --mpi"
+                     : "use fewer items or a larger node",
                  context.team != nullptr ? context.team->ranks_on_node() : 1);
   require(n <= max_items, fmt::format("{} items are too many; the limit is {}", n, max_items));
 }
@@ -101,7 +103,7 @@ void check_options(std::uint64_t n, const Options& options, const Context& conte
   const std::size_t ranks = context.team != nullptr ? context.team->size() : 1;
   check_size(n, options, context);
   check_values(n, options);
-  check_hints(n, options, context, ranks);
+  check_hints(n, options, context);
   require(options.objective == Objective::likelihood || options.candidates.has_value(),
           "this --objective needs a fixed set of pairs; use --table or --candidates");
   const std::size_t scores = options.candidate_scores.size();

@@ -10,16 +10,27 @@ namespace {
 const Pulse unheeded = [](double /*share*/) {};
 
 Embedding embedding_of(const std::vector<float>& vectors) {
-  return {vectors.size() / Blobs::width, Blobs::width, [&](Item item, std::span<float> row) {
-            std::copy_n(&vectors[item * Blobs::width], Blobs::width, row.begin());
-          }};
+  const auto copy_row = [&](Item item, std::span<float> row) {
+    std::copy_n(&vectors[item * Blobs::width], Blobs::width, row.begin());
+  };
+  return {vectors.size() / Blobs::width, Blobs::width, copy_row, unheeded};
+}
+
+Pieces pieces_of(const std::vector<std::string>& texts) {
+  return {texts, Order(indices(texts.size())), unheeded};
+}
+
+template <class Space>
+Neighbours nearest_in(const Space& space) {
+  static Team solo;
+  Neighbours found(space.size(), solo);
+  find_nearest(space, found, unheeded);
+  return found;
 }
 
 float cosine_of(const std::string& a, const std::string& b) {
   float cosine = 0;
-  with_threads(1, [&] {
-    cosine = Pieces(std::vector<std::string>{a, b, "other"}, unheeded).cosine(0, 1);
-  });
+  with_threads(1, [&] { cosine = pieces_of({a, b, "other"}).cosine(0, 1); });
   return cosine;
 }
 
@@ -29,7 +40,7 @@ TEST_CASE("the search of vectors finds nearly every nearest neighbour") {
   const Blobs blobs(std::vector<std::size_t>(20, 100), 0, 1);
   with_threads(2, [&] {
     const Embedding embedding = embedding_of(blobs.vectors);
-    const Neighbours found = nearest_vectors(embedding, unheeded);
+    const Neighbours found = nearest_in(embedding);
     const Group all = indices(blobs.spec.n);
     std::vector<float> cosines(all.size());
     std::size_t hits = 0;
@@ -60,8 +71,8 @@ TEST_CASE("a row's length does not change its cosines") {
 TEST_CASE("the search of texts finds the nearest that trying all pairs finds") {
   const Records list(mostly_unique(3000, 1000), 0);
   with_threads(2, [&] {
-    const Pieces pieces(list.texts, unheeded);
-    const Neighbours found = nearest_texts(pieces, unheeded);
+    const Pieces pieces = pieces_of(list.texts);
+    const Neighbours found = nearest_in(pieces);
     for (Item item = 0; item < list.spec.n; item += 40) {
       std::vector<float> cosines;
       for (Item other = 0; other < list.spec.n; ++other)
