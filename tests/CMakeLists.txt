@@ -10,13 +10,13 @@ if(lacking AND EXISTS /usr/bin/python3)
 endif()
 
 # The folders are those of src/.
-set(suites support/machine kernels/twins core/planted core/scale graph/partition model/core_types refine/refine
+set(suites support/containers support/machine kernels/twins core/planted core/scale graph/partition model/core_types refine/refine
   blind/determinism blind/properties blind/queries blind/uneven hints/search
-  guided/candidates guided/clusters guided/judge guided/properties guided/records guided/tables
+  guided/candidates guided/clusters guided/judge guided/properties guided/records guided/scale guided/tables
   published/algorithms published/lemmas finish/confidence solver/edge_cases solver/rules
   io/readers io/tools oracle/journal job/typed
   cli/docs cli/exec cli/hints cli/matching cli/money cli/options cli/oracles cli/planning cli/releases cli/report cli/solve)
-set(system_suites cli/report system/faults system/mpi system/package system/slurm system/wheel)
+set(system_suites cli/hints cli/report system/faults system/mpi system/package system/slurm system/wheel)
 set(sources ${suites} ${system_suites})
 list(REMOVE_DUPLICATES sources)
 list(TRANSFORM sources APPEND .cpp)
@@ -72,9 +72,11 @@ endfunction()
 hearsay_released_consumer(0.1.0 "^4 clusters, 0 misplaced")
 hearsay_released_consumer(0.2.0 "^20/0 20/0 20/0 20/0")
 
-add_executable(hearsay_probe benchmark/probe.cpp)
-hearsay_flags(hearsay_probe)
-target_link_libraries(hearsay_probe PRIVATE hearsay fmt::fmt ${CMAKE_DL_LIBS})
+foreach(tool probe neighbours)
+  add_executable(hearsay_${tool} benchmark/${tool}.cpp)
+  hearsay_flags(hearsay_${tool})
+  target_link_libraries(hearsay_${tool} PRIVATE hearsay fmt::fmt ${CMAKE_DL_LIBS})
+endforeach()
 
 # The baseline gets every advantage that the building machine can give it.
 add_executable(hearsay_baseline benchmark/baseline.cpp)

@@ -8,10 +8,14 @@
 namespace hearsay {
 namespace {
 
-constexpr std::size_t dense_answers = 400'000;  // which refinement clusters in a second or two
-constexpr std::size_t most_hops = 4;            // random answers reach all of a sample in that many
-constexpr double settled_share = 0.01;          // of the items; so few more hardly move the rates
-constexpr double differing_nats = 9;            // that two cores are not one cluster
+// A sample that shows the clusters has answers in proportion to the square of an item's. The most
+// are clustered in a second.
+constexpr double dense_per_square = 150, least_dense = 100'000, most_dense = 400'000;
+constexpr std::size_t least_degree = 4;  // answers an item, below which a sample shows nothing
+constexpr double refit_growth = 1.5;     // of the placed items, which moves the rates
+constexpr std::size_t most_hops = 4;     // random answers reach all of a sample in that many
+constexpr double settled_share = 0.01;   // of the items; so few more hardly move the rates
+constexpr double differing_nats = 9;     // that two cores are not one cluster
 
 /// Old items keep their clusters, and those that were never placed get another try.
 void recall_run(Tracked& tracked, const Previous& previous) {
@@ -28,15 +32,20 @@ void recall_run(Tracked& tracked, const Previous& previous) {
   tracked.fix_model(previous.model);
 }
 
-/// The slots with the most answers, as many as have about `dense_answers` among them. Along a chain
-/// of answers labels can drift, so all are within a few steps of the first.
+/// The slots with the most answers, as many as have enough among them to show the clusters. Along a
+/// chain of answers labels can drift, so all are within a few steps of the first.
 Group densest(const AnswerGraph& answers) {
   Group slots = indices(answers.size());
+  double per_item = 0;
+  for (const Slot slot : slots) per_item += real(answers.degree(slot)) / real(2 * slots.size());
+  const std::size_t dense_answers =
+      count_of(std::clamp(dense_per_square * per_item * per_item, least_dense, most_dense));
   const auto busier = [&](Slot a, Slot b) {
     return std::pair(answers.degree(a), b) > std::pair(answers.degree(b), a);
   };
-  const auto end = slots.begin() + u32(std::min(slots.size(), dense_answers));
-  std::ranges::partial_sort(slots, end, busier);
+  const auto end = slots.begin() + u32(std::min(slots.size(), dense_answers / least_degree));
+  std::ranges::nth_element(slots, end, busier);
+  std::sort(slots.begin(), end, busier);
   std::vector<bool> open(answers.size());
   std::size_t held = 0;
   for (auto slot = slots.begin(); slot != end && held < dense_answers; ++slot) {
@@ -61,8 +70,8 @@ Group densest(const AnswerGraph& answers) {
 void recall_answers(Tracked& tracked) {
   const Group slots = densest(tracked.answers());
   const std::vector<AnsweredPair> answers = tracked.answers().among(slots);
-  const Refined refined =
-      refine({.size = slots.size(), .answers = answers, .seed = tracked.run.options.seed});
+  const Refined refined = refine(
+      {.size = slots.size(), .answers = answers, .quick = true, .seed = tracked.run.options.seed});
   if (refined.guessed) return;
   std::vector<Group> groups = groups_of(refined.labels, slots.size());
   for (Group& group : groups) {
@@ -88,9 +97,16 @@ void recall_answers(Tracked& tracked) {
     return tracked.forget_clusters();
   // The items with the most answers were the unlucky ones, so the rates rise as others join them.
   // Until then an item's answers from some clusters are missing, and it would seem to match all.
-  do {
-    tracked.refit(Fitted::rates);
-  } while (real(infer_once(tracked, false)) > settled_share * real(tracked.size()));
+  double placed = 1;
+  for (double fitted = 0;;) {
+    if (placed >= refit_growth * fitted) {
+      tracked.refit(Fitted::rates);
+      fitted = placed;
+    }
+    const double more = real(infer_once(tracked, false));
+    if (more <= settled_share * real(tracked.size())) break;
+    placed += more;
+  }
   infer(tracked);
   tracked.refit();
   if (tracked.model().kinds().size() > 1) infer(tracked);

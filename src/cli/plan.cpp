@@ -106,11 +106,8 @@ Estimate estimate_list(const std::string& path, Options options, std::uint64_t& 
                   memory_needed(n, options, {})};
   const std::optional<double> error = std::exchange(options.error_rate, {});
   if (list.scores.empty() || !error) return result;
-  PlantedSpec spec{.n = n, .silent = 1};
-  Options unasked = options;
-  unasked.rounds = 1;
-  const Column<Cluster> labels = run_trial(spec, unasked).outcome.cluster;
-  spec = {.n = n, .miss = *error, .false_yes = *error, .labels = {labels.begin(), labels.end()}};
+  const PlantedSpec spec{
+      .n = n, .miss = *error, .false_yes = *error, .labels = likely_labels(n, options)};
   const Trial trial = run_trial(spec, options);
   result.queries = real(trial.outcome.queries);
   result.rounds = real(trial.outcome.rounds);

@@ -2,6 +2,7 @@
 #include "cli/catalogue.hpp"
 #include "cli/console.hpp"
 #include "cli/spec.hpp"
+#include "hints/hints.hpp"
 #include "io/cells.hpp"
 #include "io/json_file.hpp"
 #include "job/trial.hpp"
@@ -12,7 +13,11 @@
 namespace hearsay {
 namespace {
 
-constexpr std::uint64_t items_per_thread = 2'000'000;  // keeps a trial short, and every thread fed
+// These keep a trial short, and every thread fed.
+constexpr std::uint64_t items_per_thread = 2'000'000, hinted_per_thread = 25'000;
+// What stands in for a paid oracle, unless the user says otherwise.
+constexpr std::uint64_t usual_clusters = 10;
+constexpr double usual_error = 0.2, usual_judge_error = 0.05;
 constexpr double trial_seconds = 0.5;  // a shorter trial is repeated, and its best time counts
 constexpr int most_repeats = 3;
 constexpr double worthwhile = 1.05;  // what more threads or another block size must gain
@@ -23,23 +28,49 @@ struct Timing {
   double seconds = 0, per_item = 0;
 };
 
-/// Turns the job into a short one that costs nothing.
-void shorten(Job& job, unsigned threads, Console& console) {
-  if (job.spec.source == Source::table) return;
-  if (job.paid()) {
-    const double error = job.options.error_rate.value_or(0.2);
-    job.spec.planted = {job.n(), job.options.k.value_or(u32(std::min<std::uint64_t>(10, job.n()))),
-                        error, error};
-    console.notice(
-        fmt::format("your oracle is not asked: the trials simulate {} clusters at error {} (set -k "
-                    "and --error-rate to match)",
-                    job.spec.planted.k, error));
+/// Keeps the hints about the job's first items.
+void cut_hints(Job& job, std::uint64_t n) {
+  Options& options = job.options;
+  options.vectors = options.vectors.first(options.vectors.size() / job.n() * n);
+  options.texts = options.texts.first(std::min<std::size_t>(n, options.texts.size()));
+  PairList kept;
+  for (std::size_t row = 0; row < options.similar.size(); ++row) {
+    if (std::max(options.similar[row].a, options.similar[row].b) >= n) continue;
+    kept.pairs.push_back(options.similar[row]);
+    if (!options.similar_scores.empty()) kept.scores.push_back(options.similar_scores[row]);
   }
-  if (job.options.candidates || !job.known.empty()) return;
-  job.spec.planted.n = std::min(job.n(), items_per_thread * threads);
+  job.similar = std::move(kept);
+  options.similar = job.similar.pairs;
+  options.similar_scores = job.similar.scores;
+}
+
+/// Turns the job into a short one.
+void shorten(Job& job, unsigned threads, bool hinted) {
+  PlantedSpec& planted = job.spec.planted;
+  planted.n = job.n();
+  // Rows that name items hold the job at its size.
+  if (job.options.candidates || !job.known.empty() || !job.certain.empty() ||
+      job.context.previous != nullptr)
+    return;
+  planted.n = std::min(job.n(), (hinted ? hinted_per_thread : items_per_thread) * threads);
+  planted.labels.resize(std::min<std::size_t>(planted.n, planted.labels.size()));
+  cut_hints(job, planted.n);
   if (auto& budget = job.options.budget)
-    budget = count_of(real(*budget) * real(job.spec.planted.n) / real(job.n()));
-  job.options.expected_errors *= real(job.spec.planted.n) / real(job.n());
+    budget = count_of(real(*budget) * real(planted.n) / real(job.n()));
+  job.options.expected_errors *= real(planted.n) / real(job.n());
+}
+
+/// Puts a simulated oracle in the place of a paid one.
+void simulate(Job& job, bool hinted, Console& console) {
+  PlantedSpec& planted = job.spec.planted;
+  planted.miss = planted.false_yes =
+      job.options.error_rate.value_or(hinted ? usual_judge_error : usual_error);
+  planted.k = job.options.k.value_or(u32(std::min(usual_clusters, planted.n)));
+  if (hinted) planted.labels = likely_labels(planted.n, job.options, job.context);
+  console.notice(fmt::format(
+      "your oracle is not asked: the trials simulate {} at error {} (set {}--error-rate to match)",
+      hinted ? "the clusters that the hints suggest" : fmt::format("{} clusters", planted.k),
+      planted.miss, hinted ? "" : "-k and "));
 }
 
 Timing time_job(Job& job, unsigned threads, std::uint32_t block_size) {
@@ -56,7 +87,7 @@ Timing time_job(Job& job, unsigned threads, std::uint32_t block_size) {
           real(solve_in_context(job.n(), oracle, job.options, job.context).queries) / real(job.n());
       seconds = clock.seconds();
     } else {
-      const Trial trial = run_trial(job.spec.planted, job.options);
+      const Trial trial = run_trial(job.spec.planted, job.options, job.context);
       timing.per_item = real(trial.outcome.queries) / real(job.spec.planted.n);
       seconds = trial.seconds;
     }
@@ -77,10 +108,12 @@ int tune_command(const Settings& settings) {
   if (folder) lock.emplace(*folder);
   const double memory = memory_needed(job.n(), job.options, job.context);
   const unsigned most = job.options.threads > 0 ? job.options.threads : u32(thread_limit().value);
-  shorten(job, most, console);
+  const bool hinted = has_hints(job.options, job.context);
+  if (job.spec.source != Source::table) shorten(job, most, hinted);
+  if (job.paid()) simulate(job, hinted, console);
   std::vector<std::uint32_t> block_sizes{job.options.block_size};
   for (const std::uint32_t size : {4096U, 16384U, 65536U}) {
-    if (size != block_sizes[0] && !job.options.candidates) block_sizes.push_back(size);
+    if (size != block_sizes[0] && !job.options.candidates && !hinted) block_sizes.push_back(size);
   }
 
   fmt::print("threads  block-size  seconds  speed-up  efficiency  queries/item\n");
@@ -106,7 +139,8 @@ int tune_command(const Settings& settings) {
     if (threads == most) break;
   }
   const std::size_t megabytes = count_of(1.5 * memory / 1e6) + 200;
-  fmt::print("\nFor the job file:\nthreads = {}\nblock-size = {}\n", best.threads, best.block_size);
+  fmt::print("\nFor the job file:\nthreads = {}\n", best.threads);
+  if (!hinted) fmt::print("block-size = {}\n", best.block_size);
   fmt::print("\nFor Slurm:\n#SBATCH --cpus-per-task={}\n#SBATCH --mem={}M\n", best.threads,
              megabytes);
   if (!folder) return exit_ok;

@@ -2,7 +2,8 @@
 // when enough has changed around it, so a wave's work follows its answers and moves.
 #pragma once
 
-#include "guided/survey.hpp"
+#include "guided/ranking.hpp"
+#include "support/marks.hpp"
 
 namespace hearsay::guided {
 
@@ -25,8 +26,12 @@ class Agenda {
  public:
   Agenda(const Board& board, Survey& survey);
 
-  void heard(const AnsweredPair& pair);
+  /// After the answers are on the board.
+  void heard(std::span<const AnsweredPair> answers);
+  /// After each move.
   void moved(Item item, Cluster from);
+  /// After a round of moves, for the sake of those items' neighbours.
+  void spread(std::span<const Item> moved);
   void wake(Asker asker);
   /// From now on each group proposes its likeliest join, however unlikely, and nothing leaves.
   void force_joins() { forcing_ = true; }
@@ -35,28 +40,36 @@ class Agenda {
   std::vector<Asker> update();
   /// Surveys all those that risk this many misplaced items or more.
   void review(double least);
-  /// Surveys these, and returns their tests that are worth asking, the best first.
-  std::vector<Test> tests_of(std::vector<Asker> askers);
+  /// Surveys these, and returns their tests that are worth asking, by asker and in parts.
+  std::vector<std::vector<Test>> tests_of(std::vector<Asker> askers);
 
   [[nodiscard]] std::size_t size() const { return values_.size(); }
-  /// Those with a test worth asking. The first `count` are the best, in order.
-  [[nodiscard]] std::vector<Asker> wanting(std::size_t count) const;
+  /// Those with a test worth asking.
+  [[nodiscard]] Ranking wanting() const { return {wanting_.marked(), values_}; }
+  /// Those with a proposal.
+  [[nodiscard]] std::vector<Asker> proposing() const { return proposing_.marked(); }
   [[nodiscard]] std::span<const Proposal> proposals() const { return proposals_; }
   const std::vector<Item>& weakest_part(Cluster group) { return survey_.weakest_part(group); }
+  void prefetch(std::span<const Asker> askers) const;
   [[nodiscard]] double expected_misplaced() const;
 
  private:
   [[nodiscard]] Proposal proposal_of(std::span<const Test> tests) const;
-  void stir(Asker asker, float change);
-  void survey(std::span<const Asker> sorted, std::vector<Test>* wanted);
-  void note(Asker asker, double doubt, std::span<const Test> tests);
+  /// Returns whether the asker is now due. Threads may call it at once, in any order.
+  bool stir(Asker asker, float change);
+  std::vector<std::vector<Test>> survey(std::span<const Asker> sorted, bool keep_tests);
+  /// Returns the rise in `all_misplaced_`.
+  std::int64_t note(Asker asker, double doubt, std::span<const Test> tests);
 
   const Board& board_;
   Survey& survey_;
   std::vector<float> values_, misplaced_;
   std::vector<Proposal> proposals_;
-  std::vector<float> changes_;  ///< since the last survey; at 1 the next is due
-  std::vector<Asker> due_;
+  // These count in small whole units, so that threads may add to them in any order.
+  std::atomic<std::int64_t> all_misplaced_ = 0;
+  std::vector<std::atomic<std::uint32_t>>
+      changes_;  ///< since the last survey; at 1 the next is due
+  Marks due_, wanting_, proposing_;
   bool forcing_ = false;
 };
 

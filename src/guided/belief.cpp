@@ -75,11 +75,12 @@ Parameters first_guess() {
 }
 
 double log_odds_by(const Parameters& parameters, const Comparison& comparison) {
-  constexpr double widest = 30;  // keeps the odds finite
-  double sum = comparison.offset;
+  constexpr double widest = 30;                   // keeps the odds finite
+  std::array<double, 4> sums{comparison.offset};  // several, so that no term waits for the last
+#pragma GCC unroll 32
   for (std::size_t f = 0; f < feature_count; ++f)
-    sum += parameters[Belief::first_weight + f] * comparison.features[f];
-  return std::clamp(sum, -widest, widest);
+    sums[f % sums.size()] += parameters[Belief::first_weight + f] * comparison.features[f];
+  return std::clamp((sums[0] + sums[1]) + (sums[2] + sums[3]), -widest, widest);
 }
 
 Bounds bounds_of(const Parameters& at) {

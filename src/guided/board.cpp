@@ -1,6 +1,13 @@
 #include "guided/board.hpp"
 
 namespace hearsay::guided {
+namespace {
+
+// Most items get no more answers than this. The bytes hold those, and what longer lists add.
+constexpr std::size_t usual_links = 4, room_per_item = 256;
+constexpr std::size_t answers_ahead = 8;  // which cover the latency of memory
+
+}  // namespace
 
 Board::Board(const Run& run, const Hints& likely_pairs)
     : hints(likely_pairs),
@@ -11,12 +18,14 @@ Board::Board(const Run& run, const Hints& likely_pairs)
       kept_(run.n, alone),
       sizes_(run.n, 1),
       places_(run.n),
-      members_(run.n),
       inside_(run.n),
-      links_(run.n) {
+      first_room_(run.n * room_per_item),
+      members_(run.n, &room_),
+      links_(run.n, &room_) {
   std::vector<Cluster> homes(previous_ != nullptr ? size() : 0, alone);
   for (Item item = 0; item < size(); ++item) {
-    members_[item] = {item};
+    members_[item].push_back(item);
+    links_[item].reserve(usual_links);
     if (rows) bulks_.push_back(rows->bulk(item));
     const Cluster old = kept_[item] = kept(item);
     if (old == alone) continue;
@@ -63,6 +72,9 @@ void Board::record(std::span<const AnsweredPair> answers, bool certain) {
           std::lround(hints.similarity(answers[i].a, answers[i].b) * UINT8_MAX));
   });
   for (std::size_t i = 0; i < answers.size(); ++i) {
+    const AnsweredPair& soon = answers[std::min(i + answers_ahead, answers.size() - 1)];
+    for (const Item item : {soon.a, soon.b})
+      hearsay::prefetch(links_[item].data() + links_[item].size());
     const auto [a, b, answer] = answers[i];
     links_[a].push_back({b, answer, likeness[i], certain});
     links_[b].push_back({a, answer, likeness[i], certain});
@@ -83,10 +95,7 @@ void Board::move(Item item, Cluster target) {
   const Item last = members_[old].back();
   members_[old][places_[last] = places_[item]] = last;
   members_[old].pop_back();
-  if (--sizes_[old] == 0) {
-    vacant_.push_back(old);
-    members_[old].shrink_to_fit();
-  }
+  if (--sizes_[old] == 0) vacant_.push_back(old);
   places_[item] = sizes_[target]++;
   members_[target].push_back(item);
 }

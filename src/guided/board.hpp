@@ -2,8 +2,11 @@
 // that limit those groups.
 #pragma once
 
+#include <memory_resource>
+
 #include "guided/rows.hpp"
 #include "support/numbers.hpp"
+#include "support/prefetch.hpp"
 
 namespace hearsay::guided {
 
@@ -47,12 +50,20 @@ class Board {
   [[nodiscard]] const Bulk& bulk(Cluster group) const { return bulks_[group]; }
   [[nodiscard]] std::span<const Link> links(Item item) const { return links_[item]; }
   /// Starts fetching the item's hints and answers.
-  [[gnu::always_inline]] void prefetch(Item item) const {
+  void prefetch(Item item) const {
     constexpr std::size_t hints_per_line = 5;
     const std::span<const Hint> own = hints.of(item);
-    for (std::size_t i = 0; i < own.size(); i += hints_per_line) __builtin_prefetch(&own[i]);
-    __builtin_prefetch(links_[item].data());
+    for (std::size_t i = 0; i < own.size(); i += hints_per_line) hearsay::prefetch(&own[i]);
+    hearsay::prefetch(links_[item].data());
+    hearsay::prefetch(&hints.around(item));
+    hearsay::prefetch(&labels_[item]);
   }
+  /// Then, the labels of the items that those name.
+  void prefetch_labels(Item item) const {
+    for (const Hint& hint : hints.of(item)) hearsay::prefetch(&labels_[hint.other]);
+  }
+  void prefetch_size(Cluster group) const { hearsay::prefetch(&sizes_[group]); }
+  void prefetch_inside(Cluster group) const { hearsay::prefetch(&inside_[group]); }
   [[nodiscard]] const Link* find(Item a, Item b) const;
   [[nodiscard]] bool may_ask(Item a, Item b) const;
 
@@ -82,10 +93,13 @@ class Board {
   std::size_t largest_;
   std::vector<Cluster> labels_, vacant_, kept_;
   std::vector<std::uint32_t> sizes_, places_;
-  std::vector<std::vector<Item>> members_;
   std::vector<Answers> inside_;
   std::vector<Bulk> bulks_;
-  std::vector<std::vector<Link>> links_;
+  // From the heap, millions of short lists would lie scattered over small pages.
+  Column<std::byte> first_room_;
+  std::pmr::monotonic_buffer_resource room_{first_room_.data(), first_room_.size()};
+  std::pmr::vector<std::pmr::vector<Item>> members_;
+  std::pmr::vector<std::pmr::vector<Link>> links_;
 };
 
 }  // namespace hearsay::guided

@@ -34,12 +34,12 @@ Centres::Centres(const Board& board) {
   // Where every cluster fits in a list of neighbours, the hints have shown all that there is.
   if (large.empty() || board.size_of(large[0]) < Neighbours::most || board.hints.closed()) return;
   large.resize(std::min(large.size(), most_bytes / board.hints.width() + 1));
-  centres_ = Embedding(large.size(), board.hints.width());
+  Embedding centres(large.size(), board.hints.width());
   envoys_.resize(large.size());
   // As Good and Turing saw, about as many members have no hint to their cluster as have just one.
   const std::size_t strays = parallel_sum(large.size(), 1, [&](std::size_t c, std::size_t /*end*/) {
     const std::span<const Item> members = board.members(large[c]);
-    centres_.set(u32(c), direction_of(board.hints, members));
+    centres.set(u32(c), direction_of(board.hints, members));
     const auto ties = [&](Item item) {
       return std::ranges::count(board.hints.of(item), large[c],
                                 [&](const Hint& hint) { return board.label(hint.other); });
@@ -53,6 +53,7 @@ Centres::Centres(const Board& board) {
     }
     return count;
   });
+  centres_ = Tiles(centres, indices(large.size()));
   fragment_ = std::min(most_hidden, imagined_fragments / groups);
   stray_ = std::min(most_hidden, (real(strays) + imagined_strays) / could_hide);
   shares_ = 0;
@@ -65,21 +66,10 @@ const std::vector<Cluster>& Centres::ranked_for(const Board& board, Side& side) 
   std::size_t count = least_ranked;
   for (const Item item : side.items()) count += board.links(item).size();
   count = std::min(count, most_ranked);
-  Embedding own(1, centres_.width());
+  Embedding own(1, board.hints.width());
   own.set(0, direction_of(board.hints, side.items()));
-  const std::vector<Cluster> order = indices(envoys_.size());
-  std::vector<float> cosines(order.size());
-  own.cosines(0, centres_, order, cosines.data());
-  // The bits of numbers above 0 are in their order.
-  std::vector<std::uint64_t> keys;
-  keys.reserve(order.size());
-  for (const Cluster centre : order)
-    keys.push_back(std::uint64_t{std::bit_cast<std::uint32_t>(cosines[centre] + 2)} << 32 | centre);
-  const auto end = keys.begin() + static_cast<std::ptrdiff_t>(std::min(keys.size(), count));
-  std::nth_element(keys.begin(), end, keys.end(), std::greater());
-  std::sort(keys.begin(), end, std::greater());
-  for (auto key = keys.begin(); key != end; ++key)
-    side.ranked.push_back(board.label(envoys_[u32(*key)]));
+  for (const std::uint32_t centre : centres_.nearest(Tiles::terms_of(own, 0), count))
+    side.ranked.push_back(board.label(envoys_[centre]));
   return side.ranked;
 }
 

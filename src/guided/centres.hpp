@@ -2,6 +2,7 @@
 #pragma once
 
 #include "guided/comparison.hpp"
+#include "hints/tiles.hpp"
 
 namespace hearsay::guided {
 
@@ -21,7 +22,7 @@ class Centres {
                 std::size_t rank) const;
 
  private:
-  Embedding centres_;
+  Tiles centres_;
   std::vector<Item> envoys_;  ///< a member of each, which follows it through later joins
   double stray_ = 0,
          fragment_ = 0;  ///< the chances that a single item, and any group, lacks a hint home

@@ -35,6 +35,7 @@ void Side::grow_slots() {
   if (place != 0) return bonds_[place - 1];
   place = u32(bonds_.size() + 1);
   bonds_.push_back({group, holder, partner});
+  board_->prefetch_size(group);
   if (slots_per_bond * bonds_.size() > slots_.size()) grow_slots();
   return bonds_.back();
 }
@@ -85,7 +86,8 @@ void Side::gather(const Board& board, std::span<const Item> items) {
     }
   };
   for (std::size_t i = 0; i < items.size(); ++i) {
-    if (i + 1 < items.size()) board.prefetch(items[i + 1]);
+    if (i + items_ahead < items.size()) board.prefetch(items[i + items_ahead]);
+    if (i + 1 < items.size()) board.prefetch_labels(items[i + 1]);
     const Item item = items[i];
     if (board.rows) bulk_.add(board.rows->bulk(item));
     for_each_leaving(board.hints.of(item), [&](const Hint& hint, Cluster label) {
@@ -105,6 +107,11 @@ void Side::gather(const Board& board, std::span<const Item> items) {
     for_each_leaving(board.links(item),
                      [&](const Link& link, Cluster label) { add(item, link, label); });
   }
+}
+
+void Side::prefetch(const Bond& bond) const {
+  hearsay::prefetch(&board_->hints.around(bond.partner));
+  if (board_->size_of(bond.group) > 1) board_->prefetch_inside(bond.group);
 }
 
 Bond Side::bond_with(Cluster group) const {

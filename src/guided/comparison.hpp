@@ -74,6 +74,9 @@ struct Bond {
 /// A side with its bonds. It is scratch space, for one thread.
 class Side {
  public:
+  /// It fetches so many items ahead, which cover the latency of memory. The first are the caller's.
+  static constexpr std::size_t items_ahead = 4;
+
   /// The items are members of one group, and sorted unless they are all of it.
   void gather(const Board& board, std::span<const Item> items);
 
@@ -91,6 +94,8 @@ class Side {
   /// The items of a group that are not on this side.
   [[nodiscard]] std::uint32_t size_beside(Cluster other) const;
 
+  /// Starts fetching what it takes to compare.
+  void prefetch(const Bond& bond) const;
   /// `next` is the similarity of a pair that is about to be asked.
   [[nodiscard]] Comparison compare(const Bond& bond, std::optional<float> next = {}) const;
 

@@ -13,15 +13,17 @@ namespace {
 
 constexpr std::size_t lessons_per_wave = 3000;  // more change the fit no further
 constexpr int passes_per_wave = 3, last_passes = 12;
-constexpr std::size_t least_proving = 128;  // items
-constexpr double least_recalled = 0.03;     // of the answers heard, in one wave
+constexpr std::size_t items_after_stop = 600'000;  // that those passes can go through in seconds
+constexpr std::size_t least_proving = 128;         // items
+constexpr double least_recalled = 0.03;            // of the answers heard, in one wave
 
 // A review surveys all who risk this share of the price. It is due when the answers have grown by a
 // share, and are enough to pay for it: a number for each item, beyond a list that costs nothing.
 constexpr double review_margin = 0.3, review_growth = 0.05, answers_per_item = 0.5,
                  cheap_list = 4000;
-// The rest are reviewed too when the answers have doubled, or in the first waves grown eightfold.
-constexpr std::size_t outdating = 2, early_outdating = 8, items_per_early_answer = 16;
+// The rest are reviewed too when the answers have doubled. Until they are enough to pay for that,
+// the model still has much to learn, and it is done whenever they have grown by this factor.
+constexpr double early_outdating = 16;
 constexpr double last_growth = 0.002;  // of the answers, between the two last reviews
 
 class Loop {
@@ -44,7 +46,12 @@ class Loop {
     run_.querier.enter("conclude");
     hear(supply_.recall(SIZE_MAX));  // a stop can come while they are being taken in
     survey_.cautious = true;
-    settle(board_, agenda_, {.caution = 1}, last_passes);
+    if (run_.outcome.status != Status::stopped) {
+      settle(board_, agenda_, {.caution = 1}, last_passes);
+    } else if (run_.n <= items_after_stop) {
+      settle(board_, agenda_, {.caution = 1},
+             std::min<int>(last_passes, static_cast<int>(items_after_stop / run_.n)));
+    }
     hold_to_k();
     Found found = conclude(run_, board_, survey_);
     if (found.auditable > 0 && run_.outcome.status == Status::complete) {
@@ -117,6 +124,7 @@ class Loop {
                     : supply_.ask(wave.pairs));
       if (trial_.inverted() || hints_have_failed(idle)) return;
 
+      run_.querier.heed_stop();
       survey_.level = wave.level;
       survey_.prices = pace_.prices();
       move(passes_per_wave);
@@ -133,7 +141,7 @@ class Loop {
       sample.push_back(answers[i]);
     belief_.learn(survey_.lessons(std::move(sample)));
     board_.record(answers);
-    for (const AnsweredPair& pair : answers) agenda_.heard(pair);
+    agenda_.heard(answers);
     heard_ += answers.size();
   }
 
@@ -143,19 +151,24 @@ class Loop {
     settle(board_, agenda_, patience, passes);
   }
 
+  [[nodiscard]] double answers_per_review() const {
+    return answers_per_item * (real(run_.n) - cheap_list);
+  }
+
   [[nodiscard]] bool is_outdated() const {
-    const bool early = real(heard_ * items_per_early_answer) + cheap_list < real(run_.n);
-    return heard_ >= (early ? early_outdating : outdating) * reviewed_all_;
+    const double then = real(reviewed_all_);
+    return real(heard_) >=
+           std::clamp(then + answers_per_review(), 2 * then, early_outdating * then);
   }
 
   [[nodiscard]] bool is_review_due() const {
-    const double fresh = real(heard_ - reviewed_);
-    return is_outdated() || fresh >= std::max(review_growth * real(heard_),
-                                              answers_per_item * (real(run_.n) - cheap_list));
+    return is_outdated() ||
+           real(heard_ - reviewed_) >= std::max(review_growth * real(heard_), answers_per_review());
   }
 
   /// The model and the prices move, which the agenda does not notice by itself.
   void review() {
+    run_.querier.heed_stop();
     const bool all = is_outdated();
     agenda_.review(all ? 0 : review_margin * survey_.prices.confirm);
     reviewed_ = heard_;
@@ -197,7 +210,7 @@ class Loop {
     const auto record = [&](std::span<const Pair> pairs) {
       const std::vector<AnsweredPair> answers = supply_.ask(pairs);
       board_.record(answers);
-      for (const AnsweredPair& pair : answers) agenda_.heard(pair);
+      agenda_.heard(answers);
     };
     return go_blind_ = shows_large_clusters(run_, board_, record, trial_.random_pairs().rate());
   }

@@ -74,17 +74,21 @@ double Verdict::risk_after(double chance, std::uint32_t more) const {
   // The chances of each count of yeses, from none on, for one cluster and for two.
   double one = chance;
   double two = 1 - chance;
+  std::array<double, 2> all{1, 1};
   for (std::uint32_t drawn = 0; drawn < more; ++drawn) {
-    one *= (same.no + drawn) / (same.yes + same.no + drawn);
-    two *= (different.no + drawn) / (different.yes + different.no + drawn);
+    one *= same.no + drawn;
+    two *= different.no + drawn;
+    all = {all[0] * (same.yes + same.no + drawn), all[1] * (different.yes + different.no + drawn)};
   }
-  double risk = std::min(one, two);
-  for (std::uint32_t yes = 0; yes < more; ++yes) {
-    const double noes = more - yes - 1;
-    const double orders = (noes + 1) / (yes + 1);
-    one *= orders * (same.yes + yes) / (same.no + noes);
-    two *= orders * (different.yes + yes) / (different.no + noes);
-    risk += std::min(one, two);
+  one /= all[0];
+  two /= all[1];
+  // The sides are joined from the first count at which one cluster is the likelier.
+  double risk = 1 - chance;
+  for (std::uint32_t yes = 0; yes <= more && one < two; ++yes) {
+    risk += one - two;
+    const double noes = real(more) - yes - 1;
+    one *= (noes + 1) * (same.yes + yes) / ((yes + 1) * (same.no + noes));
+    two *= (noes + 1) * (different.yes + yes) / ((yes + 1) * (different.no + noes));
   }
   return risk;
 }

@@ -1,11 +1,14 @@
 #include "guided/moves.hpp"
 
+#include "support/sort.hpp"
+
 namespace hearsay::guided {
 namespace {
 
 /// So many of a group's members may leave at once. More could each be right only if the others
 /// stay.
 constexpr std::uint32_t members_per_leaver = 8;
+constexpr std::size_t moves_per_fetch = 16;
 
 /// One round of moves. Each was weighed on the groups as they stood, so a group that has changed
 /// much takes no further part. That also keeps likely joins from forming an unlikely chain.
@@ -14,15 +17,24 @@ class Pass {
   Pass(Board& board, Agenda& agenda)
       : board_(board), agenda_(agenda), changed_(board.size()), grown_(board.size()) {}
 
-  bool make(Asker asker) {
+  void make(Asker asker) {
     const Proposal& proposal = agenda_.proposals()[asker];
-    if (proposal.kind != Proposal::leave)
-      return !is_leaving(board_.label(proposal.partner), proposal) && join(asker, proposal.partner);
-    if (asker < board_.size()) return changed_[asker] == 0 && leave(agenda_.weakest_part(asker));
-    const Item item = u32(asker - board_.size());
-    const Cluster group = board_.label(item);
-    return changed_[group] * members_per_leaver < board_.size_of(group) &&
-           board_.size_of(group) > 1 && leave({item});
+    if (proposal.kind != Proposal::leave) {
+      if (!is_leaving(board_.label(proposal.partner), proposal)) join(asker, proposal.partner);
+    } else if (asker < board_.size()) {
+      if (changed_[asker] == 0) leave(agenda_.weakest_part(asker));
+    } else {
+      const Item item = u32(asker - board_.size());
+      const std::uint32_t size = board_.size_of(board_.label(item));
+      if (changed_[board_.label(item)] * members_per_leaver < size && size > 1) leave({item});
+    }
+  }
+
+  /// Returns whether anything has moved.
+  bool finish() {
+    parallel_sort(moved_);  // neighbours then come together
+    agenda_.spread(moved_);
+    return !moved_.empty();
   }
 
  private:
@@ -34,33 +46,50 @@ class Pass {
            board_.size_of(board_.label(theirs.partner)) > board_.size_of(target);
   }
 
-  bool join(Cluster group, Item partner) {
+  void join(Cluster group, Item partner) {
     const Cluster target = board_.label(partner);
     const std::uint32_t size = board_.size_of(group);
     if (changed_[group] > 0 || grown_[group] > 0 || changed_[target] > 0 ||
         2 * grown_[target] >= board_.size_of(target) || !board_.may_join(group, target))
-      return false;
+      return;
     const std::vector<Item> items(board_.members(group).begin(), board_.members(group).end());
     board_.join(group, target);
     grown_[target] += size;
     changed_[group] = 1;
-    for (const Item item : items) agenda_.moved(item, group);
-    return true;
+    report(items, group);
   }
 
-  bool leave(const std::vector<Item>& part) {
+  void leave(const std::vector<Item>& part) {
     const Cluster group = board_.label(part[0]);
     board_.detach(part);
     changed_[group] += u32(part.size());
     changed_[board_.label(part[0])] = u32(part.size());
-    for (const Item item : part) agenda_.moved(item, group);
-    return true;
+    report(part, group);
+  }
+
+  void report(std::span<const Item> items, Cluster from) {
+    for (const Item item : items) agenda_.moved(item, from);
+    moved_.insert(moved_.end(), items.begin(), items.end());
   }
 
   Board& board_;
   Agenda& agenda_;
   std::vector<std::uint32_t> changed_, grown_;  ///< by group: the items that left, and that came
+  std::vector<Item> moved_;
 };
+
+/// Those who leave come before those who join.
+void sort_surest_first(std::vector<Asker>& askers, std::span<const Proposal> proposals) {
+  std::vector<std::uint64_t> keys(askers.size());
+  parallel_each(askers.size(), [&](std::size_t i) {
+    const Proposal& proposal = proposals[askers[i]];
+    // The bits of numbers from 0 on are in their order, and the first of them is always 0.
+    keys[i] = std::uint64_t{proposal.kind != Proposal::leave} << 63 |
+              std::uint64_t{std::bit_cast<std::uint32_t>(proposal.doubt)} << 32 | askers[i];
+  });
+  parallel_sort(keys);
+  std::ranges::transform(keys, askers.begin(), [](std::uint64_t key) { return u32(key); });
+}
 
 }  // namespace
 
@@ -76,26 +105,25 @@ void settle(Board& board, Agenda& agenda, Patience patience, int passes) {
     return proposal.value <= (single ? patience.single : patience.group);
   };
   // What was proposed some time ago must be weighed again first.
-  for (Asker asker = 0; asker < agenda.size(); ++asker) {
+  for (const Asker asker : agenda.proposing()) {
     if (is_ready(asker)) agenda.wake(asker);
   }
   for (int pass = 0;; ++pass) {
     std::vector<Asker> ready = agenda.update();
     std::erase_if(ready, [&](Asker asker) { return !is_ready(asker); });
     if (pass == passes || ready.empty()) return;
-    std::ranges::stable_sort(ready, std::greater(), [&](Asker asker) {
-      return std::pair(proposals[asker].kind == Proposal::leave, -proposals[asker].doubt);
-    });
+    sort_surest_first(ready, proposals);
     std::vector<Cluster> targets(ready.size());
     std::ranges::transform(ready, targets.begin(),
                            [&](Asker asker) { return board.label(proposals[asker].partner); });
     Pass moves(board, agenda);
-    bool any = false;
     for (std::size_t i = 0; i < ready.size() && board.groups() > patience.groups; ++i) {
-      any |= board.label(proposals[ready[i]].partner) == targets[i] && moves.make(ready[i]);
+      if (i % moves_per_fetch == 0)
+        agenda.prefetch(std::span(ready).subspan(i, std::min(moves_per_fetch, ready.size() - i)));
+      if (board.label(proposals[ready[i]].partner) == targets[i]) moves.make(ready[i]);
       agenda.wake(ready[i]);
     }
-    if (!any) passes = pass + 1;
+    if (!moves.finish()) passes = pass + 1;
   }
 }
 

@@ -99,10 +99,12 @@ bool Pace::pursue() {
 
 Patience Pace::patience(double level, std::size_t backlog) const {
   const double left = real(run_.policy().left().queries) + real(backlog);
+  const auto presumes = [&](Asker asker) {
+    return agenda_.proposals()[asker].kind == Proposal::presume;
+  };
   const bool tight =
       left < questions_per_join * real(run_.n) &&
-      left < questions_per_join *
-                 real(std::ranges::count(agenda_.proposals(), Proposal::presume, &Proposal::kind));
+      left < questions_per_join * real(std::ranges::count_if(agenda_.proposing(), presumes));
   return {single_patience * level, group_patience * level, tight ? tight_odds : INFINITY};
 }
 

@@ -22,19 +22,18 @@ void choose_bonds(const Side& side, std::size_t open, std::vector<const Bond*>& 
                   Passes passes) {
   chosen.clear();
   for (const Bond& bond : side.bonds()) {
-    if (bond.asked == 0 && passes(bond)) chosen.push_back(&bond);
-  }
-  if (chosen.size() > open) {
-    std::ranges::partial_sort(chosen, chosen.begin() + static_cast<std::ptrdiff_t>(open),
-                              [](const Bond* x, const Bond* y) {
-                                return std::pair(y->votes, x) < std::pair(x->votes, y);
-                              });
-    chosen.resize(open);
+    const bool full = chosen.size() == open;
+    if (bond.asked > 0 || (full && bond.votes <= chosen.back()->votes) || !passes(bond)) continue;
+    if (!full) chosen.emplace_back();
+    std::size_t at = chosen.size() - 1;
+    for (; at > 0 && chosen[at - 1]->votes < bond.votes; --at) chosen[at] = chosen[at - 1];
+    chosen[at] = &bond;
   }
   for (const Bond& bond : side.bonds()) {
     if (bond.asked > 0 && (bond.hints > 0 || bond.said.yes > 0) && !bond.barred && passes(bond))
       chosen.push_back(&bond);
   }
+  for (const Bond* bond : chosen) side.prefetch(*bond);
 }
 
 }  // namespace
@@ -50,22 +49,24 @@ Comparison Survey::compare(Side& side, const Bond& bond, std::optional<float> ne
 }
 
 Survey::Weighed Survey::weigh(const Bond& bond, const Comparison& comparison) const {
-  const Verdict verdict = belief_.judge()(comparison.setting, comparison.said);
+  std::optional<Verdict> verdict;
+  if (bond.said.total() > 0) verdict = belief_.judge()(comparison.setting, bond.said);
   double prior = belief_.prior_odds(comparison);
   // Answers can show that matches are rare, but not how rare, so the fit stays at the upper edge of
   // what they allow. Summed over all unasked pairs, that would make a clean list look doubtful.
   if (concluding && prior < 1 && bond.asked == 0 && comparison.features[constant] > 0)
     prior = belief_.cautious_odds(comparison);
-  const double odds = bond.bound ? sure_odds : std::min(sure_odds, prior * verdict.ratio);
+  const double odds =
+      bond.bound ? sure_odds : std::min(sure_odds, prior * (verdict ? verdict->ratio : 1));
   return {
-      bond, verdict, odds,
+      &bond, comparison.setting, verdict, odds,
       cautious && bond.said.total() == 0 && odds > 1 ? belief_.cautious_odds(comparison) : odds};
 }
 
 /// `against` are the odds of all that excludes the test's sides being one, with 1 for "none".
 Test Survey::test_of(Test::Kind kind, const Side& side, const Weighed& weighed,
                      double against) const {
-  const Bond& bond = weighed.bond;
+  const Bond& bond = *weighed.bond;
   const std::uint64_t own = side.items().size();
   const std::uint64_t others = side.size_beside(bond.group);
   const std::uint64_t pairs =
@@ -91,8 +92,9 @@ Test Survey::test_of(Test::Kind kind, const Side& side, const Weighed& weighed,
   const double risk = searching && bond.asked == 0 ? chance : std::min(chance, doubt);
   const double price = searching ? prices.search : prices.confirm;
   if (test.room == 0 || test.stake * risk <= price) return test;
-  const double cost = std::min<double>(test.room, weighed.verdict.cost());
-  const double saved = (risk - weighed.verdict.risk_after(chance, test.room)) / cost;
+  const Verdict verdict = weighed.verdict ? *weighed.verdict : belief_.judge()(weighed.setting, {});
+  const double cost = std::min<double>(test.room, verdict.cost());
+  const double saved = (risk - verdict.risk_after(chance, test.room)) / cost;
   test.cost = static_cast<float>(cost);
   if (test.stake * saved > price) test.value = static_cast<float>(test.stake * saved);
   return test;
@@ -100,8 +102,9 @@ Test Survey::test_of(Test::Kind kind, const Side& side, const Weighed& weighed,
 
 double Survey::group_tests(Cluster group, Scratch& scratch, std::vector<Test>& tests) {
   const std::uint32_t size = board_.size_of(group);
-  const bool is_held = held_[group] && held_[group]->is_current();
-  if (!is_held && size >= least_held) held_[group] = std::make_unique<Side>();
+  const bool is_held = holds_.has(group) && held_[group]->is_current();
+  if (size >= least_held && !held_[group]) held_[group] = std::make_unique<Side>();
+  holds_.set(group, size >= least_held);
   Side& side = size >= least_held ? *held_[group] : scratch.side;
   if (!is_held) side.gather(board_, board_.members(group));
   const bool kept = board_.kept_by_group(group) != alone;
@@ -200,20 +203,45 @@ double Survey::member_tests(Item item, Scratch& scratch, std::vector<Test>& test
   return board_.size_of(own) == 2 && !home.bound ? doubt / 2 : doubt;
 }
 
-double Survey::operator()(Asker asker, std::vector<Test>& tests) {
-  if (asker < board_.size())
-    return board_.size_of(asker) > 0 ? group_tests(asker, scratch_.local(), tests) : 0;
+bool Survey::may_have_tests(Asker asker) const {
+  if (asker < board_.size()) return board_.size_of(asker) > 0;
   const Item item = u32(asker - board_.size());
-  if (board_.size_of(board_.label(item)) == 1 || board_.kept(item) != alone) return 0;
-  return member_tests(item, scratch_.local(), tests);
+  return board_.size_of(board_.label(item)) > 1 && board_.kept(item) == alone;
+}
+
+double Survey::operator()(Asker asker, std::vector<Test>& tests) {
+  if (!may_have_tests(asker)) return 0;
+  return asker < board_.size() ? group_tests(asker, scratch_.local(), tests)
+                               : member_tests(u32(asker - board_.size()), scratch_.local(), tests);
+}
+
+void Survey::prefetch(std::span<const Asker> askers) const {
+  const auto for_each_first = [&](std::size_t count, const auto& visit) {
+    for (const Asker asker : askers) {
+      if (asker >= board_.size()) {
+        visit(u32(asker - board_.size()));
+      } else {
+        const std::span<const Item> members = board_.members(asker);
+        std::ranges::for_each(members.first(std::min(count, members.size())), visit);
+      }
+    }
+  };
+  for (const Asker asker : askers) {
+    if (asker >= board_.size()) continue;
+    hearsay::prefetch(board_.members(asker).data());
+    hearsay::prefetch(&held_[asker]);
+    hearsay::prefetch(&unsettled_[asker]);
+  }
+  for_each_first(Side::items_ahead, [&](Item item) { board_.prefetch(item); });
+  for_each_first(1, [&](Item item) { board_.prefetch_labels(item); });
 }
 
 void Survey::heard(const AnsweredPair& pair) {
   if (board_.label(pair.a) == board_.label(pair.b)) return;
   for (const auto [item, other] : {Pair{pair.a, pair.b}, Pair{pair.b, pair.a}}) {
-    if (const std::unique_ptr<Side>& side = held_[board_.label(item)])
-      side->add(item, *std::ranges::find(board_.links(item), other, &Link::other),
-                board_.label(other));
+    if (holds_.has(board_.label(item)))
+      held_[board_.label(item)]->add(
+          item, *std::ranges::find(board_.links(item), other, &Link::other), board_.label(other));
   }
 }
 
@@ -246,7 +274,7 @@ std::vector<Lesson> Survey::lessons(std::vector<AnsweredPair> answers) {
       if (side == nullptr || side->items().data() != items.data()) {
         side = &scratch_.local().side;
         const std::unique_ptr<Side>& held = held_[board_.label(a)];
-        held && held->items().data() == items.data() && held->is_current()
+        holds_.has(board_.label(a)) && held->items().data() == items.data() && held->is_current()
             ? void(*side = *held)
             : side->gather(board_, items);
       }

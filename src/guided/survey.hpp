@@ -4,6 +4,7 @@
 #include "guided/belief.hpp"
 #include "guided/centres.hpp"
 #include "guided/cut.hpp"
+#include "support/marks.hpp"
 
 namespace hearsay::guided {
 
@@ -48,18 +49,28 @@ class Survey {
         belief_(belief),
         cuts_(board),
         held_(board.size()),
+        holds_(board.size()),
         unsettled_(board.size()) {}
 
   /// Appends the tests, and returns the chance that the asker is misplaced. Threads may call it
   /// for several groups, or for several members.
   double operator()(Asker asker, std::vector<Test>& tests);
+  [[nodiscard]] bool may_have_tests(Asker asker) const;
+  /// Starts fetching what it takes to survey these. Many at a time wait for memory only once.
+  void prefetch(std::span<const Asker> askers) const;
   /// What is known about these pairs, before their answers are recorded.
   std::vector<Lesson> lessons(std::vector<AnsweredPair> answers);
 
   /// After the answer is on the board.
   void heard(const AnsweredPair& pair);
-  /// When the group's members, or its neighbours' groups, have changed.
-  void forget(Cluster group) { held_[group].reset(); }
+  /// When the group's members, or its neighbours' groups, have changed. Threads may call it at
+  /// once.
+  void forget(Cluster group) { holds_.set(group, false); }
+  /// Also frees the memory, for a group that has nothing to ask.
+  void release(Cluster group) {
+    forget(group);
+    held_[group].reset();
+  }
 
   const std::vector<Item>& weakest_part(Cluster group) { return cuts_.weakest_part(group); }
   void review_centres() { centres_ = Centres(board_); }
@@ -73,8 +84,9 @@ class Survey {
 
  private:
   struct Weighed {
-    Bond bond;
-    Verdict verdict;
+    const Bond* bond = nullptr;
+    Setting setting;
+    std::optional<Verdict> verdict;  ///< if there are answers to judge
     double odds = 0, caution = 0;
   };
   struct Scratch {
@@ -102,6 +114,7 @@ class Survey {
   Centres centres_;
   Cuts cuts_;
   std::vector<std::unique_ptr<Side>> held_;
+  Marks holds_;                   ///< the groups whose entries there are not forgotten
   std::vector<float> unsettled_;  ///< by group: the chance that it is part of another
   PerThread<Scratch> scratch_;
 };

@@ -1,7 +1,7 @@
 #include "guided/wave.hpp"
 
-#include <unordered_map>
-#include <unordered_set>
+#include "support/flat_map.hpp"
+#include "support/sort.hpp"
 
 namespace hearsay::guided {
 namespace {
@@ -14,7 +14,9 @@ constexpr double most_load = 0.3;
 constexpr std::size_t most_explored = 2000;  // by the time that waves are larger, it has learned
 constexpr std::size_t surveyed_per_question = 2;  // their values may be out of date
 constexpr std::size_t least_surveyed = 256;
-constexpr int most_draws = 30;  // for a fresh pair, before all pairs are tried in order
+constexpr std::size_t slices_per_wave = 8, least_slice = 2048;  // enough to share among threads
+constexpr std::size_t lookahead = 8;  // tests, which cover the latency of memory
+constexpr int most_draws = 30;        // for a fresh pair, before all pairs are tried in order
 /// A wave that is filled this far ends at a test worth under this share of its mean. Such a test
 /// had better wait for the follow-ups of the others.
 constexpr double least_filled = 0.25, least_of_mean = 0.3;
@@ -24,11 +26,25 @@ constexpr std::uint32_t large_stake = 16;  // one question too many is then no l
 
 class Chooser {
  public:
-  Chooser(const Board& board, double haste, Random& random)
-      : board_(board), haste_(haste), random_(random) {}
+  Chooser(const Board& board, const WavePlan& plan, Random& random)
+      : board_(board),
+        haste_(plan.haste),
+        random_(random),
+        taken_(plan.size),
+        compared_(plan.size),
+        loads_(plan.size) {}
+
+  /// Starts fetching what it takes to pose the test.
+  void expect(const Test& test) const {
+    loads_.prefetch(test.asker);
+    taken_.prefetch(pair_key(test.holder, test.partner));
+    compared_.prefetch(pair_key(test.asker, board_.label(test.partner)));
+    hearsay::prefetch(board_.links(test.holder).data());
+    hearsay::prefetch(board_.links(test.partner).data());
+  }
 
   bool add(Item a, Item b) {
-    if (!board_.may_ask(a, b) || !taken_.insert(pair_key(a, b)).second) return false;
+    if (!board_.may_ask(a, b) || std::exchange(taken_[pair_key(a, b)], true)) return false;
     pairs.push_back({a, b});
     return true;
   }
@@ -38,7 +54,8 @@ class Chooser {
     double& load = loads_[test.asker];
     if (load >= most_load * haste_ * haste_) return;
     const Cluster other = board_.label(test.partner);
-    if (test.kind == Test::join && !compared_.insert(pair_key(test.asker, other)).second) return;
+    if (test.kind == Test::join && std::exchange(compared_[pair_key(test.asker, other)], true))
+      return;
     load += test.kind == Test::join || test.kind == Test::move ? test.chance : 1;
     const double likely = test.said.yes > 0 ? 1 : test.chance;
     // Where waves are few, or much is at stake, a test asks ahead for the answers that it will
@@ -69,16 +86,16 @@ class Chooser {
   /// One answer between two members tests them both.
   bool pair_up(Item item) {
     if (board_.hints.closed()) return false;
-    const auto [entry, is_new] = waits_at_.try_emplace(board_.label(item), waiting_.size());
-    if (is_new) {
+    std::size_t& place = waits_at_[board_.label(item)];
+    if (place == 0) {
       waiting_.push_back(item);
+      place = waiting_.size();
       ++waiting_count_;
       return true;
     }
-    if (!add(item, waiting_[entry->second])) return false;
-    waiting_[entry->second] = alone;
+    if (!add(item, waiting_[place - 1])) return false;
+    waiting_[std::exchange(place, 0) - 1] = alone;
     --waiting_count_;
-    waits_at_.erase(entry);
     return true;
   }
 
@@ -110,17 +127,74 @@ class Chooser {
   const Board& board_;
   double haste_;
   Random& random_;
-  std::unordered_set<std::uint64_t> taken_, compared_;
-  std::unordered_map<Asker, double> loads_;
-  std::unordered_map<Cluster, std::size_t> waits_at_;
+  FlatMap<bool> taken_, compared_;
+  FlatMap<double> loads_;             ///< by asker
+  FlatMap<std::size_t> waits_at_{0};  ///< by group: a place in `waiting_`, from 1
   std::vector<Item> waiting_;
   std::size_t waiting_count_ = 0;
+};
+
+/// The tests of the first askers, from the best on. The askers are surveyed again a slice at a
+/// time, and only once they might have the next test.
+class TestQueue {
+ public:
+  TestQueue(Agenda& agenda, Ranking& wanting, std::size_t questions)
+      : agenda_(agenda),
+        wanting_(wanting),
+        slice_(std::max(least_slice, questions / slices_per_wave)),
+        end_(std::min(wanting.size(),
+                      std::max(least_surveyed, surveyed_per_question * questions))) {}
+
+  [[nodiscard]] bool covers_all() const { return end_ == wanting_.size(); }
+
+  const Test* pop() {
+    while (next_ < end_ && (order_.empty() || order_.back().value < wanting_.value(next_)))
+      survey_slice();
+    if (order_.empty()) return nullptr;
+    const Test* test = order_.back().test;
+    order_.pop_back();
+    return test;
+  }
+  /// The test that is likely to come after so many others, if it is known.
+  [[nodiscard]] const Test* peek(std::size_t others) const {
+    return others < order_.size() ? order_[order_.size() - 1 - others].test : nullptr;
+  }
+
+ private:
+  struct Entry {
+    float value;
+    std::uint32_t turn;  ///< falls from test to test
+    const Test* test;
+    bool operator<(const Entry& other) const {
+      return std::pair(value, turn) < std::pair(other.value, other.turn);
+    }
+  };
+
+  void survey_slice() {
+    std::vector<Asker> askers(std::min(slice_, end_ - next_));
+    for (Asker& asker : askers) asker = wanting_.asker(next_++);
+    std::vector<Entry> fresh;
+    for (std::vector<Test>& part : agenda_.tests_of(std::move(askers))) {
+      for (const Test& test : tests_.emplace_back(std::move(part)))
+        fresh.push_back({test.value, --turn_, &test});
+    }
+    parallel_sort(fresh);
+    const auto first_fresh = order_.insert(order_.end(), fresh.begin(), fresh.end());
+    std::inplace_merge(order_.begin(), first_fresh, order_.end());
+  }
+
+  Agenda& agenda_;
+  Ranking& wanting_;
+  std::size_t slice_, end_, next_ = 0;
+  std::uint32_t turn_ = UINT32_MAX;
+  std::vector<std::vector<Test>> tests_;
+  std::vector<Entry> order_;  ///< with the best last
 };
 
 }  // namespace
 
 Wave choose_wave(const Board& board, Agenda& agenda, const WavePlan& plan, Random& random) {
-  Chooser chooser(board, plan.haste, random);
+  Chooser chooser(board, plan, random);
   Wave wave;
   for (std::size_t i = 0; i < plan.controls; ++i) {
     const Item a = random.below(board.size());
@@ -130,9 +204,7 @@ Wave choose_wave(const Board& board, Agenda& agenda, const WavePlan& plan, Rando
         board.hints.closed() && !near.empty() ? near.back().other : random.below(board.size());
     chooser.add(a, b);
   }
-  const std::size_t surveyed = std::max(least_surveyed, surveyed_per_question * plan.size);
-  const std::vector<Asker> wanting =
-      agenda.wanting(plan.size < most_explored ? SIZE_MAX : surveyed);
+  Ranking wanting = agenda.wanting();
 
   // The explored askers lie ever further apart, from the wave's end to the list's.
   std::vector<Asker> explored;
@@ -141,25 +213,31 @@ Wave choose_wave(const Board& board, Agenda& agenda, const WavePlan& plan, Rando
     for (std::size_t i = 0; i < count; ++i) {
       const double along = (real(i) + random.uniform()) / real(count);
       const double rank = real(plan.size) * std::pow(real(wanting.size()) / real(plan.size), along);
-      explored.push_back(wanting[std::min(wanting.size() - 1, static_cast<std::size_t>(rank))]);
+      explored.push_back(
+          wanting.asker(std::min(wanting.size() - 1, static_cast<std::size_t>(rank))));
     }
     explored.erase(std::unique(explored.begin(), explored.end()), explored.end());
   }
   Asker last = alone;
-  std::vector<Test> tests = agenda.tests_of(explored);
-  std::ranges::stable_sort(tests, {}, &Test::asker);
+  std::vector<Test> tests;
+  for (const std::vector<Test>& part : agenda.tests_of(explored))
+    tests.insert(tests.end(), part.begin(), part.end());
+  std::ranges::stable_sort(tests, {},
+                           [](const Test& test) { return std::pair(test.asker, -test.value); });
   for (const Test& test : tests) {
     if (std::exchange(last, test.asker) != test.asker) chooser.pose(test, plan.size);
   }
 
   double worth = 0;
-  const auto end =
-      wanting.begin() + static_cast<std::ptrdiff_t>(std::min(surveyed, wanting.size()));
-  for (const Test& test : agenda.tests_of({wanting.begin(), end})) {
+  TestQueue queue(agenda, wanting, plan.size);
+  while (const Test* next = queue.pop()) {
+    const Test& test = *next;
+    hearsay::prefetch(queue.peek(2 * lookahead));
+    if (const Test* soon = queue.peek(lookahead)) chooser.expect(*soon);
     const bool full = chooser.size() >= plan.size ||
                       (plan.haste == 1 && real(chooser.size()) >= least_filled * real(plan.size) &&
                        test.value * real(chooser.size()) < least_of_mean * worth);
-    if (full || end != wanting.end()) wave.level = test.value;
+    if (full || !queue.covers_all()) wave.level = test.value;
     if (full) break;
     const std::size_t before = chooser.size();
     chooser.pose(test, plan.size);
@@ -173,7 +251,7 @@ Wave choose_wave(const Board& board, Agenda& agenda, const WavePlan& plan, Rando
 }
 
 std::vector<Pair> spot_checks(const Board& board, std::size_t count, Random& random) {
-  Chooser chooser(board, 1, random);
+  Chooser chooser(board, {count}, random);
   Side side;
   const Permutation order(board.size(), random.next());
   for (std::size_t i = 0; i < board.size() && chooser.size() < count; ++i) {

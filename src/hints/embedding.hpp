@@ -26,6 +26,9 @@ class Embedding {
 
   [[nodiscard]] std::size_t size() const { return scales_.size(); }
   [[nodiscard]] std::size_t width() const { return width_; }
+  /// Times the row's scale, they are its unit vector.
+  [[nodiscard]] const std::int8_t* bytes(Item item) const { return &bytes_[item * width_]; }
+  [[nodiscard]] float scale(Item item) const { return scales_[item]; }
   /// Only the direction of the coordinates is kept.
   void set(Item item, std::span<const float> coordinates);
   /// Adds the item's unit vector to `sum`.
@@ -37,13 +40,13 @@ class Embedding {
  private:
   std::size_t width_ = 0;
   std::vector<std::int8_t> bytes_;
-  std::vector<float> scales_;  ///< that make each row a unit vector
+  std::vector<float> scales_;
 };
 
 /// That of a random tree's leaves.
 Order spatial_order(const Embedding& embedding, const Pulse& pulse);
 
-/// Each row's nearest. It is approximate, and takes about n log n steps.
+/// Each row's nearest. It is approximate, and tries about 8 times the root of n others for each.
 void find_nearest(const Embedding& embedding, Neighbours& lists, const Pulse& pulse);
 
 }  // namespace hearsay

@@ -39,6 +39,7 @@ class Neighbours {
   /// All lists, as they are stored.
   std::span<std::byte> bytes() { return std::as_writable_bytes(std::span(lists_)); }
 
+  [[nodiscard]] Team& team() const { return *team_; }
   /// This rank's share is so many items from that one on.
   [[nodiscard]] std::size_t share() const { return share_; }
   [[nodiscard]] Item first() const { return first_; }

@@ -1,15 +1,18 @@
 // Rare pieces carry a match. So a text looks up the texts that hold its rarest pieces, up to a
 // fixed amount of work, and those that share the most get their exact cosine.
 #include "hints/pieces.hpp"
-#include "support/numbers.hpp"
+#include "support/best.hpp"
+#include "support/prefetch.hpp"
 
 namespace hearsay {
 namespace {
 
-// With these, the lists hold over 99.5% of the true partners that exact lists hold.
-constexpr std::size_t most_postings = 3000, shortlist = 64;
-/// A piece that many texts hold is looked up only in part, so that the next ones get their turn.
-constexpr std::size_t postings_per_piece = most_postings / 3;
+// A longer text spreads its match over more pieces, and so gets more work. With these bounds, the
+// lists of records hold over 99% of the true partners that exact lists hold.
+constexpr std::size_t postings_per_piece = 80, least_postings = 800, most_postings = 3000;
+constexpr std::size_t postings_per_shortlisted = 30, least_shortlist = 36, most_shortlist = 64;
+/// One piece takes at most this share of the work, so that the next ones get their turn.
+constexpr std::size_t least_pieces = 3;
 constexpr std::size_t searches_per_task = 512;
 
 struct Posting {
@@ -22,10 +25,13 @@ class Searcher {
   void search(const Pieces& pieces, const Grouped<Posting>& index, Item item, Neighbours& lists) {
     scores_.resize(pieces.size());
     weights_.resize(pieces.kinds());
-    look_up(pieces.of(item), index, item);
+    const std::size_t postings =
+        std::clamp(postings_per_piece * pieces.of(item).size(), least_postings, most_postings);
+    look_up(pieces.of(item), index, item, postings);
     for (const Piece piece : pieces.of(item)) weights_[piece.id] = piece.weight;
-    const std::span<const std::uint64_t> chosen = best_met(item);
-    for (const std::uint64_t key : chosen) __builtin_prefetch(pieces.of(item_of(key, item)).data());
+    const std::span<const std::uint64_t> chosen = best_met(
+        item, std::clamp(postings / postings_per_shortlisted, least_shortlist, most_shortlist));
+    for (const std::uint64_t key : chosen) prefetch(pieces.of(item_of(key, item)).data());
     for (const std::uint64_t key : chosen) {
       float cosine = 0;
       for (const Piece piece : pieces.of(item_of(key, item)))
@@ -36,58 +42,43 @@ class Searcher {
   }
 
  private:
-  void look_up(std::span<const Piece> own, const Grouped<Posting>& index, Item item) {
-    std::size_t left = most_postings;
-    met_count_ = 0;
+  void look_up(std::span<const Piece> own, const Grouped<Posting>& index, Item item,
+               std::size_t postings) {
+    std::size_t left = postings;
+    looked_up_.clear();
+    for (const Piece piece : own) prefetch(index[piece.id].data());
     for (const Piece piece : own) {
       std::span<const Posting> holders = index[piece.id];
-      if (const std::size_t part = std::min(left, postings_per_piece); holders.size() > part) {
+      if (const std::size_t part = std::min(left, postings / least_pieces); holders.size() > part) {
         // The part around the text itself holds those that begin as it does.
         const auto at = static_cast<std::size_t>(
             std::ranges::lower_bound(holders, item, {}, &Posting::item) - holders.begin());
         holders =
             holders.subspan(std::min(at - std::min(at, part / 2), holders.size() - part), part);
       }
-      for (const auto [other, weight] : holders) {
-        met_[met_count_] = other;
-        met_count_ += scores_[other] == 0 ? 1U : 0U;
-        scores_[other] += piece.weight * weight;
-      }
+      for (const auto [other, weight] : holders) scores_[other] += piece.weight * weight;
+      looked_up_.push_back(holders);
       left -= holders.size();
       if (left == 0) return;
     }
   }
 
-  /// A key holds a score, and under it the other item. Ties go a different way for each text.
-  static std::uint64_t key_of(float score, Item other, Item item) {
-    return std::uint64_t{std::bit_cast<std::uint32_t>(score)} << 32 | (item - other);
-  }
   static Item item_of(std::uint64_t key, Item item) { return item - u32(key); }
 
-  std::span<const std::uint64_t> best_met(Item item) {
-    std::size_t count = 0;
-    std::uint64_t bar = 0;
-    const auto keep_best = [&] {
-      if (count <= shortlist) return;
-      std::nth_element(keys_.begin(), keys_.begin() + shortlist, keys_.begin() + count,
-                       std::greater());
-      bar = keys_[count = shortlist];
-    };
-    for (const Item other : std::span(met_).first(met_count_)) {
-      keys_[count] = key_of(std::exchange(scores_[other], 0), other, item);
-      count += keys_[count] > bar ? 1U : 0U;
-      if (count == keys_.size()) keep_best();
+  std::span<const std::uint64_t> best_met(Item item, std::size_t shortlist) {
+    best_.reset(shortlist, std::numeric_limits<float>::min());
+    for (const std::span<const Posting> holders : looked_up_) {
+      // Ties go a different way for each text.
+      for (const Posting holder : holders)
+        best_.offer(std::exchange(scores_[holder.item], 0), item - holder.item);
     }
-    keep_best();
-    std::sort(keys_.begin(), keys_.begin() + count, std::greater());
-    return std::span(keys_).first(count);
+    return best_.sorted();
   }
 
   std::vector<float> scores_;   ///< by item, and 0 between searches
   std::vector<float> weights_;  ///< by piece, likewise
-  std::array<Item, most_postings + 1> met_{};
-  std::size_t met_count_ = 0;
-  std::array<std::uint64_t, 3 * shortlist> keys_{};
+  std::vector<std::span<const Posting>> looked_up_;
+  Best best_;
 };
 
 Grouped<Posting> index_of(const Pieces& pieces) {

@@ -1,127 +1,142 @@
-// Random trees bring near items together, and then each item tries its neighbours' neighbours.
-#include "hearsay/result.hpp"
-#include "hints/embedding.hpp"
-#include "support/numbers.hpp"
-#include "support/parallel.hpp"
+// k-means divides the space into cells. An item tries the items of its nearest cells, as in Sivic
+// and Zisserman's inverted file.
+#include "core/querier.hpp"
+#include "hints/tiles.hpp"
+#include "support/grouping.hpp"
 #include "support/random.hpp"
 
 namespace hearsay {
 namespace {
 
-// With these, a neighbour is in the item's cluster about as often as after an exact search.
-constexpr std::size_t trees = 6, leaf_size = 160;
-constexpr std::size_t descents = 2, descent_width = 10;
+// With these, the lists hold more of the exact neighbours than faiss's do in the same time.
+constexpr std::size_t cells_tried = 12, sample_per_cell = 32, kmeans_steps = 2;
+/// Of a cell that is so many times the usual size, such as one of equal rows, only a part is tried.
+constexpr std::size_t most_crowded = 4;
+constexpr std::size_t rows_per_task = 128;
+constexpr std::size_t stages = 2;  // which show their progress, and take about equally long
 
-using Wanted = std::function<bool(Item)>;
-using LeafVisit = std::function<void(std::span<Item>)>;
-
-/// Puts first the half of the items that is nearer to the one of two drawn items than to the other.
-/// Each half keeps its order. Returns the size of the first.
-std::size_t halve(const Embedding& embedding, std::span<Item> items, Random& random) {
-  std::vector<float> first(items.size());
-  std::vector<float> second(items.size());
-  const std::size_t pole = random.below(items.size());
-  embedding.cosines(items[pole], embedding, items, first.data());
-  embedding.cosines(items[(pole + 1 + random.below(items.size() - 1)) % items.size()], embedding,
-                    items, second.data());
-  const std::uint64_t salt = random.next();  // equal rows must not fall in the order of the input
-  std::vector<std::uint64_t> keys(items.size());
-  for (std::size_t i = 0; i < items.size(); ++i) {
-    // The bits of numbers above 0 are in their order.
-    keys[i] = std::uint64_t{std::bit_cast<std::uint32_t>(3 + first[i] - second[i])} << 32 |
-              u32(mix(salt + items[i]));
-  }
-  std::vector<std::uint64_t> ranked = keys;
-  const auto median = ranked.begin() + std::ssize(ranked) / 2;
-  std::ranges::nth_element(ranked, median);
-  std::vector<Item> far(items.size());
-  std::size_t near_count = 0;
-  for (std::size_t i = 0; i < items.size(); ++i) {
-    items[near_count] = far[i - near_count] = items[i];
-    near_count += keys[i] < *median ? 1U : 0U;
-  }
-  std::copy_n(far.begin(), items.size() - near_count, &items[near_count]);
-  return near_count;
-}
-
-/// Halves the items until each part can try all its pairs, and visits the parts with wanted items.
-void grow_tree(const Embedding& embedding, std::span<Item> items, Random random,
-               const Wanted& is_wanted, const LeafVisit& visit) {
-  if (std::ranges::none_of(items, is_wanted)) return;
-  if (items.size() <= leaf_size) return visit(items);
-  const std::size_t middle = halve(embedding, items, random);
-  const std::array halves{items.first(middle), items.subspan(middle)};
-  const std::uint64_t seed = random.next();
-  parallel_for(2, [&](std::size_t half) {
-    grow_tree(embedding, halves[half], Random(seed, Purpose::hints, half), is_wanted, visit);
+/// The rows' numbers, by the cell that each names.
+Grouped<Item> by_cell(std::span<const std::uint32_t> homes, std::size_t cells) {
+  return group_by<Item>(cells, homes.size() / light_chunk + 1, [&](std::size_t part, auto put) {
+    for (Item row = u32(part * light_chunk); row < std::min(homes.size(), (part + 1) * light_chunk);
+         ++row)
+      put(homes[row], row);
   });
 }
 
-/// Tries each pair with an item of this rank's, and returns the number of those items.
-std::size_t search_leaf(const Embedding& embedding, std::span<Item> items, Neighbours& lists) {
-  const auto owned =
-      u32(std::partition(items.begin(), items.end(), [&](Item item) { return lists.owns(item); }) -
-          items.begin());
-  std::array<float, leaf_size> cosines{};
-  for (std::uint32_t i = 1; i < items.size(); ++i) {
-    embedding.cosines(items[i], embedding, items.first(std::min(i, owned)), cosines.data());
-    for (std::size_t j = 0; j < std::min(i, owned); ++j) {
-      if (i < owned) lists.offer(items[i], {items[j], cosines[j]});
-      lists.offer(items[j], {items[i], cosines[j]});
+/// By k-means on a sample.
+Tiles find_centres(const Embedding& embedding, std::size_t cells, const Pulse& pulse) {
+  const Permutation drawn(embedding.size(), 0);
+  std::vector<Item> sample(std::min(embedding.size(), sample_per_cell * cells));
+  for (std::size_t i = 0; i < sample.size(); ++i) sample[i] = drawn[i];
+  Tiles centres(embedding, std::span(sample).first(cells));
+  std::vector<std::uint32_t> homes(sample.size());
+  for (std::size_t step = 0; step < kmeans_steps; ++step) {
+    parallel_chunks(sample.size(), rows_per_task, [&](std::size_t begin, std::size_t end) {
+      for (std::size_t i = begin; i < end; ++i)
+        homes[i] = centres.nearest(Tiles::terms_of(embedding, sample[i]), 1)[0];
+      pulse(0);
+    });
+    const Grouped<Item> members = by_cell(homes, cells);
+    Embedding means(cells, embedding.width());
+    parallel_for(cells, [&](std::size_t cell) {
+      std::vector<float> sum(embedding.width());
+      for (const Item i : members[cell]) embedding.add_to(sample[i], sum);
+      means.set(u32(cell), sum);
+    });
+    centres = Tiles(means, indices(cells));
+  }
+  return centres;
+}
+
+class Cells {
+ public:
+  /// So many cells make choosing among them as much work as trying the chosen ones.
+  Cells(const Embedding& embedding, Neighbours& lists, const Pulse& pulse)
+      : embedding_(embedding),
+        lists_(lists),
+        count_(
+            std::min(embedding.size(), count_of(std::sqrt(real(cells_tried * embedding.size()))))),
+        tried_(std::min(cells_tried, count_)),
+        nearest_(lists.share() * tried_) {
+    std::vector<std::uint32_t> homes(lists.share());
+    in_step(lists.team(), [&] {
+      const Tiles centres = find_centres(embedding, count_, pulse);
+      parallel_chunks(lists.share(), rows_per_task, [&](std::size_t begin, std::size_t end) {
+        for (std::size_t i = begin; i < end; ++i) {
+          std::ranges::copy(
+              centres.nearest(Tiles::terms_of(embedding, u32(lists.first() + i)), tried_),
+              &nearest_[i * tried_]);
+          homes[i] = nearest_[i * tried_];
+        }
+        pulse(real(end - begin) / real(lists.share() * stages));
+      });
+    });
+    members_ = by_cell(lists.team().gather(std::move(homes)), count_);
+  }
+
+  /// Items go cell by cell, since those of one cell try much the same others.
+  void search(const Pulse& pulse) const {
+    const std::span<const Item> items = members_.values;
+    const Tiles by_place(embedding_, items);
+    parallel_chunks(items.size(), rows_per_task, [&](std::size_t begin, std::size_t end) {
+      Best best;
+      std::vector<Item> others;
+      std::array<float, Neighbours::most + 1> cosines{};
+      double done = 0;
+      for (std::size_t place = begin; place < end; ++place) {
+        const Item item = items[place];
+        if (!lists_.owns(item)) continue;
+        const Tiles::Terms query = Tiles::terms_of(embedding_, item);
+        best.reset(cosines.size(), std::numeric_limits<float>::min());
+        for (const std::size_t tile : tiles_for(place)) by_place.offer_tile(query, tile, best);
+        others.clear();
+        for (const std::uint64_t key : best.sorted()) others.push_back(items[u32(key)]);
+        embedding_.cosines(item, embedding_, others, cosines.data());
+        for (std::size_t i = 0; i < others.size(); ++i) lists_.offer(item, {others[i], cosines[i]});
+        ++done;
+      }
+      pulse(done / real(lists_.share() * stages));
+    });
+  }
+
+ private:
+  /// The tiles that cover an item's nearest cells, each once.
+  [[nodiscard]] std::vector<std::size_t> tiles_for(std::size_t place) const {
+    const std::size_t most = most_crowded * embedding_.size() / count_;
+    std::vector<std::size_t> tiles;
+    tiles.reserve(tried_ * (most / kernels::tile_rows + 2));
+    for (const std::uint32_t cell :
+         std::span(nearest_).subspan((members_.values[place] - lists_.first()) * tried_, tried_)) {
+      std::size_t begin = members_.begin[cell];
+      std::size_t end = members_.begin[cell + 1];
+      if (end - begin > most) {
+        const bool inside = place >= begin && place < end;
+        begin = std::min(end - most, inside ? place - std::min(place - begin, most / 2)
+                                            : begin + place % (end - begin));
+        end = begin + most;
+      }
+      for (std::size_t tile = begin / kernels::tile_rows; tile * kernels::tile_rows < end; ++tile) {
+        const bool shared =
+            tile * kernels::tile_rows < begin || (tile + 1) * kernels::tile_rows > end;
+        if (!shared || std::ranges::count(tiles, tile) == 0) tiles.push_back(tile);
+      }
     }
+    return tiles;
   }
-  return owned;
-}
 
-/// A neighbour's neighbour is often a neighbour.
-void descend(const Embedding& embedding, Neighbours& lists, const Pulse& pulse) {
-  Column<Item> nearest(embedding.size() * descent_width);
-  parallel_each(embedding.size(), [&](std::size_t item) {
-    const auto list = lists.of(u32(item));
-    for (std::size_t i = 0; i < descent_width; ++i)
-      nearest[item * descent_width + i] = i < list.size() ? list[i].item : u32(item);
-  });
-  parallel_chunks(lists.share(), leaf_size, [&](std::size_t begin, std::size_t end) {
-    std::vector<Item> others;
-    std::vector<float> cosines(descent_width * descent_width);
-    for (Item item = u32(lists.first() + begin); item < lists.first() + end; ++item) {
-      others.clear();
-      for (const Item near : std::span(nearest).subspan(item * descent_width, descent_width))
-        others.insert(others.end(), &nearest[near * descent_width],
-                      &nearest[near * descent_width] + descent_width);
-      embedding.cosines(item, embedding, others, cosines.data());
-      for (std::size_t i = 0; i < others.size(); ++i) lists.offer(item, {others[i], cosines[i]});
-    }
-    pulse(real(end - begin) / real(lists.share() * (trees + descents)));
-  });
-}
+  const Embedding& embedding_;
+  Neighbours& lists_;
+  std::size_t count_, tried_;
+  std::vector<std::uint32_t> nearest_;  ///< the cells that each of this rank's items tries
+  Grouped<Item> members_;
+};
 
 }  // namespace
 
-// The run's seed has no part in the trees, so that another seed finds the same hints.
-Order spatial_order(const Embedding& embedding, const Pulse& pulse) {
-  std::vector<Item> items = indices(embedding.size());
-  grow_tree(
-      embedding, items, Random(0, Purpose::hints), [](Item /*item*/) { return true; },
-      [&](std::span<Item> /*leaf*/) { pulse(0); });
-  return Order(std::move(items));
-}
-
 void find_nearest(const Embedding& embedding, Neighbours& lists, const Pulse& pulse) {
-  lists.improve([&] {
-    for (std::size_t tree = 1; tree <= trees; ++tree) {
-      std::vector<Item> items = indices(embedding.size());
-      grow_tree(
-          embedding, items, Random(0, Purpose::hints, tree),
-          [&](Item item) { return lists.owns(item); },
-          [&](std::span<Item> leaf) {
-            pulse(real(search_leaf(embedding, leaf, lists)) /
-                  real(lists.share() * (trees + descents)));
-          });
-    }
-  });
-  for (std::size_t pass = 0; pass < descents; ++pass)
-    lists.improve([&] { descend(embedding, lists, pulse); });
+  const Cells cells(embedding, lists, pulse);
+  lists.improve([&] { cells.search(pulse); });
 }
 
 }  // namespace hearsay

@@ -15,6 +15,9 @@ struct Trial {
   std::uint64_t growth = 0;  ///< the queries that placed items, rather than found cores
 };
 
-Trial run_trial(const PlantedSpec& spec, const Options& options);
+Trial run_trial(const PlantedSpec& spec, const Options& options, const Context& context = {});
+
+/// The labels that the hints or scores suggest before any question, as a truth to simulate.
+std::vector<Cluster> likely_labels(std::uint64_t n, Options options, const Context& context = {});
 
 }  // namespace hearsay

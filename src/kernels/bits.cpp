@@ -74,6 +74,33 @@ void byte_products(std::span<const std::int8_t> row, const std::int8_t* matrix,
   }
 }
 
+std::uint64_t tile_scores(std::span<const Term> terms, const std::int8_t* tile, const float* scales,
+                          float bar, float* scores) {
+  std::array<std::int32_t, tile_rows> sums{};
+  // Two products of numbers from -127 to 127 still fit in 16 bits.
+  for (std::size_t t = 0; t < terms.size(); t += 2) {
+    const Term one = terms[t];
+    const Term two = t + 1 < terms.size() ? terms[t + 1] : Term{0, 0};
+    const std::int8_t* first = tile + one.at * tile_rows;
+    const std::int8_t* second = tile + two.at * tile_rows;
+    for (std::size_t i = 0; i < tile_rows; ++i)
+      sums[i] += static_cast<std::int16_t>(one.value * first[i] + two.value * second[i]);
+  }
+  const hn::CappedTag<float, tile_rows> floats;
+  const hn::RebindToSigned<decltype(floats)> integers;
+  std::uint64_t passed = 0;
+  for (std::size_t i = 0; i < tile_rows; i += hn::Lanes(floats)) {
+    const auto score = hn::Mul(hn::ConvertTo(floats, hn::LoadU(integers, &sums[i])),
+                               hn::LoadU(floats, scales + i));
+    hn::StoreU(score, floats, scores + i);
+    std::uint64_t bits = 0;
+    hn::StoreMaskBits(floats, hn::Ge(score, hn::Set(floats, bar)),
+                      reinterpret_cast<std::uint8_t*>(&bits));
+    passed |= bits << i;
+  }
+  return passed;
+}
+
 void count_votes(std::span<const Answer> answers, std::int32_t* yes, std::int32_t* no) {
   const Answer* given = answers.data();
   const std::size_t count = answers.size();
@@ -93,6 +120,12 @@ HWY_EXPORT(count_common);
 HWY_EXPORT(sum_at_bits);
 HWY_EXPORT(count_votes);
 HWY_EXPORT(byte_products);
+HWY_EXPORT(tile_scores);
+
+std::uint64_t tile_scores(std::span<const Term> terms, const std::int8_t* tile, const float* scales,
+                          float bar, float* scores) {
+  return HWY_DYNAMIC_DISPATCH(tile_scores)(terms, tile, scales, bar, scores);
+}
 
 void byte_products(std::span<const std::int8_t> row, const std::int8_t* matrix,
                    std::span<const std::uint32_t> rows, float* products) {

@@ -27,6 +27,21 @@ inline constexpr std::size_t byte_lanes = 32;
 void byte_products(std::span<const std::int8_t> row, const std::int8_t* matrix,
                    std::span<const std::uint32_t> rows, float* products);
 
+/// A tile holds so many rows of bytes: first their coordinate 0, then their coordinate 1, and so
+/// on.
+inline constexpr std::size_t tile_rows = 64;
+
+/// A coordinate of a sparse row.
+struct Term {
+  std::uint32_t at;
+  std::int8_t value;
+};
+
+/// scores[i] = scales[i] times the dot product of the terms with the tile's row i, which is summed
+/// as integers. Returns a bit for each row whose score is `bar` or more.
+std::uint64_t tile_scores(std::span<const Term> terms, const std::int8_t* tile, const float* scales,
+                          float bar, float* scores);
+
 // Bit rows. Their length is a multiple of `row_words`.
 inline constexpr std::size_t row_words = 8;
 

@@ -142,3 +142,35 @@ TEST_CASE("a blind search that is likely to fail says so, and plan shows what hi
   CHECK(3 * std::stod(box.json("plan.json", "/hints/queries")) <
         std::stod(box.json("plan.json", "/adaptive/queries")));
 }
+
+TEST_CASE("tuning times a job with hints, and never asks its oracle") {
+  Sandbox box;
+  write_records(box);
+  for (const std::string job : {"--items items.csv --text name --exec 'touch asked'",
+                                "--planted truth=truth.csv,error=0.05 --vectors f4.npy"}) {
+    INFO(job);
+    const Ran ran = box.ok("hearsay tune --threads 2 --out tuned " + job);
+    CHECK(ran.out == Has("\nthreads = "));
+    CHECK_FALSE(ran.out == Has("block-size = "));
+    CHECK(std::stod(box.json("tuned/tune.json", "/trials/1/queries_per_item")) < 10);
+  }
+  CHECK_FALSE(box.has("asked"));
+}
+
+TEST_CASE("a large run keeps its neighbours for the next, unless they are damaged or outdated" *
+          doctest::test_suite("system")) {
+  Sandbox box;
+  box.ok(
+      R"(awk 'BEGIN { print "id,name"; for (i = 0; i < 50000; i++) print i "," int(i / 2) * 7919 }' >items.csv)");
+  const std::string job =
+      R"(hearsay solve --items items.csv --text name --exec "$ORACLE" --budget 500 --out run)";
+  const Has reused("took the neighbours from");
+  CHECK_FALSE(box.ok(job + " && cp run/clusters.csv first").err == reused);
+  CHECK(box.ok(job + " && cmp run/clusters.csv first").err == reused);
+  box.ok("printf x | dd of=run/neighbours.bin bs=1 seek=9999 conv=notrunc");
+  CHECK_FALSE(box.ok(job + " && cmp run/clusters.csv first").err == reused);
+  CHECK(box.ok(job).err == reused);
+  box.ok("echo mine >run/neighbours.bin");
+  CHECK(box.ok(job).err == Has("the neighbours are not kept"));
+  CHECK(box.read("run/neighbours.bin") == "mine\n");
+}

@@ -2,6 +2,7 @@
 #include "hints/embedding.hpp"
 #include "hints/pieces.hpp"
 #include "lists.hpp"
+#include "sandbox.hpp"
 
 using namespace hearsay;
 
@@ -49,7 +50,7 @@ TEST_CASE("the search of vectors finds nearly every nearest neighbour") {
       cosines[item] = -1;
       hits += found.of(item)[0].similarity == std::ranges::max(cosines) ? 1U : 0U;
     }
-    CHECK(hits >= 190);
+    CHECK(hits >= 196);
   });
 }
 
@@ -82,6 +83,50 @@ TEST_CASE("the search of texts finds the nearest that trying all pairs finds") {
         CHECK(found.of(item)[rank].similarity == doctest::Approx(cosines[rank]));
     }
   });
+}
+
+TEST_CASE("it does so on prose too") {
+  Sandbox box;
+  box.ok("cat \"$SOURCE\"/docs/*.md | awk 'NF >= 8' >prose");
+  const std::vector<std::string> lines = box.lines("prose");
+  REQUIRE(lines.size() > 300);
+  with_threads(2, [&] {
+    const Pieces pieces = pieces_of(lines);
+    const Neighbours found = nearest_in(pieces);
+    std::size_t hits = 0;
+    for (Item item = 0; item < 300; ++item) {
+      float nearest = 0;
+      for (Item other = 0; other < lines.size(); ++other)
+        nearest = std::max(nearest, other == item ? 0 : pieces.cosine(item, other));
+      hits += found.of(item).empty() || found.of(item)[0].similarity >= nearest - 1e-5 ? 1U : 0U;
+    }
+    CHECK(hits >= 297);
+  });
+}
+
+TEST_CASE("among equal texts or vectors, no item is in many lists") {
+  constexpr std::size_t count = 4000;
+  std::vector<std::string> texts(count, "not known");
+  std::vector<float> vectors = Blobs({count}, 0, 0).vectors;
+  // A few differ, or the equal vectors would all lie at their mean.
+  std::fill_n(texts.begin(), 10, "");
+  std::fill_n(vectors.begin(), 10 * Blobs::width, -1.0F);
+  with_threads(2, [&] {
+    for (const Neighbours& found :
+         {nearest_in(pieces_of(texts)), nearest_in(embedding_of(vectors))}) {
+      std::vector<std::size_t> listers(count);
+      for (Item item = 10; item < count; ++item) {
+        REQUIRE(found.of(item).size() == Neighbours::most);
+        for (const Neighbour near : found.of(item)) ++listers[near.item];
+      }
+      CHECK(std::ranges::max(listers) <= 10 * Neighbours::most);
+    }
+  });
+}
+
+TEST_CASE("only the start of a very long text is read") {
+  const std::string page(5000, 'a');
+  CHECK(cosine_of(page + " one two", page + " three four") == doctest::Approx(1));
 }
 
 TEST_CASE("case, accents and variant forms make no difference to a text") {

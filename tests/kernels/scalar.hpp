@@ -41,6 +41,19 @@ inline void byte_products(std::span<const std::int8_t> row, const std::int8_t* m
         std::inner_product(row.begin(), row.end(), matrix + rows[i] * row.size(), 0));
 }
 
+inline std::uint64_t tile_scores(std::span<const kernels::Term> terms, const std::int8_t* tile,
+                                 const float* scales, float bar, float* scores) {
+  std::uint64_t passed = 0;
+  for (std::size_t i = 0; i < kernels::tile_rows; ++i) {
+    int sum = 0;
+    for (const kernels::Term term : terms)
+      sum += term.value * tile[term.at * kernels::tile_rows + i];
+    scores[i] = static_cast<float>(sum) * scales[i];
+    if (scores[i] >= bar) passed |= std::uint64_t{1} << i;
+  }
+  return passed;
+}
+
 inline void count_votes(std::span<const Answer> answers, std::int32_t* yes, std::int32_t* no) {
   for (std::size_t i = 0; i < answers.size(); ++i) {
     if (answers[i] == Answer::yes) ++yes[i];

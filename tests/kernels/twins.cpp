@@ -106,6 +106,24 @@ TEST_CASE("byte_products") {
           });
 }
 
+TEST_CASE("tile_scores") {
+  compare(kernels::tile_scores, scalar::tile_scores, [](auto kernel, Random random, auto count) {
+    constexpr std::size_t width = 40;
+    const auto byte = [&] {
+      return static_cast<std::int8_t>(static_cast<int>(random.below(255)) - 127);
+    };
+    std::vector<std::int8_t> tile(width * kernels::tile_rows);
+    std::ranges::generate(tile, byte);
+    std::vector<kernels::Term> terms(count % width);
+    for (kernels::Term& term : terms) term = {random.below(width), byte()};
+    std::vector<float> scores(kernels::tile_rows);
+    const std::uint64_t passed =
+        kernel(terms, tile.data(), drawn<float>(random, kernels::tile_rows, 0, 1).data(), 1000,
+               scores.data());
+    return std::pair(passed, scores);
+  });
+}
+
 TEST_CASE("count_votes") {
   compare(kernels::count_votes, scalar::count_votes, [](auto kernel, Random random, auto count) {
     auto yes = drawn<std::int32_t>(random, count, 0, 9);

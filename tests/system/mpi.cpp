@@ -40,6 +40,33 @@ TEST_CASE("any number of ranks gives the plain run's bytes") {
   }
 }
 
+TEST_CASE("ranks share a run with hints, and give the plain run's bytes") {
+  Sandbox box;
+  box.ok(R"(awk 'BEGIN { srand(1); print "id,name" >"items.csv"; print "item,cluster" >"truth.csv"
+      print "id,x,y,z,w" >"vectors.csv"
+      for (i = 0; i < 3000; i++) { c = i < 2000 ? i % 40 : i
+        print i "," c * 7919 " " int(rand() * 50) >"items.csv"; print i "," c >"truth.csv"
+        print i "," sin(c) + rand() / 9 "," cos(c) "," sin(3 * c) + rand() / 9 "," cos(7 * c) >"vectors.csv" } }')");
+  for (const std::string job :
+       {"--planted truth=truth.csv,error=0.05 --items items.csv --text name",
+        "--planted truth=truth.csv,error=0.05 --vectors vectors.csv --budget 9000",
+        R"(--items items.csv --text name --exec "$ORACLE" --budget 20000)"}) {
+    INFO(job);
+    box.ok("rm -rf plain; hearsay solve --out plain " + job);
+    for (const int ranks : {2, 3}) {
+      box.ok("rm -rf run; " + on_ranks(ranks, job + " --out run") +
+             " && cmp plain/clusters.csv run/clusters.csv");
+      CHECK(box.figure("run", "/queries") == box.figure("plain", "/queries"));
+      CHECK(box.json("run/summary.json", "/doubt") == box.json("plain/summary.json", "/doubt"));
+    }
+  }
+  box.expect(
+      75,
+      on_ranks(
+          2,
+          "--planted truth=truth.csv,error=0.05 --vectors vectors.csv --max-time 0.001 --out cut"));
+}
+
 TEST_CASE("a stopped run resumes on another number of ranks") {
   Sandbox box;
   const std::string job = R"(-n 20000 --block-size 2048 --exec "$ORACLE --log asked.\$\$ \$FAULT")";

@@ -33,6 +33,20 @@ TEST_CASE("one node, several ranks and a job array") {
   CHECK(box.ok("cat sweep/sweep-*.csv | grep -c complete").out == "6\n");
 }
 
+TEST_CASE("a list of records is shared among ranks, each with its own oracle") {
+  Sandbox box;
+  on_slurm(box, R"(
+    cp "$SOURCE"/jobs/oracles/{records.csv,matcher.py} .
+    job=(--items records.csv --text text --pass-columns --exec "python3 matcher.py")
+    hearsay solve "${job[@]}" --out plain
+    sbatch --nodes=1 --ntasks-per-node=2 --cpus-per-task=1 "$jobs/records.sbatch" "${job[@]}" --out shared
+    while [[ $(squeue --noheader) ]]; do sleep 0.2; done
+    cmp plain/clusters.csv shared/clusters.csv)");
+  CHECK(box.figure("shared", "/ranks") == 2);
+  CHECK(box.json("shared/summary.json", "/method") == "guided");
+  CHECK(box.has("shared/journal.1.bin"));
+}
+
 TEST_CASE("a job that is signalled and requeued ends with the uninterrupted result") {
   Sandbox box;
   on_slurm(box, R"(

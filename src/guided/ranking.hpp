@@ -1,0 +1,26 @@
+// Askers from the most valuable on. A wave reads only some of them, so each stretch is sorted when
+// it is first read.
+#pragma once
+
+#include "guided/survey.hpp"
+
+namespace hearsay::guided {
+
+class Ranking {
+ public:
+  /// The values are by asker, and above 0 for these.
+  Ranking(std::span<const Asker> askers, std::span<const float> values);
+
+  [[nodiscard]] std::size_t size() const { return keys_.values.size(); }
+  Asker asker(std::size_t rank) { return u32(key(rank)); }
+  /// As it was when they were ranked.
+  float value(std::size_t rank) { return std::bit_cast<float>(~u32(key(rank) >> 32)); }
+
+ private:
+  std::uint64_t key(std::size_t rank);
+
+  Grouped<std::uint64_t> keys_;
+  std::vector<bool> sorted_;  ///< by stretch
+};
+
+}  // namespace hearsay::guided

@@ -1,0 +1,106 @@
+// What a long list needs: threads, stops, progress, and work that grows with the list.
+#include <atomic>
+#include <map>
+
+#include "guided/ranking.hpp"
+#include "lists.hpp"
+
+using namespace hearsay;
+
+namespace {
+
+class MemoryStore final : public SearchStore {
+ public:
+  bool load(std::uint64_t key, std::span<std::byte> bytes) const override {
+    if (!saved.contains(key)) return false;
+    std::ranges::copy(saved.at(key), bytes.begin());
+    ++loads;
+    return true;
+  }
+  void save(std::uint64_t key, std::span<const std::byte> bytes) const override {
+    saved[key].assign(bytes.begin(), bytes.end());
+  }
+
+  mutable std::map<std::uint64_t, std::vector<std::byte>> saved;
+  mutable int loads = 0;
+};
+
+Outcome solve_list(const PlantedSpec& spec, const Options& options, const Context& context = {}) {
+  PlantedOracle oracle(spec);
+  return solve_in_context(spec.n, oracle, options, context);
+}
+
+bool are_equal(const Outcome& x, const Outcome& y) {
+  return x.cluster == y.cluster && x.confidence == y.confidence && x.queries == y.queries;
+}
+
+}  // namespace
+
+TEST_CASE("a ranking reads like a full sort, at any rank and in any order") {
+  Random random(1, Purpose::probes);
+  for (const std::size_t count : {1U, 50U, 5000U}) {
+    std::vector<float> values(count);
+    for (float& value : values) value = std::exp2(static_cast<float>(random.below(400)) / 16 - 20);
+    std::vector<guided::Asker> sorted = indices(count);
+    guided::Ranking ranking(sorted, values);
+    std::ranges::stable_sort(sorted, std::greater(), [&](std::uint32_t i) { return values[i]; });
+    for (int read = 0; read < 100; ++read) {
+      const std::size_t rank = random.below(count);
+      CHECK(ranking.asker(rank) == sorted[rank]);
+      CHECK(ranking.value(rank) == values[sorted[rank]]);
+    }
+  }
+}
+
+TEST_CASE("waves that are shared among threads give the result of one thread") {
+  const Records list(std::vector<std::size_t>(1500, 6), 0.05);
+  const Options options{.budget = 2 * list.spec.n, .texts = list.texts};
+  Options shared = options;
+  shared.threads = 3;
+  Options single = options;
+  single.threads = 1;
+  CHECK(are_equal(solve_list(list.spec, single), solve_list(list.spec, shared)));
+}
+
+TEST_CASE("where most records are alone, a longer list asks no more for each") {
+  std::vector<double> costs;
+  for (const std::size_t count : {1000U, 4000U}) {
+    const Records list(mostly_unique(count, count / 5), 0);
+    const Outcome outcome = solve_list(list.spec, {.texts = list.texts});
+    CHECK(outcome.clusters == count);
+    costs.push_back(real(outcome.queries) / real(count));
+  }
+  CHECK(costs[1] < 1.2 * costs[0]);
+}
+
+TEST_CASE("a search shows its progress, and a stop ends it before anything is asked") {
+  const Records list(mostly_unique(3000, 0), 0);
+  const Blobs blobs(std::vector<std::size_t>(30, 100), 0, 1);
+  for (Options options : {Options{.texts = list.texts}, Options{.vectors = blobs.vectors}}) {
+    std::atomic<std::uint64_t> searched = 0;
+    options.threads = 1;
+    options.on_progress = [&](const Progress& now) {
+      if (now.phase == "hints") searched = now.placed;
+    };
+    options.should_stop = [&] { return searched > 0; };
+    const Outcome outcome = solve_list(list.spec, options);
+    CHECK(outcome.status == Status::stopped);
+    CHECK(outcome.queries == 0);
+    CHECK(searched > 0);
+    CHECK(searched < list.spec.n / 2);
+  }
+}
+
+TEST_CASE("a stored search serves another seed, and no other texts") {
+  Records list(mostly_unique(400, 100), 0.05);
+  const MemoryStore store;
+  solve_list(list.spec, {.texts = list.texts}, {.searches = &store});
+  const Options reseeded{.seed = 2, .texts = list.texts};
+  CHECK(are_equal(solve_list(list.spec, reseeded, {.searches = &store}),
+                  solve_list(list.spec, reseeded)));
+  CHECK(store.loads == 1);
+  list.texts[0] = list.texts[1];
+  solve_list(list.spec, {.texts = list.texts}, {.searches = &store});
+  CHECK(store.loads == 1);
+  CHECK(store.saved.size() == 2);
+}
