@@ -1,6 +1,7 @@
 #include "core/querier.hpp"
 
 #include <algorithm>
+#include <numeric>
 #include <utility>
 
 #include "support/numbers.hpp"
@@ -81,7 +82,9 @@ void Querier::ask(Questions& questions, bool new_round) {
   }
   centring_.observe(questions.answers);
   centre(questions.answers);
-  policy_.spend(count - remembered_.exchange(0), new_round ? 1 : 0);
+  std::vector<std::uint64_t> free{remembered_.exchange(0)};
+  if (memory_) free = team_.gather(std::move(free));
+  policy_.spend(count - std::reduce(free.begin(), free.end()), new_round ? 1 : 0);
   for (std::size_t i = 0; i < count && opening_.size() < opening_size; ++i) {
     opening_.push_back({questions.a[i], questions.b[i], questions.answers[i]});
   }

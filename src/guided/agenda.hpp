@@ -50,11 +50,11 @@ class Agenda {
   [[nodiscard]] std::vector<Asker> proposing() const { return proposing_.marked(); }
   [[nodiscard]] std::span<const Proposal> proposals() const { return proposals_; }
   const std::vector<Item>& weakest_part(Cluster group) { return survey_.weakest_part(group); }
-  void prefetch(std::span<const Asker> askers) const;
   [[nodiscard]] double expected_misplaced() const;
 
  private:
   [[nodiscard]] Proposal proposal_of(std::span<const Test> tests) const;
+  void prefetch(std::span<const Asker> askers) const;
   /// Returns whether the asker is now due. Threads may call it at once, in any order.
   bool stir(Asker asker, float change);
   std::vector<std::vector<Test>> survey(std::span<const Asker> sorted, bool keep_tests);

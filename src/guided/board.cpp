@@ -22,6 +22,7 @@ Board::Board(const Run& run, const Hints& likely_pairs)
       first_room_(run.n * room_per_item),
       members_(run.n, &room_),
       links_(run.n, &room_) {
+  map_in_parallel(first_room_.data(), first_room_.size() / 2);
   std::vector<Cluster> homes(previous_ != nullptr ? size() : 0, alone);
   for (Item item = 0; item < size(); ++item) {
     members_[item].push_back(item);

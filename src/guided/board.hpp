@@ -62,6 +62,11 @@ class Board {
   void prefetch_labels(Item item) const {
     for (const Hint& hint : hints.of(item)) hearsay::prefetch(&labels_[hint.other]);
   }
+  /// The item's label, and where its answers lie.
+  void prefetch_places(Item item) const {
+    hearsay::prefetch(&labels_[item]);
+    hearsay::prefetch(&links_[item]);
+  }
   void prefetch_size(Cluster group) const { hearsay::prefetch(&sizes_[group]); }
   void prefetch_inside(Cluster group) const { hearsay::prefetch(&inside_[group]); }
   [[nodiscard]] const Link* find(Item a, Item b) const;

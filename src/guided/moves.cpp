@@ -17,6 +17,22 @@ class Pass {
   Pass(Board& board, Agenda& agenda)
       : board_(board), agenda_(agenda), changed_(board.size()), grown_(board.size()) {}
 
+  /// Starts fetching what it takes to make these moves.
+  void prefetch(std::span<const Asker> askers) const {
+    for (const Asker asker : askers) {
+      const Item partner = agenda_.proposals()[asker].partner;
+      for (const Cluster group : {board_.label(partner), u32(asker % board_.size())}) {
+        hearsay::prefetch(&agenda_.proposals()[group]);
+        hearsay::prefetch(&changed_[group]);
+        hearsay::prefetch(&grown_[group]);
+        hearsay::prefetch(board_.members(group).data());
+        hearsay::prefetch(
+            board_.links(group).data());  // a group mostly has its first item's number
+        board_.prefetch_inside(group);
+      }
+    }
+  }
+
   void make(Asker asker) {
     const Proposal& proposal = agenda_.proposals()[asker];
     if (proposal.kind != Proposal::leave) {
@@ -105,21 +121,18 @@ void settle(Board& board, Agenda& agenda, Patience patience, int passes) {
     return proposal.value <= (single ? patience.single : patience.group);
   };
   // What was proposed some time ago must be weighed again first.
-  for (const Asker asker : agenda.proposing()) {
-    if (is_ready(asker)) agenda.wake(asker);
-  }
+  for (const Asker asker : parallel_filter<Asker>(agenda.proposing(), is_ready)) agenda.wake(asker);
   for (int pass = 0;; ++pass) {
-    std::vector<Asker> ready = agenda.update();
-    std::erase_if(ready, [&](Asker asker) { return !is_ready(asker); });
+    std::vector<Asker> ready = parallel_filter<Asker>(agenda.update(), is_ready);
     if (pass == passes || ready.empty()) return;
     sort_surest_first(ready, proposals);
     std::vector<Cluster> targets(ready.size());
-    std::ranges::transform(ready, targets.begin(),
-                           [&](Asker asker) { return board.label(proposals[asker].partner); });
+    parallel_each(ready.size(),
+                  [&](std::size_t i) { targets[i] = board.label(proposals[ready[i]].partner); });
     Pass moves(board, agenda);
     for (std::size_t i = 0; i < ready.size() && board.groups() > patience.groups; ++i) {
       if (i % moves_per_fetch == 0)
-        agenda.prefetch(std::span(ready).subspan(i, std::min(moves_per_fetch, ready.size() - i)));
+        moves.prefetch(std::span(ready).subspan(i, std::min(moves_per_fetch, ready.size() - i)));
       if (board.label(proposals[ready[i]].partner) == targets[i]) moves.make(ready[i]);
       agenda.wake(ready[i]);
     }

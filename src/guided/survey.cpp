@@ -147,7 +147,11 @@ double Survey::search_centres(Side& side, std::vector<Test>& tests) const {
     centres_.describe(comparison, size, board_.size_of(bond.group), rank);
     tests.push_back(test_of(Test::join, side, weigh(bond, comparison), 1));
     chance += tests.back().chance;
-    if (bond.asked == 0 && ++open >= open_centres + size / 2) break;
+    if (bond.asked > 0) continue;
+    // Further centres are less likely still, which matters only to the confidences.
+    if (++open >= open_centres + size / 2 ||
+        (tests.back().value == 0 && open >= open_centres && !concluding))
+      break;
   }
   return std::min(chance, 1.0);
 }

@@ -34,7 +34,11 @@ class Chooser {
         compared_(plan.size),
         loads_(plan.size) {}
 
-  /// Starts fetching what it takes to pose the test.
+  /// These start fetching what it takes to pose a test: first what the second will read.
+  void expect_later(const Test& test) const {
+    board_.prefetch_places(test.holder);
+    board_.prefetch_places(test.partner);
+  }
   void expect(const Test& test) const {
     loads_.prefetch(test.asker);
     taken_.prefetch(pair_key(test.holder, test.partner));
@@ -232,7 +236,8 @@ Wave choose_wave(const Board& board, Agenda& agenda, const WavePlan& plan, Rando
   TestQueue queue(agenda, wanting, plan.size);
   while (const Test* next = queue.pop()) {
     const Test& test = *next;
-    hearsay::prefetch(queue.peek(2 * lookahead));
+    hearsay::prefetch(queue.peek(3 * lookahead));
+    if (const Test* later = queue.peek(2 * lookahead)) chooser.expect_later(*later);
     if (const Test* soon = queue.peek(lookahead)) chooser.expect(*soon);
     const bool full = chooser.size() >= plan.size ||
                       (plan.haste == 1 && real(chooser.size()) >= least_filled * real(plan.size) &&

@@ -37,7 +37,7 @@ Grouped<Value> lists_of(std::size_t n, Fill fill) {
     part.shrink_to_fit();
   });
   std::partial_sum(lists.begin.begin(), lists.begin.end(), lists.begin.begin());
-  lists.values.resize(lists.begin.back());
+  resize_in_parallel(lists.values, lists.begin.back());
   parallel_for(parts.size(), [&](std::size_t p) {
     std::ranges::copy(std::exchange(parts[p], {}),
                       lists.values.data() + lists.begin[p * items_per_task]);
@@ -190,7 +190,8 @@ Grouped<Neighbour> Hints::find_lists(const Run& run, const Pulse& pulse) {
 void Hints::link(const Grouped<Neighbour>& lists, const Pulse& pulse) {
   const std::size_t n = size();
   struct Lister {
-    Neighbour by;
+    Item item;
+    float similarity;
     std::uint8_t rank;
   };
   const Grouped<Lister> listers = group_by<Lister>(
@@ -198,7 +199,7 @@ void Hints::link(const Grouped<Neighbour>& lists, const Pulse& pulse) {
         for (Item item = u32(part * items_per_task);
              item < std::min(n, (part + 1) * items_per_task); ++item) {
           for_each_ranked(lists[item], [&](Neighbour near, std::uint8_t rank) {
-            put(near.item, Lister{{item, near.similarity}, rank});
+            put(near.item, Lister{item, near.similarity, rank});
           });
         }
       });
@@ -213,12 +214,12 @@ void Hints::link(const Grouped<Neighbour>& lists, const Pulse& pulse) {
     std::ranges::sort(own, {}, &Hint::other);
     std::size_t at = 0;
     const std::size_t listed = own.size();
-    for (const auto& [by, rank] : listers[item]) {  // they come by rising item
+    for (const Lister& by : listers[item]) {  // they come by rising item
       while (at < listed && own[at].other < by.item) ++at;
       if (at < listed && own[at].other == by.item) {
-        own[at].back_rank = rank;
+        own[at].back_rank = by.rank;
       } else {
-        own.push_back({by.item, by.similarity, Hint::unranked, rank});
+        own.push_back({by.item, by.similarity, Hint::unranked, by.rank});
       }
     }
     std::ranges::sort(own, [](const Hint& x, const Hint& y) {

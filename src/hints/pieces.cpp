@@ -109,7 +109,8 @@ std::vector<std::uint32_t> number_by_rarity(std::vector<std::uint32_t>& counts) 
 Order alphabetical_order(std::span<const std::string> texts) {
   constexpr std::size_t key_letters = 16, key_bytes = 4 * key_letters;  // the rest seldom decides
   using Key = std::pair<std::array<std::uint16_t, key_letters>, Item>;
-  std::vector<Key> keys(texts.size());
+  std::vector<Key> keys;
+  resize_in_parallel(keys, texts.size());
   parallel_chunks(texts.size(), texts_per_task, [&](std::size_t begin, std::size_t end) {
     std::vector<std::int32_t> letters;
     for (Item item = u32(begin); item < end; ++item) {
@@ -128,8 +129,9 @@ Order alphabetical_order(std::span<const std::string> texts) {
 
 Pieces::Pieces(std::span<const std::string> texts, const Order& order, const Pulse& pulse) {
   const std::size_t n = texts.size();
-  std::vector<std::uint32_t> ids(
-      std::clamp(std::bit_ceil(n * places_per_text), least_places, most_places));
+  std::vector<std::uint32_t> ids;
+  resize_in_parallel(ids,
+                     std::clamp(std::bit_ceil(n * places_per_text), least_places, most_places));
   std::vector<TextBatch> batches((n + texts_per_task - 1) / texts_per_task);
   parallel_chunks(n, texts_per_task, [&](std::size_t begin, std::size_t end) {
     TextBatch& batch = batches[begin / texts_per_task];
@@ -168,7 +170,7 @@ Pieces::Pieces(std::span<const std::string> texts, const Order& order, const Pul
     lists_.begin[item + 1] = own.size() - u32(std::ranges::count(own, 0U));
   });
   std::partial_sum(lists_.begin.begin(), lists_.begin.end(), lists_.begin.begin());
-  lists_.values.resize(lists_.begin.back());
+  resize_in_parallel(lists_.values, lists_.begin.back());
   for_each_text([&](std::size_t item, std::span<std::uint32_t> own) {
     float squares = 0;
     for (const std::uint32_t id : own) squares += weights[id] * weights[id];

@@ -51,12 +51,13 @@ Tiles find_centres(const Embedding& embedding, std::size_t cells, const Pulse& p
 
 class Cells {
  public:
-  /// So many cells make choosing among them as much work as trying the chosen ones.
+  /// So many cells make choosing among them as much work as trying the chosen ones. A cell under a
+  /// tile would save nothing.
   Cells(const Embedding& embedding, Neighbours& lists, const Pulse& pulse)
       : embedding_(embedding),
         lists_(lists),
-        count_(
-            std::min(embedding.size(), count_of(std::sqrt(real(cells_tried * embedding.size()))))),
+        count_(std::min(embedding.size() / kernels::tile_rows + 1,
+                        count_of(std::sqrt(real(cells_tried * embedding.size()))))),
         tried_(std::min(cells_tried, count_)),
         nearest_(lists.share() * tried_) {
     std::vector<std::uint32_t> homes(lists.share());

@@ -151,7 +151,7 @@ TEST_CASE("tuning times a job with hints, and never asks its oracle") {
     INFO(job);
     const Ran ran = box.ok("hearsay tune --threads 2 --out tuned " + job);
     CHECK(ran.out == Has("\nthreads = "));
-    CHECK_FALSE(ran.out == Has("block-size = "));
+    CHECK(ran.out.find("block-size = ") == std::string::npos);
     CHECK(std::stod(box.json("tuned/tune.json", "/trials/1/queries_per_item")) < 10);
   }
   CHECK_FALSE(box.has("asked"));
@@ -164,12 +164,14 @@ TEST_CASE("a large run keeps its neighbours for the next, unless they are damage
       R"(awk 'BEGIN { print "id,name"; for (i = 0; i < 50000; i++) print i "," int(i / 2) * 7919 }' >items.csv)");
   const std::string job =
       R"(hearsay solve --items items.csv --text name --exec "$ORACLE" --budget 500 --out run)";
-  const Has reused("took the neighbours from");
-  CHECK_FALSE(box.ok(job + " && cp run/clusters.csv first").err == reused);
-  CHECK(box.ok(job + " && cmp run/clusters.csv first").err == reused);
+  const auto reuses = [&](const std::string& then) {
+    return box.ok(job + then).err.find("took the neighbours from") != std::string::npos;
+  };
+  CHECK_FALSE(reuses(" && cp run/clusters.csv first"));
+  CHECK(reuses(" && cmp run/clusters.csv first"));
   box.ok("printf x | dd of=run/neighbours.bin bs=1 seek=9999 conv=notrunc");
-  CHECK_FALSE(box.ok(job + " && cmp run/clusters.csv first").err == reused);
-  CHECK(box.ok(job).err == reused);
+  CHECK_FALSE(reuses(" && cmp run/clusters.csv first"));
+  CHECK(reuses(""));
   box.ok("echo mine >run/neighbours.bin");
   CHECK(box.ok(job).err == Has("the neighbours are not kept"));
   CHECK(box.read("run/neighbours.bin") == "mine\n");
