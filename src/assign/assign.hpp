@@ -27,8 +27,8 @@ bool assign_evenly(Tracked& tracked, Goal goal, std::uint64_t rounds);
 /// is placed, so this spreads from the clusters.
 void infer(Tracked& tracked);
 /// One pass of that, over all items or those that represent no cluster. Returns how many became
-/// representatives or ceased to be.
-std::size_t infer_once(Tracked& tracked, bool everyone);
+/// representatives or ceased to be. With an order, it goes through only those slots.
+std::size_t infer_once(Tracked& tracked, bool everyone, std::span<const Slot> order = {});
 
 /// Makes the admitted items fit to represent their clusters, as the policy allows.
 bool assign_members(Tracked& tracked, double none_risk = unassigned_risk);

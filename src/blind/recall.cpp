@@ -4,18 +4,17 @@
 #include "discover/cores.hpp"
 #include "model/refit.hpp"
 #include "refine/refine.hpp"
+#include "support/grouping.hpp"
 
 namespace hearsay {
 namespace {
 
 // A sample that shows the clusters has answers in proportion to the square of an item's. The most
 // are clustered in a second.
-constexpr double dense_per_square = 150, least_dense = 100'000, most_dense = 400'000;
-constexpr std::size_t least_degree = 4;  // answers an item, below which a sample shows nothing
-constexpr double refit_growth = 1.5;     // of the placed items, which moves the rates
-constexpr std::size_t most_hops = 4;     // random answers reach all of a sample in that many
-constexpr double settled_share = 0.01;   // of the items; so few more hardly move the rates
-constexpr double differing_nats = 9;     // that two cores are not one cluster
+constexpr double dense_per_square = 250, least_dense = 150'000, most_dense = 400'000;
+constexpr std::size_t most_hops = 4;    // random answers reach all of a sample in that many
+constexpr double settled_share = 0.01;  // of the items; so few more hardly move the rates
+constexpr double differing_nats = 9;    // that two cores are not one cluster
 
 /// Old items keep their clusters, and those that were never placed get another try.
 void recall_run(Tracked& tracked, const Previous& previous) {
@@ -32,20 +31,28 @@ void recall_run(Tracked& tracked, const Previous& previous) {
   tracked.fix_model(previous.model);
 }
 
-/// The slots with the most answers, as many as have enough among them to show the clusters. Along a
-/// chain of answers labels can drift, so all are within a few steps of the first.
-Group densest(const AnswerGraph& answers) {
-  Group slots = indices(answers.size());
+/// An item that was placed early has been asked by many, so this is about the order of placing.
+Group busiest_first(const AnswerGraph& answers) {
+  constexpr std::uint32_t most_degree = 1023;  // the order of items with more makes no difference
+  const Grouped<Slot> by_degree =
+      group_by<Slot>(most_degree + 1, 1, [&](std::size_t /*part*/, auto put) {
+        for (Slot slot = 0; slot < answers.size(); ++slot)
+          put(most_degree - std::min(most_degree, u32(answers.degree(slot))), slot);
+      });
+  return {by_degree.values.begin(), by_degree.values.end()};
+}
+
+std::size_t dense_answers_for(const AnswerGraph& answers) {
   double per_item = 0;
-  for (const Slot slot : slots) per_item += real(answers.degree(slot)) / real(2 * slots.size());
-  const std::size_t dense_answers =
-      count_of(std::clamp(dense_per_square * per_item * per_item, least_dense, most_dense));
-  const auto busier = [&](Slot a, Slot b) {
-    return std::pair(answers.degree(a), b) > std::pair(answers.degree(b), a);
-  };
-  const auto end = slots.begin() + u32(std::min(slots.size(), dense_answers / least_degree));
-  std::ranges::nth_element(slots, end, busier);
-  std::sort(slots.begin(), end, busier);
+  for (Slot slot = 0; slot < answers.size(); ++slot)
+    per_item += real(answers.degree(slot)) / real(2 * answers.size());
+  return count_of(std::clamp(dense_per_square * per_item * per_item, least_dense, most_dense));
+}
+
+/// The slots with the most answers, as many as have about `dense_answers` among them. Along a chain
+/// of answers labels can drift, so all are within a few steps of the first.
+Group densest(const AnswerGraph& answers, Group slots, std::size_t dense_answers) {
+  const auto end = slots.begin() + u32(std::min(slots.size(), dense_answers));
   std::vector<bool> open(answers.size());
   std::size_t held = 0;
   for (auto slot = slots.begin(); slot != end && held < dense_answers; ++slot) {
@@ -66,13 +73,19 @@ Group densest(const AnswerGraph& answers) {
 }
 
 /// Makes cores of the clusters that the known answers show. Few answers can leave a cluster in
-/// pieces, so a core must be shown to differ from all larger ones; discovery finds the rest.
-void recall_answers(Tracked& tracked) {
-  const Group slots = densest(tracked.answers());
+/// pieces, so a core must be shown to differ from all larger ones.
+/// Returns the size of the sample.
+std::size_t add_cores(Tracked& tracked, const Group& order) {
+  const std::size_t wanted = dense_answers_for(tracked.answers());
+  const Group slots = densest(tracked.answers(), order, wanted);
   const std::vector<AnsweredPair> answers = tracked.answers().among(slots);
-  const Refined refined = refine(
-      {.size = slots.size(), .answers = answers, .quick = true, .seed = tracked.run.options.seed});
-  if (refined.guessed) return;
+  const bool dense = answers.size() >= wanted;
+  const Refined refined = refine({.size = slots.size(),
+                                  .answers = answers,
+                                  .quick = dense,
+                                  .dense = dense,
+                                  .seed = tracked.run.options.seed});
+  if (refined.guessed) return slots.size();
   std::vector<Group> groups = groups_of(refined.labels, slots.size());
   for (Group& group : groups) {
     std::erase_if(group, [&](std::uint32_t v) { return refined.errors[v] > most_member_risk; });
@@ -91,25 +104,33 @@ void recall_answers(Tracked& tracked) {
     if (u32(std::ranges::count_if(tallies.clusters(), differs)) == tracked.k())
       tracked.add_cluster(core);
   }
+  return slots.size();
+}
+
+/// Places the items by the cores. A cluster that the sample missed shows
+/// among those that are left, and discovery finds what no answers show.
+void recall_answers(Tracked& tracked) {
+  Group left = busiest_first(tracked.answers());
+  const std::size_t sampled = add_cores(tracked, left);
+  if (tracked.k() == 0) return;
   // Cores of only a few clusters would claim every item by their prior.
   const std::vector<double> sizes = tracked.clustering().weights();
-  if (2 * std::accumulate(sizes.begin(), sizes.end(), 0.0) < real(slots.size()))
+  if (2 * std::accumulate(sizes.begin(), sizes.end(), 0.0) < real(sampled))
     return tracked.forget_clusters();
-  // The items with the most answers were the unlucky ones, so the rates rise as others join them.
-  // Until then an item's answers from some clusters are missing, and it would seem to match all.
-  double placed = 1;
-  for (double fitted = 0;;) {
-    if (placed >= refit_growth * fitted) {
+  const double few = settled_share * real(tracked.size());
+  for (double before = INFINITY;; add_cores(tracked, left)) {
+    // The items with the most answers were the unlucky ones, so the rates rise as others join them.
+    // Until then an item's answers from some clusters are missing, and it would seem to match all.
+    do {
       tracked.refit(Fitted::rates);
-      fitted = placed;
-    }
-    const double more = real(infer_once(tracked, false));
-    if (more <= settled_share * real(tracked.size())) break;
-    placed += more;
+    } while (real(infer_once(tracked, false, left)) > few);
+    std::erase_if(left, [&](Slot slot) { return tracked.clustering().represents(slot) != alone; });
+    const double now = real(left.size());
+    if (now <= few || std::exchange(before, now) - now <= few) break;
   }
   infer(tracked);
   tracked.refit();
-  if (tracked.model().kinds().size() > 1) infer(tracked);
+  if (!tracked.model().has_two_rates()) infer(tracked);
 }
 
 }  // namespace

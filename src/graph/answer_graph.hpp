@@ -3,6 +3,7 @@
 
 #include "core/run.hpp"
 #include "graph/bit_graph.hpp"
+#include "support/prefetch.hpp"
 
 namespace hearsay {
 
@@ -48,6 +49,13 @@ class AnswerGraph {
   [[gnu::always_inline]] void for_each_link(Slot slot, Visit visit) const {
     for (const Link link : known(slot)) visit(link);
     for (const Link link : recorded(slot)) visit(link);
+  }
+  /// Starts fetching the slot's known answers, as many as an item usually has.
+  void prefetch(Slot slot) const {
+    constexpr std::size_t links_per_line = 16, usual_links = 64;
+    const std::span<const Link> links = known(slot);
+    for (std::size_t i = 0; i < std::min(links.size(), usual_links); i += links_per_line)
+      hearsay::prefetch(&links[i]);
   }
   [[nodiscard]] std::size_t degree(Slot slot) const {
     return known(slot).size() + recorded(slot).size();

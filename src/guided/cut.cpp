@@ -11,8 +11,6 @@ namespace {
 // The rough weights that choose a cut; the model then judges it.
 constexpr float nats_per_answer = 2, nats_per_log_vote = 1.5F, least_votes = 0.05F;
 constexpr float answers_per_vote = 0.5F;
-constexpr std::uint32_t most_sweeps = 4;   // later ones move next to none
-constexpr std::size_t least_polished = 5;  // a smaller part would be pulled apart
 constexpr double most_change = 0.15;  // of a group's members and answers, while its cut is kept
 constexpr float unbreakable = 1e4F;   // answers, for a certain yes
 
@@ -47,38 +45,6 @@ std::uint32_t most_refused(const Board& board, std::span<const Item> members) {
   std::pair<std::ptrdiff_t, Item> most{-1, 0};
   for (const Item item : members) most = std::max(most, {noes(item), item});
   return board.place(most.second);
-}
-
-/// A false yes can lead the growing side into another cluster too early. So each member then
-/// changes to the side that holds it more tightly, as long as two stay on each.
-void polish(const Board& board, std::span<const Item> members, std::vector<bool>& in_first) {
-  const auto first_count = u32(std::ranges::count(in_first, true));
-  std::array<std::size_t, 2> sizes{members.size() - first_count, first_count};
-  for (std::uint32_t sweep = 0, moved = 1; sweep < most_sweeps && std::exchange(moved, 0) > 0;
-       ++sweep) {
-    for (std::uint32_t own = 0; own < members.size(); ++own) {
-      float pull = 0;
-      for_each_hold(board, members[own], [&](std::uint32_t place, Hold hold) {
-        pull += in_first[place] == in_first[own] ? -hold.strength() : hold.strength();
-      });
-      const std::size_t side = in_first[own] ? 1 : 0;
-      if (pull <= 0 || sizes[side] <= 2) continue;
-      in_first[own].flip();
-      --sizes[side];
-      ++sizes[1 - side];
-      ++moved;
-    }
-  }
-}
-
-std::vector<Item> smaller_side(std::span<const Item> members, const std::vector<bool>& in_first) {
-  const bool first = 2 * u32(std::ranges::count(in_first, true)) <= members.size();
-  std::vector<Item> part;
-  for (std::uint32_t place = 0; place < members.size(); ++place) {
-    if (in_first[place] == first) part.push_back(members[place]);
-  }
-  std::ranges::sort(part);
-  return part;
 }
 
 std::vector<Item> find_part(const Board& board, Cluster group) {
@@ -117,11 +83,14 @@ std::vector<Item> find_part(const Board& board, Cluster group) {
         nats_per_log_vote * quick_log(least_votes + std::max(0.0F, across.votes) / small);
     if (small > 1) weakest = std::min(weakest, {nats, order.size()});
   }
-  std::vector<bool> in_first(members.size());
-  for (const Item item : std::span(order).first(weakest.second)) in_first[board.place(item)] = true;
-  if (std::min(weakest.second, members.size() - weakest.second) >= least_polished)
-    polish(board, members, in_first);
-  return smaller_side(members, in_first);
+  for (std::uint32_t place = 0; place < members.size(); ++place) {
+    if (!taken[place]) order.push_back(members[place]);
+  }
+  const auto cut = order.begin() + static_cast<std::ptrdiff_t>(weakest.second);
+  2 * weakest.second <= members.size() ? order.erase(cut, order.end())
+                                       : order.erase(order.begin(), cut);
+  std::ranges::sort(order);
+  return order;
 }
 
 }  // namespace

@@ -24,6 +24,9 @@ constexpr double usual_size = 2;
 constexpr double least_search = 30, search_per_item = 0.3, search_per_find = 2;
 // Under --worth a search is dearer too, since its false leads take further questions to dismiss.
 constexpr double search_markup = 3;
+// A model that is fitted again to an earlier run's answers differs a little, and would reopen the
+// tests that were just under the price. So that is higher until this share has been added to them.
+constexpr double continued_markup = 3, continued_share = 0.05;
 constexpr double price_step = 4;  // toward a goal
 
 // A single item is easily taken out again, so it joins long before a group would.
@@ -84,7 +87,11 @@ Prices Pace::prices() const {
   const double price =
       std::max(least_price, std::min(price_share * agenda_.expected_misplaced() / n, dearest));
   const double per_find = least_search + search_per_item * n + search_per_find * (n - groups);
-  return {price / pursuit_, std::max(price, 1 / per_find) / pursuit_};
+  const bool just_continued =
+      run_.context.previous == nullptr &&
+      real(run_.policy().queries()) < continued_share * real(run_.context.inherited_count);
+  const double factor = (just_continued ? continued_markup : 1) / pursuit_;
+  return {price * factor, std::max(price, 1 / per_find) * factor};
 }
 
 bool Pace::has_goal() const {

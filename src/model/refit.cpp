@@ -7,8 +7,10 @@
 namespace hearsay {
 namespace {
 
-constexpr Slot fitted_slots = 1 << 21;        // more would not change a rate's third digit
-constexpr std::size_t fitted_members = 4096;  // of one cluster, likewise
+constexpr Slot fitted_slots = 1 << 21;  // more would not change a rate's third digit
+// Of one cluster, likewise; and for the second digit, which is enough for a fit of the rates alone.
+constexpr std::size_t most_members = 4096, interim_members = 512;
+constexpr std::size_t members_ahead = 4;  // which cover the latency of memory
 
 /// With a single cluster, only the unassigned items can show the rate between clusters.
 Cell unassigned_cell(const AnswerGraph& answers, const Clustering& clustering) {
@@ -57,9 +59,10 @@ double dispersion_of(const AnswerGraph& answers, const Clustering& clustering,
   return dispersion.ratio();
 }
 
-}  // namespace
-
-std::vector<Cell> cells_of(const AnswerGraph& answers, const Clustering& clustering) {
+/// The pairs of clusters that have answers, with a <= b.
+std::vector<Cell> cells_of(const AnswerGraph& answers, const Clustering& clustering,
+                           Fitted fitted) {
+  const std::size_t fitted_members = fitted == Fitted::rates ? interim_members : most_members;
   std::vector<std::vector<Cell>> rows(clustering.k());
   PerThread<ClusterTallies> scratch;
   parallel_chunks(rows.size(), 1 + rows.size() / 256, [&](std::size_t begin, std::size_t end) {
@@ -68,8 +71,11 @@ std::vector<Cell> cells_of(const AnswerGraph& answers, const Clustering& cluster
       tallies.clear();
       const std::span<const Slot> members = clustering.members(a);
       // The first members are no fair sample: from known answers, they are those with the most.
-      for (std::size_t i = 0; i < members.size(); i += 1 + (members.size() - 1) / fitted_members)
+      const std::size_t stride = 1 + (members.size() - 1) / fitted_members;
+      for (std::size_t i = 0; i < members.size(); i += stride) {
+        answers.prefetch(members[std::min(i + members_ahead * stride, members.size() - 1)]);
         tallies.add(answers, clustering, members[i]);
+      }
       for (const Cluster b : tallies.clusters()) {
         const double share = b == a ? 0.5 : 1;  // an answer within a cluster is met from both ends
         // The smaller cluster counts the answers between two, since it misses fewer.
@@ -88,15 +94,19 @@ std::vector<Cell> cells_of(const AnswerGraph& answers, const Clustering& cluster
   return all;
 }
 
+}  // namespace
+
 NoiseModel refit(const AnswerGraph& answers, Clustering& clustering, double answered,
                  std::size_t& kinds_tested, Fitted fitted) {
   while (true) {
-    const std::vector<Cell> cells = cells_of(answers, clustering);
+    const std::vector<Cell> cells = cells_of(answers, clustering, fitted);
     NoiseModel model = NoiseModel::fit(cells, clustering.k());
     model.set_answered(answered);
     model.set_dispersion(dispersion_of(answers, clustering, model));
     const std::vector<Cluster> into = model.duplicates(cells);
     if (into == indices(clustering.k())) {
+      // A few misplaced members would give their cluster a rate that draws in more of their like.
+      if (fitted == Fitted::rates) model = NoiseModel(model.base(), clustering.k(), answered);
       if (answers.has_grades()) model.set_grades(same_by_grade(answers, clustering));
       if (fitted == Fitted::rates) return model;
       model.set_kinds(fit_kinds(answers, clustering, model, kinds_tested));

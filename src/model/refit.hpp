@@ -6,10 +6,8 @@
 
 namespace hearsay {
 
+/// The rates alone are the two pooled ones, with none of a pair of clusters.
 enum class Fitted : std::uint8_t { rates, rates_and_kinds };
-
-/// The pairs of clusters that have answers, with a <= b.
-std::vector<Cell> cells_of(const AnswerGraph& answers, const Clustering& clustering);
 
 /// Also merges the clusters that prove to be one. `kinds_tested` is as for fit_kinds().
 NoiseModel refit(const AnswerGraph& answers, Clustering& clustering, double answered,

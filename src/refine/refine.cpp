@@ -66,7 +66,7 @@ class Refiner {
 
  private:
   [[nodiscard]] bool stopped() const { return task_.should_stop && task_.should_stop(); }
-  [[nodiscard]] bool small() const { return task_.answers.size() <= small_input; }
+  [[nodiscard]] bool small() const { return task_.answers.size() <= small_input && !task_.dense; }
 
   [[nodiscard]] bool sparse() const {
     return task_.listed && real(task_.answers.size()) < 0.6 * pairs_of(real(task_.size));

@@ -20,6 +20,7 @@ struct RefineTask {
   std::optional<Model> rates = {};  ///< if known
   const Labels* start = nullptr;    ///< one more start to try
   bool quick = false;               ///< an interim result will do
+  bool dense = false;  ///< they are the richest part of many more, so the first good start will do
   std::uint64_t seed = 0;
   std::function<bool()> should_stop = {};
   std::span<const float> weights = {};          ///< per answer, for the weighted objective

@@ -62,7 +62,7 @@ TEST_CASE("a run with hints keeps its caps, and is useful within them") {
 TEST_CASE("two clusters that the oracle takes for one about half the time mostly stay two") {
   const Blobs blobs(std::vector<std::size_t>(10, 150), 0, 0.3);
   const std::vector<Cluster>& truth = blobs.spec.labels;
-  for (const std::pair<double, int> trial : {std::pair(0.5, 7), std::pair(0.6, 4)}) {
+  for (const std::pair<double, int>& trial : {std::pair(0.5, 7), std::pair(0.6, 4)}) {
     const double confusion = trial.first;
     const auto oracle = [&](Item a, Item b) {
       return says_yes(a, b,

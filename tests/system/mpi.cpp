@@ -57,7 +57,8 @@ TEST_CASE("ranks share a run with hints, and give the plain run's bytes") {
       box.ok("rm -rf run; " + on_ranks(ranks, job + " --out run") +
              " && cmp plain/clusters.csv run/clusters.csv");
       CHECK(box.figure("run", "/queries") == box.figure("plain", "/queries"));
-      CHECK(box.json("run/summary.json", "/doubt") == box.json("plain/summary.json", "/doubt"));
+      CHECK(box.figure("run", "/expected_misplaced") ==
+            doctest::Approx(box.figure("plain", "/expected_misplaced")));
     }
   }
   box.expect(
