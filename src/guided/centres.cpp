@@ -7,9 +7,7 @@ constexpr std::size_t most_bytes = 1 << 21;  // of all centres, which bounds the
 constexpr std::size_t least_ranked = 32, most_ranked = 256;
 constexpr double first_ranks = 3;  // the centres' order is too rough to favour the nearest more
 constexpr double most_hidden = 0.9;
-constexpr double imagined_strays = 0.1;  // where none was seen
-/// Groups that no hint ties to the rest of their cluster. Nothing shows them until they are asked.
-constexpr double imagined_fragments = 3;
+constexpr double imagined_strays = 0.1, imagined_fragments = 0.5;  // where none was seen
 
 /// How much less often than a single item a group of this size lacks every hint to its cluster.
 double rarity(std::size_t size) { return 1 / real(size * size); }

@@ -5,8 +5,9 @@
                            [shapes] [serial] [large] [python]
 
 Build first. With no part named it runs them all. `partition` and `tables` need python3-sklearn,
-libopenblas0-pthread and python3-leidenalg; `ranks` needs mpirun. `speed`, `grid` and `large` also
-run the program that $HEARSAY_BEFORE names, to compare a change with it.
+libopenblas0-pthread and python3-leidenalg; `ranks` needs mpirun. `speed`, `shapes`, `grid` and
+`large` also run the program that $HEARSAY_BEFORE names, to compare a change with it. records.py
+measures runs with hints.
 """
 import json
 import os
@@ -106,13 +107,14 @@ def scale() -> None:
 
 def shapes() -> None:
     kinds = ["k=10,error=0.2", "k=200,error=0.05", "k=40,zipf=2,error=0.2"]
-    turns = [[solve("--planted", f"n=1000000,{keys}", "--threads", 1) for keys in kinds]
-             for _ in range(REPEATS)]
-    best = [fastest([turn[i] for turn in turns]) for i in range(len(kinds))]
-    heading("Instance at n = 10^6", "Seconds", "Times the first", "The same, a query")
-    for keys, run in zip(kinds, best):
+    jobs = [(keys, program) for keys in kinds for program in (BUILD / "hearsay", *BEFORE)]
+    turns = [[solve("--planted", f"n=1000000,{keys}", "--threads", 1, program=program)
+              for keys, program in jobs] for _ in range(REPEATS)]
+    best = [fastest([turn[i] for turn in turns]) for i in range(len(jobs))]
+    heading("Instance at n = 10^6", "Version", "Seconds", "Times the first", "The same, a query")
+    for (keys, _), run in zip(jobs, best):
         times = run["wall"] / best[0]["wall"]
-        row(keys, run["wall"], times, times * best[0]["queries"] / run["queries"])
+        row(keys, run["version"], run["wall"], times, times * best[0]["queries"] / run["queries"])
 
 
 def serial() -> None:
