@@ -73,8 +73,7 @@ Group densest(const AnswerGraph& answers, Group slots, std::size_t dense_answers
 }
 
 /// Makes cores of the clusters that the known answers show. Few answers can leave a cluster in
-/// pieces, so a core must be shown to differ from all larger ones.
-/// Returns the size of the sample.
+/// pieces, so a core must be shown to differ from all larger ones. Returns the size of the sample.
 std::size_t add_cores(Tracked& tracked, const Group& order) {
   const std::size_t wanted = dense_answers_for(tracked.answers());
   const Group slots = densest(tracked.answers(), order, wanted);
@@ -107,8 +106,8 @@ std::size_t add_cores(Tracked& tracked, const Group& order) {
   return slots.size();
 }
 
-/// Places the items by the cores. A cluster that the sample missed shows
-/// among those that are left, and discovery finds what no answers show.
+/// Places the items by the cores. A cluster that the sample missed shows among those that are left,
+/// and discovery finds what no answers show.
 void recall_answers(Tracked& tracked) {
   Group left = busiest_first(tracked.answers());
   const std::size_t sampled = add_cores(tracked, left);

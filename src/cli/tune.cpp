@@ -28,36 +28,22 @@ struct Timing {
   double seconds = 0, per_item = 0;
 };
 
-/// Keeps the hints about the job's first items.
-void cut_hints(Job& job, std::uint64_t n) {
-  Options& options = job.options;
-  options.vectors = options.vectors.first(options.vectors.size() / job.n() * n);
-  options.texts = options.texts.first(std::min<std::size_t>(n, options.texts.size()));
-  PairList kept;
-  for (std::size_t row = 0; row < options.similar.size(); ++row) {
-    if (std::max(options.similar[row].a, options.similar[row].b) >= n) continue;
-    kept.pairs.push_back(options.similar[row]);
-    if (!options.similar_scores.empty()) kept.scores.push_back(options.similar_scores[row]);
-  }
-  job.similar = std::move(kept);
-  options.similar = job.similar.pairs;
-  options.similar_scores = job.similar.scores;
-}
-
 /// Turns the job into a short one.
 void shorten(Job& job, unsigned threads, bool hinted) {
   PlantedSpec& planted = job.spec.planted;
+  Options& options = job.options;
   planted.n = job.n();
   // Rows that name items hold the job at its size.
-  if (job.options.candidates || !job.known.empty() || !job.certain.empty() ||
-      job.context.previous != nullptr)
+  if (options.candidates || !options.similar.empty() || !job.known.empty() ||
+      !job.certain.empty() || job.context.previous != nullptr)
     return;
   planted.n = std::min(job.n(), (hinted ? hinted_per_thread : items_per_thread) * threads);
   planted.labels.resize(std::min<std::size_t>(planted.n, planted.labels.size()));
-  cut_hints(job, planted.n);
-  if (auto& budget = job.options.budget)
+  options.vectors = options.vectors.first(options.vectors.size() / job.n() * planted.n);
+  options.texts = options.texts.first(std::min<std::size_t>(planted.n, options.texts.size()));
+  if (auto& budget = options.budget)
     budget = count_of(real(*budget) * real(planted.n) / real(job.n()));
-  job.options.expected_errors *= real(planted.n) / real(job.n());
+  options.expected_errors *= real(planted.n) / real(job.n());
 }
 
 /// Puts a simulated oracle in the place of a paid one.

@@ -26,8 +26,8 @@ class Pass {
         hearsay::prefetch(&changed_[group]);
         hearsay::prefetch(&grown_[group]);
         hearsay::prefetch(board_.members(group).data());
-        hearsay::prefetch(
-            board_.links(group).data());  // a group mostly has its first item's number
+        // A group mostly has its first item's number.
+        hearsay::prefetch(board_.links(group).data());
         board_.prefetch_inside(group);
       }
     }

@@ -34,7 +34,8 @@ class Chooser {
         compared_(plan.size),
         loads_(plan.size) {}
 
-  /// These start fetching what it takes to pose a test: first what the second will read.
+  /// These two start fetching what it takes to pose a test. The first fetches what the second
+  /// reads.
   void expect_later(const Test& test) const {
     board_.prefetch_places(test.holder);
     board_.prefetch_places(test.partner);
