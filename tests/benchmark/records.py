@@ -7,6 +7,7 @@ compressed. The oracle is the truth with 5% errors. The program that $HEARSAY_BE
 import argparse
 import csv
 import gzip
+import io
 import json
 import shutil
 import tempfile
@@ -23,9 +24,8 @@ def file_of(folder: Path, name: str) -> Path:
 
 
 def read(path: Path) -> Rows:
-    opener = gzip.open if path.suffix == ".gz" else open
-    with opener(path, "rt", encoding="utf-8", newline="") as file:
-        return list(csv.reader(file))
+    content = gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()
+    return list(csv.reader(io.StringIO(content.decode(), newline="")))
 
 
 def write_tenth(folder: Path, to: Path) -> Path:
