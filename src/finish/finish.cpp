@@ -1,5 +1,7 @@
 #include "finish/finish.hpp"
 
+#include <utility>
+
 #include "finish/audit.hpp"
 #include "finish/certain.hpp"
 #include "finish/numbering.hpp"
