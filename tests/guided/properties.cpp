@@ -29,9 +29,10 @@ TEST_CASE("with any hints the caps and rules hold, and the errors are about as c
     const auto sometimes = [&] { return random.below(3) == 0; };
     const double share = std::array{0.0, 0.02, 0.2, 1.0}[random.below(4)];
     const std::size_t largest = std::array{2U, 5U, 40U}[random.below(3)];
+    const double error = 0.1 * random.uniform();  // compilers differ in the order of arguments
     Records list(drawn_sizes(count_of(std::pow(800, std::sqrt(random.uniform()))) + 1, share,
                              largest, random),
-                 0.1 * random.uniform(), seed);
+                 error, seed);
     list.spec.silent = sometimes() ? 0.2 : 0;
     const std::uint64_t n = list.spec.n;
     const std::vector<Cluster>& truth = list.spec.labels;
