@@ -27,7 +27,9 @@ void in_step(Team& team, const std::function<void()>& step) {
 }
 
 void Querier::heed_stop() const {
-  if (std::ranges::max(team_.gather_one(u32(stop_requested()))) > 0) throw Interrupted{};
+  in_step(team_, [&] {
+    if (stop_requested()) throw Interrupted{};
+  });
 }
 
 void Querier::call_oracle(const Batch& batch) {

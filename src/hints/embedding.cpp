@@ -83,10 +83,9 @@ void Embedding::add_to(Item item, std::span<float> sum) const {
     sum[d] += scales_[item] * static_cast<float>(bytes_[item * width_ + d]);
 }
 
-void Embedding::cosines(Item item, const Embedding& other, std::span<const Item> rows,
-                        float* out) const {
-  kernels::byte_products({&bytes_[item * width_], width_}, other.bytes_.data(), rows, out);
-  for (std::size_t i = 0; i < rows.size(); ++i) out[i] *= scales_[item] * other.scales_[rows[i]];
+void Embedding::cosines(Item item, std::span<const Item> rows, float* out) const {
+  kernels::byte_products({&bytes_[item * width_], width_}, bytes_.data(), rows, out);
+  for (std::size_t i = 0; i < rows.size(); ++i) out[i] *= scales_[item] * scales_[rows[i]];
 }
 
 }  // namespace hearsay

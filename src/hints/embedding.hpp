@@ -33,8 +33,8 @@ class Embedding {
   void set(Item item, std::span<const float> coordinates);
   /// Adds the item's unit vector to `sum`.
   void add_to(Item item, std::span<float> sum) const;
-  /// The cosines between an item and some rows of `other`, which has the same width.
-  void cosines(Item item, const Embedding& other, std::span<const Item> rows, float* out) const;
+  /// The cosines between an item and some rows.
+  void cosines(Item item, std::span<const Item> rows, float* out) const;
   [[nodiscard]] std::uint64_t digest() const;
 
  private:

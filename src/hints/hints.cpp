@@ -54,7 +54,7 @@ Grouped<Neighbour> nearest_in(const Space& space, const Run& run, const Pulse& p
   Neighbours found(run.n, team);
   if (store == nullptr ||
       std::ranges::min(team.gather_one(u32(store->load(key, found.bytes())))) == 0) {
-    if (store != nullptr) found = Neighbours(run.n, team);
+    // A rank that did load the lists is offered what they hold, which leaves them as they are.
     find_nearest(space, found, pulse);
     if (store != nullptr && team.rank() == 0) store->save(key, found.bytes());
   }
@@ -268,7 +268,7 @@ float Hints::similarity(Item a, Item b) const {
   if (pieces_.size() > 0) {
     cosine = pieces_.cosine(a, b);
   } else if (embedding_.size() > 0) {
-    embedding_.cosines(a, embedding_, {&b, 1}, &cosine);
+    embedding_.cosines(a, {&b, 1}, &cosine);
   } else if (const Hint* hint = of(a).size() < of(b).size() ? find(a, b) : find(b, a)) {
     cosine = hint->similarity;
   }

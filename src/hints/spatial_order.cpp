@@ -15,9 +15,9 @@ std::size_t halve(const Embedding& embedding, std::span<Item> items, Random& ran
   std::vector<float> first(items.size());
   std::vector<float> second(items.size());
   const std::size_t pole = random.below(items.size());
-  embedding.cosines(items[pole], embedding, items, first.data());
-  embedding.cosines(items[(pole + 1 + random.below(items.size() - 1)) % items.size()], embedding,
-                    items, second.data());
+  embedding.cosines(items[pole], items, first.data());
+  embedding.cosines(items[(pole + 1 + random.below(items.size() - 1)) % items.size()], items,
+                    second.data());
   const std::uint64_t salt = random.next();  // equal rows must not fall in the order of the input
   std::vector<std::uint64_t> keys(items.size());
   for (std::size_t i = 0; i < items.size(); ++i) {

@@ -93,7 +93,7 @@ class Cells {
         for (const std::size_t tile : tiles_for(place)) by_place.offer_tile(query, tile, best);
         others.clear();
         for (const std::uint64_t key : best.sorted()) others.push_back(items[u32(key)]);
-        embedding_.cosines(item, embedding_, others, cosines.data());
+        embedding_.cosines(item, others, cosines.data());
         for (std::size_t i = 0; i < others.size(); ++i) lists_.offer(item, {others[i], cosines[i]});
         ++done;
       }

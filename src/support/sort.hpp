@@ -3,17 +3,17 @@
 
 #include <oneapi/tbb/parallel_sort.h>
 
-#include <functional>
+#include <algorithm>
 #include <vector>
 
 namespace hearsay {
 
 /// No two values may tie, or their order would depend on the threads.
-template <class T, class Less = std::less<>>
-void parallel_sort(std::vector<T>& values, Less less = {}) {
+template <class T>
+void parallel_sort(std::vector<T>& values) {
   constexpr std::size_t least_shared = 4096;  // fewer are sorted before a thread has woken
-  values.size() < least_shared ? std::sort(values.begin(), values.end(), less)
-                               : tbb::parallel_sort(values.begin(), values.end(), less);
+  values.size() < least_shared ? std::sort(values.begin(), values.end())
+                               : tbb::parallel_sort(values.begin(), values.end());
 }
 
 }  // namespace hearsay

@@ -46,7 +46,7 @@ TEST_CASE("the search of vectors finds nearly every nearest neighbour") {
     std::vector<float> cosines(all.size());
     std::size_t hits = 0;
     for (Item item = 0; item < all.size(); item += 10) {
-      embedding.cosines(item, embedding, all, cosines.data());
+      embedding.cosines(item, all, cosines.data());
       cosines[item] = -1;
       hits += found.of(item)[0].similarity == std::ranges::max(cosines) ? 1U : 0U;
     }
@@ -64,7 +64,7 @@ TEST_CASE("a row's length does not change its cosines") {
                                             std::vector<float>(all.size())};
   for (const std::size_t which : {0U, 1U}) {
     const Embedding embedding = embedding_of(which == 0 ? blobs.vectors : scaled);
-    embedding.cosines(3, embedding, all, cosines[which].data());
+    embedding.cosines(3, all, cosines[which].data());
   }
   CHECK((cosines[0] == cosines[1]));
 }
