@@ -16,6 +16,8 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -59,6 +61,16 @@ def fastest(runs: list[Figures], key: str = "wall") -> Figures:
     return min(runs, key=lambda run: float(run[key]))
 
 
+def best_in_turns(jobs: list[Callable[[], Figures]]) -> list[Figures]:
+    """Each job's fastest run. They take turns, so that a slow spell of the machine hits them all,
+    and every other turn goes backward, since a run pays for the memory that the last one freed."""
+    runs: list[list[Figures]] = [[] for _ in jobs]
+    for turn in range(2 * REPEATS):
+        for job, own in list(zip(jobs, runs))[::-1 if turn % 2 else 1]:
+            own.append(job())
+    return [fastest(own) for own in runs]
+
+
 def row(*cells: object) -> None:
     print("| " + " | ".join(f"{c:.3g}" if isinstance(c, float) else str(c) for c in cells) + " |",
           flush=True)
@@ -78,14 +90,11 @@ def speed() -> None:
         if "avx512" in Path("/proc/cpuinfo").read_text():
             kinds.append(("1 thread, AVX2", 1, "avx2", ours))
         kinds += [("1 thread, before", 1, "", before) for before in BEFORE]
-        # The runs take turns, so that a slow spell of the machine hits them all.
-        turns = [[tool(BUILD / "tests/hearsay_baseline", n, 10, 0.2),
-                  *(solve(*planted(n), "--threads", t, simd=s, program=program)
-                    for _, t, s, program in kinds)]
-                 for _ in range(REPEATS)]
-        baseline = fastest([turn[0] for turn in turns], "seconds")["seconds"]
+        baseline = fastest([tool(BUILD / "tests/hearsay_baseline", n, 10, 0.2)
+                            for _ in range(REPEATS)], "seconds")["seconds"]
         row(n, "scalar baseline", baseline, 1)
-        best = [fastest([turn[i + 1] for turn in turns]) for i in range(len(kinds))]
+        best = best_in_turns([partial(solve, *planted(n), "--threads", t, simd=s, program=program)
+                              for _, t, s, program in kinds])
         for (name, *_), run in zip(kinds, best):
             row(n, name, run["wall"], baseline / run["wall"])
         ceiling = tool(BUILD / "tests/hearsay_probe", "oracle", n, 10, 0.2, best[0]["queries"])
@@ -108,9 +117,8 @@ def scale() -> None:
 def shapes() -> None:
     kinds = ["k=10,error=0.2", "k=200,error=0.05", "k=40,zipf=2,error=0.2"]
     jobs = [(keys, program) for keys in kinds for program in (BUILD / "hearsay", *BEFORE)]
-    turns = [[solve("--planted", f"n=1000000,{keys}", "--threads", 1, program=program)
-              for keys, program in jobs] for _ in range(REPEATS)]
-    best = [fastest([turn[i] for turn in turns]) for i in range(len(jobs))]
+    best = best_in_turns([partial(solve, "--planted", f"n=1000000,{keys}", "--threads", 1,
+                                  program=program) for keys, program in jobs])
     heading("Instance at n = 10^6", "Version", "Seconds", "Times the first", "The same, a query")
     for (keys, _), run in zip(jobs, best):
         times = run["wall"] / best[0]["wall"]
