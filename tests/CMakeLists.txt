@@ -14,8 +14,8 @@ set(suites support/containers support/machine kernels/twins core/planted core/sc
   blind/determinism blind/properties blind/queries blind/uneven hints/search
   guided/candidates guided/clusters guided/judge guided/properties guided/records guided/scale guided/tables
   published/algorithms published/lemmas finish/confidence solver/edge_cases solver/rules
-  io/readers io/tools oracle/journal job/typed
-  cli/docs cli/exec cli/hints cli/matching cli/money cli/options cli/oracles cli/planning cli/releases cli/report cli/solve)
+  io/readers io/records io/tools oracle/journal job/typed
+  cli/docs cli/exec cli/hints cli/matching cli/money cli/options cli/oracles cli/planning cli/records cli/releases cli/report cli/solve)
 set(system_suites cli/hints cli/report system/faults system/mpi system/package system/slurm system/wheel)
 set(sources ${suites} ${system_suites})
 list(REMOVE_DUPLICATES sources)
@@ -55,7 +55,7 @@ foreach(suite IN LISTS system_suites)
     CONFIGURATIONS System)
 endforeach()
 
-foreach(suite solve chat)
+foreach(suite solve records chat)
   add_test(NAME python/${suite} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/python
     COMMAND ${package_python} -B -m unittest test_${suite})
   set_tests_properties(python/${suite} PROPERTIES TIMEOUT ${HEARSAY_TEST_SECONDS}

@@ -32,7 +32,7 @@ std::string reply_text(Answer answer) {
 Ids ids_of(const Path& folder, std::span<const JournalFile> journals) {
   const Path list = folder / journal_items_file;
   const auto sound = std::ranges::find_if(journals, &JournalFile::header_is_sound);
-  const auto listed = [&] { return read_items(list, {.header = true}, false).ids; };
+  const auto listed = [&] { return read_items({list, {.header = true}}, false).ids; };
   if (sound == journals.end())
     return std::filesystem::exists(list) ? listed() : Ids::numbered(max_items);
   const JournalHeader& header = sound->header();

@@ -82,6 +82,10 @@ void print_summary(const Path& folder, const Job& job, const Outcome& outcome, c
     sizes.push_back(with_commas(outcome.sizes[c]));
   if (outcome.clusters > sizes.size()) sizes.emplace_back(sizes.empty() ? "all 1" : "...");
   fmt::print("Items      {}\n", with_commas(job.n()));
+  if (const std::optional<Extension>& changes = job.extension)
+    fmt::print("Changes    {} new, {} edited, {} deleted\n", with_commas(changes->added),
+               changes->checked ? with_commas(changes->edited) : "none known to be",
+               with_commas(changes->deleted));
   fmt::print("Method     {}, since {}\n", method_name(job, outcome), outcome.why);
   fmt::print("Clusters   {} (sizes {})\n", with_commas(outcome.clusters), fmt::join(sizes, "; "));
   if (outcome.unresolved > 0)
@@ -121,7 +125,11 @@ void print_summary(const Path& folder, const Job& job, const Outcome& outcome, c
                           with_commas(count_of(judged->high))));
   }
   fmt::print("Time       {:.2f} s\n", facts.seconds);
-  fmt::print("Written    {}, summary.json, report.html\n", (folder / "clusters.csv").string());
+  fmt::print("Written    {}, {}summary.json, report.html\n", (folder / "clusters.csv").string(),
+             job.spec.link ? "links.csv, " : "");
+  if (facts.review_rows > 0)
+    fmt::print("Review     {} doubtful pair(s) in {}; answer any, and pass it as --certain\n",
+               with_commas(facts.review_rows), (folder / facts.review).string());
   if (outcome.status == Status::stopped) {
     fmt::print("Stopped early; this is the best result so far. The same command {}.\n", next);
   }

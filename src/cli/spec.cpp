@@ -49,6 +49,8 @@ std::vector<std::string> check_needs(const Settings& settings) {
   }
   if (settings.has("pass-columns") && !settings.has("items"))
     throw InputError("--pass-columns needs --items; leave it out");
+  if (settings.text("ids") == "rows" && !settings.has("items"))
+    warnings.emplace_back("--ids rows had no effect, since it needs --items; leave it out");
   if (settings.has("n") && settings.has("items"))
     throw InputError("-n and --items both give the items; choose one");
   return warnings;
@@ -85,11 +87,20 @@ void set_planted(const std::string& text, JobSpec& spec) {
 }  // namespace
 
 Layout layout_from(const Settings& settings, const std::string& option) {
-  static constexpr std::array<std::string_view, 2> ids{"text", "numbers"};
+  static constexpr std::array<std::string_view, 3> ids{"text", "numbers", "rows"};
   Layout layout{.option = "--" + option,
                 .encoding = settings.text("encoding").value_or(""),
                 .comments = !settings.has("comments") || settings.flag("comments"),
-                .numeric_ids = settings.choice("ids", ids) == 1};
+                .numeric_ids = settings.choice("ids", ids) == 1,
+                .row_ids = settings.choice("ids", ids) == 2,
+                .linked = settings.has("link")};
+  if (const auto separator = settings.text("separator")) {
+    layout.separator = *separator == "tab" || *separator == "\\t" ? '\t' : (*separator)[0];
+    if ((separator->size() != 1 && layout.separator != '\t') ||
+        std::string_view("\"\r\n").find(layout.separator) != std::string_view::npos ||
+        (layout.separator & 0x80) != 0)
+      settings.reject("separator", "one ASCII character other than a quotation mark, or tab");
+  }
   if (const auto columns = settings.text(option)) layout.columns = split(*columns, ',');
   if (option == "columns" && settings.has("header")) layout.header = settings.flag("header");
   return layout;
@@ -181,7 +192,14 @@ JobSpec spec_from(const Settings& settings) {
   spec.truth = file("truth");
   spec.vectors = file("vectors");
   spec.similar = file("similar");
-  if (settings.has("text")) spec.text_columns = split(text("text"), ',');
+  spec.link = file("link");
+  spec.link.layout.header = spec.items.layout.header;
+  if (settings.has("text"))
+    spec.items.layout.text = spec.link.layout.text = split(text("text"), ',');
+  static constexpr std::array<std::string_view, 2> scores{"similarities", "distances"};
+  for (InputFile* scored : {&spec.table, &spec.candidates, &spec.similar}) {
+    if (settings.has("scores")) scored->layout.distances = settings.choice("scores", scores) == 1;
+  }
   spec.extend = text("extend");
   spec.out = settings.text("out").value_or("");
   spec.same_oracle = settings.flag("same-oracle");

@@ -69,7 +69,7 @@ void Querier::centre(std::span<Answer> answers) const {
   if (used >= grades)
     throw OracleError(
         "the oracle left an answer unset; set each to no, yes, none or graded(score)");
-  if (centring_.moves()) std::ranges::transform(answers, answers.begin(), centring_);
+  if (centring_.shift() != 0) std::ranges::transform(answers, answers.begin(), centring_);
 }
 
 void Querier::ask(Questions& questions, bool new_round) {

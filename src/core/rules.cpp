@@ -3,11 +3,21 @@
 #include <fmt/format.h>
 
 #include <map>
+#include <utility>
 
 #include "support/union_find.hpp"
 
 namespace hearsay {
 namespace {
+
+std::size_t inherited_clusters(const Context& context) {
+  std::size_t count = 0;
+  if (context.previous == nullptr) return count;
+  for (const Cluster cluster : context.previous->cluster) {
+    if (cluster != alone) count = std::max<std::size_t>(count, cluster + std::size_t{1});
+  }
+  return count;
+}
 
 class RuleCheck {
  public:
@@ -28,8 +38,23 @@ class RuleCheck {
   }
 
   void one_to_one() const {
+    if (context_.previous != nullptr) {
+      std::vector<std::uint32_t> sizes(inherited_clusters(context_));
+      for (const Cluster cluster : context_.previous->cluster) {
+        if (cluster != alone && ++sizes[cluster] > 2)
+          throw InputError(
+              "--one-to-one allows no cluster of three, but --extend keeps one; leave one of them "
+              "out");
+      }
+    }
     std::map<Item, Item> partners;
     for (const auto& [a, b, answer] : options_.certain) {
+      const std::uint64_t first = context_.first_file;
+      if (answer == Answer::yes && first > 0 && (a < first) == (b < first))
+        throw InputError(fmt::format(
+            "--one-to-one links only across the two files, but the certain answers say {}; remove "
+            "that row, or leave out --one-to-one",
+            chain(a, b)));
       for (const auto [item, other] : {Pair{a, b}, Pair{b, a}}) {
         if (answer == Answer::no || partners.try_emplace(item, other).first->second == other)
           continue;
@@ -38,30 +63,6 @@ class RuleCheck {
             "of these, or leave out --one-to-one",
             chain(partners[item], other)));
       }
-    }
-  }
-
-  void extension(const Previous& previous) const {
-    std::vector<Item> anchors(bound_.items().size(), alone);  // by set: one of its old items
-    const auto refuse = [&](const std::string& rows, Item a, Item b, const char* state) {
-      throw InputError(fmt::format(
-          "the certain answers say {}, but --extend keeps {} and {} {}. Solve the earlier job "
-          "again with --certain and extend that run, or remove the row",
-          rows, context_.name(a), context_.name(b), state));
-    };
-    for (const Item item : bound_.items()) {
-      if (previous.cluster[item] == alone) continue;
-      Item& anchor = anchors[bound_.set_of(item)];
-      if (anchor != alone && previous.cluster[anchor] != previous.cluster[item])
-        refuse(chain(anchor, item), anchor, item, "apart");
-      anchor = item;
-    }
-    for (const auto& [a, b, answer] : options_.certain) {
-      const Item x = anchors[bound_.set_of(a)];
-      const Item y = anchors[bound_.set_of(b)];
-      if (answer == Answer::no && x != alone && y != alone &&
-          previous.cluster[x] == previous.cluster[y])
-        refuse(fmt::format("that {} and {} differ", chain(x, a), chain(b, y)), x, y, "together");
     }
   }
 
@@ -158,13 +159,24 @@ std::vector<Cluster> BoundSets::choose(std::span<const Bid> bids,
   return chosen;
 }
 
-std::size_t inherited_clusters(const Context& context) {
-  std::size_t count = 0;
-  if (context.previous == nullptr) return count;
-  for (const Cluster cluster : context.previous->cluster) {
-    if (cluster != alone) count = std::max<std::size_t>(count, cluster + std::size_t{1});
+std::vector<Item> torn_by(std::span<const AnsweredPair> certain, std::span<const Cluster> kept) {
+  const BoundSets bound(certain);
+  std::vector<Cluster> homes(bound.items().size(), alone);  // by set
+  std::vector<bool> torn(homes.size());
+  for (const Item item : bound.items()) {
+    if (kept[item] == alone) continue;
+    const Cluster before = std::exchange(homes[bound.set_of(item)], kept[item]);
+    if (before != alone && before != kept[item]) torn[bound.set_of(item)] = true;
   }
-  return count;
+  for (const auto& [a, b, answer] : certain) {
+    const Cluster home = homes[bound.set_of(a)];
+    if (answer == Answer::no && home != alone && home == homes[bound.set_of(b)])
+      torn[bound.set_of(a)] = torn[bound.set_of(b)] = true;
+  }
+  std::vector<Item> items;
+  std::ranges::copy_if(bound.items(), std::back_inserter(items),
+                       [&](Item item) { return kept[item] != alone && torn[bound.set_of(item)]; });
+  return items;
 }
 
 void check_rules(std::uint64_t n, const Options& options, const Context& context) {
@@ -174,7 +186,6 @@ void check_rules(std::uint64_t n, const Options& options, const Context& context
     throw InputError(
         "-k could force clusters of three, which --one-to-one forbids; leave one of them out");
   if (options.one_to_one) check.one_to_one();
-  if (context.previous != nullptr) check.extension(*context.previous);
   if (options.k) check.cap(*options.k);
 }
 

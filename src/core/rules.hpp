@@ -35,7 +35,8 @@ class BoundSets {
 /// Throws InputError if the rules contradict each other, and names the rows that do.
 void check_rules(std::uint64_t n, const Options& options, const Context& context);
 
-/// The clusters of the run that is extended, if any.
-std::size_t inherited_clusters(const Context& context);
+/// The items that cannot all keep the clusters of an earlier run, since certain answers join two of
+/// those or split one.
+std::vector<Item> torn_by(std::span<const AnsweredPair> certain, std::span<const Cluster> kept);
 
 }  // namespace hearsay

@@ -13,12 +13,20 @@ namespace hearsay {
 /// The label of an item that is in no cluster yet.
 inline constexpr Cluster alone = std::numeric_limits<Cluster>::max();
 
-/// A finished run to extend.
+/// What a guided run heard, in that order. Scores have been centred.
+struct Hearing {
+  std::vector<AnsweredPair> answers = {};
+  std::vector<AnsweredPair> barred = {};  ///< the certain noes
+  int shift = 0;                          ///< by which the scores were centred
+};
+
+/// A finished run to extend, by the new run's item numbers.
 struct Previous {
-  std::vector<Cluster>
-      cluster;  ///< for each item of the new run; `alone` if the item is new, or was not placed
+  /// Numbered without gaps; `alone` for an item that is new or edited, or was not placed.
+  std::vector<Cluster> cluster;
   std::vector<float> confidence;
   Model model;
+  Hearing heard = {};  ///< about the items that have not changed
 };
 
 /// Keeps the result of a long search for the next run. A key stands for what was searched.
@@ -34,6 +42,8 @@ class SearchStore {
 struct Context {
   Team* team = nullptr;
   const Previous* previous = nullptr;
+  /// If two files are linked, the items below this are the first one's.
+  std::uint64_t first_file = 0;
   AnswerSource inherited = {};  ///< known answers that are too many to list in the options
   std::uint64_t inherited_count = 0;
   double callers_bytes = 0;  ///< the memory that the caller holds on each rank
@@ -82,6 +92,20 @@ struct Doubt {
   double unlisted = 0;   ///< the hints may not list the item's partner
 };
 
+/// Whether two items are one cluster, where the result may be wrong.
+struct Decision {
+  Item a = 0, b = 0;
+  float chance = 0;  ///< that they are
+  float worth = 0;   ///< the misplaced items that a true answer is expected to save
+};
+
+/// What the hints say about an item's place.
+struct Likeness {
+  Item inside = alone, outside = alone;  ///< its nearest in its own cluster, and in any other
+  float to_inside = 0, to_outside = 0;   ///< their similarities
+  float ties = 0;                        ///< the sum of its similarities within its cluster
+};
+
 /// A result with what the report needs. Its columns cover this rank's items, from `first` on.
 struct Outcome : Result {
   Method method = Method::blind;
@@ -103,8 +127,14 @@ struct Outcome : Result {
   Audit audit;
   Ending ending;
   Doubt doubt;
-  bool guessed = false;  ///< the clusters are no clearer than chance could make them
-  std::vector<AnsweredPair> opening;
+  bool guessed = false;               ///< the clusters are no clearer than chance could make them
+  std::vector<AnsweredPair> opening;  ///< the run's first answers
+  // Only the guided engine gives these.
+  Hearing heard;
+  std::vector<Decision> decisions;
+  std::vector<Likeness> likeness;  ///< of all items
+  /// After each wave: the answers so far, and the misplaced items that were then expected.
+  std::vector<std::pair<double, double>> course;
 
   [[nodiscard]] bool owns(Item item) const { return item - first < cluster.size(); }
   /// Until the clusters are numbered, `confidence` holds error probabilities: a float that is near

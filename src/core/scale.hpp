@@ -18,8 +18,12 @@ class Centring {
  public:
   static constexpr std::size_t least_scores = 100;  ///< fewer show no classes
 
+  Centring() = default;
+  /// One that an earlier run has decided.
+  explicit Centring(int shift) : decided_(true), shift_(shift) {}
+
   void observe(std::span<const Answer> answers);
-  [[nodiscard]] bool moves() const { return shift_ != 0; }
+  [[nodiscard]] int shift() const { return shift_; }
   Answer operator()(Answer answer) const {
     if (!is_graded(answer)) return answer;
     return static_cast<Answer>(

@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include "core/rules.hpp"
 #include "finish/certain.hpp"
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"
@@ -57,11 +56,10 @@ Census take_census(Outcome& outcome, std::size_t labels, Team& team) {
 void number_clusters(const Run& run, std::size_t labels) {
   Outcome& outcome = run.outcome;
   Census census = take_census(outcome, labels, run.querier.team());
-  const std::size_t inherited = inherited_clusters(run.context);
   std::vector<Cluster> order = indices(labels);
-  std::erase_if(order, [&](Cluster c) { return c >= inherited && census.sizes[c] == 0; });
-  std::ranges::stable_sort(std::span(order).subspan(inherited), std::greater(),
-                           [&](Cluster c) { return census.sizes[c]; });
+  std::erase_if(order, [&](Cluster c) { return census.sizes[c] == 0; });
+  std::ranges::stable_sort(order, std::greater(), [&](Cluster c) { return census.sizes[c]; });
+
   const std::size_t limit = run.options.k.value_or(alone);
   if (order.size() + census.sizes.back() > limit && !run.options.certain.empty()) {
     place_bound_sets(run, labels, std::span(order).first(std::min(limit, order.size())));

@@ -6,7 +6,7 @@
 namespace hearsay {
 
 /// Numbers the clusters by falling size, gives each unplaced item a cluster of its own, and holds
-/// the result to `k`. The clusters of a previous run keep their numbers.
+/// the result to `k`.
 void number_clusters(const Run& run, std::size_t labels);
 
 }  // namespace hearsay

@@ -15,10 +15,11 @@ Board::Board(const Run& run, const Hints& likely_pairs)
       previous_(run.context.previous),
       largest_(run.options.one_to_one ? 2 : run.n),
       labels_(indices(run.n)),
-      kept_(run.n, alone),
+      kept_(run.n),
       sizes_(run.n, 1),
       places_(run.n),
       inside_(run.n),
+      welded_(run.n),
       first_room_(run.n * room_per_item),
       members_(run.n, &room_),
       links_(run.n, &room_) {
@@ -28,20 +29,19 @@ Board::Board(const Run& run, const Hints& likely_pairs)
     members_[item].push_back(item);
     links_[item].reserve(usual_links);
     if (rows) bulks_.push_back(rows->bulk(item));
-    const Cluster old = kept_[item] = kept(item);
+    const Cluster old = kept(item);
     if (old == alone) continue;
+    kept_[item] = 1;
     homes[old] == alone ? void(homes[old] = item) : join(item, homes[old]);
   }
-  std::vector<AnsweredPair> facts;
-  for (const AnsweredPair& given : run.options.certain) {
-    const AnsweredPair& fact = facts.emplace_back(hints.order().inner(given));
-    if (find(fact.a, fact.b) == nullptr) record({&fact, 1}, true);
+  if (previous_ == nullptr) return;
+  for (const AnsweredPair& pair : previous_->heard.barred) vouch(hints.order().inner(pair), true);
+  std::vector<AnsweredPair> earlier;
+  for (const AnsweredPair& given : previous_->heard.answers) {
+    const AnsweredPair pair = hints.order().inner(given);
+    if (may_ask(pair.a, pair.b)) earlier.push_back(pair);
   }
-  for (const auto& [a, b, answer] : facts) {
-    const Cluster small = size_of(label(a)) < size_of(label(b)) ? label(a) : label(b);
-    const Cluster large = small == label(a) ? label(b) : label(a);
-    if (answer == Answer::yes && small != large && may_join(small, large)) join(small, large);
-  }
+  record(earlier);
 }
 
 const Link* Board::find(Item a, Item b) const {
@@ -51,12 +51,12 @@ const Link* Board::find(Item a, Item b) const {
 }
 
 bool Board::may_ask(Item a, Item b) const {
-  return a != b && find(a, b) == nullptr && (!hints.closed() || hints.find(a, b) != nullptr);
+  return a != b && hints.sources().may_pair(a, b) && find(a, b) == nullptr &&
+         (!hints.closed() || hints.find(a, b) != nullptr);
 }
 
 bool Board::may_join(Cluster group, Cluster target) const {
   if (!has_room(size_of(group) + size_of(target))) return false;
-  if (kept_[group] != alone && kept_[target] != alone) return false;
   return std::ranges::none_of(members(group), [&](Item item) {
     return std::ranges::any_of(links(item), [&](const Link& link) {
       return link.certain && link.answer == Answer::no && label(link.other) == target;
@@ -64,8 +64,36 @@ bool Board::may_join(Cluster group, Cluster target) const {
   });
 }
 
-void Board::record(std::span<const AnsweredPair> answers, bool certain) {
+bool Board::may_part(std::span<const Item> part) const {
+  if (!has_old(label(part[0]))) return true;
+  std::vector<Cluster> leaving;
+  for (const Item item : part) leaving.push_back(kept(item));
+  std::ranges::sort(leaving);
+  return std::ranges::none_of(members(label(part[0])), [&](Item item) {
+    return kept(item) != alone && !std::ranges::binary_search(part, item) &&
+           std::ranges::binary_search(leaving, kept(item));
+  });
+}
+
+void Board::vouch(AnsweredPair fact, bool certain) {
+  if (find(fact.a, fact.b) == nullptr) {
+    record({&fact, 1});
+    history_.pop_back();
+  }
+  const Answer before = find(fact.a, fact.b)->answer;
+  for (const auto [item, other] : {Pair{fact.a, fact.b}, Pair{fact.b, fact.a}}) {
+    Link& link = *std::ranges::find(links_[item], other, &Link::other);
+    link.answer = fact.answer;
+    link.certain = certain;
+  }
+  if (label(fact.a) != label(fact.b)) return;
+  inside_[label(fact.a)].add(before, -1);
+  inside_[label(fact.a)].add(fact.answer);
+}
+
+void Board::record(std::span<const AnsweredPair> answers) {
   constexpr std::size_t pairs_per_task = 1024;
+  history_.insert(history_.end(), answers.begin(), answers.end());
   std::vector<std::uint8_t> likeness(answers.size());
   parallel_chunks(answers.size(), pairs_per_task, [&](std::size_t begin, std::size_t end) {
     for (std::size_t i = begin; i < end; ++i)
@@ -77,8 +105,8 @@ void Board::record(std::span<const AnsweredPair> answers, bool certain) {
     for (const Item item : {soon.a, soon.b})
       hearsay::prefetch(links_[item].data() + links_[item].size());
     const auto [a, b, answer] = answers[i];
-    links_[a].push_back({b, answer, likeness[i], certain});
-    links_[b].push_back({a, answer, likeness[i], certain});
+    links_[a].push_back({b, answer, likeness[i]});
+    links_[b].push_back({a, answer, likeness[i]});
     if (label(a) == label(b)) inside_[label(a)].add(answer);
   }
 }
@@ -93,6 +121,10 @@ void Board::move(Item item, Cluster target) {
     bulks_[old].add(rows->bulk(item), -1);
     bulks_[target].add(rows->bulk(item));
   }
+  if (kept(item) != alone) {
+    --kept_[old];
+    ++kept_[target];
+  }
   const Item last = members_[old].back();
   members_[old][places_[last] = places_[item]] = last;
   members_[old].pop_back();
@@ -102,19 +134,15 @@ void Board::move(Item item, Cluster target) {
 }
 
 void Board::join(Cluster group, Cluster target) {
-  kept_[target] = std::min(kept_[target], std::exchange(kept_[group], alone));
+  welded_.set(target, is_welded(target) || is_welded(group));
   while (size_of(group) > 0) move(members_[group].back(), target);
 }
 
 void Board::detach(std::span<const Item> part) {
-  const Cluster old = label(part[0]);
   const Cluster group = vacant_.back();
   vacant_.pop_back();
-  for (const Item item : part) {
-    move(item, group);
-    if (kept(item) != alone) kept_[group] = kept(item);
-  }
-  if (kept_[group] != alone) kept_[old] = alone;
+  welded_.set(group, false);
+  for (const Item item : part) move(item, group);
 }
 
 }  // namespace hearsay::guided

@@ -5,6 +5,7 @@
 #include <memory_resource>
 
 #include "guided/rows.hpp"
+#include "support/marks.hpp"
 #include "support/numbers.hpp"
 #include "support/prefetch.hpp"
 
@@ -34,7 +35,7 @@ struct Answers {
 /// the number of items, and a number may be vacant.
 class Board {
  public:
-  /// Every item begins alone, unless an earlier run or a certain answer has placed it.
+  /// Every item begins alone, unless an earlier run has placed it.
   Board(const Run& run, const Hints& likely_pairs);
 
   [[nodiscard]] std::size_t size() const { return labels_.size(); }
@@ -76,14 +77,27 @@ class Board {
   [[nodiscard]] Cluster kept(Item item) const {
     return previous_ != nullptr ? previous_->cluster[hints.order().outer(item)] : alone;
   }
-  /// Likewise for any of the group's members.
-  [[nodiscard]] Cluster kept_by_group(Cluster group) const { return kept_[group]; }
+  /// Whether all of the group's members are kept, so that an earlier run has tested it.
+  [[nodiscard]] bool is_old(Cluster group) const { return kept_[group] == sizes_[group]; }
+  [[nodiscard]] bool has_old(Cluster group) const {
+    return previous_ != nullptr && kept_[group] > 0;
+  }
+  /// Whether these members, sorted, may leave: they must not split a cluster that is kept.
+  [[nodiscard]] bool may_part(std::span<const Item> part) const;
+  /// The oracle's answers, in the order in which they came.
+  [[nodiscard]] std::span<const AnsweredPair> history() const { return history_; }
   /// Whether a cluster may have this many items.
   [[nodiscard]] bool has_room(std::size_t items) const { return items <= largest_; }
   [[nodiscard]] bool may_join(Cluster group, Cluster target) const;
 
   /// The pairs must be new.
-  void record(std::span<const AnsweredPair> answers, bool certain = false);
+  void record(std::span<const AnsweredPair> answers);
+  /// Puts a person's answer in the place of the oracle's. Once it is `certain`, no move goes
+  /// against it, and the caller must make the groups obey it.
+  void vouch(AnsweredPair fact, bool certain);
+  /// A person has joined its parts against the oracle's word, so no cut may part them again.
+  void weld(Cluster group) { welded_.set(group, true); }
+  [[nodiscard]] bool is_welded(Cluster group) const { return welded_.has(group); }
   void join(Cluster group, Cluster target);
   /// Makes a new group of some, but not all, of a group's members.
   void detach(std::span<const Item> part);
@@ -96,9 +110,11 @@ class Board {
 
   const Previous* previous_;
   std::size_t largest_;
-  std::vector<Cluster> labels_, vacant_, kept_;
-  std::vector<std::uint32_t> sizes_, places_;
+  std::vector<Cluster> labels_, vacant_;
+  std::vector<std::uint32_t> kept_, sizes_, places_;  ///< the first counts a group's kept members
+  std::vector<AnsweredPair> history_;
   std::vector<Answers> inside_;
+  Marks welded_;
   std::vector<Bulk> bulks_;
   // From the heap, millions of short lists would lie scattered over small pages.
   Column<std::byte> first_room_;

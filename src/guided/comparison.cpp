@@ -16,6 +16,17 @@ float lean_of(Answer answer) {
          (leans_yes(answer) ? plain_lean : -plain_lean);
 }
 
+/// A hint's share of an item's votes for the single items that it has not been asked about.
+float share_among_free(const Board& board, const Hint& hint, Item item, Item other) {
+  float all = board.hints.vote(hint);
+  for (const Hint& rival : board.hints.of(item)) {
+    if (rival.other != other && board.size_of(board.label(rival.other)) == 1 &&
+        board.find(item, rival.other) == nullptr)
+      all += board.hints.vote(rival);
+  }
+  return board.hints.vote(hint) / all;
+}
+
 }  // namespace
 
 inline std::size_t Side::slot_of(Cluster group) const {
@@ -48,6 +59,8 @@ void Side::add(Item item, const Link& link, Cluster group) {
   all_said_.add(link.answer);
   bond.asked_similarities += link.similarity();
   bond.lean += lean_of(link.answer);
+  bond.new_yes |=
+      leans_yes(link.answer) && std::max(board_->kept(item), board_->kept(link.other)) == alone;
   if (link.certain) (link.answer == Answer::yes ? bond.bound : bond.barred) = true;
   refused_votes_ += bond.refused() ? bond.votes : 0;
 }
@@ -196,6 +209,10 @@ void Side::describe_hints(const Bond& bond, Comparison& comparison) const {
   x[mean_gap] = (bond.similarities / static_cast<float>(bond.hints) - s) * unit;
   x[loose_ends] = static_cast<float>(all_said_.yes - bond.said.yes) /
                   (static_cast<float>(all_said_.total() - bond.said.total()) + imagined_noes);
+  // One to one, a pair's only rivals are the partners that are still free, at either end.
+  if (!board_->has_room(3))
+    x[vote_share] = 2 + quick_log(share_among_free(*board_, hint, bond.holder, bond.partner) *
+                                  share_among_free(*board_, hint, bond.partner, bond.holder));
   if (small * large == 1) return;
   const float open =
       std::max(bond.votes, all_votes_ - refused_votes_ + (bond.refused() ? bond.votes : 0));

@@ -67,6 +67,7 @@ struct Bond {
   Answers said = {};
   float asked_similarities = 0, lean = 0;
   bool bound = false, barred = false;  ///< by a certain yes, and by a certain no
+  bool new_yes = false;                ///< a yes is about an item that no earlier run has placed
 
   [[nodiscard]] bool refused() const { return barred || said.no > said.yes; }
 };

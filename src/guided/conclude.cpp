@@ -9,18 +9,75 @@ constexpr double further_worth = 10;   // times that of the run, for what more w
 constexpr Model unmeasured{0.9, 0.1};  // one imagined answer at these rates keeps them from 0 and 1
 constexpr double earlier_answers = 100;  // the weight of an extended run's rates
 constexpr std::size_t items_per_part = 1024;
+constexpr float least_worth = 0.005F;  // of a decision, in misplaced items; less is no doubt
 
 struct Further {
   double questions = 0, saved = 0;
+  std::vector<Decision> decisions = {};
   Further& operator+=(const Further& more) {
     questions += more.questions;
     saved += more.saved;
+    decisions.insert(decisions.end(), more.decisions.begin(), more.decisions.end());
     return *this;
   }
 };
 
+/// The member of a side that the hints tie most strongly to its group. An answer about it holds for
+/// the side, whereas the two sides' nearest pair is often a stray and its twin.
+template <class IsOnSide>
+Item typical_of(const Board& board, std::span<const Likeness> likeness, std::span<const Item> items,
+                Item otherwise, IsOnSide is_on_side) {
+  constexpr std::size_t most_tried = 200;  // one of so many is typical enough
+  std::pair<float, Item> best{-1, otherwise};
+  for (const Item item : items.first(std::min(items.size(), most_tried))) {
+    if (is_on_side(item))
+      best = std::max(best, {likeness[board.hints.order().outer(item)].ties, item});
+  }
+  return best.second;
+}
+
+/// One asker's tests, as questions for a person. The answer to its first may settle the others.
+void add_decisions(const Board& board, std::span<const Likeness> likeness,
+                   std::span<const Test> tests, std::vector<Decision>& decisions) {
+  const auto first = std::ssize(decisions);
+  for (const Test& test : tests) {
+    // A yes puts a side right, and a no only takes it out of a wrong group.
+    const bool apart = test.kind == Test::join || test.kind == Test::move;
+    const float worth = static_cast<float>(test.stake) * (apart ? test.chance : test.doubt / 2);
+    if (worth < least_worth) continue;
+    const Item a =
+        typical_of(board, likeness, test.kind == Test::join ? board.members(test.asker) : test.part,
+                   test.holder, [](Item) { return true; });
+    const Item b = typical_of(
+        board, likeness, board.members(board.label(test.partner)), test.partner,
+        [&](Item item) { return item != a && !std::ranges::binary_search(test.part, item); });
+    const Link* link = board.find(a, b);
+    const Order& order = board.hints.order();
+    if (link == nullptr || !link->certain)
+      decisions.push_back({order.outer(a), order.outer(b), test.chance, worth});
+  }
+  std::ranges::stable_sort(decisions.begin() + first, decisions.end(), std::greater(),
+                           &Decision::worth);
+  for (auto later = first; later < std::ssize(decisions); ++later)
+    decisions[u32(later)].worth /= static_cast<float>(1 + later - first);
+}
+
+Likeness likeness_of(const Board& board, Item item) {
+  Likeness likeness;
+  for (const Hint& hint : board.hints.of(item)) {
+    const bool inside = board.label(hint.other) == board.label(item);
+    likeness.ties += inside ? hint.similarity : 0;
+    if (Item& nearest = inside ? likeness.inside : likeness.outside; nearest == alone) {
+      nearest = board.hints.order().outer(hint.other);
+      (inside ? likeness.to_inside : likeness.to_outside) = hint.similarity;
+    }
+  }
+  return likeness;
+}
+
 /// Each item's chance of being placed rightly, and the tests that are left.
-Further weigh_all(const Board& board, Survey& survey, std::vector<double>& right) {
+Further weigh_all(const Board& board, Survey& survey, std::span<const Likeness> likeness,
+                  std::vector<double>& right) {
   Further further;
   for (const std::size_t first : {std::size_t{0}, board.size()}) {
     further += parallel_sum(board.size(), items_per_part, [&](std::size_t begin, std::size_t end) {
@@ -31,9 +88,13 @@ Further weigh_all(const Board& board, Survey& survey, std::vector<double>& right
         const double doubt = survey(u32(first + i), tests);
         for (const Item item : first == 0 ? board.members(i) : std::span(&i, 1))
           right[item] *= 1 - doubt;
+        add_decisions(board, likeness, tests, part.decisions);
         Further own;
+        std::span<const Item> counted;  // a group's two cuts may be much the same one
         for (const Test& test : tests) {
-          for (const Item item : test.part) right[item] *= 1 - real(test.doubt);
+          for (const Item item : test.part)
+            right[item] *= std::ranges::binary_search(counted, item) ? 1 : 1 - real(test.doubt);
+          counted = test.part;
           // Two equal groups both list the test between them.
           const bool twice =
               test.kind == Test::join && board.size_of(board.label(test.partner)) == test.stake;
@@ -71,28 +132,21 @@ double unlisted_chance(const Board& board) {
   return std::min(0.5, unlisted.yes / unlisted.total);
 }
 
-/// The groups' labels: those of an earlier run, and after them the others by falling size.
-std::vector<Cluster> labels_of(const Board& board, Found& found) {
+/// The groups' labels, by falling size.
+std::vector<Cluster> labels_of(const Board& board, Found& found, bool audited) {
   std::vector<Cluster> labels(board.size(), alone);
-  std::vector<Cluster> fresh;
-  for (Cluster group = 0; group < board.size(); ++group) {
-    labels[group] = board.kept_by_group(group);
-    if (labels[group] != alone)
-      found.labels = std::max<std::size_t>(found.labels, labels[group] + 1);
-    if (labels[group] == alone && board.size_of(group) > 0) fresh.push_back(group);
-  }
+  std::vector<Cluster> groups = indices(board.size());
+  std::erase_if(groups, [&](Cluster group) { return board.size_of(group) == 0; });
   // Equal sizes go by their first items, so that the numbers do not depend on the order of the
   // joins.
   std::vector<Item> first(board.size(), alone);
   for (Item item = u32(board.size()); item-- > 0;)
     first[board.label(board.hints.order().inner(item))] = item;
-  std::ranges::sort(fresh, {},
+  std::ranges::sort(groups, {},
                     [&](Cluster group) { return std::pair(~board.size_of(group), first[group]); });
-  const bool extends = found.labels > 0;
-  for (const Cluster group : fresh) {
+  for (const Cluster group : groups) {
     labels[group] = u32(found.labels++);
-    if (!extends && !board.hints.closed() && board.size_of(group) >= Neighbours::most)
-      ++found.auditable;
+    if (audited && board.size_of(group) >= Neighbours::most) ++found.auditable;
   }
   return labels;
 }
@@ -109,14 +163,21 @@ Found conclude(const Run& run, const Board& board, Survey& survey) {
   survey.level = 0;
   survey.concluding = true;
   std::vector<double> right(board.size(), 1);
-  const Further further = weigh_all(board, survey, right);
+  outcome.likeness.resize(board.size());
+  parallel_chunks(board.size(), items_per_part, [&](std::size_t begin, std::size_t end) {
+    for (Item item = u32(begin); item < end; ++item)
+      outcome.likeness[board.hints.order().outer(item)] = likeness_of(board, item);
+  });
+  Further further = weigh_all(board, survey, outcome.likeness, right);
+  outcome.decisions = std::move(further.decisions);
   outcome.ending = {.worth = worth,
                     .further_worth = worth * factor,
                     .questions = further.questions,
                     .saved = further.saved};
 
   Found found;
-  const std::vector<Cluster> labels = labels_of(board, found);
+  const std::vector<Cluster> labels =
+      labels_of(board, found, run.context.previous == nullptr && !board.hints.closed());
   std::array<Tally, 2> said;  // by pairs across groups, and inside one
   Tally nearest_agrees;
   const double unlisted = unlisted_chance(board);
@@ -125,7 +186,7 @@ Found conclude(const Run& run, const Board& board, Survey& survey) {
     const Cluster own = board.label(item);
     const Item outer = board.hints.order().outer(item);
     const bool is_kept = board.kept(item) != alone;
-    const double error = is_kept ? 1 - run.context.previous->confidence[outer] : 1 - right[item];
+    const double error = 1 - right[item] * (is_kept ? run.context.previous->confidence[outer] : 1);
     const bool is_single = !is_kept && board.size_of(own) == 1;
     // An item that is likelier to belong somewhere else is not alone, but unplaced.
     const bool placed = !is_single || error <= 0.5;

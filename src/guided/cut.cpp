@@ -12,7 +12,7 @@ namespace {
 constexpr float nats_per_answer = 2, nats_per_log_vote = 1.5F, least_votes = 0.05F;
 constexpr float answers_per_vote = 0.5F;
 constexpr double most_change = 0.15;  // of a group's members and answers, while its cut is kept
-constexpr float unbreakable = 1e4F;   // answers, for a certain yes
+constexpr float unbreakable = 1e4F;   // answers, for a certain one
 
 struct Hold {
   float answers = 0, votes = 0;
@@ -21,22 +21,23 @@ struct Hold {
 
 /// Calls visit(place, hold) for each hint and answer between the item and its own group.
 template <class Visit>
-void for_each_hold(const Board& board, Item item, Visit visit) {
+void for_each_hold(const Board& board, Item item, bool heeds_oracle, Visit visit) {
   const Cluster own = board.label(item);
   for (const Hint& hint : board.hints.of(item)) {
     if (board.label(hint.other) == own)
       visit(board.place(hint.other), Hold{0, board.hints.vote(hint)});
   }
   for (const Link& link : board.links(item)) {
-    if (board.label(link.other) != own || link.answer == Answer::none) continue;
-    visit(board.place(link.other), Hold{link.certain             ? unbreakable
-                                        : leans_yes(link.answer) ? 1.0F
-                                                                 : -1.0F});
+    if (board.label(link.other) != own || link.answer == Answer::none ||
+        !(heeds_oracle || link.certain))
+      continue;
+    visit(board.place(link.other),
+          Hold{(link.certain ? unbreakable : 1) * (leans_yes(link.answer) ? 1.0F : -1.0F)});
   }
 }
 
 /// The member with the most noes from the others, which is likeliest to be in a wrong part.
-std::uint32_t most_refused(const Board& board, std::span<const Item> members) {
+Item most_refused(const Board& board, std::span<const Item> members) {
   const auto noes = [&](Item item) {
     return std::ranges::count_if(board.links(item), [&](const Link& link) {
       return !leans_yes(link.answer) && board.label(link.other) == board.label(item);
@@ -44,16 +45,18 @@ std::uint32_t most_refused(const Board& board, std::span<const Item> members) {
   };
   std::pair<std::ptrdiff_t, Item> most{-1, 0};
   for (const Item item : members) most = std::max(most, {noes(item), item});
-  return board.place(most.second);
+  return most.second;
 }
 
-std::vector<Item> find_part(const Board& board, Cluster group) {
-  const std::span<const Item> members = board.members(group);
+}  // namespace
+
+std::vector<Item> find_part(const Board& board, Item seed, bool heeds_oracle) {
+  const std::span<const Item> members = board.members(board.label(seed));
   std::vector<float> held(members.size());
   std::vector<bool> taken(members.size());
   std::priority_queue<std::pair<float, std::uint32_t>> queue;
   for (std::uint32_t place = 0; place < members.size(); ++place) queue.emplace(0, place);
-  const std::uint32_t first = most_refused(board, members);
+  const std::uint32_t first = board.place(seed);
   queue.emplace(held[first] = 1, first);
 
   std::vector<Item> order;
@@ -70,7 +73,7 @@ std::vector<Item> find_part(const Board& board, Cluster group) {
     }
     taken[next] = true;
     order.push_back(members[next]);
-    for_each_hold(board, members[next], [&](std::uint32_t place, Hold hold) {
+    for_each_hold(board, members[next], heeds_oracle, [&](std::uint32_t place, Hold hold) {
       const float sign = taken[place] ? -1 : 1;
       across = {across.answers + sign * hold.answers, across.votes + sign * hold.votes};
       if (taken[place]) return;
@@ -93,8 +96,6 @@ std::vector<Item> find_part(const Board& board, Cluster group) {
   return order;
 }
 
-}  // namespace
-
 const std::vector<Item>& Cuts::weakest_part(Cluster group) {
   std::unique_ptr<Found>& found = found_[group];
   const auto is_near = [](auto now, auto then) {
@@ -104,7 +105,9 @@ const std::vector<Item>& Cuts::weakest_part(Cluster group) {
   if (!found || !is_near(board_.size_of(group), found->size) ||
       !is_near(inside.yes, found->inside.yes) || !is_near(inside.no, found->inside.no) ||
       !is_inside(found->part, group)) {
-    found = std::make_unique<Found>(Found{find_part(board_, group), board_.size_of(group), inside});
+    found = std::make_unique<Found>(
+        Found{find_part(board_, most_refused(board_, board_.members(group))), board_.size_of(group),
+              inside});
     for (const Item item : found->part) {
       for (const Link& link : board_.links(item)) {
         if (link.answer != Answer::none && board_.label(link.other) == group &&

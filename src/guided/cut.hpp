@@ -5,6 +5,13 @@
 
 namespace hearsay::guided {
 
+inline constexpr std::size_t least_to_cut =
+    4;  ///< a smaller group is covered by its members' tests
+
+/// Grows a side from one member of such a group, and returns the smaller side of the weakest cut
+/// that this passes, sorted.
+std::vector<Item> find_part(const Board& board, Item seed, bool heeds_oracle = true);
+
 /// Finding a cut reads all of a group, so each is kept until the group has changed.
 class Cuts {
  public:

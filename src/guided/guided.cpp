@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "guided/conclude.hpp"
+#include "guided/obey.hpp"
 #include "guided/pace.hpp"
 #include "guided/probe.hpp"
 #include "guided/supply.hpp"
@@ -15,6 +16,7 @@ constexpr std::size_t lessons_per_wave = 3000;  // more change the fit no furthe
 constexpr int passes_per_wave = 3, last_passes = 12;
 constexpr std::size_t items_after_stop = 600'000;  // that those passes can go through in seconds
 constexpr std::size_t least_proving = 128;         // items
+constexpr double least_random = 8;                 // pairs, against which the hints can be tried
 constexpr double least_recalled = 0.03;            // of the answers heard, in one wave
 
 // A review surveys all who risk this share of the price. It is due when the answers have grown by a
@@ -28,7 +30,19 @@ constexpr double last_growth = 0.002;  // of the answers, between the two last r
 
 class Loop {
  public:
-  Loop(const Run& run, const Hints& hints) : run_(run), board_(run, hints) {}
+  Loop(const Run& run, const Hints& hints, Belief belief = {})
+      : run_(run), board_(run, hints), belief_(std::move(belief)) {
+    for (const AnsweredPair& fact : run.options.certain)
+      facts_.push_back(hints.order().inner(fact));
+    if (!retracing_) leave_trace();
+  }
+
+  /// Takes in the known answers, asks nothing, and returns what they have taught.
+  Belief rehearse() && {
+    rehearsing_ = true;
+    ask_while_worthwhile();
+    return std::move(belief_);
+  }
 
   Solution solve() {
     run_.until_interrupted(
@@ -46,6 +60,7 @@ class Loop {
     run_.querier.enter("conclude");
     hear(supply_.recall(SIZE_MAX));  // a stop can come while they are being taken in
     survey_.cautious = true;
+    obey_facts();
     if (run_.outcome.status != Status::stopped) {
       settle(board_, agenda_, {.caution = 1}, last_passes);
     } else if (run_.n <= items_after_stop) {
@@ -54,8 +69,10 @@ class Loop {
     }
     hold_to_k();
     Found found = conclude(run_, board_, survey_);
+    doubt_forced(run_, board_.hints.order(), forced_);
+    if (!board_.hints.recorded()) keep_hearing();
     if (found.auditable > 0 && run_.outcome.status == Status::complete) {
-      std::vector<AnsweredPair> asked = supply_.all();
+      std::vector<AnsweredPair> asked = run_.outcome.heard.answers;
       asked.insert(asked.end(), run_.options.certain.begin(), run_.options.certain.end());
       found.is_fresh = [index = AnswerIndex(asked)](Item a, Item b) { return !index.find(a, b); };
     } else {
@@ -73,6 +90,16 @@ class Loop {
   }
 
  private:
+  void keep_hearing() {
+    Hearing& heard = run_.outcome.heard = {supply_.all(), {}, run_.querier.centring().shift()};
+    for (Item item = 0; item < board_.size(); ++item) {
+      for (const Link& link : board_.links(item)) {
+        if (link.certain && link.answer == Answer::no && item < link.other)
+          heard.barred.push_back(board_.hints.order().outer({item, link.other, link.answer}));
+      }
+    }
+  }
+
   /// The loop with nothing left to ask.
   void read_table() {
     run_.querier.enter("ask");
@@ -111,27 +138,62 @@ class Loop {
     review();
     for (;;) {
       run_.querier.heed_stop();
-      const bool recalled = supply_.backlog() > 0;
-      run_.querier.enter(recalled ? "recall" : "ask");
-      if (!recalled && goal_is_met()) return;
-
-      Wave wave = choose_wave(board_, agenda_, pace_.next_wave(heard_, recalled), random_);
-      if (wave.pairs.empty() && !recalled)
+      const bool free = retracing_ || supply_.backlog() > 0;
+      run_.querier.enter(free ? "recall" : "ask");
+      if (rehearsing_ && supply_.backlog() == 0) return;
+      if (!is_recalling() && goal_is_met() && !take_up_the_rest()) return;
+      Wave wave =
+          choose_wave(board_, agenda_, pace_.next_wave(heard_, supply_.backlog() > 0), random_);
+      if (wave.pairs.empty() && !is_recalling())
         wave.pairs = spot_checks(board_, pace_.next_checks(heard_), random_);
-      const bool idle = wave.pairs.empty() && !recalled;
-      hear(recalled ? supply_.recall(
-                          std::max(wave.pairs.size(), count_of(least_recalled * real(heard_ + 1))))
-                    : supply_.ask(wave.pairs));
-      if (trial_.inverted() || hints_have_failed(idle)) return;
-
+      if (retracing_ && !supply_.knows(wave.pairs)) {
+        leave_trace();
+        std::erase_if(wave.pairs, [&](Pair pair) { return !board_.may_ask(pair.a, pair.b); });
+      }
+      const bool idle = wave.pairs.empty() && !is_recalling();
+      hear(is_recalling() ? supply_.recall(std::max(wave.pairs.size(),
+                                                    count_of(least_recalled * real(heard_ + 1))))
+                          : supply_.ask(wave.pairs));
+      if (!rehearsing_ && (trial_.inverted() || hints_have_failed(idle))) return;
       run_.querier.heed_stop();
       survey_.level = wave.level;
       survey_.prices = pace_.prices();
       move(passes_per_wave);
       run_.querier.progress(count_of(real(run_.n) - agenda_.expected_misplaced()));
-      if (idle && !look_again()) return;
+      run_.outcome.course.emplace_back(heard_, pace_.expected_misplaced());
+      if (idle && !look_again() && !take_up_the_rest()) return;
       if (is_review_due()) review();
     }
+  }
+
+  /// Whether known answers are handed out in their order, in place of the waves' questions.
+  [[nodiscard]] bool is_recalling() const { return !retracing_ && supply_.backlog() > 0; }
+
+  /// From here on the run goes its own way, so the certain answers may count as evidence.
+  void leave_trace() {
+    retracing_ = false;
+    if (supply_.backlog() > 0) pace_.note_refit();
+    for (const AnsweredPair& fact : facts_) {
+      board_.vouch(fact, false);
+      for (const Item item : {fact.a, fact.b}) agenda_.moved(item, board_.label(item));
+    }
+  }
+
+  /// When nothing more is worth asking. Returns whether certain or known answers were still left.
+  bool take_up_the_rest() {
+    if (facts_.empty() && supply_.backlog() == 0) return false;
+    retracing_ = false;
+    pace_.note_refit();
+    survey_.prices = pace_.prices();
+    reason_ = Ending::cap;
+    obey_facts();
+    return true;
+  }
+
+  void obey_facts() {
+    if (facts_.empty()) return;
+    forced_ = obey(board_, survey_, agenda_, std::exchange(facts_, {}));
+    agenda_.update();
   }
 
   void hear(const std::vector<AnsweredPair>& answers) {
@@ -141,6 +203,7 @@ class Loop {
       sample.push_back(answers[i]);
     belief_.learn(survey_.lessons(std::move(sample)));
     board_.record(answers);
+    supply_.skip_heard();
     agenda_.heard(answers);
     heard_ += answers.size();
   }
@@ -203,9 +266,12 @@ class Loop {
     if (probed_ || board_.hints.closed() || run_.context.previous != nullptr ||
         !(pace_.controls_are_in() || idle))
       return false;
-    if (trial_.few_clusters()) return go_blind_ = true;
+    // A user's known answers take the place of the first waves, and may hold no random pair.
+    if (!run_.options.known.empty() && trial_.random_pairs().total < least_random) return false;
+    if (trial_.few_clusters() && board_.has_room(3)) return go_blind_ = true;
     if (trial_.hints_help()) return false;
     probed_ = true;
+    if (!board_.has_room(3)) return false;
     run_.querier.enter("probe");
     const auto record = [&](std::span<const Pair> pairs) {
       const std::vector<AnsweredPair> answers = supply_.ask(pairs);
@@ -236,20 +302,44 @@ class Loop {
   Pace pace_{run_, board_, agenda_};
   Trial trial_;
   Random random_{run_.options.seed, Purpose::doubts};
+  std::vector<AnsweredPair> facts_;  ///< the certain answers, until they are obeyed
+  std::vector<ForcedJoin> forced_;
+  /// While every wave finds all its answers in the journal, the run is the earlier one again.
+  bool retracing_ = run_.context.inherited_count > 0;
   std::size_t heard_ = 0;
   std::size_t reviewed_ = 0, reviewed_all_ = 0;  ///< the answers that had been heard by then
   std::optional<std::size_t> looked_;            ///< likewise
   Ending::Reason reason_ = Ending::cap;
-  bool probed_ = false, go_blind_ = false;
+  bool probed_ = false, go_blind_ = false, rehearsing_ = false;
 };
+
+/// The model of the run that is extended. It is learned again from that run's answers, on a board
+/// of its own, so that nothing of it needs to be stored.
+Belief earlier_belief(const Run& run, const Hints& hints) {
+  const Previous* previous = run.context.previous;
+  if (previous == nullptr || previous->heard.answers.empty()) return {};
+  run.querier.enter("recall");
+  run.querier.centring() = Centring(previous->heard.shift);
+  const Options options{.seed = run.options.seed,
+                        .on_progress = run.options.on_progress,
+                        .should_stop = run.options.should_stop,
+                        .one_to_one = run.options.one_to_one};
+  const Context context{.inherited = [&](const auto& take) { take(previous->heard.answers); }};
+  AnswerIndex silent(std::span<const AnsweredPair>{});
+  Querier querier(run.n, silent, options, run.querier.team());
+  querier.centring() = Centring(0);
+  Outcome unused;
+  return Loop({run.n, options, context, querier, unused}, hints).rehearse();
+}
 
 }  // namespace
 
 Solution solve(const Run& run) {
   run.querier.enter("hints");
   std::optional<Hints> hints;
-  run.until_interrupted([&] { hints.emplace(run); });
-  if (hints) return Loop(run, *hints).solve();
+  std::optional<Belief> belief;
+  run.until_interrupted([&] { belief = earlier_belief(run, hints.emplace(run)); });
+  if (hints && belief) return Loop(run, *hints, *std::move(belief)).solve();
   run.leave_all_alone();
   return {};
 }

@@ -39,8 +39,12 @@ constexpr double questions_per_join = 1.5, tight_odds = 4;
 Pace::Pace(const Run& run, const Board& board, const Agenda& agenda)
     : run_(run), board_(board), agenda_(agenda) {
   const Previous* previous = run.context.previous;
-  const std::size_t fresh =
-      previous == nullptr ? run.n : u32(std::ranges::count(previous->cluster, alone));
+  std::size_t fresh = previous == nullptr ? run.n : 0;
+  for (Item item = 0; previous != nullptr && item < run.n; ++item) {
+    const bool is_kept = previous->cluster[item] != alone;
+    kept_misplaced_ += is_kept ? 1 - previous->confidence[item] : 0;
+    fresh += is_kept || !previous->heard.answers.empty() ? 0U : 1U;
+  }
   controls_left_ =
       std::clamp(fresh / items_per_control, std::min(least_controls, fresh / 2), most_controls);
 }
@@ -85,11 +89,10 @@ Prices Pace::prices() const {
   const double groups = real(board_.groups());
   const double dearest = most_price / std::sqrt(std::max(1.0, n / groups / usual_size));
   const double price =
-      std::max(least_price, std::min(price_share * agenda_.expected_misplaced() / n, dearest));
+      std::max(least_price, std::min(price_share * expected_misplaced() / n, dearest));
   const double per_find = least_search + search_per_item * n + search_per_find * (n - groups);
-  const bool just_continued =
-      run_.context.previous == nullptr &&
-      real(run_.policy().queries()) < continued_share * real(run_.context.inherited_count);
+  const bool just_continued = refitted_ && real(run_.policy().queries()) <
+                                               continued_share * real(run_.context.inherited_count);
   const double factor = (just_continued ? continued_markup : 1) / pursuit_;
   return {price * factor, std::max(price, 1 / per_find) * factor};
 }

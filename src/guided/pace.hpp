@@ -16,7 +16,12 @@ class Pace {
   std::size_t next_checks(std::size_t heard);
   [[nodiscard]] bool controls_are_in() const { return controls_left_ == 0; }
 
+  [[nodiscard]] double expected_misplaced() const {
+    return kept_misplaced_ + agenda_.expected_misplaced();
+  }
   [[nodiscard]] Prices prices() const;
+  /// From now on the model is not quite the one that chose the earlier answers.
+  void note_refit() { refitted_ = true; }
   /// Lowers the prices toward a goal that the user has set. False if they can fall no further.
   bool pursue();
   [[nodiscard]] bool has_goal() const;
@@ -31,7 +36,9 @@ class Pace {
   const Agenda& agenda_;
   std::size_t controls_left_ = 0;
   std::size_t checked_groups_ = SIZE_MAX;  ///< how many there were at the last spot checks
-  double pursuit_ = 1;                     ///< by which the prices are lowered
+  double kept_misplaced_ = 0;              ///< as an earlier run expected
+  bool refitted_ = false;
+  double pursuit_ = 1;  ///< by which the prices are lowered
 };
 
 }  // namespace hearsay::guided

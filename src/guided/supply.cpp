@@ -20,7 +20,18 @@ Supply::Supply(const Run& run, const Board& board) : run_(run), board_(board) {
   // Of a pair that is known twice, one answer stands.
   index_ = AnswerIndex(known_);
   AnswerIndex untaken = index_;
-  std::erase_if(known_, [&](const AnsweredPair& pair) { return !untaken.take(pair); });
+  std::erase_if(known_, [&](const AnsweredPair& pair) {
+    return !untaken.take(pair) || !board.hints.sources().may_pair(pair.a, pair.b);
+  });
+}
+
+bool Supply::knows(std::span<const Pair> pairs) const {
+  return std::ranges::all_of(pairs,
+                             [&](Pair pair) { return index_.find(pair.a, pair.b).has_value(); });
+}
+
+void Supply::skip_heard() {
+  while (next_ < known_.size() && board_.find(known_[next_].a, known_[next_].b) != nullptr) ++next_;
 }
 
 std::vector<AnsweredPair> Supply::recall(std::size_t count) {
@@ -42,9 +53,12 @@ std::vector<AnsweredPair> Supply::ask(std::span<const Pair> pairs) {
   }
   for (std::size_t first = 0; first < unknown.size(); first += Querier::batch_limit) {
     Questions questions;
-    for (const auto [a, b] :
-         std::span(unknown).subspan(first, std::min(Querier::batch_limit, unknown.size() - first)))
-      questions.add(order.outer(a), order.outer(b));
+    for (const auto [a, b] : std::span(unknown).subspan(
+             first, std::min(Querier::batch_limit, unknown.size() - first))) {
+      // Of two linked files, the oracle gets the first one's record first.
+      const auto [x, y] = Pair{order.outer(a), order.outer(b)};
+      run_.context.first_file > 0 && x > y ? questions.add(y, x) : questions.add(x, y);
+    }
     run_.querier.ask(questions, first == 0);
     for (std::size_t i = 0; i < questions.size(); ++i)
       answers.push_back({unknown[first + i].a, unknown[first + i].b, questions.answers[i]});
@@ -53,12 +67,7 @@ std::vector<AnsweredPair> Supply::ask(std::span<const Pair> pairs) {
 }
 
 std::vector<AnsweredPair> Supply::all() const {
-  std::vector<AnsweredPair> answers;
-  for (Item item = 0; item < board_.size(); ++item) {
-    for (const Link& link : board_.links(item)) {
-      if (item < link.other && !link.certain) answers.push_back({item, link.other, link.answer});
-    }
-  }
+  std::vector<AnsweredPair> answers(board_.history().begin(), board_.history().end());
   for (const AnsweredPair& pair : std::span(known_).subspan(next_)) {
     if (board_.find(pair.a, pair.b) == nullptr) answers.push_back(pair);
   }

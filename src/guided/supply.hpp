@@ -12,6 +12,9 @@ class Supply {
   Supply(const Run& run, const Board& board);
 
   [[nodiscard]] std::size_t backlog() const { return known_.size() - next_; }
+  [[nodiscard]] bool knows(std::span<const Pair> pairs) const;
+  /// After answers have come onto the board.
+  void skip_heard();
   /// The next known answers that are not on the board.
   std::vector<AnsweredPair> recall(std::size_t count);
   /// Buys those that are not known. Throws Interrupted at a cap or a stop.

@@ -6,10 +6,9 @@ namespace {
 // The unasked groups that a side weighs at a time, and a group one more for every two members.
 // Further ones come up as these are refused.
 constexpr std::size_t open_joins = 6, open_moves = 2, open_centres = 16;
-constexpr std::uint32_t horizon = 24;    // the answers to which a test looks ahead
-constexpr std::size_t least_to_cut = 4;  // a smaller group is covered by its members' tests
-constexpr double settled_chance = 0.3;   // of joining another, below which a group is a cluster
-constexpr double lost_chance = 0.02;  // once no hint is likelier than this, the centres are tried
+constexpr std::uint32_t horizon = 24;   // the answers to which a test looks ahead
+constexpr double settled_chance = 0.3;  // of joining another, below which a group is a cluster
+constexpr double lost_chance = 0.02;    // once no hint is likelier than this, the centres are tried
 constexpr double centres_per_nearest = 4;  // the chance of them all, for that of the nearest
 /// A rival's odds are those for an item that is alone, and a member has been chosen once already.
 constexpr double rival_share = 0.5;
@@ -34,6 +33,12 @@ void choose_bonds(const Side& side, std::size_t open, std::vector<const Bond*>& 
       chosen.push_back(&bond);
   }
   for (const Bond* bond : chosen) side.prefetch(*bond);
+}
+
+/// An earlier run has kept its clusters apart, so only a new item can give a reason to join two.
+bool is_news(const Board& board, Cluster group, const Bond& bond) {
+  return !board.has_old(group) || !board.has_old(bond.group) || bond.new_yes ||
+         board.kept(bond.holder) == alone || board.kept(bond.partner) == alone;
 }
 
 }  // namespace
@@ -107,14 +112,12 @@ double Survey::group_tests(Cluster group, Scratch& scratch, std::vector<Test>& t
   holds_.set(group, size >= least_held);
   Side& side = size >= least_held ? *held_[group] : scratch.side;
   if (!is_held) side.gather(board_, board_.members(group));
-  const bool kept = board_.kept_by_group(group) != alone;
   choose_bonds(side, open_joins + size / 2, scratch.chosen, [&](const Bond& bond) {
     const std::uint32_t others = board_.size_of(bond.group);
-    return others >= size && board_.has_room(size + others) &&
-           !(kept && board_.kept_by_group(bond.group) != alone);
+    return others >= size && board_.has_room(size + others) && is_news(board_, group, bond);
   });
   double right = 1;
-  bool lost = !kept;
+  bool lost = !board_.has_old(group);
   for (const Bond* bond : scratch.chosen) {
     tests.push_back(test_of(Test::join, side, weigh(*bond, compare(side, *bond)), 1));
     // Of two equal groups that should be one, only one is misplaced.
@@ -157,11 +160,10 @@ double Survey::search_centres(Side& side, std::vector<Test>& tests) const {
 }
 
 void Survey::cut_test(Cluster group, Side& side, std::vector<Test>& tests) {
-  const auto is_kept = [&](Item item) { return board_.kept(item) != alone; };
-  if (std::ranges::all_of(board_.members(group), is_kept)) return;
+  if (board_.is_old(group) || board_.is_welded(group)) return;
   for (bool again = true; again;) {
     const std::vector<Item>& part = cuts_.weakest_part(group);
-    if (std::ranges::any_of(part, is_kept)) return;
+    if (!board_.may_part(part)) return;
     side.gather(board_, part);
     const Bond bond = side.bond_with(group);
     Test test = test_of(Test::cut, side, weigh(bond, compare(side, bond)), 1);
@@ -169,6 +171,14 @@ void Survey::cut_test(Cluster group, Side& side, std::vector<Test>& tests) {
     again = test.value == 0 && test.chance > 0.5F && cuts_.has_held(group, bond.said);
     if (!again) tests.push_back(std::move(test));
   }
+  if (!concluding) return;
+  // Where the oracle takes two entities for one throughout, only the hints show the seam.
+  std::vector<Item> seam = find_part(board_, board_.members(group)[0], false);
+  if (seam == tests.back().part || !board_.may_part(seam)) return;
+  side.gather(board_, seam);
+  const Bond bond = side.bond_with(group);
+  tests.push_back(test_of(Test::cut, side, weigh(bond, compare(side, bond)), 1));
+  tests.back().part = std::move(seam);
 }
 
 double Survey::member_tests(Item item, Scratch& scratch, std::vector<Test>& tests) const {
@@ -205,6 +215,14 @@ double Survey::member_tests(Item item, Scratch& scratch, std::vector<Test>& test
     tests.push_back(
         test_of(Test::move, side, rival, nowhere + options[0].odds + rivals - rival.odds));
   return board_.size_of(own) == 2 && !home.bound ? doubt / 2 : doubt;
+}
+
+double Survey::odds_of(std::span<const Item> items, Cluster group) {
+  Side& side = scratch_.local().side;
+  side.gather(board_, items);
+  Bond bond = side.bond_with(group);
+  bond.said.yes -= std::exchange(bond.bound, false) ? 1 : 0;
+  return weigh(bond, compare(side, bond)).odds;
 }
 
 bool Survey::may_have_tests(Asker asker) const {

@@ -56,6 +56,8 @@ class Survey {
   /// for several groups, or for several members.
   double operator()(Asker asker, std::vector<Test>& tests);
   [[nodiscard]] bool may_have_tests(Asker asker) const;
+  /// That a side and a group are one cluster, but for a certain yes between them.
+  double odds_of(std::span<const Item> items, Cluster group);
   /// Starts fetching what it takes to survey these. Many at a time wait for memory only once.
   void prefetch(std::span<const Asker> askers) const;
   /// What is known about these pairs, before their answers are recorded.

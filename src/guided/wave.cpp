@@ -205,8 +205,8 @@ Wave choose_wave(const Board& board, Agenda& agenda, const WavePlan& plan, Rando
     const Item a = random.below(board.size());
     // Of candidates, an item's last comes nearest to a random pair.
     const std::span<const Hint> near = board.hints.of(a);
-    const Item b =
-        board.hints.closed() && !near.empty() ? near.back().other : random.below(board.size());
+    Item b = board.hints.closed() && !near.empty() ? near.back().other : random.below(board.size());
+    while (!board.hints.sources().may_pair(a, b)) b = u32((b + 1) % board.size());
     chooser.add(a, b);
   }
   Ranking wanting = agenda.wanting();
@@ -262,7 +262,7 @@ std::vector<Pair> spot_checks(const Board& board, std::size_t count, Random& ran
   const Permutation order(board.size(), random.next());
   for (std::size_t i = 0; i < board.size() && chooser.size() < count; ++i) {
     const std::span<const Item> members = board.members(order[i]);
-    if (members.empty() || board.kept_by_group(order[i]) != alone) continue;
+    if (members.empty() || board.is_old(order[i])) continue;
     side.gather(board, members);
     const Bond* likeliest = nullptr;
     for (const Bond& bond : side.bonds()) {

@@ -47,11 +47,13 @@ Grouped<Value> lists_of(std::size_t n, Fill fill) {
 
 /// The nearest in a space of texts or vectors, which an earlier run may have found.
 template <class Space>
-Grouped<Neighbour> nearest_in(const Space& space, const Run& run, const Pulse& pulse) {
+Grouped<Neighbour> nearest_in(const Space& space, const Sources& sources, const Run& run,
+                              const Pulse& pulse) {
   Team& team = run.querier.team();
   const SearchStore* store = run.context.searches;
-  const std::uint64_t key = store != nullptr ? space.digest() : 0;
-  Neighbours found(run.n, team);
+  const std::uint64_t key =
+      store != nullptr ? space.digest() + (sources.count() - 1) * run.context.first_file : 0;
+  Neighbours found(run.n, team, sources);
   if (store == nullptr ||
       std::ranges::min(team.gather_one(u32(store->load(key, found.bytes())))) == 0) {
     // A rank that did load the lists is offered what they hold, which leaves them as they are.
@@ -90,13 +92,14 @@ std::function<float(std::size_t)> similarities(std::span<const float> scores) {
 }
 
 /// A user's pairs, at both of their items, of which each keeps its `most` nearest.
-Grouped<Neighbour> given_lists(std::size_t n, std::span<const Pair> pairs,
+Grouped<Neighbour> given_lists(std::size_t n, const Sources& sources, std::span<const Pair> pairs,
                                const std::function<float(std::size_t)>& similarity,
                                std::size_t most) {
   const Grouped<Neighbour> both = group_by<Neighbour>(
       n, (pairs.size() + light_chunk - 1) / light_chunk, [&](std::size_t part, auto put) {
         const std::size_t end = std::min(pairs.size(), (part + 1) * light_chunk);
         for (std::size_t row = part * light_chunk; row < end; ++row) {
+          if (!sources.may_pair(pairs[row].a, pairs[row].b)) continue;
           put(pairs[row].a, Neighbour{pairs[row].b, similarity(row)});
           put(pairs[row].b, Neighbour{pairs[row].a, similarity(row)});
         }
@@ -116,7 +119,7 @@ Grouped<Neighbour> given_lists(std::size_t n, std::span<const Pair> pairs,
 }
 
 /// A table's rows that have an answer, with their chances at face value.
-Grouped<Neighbour> table_lists(const Run& run) {
+Grouped<Neighbour> table_lists(const Run& run, const Sources& sources) {
   const std::vector<float> scores = face_values(run.options.candidate_scores);
   std::vector<Pair> pairs;
   std::vector<float> chances;
@@ -128,7 +131,7 @@ Grouped<Neighbour> table_lists(const Run& run) {
         static_cast<float>(scores.empty() ? score_of(answer) : logistic(scores[row])));
   }
   return given_lists(
-      run.n, pairs, [&](std::size_t row) { return chances[row]; }, SIZE_MAX);
+      run.n, sources, pairs, [&](std::size_t row) { return chances[row]; }, SIZE_MAX);
 }
 
 /// Calls visit(neighbour, rank) along a list. Equal similarities share their mean rank.
@@ -150,7 +153,7 @@ bool has_hints(const Options& options, const Context& context) {
 }
 
 Hints::Hints(const Run& run)
-    : order_(indices(run.n)),
+    : order_(std::vector<Item>()),
       around_(run.n),
       closed_(run.options.candidates.has_value()),
       recorded_(run.outcome.method == Method::recorded) {
@@ -167,24 +170,30 @@ Hints::Hints(const Run& run)
 
 Grouped<Neighbour> Hints::find_lists(const Run& run, const Pulse& pulse) {
   const Options& options = run.options;
-  if (recorded_) return table_lists(run);
+  const auto take_order = [&](Order order) {
+    order_ = std::move(order);
+    if (options.one_to_one && run.context.first_file > 0)
+      sources_ = Sources(run.context.first_file, run.n, order_);
+  };
+  take_order(Order(indices(run.n)));
+  if (recorded_) return table_lists(run, sources_);
   if (options.candidates)
-    return given_lists(run.n, *options.candidates, similarities(options.candidate_scores),
+    return given_lists(run.n, sources_, *options.candidates, similarities(options.candidate_scores),
                        SIZE_MAX);
   if (!options.similar.empty())
-    return given_lists(run.n, options.similar, similarities(options.similar_scores),
+    return given_lists(run.n, sources_, options.similar, similarities(options.similar_scores),
                        Neighbours::most);
   if (!options.texts.empty()) {
-    order_ = alphabetical_order(options.texts);
+    take_order(alphabetical_order(options.texts));
     in_step(run.querier.team(), [&] { pieces_ = Pieces(options.texts, order_, pulse); });
-    return nearest_in(pieces_, run, pulse);
+    return nearest_in(pieces_, sources_, run, pulse);
   }
   in_step(run.querier.team(), [&] {
     const Embedding given = embedding_of(run, pulse);
-    order_ = spatial_order(given, pulse);
+    take_order(spatial_order(given, pulse));
     embedding_ = Embedding(given, order_);
   });
-  return nearest_in(embedding_, run, pulse);
+  return nearest_in(embedding_, sources_, run, pulse);
 }
 
 void Hints::link(const Grouped<Neighbour>& lists, const Pulse& pulse) {

@@ -38,6 +38,7 @@ class Hints {
   [[nodiscard]] std::span<const Hint> of(Item item) const { return hints_[item]; }
   [[nodiscard]] const Hint* find(Item item, Item other) const;
   [[nodiscard]] const Surroundings& around(Item item) const { return around_[item]; }
+  [[nodiscard]] const Sources& sources() const { return sources_; }
   /// Whether no other pair may be asked.
   [[nodiscard]] bool closed() const { return closed_; }
   /// Whether they are a table's rows, so that a similarity is the chance of a match.
@@ -72,6 +73,7 @@ class Hints {
   void measure(bool scored);
 
   Order order_;
+  Sources sources_;
   Pieces pieces_;
   Embedding embedding_;
   Grouped<Hint> hints_;

@@ -5,8 +5,9 @@
 
 namespace hearsay {
 
-Neighbours::Neighbours(std::size_t size, Team& team)
+Neighbours::Neighbours(std::size_t size, Team& team, Sources sources)
     : team_(&team),
+      sources_(std::move(sources)),
       first_(u32(team.share_begin(size, team.rank()))),
       share_(team.share_begin(size, team.rank() + 1) - first_) {
   resize_in_parallel(lists_, size * most);

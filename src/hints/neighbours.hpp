@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "hearsay/oracle.hpp"
+#include "hints/order.hpp"
 #include "support/parallel.hpp"
 #include "support/team.hpp"
 
@@ -21,6 +22,26 @@ struct Neighbour {
   float similarity = -1e30F;
 };
 
+/// Which of two files each item is from, if only pairs across them count.
+class Sources {
+ public:
+  Sources() = default;
+  /// The items below `first_file` are the first one's, by the caller's numbers.
+  Sources(std::uint64_t first_file, std::size_t size, const Order& order) : second_(size) {
+    for (Item item = 0; item < size; ++item)
+      second_[item] = order.outer(item) >= first_file ? 1 : 0;
+  }
+
+  [[nodiscard]] std::size_t count() const { return second_.empty() ? 1 : 2; }
+  [[nodiscard]] std::size_t of(Item item) const { return second_.empty() ? 0 : second_[item]; }
+  /// Where the item's neighbours are.
+  [[nodiscard]] std::size_t facing(Item item) const { return count() - 1 - of(item); }
+  [[nodiscard]] bool may_pair(Item a, Item b) const { return facing(a) == of(b); }
+
+ private:
+  std::vector<std::uint8_t> second_;
+};
+
 /// Invariant: each list has no item twice, and the most similar first. The order of the offers
 /// makes no difference, so any number of threads and ranks give the same lists.
 class Neighbours {
@@ -28,7 +49,7 @@ class Neighbours {
   static constexpr std::size_t most = 20;  ///< further ones hardly change a vote
 
   /// Each of the team's ranks searches for a share of the items.
-  Neighbours(std::size_t size, Team& team);
+  Neighbours(std::size_t size, Team& team, Sources sources = {});
 
   [[nodiscard]] std::span<const Neighbour> of(Item item) const {
     std::span<const Neighbour> list(&lists_[item * most], most);
@@ -39,6 +60,7 @@ class Neighbours {
   /// All lists, as they are stored.
   std::span<std::byte> bytes() { return std::as_writable_bytes(std::span(lists_)); }
 
+  [[nodiscard]] const Sources& sources() const { return sources_; }
   [[nodiscard]] Team& team() const { return *team_; }
   /// This rank's share is so many items from that one on.
   [[nodiscard]] std::size_t share() const { return share_; }
@@ -55,7 +77,7 @@ class Neighbours {
              (other.similarity == held.similarity && other.item - item < held.item - item);
     };
     const std::span<Neighbour> list(&lists_[item * most], most);
-    if (!beats(list.back()) || other.item == item ||
+    if (!beats(list.back()) || other.item == item || !sources_.may_pair(item, other.item) ||
         std::ranges::count(list, other.item, &Neighbour::item) > 0)
       return;
     std::size_t at = most - 1;
@@ -65,6 +87,7 @@ class Neighbours {
 
  private:
   Team* team_;
+  Sources sources_;
   Item first_;
   std::size_t share_;
   std::vector<Neighbour> lists_;

@@ -27,7 +27,7 @@ class Searcher {
     weights_.resize(pieces.kinds());
     const std::size_t postings =
         std::clamp(postings_per_piece * pieces.of(item).size(), least_postings, most_postings);
-    look_up(pieces.of(item), index, item, postings);
+    look_up(pieces.of(item), index, lists.sources().facing(item) * pieces.kinds(), item, postings);
     for (const Piece piece : pieces.of(item)) weights_[piece.id] = piece.weight;
     const std::span<const std::uint64_t> chosen = best_met(
         item, std::clamp(postings / postings_per_shortlisted, least_shortlist, most_shortlist));
@@ -42,13 +42,14 @@ class Searcher {
   }
 
  private:
-  void look_up(std::span<const Piece> own, const Grouped<Posting>& index, Item item,
-               std::size_t postings) {
+  /// The postings of the source to be searched begin at `first`.
+  void look_up(std::span<const Piece> own, const Grouped<Posting>& index, std::size_t first,
+               Item item, std::size_t postings) {
     std::size_t left = postings;
     looked_up_.clear();
-    for (const Piece piece : own) prefetch(index[piece.id].data());
+    for (const Piece piece : own) prefetch(index[first + piece.id].data());
     for (const Piece piece : own) {
-      std::span<const Posting> holders = index[piece.id];
+      std::span<const Posting> holders = index[first + piece.id];
       if (const std::size_t part = std::min(left, postings / least_pieces); holders.size() > part) {
         // The part around the text itself holds those that begin as it does.
         const auto at = static_cast<std::size_t>(
@@ -81,23 +82,24 @@ class Searcher {
   Best best_;
 };
 
-Grouped<Posting> index_of(const Pieces& pieces) {
+Grouped<Posting> index_of(const Pieces& pieces, const Sources& sources) {
   const std::size_t n = pieces.size();
   constexpr std::size_t part_size = 1 << 14;
-  return group_by<Posting>(pieces.kinds(), (n + part_size - 1) / part_size,
-                           [&](std::size_t part, auto put) {
-                             for (Item item = u32(part * part_size);
-                                  item < std::min(n, (part + 1) * part_size); ++item) {
-                               for (const Piece piece : pieces.of(item))
-                                 put(piece.id, Posting{item, piece.weight});
-                             }
-                           });
+  return group_by<Posting>(
+      sources.count() * pieces.kinds(), (n + part_size - 1) / part_size,
+      [&](std::size_t part, auto put) {
+        for (Item item = u32(part * part_size); item < std::min(n, (part + 1) * part_size);
+             ++item) {
+          for (const Piece piece : pieces.of(item))
+            put(u32(sources.of(item) * pieces.kinds() + piece.id), Posting{item, piece.weight});
+        }
+      });
 }
 
 }  // namespace
 
 void find_nearest(const Pieces& pieces, Neighbours& lists, const Pulse& pulse) {
-  const Grouped<Posting> index = index_of(pieces);
+  const Grouped<Posting> index = index_of(pieces, lists.sources());
   PerThread<Searcher> searchers;
   lists.improve([&] {
     parallel_chunks(lists.share(), searches_per_task, [&](std::size_t begin, std::size_t end) {

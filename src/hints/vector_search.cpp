@@ -24,11 +24,15 @@ Grouped<Item> by_cell(std::span<const std::uint32_t> homes, std::size_t cells) {
   });
 }
 
-/// By k-means on a sample.
-Tiles find_centres(const Embedding& embedding, std::size_t cells, const Pulse& pulse) {
+/// By k-means on a sample of one source's rows.
+Tiles find_centres(const Embedding& embedding, const Sources& sources, std::size_t source,
+                   std::size_t cells, const Pulse& pulse) {
   const Permutation drawn(embedding.size(), 0);
-  std::vector<Item> sample(std::min(embedding.size(), sample_per_cell * cells));
-  for (std::size_t i = 0; i < sample.size(); ++i) sample[i] = drawn[i];
+  std::vector<Item> sample;
+  for (std::size_t i = 0; i < embedding.size() && sample.size() < sample_per_cell * cells; ++i) {
+    if (sources.of(drawn[i]) == source) sample.push_back(drawn[i]);
+  }
+  cells = std::min(cells, sample.size());
   Tiles centres(embedding, std::span(sample).first(cells));
   std::vector<std::uint32_t> homes(sample.size());
   for (std::size_t step = 0; step < kmeans_steps; ++step) {
@@ -59,27 +63,37 @@ class Cells {
         count_(std::min(embedding.size() / kernels::tile_rows + 1,
                         count_of(std::sqrt(real(cells_tried * embedding.size()))))),
         tried_(std::min(cells_tried, count_)),
-        nearest_(lists.share() * tried_) {
+        nearest_(lists.share() * tried_, u32(2 * count_)) {
+    // Each source has cells of its own, and the last cell stays empty.
+    const Sources& sources = lists.sources();
     std::vector<std::uint32_t> homes(lists.share());
     in_step(lists.team(), [&] {
-      const Tiles centres = find_centres(embedding, count_, pulse);
+      std::vector<Tiles> centres;
+      for (std::size_t source = 0; source < sources.count(); ++source)
+        centres.push_back(find_centres(embedding, sources, source, count_, pulse));
       parallel_chunks(lists.share(), rows_per_task, [&](std::size_t begin, std::size_t end) {
         for (std::size_t i = begin; i < end; ++i) {
-          std::ranges::copy(
-              centres.nearest(Tiles::terms_of(embedding, u32(lists.first() + i)), tried_),
-              &nearest_[i * tried_]);
-          homes[i] = nearest_[i * tried_];
+          const Item item = u32(lists.first() + i);
+          const Tiles::Terms terms = Tiles::terms_of(embedding, item);
+          const std::size_t own = sources.of(item);
+          const std::size_t facing = sources.facing(item);
+          std::ranges::transform(centres[facing].nearest(terms, tried_), &nearest_[i * tried_],
+                                 [&](std::uint32_t cell) { return u32(facing * count_ + cell); });
+          homes[i] = own == facing ? nearest_[i * tried_]
+                                   : u32(own * count_ + centres[own].nearest(terms, 1)[0]);
         }
         pulse(real(end - begin) / real(lists.share() * stages));
       });
     });
-    members_ = by_cell(lists.team().gather(std::move(homes)), count_);
+    members_ = by_cell(lists.team().gather(std::move(homes)), 2 * count_ + 1);
   }
 
   /// Items go cell by cell, since those of one cell try much the same others.
   void search(const Pulse& pulse) const {
     const std::span<const Item> items = members_.values;
-    const Tiles by_place(embedding_, items);
+    const std::array<std::size_t, 2> firsts{0, members_.begin[count_]};  // by source
+    const std::array by_place{Tiles(embedding_, items.first(firsts[1])),
+                              Tiles(embedding_, items.subspan(firsts[1]))};
     parallel_chunks(items.size(), rows_per_task, [&](std::size_t begin, std::size_t end) {
       Best best;
       std::vector<Item> others;
@@ -90,9 +104,12 @@ class Cells {
         if (!lists_.owns(item)) continue;
         const Tiles::Terms query = Tiles::terms_of(embedding_, item);
         best.reset(cosines.size(), std::numeric_limits<float>::min());
-        for (const std::size_t tile : tiles_for(place)) by_place.offer_tile(query, tile, best);
+        const std::size_t facing = lists_.sources().facing(item);
+        for (const std::size_t tile : tiles_for(place, firsts[facing]))
+          by_place[facing].offer_tile(query, tile, best);
         others.clear();
-        for (const std::uint64_t key : best.sorted()) others.push_back(items[u32(key)]);
+        for (const std::uint64_t key : best.sorted())
+          others.push_back(items[firsts[facing] + u32(key)]);
         embedding_.cosines(item, others, cosines.data());
         for (std::size_t i = 0; i < others.size(); ++i) lists_.offer(item, {others[i], cosines[i]});
         ++done;
@@ -102,8 +119,8 @@ class Cells {
   }
 
  private:
-  /// The tiles that cover an item's nearest cells, each once.
-  [[nodiscard]] std::vector<std::size_t> tiles_for(std::size_t place) const {
+  /// The tiles that cover an item's nearest cells, each once. They begin at the place `first`.
+  [[nodiscard]] std::vector<std::size_t> tiles_for(std::size_t place, std::size_t first) const {
     const std::size_t most = most_crowded * embedding_.size() / count_;
     std::vector<std::size_t> tiles;
     tiles.reserve(tried_ * (most / kernels::tile_rows + 2));
@@ -117,6 +134,9 @@ class Cells {
                                             : begin + place % (end - begin));
         end = begin + most;
       }
+      if (begin == end) continue;
+      begin -= first;
+      end -= first;
       for (std::size_t tile = begin / kernels::tile_rows; tile * kernels::tile_rows < end; ++tile) {
         const bool shared =
             tile * kernels::tile_rows < begin || (tile + 1) * kernels::tile_rows > end;

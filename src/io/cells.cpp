@@ -53,6 +53,28 @@ std::optional<double> parse_number(std::string_view text) {
   return value;
 }
 
+std::vector<float> parse_numbers(std::string_view text) {
+  if (parse_number(text)) return {};  // it may have a decimal comma
+  constexpr std::string_view between = "[](){}, \t\r\n";
+  std::vector<float> numbers;
+  for (std::size_t at = 0; (at = text.find_first_not_of(between, at)) < text.size();) {
+    const std::string_view word = text.substr(at, text.find_first_of(between, at) - at);
+    const std::optional<double> number = parse_number(word);
+    if (!number) return {};
+    numbers.push_back(static_cast<float>(*number));
+    at += word.size();
+  }
+  return numbers;
+}
+
+bool is_padding(std::string_view text) {
+  text.remove_prefix(text.starts_with('-') ? 1 : 0);
+  // Infinity, or the largest float, double or int.
+  return text == "inf" || text == "Inf" || text == "Infinity" || text == "2147483647" ||
+         (text.starts_with("3.40") && text.ends_with("38") && parse_number(text) > 3.4e38) ||
+         (text.starts_with("1.79") && text.ends_with("+308"));
+}
+
 std::optional<Answer> parse_answer(std::string_view text) {
   if (const auto number = parse_number(text)) {
     if (*number == 1) return Answer::yes;
@@ -118,12 +140,15 @@ std::string with_commas(std::uint64_t number) {
   return digits;
 }
 
+std::string_view beginning_of(std::string_view text, std::size_t bytes) {
+  while (bytes > 0 && bytes < text.size() && (text[bytes] & 0xc0) == 0x80) --bytes;
+  return text.substr(0, bytes);
+}
+
 std::string excerpt(std::string_view text) {
-  std::size_t length = std::min<std::size_t>(text.size(), 60);
-  while (length > 0 && length < text.size() && (text[length] & 0xc0) == 0x80) --length;
-  std::string shown(text.substr(0, length));
+  std::string shown(beginning_of(text, 60));
   for (char& c : shown) c = static_cast<unsigned char>(c) < 0x20 || c == 0x7f ? ' ' : c;
-  return '\'' + shown + (length < text.size() ? "...'" : "'");
+  return '\'' + shown + (shown.size() < text.size() ? "...'" : "'");
 }
 
 }  // namespace hearsay

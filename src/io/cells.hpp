@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "hearsay/oracle.hpp"
 
@@ -14,6 +15,15 @@ std::string lower(std::string_view text);
 
 /// A finite number, with a decimal point or a decimal comma.
 std::optional<double> parse_number(std::string_view text);
+
+/// The numbers of a cell such as "[0.5, -1]", "{0.5,-1}" or "0.5 -1"; none if it holds anything
+/// else.
+std::vector<float> parse_numbers(std::string_view text);
+/// Whether it is such a list, of more than one.
+inline bool holds_numbers(std::string_view text) { return parse_numbers(text).size() > 1; }
+
+/// Whether it is the score that a neighbour search gives where it has no further neighbour.
+bool is_padding(std::string_view text);
 
 /// yes/no, true/false, same/different, +/-, 1/0/-1 and the like, in any case; `?` is no answer.
 std::optional<Answer> parse_answer(std::string_view text);
@@ -35,6 +45,9 @@ std::optional<std::string> as_whole_number(std::string_view text);
 
 /// 1234567 as "1,234,567".
 std::string with_commas(std::uint64_t number);
+
+/// At most so many bytes, cut between two letters.
+std::string_view beginning_of(std::string_view text, std::size_t bytes);
 
 /// A short, printable form of the user's text, for messages.
 std::string excerpt(std::string_view text);

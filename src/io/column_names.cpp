@@ -28,12 +28,20 @@ std::span<const std::string_view> usual_names(Role role) {
         "fromnodeid", "u", "first", "node1"},
        {"b", "itemb", "item2", "idb", "id2", "right", "rightid", "target", "dst", "to", "tonodeid",
         "v", "second", "node2"},
-       {"answer", "same", "match", "sign", "vote", "label", "rating", "score", "weight", "value"}}};
+       {"answer", "same", "match", "sign", "vote", "label", "rating", "score", "weight", "value",
+        "distance"}}};
   return names[static_cast<std::size_t>(role)];
 }
 
 bool announces(Role role, std::string_view cell) {
-  return std::ranges::count(usual_names(role), plain_name(cell)) > 0;
+  return std::ranges::count(usual_names(role), plain_name(cell)) > 0 ||
+         (role == Role::answer && names_distances(cell));
+}
+
+bool names_distances(std::string_view cell) {
+  const std::string name = plain_name(cell);
+  return name.find("distance") != std::string::npos || name.ends_with("dist") ||
+         name.starts_with("dissim");
 }
 
 bool are_twins(std::string_view left, std::string_view right) {

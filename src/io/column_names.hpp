@@ -16,6 +16,8 @@ std::string plain_name(std::string_view cell);
 std::span<const std::string_view> usual_names(Role role);
 bool announces(Role role, std::string_view cell);
 
+bool names_distances(std::string_view cell);
+
 /// Whether two names differ only in their side, as "image1" and "image2", or "id_l" and "id_r".
 bool are_twins(std::string_view left, std::string_view right);
 

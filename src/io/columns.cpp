@@ -35,14 +35,18 @@ using Choice = std::vector<std::size_t>;
 
 class Chooser {
  public:
-  Chooser(const std::string& path, const Cells& header, std::span<const Cells> rows,
-          std::size_t width, const Layout& layout)
-      : path_(path), header_(header), rows_(rows), layout_(layout), columns_(width) {
-    for (std::size_t c = 0; c < width; ++c) {
+  Chooser(const std::string& path, const Excerpt& top, const Layout& layout)
+      : path_(path),
+        header_(top.header),
+        rows_(top.rows),
+        layout_(layout),
+        lead_(top.lead),
+        columns_(top.width) {
+    for (std::size_t c = 0; c < top.width; ++c) {
       Profile& column = columns_[c];
-      if (c < header.size()) column.name = plain_name(header[c]);
+      if (c < header_.size()) column.name = plain_name(header_[c]);
       double last = 0;
-      for (const Cells& row : rows) {
+      for (const Cells& row : rows_) {
         if (c >= row.size() || row[c].empty()) continue;
         const double number = parse_number(row[c]).value_or(-1);
         column.counts_rows &= number >= 0 && (column.filled == 0 || number == last + 1);
@@ -52,11 +56,11 @@ class Chooser {
         column.answers += is_value(row[c]) ? 1U : 0U;
         column.fractions += number != std::floor(number) ? 1U : 0U;
       }
-      column.counts_rows &= column.filled > 3 || (column.name.empty() && !header.empty());
+      column.counts_rows &= column.filled > 3 || (column.name.empty() && !header_.empty());
     }
   }
 
-  Columns choose(Shape shape) {
+  Columns choose(Shape shape, const Ids* known) {
     const bool of_pairs = shape == Shape::pairs || shape == Shape::answers;
     example_ = shape == Shape::items    ? "ID"
                : shape == Shape::labels ? "ITEM,CLUSTER"
@@ -67,8 +71,12 @@ class Chooser {
     } else if (of_pairs) {
       take_pair();
       take_answer(shape == Shape::answers);
-    } else {
-      shape == Shape::items ? take_item() : take_labels();
+    } else if (shape == Shape::labels) {
+      take_labels();
+    } else if (known != nullptr) {
+      take_known_item(*known);
+    } else if (!layout_.row_ids) {
+      take_item();
     }
     for (const Choice& twins : of_pairs ? twin_columns() : std::vector<Choice>()) {
       if (is_source(twins) && !taken(twins[0])) result_.sources = twins;
@@ -130,16 +138,58 @@ class Chooser {
 
   /// The first column, unless another is plainly the id, or it cannot be one.
   void take_item() {
+    const auto is_source = [](const Profile& column) {
+      return column.named("dataset") || column.name == "source";
+    };
     Choice found = where([](const Profile& column) { return column.name == "item"; });
-    if (found.empty()) found = where([](const Profile& column) { return column.name == "id"; });
+    const Choice ids = where([](const Profile& column) { return column.name == "id"; });
+    if (found.empty() || (!ids.empty() && !columns_[found[0]].unique())) found = ids;
     const bool index = !header_.empty() && header_[0].empty();
-    if (found.empty() && (index || !columns_[0].unique()))
-      found = where(
-          [](const Profile& column) { return column.name.ends_with("id") && column.unique(); });
+    const Profile& lead = columns_[lead_];
+    if (found.empty() &&
+        (index || !lead.unique() || is_source(lead) || (lead_ > 0 && !columns_[0].unique())))
+      found = where([&](const Profile& column) {
+        return column.name.ends_with("id") && (column.unique() || is_source(lead));
+      });
     if (found.empty() && index && columns_.size() > 2 && columns_[1].unique() &&
         columns_[0].counts_rows)
       found = {1};
-    result_.of_fields = {found.empty() ? 0 : found[0]};
+    result_.by_position = found.empty() && !lead.name.ends_with("id");
+    result_.of_fields = {!found.empty()                           ? found[0]
+                         : lead.unique() || !columns_[0].unique() ? lead_
+                                                                  : 0};
+    if (const Choice sources = where(is_source); !sources.empty()) result_.sources = {sources[0]};
+  }
+
+  /// The column that names items, in a file that says more about them. If none could, the rows go
+  /// by their order.
+  void take_known_item(const Ids& known) {
+    const auto could_be_ids = [](const Profile& column) {
+      return column.unique() && column.fractions == 0 &&
+             std::ranges::none_of(column.values, holds_numbers);
+    };
+    const auto names_items = [&](const Profile& column) {
+      const auto is_item = [&](std::string_view id) {
+        return known.find(unprotect(id)).has_value();
+      };
+      return could_be_ids(column) && u32(std::ranges::count_if(column.values, is_item)) * 2 >=
+                                         std::min<std::uint64_t>(column.filled, known.size());
+    };
+    const auto is_named = [](const Profile& column) {
+      return column.name == "item" || column.name.ends_with("id");
+    };
+    const std::array<std::function<bool(const Profile&)>, 5> tests{
+        [&](const Profile& column) { return is_named(column) && names_items(column); },
+        [&](const Profile& column) { return !column.counts_rows && names_items(column); }, is_named,
+        names_items,
+        [&](const Profile& column) {
+          return &column == &columns_[lead_] && column.name != "index" && !column.counts_rows &&
+                 !layout_.row_ids && could_be_ids(column);
+        }};
+    for (const auto& test : tests) {
+      if (const Choice found = where(test); !found.empty())
+        return result_.of_fields.push_back(found[0]);
+    }
   }
 
   void take_labels() {
@@ -278,13 +328,16 @@ class Chooser {
       return;
 
     // What describes one item of the pair is no answer.
-    Choice open = where([&](const Profile& column) { return is_answer_like(column); });
+    // Nor is the model's chance that stands beside the answers of a review.
+    Choice open = where([&](const Profile& column) {
+      return is_answer_like(column) && (by_name.empty() || column.name != "chance");
+    });
     for (const Choice& twins : twin_columns())
       std::erase_if(open, [&](std::size_t c) { return c == twins[0] || c == twins[1]; });
     Choice likely = open;
     std::erase_if(likely, [&](std::size_t c) {
       return std::ranges::none_of(
-          std::array{"match", "same", "answer", "label", "score", "sim", "dup", "cos"},
+          std::array{"match", "same", "answer", "label", "score", "sim", "dup", "cos", "distance"},
           [&](const char* part) { return columns_[c].named(part); });
     });
     if (likely.size() == 1 || (likely.empty() && needed && by_name.empty() && open.size() == 1) ||
@@ -307,6 +360,7 @@ class Chooser {
   const Cells& header_;
   std::span<const Cells> rows_;
   const Layout& layout_;
+  std::size_t lead_;
   std::vector<Profile> columns_;
   const char* example_ = "";
   Columns result_;
@@ -314,9 +368,9 @@ class Chooser {
 
 }  // namespace
 
-Columns choose_columns(const std::string& path, Shape shape, const Cells& header,
-                       std::span<const Cells> rows, std::size_t width, const Layout& layout) {
-  return Chooser(path, header, rows, width, layout).choose(shape);
+Columns choose_columns(const std::string& path, Shape shape, const Excerpt& top,
+                       const Layout& layout, const Ids* known) {
+  return Chooser(path, top, layout).choose(shape, known);
 }
 
 }  // namespace hearsay

@@ -12,7 +12,7 @@ namespace hearsay {
 
 /// What a reader needs in each row.
 enum class Shape {
-  items,   ///< an id
+  items,   ///< an id, unless the rows go by their order
   labels,  ///< an id and its cluster
   pairs,   ///< two ids, and perhaps a score
   answers  ///< two ids and an answer; with only two columns, each row is a "yes"
@@ -24,8 +24,13 @@ struct Layout {
   std::optional<bool> header = {};
   std::string option = "--columns";  ///< the one that names this file's columns, for messages
   std::string encoding = {};
-  bool comments = true;      ///< whether lines that begin with # or % may be comments
-  bool numeric_ids = false;  ///< whether 2.0 and 2 are one id
+  bool comments = true;                ///< whether lines that begin with # or % may be comments
+  bool numeric_ids = false;            ///< whether 2.0 and 2 are one id
+  bool row_ids = false;                ///< whether the items have no ids
+  bool linked = false;                 ///< whether the items are of two files, as "a:id" and "b:id"
+  char separator = 0;                  ///< one to try beside the usual ones
+  std::optional<bool> distances = {};  ///< whether lower scores are more alike
+  std::vector<std::string> text = {};  ///< the items' text columns, named like `columns`
 };
 
 using Cells = std::vector<std::string>;
@@ -39,13 +44,22 @@ bool names_columns(Shape shape, const Cells& cells, const Layout& layout);
 bool stands_out(Shape shape, const Cells& row, std::span<const Cells> below, const Ids* known);
 
 struct Columns {
-  std::vector<std::size_t> of_fields;     ///< the third may be missing for pairs and answers
-  std::vector<std::size_t> sources = {};  ///< two columns that say which source each id is from
+  /// The third may be missing for pairs and answers, and the only one for items.
+  std::vector<std::size_t> of_fields;
+  std::vector<std::size_t> sources = {};  ///< the columns that say which source each id is from
   bool by_position = false;               ///< neither names nor content spoke for the ids
 };
 
+/// The first rows of a sheet.
+struct Excerpt {
+  const Cells& header;
+  std::span<const Cells> rows;
+  std::size_t width = 0;
+  std::size_t lead = 0;  ///< the column that was written first
+};
+
 /// Throws InputError, with the columns and the option that picks them, if two readings remain.
-Columns choose_columns(const std::string& path, Shape shape, const Cells& header,
-                       std::span<const Cells> rows, std::size_t width, const Layout& layout);
+Columns choose_columns(const std::string& path, Shape shape, const Excerpt& top,
+                       const Layout& layout, const Ids* known);
 
 }  // namespace hearsay

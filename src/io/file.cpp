@@ -12,6 +12,7 @@
 #include <cstring>
 
 #include "hearsay/oracle.hpp"
+#include "io/ids.hpp"
 
 namespace hearsay {
 namespace {
@@ -44,6 +45,8 @@ bool claim_by_link(const Path& link) {
   std::filesystem::create_symlink(here + std::to_string(getpid()), link, error);
   return !error;
 }
+
+Path checksum_of(const Path& path) { return path.parent_path() / ("." + path.stem().string()); }
 
 }  // namespace
 
@@ -143,6 +146,18 @@ std::string read_whole(const Path& path) {
   std::string content;
   file.read_at(0, file.size(), content);
   return content;
+}
+
+void write_for_editing(const Path& path, std::string_view content) {
+  write_whole(checksum_of(path), std::to_string(stable_hash(content)));
+  write_whole(path, content);
+}
+
+bool was_edited(const Path& path) {
+  return std::filesystem::exists(path) &&
+         (!std::filesystem::exists(checksum_of(path)) ||
+          read_whole(checksum_of(path)).find(std::to_string(stable_hash(read_whole(path)))) ==
+              std::string::npos);
 }
 
 FolderLock::FolderLock(const Path& folder, const std::string& name) {

@@ -87,6 +87,11 @@ void write_whole(const Path& path, std::string_view content, bool durable = fals
 /// The bytes as they are. Throws InputError if they cannot be read.
 std::string read_whole(const Path& path);
 
+/// For a file that people fill in. A hidden file beside it holds its checksum.
+void write_for_editing(const Path& path, std::string_view content);
+/// Whether the file is there, and not as write_for_editing() left it.
+bool was_edited(const Path& path);
+
 /// Keeps other runs out of a folder for as long as it lives.
 class FolderLock {
  public:

@@ -57,9 +57,24 @@ bool are_twin_names_above(const Cells& row, std::span<const Cells> below) {
           (below.size() > 1 && share(below, 0, alike) + share(below, 1, alike) == 0));
 }
 
+/// Whether it has the names 0, 1, 2 and so on that pandas gives an array's columns, after the name
+/// of the ids or none.
+bool numbers_its_columns(const Cells& row) {
+  constexpr std::size_t least_alone = 8;  // fewer could be a row of small numbers
+  const auto first = std::ranges::find_if(row, is_number);
+  std::size_t count = 0;
+  for (auto cell = first; cell != row.end() && *cell == std::to_string(count); ++cell) ++count;
+  return count >= least_alone ||
+         (count > 1 && std::any_of(row.begin(), first, [](const std::string& cell) {
+            return announces(Role::item, cell);
+          }));
+}
+
 }  // namespace
 
-bool is_value(std::string_view cell) { return is_number(cell) || parse_answer(cell); }
+bool is_value(std::string_view cell) {
+  return is_number(cell) || parse_answer(cell) || is_padding(cell);
+}
 
 bool names_columns(Shape shape, const Cells& cells, const Layout& layout) {
   const auto present = [&](const std::string& name) {
@@ -67,11 +82,13 @@ bool names_columns(Shape shape, const Cells& cells, const Layout& layout) {
       return lower(cell) == lower(name);
     });
   };
-  if (std::ranges::any_of(layout.columns, present)) return true;
+  if (std::ranges::any_of(layout.columns, present) || std::ranges::any_of(layout.text, present))
+    return true;
   const auto has = [&](Role role) {
     return std::ranges::any_of(cells,
                                [&](const std::string& cell) { return announces(role, cell); });
   };
+  if (shape == Shape::items && numbers_its_columns(cells)) return true;
   if (std::ranges::any_of(cells, is_number)) return false;
   if (shape == Shape::items || shape == Shape::labels)
     return has(Role::item) && (shape == Shape::items || has(Role::cluster));

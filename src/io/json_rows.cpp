@@ -1,59 +1,77 @@
 // JSON Lines, and JSON lists of records.
 #include <fmt/format.h>
 
-#include <nlohmann/json.hpp>
+#include <algorithm>
 
 #include "io/cells.hpp"
 #include "io/ids.hpp"
+#include "io/json_fields.hpp"
 #include "io/other_formats.hpp"
+#include "support/numbers.hpp"
 
 namespace hearsay {
 namespace {
 
-// An ordered object copies its values as it grows, recursively; this kind never recurses.
-using SortedJson = nlohmann::json;
+using JsonRecord = std::vector<JsonField>;
 
-SortedJson parse(std::string_view text) { return SortedJson::parse(text, nullptr, false); }
+/// Records that have few keys in common would make a table far larger than their file.
+constexpr std::size_t most_keys = 1000;
 
-class Rows {
+class JsonTable {
  public:
-  void add(const SortedJson& record) {
-    std::vector<std::string> cells;
-    for (const auto& field : record.items()) {  // a bare value is a record of one
-      const SortedJson& value = field.value();
-      result_.nested |= value.is_structured();
-      if (value.is_structured()) continue;
-      const Item column = names_.add(
-          !record.is_object() ? "column " + std::to_string(cells.size() + 1) : field.key());
-      cells.resize(std::max<std::size_t>(cells.size(), column + 1));
-      cells[column] = value.is_string() ? value.get<std::string>()
-                      : value.is_null() ? ""
-                                        : value.dump();
-    }
-    for (std::size_t c = 0; c < cells.size(); ++c)
-      append_cell(rows_.append(c > 0 ? 1 : 0, ','), cells[c]);
-    ends_.emplace_back(rows_.size(), std::max<std::size_t>(1, cells.size()));
+  JsonTable(const std::string& path, bool keep_nested) : path_(path), keep_nested_(keep_nested) {}
+
+  void add(JsonRecord record, bool keyed) {
+    result_.nested |= std::ranges::any_of(record, &JsonField::is_nested);
+    if (!keep_nested_) std::erase_if(record, [](const JsonField& f) { return f.is_nested(); });
+    const std::size_t known = names_.size();
+    for (std::size_t i = 0; i < record.size(); ++i)
+      cells_.emplace_back(names_.add(keyed ? record[i].key : fmt::format("column {}", i + 1)),
+                          record[i].value);
+    ends_.push_back(cells_.size());
+    for (Item c = u32(known); c < names_.size(); ++c)
+      first_rows_.push_back(keyed ? ends_.size() : 0);
+    widest_ = std::max(widest_, record.size());
+    if (names_.size() > std::max(most_keys, 2 * widest_))
+      throw InputError(fmt::format(
+          "{}: its records have more than {} different keys, which is the limit; give each record "
+          "the same keys, with the id as a value",
+          path_, most_keys));
   }
 
-  /// Rows that lack the last fields get empty cells.
   Rewritten finish(std::string format) {
-    std::string& csv = result_.csv;
-    for (Item c = 0; c < names_.size(); ++c)
-      append_cell(csv.append(c > 0 ? 1 : 0, ','), names_.name(c));
-    std::size_t begin = 0;
-    for (const auto& [end, cells] : ends_) {
-      csv.append(1, '\n').append(rows_, begin, end - begin);
-      csv.append(std::max<std::size_t>(names_.size(), cells) - cells, ',');
-      begin = end;
+    // Oracles take the columns by position, and those of flat records have always been by name.
+    std::vector<Item> order = indices(names_.size());
+    if (!(result_.nested && keep_nested_)) {
+      std::ranges::stable_sort(order, {}, [&](Item c) {
+        return std::pair(first_rows_[c], first_rows_[c] > 0 ? names_.text(c) : "");
+      });
+    }
+    result_.lead = order.empty() ? 0 : u32(std::ranges::find(order, 0U) - order.begin());
+    const auto write = [&](const auto& cell_of) {
+      for (const Item c : order)
+        append_cell(result_.csv.append(c == order[0] ? 0 : 1, ','), cell_of(c));
+      result_.csv += '\n';
+    };
+    write([&](Item c) { return names_.text(c); });
+    std::vector<std::string_view> row;
+    for (std::size_t r = 0, at = 0; r < ends_.size(); ++r) {
+      row.assign(names_.size(), "null");
+      for (; at < ends_[r]; ++at) row[cells_[at].first] = cells_[at].second;
+      write([&](Item c) { return JsonField{{}, row[c]}.cell(); });
     }
     result_.format = std::move(format);
     return std::move(result_);
   }
 
  private:
+  const std::string& path_;
+  bool keep_nested_;
   Ids names_;
-  std::string rows_;
-  std::vector<std::pair<std::size_t, std::size_t>> ends_;  ///< of each row, with its cells
+  std::vector<std::size_t> first_rows_;  ///< by column: the record that brought its key, from 1
+  std::vector<std::pair<Item, std::string_view>> cells_;  ///< columns and values
+  std::vector<std::size_t> ends_;                         ///< of each record's cells
+  std::size_t widest_ = 0;
   Rewritten result_;
 };
 
@@ -64,43 +82,58 @@ class Rows {
       path));
 }
 
+/// The records of a reply such as {"data": [{...}, {...}], "model": "m"}, if it has one such list.
+std::optional<JsonRecord> wrapped_records(const JsonRecord& reply) {
+  std::vector<JsonRecord> lists;
+  for (const JsonField& field : reply) {
+    JsonRecord list =
+        field.value[0] == '[' ? json_fields(field.value).value_or(JsonRecord()) : JsonRecord();
+    if (list.size() > 1 && list[0].value[0] == '{') lists.push_back(std::move(list));
+  }
+  return lists.size() == 1 ? std::optional(std::move(lists[0])) : std::nullopt;
+}
+
+Rewritten rewrite_list(const std::string& path, const JsonRecord& list, bool keep_nested) {
+  JsonTable table(path, keep_nested);
+  for (const JsonField& record : list)  // a bare value is a record of one
+    table.add(json_fields(record.value).value_or(JsonRecord{record}), record.value[0] == '{');
+  return table.finish("JSON");
+}
+
 }  // namespace
 
-std::optional<Rewritten> rewrite_json(const std::string& path, std::string_view text) {
-  text.remove_prefix(std::min(text.size(), text.find_first_not_of(" \t\r\n")));
+std::optional<Rewritten> rewrite_json(const std::string& path, std::string_view text,
+                                      bool keep_nested) {
+  text.remove_prefix(std::min(text.size(), text.find_first_not_of(json_blanks)));
   if (!text.starts_with('{') && !text.starts_with('[')) return std::nullopt;
-  Rows rows;
   const std::string_view first = text.substr(0, text.find('\n'));
-  const bool one_line = text.find_first_not_of(" \t\r\n", first.size()) == std::string_view::npos;
-  const bool is_lines = (!one_line || text[0] == '{') && !parse(first).is_discarded();
-  if (!is_lines) {
-    const SortedJson all = parse(text);
-    const bool has_keys = text.substr(0, 200).find("\":") != std::string_view::npos;
-    if (all.is_discarded() && !has_keys) return std::nullopt;  // ids such as {GUID} or [x]
-    if (all.is_discarded())
-      throw InputError(
-          fmt::format("{}: this is JSON that is damaged or cut short; export it again", path));
-    if (!all.is_array()) refuse_nested(path);
-    for (const SortedJson& record : all) rows.add(record);
-    return rows.finish("JSON");
+  if (const std::optional<JsonRecord> all = json_fields(text)) {
+    if (text[0] == '[') return rewrite_list(path, *all, keep_nested);
+    if (const auto list = keep_nested ? wrapped_records(*all) : std::nullopt)
+      return rewrite_list(path, *list, true);
+    if (!json_fields(first) || std::ranges::all_of(*all, &JsonField::is_nested))
+      refuse_nested(path);
+  } else if (!json_fields(first)) {
+    if (text.substr(0, 200).find("\":") == std::string_view::npos)
+      return std::nullopt;  // ids such as {GUID} or [x]
+    throw InputError(
+        fmt::format("{}: this is JSON that is damaged or cut short; export it again", path));
   }
+  JsonTable table(path, keep_nested);
   for (std::size_t at = 0, line = 1; at < text.size(); ++line) {
     const std::size_t end = std::min(text.find('\n', at), text.size());
     const std::string_view row = trim(text.substr(at, end - at));
     at = end + 1;
     if (row.empty()) continue;
-    const SortedJson record = parse(row);
-    if (!record.is_structured()) {
+    std::optional<JsonRecord> record = json_fields(row);
+    if (!record) {
       throw InputError(fmt::format(
           "{}, line {}: this is not a whole JSON record; mend it, or export the file again", path,
           line));
     }
-    if (one_line && std::all_of(record.begin(), record.end(),
-                                [](const SortedJson& v) { return v.is_structured(); }))
-      refuse_nested(path);
-    rows.add(record);
+    table.add(*std::move(record), row[0] == '{');
   }
-  return rows.finish("JSON Lines");
+  return table.finish("JSON Lines");
 }
 
 }  // namespace hearsay

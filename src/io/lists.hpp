@@ -1,27 +1,10 @@
-// The other files that users give: items, labels and candidate pairs.
+// Lists of labels, and of candidate pairs.
 #pragma once
 
 #include "io/ids.hpp"
 #include "io/sheet.hpp"
 
 namespace hearsay {
-
-struct ItemList {
-  Ids ids;
-  std::vector<std::string> column_names = {};  ///< of the further columns
-  std::vector<std::string> columns = {};       ///< their cells, item after item; empty unless kept
-  Reading reading = {};
-  /// The start of each item's further columns, for the report; none in a large list.
-  std::vector<std::string> previews = {};
-  std::vector<std::string> texts = {};  ///< the cells of the text columns, joined
-
-  [[nodiscard]] std::span<const std::string> columns_of(Item item) const {
-    return std::span(columns).subspan(item * column_names.size(), column_names.size());
-  }
-};
-
-ItemList read_items(const std::string& path, const Layout& layout, bool keep_columns,
-                    std::span<const std::string> text_columns = {});
 
 /// Rows of item and cluster. Cluster names are text.
 struct Labelling {

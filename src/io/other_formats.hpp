@@ -13,11 +13,14 @@ struct Rewritten {
   std::string csv;  ///< with a header
   std::string format;
   std::vector<std::string> items = {};  ///< all that the file declares, with or without pairs
-  bool nested = false;                  ///< JSON whose nested fields were left out
+  bool nested = false;                  ///< JSON with lists or objects in its records
+  std::size_t lead = 0;                 ///< the column that was written first
 };
 
-/// JSON Lines, or a JSON list of records. Nothing if the text is not JSON.
-std::optional<Rewritten> rewrite_json(const std::string& path, std::string_view text);
+/// JSON Lines, or a JSON list of records. Nothing if the text is not JSON. A list or an object in a
+/// record is left out, or with `keep_nested` becomes a cell that holds it as it was written.
+std::optional<Rewritten> rewrite_json(const std::string& path, std::string_view text,
+                                      bool keep_nested);
 
 /// Matrix Market, Pajek, METIS, or networkx's edge list. Nothing if it is none of them.
 std::optional<Rewritten> rewrite_graph(const std::string& path, std::string_view text);

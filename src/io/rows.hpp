@@ -12,8 +12,8 @@ struct Row {
 };
 
 struct TableRows {
-  Column<Row> by_line;                      ///< with gaps
-  std::vector<std::span<const Row>> parts;  ///< all rows, in the file's order
+  Column<Row> by_line;                ///< with gaps
+  std::vector<std::span<Row>> parts;  ///< all rows, in the file's order
 
   [[nodiscard]] std::size_t size() const {
     std::size_t count = 0;

@@ -7,6 +7,8 @@
 #include <algorithm>
 
 #include "io/cells.hpp"
+#include "io/column_names.hpp"
+#include "io/pair_code.hpp"
 
 namespace hearsay {
 namespace {
@@ -26,7 +28,9 @@ void Sheet::fail_at(std::size_t line, const std::string& why) const {
 void Sheet::fail(const std::string& why) const { fail_at(line_, why); }
 
 bool Sheet::skip_comment(std::string_view line) {
-  if (!layout_.comments || (!line.starts_with('#') && !line.starts_with('%'))) return false;
+  if (!layout_.comments || (!line.starts_with('#') && !line.starts_with('%')) ||
+      line[0] == separator_)
+    return false;
   // "#12,#13,1" is a row whose ids begin with the mark; "# note" and "%%" are comments.
   const bool plainly = line.size() == 1 || line[1] == ' ' || line[1] == '\t' || line[1] == line[0];
   const auto separators = static_cast<std::size_t>(std::ranges::count_if(
@@ -47,9 +51,10 @@ std::string_view Sheet::quoted_cell() {
   const std::size_t begin = ++next_.offset;
   const std::size_t first_line = next_.line;
   for (;; ++next_.offset) {
-    if (next_.offset == text.size() || next_.offset - begin > max_line_bytes) {
+    if (next_.offset == text.size())
       fail("a quotation mark is never closed; close it, or double it if it is part of the text");
-    }
+    if (next_.offset - begin > max_line_bytes)
+      fail("a cell is longer than the limit of 1 MiB; shorten it, or close its quotation mark");
     const char c = text[next_.offset];
     if (c == '"' && text[++next_.offset] != '"') break;
     next_.line += c == '\n' ? 1 : 0;
@@ -137,19 +142,31 @@ bool Sheet::read_row() {
       marked_rows_ += first != ' ' && !glimpsing_ ? 1 : 0;
     }
     if (split_plain_row() || split_row()) return true;
+    empty_rows_ += !glimpsing_ && (cells_.size() > 1 || first == '"') ? 1U : 0U;
   }
   return false;
 }
 
+// A search that finds too few neighbours fills its list with the id -1, or an endless score.
+bool Sheet::is_padding_row() const {
+  if (fields() < 2 || shape_ == Shape::labels) return false;
+  if (fields() == 3 && (*this)[2].size() > 2 && is_padding((*this)[2])) return true;
+  return known_ != nullptr && (*this)[1] == "-1" && !known_->find("-1");
+}
+
 bool Sheet::next() {
-  // Files joined end to end repeat their header.
-  for (;; ++repeated_headers_) {
-    if (!read_row()) return false;
-    if (!std::ranges::equal(cells_, header_) || (width_ == 1 && !layout_.comments)) break;
+  while (read_row()) {
+    // Files joined end to end repeat their header.
+    if (std::ranges::equal(cells_, header_) && (width_ > 1 || layout_.comments)) {
+      ++repeated_headers_;
+      continue;
+    }
+    ++rows_;
+    if (cells_.size() != width_ || last_column_ >= width_) fit_row();
+    if (!is_padding_row()) return true;
+    ++padding_rows_;
   }
-  ++rows_;
-  if (cells_.size() != width_ || last_column_ >= width_) fit_row();
-  return true;
+  return false;
 }
 
 void Sheet::fit_row() {
@@ -174,12 +191,27 @@ void Sheet::fit_row() {
 }
 
 std::string_view Sheet::made_id(std::size_t field) {
+  if (code_column_ < cells_.size()) {
+    if (const auto pair = pair_of_code(cells_[code_column_], known_->size(), fingerprint_))
+      return made_cells_.emplace_back(known_->name(field == 0 ? pair->a : pair->b));
+  }
   std::string_view cell = unprotect((*this)[field]);
   if (cell.empty())
-    fail(fmt::format("the {} is empty; fill it in or remove the row", role(shape_, field)));
+    fail(fmt::format("the {} is empty; fill it in or remove the row{}", role(shape_, field),
+                     shape_ == Shape::items && known_ == nullptr
+                         ? ", or add --ids rows if the records have no ids"
+                         : ""));
   if (layout_.numeric_ids) {
     if (const auto whole = as_whole_number(cell); whole && *whole != cell)
       cell = made_cells_.emplace_back(*whole);
+  }
+  const bool is_id = shape_ != Shape::labels || field == 0;
+  if (layout_.linked && known_ != nullptr && is_id) {
+    // A file may leave the sources out. Then the first column's ids are taken for the first file's.
+    for (const char* source : {"", field == 0 ? "a:" : "b:", field == 0 ? "b:" : "a:"}) {
+      std::string id = source + std::string(cell);
+      if (known_->find(id)) return made_cells_.emplace_back(std::move(id));
+    }
   }
   if (!qualified_) return cell;
   const std::string_view source = columns_.sources.empty() ? field == 0 ? "a" : "b"
@@ -189,13 +221,45 @@ std::string_view Sheet::made_id(std::size_t field) {
   return made_cells_.emplace_back(fmt::format("{}:{}", source, cell));
 }
 
+bool Sheet::holds_distances() const {
+  return fields() == 3 && layout_.distances.value_or(column(2) < header_.size() &&
+                                                     names_distances(header_[column(2)]));
+}
+
+std::optional<std::size_t> Sheet::find_column(std::string_view name) const {
+  name = trim(name);
+  if (const auto exact = std::ranges::find(header_, name); exact != header_.end())
+    return exact - header_.begin();
+  for (std::size_t c = 0; c < width_; ++c) {
+    if (lower(name_of(c)) == lower(name) || std::to_string(c + 1) == name) return c;
+  }
+  return std::nullopt;
+}
+
+std::string Sheet::name_of(std::size_t column) const {
+  return column < header_.size() ? header_[column] : std::to_string(column + 1);
+}
+
+std::string Sheet::list_columns() {
+  constexpr std::size_t longest = 600;  // bytes, which a message can still hold
+  const std::vector<Cells> first = glimpse(1).rows;
+  const std::string names =
+      fmt::format("{}", fmt::join(header_.empty() && !first.empty() ? first[0] : header_, ", "));
+  return fmt::format("its {} is: {}{}", header_.empty() ? "first row" : "header",
+                     beginning_of(names, longest),
+                     width_ == 1 ? ". If that is several columns, name their --separator" : "");
+}
+
 Reading Sheet::reading(const std::string& content) const {
   std::vector<std::string> parts;
   if (!text_.form.empty()) parts.push_back(text_.form);
   const std::string_view separators = ",;\t| ";
   static const std::vector<std::string> names{"commas", "semicolons", "tabs",
                                               "bars",   "blanks",     "one column"};
-  if (!rewritten_) parts.push_back(names[std::min(separators.find(separator_), separators.size())]);
+  const std::size_t usual = separator_ == '\0' ? separators.size() : separators.find(separator_);
+  if (!rewritten_)
+    parts.push_back(usual < names.size() ? names[usual]
+                                         : fmt::format("separated by {}", separator_));
   if (!quotes_) parts.emplace_back("quotation marks taken as text");
   if (titles_ > 0) parts.push_back(fmt::format("{} title line(s) skipped", titles_));
   std::vector<std::string> used;
@@ -204,12 +268,16 @@ Reading Sheet::reading(const std::string& content) const {
     used.push_back(c < header_.size() && !header_[c].empty() ? excerpt(header_[c])
                                                              : std::to_string(c + 1));
   if (declared_items_.empty()) {
-    parts.push_back(fmt::format("{}, column{} {}", header_.empty() ? "no header" : "header",
-                                used.size() > 1 ? "s" : "", fmt::join(used, " ")));
+    parts.emplace_back(header_.empty() ? "no header" : "header");
+    parts.push_back(used.empty() ? "no ids"
+                                 : fmt::format("column{} {}", used.size() > 1 ? "s" : "",
+                                               fmt::join(used, " ")));
   }
   if (qualified_) parts.emplace_back("ids repeat between two sources and are written as source:id");
   if (repeated_headers_ > 0)
     parts.push_back(fmt::format("{} repeated header(s) skipped", repeated_headers_));
+  if (padding_rows_ > 0)
+    parts.push_back(fmt::format("{} padding row(s) of a search skipped", padding_rows_));
   if (marked_rows_ > 0) {
     parts.push_back(fmt::format(
         "{} row(s) beginning with # or % read as data (a comment needs a blank after the mark)",

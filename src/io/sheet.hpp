@@ -44,9 +44,15 @@ class Sheet {
   /// ids repeat between sources.
   std::string_view id(std::size_t field) {
     const std::string_view cell = (*this)[field];
-    const bool plain = !cell.empty() && cell[0] != '\'' && !layout_.numeric_ids && !qualified_;
+    const bool plain = !cell.empty() && cell[0] != '\'' && !layout_.numeric_ids && !qualified_ &&
+                       !layout_.linked && code_column_ == SIZE_MAX;
     return plain ? cell : made_id(field);
   }
+  /// From 0, as a spreadsheet or pandas counts: with the rows of empty cells, without blank lines.
+  [[nodiscard]] std::size_t row_number() const { return rows_ + empty_rows_ - 1; }
+  /// Whether lower scores are more alike, by the user's word or the column's name.
+  [[nodiscard]] bool holds_distances() const;
+
   /// Makes ids that stand in both id columns two items, as "a:7" and "b:7".
   void separate_sides();
 
@@ -59,9 +65,17 @@ class Sheet {
   [[nodiscard]] bool ids_by_position() const { return columns_.by_position; }
   [[nodiscard]] std::size_t width() const { return width_; }
   [[nodiscard]] std::size_t line() const { return line_; }
+  [[nodiscard]] const std::string& path() const { return path_; }
   [[nodiscard]] const Layout& layout() const { return layout_; }
   /// The items that a graph format lists apart from its pairs.
   [[nodiscard]] const Cells& declared_items() const { return declared_items_; }
+
+  /// By its name, in any case if need be, or by its number from 1.
+  [[nodiscard]] std::optional<std::size_t> find_column(std::string_view name) const;
+  /// Its name, or else its number from 1.
+  [[nodiscard]] std::string name_of(std::size_t column) const;
+  /// The columns, for a message: by the header, or else by the first row.
+  [[nodiscard]] std::string list_columns();
 
   /// Once all rows are read. `content` is the reader's word on what they held.
   [[nodiscard]] Reading reading(const std::string& content) const;
@@ -87,6 +101,7 @@ class Sheet {
   bool split_row();
   bool split_plain_row();
   std::string_view made_id(std::size_t field);
+  [[nodiscard]] bool is_padding_row() const;
   /// Throws unless the row can be given the sheet's width.
   void fit_row();
   /// Makes this copy a part: the rows that begin from `start` to `end`.
@@ -101,13 +116,16 @@ class Sheet {
   bool rewrite();
   void choose_separator();
   bool rewrite_matrix();
-  void find_header(const Ids* known);
+  [[nodiscard]] std::size_t profiled_rows() const;
+  void find_header();
+  void doubt_ids();
   void read_preamble();
   void find_repeated_ids(const std::function<std::string_view(std::size_t)>& source_of);
 
   std::string path_;
   Shape shape_;
   Layout layout_;
+  const Ids* known_;
   std::shared_ptr<Text> shared_text_;
   Text& text_ = *shared_text_;
   char separator_ = 0;  ///< a space stands for any run of blanks; 0 for whole lines
@@ -118,7 +136,11 @@ class Sheet {
   bool after_rows_ = false;     ///< in a part: whether the text has rows before it
   std::size_t line_ = 0, width_ = 0, last_column_ = 0, rows_ = 0;
   std::size_t titles_ = 0, marked_rows_ = 0, odd_comments_ = 0, repeated_headers_ = 0;
-  std::size_t promised_rows_ = 0, swallowing_line_ = 0;
+  std::size_t promised_rows_ = 0, swallowing_line_ = 0, empty_rows_ = 0, padding_rows_ = 0;
+  std::size_t lead_ = 0;  ///< the column that was written first
+  std::size_t code_column_ =
+      SIZE_MAX;                    ///< that names each pair in a way that no spreadsheet alters
+  std::uint64_t fingerprint_ = 0;  ///< of the known ids, if there is such a column
   std::vector<std::string_view> cells_;
   Cells header_, declared_items_;
   Columns columns_;

@@ -5,8 +5,10 @@
 #include <map>
 #include <set>
 #include <unordered_map>
+#include <unordered_set>
 
 #include "io/cells.hpp"
+#include "io/column_names.hpp"
 #include "io/other_formats.hpp"
 #include "io/sheet.hpp"
 
@@ -14,7 +16,8 @@ namespace hearsay {
 namespace {
 
 constexpr std::size_t separator_rows = 60;   // enough to outvote a title and a few odd rows
-constexpr std::size_t profiled_rows = 5000;  // enough for ids to recur, even in a sorted file
+constexpr std::size_t most_profiled = 5000;  // rows: enough for ids to recur, even in a sorted file
+constexpr std::size_t profiled_cells = 500'000;  // more would take seconds in a table of vectors
 constexpr std::size_t max_titles = 8;
 
 /// Excel's own first line, as in "sep=;". One byte of a longer letter would cut letters in two.
@@ -43,6 +46,7 @@ Sheet::Sheet(const std::string& path, Shape shape, const Layout& layout, const I
     : path_(path),
       shape_(shape),
       layout_(layout),
+      known_(known),
       shared_text_(std::make_shared<Text>(read_text(path, layout.encoding))) {
   if (!rewrite()) {
     choose_separator();
@@ -56,9 +60,16 @@ Sheet::Sheet(const std::string& path, Shape shape, const Layout& layout, const I
     width_ = std::max(least_cells(), header_.size());
     known_header_ = true;
   } else {
-    find_header(known);
+    find_header();
   }
-  columns_ = choose_columns(path, shape, header_, glimpse(profiled_rows).rows, width_, layout_);
+  columns_ = choose_columns(path, shape, {header_, glimpse(profiled_rows()).rows, width_, lead_},
+                            layout_, known);
+  if (shape == Shape::items && columns_.by_position) doubt_ids();
+  const auto code = std::ranges::find(header_, pair_code_column, plain_name);
+  if (shape == Shape::answers && known != nullptr && code != header_.end()) {
+    code_column_ = static_cast<std::size_t>(code - header_.begin());
+    fingerprint_ = known->fingerprint();
+  }
   for (const std::size_t c : columns_.of_fields) last_column_ = std::max(last_column_, c);
   if (!columns_.sources.empty()) {
     find_repeated_ids([&](std::size_t field) {
@@ -67,9 +78,44 @@ Sheet::Sheet(const std::string& path, Shape shape, const Layout& layout, const I
   }
 }
 
+std::size_t Sheet::profiled_rows() const {
+  return std::clamp(profiled_cells / (width_ + 1), separator_rows, most_profiled);
+}
+
+// The first column was taken for want of a better one. If it is the records' text and repeats, no
+// release could use it as ids, so the rows are numbered.
+void Sheet::doubt_ids() {
+  const std::size_t first = column(0);
+  const bool is_text = std::ranges::any_of(
+      layout_.text, [&](const std::string& name) { return find_column(name) == first; });
+  std::unordered_set<std::string_view> seen;
+  std::size_t rows = 0;
+  std::size_t phrases = 0;
+  if (!is_text && width_ == 1) return;
+  scan([&] {
+    const std::string_view cell = first < cells_.size() ? cells_[first] : "";
+    if (std::ranges::equal(cells_, header_)) return;
+    ++rows;
+    phrases += cell.find(' ') != std::string_view::npos ? 1U : 0U;
+    if (is_text && !cell.empty()) seen.insert(cell);
+  });
+  if (is_text && seen.size() < rows) {
+    columns_ = {};
+    warn(fmt::format(
+        "the first column, {}, repeats or has gaps and so holds no ids; the records are numbered "
+        "from 0. Confirm that with --ids rows",
+        excerpt(name_of(first))));
+  } else if (width_ > 1 && 2 * phrases > rows) {
+    warn(
+        fmt::format("the ids are taken from the column {}, which looks like text; if the records "
+                    "have no ids add --ids rows, or else name their column with {}",
+                    excerpt(name_of(first)), layout_.option));
+  }
+}
+
 bool Sheet::rewrite() {
   refuse_markup(path_, text_.content);
-  std::optional<Rewritten> other = rewrite_json(path_, text_.content);
+  std::optional<Rewritten> other = rewrite_json(path_, text_.content, shape_ == Shape::items);
   if (other && other->nested && shape_ == Shape::answers && layout_.columns.empty()) {
     throw InputError(
         fmt::format("{}: this is nested JSON; export flat rows of a, b, answer, as with "
@@ -82,6 +128,7 @@ bool Sheet::rewrite() {
   text_.content = std::move(other->csv);
   text_.add_form(other->format);
   declared_items_ = std::move(other->items);
+  lead_ = other->lead;
   return rewritten_ = true;
 }
 
@@ -118,13 +165,14 @@ void Sheet::choose_separator() {
     separators = *hint;
     read_row();
   }
+  if (layout_.separator != '\0') separators.insert(separators.begin(), layout_.separator);
   // The separator under which the most rows have one width. Ties go to the earlier, so that
   // semicolons win over decimal commas, unless only the later gives a third column.
   struct Fit {
     std::size_t rows = 0, width = 2;
     char separator = ',';
     bool quotes = true;
-  } best;
+  } best, given;
   std::size_t lines = 0;
   for (const char separator : separators) {
     separator_ = separator;
@@ -146,7 +194,10 @@ void Sheet::choose_separator() {
       if (width >= 2 && (count > best.rows || (count == best.rows && (wider || sounder))))
         best = {count, width, separator, !broken};
     }
+    if (separator == layout_.separator && given.rows == 0) given = best;
   }
+  // One option serves all of a job's files, so it yields where another separator fits every row.
+  if (2 * given.rows > lines && (best.rows < lines || given.rows == lines)) best = given;
   const bool whole_lines = single && 2 * best.rows <= lines;
   separator_ = whole_lines ? '\0' : best.separator;
   width_ = whole_lines ? 1 : best.width;
@@ -199,8 +250,8 @@ bool Sheet::rewrite_matrix() {
       fractions |= !is_value(rows[i][j + skip]) || !parse_answer(rows[i][j + skip]);
     }
   }
-  if (fractions && parse_number(rows[0][skip]) == 0.0)
-    warn("this matrix has 0 on its diagonal; if it holds distances, give similarities instead");
+  if (fractions && parse_number(rows[0][skip]) == 0.0 && !layout_.distances)
+    warn("this matrix has 0 on its diagonal; if it holds distances, add --scores distances");
   text_.content = std::move(csv);
   text_.add_form("square matrix");
   return rewritten_ = true;
@@ -231,8 +282,8 @@ void Sheet::read_preamble() {
   promised_rows_ = static_cast<std::size_t>(std::min(rows, 1e18));
 }
 
-void Sheet::find_header(const Ids* known) {
-  const Glimpse seen = glimpse(profiled_rows);
+void Sheet::find_header() {
+  const Glimpse seen = glimpse(profiled_rows());
   const std::vector<Cells>& rows = seen.rows;
   if (rows.empty() || layout_.header == false) return;
   const std::size_t early = std::min(rows.size(), max_titles + 1);
@@ -264,8 +315,12 @@ void Sheet::find_header(const Ids* known) {
   };
   if (!known_header_) {
     if ((header = full) == early) return;
-    if (layout_.header != true &&
-        !stands_out(shape_, rows[header], std::span(rows).subspan(header + 1), known)) {
+    // Records have a header if their columns are picked by name, and as a rule if they have no ids.
+    const bool expected = (layout_.text.empty() ? layout_.row_ids && known_ == nullptr
+                                                : !std::ranges::all_of(layout_.text, is_value)) &&
+                          std::ranges::none_of(rows[header], is_value) && width_ > 1;
+    if (layout_.header != true && !expected &&
+        !stands_out(shape_, rows[header], std::span(rows).subspan(header + 1), known_)) {
       // Without a header, only lone cells above rows of answers are surely titles.
       if (fields == 3 && first_where([](const Cells& row) { return filled(row) > 1; }) == header)
         skip_to(header);
@@ -281,13 +336,14 @@ void Sheet::find_header(const Ids* known) {
       !rows[header + 1].back().empty() && text_.content[seen.places[header].offset] == '"')
     header_.insert(header_.begin(), "");
   width_ = std::max(width_, header_.size());
-  marked_rows_ = odd_comments_ = 0;
+  marked_rows_ = odd_comments_ = empty_rows_ = 0;
 }
 
 void Sheet::find_repeated_ids(const std::function<std::string_view(std::size_t)>& source_of) {
   std::unordered_map<std::string_view, std::string_view> sources;
   scan([&] {
-    for (std::size_t field = 0; field < 2 && column(field) < cells_.size() && !qualified_;
+    for (std::size_t field = 0;
+         field < std::min<std::size_t>(2, fields()) && column(field) < cells_.size() && !qualified_;
          ++field) {
       if (std::ranges::equal(cells_, header_)) return;
       qualified_ =

@@ -54,6 +54,7 @@ void Sheet::aim(Place start, std::size_t end, bool after_rows) {
   end_ = end;
   after_rows_ = after_rows;
   line_ = rows_ = marked_rows_ = odd_comments_ = repeated_headers_ = swallowing_line_ = 0;
+  padding_rows_ = 0;
   made_cells_.clear();
 }
 
@@ -88,6 +89,7 @@ void Sheet::read_in_parts(const std::function<void(Sheet&, std::size_t)>& read,
       next_ = part.next_;
       line_ = std::max(line_, part.line_);
       rows_ += part.rows_;
+      padding_rows_ += part.padding_rows_;
       marked_rows_ += part.marked_rows_;
       odd_comments_ += part.odd_comments_;
       repeated_headers_ += part.repeated_headers_;

@@ -227,6 +227,9 @@ Table read_table(const std::string& path, const TableFormat& format, Ids& ids, b
   Values values(sheet, format);
   TableRows rows = read_rows(sheet, format, values, ids, add_ids);
   values.settle();
+  parallel_for(values.are_distances() ? rows.parts.size() : 0, [&](std::size_t part) {
+    for (Row& row : rows.parts[part]) row.value = values.similarity(row.value);
+  });
   check_header(path, sheet, ids);
   if (add_ids) check_spelling(sheet, ids);
   const Grouped<Entry> lists = group_rows(rows, ids.size());

@@ -33,7 +33,8 @@ float Values::read_any() {
   }
   if (format_.threshold) {
     ++words_;
-    const double excess = std::clamp(*number - *format_.threshold, -1e30, 1e30);
+    const double excess =
+        std::clamp((*number - *format_.threshold) * (distances_ ? -1 : 1), -1e30, 1e30);
     return excess >= 0 ? std::max(tiny, static_cast<float>(excess))
                        : std::min(-tiny, static_cast<float>(excess));
   }
@@ -66,6 +67,12 @@ void Values::settle() {
     sheet_.fail(fmt::format(
         "the answer column ({}) is empty in every row; fill it in, or pick another with {}",
         sheet_.column(2) + 1, sheet_.layout().option));
+  }
+  if (are_distances()) {
+    scores_ = true;
+    yes_from_ = 0.5F;
+    no_to_ = std::nextafter(yes_from_, 0.0F);
+    return;
   }
   if (negatives_ > 0 && zeros_ > negatives_ && fractions_ == 0 && format_.zero == Zero::unsaid) {
     const std::string doubt = fmt::format(
@@ -102,9 +109,12 @@ float Values::weight(float value) const {
 
 std::string Values::describe() const {
   if (sheet_.fields() == 2) return "every row is a yes";
+  if (format_.threshold && distances_)
+    return fmt::format("distances up to {} are yes", *format_.threshold);
   if (format_.threshold) return fmt::format("scores from {} up are yes", *format_.threshold);
   if (scores_)
-    return fmt::format("scores from {:.3g} to {:.3g}, taken as graded evidence", least_, most_);
+    return fmt::format("{} from {:.3g} to {:.3g}, taken as graded evidence",
+                       distances_ ? "distances" : "scores", least_, most_);
   return no_to_ < 0 ? "signed values, 0 is neutral" : "yes/no answers";
 }
 

@@ -1,11 +1,18 @@
 // The answer column of a table. What its numbers mean is known only when all have been read.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 
 #include "io/table.hpp"
 
 namespace hearsay {
+
+/// Turns distances round, onto a scale from 0 to 1. Those within it keep their differences.
+inline float similarity_of(double distance, double least, double most) {
+  const double farthest = std::max(1.0, most);
+  return static_cast<float>((farthest - distance) / (farthest - std::min(0.0, least)));
+}
 
 class Values {
  public:
@@ -31,6 +38,11 @@ class Values {
   }
   /// Whether the numbers are scores, rather than answers or ratings.
   [[nodiscard]] bool are_scores() const { return scores_; }
+  /// Whether the rows hold distances, which must be turned by `similarity` before any other use.
+  [[nodiscard]] bool are_distances() const { return distances_ && !format_.threshold; }
+  [[nodiscard]] float similarity(float value) const {
+    return std::isfinite(value) ? similarity_of(value, least_, most_) : value;
+  }
   /// What a row adds to its pair's weight.
   [[nodiscard]] float weight(float value) const;
   [[nodiscard]] std::string describe() const;
@@ -45,7 +57,7 @@ class Values {
   double least_ = 0, most_ = 0;
   std::size_t other_line_ = 0;  ///< of the first positive value that is not 1
   double other_ = 0;
-  bool scores_ = false;
+  bool distances_ = sheet_.holds_distances(), scores_ = false;
   float yes_from_ = 0, no_from_ = 0, no_to_ = 0;
 };
 

@@ -11,15 +11,13 @@
 
 #include "io/cells.hpp"
 #include "io/file.hpp"
-#include "io/table.hpp"
 #include "support/numbers.hpp"
 
 namespace hearsay {
 namespace {
 
 constexpr std::string_view npy_magic = "\x93NUMPY";
-constexpr std::size_t longest_header = 1024;     // NumPy's own are 128 bytes for a matrix
-constexpr std::size_t most_dimensions = 65'536;  // the products of their bytes fit in 32 bits
+constexpr std::size_t longest_header = 1024;  // NumPy's own are 128 bytes for a matrix
 
 struct NpyLayout {
   std::size_t offset = 0, bytes = 0, rows = 0, columns = 0;
@@ -68,7 +66,7 @@ NpyLayout npy_layout(const StoredFile& file, const std::string& head) {
   layout.columns = shape[1];
   layout.by_columns = header.find("True") != std::string::npos;
   if (layout.columns > most_dimensions)
-    refuse(fmt::format("has more than {} columns", most_dimensions));
+    refuse(fmt::format("has more columns than the limit of {}", most_dimensions));
   if (file.size() < layout.offset + layout.rows * layout.columns * layout.bytes)
     refuse("is cut short");
   return layout;
@@ -121,38 +119,6 @@ Vectors map_npy(const StoredFile& file, const std::string& head, const Ids& ids)
                        layout.columns)}};
 }
 
-Vectors read_rows(const std::string& path, const Layout& layout, const Ids& ids) {
-  Sheet sheet(path, Shape::items, layout, &ids);
-  const std::size_t width = std::max<std::size_t>(sheet.width(), 1) - 1;
-  if (width == 0 || width > most_dimensions)
-    throw InputError(
-        fmt::format("{} holds no vectors; give a .npy file, or rows of an id and numbers", path));
-  const auto values = std::make_shared<std::vector<float>>(ids.size() * width);
-  std::vector<bool> seen(ids.size());
-  std::size_t count = 0;
-  for (; sheet.next(); ++count) {
-    const Item item = known_item(sheet, ids, sheet.id(0), sheet.line());
-    if (seen[item] || sheet.cells().size() != width + 1)
-      sheet.fail(fmt::format("give each item one row, of its id and {} numbers", width));
-    seen[item] = true;
-    for (std::size_t c = 0, d = 0; c <= width; ++c) {
-      if (c == sheet.column(0)) continue;
-      const std::optional<double> number = parse_number(sheet.cells()[c]);
-      if (!number)
-        sheet.fail(fmt::format("{} is not a number; keep only the ids and the vectors in this file",
-                               excerpt(sheet.cells()[c])));
-      (*values)[item * width + d++] = static_cast<float>(*number);
-    }
-  }
-  if (count != ids.size())
-    throw InputError(fmt::format("{} has {} rows, but there are {} items; give one row for each",
-                                 path, count, ids.size()));
-  return {[values, width](Item item, std::span<float> row) {
-            std::copy_n(&(*values)[item * width], width, row.begin());
-          },
-          width, sheet.reading(fmt::format("{} vectors of {} numbers", count, width))};
-}
-
 }  // namespace
 
 Vectors read_vectors(const std::string& path, const Layout& layout, const Ids& ids) {
@@ -162,7 +128,7 @@ Vectors read_vectors(const std::string& path, const Layout& layout, const Ids& i
     file.read_at(0, longest_header, head);
     if (head.starts_with(npy_magic)) return map_npy(file, head, ids);
   }
-  return read_rows(path, layout, ids);
+  return read_vector_table(path, layout, ids);
 }
 
 }  // namespace hearsay

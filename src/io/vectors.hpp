@@ -7,6 +7,9 @@
 
 namespace hearsay {
 
+inline constexpr std::size_t most_dimensions =
+    65'536;  ///< the products of their bytes fit in 32 bits
+
 struct Vectors {
   RowSource rows;  ///< it owns what it reads from
   std::size_t dimensions = 0;
@@ -15,5 +18,7 @@ struct Vectors {
 
 /// A .npy file is mapped, not copied.
 Vectors read_vectors(const std::string& path, const Layout& layout, const Ids& ids);
+/// Each row has an id, and numbers in columns of their own or as a list in one cell.
+Vectors read_vector_table(const std::string& path, const Layout& layout, const Ids& ids);
 
 }  // namespace hearsay

@@ -1,7 +1,9 @@
 #include "job/folder.hpp"
 
 #include "io/json_file.hpp"
+#include "job/memory_file.hpp"
 #include "job/purchase.hpp"
+#include "report/links.hpp"
 
 namespace hearsay {
 namespace {
@@ -9,10 +11,12 @@ namespace {
 /// Holds the identity of a fresh run until it has finished, so that the same command continues it.
 constexpr const char* fresh_mark = ".fresh";
 
-/// The files that every run writes, and how they begin.
-constexpr std::array<std::pair<const char*, std::string_view>, 5> results{
+/// The files that a run writes, and how they begin.
+constexpr std::array<std::pair<const char*, std::string_view>, 7> results{
     {{"clusters.csv", "item,cluster,confidence\n"},
      {"cluster-sizes.csv", "cluster,size,typical\n"},
+     {links_file, links_header},
+     {memory_file, memory_mark},
      {"summary.json", "{\n  \"format\":"},
      {"details.json", "{\"format\":"},
      {"report.html", "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\n"}}};
@@ -25,13 +29,10 @@ void check_overwriting(const JobSpec& spec) {
   }
   for (const auto& [name, beginning] : results) {
     const Path path = spec.out / name;
-    if (!std::filesystem::exists(path, ignored)) continue;
-    const auto is_it = [&](const InputFile* input) {
-      return std::filesystem::equivalent(input->path, path, ignored);
-    };
+    if (!std::filesystem::exists(path, ignored) || (name == links_file && !spec.link)) continue;
     std::string start;
     StoredFile(path).read_at(0, beginning.size(), start);
-    const bool is_input = std::ranges::any_of(spec.inputs(), is_it);
+    const bool is_input = spec.reads(path);
     if (!is_input && beginning.starts_with(start)) continue;
     throw InputError(fmt::format(
         "{} {}, and the run would overwrite it; move it, or choose another --out", path.string(),
@@ -63,7 +64,9 @@ void RunFolder::start_fresh(const Job& job, const Host& host) const {
     // The journals go last: while one is here, the next attempt takes up the move.
     std::vector<Path> files;
     for (const char* name : {"questions.csv", "answers.csv"}) files.push_back(path_ / name);
-    for (const auto& result : results) files.push_back(path_ / result.first);
+    for (const auto& result : results) {
+      if (result.first != links_file || job.spec.link) files.push_back(path_ / result.first);
+    }
     std::erase_if(files, [&](const Path& file) {
       std::error_code ignored;
       return !std::filesystem::exists(file) ||

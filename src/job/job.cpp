@@ -4,7 +4,7 @@
 
 #include "io/cells.hpp"
 #include "io/vectors.hpp"
-#include "job/summary.hpp"
+#include "support/digest.hpp"
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"
 
@@ -19,35 +19,56 @@ void tell(Job& job, const Host& host, const Reading& reading) {
   job.warnings.insert(job.warnings.end(), reading.warnings.begin(), reading.warnings.end());
 }
 
-void load_planted(Job& job, const Host& host) {
-  PlantedSpec& planted = job.spec.planted;
-  if (!job.spec.planted_truth) {
-    job.items.ids = Ids::numbered(planted.n);
-    return;
+void load_items(Job& job, const Host& host) {
+  const JobSpec& spec = job.spec;
+  if (spec.items) {
+    job.items = read_items(spec.items, spec.pass_columns, spec.link);
+    for (const Reading& reading : job.items.readings) tell(job, host, reading);
+    job.items.by_rows |= spec.ids_are_places;
+    job.context.first_file = job.items.first_file;
+  } else if (spec.n > 0) {
+    job.items.ids = Ids::numbered(spec.n);
+  } else if (spec.source != Source::table && spec.source != Source::planted) {
+    throw InputError("the oracle needs items; add --items FILE or -n N");
   }
-  const std::string& path = job.spec.planted_truth.path;
-  Labelling truth = read_labelling(path, job.spec.planted_truth.layout);
+}
+
+/// The simulation's items, in its order, with the records that --items has for them.
+void adopt_items(Job& job, Ids ids) {
+  const ItemList all =
+      std::exchange(job.items, {.ids = std::move(ids), .by_rows = job.items.by_rows});
+  for (Item item = 0; job.spec.items && item < job.n(); ++item) {
+    const std::optional<Item> row = all.ids.find(job.items.ids.name(item));
+    if (!row)
+      throw InputError(fmt::format("{} has no row for the item {}; list every item",
+                                   job.spec.items.path, excerpt(job.items.ids.name(item))));
+    if (!all.texts.empty()) job.items.texts.push_back(all.texts[*row]);
+    if (!all.hashes.empty()) job.items.hashes.push_back(all.hashes[*row]);
+    if (!all.previews.empty()) job.items.previews.emplace_back(all.preview(*row));
+  }
+}
+
+void load_planted(Job& job, const Host& host) {
+  const JobSpec& spec = job.spec;
+  PlantedSpec& planted = job.spec.planted;
+  if (spec.link && !spec.planted_truth)
+    throw InputError(
+        "--link needs the truth of its records to simulate; add truth=FILE to --planted");
+  if (!spec.planted_truth) return adopt_items(job, Ids::numbered(planted.n));
+  const std::string& path = spec.planted_truth.path;
+  Labelling truth =
+      read_labelling(path, spec.planted_truth.layout, spec.link ? &job.items.ids : nullptr);
   tell(job, host, truth.reading);
   if ((planted.n != 0 && planted.n != truth.ids.size()) || !planted.weights.empty()) {
     throw InputError(fmt::format(
         "--planted: {} gives the items and their clusters; leave out n and zipf", path));
   }
-  planted.n = truth.ids.size();
-  planted.labels = std::move(truth.labels);
-  job.items.ids = std::move(truth.ids);
-}
-
-void load_items(Job& job, const Host& host) {
-  const JobSpec& spec = job.spec;
-  if (spec.items) {
-    job.items =
-        read_items(spec.items.path, spec.items.layout, spec.pass_columns, spec.text_columns);
-    tell(job, host, job.items.reading);
-  } else if (spec.n > 0) {
-    job.items.ids = Ids::numbered(spec.n);
-  } else if (spec.source != Source::table) {
-    throw InputError("the oracle needs items; add --items FILE or -n N");
-  }
+  planted.labels = spec.link ? labels_for(job.items.ids, truth, path) : std::move(truth.labels);
+  planted.n = planted.labels.size();
+  if (!spec.link) return adopt_items(job, std::move(truth.ids));
+  if (const auto gap = std::ranges::find(planted.labels, unlabelled); gap != planted.labels.end())
+    throw InputError(fmt::format("{} has no row for the item {}; list every item", path,
+                                 excerpt(job.items.ids.name(u32(gap - planted.labels.begin())))));
 }
 
 void grade(std::span<AnsweredPair> pairs, std::span<const float> scores) {
@@ -114,23 +135,8 @@ void load_answers(Job& job, const Host& host) {
   }
 }
 
-/// A simulation's items come from its labels, so their texts are looked up by id.
-void load_planted_texts(Job& job, const Host& host) {
-  const JobSpec& spec = job.spec;
-  ItemList list = read_items(spec.items.path, spec.items.layout, false, spec.text_columns);
-  tell(job, host, list.reading);
-  for (Item item = 0; item < job.n(); ++item) {
-    const std::optional<Item> row = list.ids.find(job.items.ids.name(item));
-    if (!row)
-      throw InputError(fmt::format("{} has no row for the item {}; list every item",
-                                   spec.items.path, excerpt(job.items.ids.name(item))));
-    job.items.texts.push_back(std::move(list.texts[*row]));
-  }
-}
-
 void load_hints(Job& job, const Host& host) {
   const JobSpec& spec = job.spec;
-  if (spec.source == Source::planted && !spec.text_columns.empty()) load_planted_texts(job, host);
   job.options.texts = job.items.texts;
   if (spec.vectors) {
     Vectors vectors = read_vectors(spec.vectors.path, spec.vectors.layout, job.items.ids);
@@ -146,35 +152,37 @@ void load_hints(Job& job, const Host& host) {
   }
 }
 
-void load_previous(const Path& folder, Job& job) {
-  Previous& previous = job.previous;
-  const FinishedRun finished = finished_run(folder);
-  previous.model = finished.model;
-  const std::string path = folder / "clusters.csv";
-  const Labelling old = read_labelling(path, {.header = true});
-  previous.cluster.assign(job.n(), alone);
-  previous.confidence.assign(job.n(), 0);
-  for (Item row = 0; row < old.ids.size(); ++row) {
-    const std::optional<Item> item = job.items.ids.find(old.ids.name(row));
-    if (!item) {
-      throw InputError(
-          fmt::format("the item {} of {} is not among the items; with --extend, list the old items "
-                      "and the new ones",
-                      excerpt(old.ids.name(row)), path));
+/// Records that have nothing but an id and a vector are known by that.
+void hash_vectors(Job& job) {
+  if (!job.context.vectors || !job.items.hashes.empty()) return;
+  job.items.hashes.resize(job.n());
+  constexpr std::size_t rows_per_task = 1024;
+  parallel_chunks(job.n(), rows_per_task, [&](std::size_t begin, std::size_t end) {
+    std::vector<float> row(job.context.dimensions);
+    for (Item item = u32(begin); item < end; ++item) {
+      job.context.vectors(item, row);
+      job.items.hashes[item] = digest_of(std::span(row));
     }
-    const std::optional<Item> number =
-        Ids::numbered(old.ids.size()).find(old.clusters.name(old.labels[row]));
-    if (!number)
-      throw InputError(fmt::format(
-          "{} has clusters that are not numbered from 0; use the file as it was written", path));
-    if (*number >= finished.placed_clusters || old.confidence[row] == 0) continue;
-    previous.cluster[*item] = *number;
-    previous.confidence[*item] = old.confidence[row];
-  }
-  job.context.previous = &previous;
+  });
+}
+
+void load_extension(Job& job) {
+  const Extension& extension =
+      job.extension.emplace(job.spec.extend, job.items, job.certain, job.spec.same_oracle);
+  job.context.previous = &extension.previous;
+  job.warnings.insert(job.warnings.end(), extension.warnings.begin(), extension.warnings.end());
 }
 
 }  // namespace
+
+bool JobSpec::reads(const Path& path) const {
+  const std::array inputs{&planted_truth, &table,   &items, &link,    &candidates,
+                          &known,         &certain, &truth, &vectors, &similar};
+  return std::ranges::any_of(inputs, [&](const InputFile* input) {
+    std::error_code ignored;
+    return std::filesystem::equivalent(input->path, path, ignored);
+  });
+}
 
 Job::Job(JobSpec wanted, Team& team, const Host& host)
     : spec(std::move(wanted)), options(spec.options) {
@@ -192,7 +200,8 @@ Job::Job(JobSpec wanted, Team& team, const Host& host)
 }
 
 void Job::load(const Host& host) {
-  spec.source == Source::planted ? load_planted(*this, host) : load_items(*this, host);
+  load_items(*this, host);
+  if (spec.source == Source::planted) load_planted(*this, host);
   if (spec.source == Source::table) load_table(*this, host);
   // Every rank holds all ids, and a plug-in gets a list of its own.
   const double text = real(items.ids.text_bytes());
@@ -208,7 +217,8 @@ void Job::load(const Host& host) {
   }
   load_answers(*this, host);
   load_hints(*this, host);
-  if (!spec.extend.empty()) load_previous(spec.extend, *this);
+  hash_vectors(*this);
+  if (!spec.extend.empty()) load_extension(*this);
   if (spec.truth) {
     const Labelling labels = read_labelling(spec.truth.path, spec.truth.layout, &items.ids);
     tell(*this, host, labels.reading);

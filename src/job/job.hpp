@@ -5,8 +5,10 @@
 #include <map>
 
 #include "core/planted.hpp"
+#include "io/items.hpp"
 #include "io/lists.hpp"
 #include "io/table.hpp"
+#include "job/extension.hpp"
 #include "oracle/function.hpp"
 #include "oracle/plugin.hpp"
 #include "oracle/process.hpp"
@@ -25,12 +27,6 @@ enum class Source { planted, table, exec, plugin, offline, python };
 inline constexpr std::array<std::string_view, 6> source_names{"planted", "table",   "exec",
                                                               "plugin",  "offline", "python"};
 
-struct InputFile {
-  std::string path = {};  ///< empty for none
-  Layout layout = {};
-  explicit operator bool() const { return !path.empty(); }
-};
-
 /// The fields are the options of `hearsay solve`.
 struct JobSpec {
   Source source = Source::planted;
@@ -46,25 +42,24 @@ struct JobSpec {
   PluginOptions plugin = {};
   FunctionOptions function = {};
 
-  InputFile items = {};
+  InputFile items = {}, link = {};
   std::uint64_t n = 0;  ///< numbered items instead
   bool pass_columns = false;
+  bool ids_are_places = false;  ///< the items' file has ids, but they only number its rows
   InputFile candidates = {}, known = {}, certain = {}, truth = {};
   InputFile vectors = {}, similar = {};
-  std::vector<std::string> text_columns = {};
   Path extend = {};
 
   Path out = {};
+  bool wants_typical = false;  ///< for each item, beside the files
   bool same_oracle = false, fresh = false, raw_ids = false, no_journal = false,
        trust_unanswered = false;
   /// The options as the user wrote them, for summary.json.
   std::map<std::string, std::string> as_written = {};
   std::vector<std::string> warnings = {};  ///< about those options
 
-  [[nodiscard]] std::vector<const InputFile*> inputs() const {
-    return {&planted_truth, &table, &items,   &candidates, &known,
-            &certain,       &truth, &vectors, &similar};
-  }
+  /// Whether it is one of the input files.
+  [[nodiscard]] bool reads(const Path& path) const;
 };
 
 struct Job {
@@ -87,7 +82,7 @@ struct Job {
   std::vector<Pair> candidates;
   PairList similar;
   std::vector<Cluster> truth;
-  Previous previous;
+  std::optional<Extension> extension;
   std::vector<std::string> warnings = spec.warnings;  ///< and about the input files
 
  private:

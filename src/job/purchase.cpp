@@ -6,6 +6,7 @@
 
 #include "io/cells.hpp"
 #include "oracle/offline.hpp"
+#include "support/digest.hpp"
 #include "support/numbers.hpp"
 #include "support/random.hpp"
 
@@ -41,9 +42,13 @@ std::uint64_t settings_hash(const Job& job) {
     job.context.vectors(item, row);
     for (const float x : row) add(std::bit_cast<std::uint32_t>(x));
   }
-  for (const Cluster cluster : job.previous.cluster) add(cluster);
-  for (const float confidence : job.previous.confidence)
-    add(std::bit_cast<std::uint32_t>(confidence));
+  if (const Previous* previous = job.context.previous) {
+    add(digest_of(std::span(previous->cluster)));
+    add(digest_of(std::span(previous->confidence)));
+    for (const auto& [a, b, answer] : previous->heard.answers)
+      add(mix(pair_key(a, b)) + u32(answer));
+    for (const auto& [a, b, answer] : previous->heard.barred) add(pair_key(a, b));
+  }
   return hash;
 }
 

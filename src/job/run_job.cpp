@@ -4,13 +4,11 @@
 
 #include "core/overlap.hpp"
 #include "io/cells.hpp"
-#include "io/clusters_csv.hpp"
 #include "job/folder.hpp"
 #include "job/purchase.hpp"
+#include "job/results.hpp"
 #include "job/search_file.hpp"
 #include "model/agreement.hpp"
-#include "report/cluster_list.hpp"
-#include "report/details.hpp"
 #include "report/report.hpp"
 #include "support/machine.hpp"
 #include "support/numbers.hpp"
@@ -99,6 +97,7 @@ Finished run_job(Job& job, const Host& host, const Stopwatch& clock) {
   if (facts.kept_result) return {std::move(outcome), facts};
   outcome.phases.insert(outcome.phases.begin(), {"read", 0, read_seconds});
 
+  std::vector<Item> typical;
   with_threads(outcome.threads, [&] {
     Stopwatch phase;
     facts.score = score_outcome(job, planted ? &*planted : nullptr, outcome);
@@ -106,14 +105,8 @@ Finished run_job(Job& job, const Host& host, const Stopwatch& clock) {
     if (table) check_against_table(job.table, outcome, facts);
     if (job.options.objective == Objective::weighted)
       facts.disagreeing_weight = disagreeing_weight(job, outcome);
-    const auto& answers = table && !job.options.budget ? job.table : outcome.opening;
-    const Details details = describe(outcome, answers, team);
-    const std::vector<Item> typical = typical_members(outcome, answers, team);
     outcome.phases.push_back({"score", 0, phase.lap()});
-    write_clusters(folder / "clusters.csv", job.items.ids, outcome, protect, team);
-    if (leader) write_details(folder, details, job.items);
-    if (leader)
-      write_cluster_list(folder / "cluster-sizes.csv", job.items.ids, outcome, typical, protect);
+    typical = write_results(job, outcome, facts);
     outcome.phases.push_back({"write", 0, phase.lap()});
   });
   facts.peak_memory = std::ranges::max(team.gather_one(peak_memory()));
@@ -123,7 +116,7 @@ Finished run_job(Job& job, const Host& host, const Stopwatch& clock) {
     write_report(folder);
     if (outcome.status != Status::stopped) claimed->finish();
   }
-  return {std::move(outcome), facts};
+  return {std::move(outcome), facts, std::move(typical)};
 }
 
 }  // namespace hearsay

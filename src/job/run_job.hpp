@@ -8,6 +8,7 @@ namespace hearsay {
 struct Finished {
   Outcome outcome;
   Facts facts;
+  std::vector<Item> typical = {};
 };
 
 /// All ranks call it alike. `clock` has run since before the job was read.

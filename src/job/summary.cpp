@@ -114,6 +114,14 @@ void write_summary(const Path& folder, const Job& job, const Outcome& outcome, c
   }
   if (const Doubt& doubt = outcome.doubt; doubt.unsettled + doubt.unlisted > 0)
     summary["doubt"] = {{"unsettled", doubt.unsettled}, {"unlisted", doubt.unlisted}};
+  if (const std::optional<Extension>& extension = job.extension) {
+    summary["changes"] = {{"new", extension->added},
+                          {"edited", extension->edited},
+                          {"deleted", extension->deleted},
+                          {"edits_checked", extension->checked}};
+  }
+  if (!facts.review.empty())
+    summary["review"] = {{"file", facts.review}, {"rows", facts.review_rows}};
   if (outcome.hint_quality) summary["hint_quality"] = *outcome.hint_quality;
   if (facts.bought) summary["new_queries"] = *facts.bought;
   if (facts.disagreeing_weight) summary["disagreeing_weight"] = *facts.disagreeing_weight;

@@ -20,6 +20,8 @@ struct Facts {
   std::optional<double> disagreeing_weight;
   std::optional<Judgement> score;
   std::uint64_t peak_memory = 0;
+  std::string review;  ///< the file's name, if one was written
+  std::size_t review_rows = 0;
 };
 
 std::string status_name(const Outcome& outcome, const Facts& facts);

@@ -20,7 +20,7 @@ void check_match(const JournalFile& file, const Identity& wanted) {
       found.items_fingerprint != wanted.header.items_fingerprint) {
     throw InputError(fmt::format(
         "{} holds answers about other items ({} there, {} now; ids and order must match). Give "
-        "the same items; or use another --out, with --extend to add items to that run",
+        "the same items; or use another --out, with --extend to bring that run up to date",
         file.path().string(), found.items, wanted.header.items));
   }
   if (wanted.any_oracle) return;
@@ -34,7 +34,8 @@ void check_match(const JournalFile& file, const Identity& wanted) {
     throw InputError(fmt::format(
         "{} holds answers about other text: the ids are the same, but the columns that the oracle "
         "is shown have changed. Add --same-oracle if each id still means the same thing; otherwise "
-        "use another --out, or --fresh",
+        "use another --out, with --extend to keep the answers about the unchanged records; or "
+        "--fresh",
         file.path().string()));
   }
 }

@@ -6,7 +6,7 @@
 #include <set>
 
 #include "io/cells.hpp"
-#include "io/column_names.hpp"
+#include "io/pair_code.hpp"
 #include "io/table.hpp"
 #include "support/numbers.hpp"
 
@@ -14,40 +14,6 @@ namespace hearsay {
 namespace {
 
 constexpr std::size_t digits_kept = 15;  // by a spreadsheet
-
-/// Whether a spreadsheet may save it otherwise: it drops leading zeros, shortens long numbers, and
-/// takes "3-4" or "MARCH1" for a date.
-bool is_fragile(const std::string& id) {
-  constexpr std::size_t digits_shown = 11;
-  if (parse_number(id)) return id.size() > digits_shown || as_whole_number(id) != id;
-  const std::string word = lower(id);
-  const std::size_t letters = word.find_first_not_of("abcdefghijklmnopqrstuvwxyz");
-  const bool month =
-      letters >= 3 && letters != std::string::npos &&
-      std::string_view("jan feb mar apr may jun jul aug sep oct nov dec").find(word.substr(0, 3)) !=
-          std::string_view::npos;
-  return word == "true" || word == "false" ||
-         word.find_first_not_of("0123456789-/:.,% ", month ? letters : 0) == std::string::npos;
-}
-
-bool any_fragile(const Ids& ids) {
-  for (Item item = 0; item < ids.size() && !ids.is_numbered(); ++item) {
-    if (is_fragile(ids.name(item))) return true;
-  }
-  return false;
-}
-
-/// The `question` column names a pair by its items' numbers, in a form that no spreadsheet changes.
-std::string question_code(Item a, Item b) { return fmt::format("q{}x{}", a, b); }
-
-std::optional<Pair> pair_of_code(std::string_view code, std::uint64_t items) {
-  const std::size_t middle = code.find('x');
-  if (!code.starts_with('q') || middle == std::string_view::npos) return std::nullopt;
-  const Ids numbers = Ids::numbered(items);
-  const auto a = numbers.find(code.substr(1, middle - 1));
-  const auto b = numbers.find(code.substr(middle + 1));
-  return a && b ? std::optional(Pair{*a, *b}) : std::nullopt;
-}
 
 std::string altered(std::string_view a, std::string_view b) {
   return fmt::format(
@@ -57,11 +23,6 @@ std::string altered(std::string_view a, std::string_view b) {
 }
 
 Pair pair_of_row(Sheet& sheet, const Ids& ids, bool fragile) {
-  const auto code =
-      u32(std::ranges::find(sheet.header(), "question", plain_name) - sheet.header().begin());
-  if (fragile && code < std::min(sheet.header().size(), sheet.cells().size())) {
-    if (const auto pair = pair_of_code(sheet.cells()[code], ids.size())) return *pair;
-  }
   const auto a = ids.find(sheet.id(0));
   const auto b = ids.find(sheet.id(1));
   if ((fragile && (!a || !b)) || (a && a == b)) {
@@ -81,16 +42,9 @@ OfflineOracle::OfflineOracle(Journal& journal, const ItemList& items, OfflineOpt
       fragile_ids_(any_fragile(items.ids)) {
   const Path answers = options_.folder / "answers.csv";
   if (std::filesystem::exists(answers)) take_in(answers, options_.answers);
-  if (questions_edited())
+  if (was_edited(questions_))
     take_in(questions_, {.option = "a copy as answers.csv, and --answers-columns",
                          .encoding = options_.answers.encoding});
-}
-
-bool OfflineOracle::questions_edited() const {
-  return std::filesystem::exists(questions_) &&
-         (!std::filesystem::exists(checksum_) ||
-          read_whole(checksum_).find(std::to_string(stable_hash(read_whole(questions_)))) ==
-              std::string::npos);
 }
 
 void OfflineOracle::take_in(const Path& path, const Layout& layout) {
@@ -114,9 +68,9 @@ void OfflineOracle::take_in(const Path& path, const Layout& layout) {
 
   const AnswerIndex held(journal_.all());
   // An id that was rounded to another shows only in that its pair was never asked.
-  if (fragile_ids_ && std::filesystem::exists(questions_) && !questions_edited()) {
+  if (fragile_ids_ && std::filesystem::exists(questions_) && !was_edited(questions_)) {
     std::set<std::pair<Item, Item>> asked;
-    for (Sheet out(questions_, Shape::answers); out.next();) {
+    for (Sheet out(questions_, Shape::answers, {}, &items_.ids); out.next();) {
       const Pair pair = pair_of_row(out, items_.ids, true);
       asked.insert(std::minmax(pair.a, pair.b));
     }
@@ -156,7 +110,7 @@ void OfflineOracle::take_in(const Path& path, const Layout& layout) {
 }
 
 void OfflineOracle::retire_questions() const {
-  if (!questions_edited()) return void(std::filesystem::remove(questions_));
+  if (!was_edited(questions_)) return void(std::filesystem::remove(questions_));
   Path kept;
   for (int number = 1; kept.empty() || std::filesystem::exists(kept); ++number)
     kept = options_.folder / fmt::format("questions-edited-{}.csv", number);
@@ -170,7 +124,7 @@ void OfflineOracle::fetch(const Batch& batch) {
   for (const char* side : {"a ", "b "}) {
     for (const std::string& name : items_.column_names) append_cell(text += ',', side + name);
   }
-  text += fragile_ids_ ? ",question\n" : "\n";
+  text += fragile_ids_ ? fmt::format(",{}\n", pair_code_column) : "\n";
   for (std::size_t i = 0; i < batch.size(); ++i) {
     append_cell(text, items_.ids.name(batch.a[i]), options_.protect);
     append_cell(text += ',', items_.ids.name(batch.b[i]), options_.protect);
@@ -178,12 +132,11 @@ void OfflineOracle::fetch(const Batch& batch) {
     for (const Item item : {batch.a[i], batch.b[i]}) {
       for (const std::string& cell : items_.columns_of(item)) append_cell(text += ',', cell);
     }
-    if (fragile_ids_) text += ',' + question_code(batch.a[i], batch.b[i]);
+    if (fragile_ids_) text += ',' + pair_code({batch.a[i], batch.b[i]});
     text += '\n';
   }
   retire_questions();
-  write_whole(checksum_, std::to_string(stable_hash(text)));
-  write_whole(questions_, text);
+  write_for_editing(questions_, text);
   waiting_for_ = batch.size();
   throw Interrupted{};
 }

@@ -1,7 +1,7 @@
 // An oracle that is asked by file: questions.csv goes out, and answers.csv comes back.
 #pragma once
 
-#include "io/lists.hpp"
+#include "io/items.hpp"
 #include "oracle/paid.hpp"
 
 namespace hearsay {
@@ -22,7 +22,6 @@ class OfflineOracle final : public PaidOracle {
 
  private:
   void fetch(const Batch& batch) override;
-  [[nodiscard]] bool questions_edited() const;
   /// Makes way for the next questions. An edited file gets another name.
   void retire_questions() const;
   void take_in(const Path& path, const Layout& layout);
@@ -30,7 +29,6 @@ class OfflineOracle final : public PaidOracle {
   const ItemList& items_;
   OfflineOptions options_;
   Path questions_ = options_.folder / "questions.csv";
-  Path checksum_ = options_.folder / ".questions";  ///< of questions.csv as it was written
   bool fragile_ids_;
   std::size_t waiting_for_ = 0;
 };

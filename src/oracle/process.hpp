@@ -4,7 +4,7 @@
 #include <deque>
 #include <memory>
 
-#include "io/lists.hpp"
+#include "io/items.hpp"
 #include "oracle/child.hpp"
 #include "oracle/paid.hpp"
 

@@ -49,7 +49,9 @@ const char* hearsay_news(Session* session) { return session->news().c_str(); }
 
 const char* hearsay_ids(Session* session) { return session->ids().c_str(); }
 
-void hearsay_result(const Session* session, std::int64_t* cluster, float* confidence) {
+void hearsay_result(const Session* session, std::int64_t* cluster, float* confidence,
+                    std::int64_t* typical) {
+  std::ranges::copy(session->typical(), typical);
   std::ranges::copy(session->outcome().cluster, cluster);
   std::ranges::copy(session->outcome().confidence, confidence);
 }

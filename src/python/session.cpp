@@ -67,6 +67,8 @@ Json Session::solve(const Json& request) {
   const std::optional<double> max_time = settings.seconds("max-time");
   JobSpec spec = spec_from(settings);
   for (const Json& name : request.at("in_memory")) spec.as_written[name] = "(from Python)";
+  spec.ids_are_places = request.at("ids_are_places");
+  spec.wants_typical = true;
   spec.function.content = request.at("content");
   spec.function.least_batch = request.at("least_batch");
   spec.function.answer = [this](const Batch& batch) { return ask(batch); };
@@ -90,6 +92,7 @@ Json Session::solve(const Json& request) {
               {"warnings", run.outcome.warnings},
               {"written", !run.facts.kept_result}};
   outcome_ = std::move(run.outcome);
+  typical_ = std::move(run.typical);
   return ending;
 }
 

@@ -16,7 +16,7 @@ class Session {
   enum class Turn { working, asking, done };
 
   /// `request` has the `options` as text, those of them that are `in_memory`, a hash of the items'
-  /// `content`, and the oracle's `least_batch`.
+  /// `content`, whether the `ids_are_places`, and the oracle's `least_batch`.
   explicit Session(std::string request);
   Session(const Session&) = delete;
   Session& operator=(const Session&) = delete;
@@ -33,6 +33,8 @@ class Session {
 
   // Once it is done, without an error.
   [[nodiscard]] const Outcome& outcome() const { return outcome_; }
+  /// Empty if a stopped run has left a finished result in place.
+  [[nodiscard]] std::span<const Item> typical() const { return typical_; }
   /// As a JSON list.
   const std::string& ids();
 
@@ -52,6 +54,7 @@ class Session {
   Json news_ = Json::object();
   std::string text_;
   Outcome outcome_;
+  std::vector<Item> typical_;
   Ids ids_;
   std::thread thread_;
 };

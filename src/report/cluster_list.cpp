@@ -41,19 +41,19 @@ void for_each_tied(const Outcome& outcome, std::span<const AnsweredPair> answers
     }
   });
   for (Item at = 0; at < ties.size(); ++at) {
-    if (ties[at] > 0) visit(listed ? few[at] : outcome.first + at, ties[at].load());
+    if (ties[at] > 0) visit(listed ? few[at] : outcome.first + at, real(ties[at].load()));
   }
 }
 
 }  // namespace
 
-std::vector<Item> typical_members(const Outcome& outcome, std::span<const AnsweredPair> answers,
-                                  Team& team) {
-  struct Member {
+std::vector<Item> typical_members(const Shown& shown) {
+  const Outcome& outcome = shown.outcome;
+  struct Tied {
     Item item = alone;
-    std::int64_t ties = -1;
+    double ties = -1;
   };
-  std::vector<Member> best(outcome.sizes.size());
+  std::vector<Tied> best(outcome.sizes.size());
   const auto cluster_of = [&](Item item) { return outcome.cluster[item - outcome.first]; };
   std::size_t found = 0;
   for (Item item = outcome.first; outcome.owns(item) && found < best.size(); ++item) {
@@ -61,14 +61,17 @@ std::vector<Item> typical_members(const Outcome& outcome, std::span<const Answer
     best[cluster_of(item)] = {item, 0};
     ++found;
   }
-  for_each_tied(outcome, answers, [&](Item item, std::int64_t ties) {
-    if (ties > best[cluster_of(item)].ties) best[cluster_of(item)] = {item, ties};
-  });
-
-  const std::vector<Member> all = team.gather(best);
+  const auto offer = [&](Item item, double ties) {
+    if (cluster_of(item) < best.size() && ties > best[cluster_of(item)].ties)
+      best[cluster_of(item)] = {item, ties};
+  };
+  if (outcome.likeness.empty()) for_each_tied(outcome, shown.answers, offer);
+  for (Item item = outcome.first; !outcome.likeness.empty() && outcome.owns(item); ++item)
+    offer(item, outcome.likeness[item].ties);
+  const std::vector<Tied> all = shown.team.gather(best);
   std::vector<Item> typical;
   for (std::size_t c = 0; c < best.size(); ++c) {
-    Member member;
+    Tied member;
     for (std::size_t at = c; at < all.size(); at += best.size())
       member = all[at].ties > member.ties ? all[at] : member;
     typical.push_back(member.item);
@@ -76,13 +79,13 @@ std::vector<Item> typical_members(const Outcome& outcome, std::span<const Answer
   return typical;
 }
 
-void write_cluster_list(const Path& path, const Ids& ids, const Outcome& outcome,
-                        std::span<const Item> typical, bool protect) {
+void write_cluster_list(const Path& path, const Shown& shown, std::span<const Item> typical) {
   std::string text = "cluster,size,typical\n";
   for (std::size_t c = 0; c < typical.size(); ++c) {
     if (typical[c] == alone) continue;
-    fmt::format_to(std::back_inserter(text), "{},{},", c, outcome.sizes[c]);
-    append_cell(text, ids.name(typical[c]), protect);
+    fmt::format_to(std::back_inserter(text), "{},{},", shown.number(u32(c)),
+                   shown.outcome.sizes[c]);
+    append_cell(text, shown.items.ids.name(typical[c]), shown.protect);
     text += '\n';
   }
   write_whole(path, text);

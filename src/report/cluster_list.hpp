@@ -1,18 +1,14 @@
 // cluster-sizes.csv: each cluster's size and most typical member.
 #pragma once
 
-#include "core/run.hpp"
 #include "io/file.hpp"
-#include "io/ids.hpp"
+#include "report/shown.hpp"
 
 namespace hearsay {
 
-/// Per cluster: the member that these answers tie most strongly to the others, or else its first.
-/// All ranks call it alike.
-std::vector<Item> typical_members(const Outcome& outcome, std::span<const AnsweredPair> answers,
-                                  Team& team);
+/// Per cluster: the member that the hints, or else the answers, tie most strongly to the others.
+std::vector<Item> typical_members(const Shown& shown);
 
-void write_cluster_list(const Path& path, const Ids& ids, const Outcome& outcome,
-                        std::span<const Item> typical, bool protect);
+void write_cluster_list(const Path& path, const Shown& shown, std::span<const Item> typical);
 
 }  // namespace hearsay

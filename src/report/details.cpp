@@ -1,223 +1,183 @@
 #include "report/details.hpp"
 
 #include <bit>
-#include <map>
 #include <set>
 
+#include "core/grade.hpp"
 #include "io/cells.hpp"
-#include "io/json_file.hpp"
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"
 
 namespace hearsay {
 namespace {
 
-constexpr std::size_t listed_clusters = 20, examples_each = 4, doubtful_items = 20;
-constexpr std::size_t rated_clusters = 12, matrix_items = 144, matrix_clusters = 48;
-constexpr std::size_t chunk = 1 << 18;
+// What a reader takes in.
+constexpr std::size_t largest_clusters = 20, doubtful_clusters = 10, doubtful_items = 20;
+constexpr std::size_t shown_decisions = 20, members_each = 3, longest_id = 60, longest_text = 200;
+/// The doubt of so many of the least sure items decides which clusters are doubtful.
+constexpr std::size_t weighed_items = 2000;
+constexpr std::size_t most_points = 60;  // of the run's course
 
-using Members = std::vector<Details::Member>;
-
-void keep_most_doubtful(Members& members) {
-  std::ranges::stable_sort(members, {}, &Details::Member::confidence);
-  members.resize(std::min(members.size(), doubtful_items));
+std::string shortened(std::string_view text, std::size_t bytes) {
+  return std::string(beginning_of(text, bytes)) + (text.size() > bytes ? "..." : "");
 }
 
-void pick_members(const Outcome& outcome, Team& team, Details& details) {
-  const std::size_t chunks = (outcome.cluster.size() + chunk - 1) / chunk;
-  std::vector<Members> examples(chunks);
-  std::vector<Members> doubtful(chunks);
-  parallel_chunks(outcome.cluster.size(), chunk, [&](std::size_t begin, std::size_t end) {
-    std::array<std::size_t, listed_clusters> seen{};
-    float bar = 0.9999995F;  // what is written as 1 is not in doubt
-    Members& unsure = doubtful[begin / chunk];
-    for (std::size_t i = begin; i < end; ++i) {
-      const Details::Member member{outcome.first + u32(i), outcome.cluster[i],
-                                   outcome.confidence[i]};
-      if (member.cluster < listed_clusters && seen[member.cluster] < examples_each) {
-        ++seen[member.cluster];
-        examples[begin / chunk].push_back(member);
-      }
-      if (member.confidence >= bar) continue;
-      unsure.push_back(member);
-      if (unsure.size() < 4 * doubtful_items) continue;
-      keep_most_doubtful(unsure);
-      bar = unsure.back().confidence;
-    }
-  });
-  for (std::size_t c = 0; c < chunks; ++c) {
-    details.examples.insert(details.examples.end(), examples[c].begin(), examples[c].end());
-    details.doubtful.insert(details.doubtful.end(), doubtful[c].begin(), doubtful[c].end());
+class Describer {
+ public:
+  Describer(const Shown& shown, std::span<const Item> typical) : shown_(shown), typical_(typical) {}
+
+  /// Notes the item's text too.
+  std::string id_of(Item item) {
+    std::string id = shortened(shown_.items.ids.name(item), longest_id);
+    if (!shown_.items.preview(item).empty())
+      texts[id] = shortened(shown_.items.preview(item), longest_text);
+    return id;
   }
-  details.examples = team.gather(std::move(details.examples));
-  details.doubtful = team.gather(std::move(details.doubtful));
-  keep_most_doubtful(details.doubtful);
-}
 
-/// The answers among the first clusters, with the clusters of both ends.
-struct Sampled {
-  AnsweredPair pair;
-  Cluster a = 0, b = 0;
+  Json largest() {
+    const Outcome& outcome = shown_.outcome;
+    const std::size_t count = std::min<std::uint64_t>(outcome.clusters, largest_clusters);
+    std::vector<Member> first;
+    std::vector<std::size_t> seen(count);
+    for (Item item = outcome.first; outcome.owns(item) && first.size() < count * members_each;
+         ++item) {
+      const Member member = shown_.member(item);
+      if (member.cluster < count && seen[member.cluster]++ < members_each) first.push_back(member);
+    }
+    first = shown_.team.gather(std::move(first));
+    Json clusters = Json::array();
+    for (Cluster c = 0; c < count; ++c) clusters.push_back(describe(c, first));
+    return clusters;
+  }
+
+  /// Those of several items in which the most are expected to be misplaced.
+  Json most_doubtful() {
+    std::map<Cluster, double> doubts;
+    for (const Member& member : unsure_) {
+      if (size_of(member.cluster) > 1) doubts[member.cluster] += 1 - member.confidence;
+    }
+    std::vector<std::pair<Cluster, double>> order(doubts.begin(), doubts.end());
+    std::ranges::stable_sort(order, std::greater(), &std::pair<Cluster, double>::second);
+    Json clusters = Json::array();
+    for (const auto& [cluster, doubt] :
+         std::span(order).first(std::min(order.size(), doubtful_clusters))) {
+      clusters.push_back(describe(cluster, unsure_));
+      clusters.back()["doubt"] = doubt;
+    }
+    return clusters;
+  }
+
+  /// The least sure items, each with what the hints and the answers say of its place.
+  Json least_sure() {
+    const std::span members = std::span(unsure_).first(std::min(unsure_.size(), doubtful_items));
+    std::set<Item> items;
+    for (const Member& member : members) items.insert(member.item);
+    const std::vector<AnsweredPair> answers = parallel_filter(
+        shown_.answers.first(items.empty() ? 0 : shown_.answers.size()),
+        [&](const AnsweredPair& pair) {
+          return pair.answer != Answer::none && (items.contains(pair.a) || items.contains(pair.b));
+        });
+    std::vector<Item> ends;
+    for (const AnsweredPair& pair : answers) ends.insert(ends.end(), {pair.a, pair.b});
+    const std::map<Item, Member> places = shown_.places_of(ends);
+    Json rows = Json::array();
+    for (const auto& [item, cluster, confidence] : members) {
+      std::array<std::array<std::uint64_t, 2>, 2> said{};  // by others and its own; no and yes
+      for (const auto& [a, b, answer] : answers) {
+        if (a == item || b == item)
+          ++said[u32(places.at(a).cluster == places.at(b).cluster)][u32(leans_yes(answer))];
+      }
+      Json row{{"item", id_of(item)},
+               {"cluster", shown_.number(cluster)},
+               {"confidence", confidence},
+               {"inside", {{"no", said[1][0]}, {"yes", said[1][1]}}},
+               {"outside", {{"no", said[0][0]}, {"yes", said[0][1]}}}};
+      const Likeness like =
+          shown_.outcome.likeness.empty() ? Likeness() : shown_.outcome.likeness[item];
+      if (like.inside != alone)
+        row["inside"].update({{"nearest", id_of(like.inside)}, {"similarity", like.to_inside}});
+      if (like.outside != alone)
+        row["outside"].update({{"nearest", id_of(like.outside)}, {"similarity", like.to_outside}});
+      rows.push_back(std::move(row));
+    }
+    return rows;
+  }
+
+  Json texts = Json::object();
+
+ private:
+  [[nodiscard]] std::uint64_t size_of(Cluster c) const {
+    return c < shown_.outcome.sizes.size() ? shown_.outcome.sizes[c] : 1;
+  }
+
+  /// With its most typical member, and the first of these.
+  Json describe(Cluster cluster, std::span<const Member> members) {
+    const Item typical = cluster < typical_.size() ? typical_[cluster] : alone;
+    Json examples = typical != alone ? Json::array({id_of(typical)}) : Json::array();
+    for (const Member& member : members) {
+      if (member.cluster == cluster && member.item != typical && examples.size() <= members_each)
+        examples.push_back(id_of(member.item));
+    }
+    return {{"number", shown_.number(cluster)}, {"size", size_of(cluster)}, {"examples", examples}};
+  }
+
+  const Shown& shown_;
+  std::span<const Item> typical_;
+  std::vector<Member> unsure_ = shown_.least_sure(weighed_items);
 };
 
-std::vector<Sampled> sample_answers(const Outcome& outcome, std::span<const AnsweredPair> answers,
-                                    Team& team) {
-  // Every rank says what it knows of the items; only the owner knows.
-  std::map<Item, Cluster> elsewhere;
-  if (team.size() > 1) {
-    std::set<Item> own;
-    for (const AnsweredPair& pair : answers) {
-      for (const Item item : {pair.a, pair.b}) {
-        if (outcome.owns(item)) own.insert(item);
-      }
-    }
-    Members mine;
-    for (const Item item : own) mine.push_back({item, outcome.cluster[item - outcome.first]});
-    for (const Details::Member& member : team.gather(std::move(mine)))
-      elsewhere[member.item] = member.cluster;
+/// The clusters of 1, 2 to 3, 4 to 7, ... items.
+std::vector<std::uint64_t> size_classes(const Outcome& outcome) {
+  std::vector<std::uint64_t> classes{outcome.clusters - outcome.sizes.size()};
+  for (const std::uint64_t size : outcome.sizes) {
+    const auto size_class = static_cast<std::size_t>(std::bit_width(size | 1)) - 1;
+    classes.resize(std::max(classes.size(), size_class + 1));
+    ++classes[size_class];
   }
-  const auto cluster_of = [&](Item item) {
-    return outcome.owns(item) ? outcome.cluster[item - outcome.first] : elsewhere.at(item);
-  };
-  std::vector<Sampled> sampled;
-  const auto is_shown = [&](const AnsweredPair& pair) {
-    return cluster_of(pair.a) < matrix_clusters && cluster_of(pair.b) < matrix_clusters &&
-           pair.answer != Answer::none;
-  };
-  for (const AnsweredPair& pair : parallel_filter(answers, is_shown))
-    sampled.push_back({pair, cluster_of(pair.a), cluster_of(pair.b)});
-  return sampled;
+  return classes;
 }
 
-void draw_matrix(const std::vector<Sampled>& sampled, std::size_t clusters, Details& details) {
-  // The first items met, since a run begins by asking all their pairs.
-  const std::size_t each = matrix_items / std::clamp<std::size_t>(clusters, 1, rated_clusters);
-  std::vector<std::vector<Item>> shown(matrix_clusters);
-  const auto offer = [&](Item item, Cluster c) {
-    if (shown[c].size() < each && std::ranges::count(shown[c], item) == 0) shown[c].push_back(item);
-  };
-  for (const Sampled& answer : sampled) {
-    offer(answer.pair.a, answer.a);
-    offer(answer.pair.b, answer.b);
+Json decisions_json(const Shown& shown, std::span<const Decision> decisions, Describer& describer) {
+  decisions = decisions.first(std::min(decisions.size(), shown_decisions));
+  std::vector<Item> ends;
+  for (const Decision& decision : decisions) ends.insert(ends.end(), {decision.a, decision.b});
+  const std::map<Item, Member> places = shown.places_of(ends);
+  Json rows = Json::array();
+  for (const auto& [a, b, chance, worth] : decisions) {
+    rows.push_back({{"a", describer.id_of(a)},
+                    {"b", describer.id_of(b)},
+                    {"chance", chance},
+                    {"together", places.at(a).cluster == places.at(b).cluster}});
   }
-  std::map<Item, std::size_t> row;
-  for (Cluster c = 0; c < shown.size() && row.size() + shown[c].size() <= matrix_items; ++c) {
-    for (const Item item : shown[c]) {
-      row.emplace(item, row.size());
-      details.matrix_clusters.push_back(c);
-    }
-  }
-  details.matrix.assign(row.size(), std::string(row.size(), ' '));
-  for (const Sampled& answer : sampled) {
-    const auto a = row.find(answer.pair.a);
-    const auto b = a == row.end() ? a : row.find(answer.pair.b);
-    if (b == row.end()) continue;
-    details.matrix[a->second][b->second] = details.matrix[b->second][a->second] =
-        leans_yes(answer.pair.answer) ? '1' : '0';
-  }
+  return rows;
 }
 
-std::vector<AnsweredPair> most_doubtful_pairs(const Outcome& outcome,
-                                              std::span<const AnsweredPair> answers) {
-  const auto sureness = [&](const AnsweredPair& pair) {
-    return std::min(outcome.confidence[pair.a - outcome.first],
-                    outcome.confidence[pair.b - outcome.first]);
-  };
-  const auto is_doubtful = [&](const AnsweredPair& pair) {
-    if (pair.answer == Answer::none || !outcome.owns(pair.a) || !outcome.owns(pair.b)) return false;
-    const bool together =
-        outcome.cluster[pair.a - outcome.first] == outcome.cluster[pair.b - outcome.first];
-    return leans_yes(pair.answer) != together && sureness(pair) < 0.999F;
-  };
-  std::multimap<float, AnsweredPair> doubtful;
-  for (const AnsweredPair& pair : parallel_filter(answers, is_doubtful)) {
-    const float sure = sureness(pair);
-    if (doubtful.size() == doubtful_items && sure >= doubtful.rbegin()->first) continue;
-    doubtful.emplace(sure, pair);
-    if (doubtful.size() > doubtful_items) doubtful.erase(std::prev(doubtful.end()));
+Json course_json(const Outcome& outcome) {
+  Json points = Json::array();
+  const std::size_t step = outcome.course.size() / most_points + 1;
+  for (std::size_t i = 0; i < outcome.course.size(); ++i) {
+    if ((outcome.course.size() - 1 - i) % step == 0) points.push_back(outcome.course[i]);
   }
-  std::vector<AnsweredPair> pairs;
-  pairs.reserve(doubtful.size());
-  for (const auto& [sure, pair] : doubtful) pairs.push_back(pair);
-  return pairs;
-}
-
-/// Long text is cut, so that the report stays small.
-std::string shortened(const std::string& text) {
-  const std::string quoted = excerpt(text);
-  return quoted.substr(1, quoted.size() - 2);
+  return points;
 }
 
 }  // namespace
 
-Details describe(const Outcome& outcome, std::span<const AnsweredPair> answers, Team& team) {
-  Details details;
-  details.spectrum = outcome.spectrum;
-  details.noise_edge = outcome.noise_edge;
-  details.sizes = outcome.sizes;
-  details.sizes.resize(std::min<std::uint64_t>(outcome.clusters, listed_clusters), 1);
-  details.size_classes = {outcome.clusters - outcome.sizes.size()};
-  for (const std::uint64_t size : outcome.sizes) {
-    const auto size_class = static_cast<std::size_t>(std::bit_width(size | 1)) - 1;
-    details.size_classes.resize(std::max(details.size_classes.size(), size_class + 1));
-    ++details.size_classes[size_class];
-  }
-  pick_members(outcome, team, details);
-  details.contradicted = most_doubtful_pairs(outcome, answers);
-
-  const std::vector<Sampled> sampled = sample_answers(outcome, answers, team);
-  draw_matrix(sampled, outcome.sizes.size(), details);
-  const std::size_t rated = std::min(rated_clusters, outcome.sizes.size());
-  details.rates.assign(rated, std::vector<Details::Tally>(rated));
-  for (const Sampled& answer : sampled) {
-    if (std::max(answer.a, answer.b) >= rated) continue;
-    Details::Tally& tally = details.rates[answer.a][answer.b];
-    tally.yes += leans_yes(answer.pair.answer) ? 1U : 0U;
-    ++tally.total;
-    details.rates[answer.b][answer.a] = tally;
-  }
-  return details;
-}
-
-void write_details(const Path& folder, const Details& details, const ItemList& items) {
-  Json texts = Json::object();
-  const auto short_id = [&](Item item) {
-    std::string id = shortened(items.ids.name(item));
-    if (item < items.previews.size()) texts[id] = shortened(items.previews[item]);
-    return id;
-  };
-  Json pairs = Json::array();
-  for (const auto& [a, b, answer] : details.contradicted)
-    pairs.push_back({{"a", short_id(a)}, {"b", short_id(b)}, {"yes", leans_yes(answer)}});
-  Json clusters = Json::array();
-  for (const std::uint64_t size : details.sizes)
-    clusters.push_back({{"size", size}, {"examples", Json::array()}});
-  for (const Details::Member& member : details.examples) {
-    Json& examples = clusters[member.cluster]["examples"];
-    if (examples.size() < examples_each) examples.push_back(short_id(member.item));
-  }
-  Json doubtful = Json::array();
-  for (const Details::Member& member : details.doubtful) {
-    doubtful.push_back({{"item", short_id(member.item)},
-                        {"cluster", member.cluster},
-                        {"confidence", member.confidence}});
-  }
-  Json rates = Json::array();
-  for (const auto& row : details.rates) {
-    rates.push_back(Json::array());
-    for (const Details::Tally& tally : row) rates.back().push_back({tally.yes, tally.total});
-  }
-  write_json(folder / "details.json", {{"format", folder_format},
-                                       {"clusters", clusters},
-                                       {"size_classes", details.size_classes},
-                                       {"doubtful", doubtful},
-                                       {"pairs", pairs},
-                                       {"texts", texts},
-                                       {"matrix_clusters", details.matrix_clusters},
-                                       {"matrix", details.matrix},
-                                       {"rates", rates},
-                                       {"spectrum", details.spectrum},
-                                       {"noise_edge", details.noise_edge}});
+void write_details(const Path& folder, const Shown& shown, std::span<const Item> typical,
+                   std::span<const Decision> decisions) {
+  Describer describer(shown, typical);
+  Json details{{"format", folder_format},
+               {"clusters", describer.largest()},
+               {"doubtful_clusters", describer.most_doubtful()},
+               {"size_classes", size_classes(shown.outcome)},
+               {"doubtful", describer.least_sure()},
+               {"decisions", decisions_json(shown, decisions, describer)},
+               {"course", course_json(shown.outcome)},
+               {"spectrum", shown.outcome.spectrum},
+               {"noise_edge", shown.outcome.noise_edge}};
+  details["texts"] = describer.texts;
+  add_sampled_answers(shown, details);
+  if (shown.team.rank() == 0) write_json(folder / "details.json", details);
 }
 
 }  // namespace hearsay

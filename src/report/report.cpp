@@ -22,6 +22,7 @@ p{margin:.5rem 0}.note{color:#566070;font-size:.92rem}
 .warning{background:#fff6e5;border-left:4px solid #c77700;padding:.5rem 1rem}
 .wide{overflow-x:auto}table{border-collapse:collapse;font-size:.92rem;font-variant-numeric:tabular-nums}
 th,td{padding:.2rem .6rem;text-align:right;border-bottom:1px solid #e3e7ed}th{color:#566070}
+td{vertical-align:top}.record{padding-left:1rem;text-indent:-1rem}bdi{overflow-wrap:anywhere}
 .text{text-align:left}code{background:#f1f3f6;padding:0 .25rem;overflow-wrap:anywhere;unicode-bidi:isolate}
 .bar{display:inline-block;height:.7rem;background:#2563a8;min-width:1px}
 svg{max-width:100%;height:auto;font-size:13px}

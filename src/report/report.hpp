@@ -1,7 +1,7 @@
 // report.html: one self-contained page, without scripts, about whatever a folder holds.
 #pragma once
 
-#include "io/file.hpp"
+#include "io/json_file.hpp"
 
 namespace hearsay {
 
@@ -10,6 +10,7 @@ void write_report(const Path& folder);
 
 /// Each is empty if the folder holds nothing of its kind.
 std::string run_section(const Path& folder);
+std::string records_section(const Json& summary, const Json& details);
 std::string sweep_section(const Path& folder);
 std::string tune_section(const Path& folder);
 

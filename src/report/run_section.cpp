@@ -14,16 +14,6 @@ std::string counted(std::uint64_t count, std::string_view noun) {
   return fmt::format("{} {}{}", with_commas(count), noun, count == 1 ? "" : "s");
 }
 
-std::string code(const std::string& id) { return "<code>" + html::escape(id) + "</code>"; }
-
-/// An item's id, and its text if the run had any.
-std::string shown(const Json& details, const std::string& id) {
-  const bool has_text = details.contains("texts") && details["texts"].contains(id);
-  return code(id) +
-         (has_text ? " <bdi>" + html::escape(details["texts"][id].get<std::string>()) + "</bdi>"
-                   : "");
-}
-
 std::string trust(const Json& summary) {
   const double expected = summary.at("expected_misplaced");
   const double same = summary.at("model").at("same_yes");
@@ -104,6 +94,11 @@ std::string verdict(const Json& summary) {
   out += fmt::format("<p><b>Found.</b> {}{}</p>", found,
                      unresolved == 0 ? "Every item was placed."
                                      : counted(unresolved, "item") + " joined no cluster.");
+  if (const Json changes = summary.value("changes", Json()); !changes.is_null())
+    out += fmt::format(
+        "<p><b>Changes.</b> Since the earlier run, {} new, {} edited and {} deleted.</p>",
+        with_commas(changes.at("new")), with_commas(changes.at("edited")),
+        with_commas(changes.at("deleted")));
   out += fmt::format("<p><b>Trust.</b> {}</p>", trust(summary));
   out += fmt::format("<p><b>Cost.</b> {}, {:.1f} per item, in {} and {:.2f} seconds.</p></div>\n",
                      counted(queries, "question"), real(queries) / real(items),
@@ -113,41 +108,6 @@ std::string verdict(const Json& summary) {
                        html::escape(warning.get<std::string>()));
   }
   return out;
-}
-
-std::string sizes(const Json& summary, const Json& details) {
-  std::vector<Row> rows;
-  double largest = 1;
-  for (const Json& cluster : details.at("clusters"))
-    largest = std::max(largest, cluster.at("size").get<double>());
-  for (const Json& cluster : details.at("clusters")) {
-    std::string examples;
-    for (const Json& id : cluster.at("examples"))
-      examples += shown(details, id) + (details.value("texts", Json()).empty() ? " " : "<br>");
-    rows.push_back({std::to_string(rows.size()), with_commas(cluster.at("size")),
-                    html::bar(cluster.at("size").get<double>() / largest), examples});
-  }
-  const bool all = summary.at("clusters") == rows.size();
-  std::string out =
-      html::section(
-          "Clusters",
-          all ? "Every cluster, with its first members."
-              : fmt::format("The first {} clusters, with their first members.", rows.size())) +
-      html::table({"Cluster", "Items", "<", "<Examples"}, rows);
-  if (all) return out;
-  rows.clear();
-  const std::vector<std::uint64_t> classes = details.at("size_classes");
-  for (std::size_t c = 0; c < std::min<std::size_t>(classes.size(), 32); ++c) {
-    if (classes[c] == 0) continue;
-    rows.push_back(
-        {c == 0 ? "1"
-                : fmt::format("{} to {}", with_commas(1ULL << c), with_commas((2ULL << c) - 1)),
-         with_commas(classes[c]), html::bar(real(classes[c]) / real(std::ranges::max(classes)))});
-  }
-  return out +
-         html::section("All clusters by size",
-                       "An item that joined no cluster counts as a cluster of one.") +
-         html::table({"Items", "Clusters", "<"}, rows);
 }
 
 std::string matrix(const Json& details) {
@@ -217,6 +177,17 @@ std::string spectrum(const Json& details) {
          html::chart(series, "rank", "eigenvalue", false);
 }
 
+std::string course(const Json& details) {
+  const html::Series series{"expected", details.value("course", Json::array())};
+  if (series.points.size() < 2) return "";
+  return html::section(
+             "What the questions bought",
+             "The misplaced items that the run expected after each wave. The first points "
+             "are guesses, since it has yet to learn how many duplicates there are. "
+             "Partners that the hints never listed are left out.") +
+         html::chart({series}, "answers", "misplaced items", false);
+}
+
 std::string costs(const Json& summary) {
   const double items = summary.at("items");
   const double queries = summary.at("queries");
@@ -237,42 +208,19 @@ std::string costs(const Json& summary) {
   const double same = summary.at("model").at("same_yes");
   const double different = summary.at("model").at("different_yes");
   const double nats = std::log(items / summary.at("options").at("expected_errors").get<double>());
-  if (same > different && different > 0 && nats > 0) {
+  const bool has_floor =
+      same > different && different > 0 && nats > 0 && !summary.contains("doubt");
+  if (has_floor) {
     add("floor", std::min(pairs_of(items), items * nats / (2 * divergence(same, different))));
   }
   add("all pairs", pairs_of(items));
-  return html::section("Queries and time",
-                       "The floor is about the least that any method needs for the error target at "
-                       "this noise, before the search among clusters.") +
-         html::table({"<Phase", "Queries", "Per item", "<", "Seconds", "<"}, rows);
-}
-
-std::string doubtful(const Json& details) {
-  std::vector<Row> rows;
-  for (const Json& item : details.at("doubtful")) {
-    rows.push_back({shown(details, item.at("item")),
-                    std::to_string(item.at("cluster").get<Cluster>()),
-                    fmt::format("{:.6f}", item.at("confidence").get<double>())});
-  }
-  if (rows.empty())
-    return html::section("Least certain items",
-                         "Every item has a confidence of 1, to six decimals.");
-  return html::section("Least certain items", "Check these first.") +
-         html::table({"<Item", "Cluster", "Confidence"}, rows);
-}
-
-std::string doubtful_pairs(const Json& details) {
-  std::vector<Row> rows;
-  for (const Json& pair : details.value("pairs", Json::array())) {
-    const bool yes = pair.at("yes");
-    rows.push_back({shown(details, pair.at("a")), shown(details, pair.at("b")),
-                    yes ? "same" : "different", yes ? "apart" : "together"});
-  }
-  if (rows.empty()) return "";
   return html::section(
-             "Most doubtful pairs",
-             "The result goes against these answers, and is not sure. Settle any with --certain.") +
-         html::table({"<Item", "<Item", "<Answer", "<Result"}, rows);
+             "Queries and time",
+             has_floor
+                 ? "The floor is about the least that any method needs for the error target at "
+                   "this noise, before the search among clusters."
+                 : "By the phases of the run.") +
+         html::table({"<Phase", "Queries", "Per item", "<", "Seconds", "<"}, rows);
 }
 
 }  // namespace
@@ -283,8 +231,8 @@ std::string run_section(const Path& folder) {
     const std::string opening = verdict(summary);
     const std::string spent = costs(summary);
     return read_json(folder / "details.json", [&](const Json& details) {
-      return opening + sizes(summary, details) + matrix(details) + rates(details) +
-             spectrum(details) + spent + doubtful(details) + doubtful_pairs(details);
+      return opening + records_section(summary, details) + course(details) + matrix(details) +
+             rates(details) + spectrum(details) + spent;
     });
   });
 }

@@ -111,9 +111,12 @@ void check_options(std::uint64_t n, const Options& options, const Context& conte
           "give one score for each candidate, or none");
   require(options.objective != Objective::weighted || scores > 0,
           "--objective weighted needs weights; use --table, or --candidates with a third column");
+  const bool links = context.first_file > 0 && has_hints(options, context);
   require(
-      !options.one_to_one || (options.candidates && options.objective == Objective::likelihood),
-      "--one-to-one needs a list of pairs, by --table or --candidates, and takes no --objective");
+      !options.one_to_one ||
+          ((options.candidates || links) && options.objective == Objective::likelihood),
+      "--one-to-one needs --link with hints, or a list of pairs by --table or --candidates, and "
+      "takes no --objective");
   check_pairs(options.certain, n, "the list of certain answers");
   check_rules(n, options, context);
   if (options.candidates) check_pairs(*options.candidates, n, "the candidate list");

@@ -13,6 +13,20 @@ void solve_with_markup_ids(Sandbox& box) {
       "truth=truth.csv,error=0.1 --out run");
 }
 
+void solve_with_markup_records(Sandbox& box) {
+  box.ok(
+      R"(seq 200 | awk '{ k = $1 % 70; print $1 ",<img src=x onerror=alert(" k ")></table> item" k "x" k " &amp; </bdi> " $1 "," k }' |
+    sed 1iid,text,cluster >items.csv
+    hearsay solve --planted truth=items.csv,error=0.1 --items items.csv --text text --out run)");
+}
+
+Ran open_in_browser(Sandbox& box) {
+  return box.ok(R"(((EUID == 0)) && as_root=--no-sandbox
+    timeout 60 chromium $as_root --headless --disable-gpu --disable-quic --no-first-run --disable-sync \
+      --disable-background-networking --disable-component-update --user-data-dir="$PWD/profile" \
+      --enable-logging=stderr --dump-dom "file://$PWD/run/report.html")");
+}
+
 }  // namespace
 
 TEST_CASE("the report opens with the verdict, and can be made again") {
@@ -42,11 +56,30 @@ TEST_CASE("a browser shows markup in ids as text, with no console message" *
           doctest::test_suite("system")) {
   Sandbox box;
   solve_with_markup_ids(box);
-  const Ran ran = box.ok(R"(((EUID == 0)) && as_root=--no-sandbox
-    timeout 60 chromium $as_root --headless --disable-gpu --disable-quic --no-first-run --disable-sync \
-      --disable-background-networking --disable-component-update --user-data-dir="$PWD/profile" \
-      --enable-logging=stderr --dump-dom "file://$PWD/run/report.html")");
+  const Ran ran = open_in_browser(box);
   CHECK(ran.out == Has("<code>&lt;script&gt;alert(1)&lt;/script&gt;</code>"));
   CHECK(ran.out == Has("<code>&amp;amp;</code>"));
+  CHECK(ran.err.find("CONSOLE") == std::string::npos);
+}
+
+TEST_CASE(
+    "the report of a run with hints shows records, the reasons for their places, and the run's "
+    "course") {
+  Sandbox box;
+  solve_with_markup_records(box);
+  const std::string page = box.read("run/report.html");
+  for (const char* part :
+       {"Largest clusters", "Most doubtful clusters", "Most doubtful pairs", " no; nearest at 0.",
+        "misplaced items against answers", "<bdi>&lt;img src=x"})
+    CHECK(page == Has(part));
+}
+
+TEST_CASE("a browser shows markup in records as text, with no console message" *
+          doctest::test_suite("system")) {
+  Sandbox box;
+  solve_with_markup_records(box);
+  const Ran ran = open_in_browser(box);
+  CHECK(ran.out == Has("&amp;amp; &lt;/bdi&gt;"));
+  CHECK(ran.out.find("<img") == std::string::npos);
   CHECK(ran.err.find("CONSOLE") == std::string::npos);
 }

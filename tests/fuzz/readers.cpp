@@ -7,6 +7,7 @@
 
 #include "cli/job_file.hpp"
 #include "io/cells.hpp"
+#include "io/items.hpp"
 #include "io/lists.hpp"
 #include "io/table.hpp"
 #include "io/vectors.hpp"
@@ -62,7 +63,11 @@ void read_as(unsigned reader, std::string_view bytes) {
       read_table(path, {{{"b", "1", "3"}}, 0.5}, ids, true);
       break;
     case 2:
-      return check_round_trip(read_items(path, {}, true).ids);
+      if (bytes.size() % 2 == 0) {
+        const InputFile records{path, {.row_ids = true, .separator = '#', .text = {"1"}}};
+        return check_round_trip(read_items(records, true, records).ids);
+      }
+      return check_round_trip(read_items({path}, true).ids);
     case 3:
       return check_round_trip(read_labelling(path).ids);
     case 4:

@@ -54,6 +54,46 @@ TEST_CASE("the search of vectors finds nearly every nearest neighbour") {
   });
 }
 
+TEST_CASE("between two sources of any sizes, both searches find the nearest of the other one") {
+  const Blobs blobs(std::vector<std::size_t>(20, 100), 0, 1);
+  const Records list(std::vector<std::size_t>(200, 10), 0);
+  with_threads(2, [&] {
+    const Embedding embedding = embedding_of(blobs.vectors);
+    const Pieces pieces = pieces_of(list.texts);
+    const auto check = [&](const auto& space, const auto& cosine, Item first_file) {
+      Team solo;
+      Neighbours found(2000, solo, Sources(first_file, 2000, Order(indices(2000))));
+      find_nearest(space, found, unheeded);
+      std::size_t missed = 0;
+      for (Item item = 0; item < 2000; item += 10) {
+        float best = 0;
+        for (Item other = 0; other < 2000; ++other)
+          best =
+              std::max(best, (item < first_file) != (other < first_file) ? cosine(item, other) : 0);
+        for (const Neighbour near : found.of(item))
+          CHECK((item < first_file) != (near.item < first_file));
+        missed += best > 0 && (found.of(item).empty() || found.of(item)[0].similarity < best - 1e-5)
+                      ? 1U
+                      : 0U;
+      }
+      INFO("a first file of ", first_file);
+      CHECK(missed <= 4);
+    };
+    for (const Item first_file : {1U, 150U, 1000U}) {
+      check(
+          pieces, [&](Item a, Item b) { return pieces.cosine(a, b); }, first_file);
+      check(
+          embedding,
+          [&](Item a, Item b) {
+            float cosine = 0;
+            embedding.cosines(a, {&b, 1}, &cosine);
+            return cosine;
+          },
+          first_file);
+    }
+  });
+}
+
 TEST_CASE("a row's length does not change its cosines") {
   const Blobs blobs(std::vector<std::size_t>(5, 20), 0, 1);
   std::vector<float> scaled = blobs.vectors;

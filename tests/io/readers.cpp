@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "io/cells.hpp"
+#include "io/items.hpp"
 #include "io/lists.hpp"
 #include "io/table.hpp"
 #include "sandbox.hpp"
@@ -28,7 +29,7 @@ std::string table(const std::string& content, const TableFormat& format = {}) {
 }
 
 std::vector<std::string> items(const std::string& content) {
-  const Ids ids = read_items(Sandbox().write("t", content), {}, false).ids;
+  const Ids ids = read_items({Sandbox().write("t", content)}, false).ids;
   std::vector<std::string> names;
   for (Item item = 0; item < ids.size(); ++item) names.push_back(ids.name(item));
   return names;

@@ -3,6 +3,7 @@
 
 #include <set>
 
+#include "io/items.hpp"
 #include "io/lists.hpp"
 #include "io/table.hpp"
 #include "sandbox.hpp"
@@ -27,10 +28,10 @@ std::string pairs_in(const std::string& content, const TableFormat& format = {})
 }
 
 std::string ids_in(const std::string& content, const Layout& layout = {}) {
-  const ItemList list = read_items(Sandbox().write("t", content), layout, false);
+  const ItemList list = read_items({Sandbox().write("t", content), layout}, false);
   std::string text;
   for (Item item = 0; item < list.ids.size(); ++item) text += list.ids.name(item) + ';';
-  for (const std::string& warning : list.reading.warnings) text += warning;
+  for (const std::string& warning : list.readings[0].warnings) text += warning;
   return text;
 }
 
@@ -183,6 +184,6 @@ TEST_CASE("a column of text is found in another case") {
   const std::vector<std::string> wanted{"title"};
   Sandbox box;
   const ItemList list =
-      read_items(box.write("t", "ID,TITLE\na,red mug\nb,blue pan\n"), {}, false, wanted);
+      read_items({box.write("t", "ID,TITLE\na,red mug\nb,blue pan\n"), {.text = wanted}}, false);
   CHECK(list.texts.back() == "blue pan ");
 }

@@ -1,4 +1,6 @@
 // --certain, --one-to-one, -k and --extend under every method, and the caps that cannot bind.
+#include "core/rules.hpp"
+
 #include "lists.hpp"
 
 using namespace hearsay;
@@ -121,8 +123,11 @@ TEST_CASE("a certain yes between two clear clusters is obeyed, doubted and warne
     const Solved solved = job.solve(method, {.certain = clash});
     CHECK(solved.cluster[0] == solved.cluster[other]);
     CHECK(std::max(solved.confidence[0], solved.confidence[other]) < 0.6);
-    CHECK(solved.warned("where the oracle's answers do not"));
-    CHECK(solved.score.misplaced <= 2);
+    // A table's rows between two groups count as one, so there it is likelier that they all erred.
+    const bool as_wholes = method == Method::recorded;
+    CHECK(solved.warned(as_wholes ? "joined two whole clusters"
+                                  : "where the oracle's answers do not"));
+    CHECK((as_wholes ? solved.sizes[0] == 36 : solved.score.misplaced <= 2));
     CHECK(!job.solve(method, {.certain = plain}).warned("certain"));
   }
 }
@@ -161,10 +166,10 @@ TEST_CASE("rules that contradict each other are refused with their rows") {
   const Previous old{
       {0, 0, 1, 1, 2, alone, alone, alone, alone, alone}, std::vector<float>(10, 1), {0.9, 0.1}};
   const Context extending{.previous = &old};
-  CHECK(says(refusal(10, {.certain = yeses}, extending)) ==
-        Has("0 = 9 = 3, but --extend keeps 0 and 3 apart"));
   const std::vector<AnsweredPair> split{{0, 9, Answer::yes}, {9, 1, Answer::no}};
-  CHECK(says(refusal(10, {.certain = split}, extending)) == Has("keeps 0 and 1 together"));
+  CHECK(torn_by(yeses, old.cluster) == std::vector<Item>{0, 3});
+  CHECK(torn_by(split, old.cluster) == std::vector<Item>{0, 1});
+  CHECK(torn_by(std::span(split).first(1), old.cluster).empty());
   CHECK(says(refusal(10, {.k = 2}, extending)) == Has("3 clusters"));
 }
 
@@ -177,7 +182,8 @@ TEST_CASE("a certain answer moves the new item of an extended run, and never the
   PlantedOracle oracle({.n = job.n(), .labels = job.truth()});
   const Outcome outcome =
       solve_in_context(job.n(), oracle, {.certain = certain}, {.previous = &old});
-  CHECK(outcome.cluster[0] == old.cluster[other]);
-  CHECK(outcome.cluster[other] == old.cluster[other]);
+  std::vector<Cluster> moved = job.truth();
+  moved[0] = moved[other];
+  CHECK(score(outcome.cluster, moved).misplaced == 0);
   CHECK(outcome.confidence[0] < 0.6);
 }

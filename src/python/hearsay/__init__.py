@@ -10,8 +10,8 @@ from ._estimator import Clusterer
 from ._native import version as _version
 from ._progress import Progress
 from ._result import Result
-from ._solve import solve
+from ._solve import link, solve
 
 __version__ = _version()
 __all__ = ["Chat", "Clusterer", "HearsayWarning", "InputError", "OracleError", "Progress",
-           "Result", "Stop", "solve"]
+           "Result", "Stop", "link", "solve"]

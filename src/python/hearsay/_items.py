@@ -83,7 +83,7 @@ def counts_up(ids: Any) -> bool:
 class Items:
     """Their ids are the items themselves or a frame's index, if fit for that, or else places."""
 
-    def __init__(self, items: Any, id_column: object = None) -> None:
+    def __init__(self, items: Any, id_column: object = None, by_rows: bool = False) -> None:
         if isinstance(items, (str, bytes, os.PathLike, Mapping, set, frozenset)) or not isinstance(
                 items, Iterable):
             raise InputError(f"items is a {type(items).__name__}; give a list, an array or a data "
@@ -98,7 +98,13 @@ class Items:
             self.values = list(items)
         if len(self.values) == 0:
             raise InputError("there are no items; give at least one")
-        self.ids: Any = self._choose_ids(id_column)
+        if by_rows and id_column is not None:
+            raise InputError('id= names a column of ids, and ids="rows" says that there is none; '
+                             "leave one of them out")
+        self.ids: Any = range(len(self)) if by_rows else self._choose_ids(id_column)
+        #: whether the ids only number the items, and so shift when those change
+        self.by_rows: bool = (id_column is None and self.ids is not self.values
+                              and counts_up(self.ids))
 
     def __len__(self) -> int:
         return len(self.values)

@@ -23,7 +23,7 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "stop": (None, c_void_p),
     "news": (c_char_p, c_void_p),
     "ids": (c_char_p, c_void_p),
-    "result": (None, c_void_p, c_void_p, c_void_p),
+    "result": (None, c_void_p, c_void_p, c_void_p, c_void_p),
     "close": (None, c_void_p),
 }
 
@@ -87,10 +87,12 @@ class Session:
     def ids(self) -> list[str]:
         return list(json.loads(_library.hearsay_ids(self._handle)))
 
-    def result(self, items: int) -> tuple[Numbers, NDArray[np.float32]]:
-        cluster, confidence = np.empty(items, np.int64), np.empty(items, np.float32)
-        _library.hearsay_result(self._handle, cluster.ctypes.data, confidence.ctypes.data)
-        return cluster, confidence
+    def result(self, items: int) -> tuple[Numbers, NDArray[np.float32], Numbers]:
+        """Each item's cluster, its confidence, and that cluster's most typical member."""
+        columns = (np.empty(items, np.int64), np.empty(items, np.float32),
+                   np.arange(items, dtype=np.int64))
+        _library.hearsay_result(self._handle, *(column.ctypes.data for column in columns))
+        return columns
 
     def close(self) -> None:
         """Only once it is done."""

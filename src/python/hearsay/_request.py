@@ -12,11 +12,12 @@ import numpy as np
 
 from ._errors import InputError
 from ._items import Items, counts_up, is_missing, is_pandas, text_of
+from ._linked import Linked
 from ._native import option_names
 
 TABLES = {"table": "answer", "known": "answer", "certain": "answer", "candidates": "score",
           "similar": "score"}  # with the name of the third column
-NOT_OFFERED = {"mpi", "items", "items-columns"}
+NOT_OFFERED = {"mpi", "items", "items-columns", "link", "link-columns"}
 LONGEST_ROW = 200_000  # letters, of up to four bytes each: the readers take lines of 1 MiB
 
 
@@ -54,7 +55,8 @@ class Request:
         given = {self._checked(name): value for name, value in options.items()
                  if value is not None and (value is not False or name in ("header", "comments"))}
         if items is not None:
-            self._add_items(items, given.pop("text", None), "pass-columns" in given, "out" in given)
+            self._add_items(items, given.pop("text", None), "pass-columns" in given,
+                            "out" in given or "extend" in given)
         for name, value in given.items():
             if is_path(value) or name not in (*TABLES, "vectors", "truth"):
                 self.options[name] = as_option(value)
@@ -110,8 +112,11 @@ class Request:
         # Columns are picked by number, so a name must not look like one.
         header = ["item", *(f"column {name}" if str(name).strip().isdigit() else str(name)
                             for name in names)]
-        self._write("items", header, zip(items.ids, *columns))
-        self.options["items-columns"] = "item"
+        sides = items.sides if isinstance(items, Linked) else [items]
+        cells = list(map(iter, columns))
+        for option, side in zip(("items", "link"), sides):
+            self._write(option, header, zip(side.ids, *cells))
+            self.options[option + "-columns"] = "item"
         if hinted:
             self.options["text"] = ",".join(str(names.index(name) + 2) for name in hinted)
 

@@ -7,12 +7,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ._errors import InputError
+
 
 @dataclass(frozen=True, eq=False)
 class Result:
     """The columns are in the order of the items."""
 
-    #: Numbered from 0, the largest first. An item that was not placed has one of its own.
+    #: Numbered from 0, the largest first, unless `extend` has carried numbers over. An item that
+    #: was not placed has one of its own.
     cluster: NDArray[np.int64]
     #: The chance that the item is in the right cluster.
     confidence: NDArray[np.float32]
@@ -26,9 +29,12 @@ class Result:
     summary: dict[str, Any] = field(repr=False)
     #: The run folder, if one remains.
     out: Path | None
+    #: For each item, the place among the items of its cluster's most typical member.
+    typical: NDArray[np.int64] = field(default_factory=lambda: np.empty(0, np.int64), repr=False)
+    _indexes: tuple[Any, Any] | None = field(default=None, repr=False)
 
     def groups(self) -> list[list[Any]]:
-        """The ids in each cluster."""
+        """The ids in each cluster, by its number. One that `extend` has retired has none."""
         groups: list[list[Any]] = [[] for _ in range(int(self.cluster.max()) + 1)]
         for item, cluster in zip(self.ids, self.cluster.tolist()):
             groups[cluster].append(item)
@@ -40,3 +46,19 @@ class Result:
 
         return pandas.DataFrame({"cluster": self.cluster, "confidence": self.confidence},
                                 index=pandas.Index(self.ids, name="item"))
+
+    def pairs(self) -> Any:
+        """After `link`: a pandas data frame of the linked rows. `left` and `right` hold their
+        indexes, and `confidence` the lower of their two confidences."""
+        import pandas
+
+        if self._indexes is None:
+            raise InputError("pairs() is for the result of hearsay.link; use groups() or "
+                             "to_frame()")
+        left, right = self._indexes
+        rows = pandas.DataFrame({"cluster": self.cluster}).reset_index()
+        linked = rows[:len(left)].merge(rows[len(left):], on="cluster").sort_values(
+            ["index_x", "index_y"])
+        a, b = linked["index_x"].to_numpy(), linked["index_y"].to_numpy()
+        return pandas.DataFrame({"left": list(left[a]), "right": list(right[b - len(left)]),
+                                 "confidence": np.minimum(self.confidence[a], self.confidence[b])})

@@ -1,4 +1,4 @@
-"""hearsay.solve"""
+"""hearsay.solve and hearsay.link"""
 import json
 import logging
 import os
@@ -10,8 +10,11 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ._errors import HearsayWarning, InputError, OracleError, Stop
 from ._items import Items
+from ._linked import Linked
 from ._native import Session, Turn
 from ._oracle import Oracle
 from ._progress import Bar, Progress, is_watched
@@ -55,7 +58,47 @@ def solve(items: Any = None, same: Callable[[Any, Any], Any] | None = None,
         Whatever `same` raises, and KeyboardInterrupt. The answers so far are then in `out`; or
         without it, in a temporary folder that a note on the exception names.
     """
-    listed = None if items is None else Items(items, id)
+    listed = None if items is None else Items(items, id, takes_rows(options))
+    return run(listed, same, out, batch, progress, options)
+
+
+def link(left: Any, right: Any, same: Callable[[Any, Any], Any] | None = None,
+         out: str | os.PathLike[str] | None = None, *, batch: bool = False, id: object = None,
+         progress: bool | Callable[[Progress], None] | None = None, **options: Any) -> Result:
+    """Finds the records of `left` and `right` that are the same. `result.pairs()` lists them.
+
+    It takes the arguments of `solve`. The result's items are those of `left` and then those of
+    `right`, with the ids "a:id" and "b:id".
+
+    Args:
+        same: Of a pair across the two lists it gets the left record first. With
+            `one_to_one=True` it gets no other pairs. A row also answers to the other list's name
+            for a column.
+        id: A column's name, or a pair of them.
+        **options: `text` names the columns of both lists, as in ["title", "name"]. `vectors` is a
+            pair of arrays, or one array for all items.
+    """
+    by_rows = takes_rows(options)
+    ids = id if isinstance(id, (list, tuple)) and len(id) == 2 else (id, id)
+    listed = Linked((Items(left, ids[0], by_rows), Items(right, ids[1], by_rows)),
+                    options.get("text"), bool(options.get("one_to_one")))
+    vectors = options.get("vectors")
+    if isinstance(vectors, (list, tuple)) and len(vectors) == 2 and np.ndim(vectors[0]) == 2:
+        if len(vectors[0]) != len(left) or np.shape(vectors[0])[1:] != np.shape(vectors[1])[1:]:
+            raise InputError("vectors must be two arrays of one width, with a row for each record "
+                             "of left and of right")
+        options["vectors"] = np.concatenate(vectors)
+    return run(listed, same, out, batch, progress, options | {"text": listed.text})
+
+
+def takes_rows(options: dict[str, Any]) -> bool:
+    """Takes ids="rows" out of the options, since the package numbers the items itself."""
+    return options.get("ids") == "rows" and bool(options.pop("ids"))
+
+
+def run(listed: Items | None, same: Callable[[Any, Any], Any] | None,
+        out: str | os.PathLike[str] | None, batch: bool,
+        progress: bool | Callable[[Progress], None] | None, options: dict[str, Any]) -> Result:
     oracle = None if same is None else Oracle(same, listed, batch)
     if oracle is None and not any(options.get(name) is not None for name in
                                   ("table", "planted", "exec", "plugin", "offline")):
@@ -82,7 +125,7 @@ def solve(items: Any = None, same: Callable[[Any, Any], Any] | None = None,
         if not keep:
             shutil.rmtree(folder, ignore_errors=True)
     for warning in result.warnings:
-        warnings.warn(warning, HearsayWarning, stacklevel=2)
+        warnings.warn(warning, HearsayWarning, stacklevel=3)
     return result
 
 
@@ -105,6 +148,7 @@ class Run:
             request.options["python"] = oracle.name()
         self.session = Session({"options": request.options, "in_memory": request.in_memory,
                                 "content": oracle.items.content() if oracle else 0,
+                                "ids_are_places": items is not None and items.by_rows,
                                 "least_batch": oracle.least_batch() if oracle else 1})
 
     def finish(self, keep_folder: bool) -> Result:
@@ -149,13 +193,14 @@ class Run:
             keep_folder = True
             said.append(f"the answers so far are kept; out={str(folder)!r} continues")
         summary = json.loads((folder / "summary.json").read_bytes()) if news["written"] else {}
-        cluster, confidence = self.session.result(news["items"])
+        cluster, confidence, typical = self.session.result(news["items"])
         return Result(cluster, confidence, self._ids(len(cluster)), news["status"], news["queries"],
-                      said, summary, folder if keep_folder else None)
+                      said, summary, folder if keep_folder else None, typical,
+                      self.items.indexes() if isinstance(self.items, Linked) else None)
 
     def _ids(self, count: int) -> Any:
         options = self.request.options
-        if self.items is not None and "planted" not in options:
+        if self.items is not None and ("planted" not in options or "link" in options):
             return self.items.ids
         if "n" in options or ("planted" in options and "truth" not in options["planted"]):
             return range(count)

@@ -1,0 +1,97 @@
+"""Two lists of records as one list of items."""
+import functools
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ._errors import InputError
+from ._items import Items, Row
+from ._native import Numbers
+
+
+class LinkedRow(Row):
+    """It also answers to the other list's names for its columns."""
+
+    def __init__(self, cells: Mapping[Any, Any], aliases: Mapping[Any, Any]) -> None:
+        super().__init__(cells)
+        self.__dict__["_aliases"] = aliases
+
+    def __missing__(self, name: Any) -> Any:
+        return self.get(self.__dict__.get("_aliases", {})[name])
+
+
+def line_up(left: list[Any], right: list[Any], text: list[Any]) -> list[tuple[Any, Any]]:
+    """Pairs the columns as the program does: by name, then the text columns in their order, and
+    then the others in theirs. A column that one list lacks has None there."""
+    partners = {name: name for name in left if name in right}
+    for names in (text, left + right if len(left) == len(right) else []):
+        partners |= zip([name for name in left if name in names and name not in partners],
+                        [name for name in right if name in names and name not in partners.values()])
+    return ([(name, partners.get(name)) for name in left]
+            + [(None, name) for name in right if name not in partners.values()])
+
+
+class Linked(Items):
+    """The left list's items, and then the right one's."""
+
+    def __init__(self, sides: tuple[Items, Items], text: Any, across: bool) -> None:
+        self.sides = left, right = sides
+        self.across = across  # only pairs across the two are asked
+        self.frame = self.index = None
+        self.values = [*left.rows, *right.rows]
+        self.ids = [f"{mark}:{id}" for mark, side in zip("ab", sides) for id in side.ids]
+        self.by_rows = left.by_rows or right.by_rows
+        named = list(text) if isinstance(text, (list, tuple)) else [text]
+        self.pairs = line_up(left.column_names, right.column_names, named)
+        self.column_names = [b if a is None else a for a, b in self.pairs]
+        #: `text` by the names in `column_names`
+        self.text = text if text is None or text is True else list(dict.fromkeys(
+            next((a for a, b in self.pairs if b == name and a is not None), name)
+            for name in named))
+        for place, side in enumerate(sides):
+            if isinstance(self.text, list) and all(
+                    self._pair(name, "text")[place] is None for name in self.text):
+                raise InputError(f"text names no column of {('left', 'right')[place]}; add one of "
+                                 f"{side.column_names[:20]}")
+
+    def _pair(self, name: object, wanted_by: str) -> tuple[Any, Any]:
+        if name not in self.column_names:
+            raise InputError(f"{wanted_by}: neither list has a column {name!r}; use any of "
+                             f"{[side.column_names[:20] for side in self.sides]}")
+        return self.pairs[self.column_names.index(name)]
+
+    def column(self, name: object, wanted_by: str) -> list[Any]:
+        return [cell for own, side in zip(self._pair(name, wanted_by), self.sides)
+                for cell in ([None] * len(side) if own is None else side.column(own, wanted_by))]
+
+    def _aliases(self, place: int) -> dict[Any, Any]:
+        return {pair[1 - place]: pair[place] for pair in self.pairs if pair[1 - place] is not None}
+
+    @functools.cached_property
+    def rows(self) -> Any:
+        aliases = [self._aliases(0), self._aliases(1)]
+        return [LinkedRow(row, aliases[place]) if isinstance(row, Mapping) else row
+                for place, side in enumerate(self.sides) for row in side.rows]
+
+    @functools.cached_property
+    def _both_frames(self) -> Any:
+        import pandas
+
+        return pandas.DataFrame({name: self.column(known_as, "items")
+                                 for known_as, pair in zip(self.column_names, self.pairs)
+                                 for name in pair if name is not None})
+
+    def take(self, places: Numbers) -> Any:
+        left, right = self.sides
+        if self.across:
+            return left.take(places) if places[0] < len(left) else right.take(places - len(left))
+        if left.frame is not None and right.frame is not None:
+            return self._both_frames.take(places).reset_index(drop=True)
+        return [self.rows[place] for place in places.tolist()]
+
+    def indexes(self) -> tuple[Any, Any]:
+        """Of each list: its pandas index, or else its places."""
+        left, right = (np.arange(len(side)) if side.index is None else side.index
+                       for side in self.sides)
+        return left, right

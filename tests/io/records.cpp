@@ -1,0 +1,152 @@
+// Records, vectors and distances as people and their tools write them.
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include "io/items.hpp"
+#include "io/lists.hpp"
+#include "io/table.hpp"
+#include "io/vectors.hpp"
+#include "sandbox.hpp"
+
+using namespace hearsay;
+
+namespace {
+
+/// Each item as "id=cell|cell;", and then the warnings.
+std::string spelt(const ItemList& list) {
+  std::string text;
+  for (Item item = 0; item < list.ids.size(); ++item)
+    text += fmt::format("{}={};", list.ids.name(item), fmt::join(list.columns_of(item), "|"));
+  for (const Reading& reading : list.readings)
+    text += fmt::format("{}", fmt::join(reading.warnings, ""));
+  return text;
+}
+
+ItemList records_in(const std::string& content, const Layout& layout = {}) {
+  return read_items({Sandbox().write("t", content), layout}, true);
+}
+
+ItemList linked(const std::string& left, const std::string& right, const Layout& layout) {
+  Sandbox box;
+  return read_items({box.write("l", left), layout}, true, {box.write("r", right), layout});
+}
+
+Ids two_ids() {
+  Ids ids;
+  ids.add("p");
+  ids.add("q");
+  return ids;
+}
+
+/// The vectors of the items p and q.
+std::string vectors_in(const std::string& content) {
+  const Vectors vectors = read_vectors(Sandbox().write("t", content), {}, two_ids());
+  std::vector<float> rows(2 * vectors.dimensions);
+  for (const Item item : {0U, 1U})
+    vectors.rows(item, std::span(rows).subspan(item * vectors.dimensions, vectors.dimensions));
+  return fmt::format("{}", fmt::join(rows, " "));
+}
+
+}  // namespace
+
+TEST_CASE("records without ids are numbered as a spreadsheet counts them") {
+  const Layout rows{.row_ids = true};
+  CHECK(spelt(records_in("name,city\nVenn,Aby\n\n,\nVenn,Aby\n", rows)) ==
+        "0=Venn|Aby;2=Venn|Aby;");
+  CHECK(spelt(records_in("Venn,1\n#2 Mill,2\n", rows)) == "0=Venn|1;1=#2 Mill|2;");
+  CHECK(spelt(records_in("firm,city\nVenn,Aby\nVenn,Ek\n", {.text = {"firm"}})) ==
+        Has("0=Venn|Aby;1=Venn|Ek;"));
+  CHECK(spelt(records_in("firm,city\nVenn Mill,Aby\nBrisk Co,Ek\n", {.text = {"city"}})) ==
+        Has("--ids rows"));
+  CHECK_THROWS_WITH(records_in("city,firm\nAby,Venn\nAby,Brisk\n", {.text = {"firm"}}),
+                    Has("--ids rows"));
+  CHECK_THROWS_WITH(records_in("firm,city\nVenn,Aby\n", {.text = {"town"}}),
+                    Has("header is: firm, city"));
+  CHECK(spelt(records_in("id,item\n1,mug\n2,mug\n")) == "1=mug;2=mug;");
+  CHECK(spelt(records_in("source_dataset,unique_id\ncrm,1\nshop,1\n")) == "crm:1=crm;shop:1=shop;");
+}
+
+TEST_CASE("a given separator serves the files that have it, and no other") {
+  CHECK(spelt(records_in("id#name#city\n1#Venn, O.#Aby\n2##Ek\n", {.separator = '#'})) ==
+        "1=Venn, O.|Aby;2=|Ek;");
+  CHECK(spelt(records_in("name%city\n%Aby\nVenn%Ek\n", {.row_ids = true, .separator = '%'})) ==
+        "0=|Aby;1=Venn|Ek;");
+  CHECK(spelt(records_in("id,name\n1,flat #2\n2,flat #3\n", {.separator = '#'})) ==
+        "1=flat #2;2=flat #3;");
+  CHECK_THROWS_WITH(records_in("id#name\n1#Venn\n", {.text = {"name"}}), Has("--separator"));
+}
+
+TEST_CASE("two files line their columns up by name, by --text, and by place") {
+  const std::string left = "id,title,price\n7,mug,3\n";
+  CHECK(spelt(linked(left, "id,price,name,shop\n7,4,cup,Ek\n", {.text = {"title", "name"}})) ==
+        "a:7=mug|3|;b:7=cup|4|Ek;");
+  const ItemList guessed = linked(left, "sku,name,cost\n9,cup,4\n", {.text = {"title"}});
+  CHECK(guessed.texts == std::vector<std::string>{"mug ", "cup "});
+  CHECK(spelt(guessed) == Has("'name', which stands in that place"));
+  CHECK_THROWS_WITH(linked(left, "id,name\n9,cup\n", {.text = {"title"}}),
+                    Has("names no column of"));
+}
+
+TEST_CASE("a record's hash follows its content, and not the columns' order or pandas' index") {
+  const auto hash = [](const std::string& content) { return records_in(content).hashes[0]; };
+  CHECK(hash("id,x,y\n1,a,b\n") == hash(",y,id,x,z\n5,b,1,a,\n"));
+  CHECK(hash("id,x,y\n1,a,b\n") != hash("id,x,y\n1,b,a\n"));
+}
+
+TEST_CASE("JSON records keep their lists and objects as they were written") {
+  CHECK(spelt(records_in(
+            R"({"sku": "s", "t": "a\u00e9", "o": {"z": 1.10, "a": [NaN, "]"]}, "n": NaN})"
+            "\n"
+            R"({"sku": 123456789012345678901, "t": null})")) ==
+        "s=a\xc3\xa9|{\"z\": 1.10, \"a\": [NaN, \"]\"]}|;123456789012345678901=||;");
+  // Scripts rely on the alphabetical order of flat records' fields.
+  CHECK(spelt(records_in(R"([{"sku": "s", "t": 1, "c": 2}, {"sku": "u", "t": 3, "c": 4}])")) ==
+        "s=2|1;u=4|3;");
+  CHECK_THROWS_WITH(records_in("{\"id\": 1}\n{\"id\": [2}\n"), Has("line 2"));
+  std::string sparse;
+  for (int i = 0; i < 2000; ++i) sparse += fmt::format("{{\"k{}\": 1}}\n", i);
+  CHECK_THROWS_WITH(records_in(sparse), Has("1000 different keys"));
+  CHECK_THROWS_WITH(
+      records_in("{\"id\": 1, \"t\": \"" + std::string(1 << 21, ',') + "\"}\n{\"id\": 2}"),
+      Has("limit of 1 MiB"));
+}
+
+TEST_CASE("vector tables are matched by id, in the forms that tools write") {
+  for (
+      const std::string content :
+      {"id,0,1\nq,3,4\np,1,2.5\n", ",id,text,0,1\n0,q,a b,3,4\n1,p,c,1,2.5\n",
+       "id,embedding\nq,\"[3, 4]\"\nz,\"[0, 0]\"\np,\"[1, 2.5]\"\n",
+       "id;v\np;[1.  2.5]\nq;[3.\t4.]\n", "id\tv\np\t{1,2.5}\nq\t{3,4}\n",
+       "id;x;y\np;1;2,5\nq;3;4\n", "1.0 2.5\n3.0 4.0\n",
+       "{\"id\":\"q\",\"n_tokens\":9,\"embedding\":[3,4]}\n{\"id\":\"p\",\"n_tokens\":7,"
+       "\"embedding\":[1,2.5]}",
+       R"({"object":"list","data":[{"index":0,"embedding":[1,2.5]},{"index":1,"embedding":[3,4]}]})",
+       "{\"id\":\"r1\",\"custom_id\":\"q\",\"response\":{\"data\":[{\"object\":\"embedding\","
+       "\"embedding\":[3,4]}]}}\n"
+       "{\"id\":\"r2\",\"custom_id\":\"p\",\"response\":{\"data\":[{\"embedding\": [1,2.5]}]}}"}) {
+    INFO(content);
+    CHECK(vectors_in(content) == "1 2.5 3 4");
+  }
+  CHECK_THROWS_WITH(vectors_in("id,v\np,[1 ... 2]\nq,[3 ... 4]\n"), Has("NumPy has shortened"));
+  CHECK_THROWS_WITH(vectors_in("id,v\np,[1 2]\nq,[3 4 5]\n"), Has("3 numbers and the first has 2"));
+  CHECK_THROWS_WITH(vectors_in("id,v,w\np,[1 2],[1 2]\nq,[3 4],[1 2]\n"), Has("both hold vectors"));
+  CHECK_THROWS_WITH(vectors_in("id,x,y\np,1,2\nz,3,4\n"), Has("no row for the item 'q'"));
+  CHECK_THROWS_WITH(vectors_in("id,x,y\np,1,2\nq,3,\n"), Has("line 3"));
+}
+
+TEST_CASE("distances are turned round, and a search's padding is skipped") {
+  const std::string rows = "p,q,0.25\np,r,1\nq,-1,-3.4028235e+38\nq,r,inf\n";
+  const auto scores = [&](const std::string& header, const TableFormat& format) {
+    Ids ids;
+    return read_table(Sandbox().write("t", header + rows), format, ids, true).scores;
+  };
+  CHECK(scores("a,b,cosine_distance\n", {}) == std::vector{0.75F, 0.0F});
+  CHECK(scores("a,b,d\n", {{.distances = true}}) == std::vector{0.75F, 0.0F});
+  CHECK(scores("a,b,distance\n", {{.distances = false}}) == std::vector{0.25F, 1.0F});
+  Ids ids;
+  const Table cut =
+      read_table(Sandbox().write("t", "a,b,distance\n" + rows), {.threshold = 0.25}, ids, true);
+  CHECK((cut.pairs[0].answer == Answer::yes && cut.pairs[1].answer == Answer::no));
+  CHECK(read_pairs(Sandbox().write("t", "a,b,rank,distance\np,q,1,1\np,r,2,4\nr,-1,3,0\n"), {}, ids)
+            .scores == std::vector{0.75F, 0.0F});
+}
