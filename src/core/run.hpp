@@ -2,6 +2,7 @@
 #pragma once
 
 #include <limits>
+#include <map>
 
 #include "core/block_layout.hpp"
 #include "core/querier.hpp"
@@ -134,7 +135,7 @@ struct Outcome : Result {
   std::vector<Decision> decisions;
   std::vector<Likeness> likeness;  ///< of all items
   /// After each wave: the answers so far, and the misplaced items that were then expected.
-  std::vector<std::pair<double, double>> course;
+  std::map<std::size_t, double> course;
 
   [[nodiscard]] bool owns(Item item) const { return item - first < cluster.size(); }
   /// Until the clusters are numbered, `confidence` holds error probabilities: a float that is near

@@ -160,7 +160,7 @@ class Loop {
       survey_.prices = pace_.prices();
       move(passes_per_wave);
       run_.querier.progress(count_of(real(run_.n) - agenda_.expected_misplaced()));
-      run_.outcome.course.emplace_back(heard_, pace_.expected_misplaced());
+      run_.outcome.course[board_.history().size()] = pace_.expected_misplaced();
       if (idle && !look_again() && !take_up_the_rest()) return;
       if (is_review_due()) review();
     }

@@ -254,9 +254,10 @@ void Hints::measure(bool scored) {
   for (Item item = 0; item < size(); ++item) {
     const std::span<const Hint> own = of(item);
     if (own.empty()) continue;
-    const float far = own.size() >= near_count
-                          ? own[near_count - 1].similarity
-                          : own.back().similarity * (scored ? short_list_drop : 1);
+    // A search lists all that are alike at all, and a user's list may end anywhere.
+    const float drop = pieces_.size() + embedding_.size() > 0 ? 0 : scored ? short_list_drop : 1;
+    const float far =
+        own.size() >= near_count ? own[near_count - 1].similarity : own.back().similarity * drop;
     around_[item] = {own[0].similarity, own.size() > 1 ? own[1].similarity : far, far};
     weakest_ = std::min(weakest_, scored ? own.back().similarity : 0);
     sum += far;

@@ -37,6 +37,9 @@ using Cells = std::vector<std::string>;
 
 bool is_value(std::string_view cell);
 
+/// Whether a cell is one of these names, in any case.
+bool has_any(const Cells& cells, std::span<const std::string> names);
+
 /// Whether the cells are the usual names of this shape's columns, or those that the user gave.
 bool names_columns(Shape shape, const Cells& cells, const Layout& layout);
 

@@ -76,14 +76,14 @@ bool is_value(std::string_view cell) {
   return is_number(cell) || parse_answer(cell) || is_padding(cell);
 }
 
+bool has_any(const Cells& cells, std::span<const std::string> names) {
+  return std::ranges::any_of(names, [&](const std::string& name) {
+    return !is_number(name) && std::ranges::count(cells, lower(name), lower) > 0;
+  });
+}
+
 bool names_columns(Shape shape, const Cells& cells, const Layout& layout) {
-  const auto present = [&](const std::string& name) {
-    return !is_number(name) && std::ranges::any_of(cells, [&](const std::string& cell) {
-      return lower(cell) == lower(name);
-    });
-  };
-  if (std::ranges::any_of(layout.columns, present) || std::ranges::any_of(layout.text, present))
-    return true;
+  if (has_any(cells, layout.columns) || has_any(cells, layout.text)) return true;
   const auto has = [&](Role role) {
     return std::ranges::any_of(cells,
                                [&](const std::string& cell) { return announces(role, cell); });

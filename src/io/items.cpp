@@ -63,6 +63,7 @@ struct RecordFile {
 };
 
 [[noreturn]] void refuse_text(const std::string& name, RecordFile& file, RecordFile* other) {
+  if (file.sheet.peek(1).empty() && !file.sheet.next()) require_rows({}, file.sheet.path());
   throw InputError(fmt::format(
       "--text: {} has no column {}; {}{}. Use these names, or numbers from 1", file.sheet.path(),
       excerpt(name), file.sheet.list_columns(),

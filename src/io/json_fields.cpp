@@ -1,5 +1,6 @@
 #include "io/json_fields.hpp"
 
+#include <algorithm>
 #include <nlohmann/json.hpp>
 
 namespace hearsay {
@@ -43,7 +44,9 @@ std::string JsonField::cell() const {
   const bool whole = value.find_first_not_of("-0123456789") == std::string_view::npos;
   if (is_nested() || whole || is_python_number(value)) return std::string(value);
   const auto parsed = nlohmann::json::parse(value);
-  return parsed.is_string() ? parsed.get<std::string>() : parsed.dump();
+  std::string text = parsed.is_string() ? parsed.get<std::string>() : parsed.dump();
+  std::ranges::replace(text, '\0', ' ');  // it would end the row
+  return text;
 }
 
 std::optional<std::vector<JsonField>> json_fields(std::string_view text) {

@@ -74,6 +74,8 @@ class Sheet {
   [[nodiscard]] std::optional<std::size_t> find_column(std::string_view name) const;
   /// Its name, or else its number from 1.
   [[nodiscard]] std::string name_of(std::size_t column) const;
+  /// The next rows, without moving on.
+  std::vector<Cells> peek(std::size_t rows) { return glimpse(rows).rows; }
   /// The columns, for a message: by the header, or else by the first row.
   [[nodiscard]] std::string list_columns();
 

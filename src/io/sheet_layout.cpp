@@ -308,7 +308,8 @@ void Sheet::find_header() {
   });
   // In a list of words, a late "name" or "a,b" is data.
   known_header_ =
-      header < early && is_named(rows[header]) && (header <= full || fields == 3 || width_ == 1);
+      header < early && is_named(rows[header]) &&
+      (header <= full || fields == 3 || width_ == 1 || has_any(rows[header], layout_.text));
   const auto skip_to = [&](std::size_t row) {
     titles_ += row;
     next_ = seen.places[row];

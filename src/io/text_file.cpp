@@ -252,12 +252,22 @@ void decode(const std::string& path, const std::string& encoding, Text& text) {
   if (content.find('\n') == std::string::npos) std::ranges::replace(content, '\r', '\n');
 }
 
+/// Text that was copied from a chat or a README comes between two lines of backticks. The first
+/// one's line break stays, so that the lines keep their numbers.
+void drop_fence(std::string& content) {
+  const std::size_t last = content.starts_with("```") ? content.rfind("\n```") : std::string::npos;
+  if (last == std::string::npos || content.find_first_not_of("` \r\n", last) != std::string::npos)
+    return;
+  content.erase(last + 1).erase(0, content.find('\n'));
+}
+
 }  // namespace
 
 Text read_text(const std::string& path, const std::string& encoding) {
   Text text{read_bytes(path), ""};
   if (is_gzip(text.content)) text = {gunzip(path, text.content), "gzip"};
   decode(path, encoding, text);
+  drop_fence(text.content);
   return text;
 }
 

@@ -13,6 +13,7 @@
 namespace hearsay {
 namespace {
 
+constexpr std::size_t telling_rows = 20;   // which show what each column holds
 constexpr std::size_t least_numbered = 8;  // columns such as dim_0, which then are the whole vector
 
 /// The list in a cell. A service's whole reply holds it as its "embedding".
@@ -23,24 +24,28 @@ std::vector<float> list_in(std::string_view cell) {
   return parse_numbers(cell);
 }
 
-/// By the current row: the one column with the longest list, or else those with numbers.
-std::vector<std::size_t> vector_columns(const Sheet& sheet) {
+/// The one column with the longest list, or else those that mostly hold numbers. A bad cell in them
+/// is then reported by its line.
+std::vector<std::size_t> vector_columns(const Sheet& sheet, std::span<const Cells> rows) {
   std::vector<std::size_t> numbers;
   std::vector<std::size_t> lists;
   std::size_t longest = 2;
-  for (std::size_t c = 0; c < sheet.cells().size(); ++c) {
-    const std::string_view cell = sheet.cells()[c];
+  for (std::size_t c = 0; c < sheet.width(); ++c) {
     const bool is_index = c == 0 && (sheet.name_of(0).empty() || sheet.name_of(0) == "index");
     if ((sheet.fields() == 1 && c == sheet.column(0)) || is_index) continue;
-    if (cell.starts_with('[') && cell.find("...") != std::string_view::npos)
-      sheet.fail("NumPy has shortened this vector with '...'; save the vectors with numpy.save");
-    const std::size_t length = list_in(cell).size();
+    std::size_t length = 0;
+    std::size_t numeric = 0;
+    for (const Cells& row : rows) {
+      const std::string_view cell = c < row.size() ? std::string_view(row[c]) : "";
+      if (cell.starts_with('[') && cell.find(" ...") != std::string_view::npos)
+        sheet.fail("NumPy has shortened this vector with '...'; save the vectors with numpy.save");
+      length = std::max(length, list_in(cell).size());
+      numeric += parse_number(cell) ? 1U : 0U;
+    }
     if (length > longest) lists.clear();
     if (length >= longest) lists.push_back(c);
     longest = std::max(longest, length);
-    // A gap among the numbers is reported by its line, and a column of words is left out.
-    if (cell.empty() || parse_number(cell) || parse_answer(cell) == Answer::none)
-      numbers.push_back(c);
+    if (2 * numeric >= rows.size()) numbers.push_back(c);
   }
   if (longest > numbers.size() && lists.size() > 1)
     sheet.fail(fmt::format("the columns {} and {} both hold vectors; keep one of them",
@@ -76,12 +81,13 @@ std::vector<float> vector_in(const Sheet& sheet, std::span<const std::size_t> co
 Vectors read_vector_table(const std::string& path, const Layout& layout, const Ids& ids) {
   Sheet sheet(path, Shape::items, layout, &ids);
   const auto values = std::make_shared<std::vector<float>>();
+  const std::vector<Cells> first_rows = sheet.peek(telling_rows);
   std::vector<std::size_t> columns;
   std::vector<bool> seen(ids.size());
   std::size_t width = 0;
   std::size_t rows = 0;
   for (; sheet.next(); ++rows) {
-    if (rows == 0) columns = vector_columns(sheet);
+    if (rows == 0) columns = vector_columns(sheet, first_rows);
     const std::vector<float> row = vector_in(sheet, columns);
     if (row.size() > most_dimensions)
       sheet.fail(fmt::format("this vector has more numbers than the limit of {}; reduce them",

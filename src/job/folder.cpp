@@ -4,6 +4,7 @@
 #include "job/memory_file.hpp"
 #include "job/purchase.hpp"
 #include "report/links.hpp"
+#include "support/numbers.hpp"
 
 namespace hearsay {
 namespace {
@@ -41,6 +42,23 @@ void check_overwriting(const JobSpec& spec) {
 }
 
 }  // namespace
+
+std::optional<std::string> RunFolder::warning_of_edits(const Job& job) const {
+  if (!job.paid() || job.spec.same_oracle || journal_files(path_).empty()) return std::nullopt;
+  std::vector<std::uint64_t> before;
+  try {
+    before = read_memory(path_).value_or(RunMemory()).hashes;
+  } catch (const InputError&) {
+    return std::nullopt;  // this run writes the file anew
+  }
+  if (before.size() != job.items.hashes.size() || before == job.items.hashes) return std::nullopt;
+  return fmt::format(
+      "some records, such as {}, have changed since the last run in {}, and the journal's answers "
+      "about them were used all the same; add --fresh if those no longer hold. To keep the other "
+      "answers after an edit, use --extend and another --out",
+      job.context.name(u32(std::ranges::mismatch(before, job.items.hashes).in1 - before.begin())),
+      path_.string());
+}
 
 RunFolder::RunFolder(const Job& job, const Host& host) : path_(job.spec.out) {
   check_overwriting(job.spec);

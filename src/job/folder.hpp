@@ -14,6 +14,8 @@ class RunFolder {
 
   /// Whether it holds the result of a run that came to its end.
   [[nodiscard]] bool has_finished_result() const;
+  /// The journal notices other text only if the oracle is shown it.
+  [[nodiscard]] std::optional<std::string> warning_of_edits(const Job& job) const;
   /// Notes that this job has come to its end.
   void finish() const;
 

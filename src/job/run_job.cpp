@@ -67,6 +67,8 @@ Finished run_job(Job& job, const Host& host, const Stopwatch& clock) {
   const bool protect = !job.spec.raw_ids;
   std::optional<RunFolder> claimed;
   if (leader) claimed.emplace(job, host);
+  if (const auto edits = claimed ? claimed->warning_of_edits(job) : std::nullopt)
+    job.warnings.push_back(*edits);
   const bool has_result = team.gather_one(u32(claimed && claimed->has_finished_result()))[0] != 0;
   job.options.should_stop = host.should_stop;
 

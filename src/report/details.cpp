@@ -155,8 +155,9 @@ Json decisions_json(const Shown& shown, std::span<const Decision> decisions, Des
 Json course_json(const Outcome& outcome) {
   Json points = Json::array();
   const std::size_t step = outcome.course.size() / most_points + 1;
-  for (std::size_t i = 0; i < outcome.course.size(); ++i) {
-    if ((outcome.course.size() - 1 - i) % step == 0) points.push_back(outcome.course[i]);
+  std::size_t left = outcome.course.size();
+  for (const auto& [answers, misplaced] : outcome.course) {
+    if (--left % step == 0) points.push_back({answers, misplaced});
   }
   return points;
 }

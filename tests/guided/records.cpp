@@ -113,3 +113,10 @@ TEST_CASE("graded answers cluster a list as plain ones do") {
             {.texts = list.texts});
   CHECK(score(result.cluster, list.spec.labels).misplaced <= 3);
 }
+
+TEST_CASE("in a list of six, a yes joins two records that are merely alike") {
+  const std::vector<std::string> texts{"Orla Venn",  "Orla Venn", "Tam Brisk",
+                                       "Tam Brisck", "Ada Lund",  "Noor Hale"};
+  CHECK(solve_refereed({.n = 6, .labels = {0, 0, 1, 1, 2, 3}}, {.texts = texts}).score.misplaced ==
+        0);
+}

@@ -66,6 +66,13 @@ TEST_CASE("records without ids are numbered as a spreadsheet counts them") {
   CHECK(spelt(records_in("source_dataset,unique_id\ncrm,1\nshop,1\n")) == "crm:1=crm;shop:1=shop;");
 }
 
+TEST_CASE("a fence, a second header row and an empty file are told from records") {
+  CHECK(spelt(records_in("```csv\nid,name\n1,Venn\n```\n")) == "1=Venn;");
+  CHECK(spelt(records_in("Who,Where\nname,city\nVenn,Aby\n",
+                         {.row_ids = true, .text = {"name"}})) == "0=Venn|Aby;");
+  CHECK_THROWS_WITH(records_in("", {.text = {"name"}}), Has("lists no items"));
+}
+
 TEST_CASE("a given separator serves the files that have it, and no other") {
   CHECK(spelt(records_in("id#name#city\n1#Venn, O.#Aby\n2##Ek\n", {.separator = '#'})) ==
         "1=Venn, O.|Aby;2=|Ek;");
@@ -127,6 +134,8 @@ TEST_CASE("vector tables are matched by id, in the forms that tools write") {
     INFO(content);
     CHECK(vectors_in(content) == "1 2.5 3 4");
   }
+  CHECK(vectors_in("id,x,y,\np,1,2,\nq,3,4,\n") == "1 2 3 4");
+  CHECK_THROWS_WITH(vectors_in("id,x,y\np,#DIV/0!,2\nq,3,4\n"), Has("line 2"));
   CHECK_THROWS_WITH(vectors_in("id,v\np,[1 ... 2]\nq,[3 ... 4]\n"), Has("NumPy has shortened"));
   CHECK_THROWS_WITH(vectors_in("id,v\np,[1 2]\nq,[3 4 5]\n"), Has("3 numbers and the first has 2"));
   CHECK_THROWS_WITH(vectors_in("id,v,w\np,[1 2],[1 2]\nq,[3 4],[1 2]\n"), Has("both hold vectors"));
