@@ -16,7 +16,7 @@ set(suites support/containers support/machine kernels/twins core/planted core/sc
   published/algorithms published/lemmas finish/confidence solver/edge_cases solver/rules
   io/readers io/records io/tools oracle/journal job/typed
   cli/docs cli/exec cli/hints cli/matching cli/money cli/options cli/oracles cli/planning cli/records cli/releases cli/report cli/solve)
-set(system_suites cli/hints cli/report system/faults system/mpi system/package system/slurm system/wheel)
+set(system_suites cli/hints cli/report system/faults system/mpi system/package system/servers system/slurm system/wheel)
 set(sources ${suites} ${system_suites})
 list(REMOVE_DUPLICATES sources)
 list(TRANSFORM sources APPEND .cpp)
@@ -55,7 +55,10 @@ foreach(suite IN LISTS system_suites)
     CONFIGURATIONS System)
 endforeach()
 
-foreach(suite solve records chat)
+set_tests_properties(system/servers system/wheel PROPERTIES TIMEOUT 1800)
+set_tests_properties(system/servers PROPERTIES SKIP_REGULAR_EXPRESSION "skipped: ")
+
+foreach(suite solve records concurrency notebook chat providers)
   add_test(NAME python/${suite} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/python
     COMMAND ${package_python} -B -m unittest test_${suite})
   set_tests_properties(python/${suite} PROPERTIES TIMEOUT ${HEARSAY_TEST_SECONDS}

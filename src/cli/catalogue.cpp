@@ -1,5 +1,7 @@
 #include "cli/catalogue.hpp"
 
+#include <algorithm>
+
 namespace hearsay {
 namespace {
 
@@ -201,6 +203,11 @@ const std::vector<OptionSpec>& solve_options() {
 
 std::span<const Command> commands() {
   const Argument job{"JOB", "A TOML file of options; the command line wins", false};
+  const auto as_for_solve = [](std::string_view name) {
+    OptionSpec option = *std::ranges::find(solve_options(), name, &OptionSpec::name);
+    option.group = "Records";
+    return option;
+  };
   static const std::vector<Command> all{
       {"solve",
        "Cluster items by asking an oracle",
@@ -223,7 +230,18 @@ std::span<const Command> commands() {
        "Estimate queries, rounds, memory and cost, without asking anything",
        "hearsay plan -n 100000 -k 10 --error-rate 0.2 --price 0.001",
        {},
-       {{"n", "N", "Problem", "The number of items"},
+       {{"items", "FILE", "Records",
+         "Plan for these records and their hints, in place of -n and -k"},
+        as_for_solve("link"),
+        as_for_solve("text"),
+        as_for_solve("vectors"),
+        as_for_solve("similar"),
+        as_for_solve("one-to-one"),
+        as_for_solve("items-columns"),
+        as_for_solve("ids"),
+        as_for_solve("separator"),
+        as_for_solve("budget"),
+        {"n", "N", "Problem", "The number of items"},
         {"k", "K", "Problem", "The number of clusters, taken to be equal"},
         {"error-rate", "E", "Problem", "The share of wrong answers"},
         {"candidates", "FILE", "Problem", "Plan for this list of pairs, in place of -n and -k"},

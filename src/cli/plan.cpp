@@ -1,5 +1,6 @@
 // hearsay plan
 #include "cli/catalogue.hpp"
+#include "cli/console.hpp"
 #include "cli/spec.hpp"
 #include "io/cells.hpp"
 #include "io/json_file.hpp"
@@ -148,9 +149,45 @@ void print_json(const std::vector<Estimate>& estimates, std::optional<double> pr
   fmt::print("{}\n", all.dump(2));
 }
 
+/// For a list of records, which has no k and no known error rate, there is only a range.
+void plan_records(Settings settings) {
+  // English takes about four bytes a token, and hearsay-chat's instruction this many.
+  constexpr double bytes_per_token = 4, instruction_tokens = 70;
+  const std::optional<double> price = settings.number("price", 0);
+  settings.set("python", "plan");  // an oracle that is never asked
+  Team solo;
+  Console console(settings.flag("json"));
+  const Job job(spec_from(settings), solo,
+                {.notice = [&](const std::string& text) { console.notice(text); }});
+  for (const std::string& warning : job.warnings) console.warn(warning);
+  const auto [least, most] = likely_questions(job);
+  double bytes = 0;
+  for (const std::string& preview : job.items.previews) bytes += real(preview.size());
+  const auto tokens = count_of(instruction_tokens + 2 * bytes / real(job.n()) / bytes_per_token);
+  Json plan{
+      {"items", job.n()}, {"queries", {least, most}}, {"tokens", {least * tokens, most * tokens}}};
+  if (price) plan["cost"] = {*price * real(least), *price * real(most)};
+  if (settings.flag("json")) return fmt::print("{}\n", plan.dump(2));
+  fmt::print("Items      {}\n", with_commas(job.n()));
+  fmt::print("Queries    {} to {} ({:.1f} to {:.1f} per item)\n", with_commas(least),
+             with_commas(most), real(least) / real(job.n()), real(most) / real(job.n()));
+  fmt::print("Tokens     {} to {}, with hearsay-chat and one pair a request\n",
+             with_commas(least * tokens), with_commas(most * tokens));
+  if (price) fmt::print("Cost       {:.2f} to {:.2f}\n", *price * real(least), *price * real(most));
+}
+
 }  // namespace
 
 int plan_command(const Settings& settings) {
+  if (settings.has("items")) {
+    plan_records(settings);
+    return exit_ok;
+  }
+  for (const char* name : {"link", "text", "vectors", "similar", "one-to-one", "items-columns",
+                           "ids", "separator", "budget"}) {
+    if (settings.has(name))
+      throw InputError(fmt::format("--{} needs --items; add that file", name));
+  }
   if (const auto path = settings.text("candidates")) {
     std::uint64_t n = 0;
     const std::vector<Estimate> estimates{estimate_list(*path, options_from(settings), n)};
@@ -160,7 +197,8 @@ int plan_command(const Settings& settings) {
   }
   if (!settings.has("n") || !settings.has("k") || !settings.has("error-rate")) {
     throw InputError(
-        "plan needs -n, -k and --error-rate, as in: hearsay plan -n 100000 -k 10 --error-rate 0.2");
+        "plan needs --items and --text; or -n, -k and --error-rate, as in: hearsay plan -n 100000 "
+        "-k 10 --error-rate 0.2");
   }
   const std::uint64_t n = settings.count("n", 2, max_items).value_or(2);
   const std::optional<double> price = settings.number("price", 0);

@@ -50,11 +50,14 @@ struct Context {
   double callers_bytes = 0;  ///< the memory that the caller holds on each rank
   /// If the oracle is a table, its rows: one for each candidate.
   std::span<const AnsweredPair> table = {};
+  bool presumes = false;      ///< takes the hints at face value, for a guess before any answer
   bool pursues_goal = false;  ///< the user chose `expected_errors`
   /// Writes an item's vector of `dimensions` numbers, for those that are not in memory as floats.
   std::function<void(Item, std::span<float>)> vectors = {};
   std::size_t dimensions = 0;
   const SearchStore* searches = nullptr;
+  /// If it is not empty, the guided engine notes here the group of each item that it asks about.
+  std::span<Cluster> groups = {};
   std::function<void(const std::string&)> notice = {};  ///< for what should not wait until the end
   /// What messages call an item.
   std::function<std::string(Item)> name = [](Item item) { return std::to_string(item); };

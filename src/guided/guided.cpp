@@ -59,7 +59,7 @@ class Loop {
 
     run_.querier.enter("conclude");
     hear(supply_.recall(SIZE_MAX));  // a stop can come while they are being taken in
-    survey_.cautious = true;
+    survey_.cautious = !run_.context.presumes;
     obey_facts();
     if (run_.outcome.status != Status::stopped) {
       settle(board_, agenda_, {.caution = 1}, last_passes);

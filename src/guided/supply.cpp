@@ -55,6 +55,10 @@ std::vector<AnsweredPair> Supply::ask(std::span<const Pair> pairs) {
     Questions questions;
     for (const auto [a, b] : std::span(unknown).subspan(
              first, std::min(Querier::batch_limit, unknown.size() - first))) {
+      for (const Item item : {a, b}) {
+        if (!run_.context.groups.empty())
+          run_.context.groups[order.outer(item)] = board_.label(item);
+      }
       // Of two linked files, the oracle gets the first one's record first.
       const auto [x, y] = Pair{order.outer(a), order.outer(b)};
       run_.context.first_file > 0 && x > y ? questions.add(y, x) : questions.add(x, y);

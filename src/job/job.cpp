@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "hints/hints.hpp"
 #include "io/cells.hpp"
 #include "io/vectors.hpp"
 #include "support/digest.hpp"
@@ -225,6 +226,8 @@ void Job::load(const Host& host) {
     truth = labels_for(items.ids, labels, spec.truth.path);
   }
   check_options(n(), options, context);
+  if (paid() && (options.candidates || has_hints(options, context))) groups.assign(n(), alone);
+  context.groups = groups;
 }
 
 }  // namespace hearsay

@@ -13,6 +13,7 @@
 #include "oracle/plugin.hpp"
 #include "oracle/process.hpp"
 #include "solver/solve.hpp"
+#include "support/numbers.hpp"
 
 namespace hearsay {
 
@@ -73,6 +74,12 @@ struct Job {
     return spec.source != Source::planted && spec.source != Source::table;
   }
 
+  /// The same for the pairs of the current round that test the same two groups. Without groups, it
+  /// is the same for one item's questions.
+  [[nodiscard]] std::uint64_t test_of(Item a, Item b) const {
+    return groups.empty() || groups[a] == alone ? a : pair_key(groups[a], groups[b]);
+  }
+
   JobSpec spec;
   Options options;  ///< its spans point into the members below, as does `context`
   Context context;
@@ -81,7 +88,7 @@ struct Job {
   std::vector<float> scores;  ///< of the candidates
   std::vector<Pair> candidates;
   PairList similar;
-  std::vector<Cluster> truth;
+  std::vector<Cluster> truth, groups;
   std::optional<Extension> extension;
   std::vector<std::string> warnings = spec.warnings;  ///< and about the input files
 

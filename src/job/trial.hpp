@@ -4,7 +4,7 @@
 #include "core/planted.hpp"
 #include "hearsay/options.hpp"
 #include "hearsay/score.hpp"
-#include "solver/solve.hpp"
+#include "job/job.hpp"
 
 namespace hearsay {
 
@@ -18,6 +18,13 @@ struct Trial {
 Trial run_trial(const PlantedSpec& spec, const Options& options, const Context& context = {});
 
 /// The labels that the hints or scores suggest before any question, as a truth to simulate.
-std::vector<Cluster> likely_labels(std::uint64_t n, Options options, const Context& context = {});
+std::vector<Cluster> likely_labels(std::uint64_t n, Options options, Context context = {});
+
+struct QuestionRange {
+  std::uint64_t least = 0, most = 0;
+};
+
+/// What a job with hints or candidates is likely to ask, from a simulation on its own hints.
+QuestionRange likely_questions(const Job& job);
 
 }  // namespace hearsay

@@ -1,5 +1,7 @@
 #include "oracle/function.hpp"
 
+#include <algorithm>
+
 namespace hearsay {
 namespace {
 
@@ -20,11 +22,19 @@ void FunctionOracle::fetch(const Batch& batch) {
     const Batch part = batch.part(at, std::min(size_.batch(), batch.size() - at));
     if (has_budget()) journal_.announce(part.size());
     const Stopwatch clock;
-    const Batch answered = part.part(0, answer_(part));
+    const bool whole = answer_(part);
     size_.observe(part.size(), clock.seconds());
-    journal_.record(answered, has_budget());
-    watch(answered);
-    if (answered.size() < part.size()) throw Interrupted{};
+    // The journal replays stretches of a batch, so each one between two gaps is a record.
+    for (std::size_t begin = 0; begin < part.size();) {
+      const std::span<Answer> rest = part.answers.subspan(begin);
+      const auto count =
+          whole ? rest.size()
+                : static_cast<std::size_t>(std::ranges::find(rest, outstanding) - rest.begin());
+      journal_.record(part.part(begin, count), has_budget());
+      watch(part.part(begin, count));
+      begin += count + 1;
+    }
+    if (!whole) throw Interrupted{};
     at += part.size();
   }
 }

@@ -5,9 +5,12 @@
 
 namespace hearsay {
 
+/// In the place of an answer that has not come.
+inline constexpr auto outstanding = static_cast<Answer>(UINT8_MAX);
+
 struct FunctionOptions {
-  /// Fills in the first answers, and returns how many. Fewer than all stop the run.
-  std::function<std::size_t(const Batch&)> answer = {};
+  /// Fills in the answers, and returns whether all came. If not, the run stops.
+  std::function<bool(const Batch&)> answer = {};
   std::string name = {};        ///< by which the journal knows it
   std::uint64_t content = 0;    ///< a hash of what it sees of the items, beyond their ids
   std::size_t batch_size = 0;   ///< 0: about a second's worth
@@ -21,7 +24,7 @@ class FunctionOracle final : public PaidOracle {
  private:
   void fetch(const Batch& batch) override;
 
-  std::function<std::size_t(const Batch&)> answer_;
+  std::function<bool(const Batch&)> answer_;
   BatchSize size_;
 };
 

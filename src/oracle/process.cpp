@@ -65,6 +65,12 @@ void ProcessOracle::hand_out(Worker& worker, std::size_t count) {
   worker.batch_records = worker.records.size();
   worker.request.clear();
   worker.sent = 0;
+  if (worker.wants_tests) {
+    worker.request = "tests:";
+    for (std::size_t i = worker.range.begin; i < worker.range.end; ++i)
+      worker.request += fmt::format(" {}", options_.test_of(batch_.a[i], batch_.b[i]));
+    worker.request += '\n';
+  }
   for (std::size_t i = worker.range.begin; i < worker.range.end; ++i) {
     items_.ids.append_name(worker.request, batch_.a[i]);
     items_.ids.append_name(worker.request += '\t', batch_.b[i]);
@@ -116,7 +122,8 @@ void ProcessOracle::end_batch(Worker& worker) {
   if (worker.batches < early_batches) worker.linger = std::min(worker.linger, 1.0);
 }
 
-bool ProcessOracle::take_batch_size(std::string_view line) {
+bool ProcessOracle::take_wish(Worker& worker, std::string_view line) {
+  if (line == "tests: yes") return worker.wants_tests = true;
   constexpr std::string_view word = "batch:";
   const double pairs =
       line.starts_with(word) ? parse_number(trim(line.substr(word.size()))).value_or(0) : 0;
@@ -148,7 +155,7 @@ void ProcessOracle::take_replies(Worker& worker) {
     if (line.empty()) continue;
     const std::optional<Answer> answer = parse_reply(line);
     if (!answer && take_farewell(worker, line)) return;
-    if (!answer && take_batch_size(line)) continue;
+    if (!answer && take_wish(worker, line)) continue;
     surplus = answer && !worker.busy();
     if (!answer || surplus) {
       fault = surplus ? "wrote more replies than it was asked for"

@@ -16,6 +16,8 @@ struct ProcessOptions {
   std::size_t batch_size = 0;  ///< 0: about a second's worth
   double timeout = 300;        ///< seconds without a reply; 0 for no limit
   std::size_t restarts = 3;    ///< in a row that bring no answer
+  /// Tells which pairs test the same two groups, for a program that asks.
+  std::function<std::uint64_t(Item, Item)> test_of = {};
 };
 
 class ProcessOracle final : public PaidOracle {
@@ -40,6 +42,7 @@ class ProcessOracle final : public PaidOracle {
     std::vector<std::uint64_t> records;  ///< in the journal, since it started
     std::size_t batch_records = 0;       ///< where those of its batch begin
     std::string request, reply;
+    bool wants_tests = false;
     Stopwatch quiet, batch_time, since_record;
     double linger = 0;  ///< the silence after a batch which shows that no reply is over
     [[nodiscard]] bool busy() const { return answered < range.end; }
@@ -54,8 +57,8 @@ class ProcessOracle final : public PaidOracle {
   /// Returns false at the end of its output.
   bool receive(Worker& worker);
   void take_replies(Worker& worker);
-  /// Whether the line is "batch: N", by which a program asks for at least that many pairs.
-  bool take_batch_size(std::string_view line);
+  /// Whether the line is "batch: N" or "tests: yes", by which a program says how to be asked.
+  bool take_wish(Worker& worker, std::string_view line);
   /// Ends the run if the line is "stop: why" or "fail: why".
   bool take_farewell(Worker& worker, std::string_view line);
   void record(Worker& worker);

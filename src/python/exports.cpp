@@ -39,6 +39,11 @@ void hearsay_questions(const Session* session, std::int64_t* a, std::int64_t* b)
   std::ranges::copy(session->questions().b, b);
 }
 
+void hearsay_tests(const Session* session, std::uint64_t* tests) {
+  std::ranges::transform(session->questions().a, session->questions().b, tests,
+                         [&](hearsay::Item a, hearsay::Item b) { return session->test_of(a, b); });
+}
+
 void hearsay_reply(Session* session, const double* scores, std::size_t count) {
   session->reply({scores, count});
 }

@@ -3,6 +3,7 @@
 #include <bit>
 
 #include "cli/spec.hpp"
+#include "job/trial.hpp"
 #include "support/numbers.hpp"
 
 namespace hearsay {
@@ -13,7 +14,8 @@ std::string dump(const Json& value) {
   return value.dump(-1, ' ', false, Json::error_handler_t::replace);
 }
 
-void grade(std::span<const double> scores, std::span<Answer> answers) {
+/// Returns whether all have come.
+bool grade(std::span<const double> scores, std::span<Answer> answers) {
   // Plain answers come at random, so they are converted without a branch on their value.
   Answer* const to = answers.data();
   std::size_t plain = 0;
@@ -23,9 +25,12 @@ void grade(std::span<const double> scores, std::span<Answer> answers) {
     to[i] = static_cast<Answer>(yes);
     plain += u32(yes) + u32(bits == 0);
   }
-  if (plain == scores.size()) return;
-  std::ranges::transform(scores, to,
-                         [](double score) { return score == -1 ? Answer::no : graded(score); });
+  if (plain == answers.size()) return true;
+  std::ranges::fill(answers, outstanding);
+  std::ranges::transform(scores, to, [](double score) {
+    return std::isinf(score) ? outstanding : score == -1 ? Answer::no : graded(score);
+  });
+  return std::ranges::count(answers, outstanding) == 0;
 }
 
 }  // namespace
@@ -79,6 +84,12 @@ Json Session::solve(const Json& request) {
                   }};
   Team solo;
   Job job(std::move(spec), solo, host);
+  if (request.at("plans")) {
+    job.options.should_stop = host.should_stop;
+    const QuestionRange range = likely_questions(job);
+    return {{"least", range.least}, {"most", range.most}};
+  }
+  job_ = &job;
   job.options.on_progress = [this](const Progress& progress) {
     const std::lock_guard lock(mutex_);
     news_["progress"] = {std::string(progress.phase), progress.placed, progress.items,
@@ -102,11 +113,10 @@ void Session::linger_while(Turn turn) const {
     std::this_thread::yield();
 }
 
-std::size_t Session::ask(const Batch& batch) {
+bool Session::ask(const Batch& batch) {
   std::unique_lock lock(mutex_);
-  if (stopping_) return 0;
+  if (stopping_) return grade({}, batch.answers);
   questions_ = batch;
-  answered_ = 0;
   turn_ = Turn::asking;
   changed_.notify_all();
   lock.unlock();
@@ -127,8 +137,7 @@ Session::Turn Session::wait(double seconds) {
 void Session::reply(std::span<const double> scores) {
   const std::lock_guard lock(mutex_);
   if (turn_ != Turn::asking) return;
-  answered_ = std::min(scores.size(), questions_.size());
-  grade(scores.first(answered_), questions_.answers);
+  answered_ = grade(scores.first(std::min(scores.size(), questions_.size())), questions_.answers);
   turn_ = Turn::working;
   changed_.notify_all();
 }

@@ -16,7 +16,8 @@ class Session {
   enum class Turn { working, asking, done };
 
   /// `request` has the `options` as text, those of them that are `in_memory`, a hash of the items'
-  /// `content`, whether the `ids_are_places`, and the oracle's `least_batch`.
+  /// `content`, whether the `ids_are_places`, the oracle's `least_batch`, and whether it only
+  /// `plans`.
   explicit Session(std::string request);
   Session(const Session&) = delete;
   Session& operator=(const Session&) = delete;
@@ -25,7 +26,8 @@ class Session {
   Turn wait(double seconds);
   /// While it is asking.
   [[nodiscard]] const Batch& questions() const { return questions_; }
-  /// Scores for the first questions. Fewer than all stop the run.
+  [[nodiscard]] std::uint64_t test_of(Item a, Item b) const { return job_->test_of(a, b); }
+  /// A score for each question, or infinity for one that has not come and so stops the run.
   void reply(std::span<const double> scores);
   void stop();
   /// As JSON: the progress and the new notices; once it is done, how it ended.
@@ -43,14 +45,15 @@ class Session {
   Json solve(const Json& request);
   /// Waking a sleeping thread can take longer than a cheap batch, so each side first waits awake.
   void linger_while(Turn turn) const;
-  std::size_t ask(const Batch& batch);
+  bool ask(const Batch& batch);
 
   std::mutex mutex_;
   std::condition_variable changed_;
   std::atomic<Turn> turn_ = Turn::working;
   std::atomic<bool> stopping_ = false;
   Batch questions_;
-  std::size_t answered_ = 0;
+  const Job* job_ = nullptr;  ///< while it runs
+  bool answered_ = false;
   Json news_ = Json::object();
   std::string text_;
   Outcome outcome_;

@@ -8,9 +8,11 @@ namespace hearsay {
 /// Throws InputError if the folder holds no run, sweep or tuning.
 void write_report(const Path& folder);
 
+/// The records behind the run's figures, and what `--extend` has changed.
+std::string records_section(const Json& summary, const Json& details);
+
 /// Each is empty if the folder holds nothing of its kind.
 std::string run_section(const Path& folder);
-std::string records_section(const Json& summary, const Json& details);
 std::string sweep_section(const Path& folder);
 std::string tune_section(const Path& folder);
 

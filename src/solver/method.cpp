@@ -56,6 +56,7 @@ Choice choose(const Run& run) {
 }
 
 Found blind_after(const Run& run, std::span<const AnsweredPair> answers) {
+  std::ranges::fill(run.context.groups, alone);
   run.outcome.method = Method::blind;
   run.outcome.why = "the clusters are large, and the hints add nothing";
   // The probe's answers are few, and so far from a random sample that they would mislead discovery.

@@ -21,6 +21,20 @@ TEST_CASE("a plan is within 15% of a real run") {
   CHECK(box.json("plan.json", "/mazumdar-saha-exact/feasible") == "false");
 }
 
+TEST_CASE("the range of a plan for records holds a real run, and stays within a budget") {
+  Sandbox box;
+  box.ok(R"(set -e; list="--items $SOURCE/jobs/oracles/catalogue.csv --text title"
+    hearsay plan $list --price 2 --json >plan.json; hearsay plan $list --budget 50 --json >cap.json
+    hearsay solve $list --planted "truth=$SOURCE/jobs/oracles/catalogue-truth.csv,error=0.05" --out run)");
+  const double least = std::stod(box.json("plan.json", "/queries/0"));
+  CHECK(least <= box.figure("run", "/queries"));
+  CHECK(std::stod(box.json("plan.json", "/queries/1")) >= box.figure("run", "/queries"));
+  CHECK(std::stod(box.json("plan.json", "/cost/0")) == 2 * least);
+  CHECK(std::stod(box.json("cap.json", "/queries/1")) == 50);
+  CHECK(box.expect(2, "hearsay plan --items $SOURCE/jobs/oracles/catalogue.csv").err ==
+        Has("--text"));
+}
+
 TEST_CASE("a plan says when recovery is out of reach") {
   CHECK(Sandbox().ok("hearsay plan -n 1000 -k 100 --error-rate 0.4").out == Has("out of reach"));
 }

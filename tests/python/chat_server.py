@@ -91,6 +91,12 @@ class ChatServer(ThreadingHTTPServer):
         if self.random.random() < self.failures:
             return self.random.choice(FAILURES)
         records = json.loads(request["messages"][-1]["content"])
+        if "pairs" in records:
+            pairs = [tuple(map(records["records"].get, labels.split()))
+                     for labels in records["pairs"].values()]
+            self.answered += pairs
+            return completion("\n".join(f"{number} {'yes' if self.judge(*pair) else 'no'}"
+                                        for number, pair in enumerate(pairs, 1)))
         self.answered.append((records["first"], records["second"]))
         return completion("Yes." if self.judge(records["first"], records["second"]) else "no")
 

@@ -131,6 +131,15 @@ class Runs(ChatCase):
         for file in (self.folder / "run").iterdir():
             self.assertNotIn(KEY.encode(), file.read_bytes())
 
+    def test_answers_that_came_out_of_turn_are_not_bought_again(self):
+        arrived = itertools.count()
+        self.server.interfere = lambda request: next(arrived) == 3 and (time.sleep(0.3) or QUOTA)
+        self.solve("--pairs-per-request", "8", status=75)
+        self.solve("--pairs-per-request", "8")
+        self.assertEqual(len(set(self.server.answered)), len(self.server.answered))
+        self.assertEqual(partition(row[1] for row in self.rows("run/clusters.csv")),
+                         partition(TRUTH))
+
     def test_bare_ids_are_not_paid_for(self):
         self.assertIn("add --pass-columns", self.solve(status=3, more=()))
         self.assertEqual(self.server.answered, [])

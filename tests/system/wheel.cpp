@@ -1,4 +1,4 @@
-// The Python package as pip installs it, with Debian's packages and no network.
+// The Python package as pip installs it, with Debian's packages or with those of PyPI.
 #include "sandbox.hpp"
 
 using namespace hearsay;
@@ -34,9 +34,11 @@ print(len(result.groups()), hearsay.__version__, "/env/" in hearsay.__file__))")
 
 TEST_SUITE_BEGIN("system");
 
-TEST_CASE("a wheel installs, and runs the main job") {
+TEST_CASE("a wheel of the sdist installs, and runs the main job") {
   Sandbox box;
   prepare(box);
+  box.ok(R"(set -e; (cd origin && ../env/bin/python setup.py -q sdist --dist-dir ..)
+    rm -rf origin; mkdir origin; tar -xf hearsay*.tar.gz --strip-components 1 -C origin)");
   pip(box, "wheel", "--no-deps ./origin");
   pip(box, "install", "hearsay_clustering-*-py3-none-linux_*.whl");
   check_installed(box);
@@ -47,6 +49,35 @@ TEST_CASE("so does a git URL") {
   prepare(box);
   pip(box, "install", "\"git+file://$PWD/origin\"");
   check_installed(box);
+}
+
+TEST_CASE("the repaired wheel runs the README's example where our libraries cannot be found") {
+  Sandbox box;
+  prepare(box);
+  const Ran tools = box.run(R"(/usr/bin/python3 -m venv clean &&
+    clean/bin/pip install -q numpy httpx pandas polars pyarrow &&
+    clean/bin/pip download -q --no-deps -d tools auditwheel patchelf)");
+  if (tools.status != 0) {
+    MESSAGE("skipped: PyPI cannot be reached: " << tools.err);
+    return;
+  }
+  box.ok(R"(set -e; export TMPDIR=$PWD CCACHE_BASEDIR=$PWD PYTHON=/usr/bin/python3
+    origin/jobs/wheel.sh "$PWD/dist"; clean/bin/pip install --no-index dist/*manylinux*.whl
+    mv origin/jobs .; rm -rf origin; cp "$SOURCE"/tests/python/{common,test_notebook}.py .
+    awk '/^```/ { inside = !seen++ && /python/; next } inside' "$SOURCE/README.md" >titles.py)");
+  // In a private view of the files, each library that a build needs is empty.
+  box.write("bare.sh", R"(set -e; : >empty
+    for file in /usr/lib/*/lib{tbb,hwy,fmt,utf8proc,tomlplusplus,gomp}*.so*; do
+      [ ! -e "$file" ] || mount --bind empty "$file"
+    done
+    if hearsay --version; then exit 1; fi
+    unset PYTHONPATH; clean/bin/python titles.py
+    clean/bin/hearsay solve --planted n=10000,k=10,error=0.2 --out run
+    clean/bin/python -m unittest test_notebook.Frames)");
+  const Ran ran = box.ok("unshare --mount bash bare.sh");
+  CHECK(ran.out == Has(" products; ['p"));
+  CHECK(ran.err == Has("\nOK\n"));
+  CHECK(box.figure("run", "/score/misplaced") == 0);
 }
 
 TEST_SUITE_END();

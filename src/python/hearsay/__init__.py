@@ -8,10 +8,11 @@ from ._chat import Chat
 from ._errors import HearsayWarning, InputError, OracleError, Stop
 from ._estimator import Clusterer
 from ._native import version as _version
+from ._plan import Plan, plan
 from ._progress import Progress
 from ._result import Result
 from ._solve import link, solve
 
 __version__ = _version()
-__all__ = ["Chat", "Clusterer", "HearsayWarning", "InputError", "OracleError", "Progress",
-           "Result", "Stop", "link", "solve"]
+__all__ = ["Chat", "Clusterer", "HearsayWarning", "InputError", "OracleError", "Plan", "Progress",
+           "Result", "Stop", "link", "plan", "solve"]

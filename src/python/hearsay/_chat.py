@@ -1,21 +1,28 @@
 """A language model as an oracle."""
+import itertools
 import os
+import random
 import threading
-from collections import deque
-from collections.abc import Iterable, Iterator, Mapping
-from concurrent.futures import Future, ThreadPoolExecutor
+import time
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
+from ._concurrent import side_by_side
 from ._errors import InputError, OracleError, Stop
-from ._prompt import answer_of, messages
-from ._server import Server
-from ._usage import Ledger, Usage
+from ._prompt import Messages, Pair, answers_of, as_record, messages, pack
+from ._reply import Reply
+from ._server import Busy, Refused, Server
+from ._silence import Silence
+from ._usage import BYTES_PER_TOKEN, CapReached, Ledger, Purse, Usage
 
-#: Answers leave in order, so this many pairs a thread are under way while one is retried.
-PAIRS_PER_THREAD = 4
-TEMPLATE_TOKENS = 64  # the most that a server's chat template usually adds to the messages
-BYTES_PER_TOKEN = 4  # for a server that does not count
+REQUESTS_PER_THREAD = 8  # in a batch, so that waiting for its slowest request costs little
+FIRST_PAUSE, LONGEST_PAUSE = 0.1, 20.0  # seconds; one doubles toward the other
 EMPTY_REPLIES = 3  # in a row, after which a pair has no answer
+LINE_TOKENS, USUAL_LINE_TOKENS = 8, 3  # of a numbered verdict: the most allowed, and in a plan
+
+
+def size_of(prompt: Messages) -> int:
+    return sum(len(each["content"].encode(errors="replace")) for each in prompt)
 
 
 class Chat:
@@ -30,6 +37,7 @@ class Chat:
         same: One sentence on when two records are the same.
         key_variable: The environment variable that holds the key, if the server wants one.
         concurrency: The requests under way at once.
+        pairs_per_request: The pairs that share one instruction. Their records are sent once.
         max_tokens: No request is sent that could take the input and output tokens past this.
         max_cost: The same for their cost, in the unit of the prices.
         input_price: Of a million input tokens.
@@ -46,13 +54,13 @@ class Chat:
                  max_cost: float | None = None, input_price: float = 0, output_price: float = 0,
                  usage_file: str | os.PathLike[str] | None = None, reply_tokens: int = 16,
                  extra: Mapping[str, Any] | None = None, timeout: float = 60,
-                 patience: float = 120) -> None:
+                 patience: float = 120, pairs_per_request: int = 1) -> None:
         if not model.strip() or not same.strip():
             raise InputError("give the model's name, and a sentence on when two records are the "
                              "same, as in 'They describe one product.'")
         for name, value in [("concurrency", concurrency), ("reply tokens", reply_tokens),
                             ("timeout", timeout), ("most tokens", max_tokens),
-                            ("most cost", max_cost)]:
+                            ("most cost", max_cost), ("pairs per request", pairs_per_request)]:
             if value is not None and not value > 0:
                 raise InputError(f"the {name} must be above 0, not {value}")
         if not (input_price >= 0 and output_price >= 0) or (max_cost and not input_price):
@@ -61,14 +69,30 @@ class Chat:
         self.model, self.same = model, same
         self.max_tokens, self.max_cost = max_tokens, max_cost
         self._prices = input_price, output_price
-        self._reply_tokens = reply_tokens
-        self._window = PAIRS_PER_THREAD * concurrency
-        #: Each batch waits for its slowest request, which is little beside this many.
-        self.least_batch = 2 * self._window
-        self._server = Server(url, model, key_variable, reply_tokens, extra or {}, timeout,
-                              patience)
-        self._ledger = Ledger(usage_file)
-        self._threads = ThreadPoolExecutor(concurrency, "hearsay-chat")
+        self.concurrency, self.pairs_per_request = int(concurrency), int(pairs_per_request)
+        self.least_batch = REQUESTS_PER_THREAD * self.concurrency * self.pairs_per_request
+        self._reply_tokens, self._patience = reply_tokens, patience
+        self._connection = url, model, key_variable, dict(extra or {}), timeout
+        self._usage_file = usage_file
+        self._open(Usage())
+
+    def _open(self, usage: Usage) -> None:
+        """Makes what cannot pass to another process: connections and locks."""
+        self._process = os.getpid()
+        self._server = Server(*self._connection)
+        self._silence = Silence()
+        self._purse = Purse(Ledger(self._usage_file))
+        if self._usage_file is None:
+            self._purse.ledger.add(usage)
+
+    def __getstate__(self) -> tuple[dict[str, Any], Usage]:
+        """Without the key, which a copy takes from its own environment."""
+        return {name: value for name, value in vars(self).items()
+                if name not in ("_server", "_silence", "_purse")}, self.usage
+
+    def __setstate__(self, state: tuple[dict[str, Any], Usage]) -> None:
+        vars(self).update(state[0])
+        self._open(state[1])
 
     def __repr__(self) -> str:
         return f"Chat(model={self.model!r}, same={self.same!r})"
@@ -76,7 +100,7 @@ class Chat:
     @property
     def usage(self) -> Usage:
         """The `requests`, `input_tokens` and `output_tokens` so far."""
-        return self._ledger.total
+        return self._purse.ledger.total
 
     @property
     def cost(self) -> float:
@@ -90,26 +114,17 @@ class Chat:
 
     def answers(self, pairs: Iterable[tuple[Any, Any]]) -> Iterator[float | None]:
         """The answers in the pairs' order, from concurrent requests."""
-        sent: deque[tuple[Future[float | None], Usage]] = deque()
-        cancelled = threading.Event()
-        try:
-            for first, second in pairs:
-                prompt = messages(self.same, first, second)
-                # No token is shorter than a byte.
-                size = sum(len(each["content"].encode(errors="replace")) for each in prompt)
-                most = Usage(1, size + TEMPLATE_TOKENS, self._reply_tokens)
-                while sent and (len(sent) >= self._window or self._passes_cap(most, sent)):
-                    yield sent.popleft()[0].result()
-                if cap := self._passes_cap(most, sent):
-                    raise Stop(f"{self.describe_usage()}, and another request could pass the cap "
-                               f"on {cap}; raise it to continue")
-                sent.append((self._threads.submit(self._ask, prompt, size, cancelled), most))
-            while sent:
-                yield sent.popleft()[0].result()
-        finally:
-            cancelled.set()
-            for request, _ in sent:
-                request.cancel()
+        rest = iter(pairs)
+        while batch := list(itertools.islice(rest, self.least_batch)):
+            came: dict[int, float | None] = {}
+            failure = None
+            try:
+                self._ask_all(batch, came.__setitem__)
+            except (OracleError, Stop) as error:
+                failure = error
+            yield from map(came.get, itertools.takewhile(came.__contains__, itertools.count()))
+            if failure is not None:
+                raise failure
 
     def describe_usage(self) -> str:
         """The counts and the cost so far, as a phrase."""
@@ -118,40 +133,120 @@ class Chat:
                 f"{usage.output_tokens:,} output tokens"
                 + (f" and cost {self.cost:.4f}" if any(self._prices) else ""))
 
+    # The package's other modules use the next five too.
+
+    def _describe_spending(self) -> str:
+        return (f"cost {self.cost:.4f}, " if any(self._prices)
+                else f"{self.usage.input_tokens + self.usage.output_tokens:,} tokens, ")
+
+    def _take_complaints(self) -> list[str]:
+        return self._silence.take_complaints()
+
     def _cost_of(self, usage: Usage) -> float:
         return (usage.input_tokens * self._prices[0] + usage.output_tokens * self._prices[1]) / 1e6
 
-    def _passes_cap(self, more: Usage,
-                    sent: Iterable[tuple[Future[float | None], Usage]]) -> str | None:
-        if self.max_tokens is None and self.max_cost is None:
-            return None
-        under_way = sum((most for request, most in sent if not request.done()), more)
-        worst = under_way + self.usage
-        if self.max_tokens and worst.input_tokens + worst.output_tokens > self.max_tokens:
-            return "tokens"
-        return "cost" if self.max_cost and self._cost_of(worst) > self.max_cost else None
+    def _likely_usage(self, items: Sequence[tuple[Any, Any]]) -> Usage:
+        pairs = [(as_record(a), as_record(b)) for a, b in items]
+        step = self.pairs_per_request
+        sizes = [size_of(messages(self.same, pairs[first:first + step]))
+                 for first in range(0, len(pairs), step)]
+        return Usage(len(sizes), sum(sizes) // BYTES_PER_TOKEN, USUAL_LINE_TOKENS * len(pairs))
 
-    def _ask(self, prompt: list[dict[str, str]], size: int,
-             cancelled: threading.Event) -> float | None:
+    def _ask_all(self, items: Sequence[tuple[Any, Any]], keep: Callable[[int, float | None], None],
+                 tests: Sequence[Hashable] | None = None, concurrency: int | None = None) -> None:
+        """Calls keep(place, answer) as the answers come, from several threads. That a pair has none
+        is passed on last, when it is sure that no outage was the cause."""
+        if self._process != os.getpid():
+            self._open(self.usage)
+        pairs = [(as_record(a), as_record(b)) for a, b in items]
+        requests = pack(pairs, tests or range(len(pairs)), self.pairs_per_request)
+        cancelled = threading.Event()
+        unanswered = []
+
+        def ask(places: list[int]) -> None:
+            asked = [pairs[place] for place in places]
+            answers, said = self._judge(asked, cancelled)
+            if answers is not None:
+                self._silence.note_verdict(len(places) > 1)
+                for place, answer in zip(places, answers):
+                    keep(place, answer)
+            elif len(places) == 1:
+                self._silence.note_none(asked[0], said)
+                unanswered.append(places[0])
+            else:
+                for place in itertools.takewhile(lambda _: not cancelled.is_set(), places):
+                    ask([place])
+
+        side_by_side(lambda number: ask(requests[number]), len(requests),
+                     concurrency or self.concurrency, cancelled)
+        for place in unanswered:
+            keep(place, None)
+
+    def _judge(self, pairs: list[Pair],
+               cancelled: threading.Event) -> tuple[list[float] | None, str]:
+        """The answers if the reply gives them all, and what was said."""
+        prompt = messages(self.same, pairs)
+        reply_tokens = self._reply_tokens + LINE_TOKENS * (len(pairs) - 1)
         for _ in range(EMPTY_REPLIES):
-            reply = self._server.complete(prompt, cancelled)
-            if reply is None:
-                return None
-            self._count(reply.get("usage"), size)
-            choice = reply["choices"][0]
-            content = choice["message"].get("content") or ""
-            answer = answer_of(choice, str(content))
-            if answer is None and choice.get("finish_reason") == "length":
-                raise OracleError(f"the model used all {self._reply_tokens} reply tokens before it "
-                                  "said yes or no; allow more, if it is one that reasons")
-            if (content or choice["message"].get("refusal")
-                    or choice.get("finish_reason") == "content_filter"):
-                return answer
-        return None
+            reply = self._complete_or_refuse(prompt, reply_tokens, cancelled)
+            if reply.refusal is not None:
+                return None, self._server.safe(str(reply.refusal))
+            if reply.cut_short and not reply.text:
+                raise OracleError(f"the model used all {reply_tokens} reply tokens before it said "
+                                  "yes or no; allow more, if it is one that reasons")
+            if reply.text:
+                break
+        answers = answers_of(reply.text, reply.tokens, len(pairs))
+        if answers is None and len(pairs) > 1:
+            self._silence.note_garbled(self._server.safe(reply.text))
+        return answers, self._server.safe(reply.text)
 
-    def _count(self, counted: Any, size: int) -> None:
+    def _complete_or_refuse(self, prompt: Messages, reply_tokens: int,
+                            cancelled: threading.Event) -> Reply:
+        """A refusal in unknown words is about the records if the server takes a harmless pair
+        just before it refuses them again."""
         try:
-            usage = Usage(1, int(counted["prompt_tokens"]), int(counted["completion_tokens"]))
-        except (KeyError, TypeError, ValueError):
-            usage = Usage(1, size // BYTES_PER_TOKEN, 1)
-        self._ledger.add(usage)
+            return self._complete(prompt, reply_tokens, cancelled)
+        except Refused:
+            self._complete(messages(self.same, [("a", "a")]), reply_tokens, cancelled)
+        try:
+            return self._complete(prompt, reply_tokens, cancelled)
+        except Refused as refusal:
+            return Reply(refusal=str(refusal))
+
+    def _complete(self, prompt: Messages, reply_tokens: int, cancelled: threading.Event) -> Reply:
+        deadline = time.monotonic() + self._patience
+        pause = FIRST_PAUSE
+        while True:
+            try:
+                return self._attempt(prompt, reply_tokens)
+            except CapReached as cap:
+                raise Stop(f"{self.describe_usage()}, and another request could pass the cap on "
+                           f"{cap}; raise it to continue") from None
+            except Busy as busy:
+                wait = max(busy.pause, pause * random.uniform(0.5, 1))
+                pause = min(2 * pause, LONGEST_PAUSE)
+                if time.monotonic() + wait > deadline or cancelled.wait(wait):
+                    raise OracleError(
+                        f"{self._server.url} gave no answer within {self._patience:g} seconds "
+                        f"({self._server.safe(str(busy))}); run again once it works") from None
+
+    def _attempt(self, prompt: Messages, reply_tokens: int) -> Reply:
+        size = size_of(prompt)
+        capped = self.max_tokens is not None or self.max_cost is not None
+        with self._purse.reserve(size, reply_tokens, self._passed_cap if capped else None) as most:
+            try:
+                reply, usage = self._server.complete(prompt, reply_tokens)
+            except Busy as busy:
+                self._purse.count(busy.usage or Usage(), size, reply_tokens)
+                if busy.lost:
+                    self._purse.write_off(most)
+                raise
+            guess = Usage(1, size // BYTES_PER_TOKEN, 1 + len(reply.text) // BYTES_PER_TOKEN)
+            self._purse.count(usage or guess, size, reply_tokens)
+        return reply
+
+    def _passed_cap(self, usage: Usage) -> str | None:
+        if self.max_tokens and usage.input_tokens + usage.output_tokens > self.max_tokens:
+            return "tokens"
+        return "cost" if self.max_cost and self._cost_of(usage) > self.max_cost else None

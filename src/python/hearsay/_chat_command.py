@@ -1,10 +1,13 @@
 """hearsay-chat: a `Chat` behind the --exec protocol."""
 import argparse
+import hashlib
 import json
 import os
 import re
 import sys
+import threading
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any, TextIO
 
 from ._chat import Chat
@@ -36,6 +39,7 @@ def parser() -> argparse.ArgumentParser:
     add("--ids-are-records", action="store_true", help="compare the ids, without --pass-columns")
     add("--key-variable", metavar="NAME", help="holds the key (default: OPENAI_API_KEY)")
     add("--concurrency", type=int, metavar="N", help="requests at once (default: 8)")
+    add("--pairs-per-request", type=int, metavar="N", help="that share a request (default: 1)")
     add("--max-tokens", type=float, metavar="N", help="stop before this many tokens in all")
     add("--max-cost", type=float, metavar="X", help="stop before this cost in all")
     add("--input-price", type=float, metavar="X", help="of a million input tokens")
@@ -79,6 +83,48 @@ def batches(lines: TextIO) -> Iterator[list[str]]:
     yield batch
 
 
+class Replies:
+    """Writes the answers in the order of their lines. Those that have come when an earlier one
+    fails cannot be written, so they wait in a file for the next run."""
+
+    def __init__(self, chat: Chat, folder: str | None) -> None:
+        self._chat = chat
+        self._path = Path(folder, "chat-spare.txt") if folder else None
+        self._lock = threading.Lock()
+        saved = self._path.read_text() if self._path and self._path.exists() else ""
+        self._spare = dict(re.findall(r"^(\w{32}) ([\d.]+)\n", saved, re.MULTILINE))
+        self._came: dict[int, str] = {}
+        self._written = 0
+
+    def answer(self, lines: list[str], pairs: list[tuple[Any, Any]], tests: list[str]) -> None:
+        keys = [hashlib.blake2b(ascii((self._chat, line)).encode(), digest_size=16).hexdigest()
+                for line in lines]
+        self._came, self._written = {}, 0
+        asked = [place for place, key in enumerate(keys) if key not in self._spare]
+        try:
+            for place, key in enumerate(keys):
+                if key in self._spare:
+                    self._take(place, self._spare[key])
+            self._chat._ask_all(
+                [pairs[place] for place in asked],
+                lambda number, answer: self._take(asked[number], "?" if answer is None else
+                                                  f"{answer:.6f}".rstrip("0").rstrip(".")),
+                [tests[place] for place in asked] if tests else None)
+        finally:
+            if self._came and self._path:
+                with open(self._path, "a") as file:
+                    file.write("".join(f"{keys[place]} {text}\n"
+                                       for place, text in list(self._came.items())))
+
+    def _take(self, place: int, text: str) -> None:
+        with self._lock:
+            self._came[place] = text
+            while self._written in self._came:
+                print(self._came[self._written], flush=True)
+                del self._came[self._written]
+                self._written += 1
+
+
 def serve(settings: dict[str, Any]) -> None:
     fields = [name.strip() for name in settings.pop("fields", "").split(",") if name]
     ids_are_records = settings.pop("ids_are_records", False)
@@ -87,12 +133,16 @@ def serve(settings: dict[str, Any]) -> None:
     chat = Chat(**settings)
     if folder:  # or else this is not hearsay, or one that would not understand
         print(f"batch: {chat.least_batch}", flush=True)
+    if folder and chat.pairs_per_request > 1:
+        print("tests: yes", flush=True)
+    replies = Replies(chat, folder)
     with open(sys.stdin.fileno(), encoding="utf-8", errors="replace", newline="\n") as lines:
         for batch in batches(lines):
-            for answer in chat.answers([pair_of(line, fields, ids_are_records) for line in batch]):
-                print("?" if answer is None else f"{answer:.6f}".rstrip("0").rstrip("."),
-                      flush=True)
-    print(f"hearsay-chat: {chat.describe_usage()}", file=sys.stderr)
+            has_tests = bool(batch) and batch[0].startswith("tests:") and "\t" not in batch[0]
+            tests = batch.pop(0).split()[1:] if has_tests else []
+            replies.answer(batch, [pair_of(line, fields, ids_are_records) for line in batch], tests)
+    for message in (*chat._take_complaints(), chat.describe_usage()):
+        print(f"hearsay-chat: {message}", file=sys.stderr)
 
 
 def main() -> int:

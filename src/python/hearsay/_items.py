@@ -23,6 +23,22 @@ def is_pandas(value: object, kind: str) -> bool:
     return isinstance(value, getattr(sys.modules.get("pandas"), kind, ()))
 
 
+def is_columnar(value: object) -> bool:
+    """Whether it is a frame or a column of polars or Arrow, neither of which is imported."""
+    return type(value).__module__.partition(".")[0] in ("polars", "pyarrow")
+
+
+def collected(value: Any) -> Any:
+    """The frame of a lazy one."""
+    return value.collect() if type(value).__name__ == "LazyFrame" else value
+
+
+def as_list(columnar: Any) -> list[Any]:
+    """Its values, or its rows as dicts."""
+    method = next(name for name in ("to_pylist", "to_dicts", "to_list") if hasattr(columnar, name))
+    return list(getattr(columnar, method)())
+
+
 def is_missing(value: object) -> bool:
     pandas = sys.modules.get("pandas")
     return (value is None or (isinstance(value, (float, np.floating)) and value != value)
@@ -76,14 +92,20 @@ def counts_up(ids: Any) -> bool:
     """Whether they are 0, 1, 2 and so on, which need no file."""
     if isinstance(ids, range):
         return ids == range(len(ids))
-    return (not isinstance(ids[0], str) and ids[0] == 0
+    return (not isinstance(ids[0], str) and bool(ids[0] == 0)
             and np.array_equal(ids, np.arange(len(ids))))
 
 
 class Items:
     """Their ids are the items themselves or a frame's index, if fit for that, or else places."""
 
-    def __init__(self, items: Any, id_column: object = None, by_rows: bool = False) -> None:
+    def __init__(self, items: Any, id_column: object = None, by_rows: bool = False,
+                 known_columns: Sequence[str] | None = None) -> None:
+        """Of a folder's `known_columns`, the items keep only those, if they have them all."""
+        self.columnar: Any = None
+        if is_columnar(items):
+            self.columnar = collected(items)
+            items = [Row(row) if isinstance(row, dict) else row for row in as_list(self.columnar)]
         if isinstance(items, (str, bytes, os.PathLike, Mapping, set, frozenset)) or not isinstance(
                 items, Iterable):
             raise InputError(f"items is a {type(items).__name__}; give a list, an array or a data "
@@ -98,6 +120,10 @@ class Items:
             self.values = list(items)
         if len(self.values) == 0:
             raise InputError("there are no items; give at least one")
+        self.id_column = id_column
+        if known_columns and set(known_columns) <= set(map(str, self.column_names)):
+            self.column_names = [name for name in self.column_names
+                                 if str(name) in known_columns or name == id_column]
         if by_rows and id_column is not None:
             raise InputError('id= names a column of ids, and ids="rows" says that there is none; '
                              "leave one of them out")
@@ -138,8 +164,15 @@ class Items:
             raise InputError(f"{wanted_by}: the items have no column {name!r}; use one of "
                              f"{self.column_names[:20]}")
         if self.frame is not None:
-            return list(self.frame.iloc[:, self.column_names.index(name)])
+            return list(self.frame.iloc[:, list(self.frame.columns).index(name)])
         return [fields_of(item).get(name) for item in self.values]
+
+    def records(self, places: Numbers) -> list[Any]:
+        """What a language model is shown: without the id, and without columns that came later."""
+        rows = [self.rows[place] for place in places.tolist()]
+        names = [name for name in self.column_names if name != self.id_column] or self.column_names
+        return [{name: cell for name, cell in fields_of(row).items() if name in names}
+                for row in rows]
 
     @functools.cached_property
     def are_their_places(self) -> bool:
@@ -148,6 +181,9 @@ class Items:
 
     def take(self, places: Numbers) -> Any:
         """What a function of a batch gets."""
+        if self.columnar is not None:
+            is_arrow = hasattr(self.columnar, "to_pylist")
+            return self.columnar.take(places) if is_arrow else self.columnar[places]
         if self.frame is not None:
             return self.frame.take(places).reset_index(drop=True)
         if self.are_their_places:
@@ -164,7 +200,8 @@ class Items:
             return 0
         digest = hashlib.blake2b(digest_size=8)
         if self.frame is not None:
-            columns = [column.to_numpy() for _, column in self.frame.items()]
+            columns = [column.to_numpy() for name, column in self.frame.items()
+                       if name in self.column_names]
         elif isinstance(self.values, np.ndarray) and not self.values.dtype.hasobject:
             columns = [self.values]
         else:

@@ -38,7 +38,7 @@ class Linked(Items):
     def __init__(self, sides: tuple[Items, Items], text: Any, across: bool) -> None:
         self.sides = left, right = sides
         self.across = across  # only pairs across the two are asked
-        self.frame = self.index = None
+        self.frame = self.index = self.id_column = None
         self.values = [*left.rows, *right.rows]
         self.ids = [f"{mark}:{id}" for mark, side in zip("ab", sides) for id in side.ids]
         self.by_rows = left.by_rows or right.by_rows
@@ -73,6 +73,11 @@ class Linked(Items):
         aliases = [self._aliases(0), self._aliases(1)]
         return [LinkedRow(row, aliases[place]) if isinstance(row, Mapping) else row
                 for place, side in enumerate(self.sides) for row in side.rows]
+
+    def records(self, places: Numbers) -> list[Any]:
+        left, right = self.sides
+        return [(left.records(place) if place < len(left) else right.records(place - len(left)))[0]
+                for place in places.reshape(-1, 1)]
 
     @functools.cached_property
     def _both_frames(self) -> Any:

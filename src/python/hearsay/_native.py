@@ -19,6 +19,7 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "wait": (c_int, c_void_p, c_double),
     "count": (c_size_t, c_void_p),
     "questions": (None, c_void_p, c_void_p, c_void_p),
+    "tests": (None, c_void_p, c_void_p),
     "reply": (None, c_void_p, c_void_p, c_size_t),
     "stop": (None, c_void_p),
     "news": (c_char_p, c_void_p),
@@ -74,7 +75,14 @@ class Session:
         _library.hearsay_questions(self._handle, a.ctypes.data, b.ctypes.data)
         return a, b
 
+    def tests(self) -> list[int]:
+        """For each question, a number that it shares with those that test the same two groups."""
+        tests = np.empty(_library.hearsay_count(self._handle), np.uint64)
+        _library.hearsay_tests(self._handle, tests.ctypes.data)
+        return list(tests.tolist())
+
     def reply(self, scores: Scores) -> None:
+        """NaN is no answer, and infinity one that has not come."""
         scores = np.ascontiguousarray(scores, np.float64)
         _library.hearsay_reply(self._handle, scores.ctypes.data, len(scores))
 
@@ -89,10 +97,11 @@ class Session:
 
     def result(self, items: int) -> tuple[Numbers, NDArray[np.float32], Numbers]:
         """Each item's cluster, its confidence, and that cluster's most typical member."""
-        columns = (np.empty(items, np.int64), np.empty(items, np.float32),
-                   np.arange(items, dtype=np.int64))
-        _library.hearsay_result(self._handle, *(column.ctypes.data for column in columns))
-        return columns
+        cluster, typical = np.empty(items, np.int64), np.arange(items, dtype=np.int64)
+        confidence = np.empty(items, np.float32)
+        _library.hearsay_result(self._handle, cluster.ctypes.data, confidence.ctypes.data,
+                                typical.ctypes.data)
+        return cluster, confidence, typical
 
     def close(self) -> None:
         """Only once it is done."""

@@ -1,6 +1,7 @@
 """How far a run has come, and a bar that shows it."""
 import sys
 import time
+from collections.abc import Callable
 from typing import NamedTuple
 
 
@@ -21,14 +22,15 @@ def is_watched() -> bool:
 class Bar:
     WIDTH = 24
 
-    def __init__(self) -> None:
+    def __init__(self, spent: Callable[[], str] = str) -> None:
+        self._spent = spent
         self._start = time.monotonic()
         self._length = 0
 
     def __call__(self, progress: Progress) -> None:
         phase, placed, items, queries = progress
         self._show(f"[{'#' * (self.WIDTH * placed // items):{self.WIDTH}}] "
-                   f"{100 * placed // items:3}% {phase}, {queries:,} queries, "
+                   f"{100 * placed // items:3}% {phase}, {queries:,} queries, {self._spent()}"
                    f"{time.monotonic() - self._start:.0f} s")
 
     def clear(self) -> None:

@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 
 from ._errors import InputError
-from ._items import Items, counts_up, is_missing, is_pandas, text_of
+from ._items import (Items, as_list, collected, counts_up, is_columnar, is_missing, is_pandas,
+                     text_of)
 from ._linked import Linked
 from ._native import option_names
 
@@ -58,6 +59,8 @@ class Request:
             self._add_items(items, given.pop("text", None), "pass-columns" in given,
                             "out" in given or "extend" in given)
         for name, value in given.items():
+            if is_columnar(value):
+                value = as_list(collected(value))
             if is_path(value) or name not in (*TABLES, "vectors", "truth"):
                 self.options[name] = as_option(value)
             elif name == "vectors":
@@ -113,7 +116,7 @@ class Request:
         header = ["item", *(f"column {name}" if str(name).strip().isdigit() else str(name)
                             for name in names)]
         sides = items.sides if isinstance(items, Linked) else [items]
-        cells = list(map(iter, columns))
+        cells = [iter(column) for column in columns]
         for option, side in zip(("items", "link"), sides):
             self._write(option, header, zip(side.ids, *cells))
             self.options[option + "-columns"] = "item"
@@ -124,6 +127,9 @@ class Request:
         if is_pandas(table, "DataFrame"):
             rows = list(table.itertuples(False, None))
             header = list(table.columns)
+        elif isinstance(table, list) and table and isinstance(table[0], Mapping):
+            header = list(table[0])
+            rows = [tuple(map(row.get, header)) for row in table]
         elif isinstance(table, Mapping):
             rows, header = [(*pair, value) for pair, value in table.items()], []
         else:
@@ -142,6 +148,10 @@ class Request:
 
     def _add_vectors(self, vectors: Any) -> None:
         try:
+            if isinstance(vectors, list) and vectors and isinstance(vectors[0], Mapping):
+                vectors = [list(row.values()) for row in vectors]
+            elif is_pandas(vectors, "Series"):  # of lists, as embedding services give them
+                vectors = list(vectors)
             array = np.asarray(vectors)
             array = np.ascontiguousarray(array, None if array.dtype.kind == "f" else np.float32)
         except (TypeError, ValueError) as error:

@@ -31,6 +31,7 @@ class Result:
     out: Path | None
     #: For each item, the place among the items of its cluster's most typical member.
     typical: NDArray[np.int64] = field(default_factory=lambda: np.empty(0, np.int64), repr=False)
+    _index: Any = field(default=None, repr=False)
     _indexes: tuple[Any, Any] | None = field(default=None, repr=False)
 
     def groups(self) -> list[list[Any]]:
@@ -41,11 +42,12 @@ class Result:
         return groups
 
     def to_frame(self) -> Any:
-        """A pandas data frame of `cluster` and `confidence`, indexed by id."""
+        """A pandas data frame of `cluster` and `confidence`, indexed by id. If a frame's index
+        could not serve as ids, it has that index."""
         import pandas
 
-        return pandas.DataFrame({"cluster": self.cluster, "confidence": self.confidence},
-                                index=pandas.Index(self.ids, name="item"))
+        index = pandas.Index(self.ids, name="item") if self._index is None else self._index
+        return pandas.DataFrame({"cluster": self.cluster, "confidence": self.confidence}, index)
 
     def pairs(self) -> Any:
         """After `link`: a pandas data frame of the linked rows. `left` and `right` hold their

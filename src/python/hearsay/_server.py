@@ -2,43 +2,47 @@
 import email.utils
 import json
 import os
-import random
-import threading
 import time
+import weakref
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 from urllib.parse import urlsplit
 
 from ._errors import InputError, OracleError, Stop
+from ._prompt import Messages
+from ._reply import NO_CREDIT, UNANSWERABLE, Reply, error_code_of, reply_of, usage_of
+from ._usage import Usage
 
 if TYPE_CHECKING:
     import httpx
 
-FIRST_PAUSE, LONGEST_PAUSE = 0.1, 20.0  # seconds; one doubles toward the other
 RIVAL_TOKENS = 5  # enough for the spellings of both words, and within every server's limit
 TRANSIENT = {408, 409, 429}  # and all from 500 on
-REFUSED = {400, 413, 422}
-#: Errors about one pair, which asking again would not change.
-UNANSWERABLE = ("context_length", "context length", "context size", "content_filter",
-                "content_policy", "string_above_max_length")
+REFUSED = {400, 403, 413, 422}
 REMEDIES = {401: "check the key in ${key}", 403: "check that the key in ${key} may use this model",
             404: "check the address, which usually ends in /v1, and the model's name"}
 LOOPBACK = ("localhost", "127.0.0.1", "::1")
 
 
 class Busy(Exception):
-    """The request may well succeed later."""
+    """The request may well succeed later. `usage` is what the server counted for it all the same,
+    and one that is `lost` may have been served and billed without a word."""
 
-    def __init__(self, why: str, pause: float = 0) -> None:
+    def __init__(self, why: str, pause: float = 0, usage: Usage | None = None,
+                 lost: bool = False) -> None:
         super().__init__(why)
-        self.pause = pause
+        self.pause, self.usage, self.lost = pause, usage, lost
+
+
+class Refused(OracleError):
+    """For a cause that may lie in the request's records, or in all requests."""
 
 
 def seconds_to_wait(headers: Mapping[str, str]) -> float:
     """Retry-After is a number of seconds, or a date."""
     value = headers.get("retry-after", "0")
     try:
-        return max(0.0, float(value))
+        return max(0.0, float(headers.get("retry-after-ms", 0)) / 1000 or float(value))
     except ValueError:
         date = email.utils.parsedate_tz(value)
         return 0 if date is None else max(0.0, email.utils.mktime_tz(date) - time.time())
@@ -60,63 +64,54 @@ def endpoint(url: str) -> str:
 
 
 class Server:
-    def __init__(self, url: str, model: str, key_variable: str, reply_tokens: int,
-                 extra: Mapping[str, Any], timeout: float, patience: float) -> None:
+    def __init__(self, url: str, model: str, key_variable: str, extra: Mapping[str, Any],
+                 timeout: float) -> None:
         import httpx  # which takes a while, and only a chat needs
 
-        self._url = endpoint(url)
+        self.url = endpoint(url)
         self._key_variable = key_variable
         self._key = os.environ.get(key_variable, "").strip()
         if not (self._key.isascii() and self._key.isprintable()):
             raise InputError(f"${key_variable} holds letters that no key has; set it again")
         self._timeout = timeout
-        self._patience = patience
         self._tls = httpx.create_ssl_context()
-        self._local = threading.local()
+        #: A pool that many threads share spends its time on its lock, so each takes a client.
+        self._idle_clients: list[httpx.Client] = []
         self._parameters: dict[str, Any] = {
-            "model": model, "temperature": 0, "max_tokens": reply_tokens, "logprobs": True,
+            "model": model, "temperature": 0, "max_tokens": None, "logprobs": True,
             "top_logprobs": RIVAL_TOKENS}
         self._extra = dict(extra)
 
-    def complete(self, messages: list[dict[str, str]],
-                 cancelled: threading.Event) -> dict[str, Any] | None:
-        """The server's reply, which has a message; or None if it cannot take this pair."""
-        deadline = time.monotonic() + self._patience
-        pause = FIRST_PAUSE
-        while True:
-            try:
-                return self._try(messages)
-            except Busy as busy:
-                wait = max(busy.pause, pause * random.uniform(0.5, 1))
-                pause = min(2 * pause, LONGEST_PAUSE)
-                if time.monotonic() + wait > deadline or cancelled.wait(wait):
-                    raise OracleError(
-                        f"{self._url} gave no answer within {self._patience:g} seconds "
-                        f"({self._safe(str(busy))}); run again once it works") from None
-
-    def _try(self, messages: list[dict[str, str]]) -> dict[str, Any] | None:
+    def complete(self, messages: Messages, reply_tokens: int) -> tuple[Reply, Usage | None]:
+        """One attempt. The usage is None if the server gave a completion and no counts."""
         parameters = self._parameters
-        response = self._post(parameters | self._extra | {"messages": messages})
-        status = response.status_code
-        if status == 200:
-            try:
-                reply: dict[str, Any] = response.json()
-                if isinstance(reply["choices"][0]["message"], dict):
-                    return reply
-            except (ValueError, LookupError, TypeError):
-                pass
-        text = response.text
-        said = f"status {status}: {self._safe(text)}"
-        if status == 402 or "insufficient_quota" in text:
+        response = self._post({name: reply_tokens if name.startswith("max_") else value
+                               for name, value in parameters.items()}
+                              | self._extra | {"messages": messages})
+        status, text = response.status_code, response.text
+        try:
+            body = response.json()
+        except ValueError:
+            body = None
+        if status == 200 and (reply := reply_of(body)):
+            return reply, usage_of(body)
+        status = status if status != 200 else error_code_of(body) or status
+        said = f"status {status}: {self.safe(text)}"
+        if status == 402 or NO_CREDIT.search(text):
             raise Stop(f"the quota is spent ({said}); add to it, and run again")
         if status == 200 or status in TRANSIENT or status >= 500:
-            raise Busy(said, seconds_to_wait(response.headers))
-        if status in REFUSED and any(sign in text for sign in UNANSWERABLE):
-            return None
-        if status in (*REFUSED, 403) and self._give_way(parameters, text):
-            return self._try(messages)
+            raise Busy(said, seconds_to_wait(response.headers), usage_of(body))
+        if status == 413 or (status in REFUSED and UNANSWERABLE.search(text)):
+            return Reply(refusal=said), Usage()
+        if status in REFUSED and self._give_way(parameters, text):
+            return self.complete(messages, reply_tokens)
         remedy = REMEDIES.get(status, "check the address, the model and the extra parameters")
-        raise OracleError(f"{self._url} refused ({said}); {remedy.format(key=self._key_variable)}")
+        raise (Refused if status in REFUSED else OracleError)(
+            f"{self.url} refused ({said}); {remedy.format(key=self._key_variable)}")
+
+    def safe(self, text: str) -> str:
+        """One short line, without the key, which some servers repeat."""
+        return " ".join((text.replace(self._key, "[key]") if self._key else text).split())[:300]
 
     def _give_way(self, sent: dict[str, Any], complaint: str) -> bool:
         """Servers differ in what they take, so a parameter that is refused is left out."""
@@ -124,7 +119,7 @@ class Server:
         if "max_tokens" in complaint and "max_tokens" in kept:
             kept["max_completion_tokens"] = kept.pop("max_tokens")
         for name in ("temperature", "logprobs"):
-            if name in complaint:
+            if name in complaint.lower():
                 kept = {key: value for key, value in kept.items() if name not in key}
         if self._parameters is sent:
             self._parameters = kept
@@ -133,21 +128,23 @@ class Server:
     def _post(self, body: dict[str, Any]) -> "httpx.Response":
         import httpx
 
-        # A pool that many threads share spends its time on its lock.
-        if not hasattr(self._local, "client"):
+        try:
+            client = self._idle_clients.pop()
+        except IndexError:
+            address = urlsplit(self.url)
             headers = {"Content-Type": "application/json"}
             if self._key:
                 headers["Authorization"] = f"Bearer {self._key}"
-            self._local.client = httpx.Client(
-                headers=headers, timeout=self._timeout, verify=self._tls,
-                trust_env=urlsplit(self._url).hostname not in LOOPBACK)
-        content = json.dumps(body, ensure_ascii=False).encode(errors="replace")
-        client: httpx.Client = self._local.client
+            if self._key and "/openai/deployments/" in address.path:  # Azure's older route
+                headers["api-key"] = self._key
+            client = httpx.Client(headers=headers, timeout=self._timeout, verify=self._tls,
+                                  trust_env=address.hostname not in LOOPBACK)
+            weakref.finalize(self, client.close).atexit = False
         try:
-            return client.post(self._url, content=content)
+            return client.post(self.url, content=json.dumps(body, ensure_ascii=False).encode(
+                errors="replace"))
         except httpx.HTTPError as error:
-            raise Busy(f"{type(error).__name__}: {error}") from None
-
-    def _safe(self, text: str) -> str:
-        """One short line, without the key, which some servers repeat."""
-        return " ".join((text.replace(self._key, "[key]") if self._key else text).split())[:300]
+            raise Busy(f"{type(error).__name__}: {error}",
+                       lost=isinstance(error, httpx.ReadTimeout)) from None
+        finally:
+            self._idle_clients.append(client)

@@ -1,0 +1,105 @@
+"""One run of the solver, from its request to its result."""
+import json
+import logging
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from ._errors import InputError, OracleError, Stop
+from ._items import Items
+from ._linked import Linked
+from ._memo import Memo, has_answers
+from ._native import Session, Turn
+from ._oracle import Oracle
+from ._progress import Bar, Progress
+from ._request import Request
+from ._result import Result
+
+NEWS_SECONDS = 0.1  # the most that Ctrl-C and the bar wait for
+ERRORS: dict[str, type[Exception]] = {"input": InputError, "oracle": OracleError,
+                                      "memory": MemoryError, "other": RuntimeError}
+log = logging.getLogger("hearsay")
+
+
+class Run:
+    """Serves a session until it is done. One that `plans` asks nothing."""
+
+    def __init__(self, request: Request, items: Items | None, oracle: Oracle | None = None,
+                 progress: bool | Callable[[Progress], None] = False, plans: bool = False) -> None:
+        self.request = request
+        self.items = items
+        self.oracle = oracle
+        self.chat = oracle.chat if oracle else None
+        self.bar = Bar(self.chat._describe_spending) if self.chat else Bar()
+        self.show = self.bar if progress is True else progress
+        self.warnings: list[str] = []
+        if oracle is not None or plans:
+            request.options["python"] = oracle.name() if oracle else "plan"
+        self.session = Session({"options": request.options, "in_memory": request.in_memory,
+                                "content": oracle.items.content() if oracle else 0,
+                                "ids_are_places": items is not None and items.by_rows,
+                                "least_batch": oracle.least_batch() if oracle else 1,
+                                "plans": plans})
+
+    def __enter__(self) -> "Run":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.bar.clear()
+        # A second Ctrl-C gets through here, and leaves the solver to end by itself.
+        self.session.stop()
+        while self.session.wait(NEWS_SECONDS) != Turn.DONE:
+            pass
+        self.session.close()
+
+    def serve(self, before_asking: Callable[[], None] = lambda: None) -> dict[str, Any]:
+        """Returns how the session ended."""
+        due = time.monotonic() + NEWS_SECONDS
+        while (turn := self.session.wait(NEWS_SECONDS)) != Turn.DONE:
+            if time.monotonic() >= due:
+                self._news()
+                due = time.monotonic() + NEWS_SECONDS
+            if turn == Turn.ASKING and self.oracle is not None:
+                before_asking()
+                try:
+                    self.oracle.answer(self.session)
+                except Stop as stop:
+                    self.warnings.append(f"the oracle stopped the run: {stop}")
+        news = self._news()
+        if "error" in news:
+            raise ERRORS[news["error"]](self.request.in_python_words(news["message"]))
+        return news
+
+    def finish(self, memo: Memo, keep_folder: bool) -> Result:
+        folder = Path(self.request.options["out"])
+        news = self.serve(lambda: memo.save(folder))
+        memo.save(folder)
+        said = self.warnings + list(map(self.request.in_python_words, news["warnings"]))
+        said += self.chat._take_complaints() if self.chat else []
+        if not keep_folder and news["status"] == "stopped" and has_answers(folder):
+            keep_folder = True
+            said.append(f"the answers so far are kept; out={str(folder)!r} continues")
+        summary = json.loads((folder / "summary.json").read_bytes()) if news["written"] else {}
+        cluster, confidence, typical = self.session.result(news["items"])
+        items, ids = self.items, self._ids(len(cluster))
+        by_places = items is not None and ids is items.ids and isinstance(ids, range)
+        return Result(cluster, confidence, ids, news["status"], news["queries"], said, summary,
+                      folder if keep_folder else None, typical, items.index if items and by_places else None,
+                      items.indexes() if isinstance(items, Linked) else None)
+
+    def _news(self) -> dict[str, Any]:
+        news = self.session.news()
+        for notice in news.get("notices", []):
+            log.info("%s", self.request.in_python_words(notice))
+        if self.show and "progress" in news:
+            self.show(Progress(*news["progress"]))
+        return news
+
+    def _ids(self, count: int) -> Any:
+        options = self.request.options
+        if self.items is not None and ("planted" not in options or "link" in options):
+            return self.items.ids
+        if "n" in options or ("planted" in options and "truth" not in options["planted"]):
+            return range(count)
+        return [self.request.named.get(name, name) for name in self.session.ids()]
