@@ -5,8 +5,8 @@
 
 namespace hearsay::guided {
 
-inline constexpr std::size_t least_to_cut =
-    4;  ///< a smaller group is covered by its members' tests
+/// A smaller group is covered by its members' tests.
+inline constexpr std::size_t least_to_cut = 4;
 
 /// Grows a side from one member of such a group, and returns the smaller side of the weakest cut
 /// that this passes, sorted.

@@ -132,8 +132,8 @@ void doubt_forced(const Run& run, const Order& order, std::span<const ForcedJoin
   }
   outcome.warnings.push_back(fmt::format(
       "{} certain answer(s), such as {} = {}, joined two whole clusters that the other answers "
-      "tell "
-      "apart, so the smaller one's confidence is lowered. If that is not meant, remove the row",
+      "tell apart, so the smaller one's confidence is lowered. If that is not meant, remove the "
+      "row",
       joins.size(), run.context.name(order.outer(joins[0].fact.a)),
       run.context.name(order.outer(joins[0].fact.b))));
 }

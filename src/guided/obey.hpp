@@ -6,8 +6,7 @@
 
 namespace hearsay::guided {
 
-/// A certain yes that joined two whole groups, though the hints and answers spoke clearly against
-/// it.
+/// A certain yes that joined two whole groups, clearly against the hints and answers.
 struct ForcedJoin {
   Pair fact;
   std::vector<Item> smaller;

@@ -28,6 +28,7 @@ struct Layout {
   bool numeric_ids = false;            ///< whether 2.0 and 2 are one id
   bool row_ids = false;                ///< whether the items have no ids
   bool linked = false;                 ///< whether the items are of two files, as "a:id" and "b:id"
+  bool asked_here = false;             ///< whether it answers this very run's questions.csv
   char separator = 0;                  ///< one to try beside the usual ones
   std::optional<bool> distances = {};  ///< whether lower scores are more alike
   std::vector<std::string> text = {};  ///< the items' text columns, named like `columns`

@@ -40,8 +40,9 @@ std::string pair_code(Pair pair, std::optional<std::uint64_t> fingerprint) {
 }
 
 std::optional<Pair> pair_of_code(std::string_view code, std::uint64_t items,
-                                 std::uint64_t fingerprint) {
-  if (code.ends_with(mark_of(fingerprint))) code = code.substr(0, code.rfind('-'));
+                                 std::optional<std::uint64_t> fingerprint) {
+  if (fingerprint && !code.ends_with(mark_of(*fingerprint))) return std::nullopt;
+  if (fingerprint) code = code.substr(0, code.rfind('-'));
   const std::size_t middle = code.find('x');
   if (!code.starts_with('q') || middle == std::string_view::npos) return std::nullopt;
   const Ids numbers = Ids::numbered(items);

@@ -15,6 +15,6 @@ bool any_fragile(const Ids& ids);
 /// With the fingerprint of the ids, the code is not taken for a pair of another list.
 std::string pair_code(Pair pair, std::optional<std::uint64_t> fingerprint = {});
 std::optional<Pair> pair_of_code(std::string_view code, std::uint64_t items,
-                                 std::uint64_t fingerprint);
+                                 std::optional<std::uint64_t> fingerprint);
 
 }  // namespace hearsay

@@ -140,9 +140,9 @@ class Sheet {
   std::size_t titles_ = 0, marked_rows_ = 0, odd_comments_ = 0, repeated_headers_ = 0;
   std::size_t promised_rows_ = 0, swallowing_line_ = 0, empty_rows_ = 0, padding_rows_ = 0;
   std::size_t lead_ = 0;  ///< the column that was written first
-  std::size_t code_column_ =
-      SIZE_MAX;                    ///< that names each pair in a way that no spreadsheet alters
-  std::uint64_t fingerprint_ = 0;  ///< of the known ids, if there is such a column
+  /// It names each pair in a way that no spreadsheet alters.
+  std::size_t code_column_ = SIZE_MAX;
+  std::optional<std::uint64_t> fingerprint_;  ///< that its codes must bear
   std::vector<std::string_view> cells_;
   Cells header_, declared_items_;
   Columns columns_;

@@ -68,7 +68,7 @@ Sheet::Sheet(const std::string& path, Shape shape, const Layout& layout, const I
   const auto code = std::ranges::find(header_, pair_code_column, plain_name);
   if (shape == Shape::answers && known != nullptr && code != header_.end()) {
     code_column_ = static_cast<std::size_t>(code - header_.begin());
-    fingerprint_ = known->fingerprint();
+    if (!layout.asked_here) fingerprint_ = known->fingerprint();
   }
   for (const std::size_t c : columns_.of_fields) last_column_ = std::max(last_column_, c);
   if (!columns_.sources.empty()) {

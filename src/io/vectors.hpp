@@ -7,8 +7,8 @@
 
 namespace hearsay {
 
-inline constexpr std::size_t most_dimensions =
-    65'536;  ///< the products of their bytes fit in 32 bits
+/// The products of their bytes fit in 32 bits.
+inline constexpr std::size_t most_dimensions = 65'536;
 
 struct Vectors {
   RowSource rows;  ///< it owns what it reads from

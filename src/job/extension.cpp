@@ -162,9 +162,8 @@ Extension::Extension(const Path& folder, const ItemList& items,
   if (2 * edited > same.size())
     warnings.push_back(fmt::format(
         "{} of the {} old records count as edited, so their answers were set aside. If only a "
-        "column "
-        "was added or renamed, add --same-oracle; if the ids are row numbers that have shifted, "
-        "leave their column out and add --ids rows",
+        "column was added or renamed, add --same-oracle; if the ids are row numbers that have "
+        "shifted, leave their column out and add --ids rows",
         edited, same.size()));
 }
 

@@ -47,7 +47,8 @@ OfflineOracle::OfflineOracle(Journal& journal, const ItemList& items, OfflineOpt
                          .encoding = options_.answers.encoding});
 }
 
-void OfflineOracle::take_in(const Path& path, const Layout& layout) {
+void OfflineOracle::take_in(const Path& path, Layout layout) {
+  layout.asked_here = true;
   Sheet sheet(path, Shape::answers, layout, &items_.ids);
   std::map<std::pair<Item, Item>, std::vector<Answer>> votes;
   std::size_t rows = 0;
@@ -70,7 +71,7 @@ void OfflineOracle::take_in(const Path& path, const Layout& layout) {
   // An id that was rounded to another shows only in that its pair was never asked.
   if (fragile_ids_ && std::filesystem::exists(questions_) && !was_edited(questions_)) {
     std::set<std::pair<Item, Item>> asked;
-    for (Sheet out(questions_, Shape::answers, {}, &items_.ids); out.next();) {
+    for (Sheet out(questions_, Shape::answers, {.asked_here = true}, &items_.ids); out.next();) {
       const Pair pair = pair_of_row(out, items_.ids, true);
       asked.insert(std::minmax(pair.a, pair.b));
     }

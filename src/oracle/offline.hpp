@@ -24,7 +24,7 @@ class OfflineOracle final : public PaidOracle {
   void fetch(const Batch& batch) override;
   /// Makes way for the next questions. An edited file gets another name.
   void retire_questions() const;
-  void take_in(const Path& path, const Layout& layout);
+  void take_in(const Path& path, Layout layout);
 
   const ItemList& items_;
   OfflineOptions options_;

@@ -8,7 +8,7 @@ namespace hearsay {
 /// Throws InputError if the folder holds no run, sweep or tuning.
 void write_report(const Path& folder);
 
-/// The records behind the run's figures, and what `--extend` has changed.
+/// The part of run_section() that shows clusters, and what is in doubt.
 std::string records_section(const Json& summary, const Json& details);
 
 /// Each is empty if the folder holds nothing of its kind.

@@ -123,7 +123,8 @@ TEST_CASE(
 
 TEST_CASE("an edit that the journal cannot see draws a warning in the same folder") {
   Sandbox box;
-  const std::string job = R"(hearsay solve --items items.csv --text text --exec "$ORACLE" --out run)";
+  const std::string job =
+      R"(hearsay solve --items items.csv --text text --exec "$ORACLE" --out run)";
   box.write("items.csv", "id,text,key\n" + rows_of(Records({9, 9}, 0), 0, 18, "{}"));
   CHECK(box.ok(job + "; " + job).err.find("have changed") == std::string::npos);
   CHECK(box.ok("sed -i 's/^7,/7,x/' items.csv; " + job).err == Has("such as '7', have changed"));
@@ -220,4 +221,13 @@ TEST_CASE("a run without hints lists its doubtful items for review too") {
   box.ok("hearsay solve --planted n=3000,k=3,error=0.2 --budget 18000 --out run");
   CHECK(box.figure("run", "/review/rows") > 100);
   CHECK(box.lines("run/review.csv")[0] == "a,b,answer,chance");
+}
+
+TEST_CASE("the codes of another list's questions are not taken for this list's pairs") {
+  Sandbox box;
+  box.write("table.csv", "a,b,answer\n01,02,no\n03,04,no\n");
+  box.write("old.csv", "a,b,answer,question\n02,03,yes,q0x3\n");
+  box.ok("hearsay solve --table table.csv --certain old.csv --raw-ids --out run");
+  CHECK(box.read("run/clusters.csv") == Has("\n02,0,"));
+  CHECK(box.read("run/clusters.csv") == Has("\n03,0,"));
 }

@@ -68,6 +68,18 @@ TEST_CASE("ranks share a run with hints, and give the plain run's bytes") {
           "--planted truth=truth.csv,error=0.05 --vectors vectors.csv --max-time 0.001 --out cut"));
 }
 
+TEST_CASE("ranks write the same links and the same review") {
+  Sandbox box;
+  box.ok(R"(set -e; from=$SOURCE/jobs/oracles/catalogue; head -n 301 $from.csv >a.csv
+    (head -n 1 $from.csv; tail -n +302 $from.csv) >b.csv; cp $from-truth.csv truth.csv)");
+  const std::string job =
+      "--items a.csv --link b.csv --text title --planted truth=truth.csv,error=0.1 --out ";
+  box.ok("hearsay solve " + job + "plain && " + on_ranks(2, job + "run"));
+  for (const std::string file : {"clusters.csv", "links.csv", "review.csv", "cluster-sizes.csv"})
+    CHECK(box.read("run/" + file) == box.read("plain/" + file));
+  CHECK(box.lines("run/review.csv").size() > 1);
+}
+
 TEST_CASE("a stopped run resumes on another number of ranks") {
   Sandbox box;
   const std::string job = R"(-n 20000 --block-size 2048 --exec "$ORACLE --log asked.\$\$ \$FAULT")";

@@ -3,6 +3,7 @@
 servers.cpp installs them into env/. The model is far too small to judge well, so this shows only
 the protocol and the accounting. A relay before the server notes what it says to whom.
 """
+import dataclasses
 import json
 import os
 import signal
@@ -94,7 +95,7 @@ class Servers(unittest.TestCase):
         self.assertEqual(result.status, "complete")
         self.assertGreater(len(pairs), 10)
         self.assertEqual((len(set(pairs)), result.queries), (len(pairs), len(pairs)))
-        self.assertEqual(chat.usage, hearsay.Usage(
+        self.assertEqual(dataclasses.astuple(chat.usage), (
             len(pairs), sum(each["prompt_tokens"] for each in counts),
             sum(each["completion_tokens"] for each in counts)))
         print(server.command[0], chat.describe_usage())

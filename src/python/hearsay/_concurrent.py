@@ -2,7 +2,6 @@
 import asyncio
 import functools
 import inspect
-import itertools
 import os
 import threading
 from collections.abc import Awaitable, Callable
@@ -16,31 +15,39 @@ def side_by_side(work: Callable[[int], None], count: int, at_once: int,
     """Calls work(0) to work(count - 1). After an exception or Ctrl-C it starts no more, but waits
     for those under way, since they are paid for. A second Ctrl-C does not wait."""
     failed = cancelled or threading.Event()
-    places = itertools.count()
     errors: list[BaseException] = []
-    ended = threading.Semaphore(0)
+    # Only the threads count, since Ctrl-C can cut the caller short between any two steps.
+    changed = threading.Condition()
+    begun = ended = 0
+
+    def is_over() -> bool:
+        return ended == begun and (failed.is_set() or begun == count)
 
     def serve() -> None:
-        try:
-            while not failed.is_set() and (place := next(places)) < count:
+        nonlocal begun, ended
+        while True:
+            with changed:
+                if is_over():
+                    changed.notify()
+                if failed.is_set() or begun == count:
+                    return
+                place, begun = begun, begun + 1
+            try:
                 work(place)
-        except BaseException as error:
-            errors.append(error)
-            failed.set()
-        finally:
-            ended.release()
-
-    running = 0
+            except BaseException as error:
+                errors.append(error)
+                failed.set()
+            with changed:
+                ended += 1
 
     def wait() -> None:
-        nonlocal running
-        while running > 0:
-            running -= ended.acquire(timeout=WAKING_SECONDS)
+        with changed:
+            while not is_over():
+                changed.wait(WAKING_SECONDS)
 
     try:
         for _ in range(min(count, at_once)):
             threading.Thread(target=serve, name="hearsay", daemon=True).start()
-            running += 1
         wait()
     except BaseException:
         failed.set()

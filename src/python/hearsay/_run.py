@@ -85,7 +85,8 @@ class Run:
         items, ids = self.items, self._ids(len(cluster))
         by_places = items is not None and ids is items.ids and isinstance(ids, range)
         return Result(cluster, confidence, ids, news["status"], news["queries"], said, summary,
-                      folder if keep_folder else None, typical, items.index if items and by_places else None,
+                      folder if keep_folder else None, typical,
+                      items.index if items and by_places else None,
                       items.indexes() if isinstance(items, Linked) else None)
 
     def _news(self) -> dict[str, Any]:
