@@ -9,7 +9,7 @@ TEST_CASE("runs against `transformers serve` and LiteLLM's proxy" * doctest::tes
     [ -e env/model/bin/transformers ] || micromamba create -qy -p "$env/model" -c conda-forge \
       python=3.11 'pytorch=*=cpu*' 'transformers>=5' pip
     [ -e env/proxy/bin/litellm ] || {
-      env/model/bin/pip install -q 'transformers[serving]'
+      env/model/bin/pip install -q 'transformers[serving]' requests
       env/model/bin/python -m venv "$env/proxy"; env/proxy/bin/pip install -q 'litellm[proxy]'; }
     env/model/bin/python -c 'import transformers
 transformers.pipeline("text-generation", "HuggingFaceTB/SmolLM2-135M-Instruct")')");

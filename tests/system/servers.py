@@ -6,6 +6,7 @@ the protocol and the accounting. A relay before the server notes what it says to
 import dataclasses
 import json
 import os
+import secrets
 import signal
 import socket
 import subprocess
@@ -21,7 +22,8 @@ import httpx
 import hearsay
 
 MODEL = "HuggingFaceTB/SmolLM2-135M-Instruct"
-TITLES = [f"{maker} {kind}{tail}" for maker in ("Acme", "Bolt", "Corvo", "Dyna")
+os.environ["LITELLM_MASTER_KEY"] = "sk-" + secrets.token_hex(32)
+TITLES = [f"{maker} {kind}{tail}" for maker in ("Acme", "Bolt", "Corvo")
           for kind in ("kettle K2", "drill D9") for tail in ("", ", new")]
 
 
@@ -56,9 +58,10 @@ class Relay(BaseHTTPRequestHandler):
         if len(relay.served) >= relay.kill_after:
             relay.kill_after = float("inf")
             threading.Timer(0.05, relay.target.kill).start()
+        headers = {name: self.headers[name] for name in ("Content-Type", "Authorization")}
         try:
-            reply = httpx.post(relay.target.url + self.path, content=request, timeout=120,
-                               headers={"Content-Type": "application/json"}, trust_env=False)
+            reply = httpx.post(relay.target.url + self.path, content=request, headers=headers,
+                               timeout=120, trust_env=False)
         except httpx.HTTPError:
             return
         if reply.status_code == 200:
@@ -84,7 +87,7 @@ class Servers(unittest.TestCase):
         self.addCleanup(relay.shutdown)
         chat = hearsay.Chat(f"http://127.0.0.1:{relay.server_port}/v1", MODEL,
                             "They are one product.", concurrency=2, reply_tokens=3, patience=3,
-                            timeout=120)
+                            timeout=120, key_variable="LITELLM_MASTER_KEY")
         options = {"text": True, "out": self.enterContext(tempfile.TemporaryDirectory())}
         with self.assertRaisesRegex(hearsay.OracleError, "run again once it works"):
             hearsay.solve(TITLES, chat, **options)

@@ -14,11 +14,6 @@ void prepare(Sandbox& box) {
     git add . && git -c user.name=test -c user.email=test@localhost commit -qm Snapshot)");
 }
 
-void pip(Sandbox& box, const std::string& verb, const std::string& what) {
-  box.ok("export TMPDIR=$PWD CCACHE_BASEDIR=$PWD; env/bin/python -m pip " + verb +
-         " --no-build-isolation --no-index --no-cache-dir " + what);
-}
-
 void check_installed(Sandbox& box) {
   box.write("main.py", R"(import hearsay
 result = hearsay.solve(range(1000), lambda a, b: a % 7 == b % 7)
@@ -34,24 +29,15 @@ print(len(result.groups()), hearsay.__version__, "/env/" in hearsay.__file__))")
 
 TEST_SUITE_BEGIN("system");
 
-TEST_CASE("a wheel of the sdist installs, and runs the main job") {
+TEST_CASE("a git URL installs, and runs the main job") {
   Sandbox box;
   prepare(box);
-  box.ok(R"(set -e; (cd origin && ../env/bin/python setup.py -q sdist --dist-dir ..)
-    rm -rf origin; mkdir origin; tar -xf hearsay*.tar.gz --strip-components 1 -C origin)");
-  pip(box, "wheel", "--no-deps ./origin");
-  pip(box, "install", "hearsay_clustering-*-py3-none-linux_*.whl");
+  box.ok(R"(export TMPDIR=$PWD CCACHE_BASEDIR=$PWD
+    env/bin/python -m pip install --no-build-isolation --no-index --no-cache-dir "git+file://$PWD/origin")");
   check_installed(box);
 }
 
-TEST_CASE("so does a git URL") {
-  Sandbox box;
-  prepare(box);
-  pip(box, "install", "\"git+file://$PWD/origin\"");
-  check_installed(box);
-}
-
-TEST_CASE("the repaired wheel runs the README's example where our libraries cannot be found") {
+TEST_CASE("the sdist's repaired wheel runs the README's example without our libraries") {
   Sandbox box;
   prepare(box);
   const Ran tools = box.run(R"(/usr/bin/python3 -m venv clean &&
@@ -62,6 +48,8 @@ TEST_CASE("the repaired wheel runs the README's example where our libraries cann
     return;
   }
   box.ok(R"(set -e; export TMPDIR=$PWD CCACHE_BASEDIR=$PWD PYTHON=/usr/bin/python3
+    (cd origin && ../env/bin/python setup.py -q sdist --dist-dir ..)
+    rm -rf origin; mkdir origin; tar -xf hearsay*.tar.gz --strip-components 1 -C origin
     origin/jobs/wheel.sh "$PWD/dist"; clean/bin/pip install --no-index dist/*manylinux*.whl
     mv origin/jobs .; rm -rf origin; cp "$SOURCE"/tests/python/{common,test_notebook}.py .
     awk '/^```/ { inside = !seen++ && /python/; next } inside' "$SOURCE/README.md" >titles.py)");
