@@ -38,7 +38,7 @@ std::string largest(const Json& summary, const Json& details) {
          html::bar(cluster.at("size").get<double>() / most), examples(details, cluster)});
   }
   const bool all = summary.at("clusters") == rows.size();
-  const std::string out =
+  std::string out =
       html::section(all ? "Clusters" : "Largest clusters",
                     fmt::format("{}, with some members. The most typical comes first.",
                                 all ? "Every cluster" : fmt::format("The first {}", rows.size()))) +
