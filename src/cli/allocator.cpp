@@ -16,7 +16,7 @@ bool tune_heap() noexcept {
 #ifdef __GLIBC__
   constexpr int largest = 32 << 20;  // the most that glibc will serve from its heap
   mallopt(M_MMAP_THRESHOLD, largest);
-  mallopt(M_TRIM_THRESHOLD, 2 * largest);
+  mallopt(M_TRIM_THRESHOLD, 8 * largest);  // what a wave on a million records takes and frees
   // The heap keeps this stretch, and the advice on it, after it is freed.
   ::operator delete(::operator new(largest - 4096, std::nothrow));
 #endif

@@ -12,8 +12,8 @@ constexpr float leaving_chance = 0.4F;
 constexpr float change_per_member = 0.5F, change_by_yes = 0.25F;
 constexpr float change_per_vote = 1.5F;    // so the move of a nearest neighbour is enough
 constexpr float units_per_item = 1 << 30;  // twice the most items then still fit in 63 bits
-constexpr std::uint32_t units_per_change = 1
-                                           << 24;  // finer than a float, with room for 255 changes
+/// Finer than a float, with room for 255 changes.
+constexpr std::uint32_t units_per_change = 1 << 24;
 constexpr std::size_t news_per_task = 512;
 
 }  // namespace

@@ -109,27 +109,53 @@ Further weigh_all(const Board& board, Survey& survey, std::span<const Likeness> 
   return further;
 }
 
-/// The chance that an item is alone only because the hints do not list its partner. As Good and
-/// Turing saw, about as many partners are missing as have only just been listed: late in a full
-/// list, or with a similarity near the least.
-double unlisted_chance(const Board& board) {
-  constexpr double imagined = 0.5;  // where none was seen
+/// What the groups show of the oracle and the hints.
+struct Census {
+  static constexpr double imagined_rare = 0.5;  // where none was seen
+
+  std::array<Tally, 2> said;  ///< by pairs across groups, and inside one
+  Tally nearest_agrees;       ///< an item's nearest is in its group
+  Tally rare;                 ///< members that were only just listed, against the single items
+
+  Census& operator+=(const Census& more) {
+    said[0] += more.said[0];
+    said[1] += more.said[1];
+    nearest_agrees += more.nearest_agrees;
+    rare += more.rare;
+    return *this;
+  }
+  /// The chance that an item is alone only because the hints do not list its partner. As Good and
+  /// Turing saw, about as many partners are missing as have only just been listed: late in a full
+  /// list, or with a similarity near the least.
+  [[nodiscard]] double unlisted_chance() const {
+    return std::min(0.5, (rare.yes + imagined_rare) / (rare.total + 1));
+  }
+};
+
+Census census_of(const Board& board) {
   // A table's row below a half joins nothing, so it is as good as unlisted.
   const float weakest = std::max(board.hints.weakest(), board.rows ? 0.5F : 0.0F);
   const float barely = weakest + std::min(weakest, 1 - weakest) / 2;
-  Tally unlisted{imagined, 1};
-  for (Item item = 0; item < board.size(); ++item) {
-    const std::span<const Hint> own = board.hints.of(item);
-    const auto tie = std::ranges::find(own, board.label(item),
-                                       [&](const Hint& hint) { return board.label(hint.other); });
-    const std::size_t size = board.size_of(board.label(item));
-    // In a cluster that fills a list, the centres find such items.
-    const bool is_rare = size > 1 && size < Neighbours::most &&
-                         (tie == own.end() || tie->similarity <= barely ||
-                          tie - own.begin() >= static_cast<std::ptrdiff_t>(Neighbours::most / 2));
-    unlisted += {is_rare ? 1.0 : 0.0, size == 1 ? 1.0 : 0.0};
-  }
-  return std::min(0.5, unlisted.yes / unlisted.total);
+  return parallel_sum(board.size(), items_per_part, [&](std::size_t begin, std::size_t end) {
+    Census census;
+    for (Item item = u32(begin); item < end; ++item) {
+      const Cluster own = board.label(item);
+      const std::span<const Hint> near = board.hints.of(item);
+      const auto tie =
+          std::ranges::find(near, own, [&](const Hint& hint) { return board.label(hint.other); });
+      const std::size_t size = board.size_of(own);
+      // In a cluster that fills a list, the centres find such items.
+      const bool is_rare =
+          size > 1 && size < Neighbours::most &&
+          (tie == near.end() || tie->similarity <= barely ||
+           tie - near.begin() >= static_cast<std::ptrdiff_t>(Neighbours::most / 2));
+      census.rare += {is_rare ? 1.0 : 0.0, size == 1 ? 1.0 : 0.0};
+      if (!near.empty() && size > 1) census.nearest_agrees += {tie == near.begin() ? 1.0 : 0.0, 1};
+      for (const Link& link : board.links(item))
+        census.said[board.label(link.other) == own ? 1 : 0].add(link.answer, 0.5);
+    }
+    return census;
+  });
 }
 
 /// The groups' labels, by falling size.
@@ -178,9 +204,9 @@ Found conclude(const Run& run, const Board& board, Survey& survey) {
   Found found;
   const std::vector<Cluster> labels =
       labels_of(board, found, run.context.previous == nullptr && !board.hints.closed());
-  std::array<Tally, 2> said;  // by pairs across groups, and inside one
-  Tally nearest_agrees;
-  const double unlisted = unlisted_chance(board);
+  Census census = census_of(board);
+  auto& [said, nearest_agrees, rare] = census;
+  const double unlisted = census.unlisted_chance();
   outcome.doubt.unsettled = -further.saved;
   for (Item item = 0; item < board.size(); ++item) {
     const Cluster own = board.label(item);
@@ -194,10 +220,6 @@ Found conclude(const Run& run, const Board& board, Survey& survey) {
     outcome.place(outer, placed ? labels[own] : alone, error + unseen);
     outcome.doubt.unsettled += placed ? error : 0;
     outcome.doubt.unlisted += placed ? unseen : 0;
-    for (const Link& link : board.links(item))
-      said[board.label(link.other) == own ? 1 : 0].add(link.answer, 0.5);
-    if (const auto near = board.hints.of(item); !near.empty() && board.size_of(own) > 1)
-      nearest_agrees += {board.label(near[0].other) == own ? 1.0 : 0.0, 1};
   }
   outcome.doubt.unsettled = std::max(0.0, outcome.doubt.unsettled);
   for (const auto& [a, b, answer] :

@@ -23,13 +23,24 @@ Ranking::Ranking(std::span<const Asker> askers, std::span<const float> values) {
   keys_ = group_by<std::uint64_t>(sorted_.size(), askers.size() / light_chunk + 1, emit);
 }
 
-std::uint64_t Ranking::key(std::size_t rank) {
-  const auto end = std::ranges::upper_bound(keys_.begin, rank);
-  if (const std::size_t stretch = u32(end - keys_.begin.begin() - 1); !sorted_[stretch]) {
-    std::sort(keys_.values.data() + end[-1], keys_.values.data() + end[0]);
-    sorted_[stretch] = true;
-  }
-  return keys_.values[rank];
+std::span<const std::uint64_t> Ranking::keys(std::size_t first, std::size_t count) {
+  const auto stretch_of = [&](std::size_t rank) {
+    return u32(std::ranges::upper_bound(keys_.begin, rank) - keys_.begin.begin() - 1);
+  };
+  const std::size_t from = stretch_of(first);
+  parallel_for(stretch_of(first + count - 1) - from + 1, [&](std::size_t i) {
+    if (std::exchange(sorted_[from + i], 1) == 0)
+      std::sort(keys_.values.data() + keys_.begin[from + i],
+                keys_.values.data() + keys_.begin[from + i + 1]);
+  });
+  return std::span(keys_.values).subspan(first, count);
+}
+
+std::vector<Asker> Ranking::askers(std::size_t first, std::size_t count) {
+  std::vector<Asker> found(count);
+  std::ranges::transform(keys(first, count), found.begin(),
+                         [](std::uint64_t key) { return u32(key); });
+  return found;
 }
 
 }  // namespace hearsay::guided

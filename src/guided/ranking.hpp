@@ -12,15 +12,16 @@ class Ranking {
   Ranking(std::span<const Asker> askers, std::span<const float> values);
 
   [[nodiscard]] std::size_t size() const { return keys_.values.size(); }
-  Asker asker(std::size_t rank) { return u32(key(rank)); }
+  /// So many, from that rank on.
+  std::vector<Asker> askers(std::size_t first, std::size_t count);
   /// As it was when they were ranked.
-  float value(std::size_t rank) { return std::bit_cast<float>(~u32(key(rank) >> 32)); }
+  float value(std::size_t rank) { return std::bit_cast<float>(~u32(keys(rank, 1)[0] >> 32)); }
 
  private:
-  std::uint64_t key(std::size_t rank);
+  std::span<const std::uint64_t> keys(std::size_t first, std::size_t count);
 
   Grouped<std::uint64_t> keys_;
-  std::vector<bool> sorted_;  ///< by stretch
+  std::vector<std::uint8_t> sorted_;  ///< by stretch
 };
 
 }  // namespace hearsay::guided

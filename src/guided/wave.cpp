@@ -153,8 +153,7 @@ class TestQueue {
   [[nodiscard]] bool covers_all() const { return end_ == wanting_.size(); }
 
   const Test* pop() {
-    while (next_ < end_ && (order_.empty() || order_.back().value < wanting_.value(next_)))
-      survey_slice();
+    while (next_ < end_ && (order_.empty() || order_.back().value < next_value_)) survey_slice();
     if (order_.empty()) return nullptr;
     const Test* test = order_.back().test;
     order_.pop_back();
@@ -176,8 +175,9 @@ class TestQueue {
   };
 
   void survey_slice() {
-    std::vector<Asker> askers(std::min(slice_, end_ - next_));
-    for (Asker& asker : askers) asker = wanting_.asker(next_++);
+    std::vector<Asker> askers = wanting_.askers(next_, std::min(slice_, end_ - next_));
+    next_ += askers.size();
+    if (next_ < end_) next_value_ = wanting_.value(next_);
     std::vector<Entry> fresh;
     for (std::vector<Test>& part : agenda_.tests_of(std::move(askers))) {
       for (const Test& test : tests_.emplace_back(std::move(part)))
@@ -191,6 +191,7 @@ class TestQueue {
   Agenda& agenda_;
   Ranking& wanting_;
   std::size_t slice_, end_, next_ = 0;
+  float next_value_ = 0;  ///< of the first asker that has not been surveyed
   std::uint32_t turn_ = UINT32_MAX;
   std::vector<std::vector<Test>> tests_;
   std::vector<Entry> order_;  ///< with the best last
@@ -219,7 +220,7 @@ Wave choose_wave(const Board& board, Agenda& agenda, const WavePlan& plan, Rando
       const double along = (real(i) + random.uniform()) / real(count);
       const double rank = real(plan.size) * std::pow(real(wanting.size()) / real(plan.size), along);
       explored.push_back(
-          wanting.asker(std::min(wanting.size() - 1, static_cast<std::size_t>(rank))));
+          wanting.askers(std::min(wanting.size() - 1, static_cast<std::size_t>(rank)), 1)[0]);
     }
     explored.erase(std::unique(explored.begin(), explored.end()), explored.end());
   }

@@ -9,6 +9,7 @@
 #include "io/pair_code.hpp"
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"
+#include "support/sort.hpp"
 
 namespace hearsay {
 namespace {
@@ -50,14 +51,16 @@ std::vector<Decision> doubtful_members(const Shown& shown, std::span<const Item>
 
 std::vector<Decision> open_decisions(const Shown& shown, std::span<const Item> typical,
                                      std::span<const AnsweredPair> certain) {
-  std::vector<Decision> all =
+  const std::vector<Decision> all =
       shown.outcome.likeness.empty() ? doubtful_members(shown, typical) : shown.outcome.decisions;
-  std::ranges::stable_sort(all, std::greater(), &Decision::worth);
+  std::vector<std::pair<float, std::uint32_t>> order(all.size());
+  parallel_each(all.size(), [&](std::size_t i) { order[i] = {-all[i].worth, u32(i)}; });
+  parallel_sort(order);
   std::unordered_set<std::uint64_t> listed;
   for (const AnsweredPair& pair : certain) listed.insert(pair_key(pair.a, pair.b));
   std::vector<Decision> open;
-  for (const auto& [a, b, chance, worth] : all) {
-    if (open.size() == most_decisions) break;
+  for (std::size_t i = 0; i < order.size() && open.size() < most_decisions; ++i) {
+    const auto& [a, b, chance, worth] = all[order[i].second];
     if (listed.insert(pair_key(a, b)).second)
       open.push_back({std::min(a, b), std::max(a, b), chance, worth});
   }
