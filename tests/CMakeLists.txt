@@ -12,7 +12,7 @@ endif()
 # The folders are those of src/.
 set(suites support/containers support/machine kernels/twins core/planted core/scale graph/partition model/core_types refine/refine
   blind/determinism blind/properties blind/queries blind/uneven hints/search
-  guided/candidates guided/clusters guided/judge guided/properties guided/records guided/scale guided/tables
+  guided/aspects guided/candidates guided/clusters guided/judge guided/properties guided/records guided/scale guided/tables
   published/algorithms published/lemmas finish/confidence solver/edge_cases solver/rules
   io/readers io/records io/tools oracle/journal job/typed
   cli/docs cli/exec cli/hints cli/matching cli/money cli/options cli/oracles cli/planning cli/records cli/releases cli/report cli/solve)
@@ -20,7 +20,7 @@ set(system_suites cli/hints cli/report system/faults system/mpi system/package s
 set(sources ${suites} ${system_suites})
 list(REMOVE_DUPLICATES sources)
 list(TRANSFORM sources APPEND .cpp)
-add_executable(hearsay_tests ${sources} support/main.cpp support/sandbox.cpp support/simulation.cpp)
+add_executable(hearsay_tests ${sources} support/main.cpp support/page.cpp support/sandbox.cpp support/simulation.cpp)
 hearsay_flags(hearsay_tests)
 foreach(folder blind cli guided io published solver system)
   hearsay_unite(hearsay_tests ${folder} ^${folder}/)

@@ -12,6 +12,9 @@
 
 namespace hearsay {
 
+/// Between the columns of one of `Options::texts`: ASCII's unit separator.
+inline constexpr char column_separator = '\x1f';
+
 enum class Algorithm {
   adaptive,
   peng_zhang,
@@ -70,8 +73,9 @@ struct Options {
   /// Yes or no answers that the result must obey.
   std::span<const AnsweredPair> certain = {};
 
-  /// Hints say which pairs are likely. Give one kind: a row of numbers for each
-  /// item, one after the other; a text for each; or pairs that are alike, perhaps with scores.
+  /// Hints say which pairs are likely. Give any of these: a row of numbers for each item, one after
+  /// the other; a text for each; and pairs that are alike, perhaps with scores. If the texts have
+  /// columns, put `column_separator` between the cells, and each column is weighed by itself.
   std::span<const float> vectors = {};
   std::span<const std::string> texts = {};
   std::span<const Pair> similar = {};

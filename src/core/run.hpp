@@ -30,13 +30,14 @@ struct Previous {
   Hearing heard = {};  ///< about the items that have not changed
 };
 
-/// Keeps the result of a long search for the next run. A key stands for what was searched.
+/// Keeps the result of a long search for the next run. A key stands for what was searched, and
+/// `nth` counts a run's searches from 0.
 class SearchStore {
  public:
   virtual ~SearchStore() = default;
   /// Fills the bytes, and returns whether they are those that were saved with this key.
-  virtual bool load(std::uint64_t key, std::span<std::byte> bytes) const = 0;
-  virtual void save(std::uint64_t key, std::span<const std::byte> bytes) const = 0;
+  virtual bool load(std::size_t nth, std::uint64_t key, std::span<std::byte> bytes) const = 0;
+  virtual void save(std::size_t nth, std::uint64_t key, std::span<const std::byte> bytes) const = 0;
 };
 
 /// What the program can add to the library's options.

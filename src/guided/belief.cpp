@@ -65,6 +65,12 @@ constexpr auto guesses = [] {
   weights[by_centre] = {0.36, 1.21};
   weights[centre_share] = {0, 0.49};
   weights[centre_size] = {0, 0.73};
+  // Nothing is known of an aspect, beyond its part in the similarity.
+  for (std::size_t at = first_aspect; at < feature_count; at += per_aspect) {
+    weights[at + agrees] = {0, 1};
+    weights[at + equal] = {0, 0.5};
+    weights[at + missing] = {0, 1};
+  }
   return all;
 }();
 
@@ -78,8 +84,10 @@ double log_odds_by(const Parameters& parameters, const Comparison& comparison) {
   constexpr double widest = 30;                   // keeps the odds finite
   std::array<double, 4> sums{comparison.offset};  // several, so that no term waits for the last
 #pragma GCC unroll 32
-  for (std::size_t f = 0; f < feature_count; ++f)
+  for (std::size_t f = 0; f < first_aspect; ++f)
     sums[f % sums.size()] += parameters[Belief::first_weight + f] * comparison.features[f];
+  for (std::size_t f = first_aspect; f < comparison.used; ++f)
+    sums[0] += parameters[Belief::first_weight + f] * comparison.features[f];
   return std::clamp((sums[0] + sums[1]) + (sums[2] + sums[3]), -widest, widest);
 }
 
@@ -159,7 +167,7 @@ Slope slope_at(const Parameters& at, std::span<const Lesson> lessons) {
           of_chance[Belief::ceiling + kind_of(before)] =
               by_log_chance * (1 - bounds.ceilings[kind_of(before)]);
           const double by_log_odds = by_log_chance * logistic(-log_odds);
-          for (std::size_t f = 0; f < feature_count; ++f)
+          for (std::size_t f = 0; f < before.used; ++f)
             of_chance[Belief::first_weight + f] = by_log_odds * before.features[f];
           part.add(of_chance, chance, yes);
         }
@@ -197,7 +205,7 @@ Belief::Belief() : parameters_(first_guess()), judge_(parameters_) { fit(); }
 
 double Belief::variance(const Comparison& comparison) const {
   double sum = 0;
-  for (std::size_t f = 0; f < feature_count; ++f) {
+  for (std::size_t f = 0; f < comparison.used; ++f) {
     const double* row = &covariance_[(first_weight + f) * size + first_weight];
     double part = row[f] * comparison.features[f] / 2;
     for (std::size_t g = 0; g < f; ++g) part += row[g] * comparison.features[g];

@@ -8,8 +8,8 @@ namespace hearsay::guided {
 
 class Centres {
  public:
-  static constexpr std::size_t least_members =
-      4;  ///< a centre of fewer adds nothing to their hints
+  /// A centre of fewer adds nothing to their hints.
+  static constexpr std::size_t least_members = 4;
 
   Centres() = default;
   explicit Centres(const Board& board);
@@ -24,9 +24,9 @@ class Centres {
  private:
   Tiles centres_;
   std::vector<Item> envoys_;  ///< a member of each, which follows it through later joins
-  double stray_ = 0,
-         fragment_ = 0;  ///< the chances that a single item, and any group, lacks a hint home
-  double shares_ = 1;
+  /// The chances that a single item, and any group, has no hint to its cluster.
+  double stray_ = 0, fragment_ = 0;
+  double shares_ = 1;  ///< the sum of all ranks' shares of that chance
 };
 
 }  // namespace hearsay::guided

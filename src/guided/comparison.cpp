@@ -7,8 +7,12 @@ constexpr std::size_t slots_per_bond = 4, first_slots = 256;  // enough for most
 constexpr float widest_best = 6;    // spreads; no weight is known beyond them
 constexpr float imagined_noes = 2;  // so that one yes is not all
 constexpr float least_alike = 4;    // spreads below the middle, where similarity begins to tell
-constexpr float plain_lean = 2,
-                widest_lean = 4;  // the log-odds of a usual score, and of a sure one
+// The log-odds of a usual score, and of a sure one.
+constexpr float plain_lean = 2, widest_lean = 4;
+// These are taken from their features, so that the weight of `constant` is that of a usual test.
+constexpr float usual_standing = 2, usual_shared = 0.3F, usual_log_share = -1.5F, usual_votes = 3;
+constexpr float exact_margin = 0.03F;  // keeps `near_exact` finite for equal records
+constexpr float unlisted_rank = Neighbours::most + 4;  // most who are left out only just are
 
 float lean_of(Answer answer) {
   if (!is_graded(answer)) return 0;
@@ -25,6 +29,17 @@ float share_among_free(const Board& board, const Hint& hint, Item item, Item oth
       all += board.hints.vote(rival);
   }
   return board.hints.vote(hint) / all;
+}
+
+void describe_aspects(std::span<const Closeness> aspects, float similarity,
+                      Comparison& comparison) {
+  for (const Closeness closeness : aspects) {
+    const std::span x = std::span(comparison.features).subspan(comparison.used, per_aspect);
+    comparison.used += per_aspect;
+    x[missing] = closeness.level == Closeness::missing ? 1 : 0;
+    x[equal] = closeness.level == Closeness::full ? 1 : 0;
+    x[agrees] = x[missing] > 0 ? 0 : closeness.similarity() - similarity;
+  }
 }
 
 }  // namespace
@@ -144,8 +159,7 @@ Comparison Side::compare(const Bond& bond, std::optional<float> next) const {
   if (others > 1) {
     const Answers inside = board_->inside(bond.group);
     const Answers across = bond.group == group() ? bond.said : Answers();
-    // A small group exists because of its yeses. A large one has asked its members until they
-    // joined.
+    // A small group exists because of its yeses. A large one asked its members until they joined.
     const auto making = static_cast<std::int32_t>(real(others) > large_side ? 0 : others - 1);
     comparison.setting.habit = {std::max(0, inside.yes - across.yes - making),
                                 inside.no - across.no};
@@ -180,8 +194,6 @@ double Side::log_odds_by(const Rows& rows, const Bond& bond) const {
          free_ends * std::log(std::max(least_free, free));
 }
 
-// The numbers that are subtracted here are the features' usual values, so that the weight of
-// `constant` is that of a usual test.
 void Side::describe_hints(const Bond& bond, Comparison& comparison) const {
   const Hints& hints = board_->hints;
   const Hint& hint = *bond.nearest;
@@ -192,23 +204,25 @@ void Side::describe_hints(const Bond& bond, Comparison& comparison) const {
   const float s = hint.similarity;
   const float unit = 1 / hints.spread();
   constexpr auto listed = static_cast<float>(Neighbours::most);
-  const auto place = [](std::uint8_t rank) { return 1 + std::min<float>(rank, listed + 4); };
+  const auto place = [](std::uint8_t rank) { return 1 + std::min<float>(rank, unlisted_rank); };
   auto& x = comparison.features;
   x[constant] = 1;
   x[best] = std::clamp((s - hints.middle()) * unit, -widest_best, widest_best);
   x[best_above] = std::max(x[best], 0.0F);
-  x[near_exact] = (-quick_log(1.03F - s) - 1) * std::max(0.0F, 2 * s - 1);
+  x[near_exact] = (-quick_log(1 + exact_margin - s) - 1) * std::max(0.0F, 2 * s - 1);
   x[behind] = std::max((2 * s - here.first - there.first) * unit, -2 * widest_best);
   x[lead] = (std::max(0.0F, s - here.second) + std::max(0.0F, s - there.second)) * unit / 2;
   x[stands_out] =
-      std::clamp((s - (here.far + there.far) / 2) * unit, -widest_best, 2 * widest_best) - 2;
+      std::clamp((s - (here.far + there.far) / 2) * unit, -widest_best, 2 * widest_best) -
+      usual_standing;
   x[ranks] = quick_log(place(hint.rank) * place(hint.back_rank));
-  x[shared] = static_cast<float>(hint.shared) / 10 - 0.3F;
+  x[shared] = static_cast<float>(hint.shared) / Hint::near_count - usual_shared;
   x[votes] = quick_log(bond.votes / small);
   x[density] = quick_log(static_cast<float>(bond.listings) / (2 * small * std::min(large, listed)));
   x[mean_gap] = (bond.similarities / static_cast<float>(bond.hints) - s) * unit;
   x[loose_ends] = static_cast<float>(all_said_.yes - bond.said.yes) /
                   (static_cast<float>(all_said_.total() - bond.said.total()) + imagined_noes);
+  describe_aspects(hints.closeness(hint), s, comparison);
   // One to one, a pair's only rivals are the partners that are still free, at either end.
   if (!board_->has_room(3))
     x[vote_share] = 2 + quick_log(share_among_free(*board_, hint, bond.holder, bond.partner) *
@@ -216,13 +230,14 @@ void Side::describe_hints(const Bond& bond, Comparison& comparison) const {
   if (small * large == 1) return;
   const float open =
       std::max(bond.votes, all_votes_ - refused_votes_ + (bond.refused() ? bond.votes : 0));
-  x[vote_share] = quick_log(bond.votes / open) + 1.5F;
+  x[vote_share] = quick_log(bond.votes / open) - usual_log_share;
   comparison.share = bond.votes / open;
   x[small_size] = quick_log(small);
   x[large_size] = quick_log(large);
   x[small_is_group] = small > 1 ? 1 : 0;
   x[large_is_group] = large > 1 ? 1 : 0;
-  x[leaving] = small > 1 ? quick_log(all_votes_ / small / 3) : 0;
+  x[leaving] = small > 1 ? quick_log(all_votes_ / small / usual_votes) : 0;
+  // These two are scaled to about the range of the features that they modify.
   x[best_by_size] = (x[best] + 1) * std::min(x[large_size], 2.0F) / 2;
   x[share_by_size] = x[vote_share] * x[large_size] / 3;
 }

@@ -34,8 +34,18 @@ enum Feature : std::uint8_t {
   by_centre,      ///< 1 for sides without a hint that are compared by their centres
   centre_share,   ///< for those, the log of the share that the centre's rank gives
   centre_size,    ///< and the log of the smaller's size
-  feature_count
+  first_aspect,   ///< from here on, those of each aspect in which the nearest pair can be compared
 };
+
+/// As in Fellegi and Sunter's model of record linkage, each column is evidence of its own.
+enum AspectFeature : std::uint8_t {
+  agrees,   ///< the similarity in this aspect, less the pair's
+  equal,    ///< 1 if the two are the same in it
+  missing,  ///< 1 if either lacks it
+  per_aspect
+};
+
+inline constexpr std::size_t feature_count = first_aspect + per_aspect * Similarity::most_aspects;
 
 /// From this size on, a side has answers enough to show its own rates.
 inline constexpr float large_side = 24;
@@ -50,8 +60,9 @@ struct Setting {
 
 struct Comparison {
   std::array<float, feature_count> features{};
-  float offset = 0;  ///< log-odds that no weight can change
-  float share = 0;   ///< of the smaller side's open votes, unless both sides are single items
+  std::uint32_t used = first_aspect;  ///< the further features are 0
+  float offset = 0;                   ///< log-odds that no weight can change
+  float share = 0;  ///< of the smaller side's open votes, unless both sides are single items
   Setting setting;
   Answers said;
 };
@@ -75,7 +86,7 @@ struct Bond {
 /// A side with its bonds. It is scratch space, for one thread.
 class Side {
  public:
-  /// It fetches so many items ahead, which cover the latency of memory. The first are the caller's.
+  /// So many items are fetched ahead, to cover the latency of memory. The caller fetches the first.
   static constexpr std::size_t items_ahead = 4;
 
   /// The items are members of one group, and sorted unless they are all of it.
@@ -100,8 +111,8 @@ class Side {
   /// `next` is the similarity of a pair that is about to be asked.
   [[nodiscard]] Comparison compare(const Bond& bond, std::optional<float> next = {}) const;
 
-  std::vector<Cluster>
-      ranked;  ///< by their centres: the nearest large groups, once they have been ranked
+  /// The large groups with the nearest centres, once they have been ranked.
+  std::vector<Cluster> ranked;
 
  private:
   [[nodiscard]] std::size_t slot_of(Cluster group) const;

@@ -30,8 +30,8 @@ constexpr double last_growth = 0.002;  // of the answers, between the two last r
 
 class Loop {
  public:
-  Loop(const Run& run, const Hints& hints, Belief belief = {})
-      : run_(run), board_(run, hints), belief_(std::move(belief)) {
+  Loop(const Run& run, Hints& hints, Belief belief = {})
+      : run_(run), hints_(hints), board_(run, hints), belief_(std::move(belief)) {
     for (const AnsweredPair& fact : run.options.certain)
       facts_.push_back(hints.order().inner(fact));
     if (!retracing_) leave_trace();
@@ -233,6 +233,7 @@ class Loop {
   void review() {
     run_.querier.heed_stop();
     const bool all = is_outdated();
+    if (all && hints_.reweigh(run_, board_.history())) survey_.forget_sides();
     agenda_.review(all ? 0 : review_margin * survey_.prices.confirm);
     reviewed_ = heard_;
     if (all) reviewed_all_ = heard_;
@@ -294,6 +295,7 @@ class Loop {
   }
 
   const Run& run_;
+  Hints& hints_;
   Board board_;
   Supply supply_{run_, board_};
   Belief belief_;
@@ -315,7 +317,7 @@ class Loop {
 
 /// The model of the run that is extended. It is learned again from that run's answers, on a board
 /// of its own, so that nothing of it needs to be stored.
-Belief earlier_belief(const Run& run, const Hints& hints) {
+Belief earlier_belief(const Run& run, Hints& hints) {
   const Previous* previous = run.context.previous;
   if (previous == nullptr || previous->heard.answers.empty()) return {};
   run.querier.enter("recall");

@@ -75,6 +75,8 @@ class Survey {
   }
 
   const std::vector<Item>& weakest_part(Cluster group) { return cuts_.weakest_part(group); }
+  /// After the hints have changed.
+  void forget_sides() { holds_.clear(); }
   void review_centres() { centres_ = Centres(board_); }
 
   Prices prices;

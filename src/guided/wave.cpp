@@ -8,6 +8,10 @@ namespace {
 
 /// Tests further down the list get this share of a wave, so that the model learns about them too.
 constexpr double exploring_share = 0.1;
+// While random pairs are asked, part of that share goes to disputed ones: one for so many random
+// pairs, and each the most disputed of so many items.
+constexpr std::size_t controls_per_dispute = 4;
+constexpr int items_per_dispute = 16;
 /// An asker's tests go into one wave until one of them has this chance of making the others
 /// needless.
 constexpr double most_load = 0.3;
@@ -197,6 +201,23 @@ class TestQueue {
   std::vector<Entry> order_;  ///< with the best last
 };
 
+/// A pair that is far more alike in one aspect than as a whole. Such pairs show what that aspect is
+/// worth, and the prior would never choose them.
+std::optional<Pair> disputed_pair(const Hints& hints, std::size_t aspect, Random& random) {
+  std::optional<Pair> pair;
+  float widest = 0;
+  for (int draw = 0; draw < items_per_dispute; ++draw) {
+    const Item item = random.below(hints.size());
+    for (const Hint& hint : hints.of(item)) {
+      const Closeness closeness = hints.closeness(hint)[aspect];
+      const float gap = closeness.similarity() - hint.similarity;
+      if (closeness.level != Closeness::missing && gap > widest)
+        std::tie(widest, pair) = std::pair(gap, Pair{item, hint.other});
+    }
+  }
+  return pair;
+}
+
 }  // namespace
 
 Wave choose_wave(const Board& board, Agenda& agenda, const WavePlan& plan, Random& random) {
@@ -210,12 +231,19 @@ Wave choose_wave(const Board& board, Agenda& agenda, const WavePlan& plan, Rando
     while (!board.hints.sources().may_pair(a, b)) b = u32((b + 1) % board.size());
     chooser.add(a, b);
   }
+  const std::size_t aspects = board.hints.aspects();
+  const std::size_t disputes = aspects > 0 ? plan.controls / controls_per_dispute : 0;
+  for (std::size_t i = 0; i < disputes; ++i) {
+    if (const std::optional<Pair> pair = disputed_pair(board.hints, random.below(aspects), random))
+      chooser.add(pair->a, pair->b);
+  }
   Ranking wanting = agenda.wanting();
 
   // The explored askers lie ever further apart, from the wave's end to the list's.
   std::vector<Asker> explored;
   if (wanting.size() > plan.size && plan.size < most_explored) {
-    const auto count = static_cast<std::size_t>(exploring_share * real(plan.size));
+    const std::size_t count =
+        std::max(disputes, static_cast<std::size_t>(exploring_share * real(plan.size))) - disputes;
     for (std::size_t i = 0; i < count; ++i) {
       const double along = (real(i) + random.uniform()) / real(count);
       const double rank = real(plan.size) * std::pow(real(wanting.size()) / real(plan.size), along);

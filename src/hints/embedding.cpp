@@ -78,9 +78,9 @@ void Embedding::set(Item item, std::span<const float> coordinates) {
   scales_[item] = 1 / std::sqrt(squares);
 }
 
-void Embedding::add_to(Item item, std::span<float> sum) const {
+void Embedding::add_to(Item item, std::span<float> sum, float times) const {
   for (std::size_t d = 0; d < width_; ++d)
-    sum[d] += scales_[item] * static_cast<float>(bytes_[item * width_ + d]);
+    sum[d] += times * scales_[item] * static_cast<float>(bytes_[item * width_ + d]);
 }
 
 void Embedding::cosines(Item item, std::span<const Item> rows, float* out) const {

@@ -31,8 +31,8 @@ class Embedding {
   [[nodiscard]] float scale(Item item) const { return scales_[item]; }
   /// Only the direction of the coordinates is kept.
   void set(Item item, std::span<const float> coordinates);
-  /// Adds the item's unit vector to `sum`.
-  void add_to(Item item, std::span<float> sum) const;
+  /// Adds the item's unit vector to `sum`, so many times.
+  void add_to(Item item, std::span<float> sum, float times = 1) const;
   /// The cosines between an item and some rows.
   void cosines(Item item, std::span<const Item> rows, float* out) const;
   [[nodiscard]] std::uint64_t digest() const;

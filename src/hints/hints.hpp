@@ -1,21 +1,20 @@
 // What suggests where an item belongs before any question: a graph of the likely pairs.
 #pragma once
 
-#include "core/run.hpp"
-#include "hints/embedding.hpp"
-#include "hints/pieces.hpp"
+#include "hints/similarity.hpp"
 
 namespace hearsay {
 
 /// A likely pair, as one of its two items holds it.
 struct Hint {
   static constexpr std::uint8_t unranked = UINT8_MAX;
+  static constexpr std::size_t near_count = 10;  ///< further neighbours are seldom duplicates
 
   Item other = 0;
   float similarity = 0;  ///< from 0 to 1
   /// The other's place among the holder's nearest, and the holder's among the other's, from 0.
   std::uint8_t rank = unranked, back_rank = unranked;
-  std::uint8_t shared = 0;  ///< of the two items' ten nearest
+  std::uint8_t shared = 0;  ///< of the two items' `near_count` nearest
 };
 
 /// An item's similarities to its nearest, its second nearest, and those that are merely alike.
@@ -31,14 +30,17 @@ class Hints {
   /// From the run's candidates, vectors, texts or similar pairs. Throws Interrupted if it is
   /// stopped.
   explicit Hints(const Run& run);
+  /// Of several kinds of hints, learns from the answers how much each counts. Returns whether the
+  /// hints were made anew.
+  bool reweigh(const Run& run, std::span<const AnsweredPair> answers);
 
   [[nodiscard]] std::size_t size() const { return around_.size(); }
   /// Here and in the guided engine, items go by its inner numbers.
-  [[nodiscard]] const Order& order() const { return order_; }
+  [[nodiscard]] const Order& order() const { return similarity_.order(); }
   [[nodiscard]] std::span<const Hint> of(Item item) const { return hints_[item]; }
   [[nodiscard]] const Hint* find(Item item, Item other) const;
   [[nodiscard]] const Surroundings& around(Item item) const { return around_[item]; }
-  [[nodiscard]] const Sources& sources() const { return sources_; }
+  [[nodiscard]] const Sources& sources() const { return similarity_.sources(); }
   /// Whether no other pair may be asked.
   [[nodiscard]] bool closed() const { return closed_; }
   /// Whether they are a table's rows, so that a similarity is the chance of a match.
@@ -47,6 +49,12 @@ class Hints {
   [[nodiscard]] float vote(const Hint& hint) const {
     return recorded_ ? hint.similarity : vote_by_rank[hint.rank] + vote_by_rank[hint.back_rank];
   }
+  /// How alike the hint's pair is in each aspect. The hint must be one of these, and no copy.
+  [[nodiscard]] std::span<const Closeness> closeness(const Hint& hint) const {
+    return {closeness_.data() + static_cast<std::size_t>(&hint - hints_.values.data()) * aspects_,
+            aspects_};
+  }
+  [[nodiscard]] std::size_t aspects() const { return aspects_; }
   /// Of any pair.
   [[nodiscard]] float similarity(Item a, Item b) const;
 
@@ -58,7 +66,7 @@ class Hints {
 
   /// Adds the item's direction to a sum of `width()` numbers, which gives a cluster's centre.
   void add_direction(Item item, std::span<float> sum) const;
-  [[nodiscard]] std::size_t width() const;
+  [[nodiscard]] std::size_t width() const { return similarity_.width(); }
 
  private:
   static constexpr auto vote_by_rank = [] {
@@ -68,15 +76,13 @@ class Hints {
     return by_rank;
   }();
 
-  Grouped<Neighbour> find_lists(const Run& run, const Pulse& pulse);
-  void link(const Grouped<Neighbour>& lists, const Pulse& pulse);
+  void build(const Run& run);
   void measure(bool scored);
 
-  Order order_;
-  Sources sources_;
-  Pieces pieces_;
-  Embedding embedding_;
+  Similarity similarity_;
+  std::size_t aspects_;
   Grouped<Hint> hints_;
+  std::vector<Closeness> closeness_;  ///< by hint, and then by aspect
   std::vector<Surroundings> around_;
   bool closed_, recorded_;
   float middle_ = 0, spread_ = 1, weakest_ = 1;

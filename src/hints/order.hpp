@@ -15,6 +15,7 @@ class Order {
     for (Item item = 0; item < outer_.size(); ++item) inner_[outer_[item]] = item;
   }
 
+  [[nodiscard]] std::size_t size() const { return outer_.size(); }
   /// The engine's number for one of the caller's.
   [[nodiscard]] Item inner(Item item) const { return inner_[item]; }
   [[nodiscard]] AnsweredPair inner(AnsweredPair pair) const {

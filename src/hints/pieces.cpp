@@ -6,6 +6,7 @@
 
 #include "support/digest.hpp"
 #include "support/numbers.hpp"
+#include "support/prefetch.hpp"
 #include "support/sort.hpp"
 
 namespace hearsay {
@@ -127,8 +128,9 @@ Order alphabetical_order(std::span<const std::string> texts) {
   return Order(std::move(items));
 }
 
-Pieces::Pieces(std::span<const std::string> texts, const Order& order, const Pulse& pulse) {
-  const std::size_t n = texts.size();
+Pieces::Pieces(std::size_t n, const std::function<std::string_view(Item)>& text_of,
+               const Pulse& pulse)
+    : empty_(n) {
   std::vector<std::uint32_t> ids;
   resize_in_parallel(ids,
                      std::clamp(std::bit_ceil(n * places_per_text), least_places, most_places));
@@ -137,7 +139,7 @@ Pieces::Pieces(std::span<const std::string> texts, const Order& order, const Pul
     TextBatch& batch = batches[begin / texts_per_task];
     std::vector<std::int32_t> letters;
     for (Item item = u32(begin); item < end; ++item) {
-      fold(texts[order.outer(item)], letters);
+      fold(text_of(item), letters);
       add_pieces(letters, ids.size(), batch.places);
       batch.ends.push_back(u32(batch.places.size()));
     }
@@ -167,6 +169,7 @@ Pieces::Pieces(std::span<const std::string> texts, const Order& order, const Pul
   for_each_text([&](std::size_t item, std::span<std::uint32_t> own) {
     for (std::uint32_t& place : own) place = ids[place];
     std::ranges::sort(own);
+    empty_[item] = own.empty() ? 1 : 0;
     lists_.begin[item + 1] = own.size() - u32(std::ranges::count(own, 0U));
   });
   std::partial_sum(lists_.begin.begin(), lists_.begin.end(), lists_.begin.begin());
@@ -193,6 +196,21 @@ float Pieces::cosine(Item a, Item b) const {
     if (!others.empty() && others[0].id == piece.id) sum += piece.weight * others[0].weight;
   }
   return sum;
+}
+
+std::span<const float> Pieces::cosines(Item item, std::span<const Item> others,
+                                       Scratch& scratch) const {
+  scratch.weights.resize(std::max(scratch.weights.size(), kinds_));
+  scratch.cosines.clear();
+  for (const Item other : others) prefetch(of(other).data());
+  for (const Piece piece : of(item)) scratch.weights[piece.id] = piece.weight;
+  for (const Item other : others) {
+    float sum = 0;
+    for (const Piece piece : of(other)) sum += piece.weight * scratch.weights[piece.id];
+    scratch.cosines.push_back(sum);
+  }
+  for (const Piece piece : of(item)) scratch.weights[piece.id] = 0;
+  return scratch.cosines;
 }
 
 }  // namespace hearsay

@@ -17,9 +17,15 @@ struct Piece {
 
 class Pieces {
  public:
+  /// For one thread.
+  struct Scratch {
+    std::vector<float> weights;  ///< by piece, and 0 between calls
+    std::vector<float> cosines;
+  };
+
   Pieces() = default;
-  /// The items are those of the order's inner numbers.
-  Pieces(std::span<const std::string> texts, const Order& order, const Pulse& pulse);
+  /// `text_of` is called from several threads.
+  Pieces(std::size_t n, const std::function<std::string_view(Item)>& text_of, const Pulse& pulse);
 
   [[nodiscard]] std::size_t size() const {
     return lists_.begin.empty() ? 0 : lists_.begin.size() - 1;
@@ -28,11 +34,16 @@ class Pieces {
   [[nodiscard]] std::size_t kinds() const { return kinds_; }
   /// By rising id, which is from the rarest to the commonest. Those in no other text are left out.
   [[nodiscard]] std::span<const Piece> of(Item item) const { return lists_[item]; }
+  /// Whether the text has no word.
+  [[nodiscard]] bool is_empty(Item item) const { return empty_[item] != 0; }
   [[nodiscard]] float cosine(Item a, Item b) const;
+  /// The same for many others, which is faster.
+  std::span<const float> cosines(Item item, std::span<const Item> others, Scratch& scratch) const;
   [[nodiscard]] std::uint64_t digest() const;
 
  private:
   Grouped<Piece> lists_;
+  std::vector<std::uint8_t> empty_;
   std::size_t kinds_ = 0;
 };
 

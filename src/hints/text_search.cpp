@@ -24,21 +24,15 @@ class Searcher {
  public:
   void search(const Pieces& pieces, const Grouped<Posting>& index, Item item, Neighbours& lists) {
     scores_.resize(pieces.size());
-    weights_.resize(pieces.kinds());
     const std::size_t postings =
         std::clamp(postings_per_piece * pieces.of(item).size(), least_postings, most_postings);
     look_up(pieces.of(item), index, lists.sources().facing(item) * pieces.kinds(), item, postings);
-    for (const Piece piece : pieces.of(item)) weights_[piece.id] = piece.weight;
-    const std::span<const std::uint64_t> chosen = best_met(
-        item, std::clamp(postings / postings_per_shortlisted, least_shortlist, most_shortlist));
-    for (const std::uint64_t key : chosen) prefetch(pieces.of(item_of(key, item)).data());
-    for (const std::uint64_t key : chosen) {
-      float cosine = 0;
-      for (const Piece piece : pieces.of(item_of(key, item)))
-        cosine += piece.weight * weights_[piece.id];
-      lists.offer(item, {item_of(key, item), cosine});
-    }
-    for (const Piece piece : pieces.of(item)) weights_[piece.id] = 0;
+    shortlist_.clear();
+    for (const std::uint64_t key : best_met(item, std::clamp(postings / postings_per_shortlisted,
+                                                             least_shortlist, most_shortlist)))
+      shortlist_.push_back(item - u32(key));
+    const std::span<const float> cosines = pieces.cosines(item, shortlist_, scratch_);
+    for (std::size_t i = 0; i < cosines.size(); ++i) lists.offer(item, {shortlist_[i], cosines[i]});
   }
 
  private:
@@ -64,8 +58,6 @@ class Searcher {
     }
   }
 
-  static Item item_of(std::uint64_t key, Item item) { return item - u32(key); }
-
   std::span<const std::uint64_t> best_met(Item item, std::size_t shortlist) {
     best_.reset(shortlist, std::numeric_limits<float>::min());
     for (const std::span<const Posting> holders : looked_up_) {
@@ -76,8 +68,9 @@ class Searcher {
     return best_.sorted();
   }
 
-  std::vector<float> scores_;   ///< by item, and 0 between searches
-  std::vector<float> weights_;  ///< by piece, likewise
+  std::vector<float> scores_;  ///< by item, and 0 between searches
+  Pieces::Scratch scratch_;
+  std::vector<Item> shortlist_;
   std::vector<std::span<const Posting>> looked_up_;
   Best best_;
 };

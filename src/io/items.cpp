@@ -5,6 +5,7 @@
 
 #include <algorithm>
 
+#include "hearsay/options.hpp"
 #include "io/cells.hpp"
 #include "io/table.hpp"
 #include "support/numbers.hpp"
@@ -33,6 +34,18 @@ struct RecordFile {
     return column < sheet.cells().size() ? sheet.cells()[column] : "";
   }
 
+  [[nodiscard]] std::string joined_text() const {
+    std::string joined;
+    for (const std::size_t c : hinted) {
+      const auto begin = std::ssize(joined);
+      joined.append(cell(c));
+      std::replace(joined.begin() + begin, joined.end(), column_separator, ' ');
+      joined.push_back(column_separator);
+    }
+    joined.pop_back();
+    return joined;
+  }
+
   [[nodiscard]] std::string preview() const {
     std::string shown;
     const auto add = [&](std::size_t c) {
@@ -59,7 +72,9 @@ struct RecordFile {
 
   Sheet sheet;
   Places further, text;
-  Places passed = {};  ///< to the oracle; `no_column` for one that only the other file has
+  /// Those that go to the oracle, and into the hints; `no_column` where only the other file has
+  /// one.
+  Places passed = {}, hinted = {};
 };
 
 [[noreturn]] void refuse_text(const std::string& name, RecordFile& file, RecordFile* other) {
@@ -93,18 +108,17 @@ void borrow_text(RecordFile& file, const RecordFile& other) {
                                  file.sheet.path(), file.sheet.list_columns()));
 }
 
-/// Lines the second file's columns up with the first's: by name, then the text columns in their
-/// order, and then the others in theirs. Returns the names.
-std::vector<std::string> line_up(RecordFile& first, RecordFile& second) {
-  first.passed = first.further;
-  second.passed.assign(first.passed.size(), no_column);
-  Places open = second.further;
+/// Puts the columns of two files side by side: by name, then the text columns in their order, and
+/// then, if they are equally many, the others in theirs.
+void line_up(const RecordFile& first, Places& left, const RecordFile& second, Places& right) {
+  Places open = std::exchange(right, Places(left.size(), no_column));
+  const bool equally_many = left.size() == open.size();
   const auto pair_off = [&](const auto& fits) {
-    for (std::size_t i = 0; i < first.passed.size(); ++i) {
+    for (std::size_t i = 0; i < left.size(); ++i) {
       const auto found =
-          std::ranges::find_if(open, [&](std::size_t c) { return fits(first.passed[i], c); });
-      if (second.passed[i] != no_column || found == open.end()) continue;
-      second.passed[i] = *found;
+          std::ranges::find_if(open, [&](std::size_t c) { return fits(left[i], c); });
+      if (right[i] != no_column || found == open.end()) continue;
+      right[i] = *found;
       open.erase(found);
     }
   };
@@ -114,15 +128,9 @@ std::vector<std::string> line_up(RecordFile& first, RecordFile& second) {
   pair_off([&](std::size_t a, std::size_t b) {
     return std::ranges::count(first.text, a) > 0 && std::ranges::count(second.text, b) > 0;
   });
-  if (first.further.size() == second.further.size())
-    pair_off([](std::size_t, std::size_t) { return true; });
-  second.passed.insert(second.passed.end(), open.begin(), open.end());
-  first.passed.resize(second.passed.size(), no_column);
-  std::vector<std::string> names;
-  for (std::size_t i = 0; i < first.passed.size(); ++i)
-    names.push_back(first.passed[i] != no_column ? first.sheet.name_of(first.passed[i])
-                                                 : second.sheet.name_of(second.passed[i]));
-  return names;
+  pair_off([&](std::size_t, std::size_t) { return equally_many; });
+  right.insert(right.end(), open.begin(), open.end());
+  left.resize(right.size(), no_column);
 }
 
 void add_rows(RecordFile& file, const std::string& source, ItemList& list) {
@@ -136,8 +144,7 @@ void add_rows(RecordFile& file, const std::string& source, ItemList& list) {
              source + (sheet.fields() == 0 ? std::to_string(sheet.row_number())
                                            : std::string(sheet.id(0))),
              list.ids);
-    if (!file.text.empty()) list.texts.emplace_back();
-    for (const std::size_t c : file.text) list.texts.back().append(file.cell(c)).push_back(' ');
+    if (!file.text.empty()) list.texts.push_back(file.joined_text());
     for (const std::size_t c : file.passed) list.columns.emplace_back(file.cell(c));
     if (file.further.empty() && source.empty()) continue;
     list.hashes.push_back(file.hash(names));
@@ -178,17 +185,25 @@ ItemList read_items(const InputFile& file, bool keep_columns, const InputFile& s
     if (!one.sheet.find_column(name) && !(other && other->sheet.find_column(name)))
       refuse_text(name, one, other ? &*other : nullptr);
   }
-  ItemList list;
-  if (!other) {
-    if (keep_columns) one.passed = one.further;
-    for (const std::size_t c : one.passed) list.column_names.push_back(one.sheet.name_of(c));
-    add_rows(one, "", list);
-    return list;
+  if (other) {
+    borrow_text(one, *other);
+    borrow_text(*other, one);
   }
-  borrow_text(one, *other);
-  borrow_text(*other, one);
-  if (keep_columns) list.column_names = line_up(one, *other);
-  add_rows(one, "a:", list);
+  for (RecordFile* each : {&one, other ? &*other : &one}) {
+    each->hinted = each->text;
+    if (keep_columns) each->passed = each->further;
+  }
+  if (other) {
+    line_up(one, one.hinted, *other, other->hinted);
+    line_up(one, one.passed, *other, other->passed);
+  }
+  ItemList list;
+  for (std::size_t i = 0; i < one.passed.size(); ++i)
+    list.column_names.push_back(other && one.passed[i] == no_column
+                                    ? other->sheet.name_of(other->passed[i])
+                                    : one.sheet.name_of(one.passed[i]));
+  add_rows(one, other ? "a:" : "", list);
+  if (!other) return list;
   list.first_file = list.ids.size();
   add_rows(*other, "b:", list);
   return list;

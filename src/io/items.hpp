@@ -12,7 +12,7 @@ struct ItemList {
   std::uint64_t first_file = 0;  ///< of two files, the items of the first; they come first
   std::vector<std::string> column_names = {};  ///< of the further columns
   std::vector<std::string> columns = {};       ///< their cells, item after item; empty unless kept
-  std::vector<std::string> texts = {};         ///< the cells of the text columns, joined
+  std::vector<std::string> texts = {};         ///< as `Options::texts` takes them
   /// What people are shown of each item: the text columns first. None in a very long list.
   std::vector<std::string> previews = {};
   std::vector<std::uint64_t> hashes = {};  ///< of each item's further columns, if it has any

@@ -21,26 +21,32 @@ std::string start_of(const Path& path, std::size_t count) {
 
 }  // namespace
 
-bool SearchFile::load(std::uint64_t key, std::span<std::byte> bytes) const {
-  if (!std::filesystem::is_regular_file(path_)) return false;
+Path SearchFile::path_of(std::size_t nth) const {
+  return folder_ / (nth == 0 ? "neighbours.bin" : fmt::format("neighbours-{}.bin", nth + 1));
+}
+
+bool SearchFile::load(std::size_t nth, std::uint64_t key, std::span<std::byte> bytes) const {
+  const Path path = path_of(nth);
+  if (!std::filesystem::is_regular_file(path)) return false;
   const std::size_t length = first_line(key, {}).size();
   std::string lists;
-  StoredFile(path_).read_at(length, bytes.size(), lists);
+  StoredFile(path).read_at(length, bytes.size(), lists);
   if (lists.size() != bytes.size() ||
-      start_of(path_, length) != first_line(key, std::as_bytes(std::span(lists))))
+      start_of(path, length) != first_line(key, std::as_bytes(std::span(lists))))
     return false;
   std::memcpy(bytes.data(), lists.data(), bytes.size());
-  notice_(fmt::format("took the neighbours from {}", path_.string()));
+  notice_(fmt::format("took the neighbours from {}", path.string()));
   return true;
 }
 
-void SearchFile::save(std::uint64_t key, std::span<const std::byte> bytes) const {
+void SearchFile::save(std::size_t nth, std::uint64_t key, std::span<const std::byte> bytes) const {
+  const Path path = path_of(nth);
   try {
-    if (std::filesystem::exists(path_) &&
-        !search_mark.starts_with(start_of(path_, search_mark.size())))
-      throw InputError(fmt::format("{} is not as hearsay wrote it", path_.string()));
+    if (std::filesystem::exists(path) &&
+        !search_mark.starts_with(start_of(path, search_mark.size())))
+      throw InputError(fmt::format("{} is not as hearsay wrote it", path.string()));
     const std::string line = first_line(key, bytes);
-    Draft draft(path_);
+    Draft draft(path);
     draft.file().write_at(0, line);
     draft.file().write_at(line.size(), {reinterpret_cast<const char*>(bytes.data()), bytes.size()});
     draft.publish(line.size() + bytes.size());

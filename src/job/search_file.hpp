@@ -12,14 +12,16 @@ class SearchFile final : public SearchStore {
  public:
   static constexpr std::uint64_t least_items = 50'000;  ///< fewer are searched in a second or two
 
-  SearchFile(const Path& folder, std::function<void(const std::string&)> notice)
-      : path_(folder / "neighbours.bin"), notice_(std::move(notice)) {}
+  SearchFile(Path folder, std::function<void(const std::string&)> notice)
+      : folder_(std::move(folder)), notice_(std::move(notice)) {}
 
-  bool load(std::uint64_t key, std::span<std::byte> bytes) const override;
-  void save(std::uint64_t key, std::span<const std::byte> bytes) const override;
+  bool load(std::size_t nth, std::uint64_t key, std::span<std::byte> bytes) const override;
+  void save(std::size_t nth, std::uint64_t key, std::span<const std::byte> bytes) const override;
 
  private:
-  Path path_;
+  [[nodiscard]] Path path_of(std::size_t nth) const;
+
+  Path folder_;
   std::function<void(const std::string&)> notice_;
 };
 

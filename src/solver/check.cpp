@@ -33,10 +33,6 @@ void check_hints(std::uint64_t n, const Options& options, const Context& context
   require(options.similar_scores.empty() || options.similar_scores.size() == options.similar.size(),
           "give one score for each similar pair, or none");
   if (!has_hints(options, context)) return;
-  const std::array<bool, 3> kinds{context.vectors || !options.vectors.empty(),
-                                  !options.texts.empty(), !options.similar.empty()};
-  require(std::ranges::count(kinds, true) == 1,
-          "--vectors, --text and --similar cannot be combined; choose one");
   require(
       distributable(options),
       "hints work with the adaptive algorithm; leave out --table, --candidates and --algorithm");
@@ -45,6 +41,18 @@ void check_hints(std::uint64_t n, const Options& options, const Context& context
   require(n <= AnswerGraph::max_slots,
           fmt::format("hints work for at most {} items; split the job", AnswerGraph::max_slots));
   check_pairs(options.similar, n, "the list of similar pairs");
+}
+
+double bytes_per_hinted_item(std::uint64_t n, const Options& options, const Context& context) {
+  // Measured. With several kinds of hints, the lists are kept and are made anew beside the old
+  // ones.
+  constexpr double per_item = 1600, per_text = 512, per_column = 40, per_further_kind = 500;
+  const double columns = real(count_columns(options.texts));
+  const double dimensions = real(context.dimensions + options.vectors.size() / n);
+  const double kinds =
+      std::min(columns, 1.0) + std::min(dimensions, 1.0) + (options.similar.empty() ? 0 : 1);
+  return per_item + dimensions + per_further_kind * (kinds - 1) +
+         per_text * std::min(columns, 1.0) + (columns > 1 ? per_text + per_column * columns : 0);
 }
 
 }  // namespace
@@ -56,13 +64,8 @@ double memory_needed(std::uint64_t n, const Options& options, const Context& con
   double per_item = per_result;
   if (options.algorithm != Algorithm::adaptive) per_item += per_published_item;
   if (Policy(n, options).hurried()) per_item += per_open_item;  // every block is open at once
-  constexpr double per_hinted_item = 1600, per_text = 512;
   const double on_every_rank =
-      !has_hints(options, context)
-          ? 0
-          : per_hinted_item + (options.texts.empty()
-                                   ? real(context.dimensions + options.vectors.size() / n)
-                                   : per_text);
+      has_hints(options, context) ? bytes_per_hinted_item(n, options, context) : 0;
   const double ranks = context.team != nullptr ? real(context.team->size()) : 1;
   const double known = real(options.known.size() + context.inherited_count);
   const double tracked = context.previous != nullptr ? real(n) : std::min(real(n), 2 * known);

@@ -43,7 +43,8 @@ void search_texts(const std::string& path) {
   const std::size_t n = texts.size();
   const Stopwatch clock;
   const Order order = alphabetical_order(texts);
-  const Pieces pieces(texts, order, unheeded);
+  const Pieces pieces(
+      n, [&](Item item) -> std::string_view { return texts[order.outer(item)]; }, unheeded);
   Team solo;
   Neighbours found(n, solo);
   find_nearest(pieces, found, unheeded);

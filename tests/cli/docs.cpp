@@ -1,98 +1,22 @@
 // The documentation says what the program does.
-#include <algorithm>
-#include <regex>
-#include <sstream>
-
-#include "sandbox.hpp"
+#include "page.hpp"
 
 using namespace hearsay;
 
-namespace {
-
-struct Example {
-  std::string command;
-  std::vector<std::string> output;
-};
-
-/// In a `console` block, "$ " begins a command and the lines below it are its output. A block
-/// after a line that ends in "`NAME`:" is the content of that file.
-std::vector<Example> examples_in(Sandbox& box, const std::string& page) {
-  box.ok("cp \"$SOURCE/" + page + "\" .page");
-  const std::vector<std::string> lines = box.lines(".page");
-  std::vector<Example> examples;
-  for (std::size_t i = 2; i < lines.size(); ++i) {
-    if (!lines[i].starts_with("```")) continue;
-    const bool console = lines[i] == "```console";
-    const std::string& lead = lines[i - 2];
-    std::string content;
-    for (++i; lines.at(i) != "```"; ++i) {
-      content += lines[i] + '\n';
-      if (!console) continue;
-      if (lines[i].starts_with("$ ")) {
-        examples.push_back({lines[i].substr(2), {}});
-      } else if (examples.back().command.ends_with('\\')) {
-        examples.back().command += '\n' + lines[i];
-      } else {
-        examples.back().output.push_back(lines[i]);
-      }
-    }
-    if (console) continue;
-    REQUIRE_MESSAGE(lead.ends_with("`:"), "a block that no test would run follows: ", lead);
-    const std::size_t begin = lead.rfind('`', lead.size() - 3) + 1;
-    box.write(lead.substr(begin, lead.size() - 2 - begin), content);
-  }
-  return examples;
-}
-
-/// Whether the output has this line. Figures on a line about cost may be off by a quarter, so that
-/// tuning does not outdate the page; all else must be as printed.
-bool shows(const std::string& output, const std::string& line) {
-  static const std::regex figure("[0-9][0-9,]*(\\.[0-9]+)?");
-  static const std::regex cost("^(Queries|Oracle|Audit|Unplaced|Expected|Ended|More) .*");
-  if (!std::regex_match(line, cost)) return output.find(line) != std::string::npos;
-  const auto words = [&](const std::string& text) {
-    return std::regex_replace(std::regex_replace(text, figure, "#"), std::regex(" +"), " ");
-  };
-  const auto figures = [&](const std::string& text) {
-    std::vector<double> values;
-    for (std::sregex_iterator at(text.begin(), text.end(), figure), end; at != end; ++at)
-      values.push_back(std::stod(std::regex_replace(at->str(), std::regex(","), "")));
-    return values;
-  };
-  const auto near = [](double x, double y) { return std::abs(x - y) <= 0.25 * y + 0.1; };
-  std::istringstream lines(output);
-  for (std::string got; std::getline(lines, got);) {
-    if (words(got) == words(line) && std::ranges::equal(figures(got), figures(line), near))
-      return true;
-  }
-  return false;
-}
-
-void run_page(const std::string& page) {
-  Sandbox box;
-  // The set-up scripts must install nothing here, and the tests must not start themselves.
-  box.write("shims/dpkg-query", "#!/bin/sh\necho installed\n");
-  box.write("shims/ctest", "#!/bin/sh\nPATH=${PATH#*:} exec ctest --show-only \"$@\"\n");
-  box.write("shims/python3",
-            "#!/bin/sh\nPYTHONPATH=${HEARSAY_PYTHONPATH:-$BUILD/python} exec \"$PACKAGE_PYTHON\" "
-            "-B \"$@\"\n");
-  box.ok(R"(chmod +x shims/*; ln -s "$SOURCE"/{jobs,tests} .; ln -s "$BUILD" build)");
-  const std::vector<Example> examples = examples_in(box, page);
-  CHECK(examples.size() >= 2);
-  for (const Example& example : examples) {
-    const Ran ran = box.ok("export HEARSAY_BUILD=$BUILD PATH=$PWD/shims:$PATH\n" + example.command);
-    for (const std::string& line : example.output) {
-      INFO(line, "\nis not in\n", ran.out, ran.err);
-      if (!line.starts_with("Time") && line != "...") CHECK(shows(ran.out + ran.err, line));
-    }
+TEST_CASE("the commands of the README and of each guide run as printed") {
+  for (const std::string page :
+       {"README.md", "docs/tutorial.md", "docs/link.md", "docs/crowd.md", "docs/recorded.md"}) {
+    INFO(page);
+    run_page(page);
   }
 }
 
-}  // namespace
-
-TEST_CASE("the README's commands run as printed") { run_page("README.md"); }
-
-TEST_CASE("the tutorial's commands run as printed") { run_page("docs/tutorial.md"); }
+TEST_CASE("the guide to language models runs as printed, against a server on the loopback") {
+  run_page("docs/chat.md", R"(mkfifo address
+    python3 tests/python/chat_server.py jobs/oracles/catalogue{,-truth}.csv 0 0 >address 2>server.log &
+    trap "kill $!" EXIT
+    read -r URL <address; export URL MODEL=any)");
+}
 
 TEST_CASE("the command reference is the program's own") {
   Sandbox().ok(R"("$BUILD/src/hearsay_manual" markdown | diff - "$SOURCE/docs/commands.md")");

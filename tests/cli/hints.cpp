@@ -47,7 +47,9 @@ TEST_CASE("every kind of hint gives the clusters at a few queries an item") {
   write_records(box);
   for (const char* hints :
        {"--vectors f2.npy", "--vectors f4.npy", "--vectors f8.npy", "--vectors v.csv",
-        "--items items.csv --text name,note", "--similar similar.csv"}) {
+        "--items items.csv --text name,note", "--similar similar.csv",
+        "--vectors v.csv --similar similar.csv", "--items items.csv --text note --vectors f4.npy",
+        "--items items.csv --text name --vectors v.csv --similar similar.csv"}) {
     INFO(hints);
     box.ok(planted + hints);
     CHECK(box.figure("run", "/score/misplaced") <= 1);
@@ -65,7 +67,6 @@ TEST_CASE("hints that cannot be used are refused with the cause") {
   CHECK(box.expect(2, planted + "--vectors cut.npy").err == Has("cut short"));
   CHECK(box.expect(2, planted + "--vectors items.csv").err == Has("is not a number"));
   CHECK(box.expect(2, planted + "--items items.csv --text title").err == Has("id, name, note"));
-  CHECK(box.expect(2, planted + "--vectors v.csv --similar similar.csv").err == Has("choose one"));
 }
 
 TEST_CASE("a run with hints continues past its budget, and is extended") {

@@ -45,7 +45,7 @@ TEST_CASE("with any hints the caps and rules hold, and the errors are about as c
 
     Options options{.seed = seed, .threads = 2};
     const std::uint32_t kind = random.below(3);
-    if (kind == 0) options.texts = list.texts;
+    if (kind == 0 || (kind == 1 && seed % 2 == 1)) options.texts = list.texts;
     if (kind == 1) std::tie(options.similar, options.similar_scores) = std::tie(pairs, scores);
     if (kind == 2) std::tie(options.candidates, options.candidate_scores) = std::tie(pairs, scores);
     if (sometimes()) options.budget = 1 + random.below(3 * n);

@@ -11,13 +11,14 @@ namespace {
 
 class MemoryStore final : public SearchStore {
  public:
-  bool load(std::uint64_t key, std::span<std::byte> bytes) const override {
+  bool load(std::size_t /*nth*/, std::uint64_t key, std::span<std::byte> bytes) const override {
     if (!saved.contains(key)) return false;
     std::ranges::copy(saved.at(key), bytes.begin());
     ++loads;
     return true;
   }
-  void save(std::uint64_t key, std::span<const std::byte> bytes) const override {
+  void save(std::size_t /*nth*/, std::uint64_t key,
+            std::span<const std::byte> bytes) const override {
     saved[key].assign(bytes.begin(), bytes.end());
   }
 
@@ -46,7 +47,7 @@ TEST_CASE("a ranking reads like a full sort, at any rank and in any order") {
     std::ranges::stable_sort(sorted, std::greater(), [&](std::uint32_t i) { return values[i]; });
     for (int read = 0; read < 100; ++read) {
       const std::size_t rank = random.below(count);
-      CHECK(ranking.asker(rank) == sorted[rank]);
+      CHECK(ranking.askers(rank, 1)[0] == sorted[rank]);
       CHECK(ranking.value(rank) == values[sorted[rank]]);
     }
   }

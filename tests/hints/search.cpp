@@ -18,7 +18,7 @@ Embedding embedding_of(const std::vector<float>& vectors) {
 }
 
 Pieces pieces_of(const std::vector<std::string>& texts) {
-  return {texts, Order(indices(texts.size())), unheeded};
+  return {texts.size(), [&](Item item) -> std::string_view { return texts[item]; }, unheeded};
 }
 
 template <class Space>

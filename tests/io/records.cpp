@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "hearsay/options.hpp"
 #include "io/items.hpp"
 #include "io/lists.hpp"
 #include "io/table.hpp"
@@ -88,7 +89,15 @@ TEST_CASE("two files line their columns up by name, by --text, and by place") {
   CHECK(spelt(linked(left, "id,price,name,shop\n7,4,cup,Ek\n", {.text = {"title", "name"}})) ==
         "a:7=mug|3|;b:7=cup|4|Ek;");
   const ItemList guessed = linked(left, "sku,name,cost\n9,cup,4\n", {.text = {"title"}});
-  CHECK(guessed.texts == std::vector<std::string>{"mug ", "cup "});
+  CHECK(guessed.texts == std::vector<std::string>{"mug", "cup"});
+  // "|" stands for the separator of the text's columns. One within a cell becomes a space.
+  const auto texts = [](const ItemList& list) {
+    std::string all = list.texts[0] + ';' + list.texts[1];
+    std::ranges::replace(all, column_separator, '|');
+    return all;
+  };
+  CHECK(texts(linked(left, "id,price,name,shop\n7,4,c\x1fup,Ek\n",
+                     {.text = {"title", "price", "shop", "name"}})) == "mug|3|;Ek|4|c up");
   CHECK(spelt(guessed) == Has("'name', which stands in that place"));
   CHECK_THROWS_WITH(linked(left, "id,name\n9,cup\n", {.text = {"title"}}),
                     Has("names no column of"));

@@ -1,22 +1,27 @@
 // The scripts in jobs/slurm, on a real Slurm.
-#include "sandbox.hpp"
+#include "page.hpp"
 
 using namespace hearsay;
 
 namespace {
 
+const std::string beside_slurm = R"(
+    export ORACLE OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+    export OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader
+    "$SOURCE/tests/system/slurm.sh" timeout 200)";
+
 void on_slurm(Sandbox& box, const std::string& script) {
-  box.write("site.sh",
-            "set -ex; trap 'tail slurm-*.out' EXIT; jobs=$SOURCE/jobs/slurm\n"
-            "export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_pml=ob1 "
-            "OMPI_MCA_btl=self,vader\n" +
-                script);
-  box.ok("export ORACLE; \"$SOURCE/tests/system/slurm.sh\" timeout 200 bash site.sh");
+  box.write("site.sh", "set -ex; trap 'tail slurm-*.out' EXIT; jobs=$SOURCE/jobs/slurm\n" + script);
+  box.ok(beside_slurm + " bash site.sh");
 }
 
 }  // namespace
 
 TEST_SUITE_BEGIN("system");
+
+TEST_CASE("the guide to clusters runs as printed") {
+  run_page("docs/cluster.md", "", beside_slurm);
+}
 
 TEST_CASE("one node, several ranks and a job array") {
   Sandbox box;

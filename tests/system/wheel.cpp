@@ -60,7 +60,8 @@ TEST_CASE("the sdist's repaired wheel runs the README's example without our libr
     done
     if hearsay --version; then exit 1; fi
     unset PYTHONPATH; clean/bin/python titles.py
-    clean/bin/hearsay solve --planted n=10000,k=10,error=0.2 --out run
+    clean/bin/hearsay solve --planted n=1000000,k=10,error=0.2 --out run
+    clean/bin/hearsay-chat --help; ls clean/lib/python3*/site-packages/hearsay/py.typed
     clean/bin/python -m unittest test_notebook.Frames)");
   const Ran ran = box.ok("unshare --mount bash bare.sh");
   CHECK(ran.out == Has(" products; ['p"));

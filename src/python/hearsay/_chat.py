@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from ._concurrent import side_by_side
+from ._concurrent import CALLS_PER_THREAD, side_by_side
 from ._errors import InputError, OracleError, Stop
 from ._prompt import Messages, Pair, answers_of, as_record, messages, pack
 from ._reply import Reply
@@ -15,7 +15,6 @@ from ._server import Busy, Refused, Server
 from ._silence import Silence
 from ._usage import BYTES_PER_TOKEN, CapReached, Ledger, Purse, Usage
 
-REQUESTS_PER_THREAD = 8  # in a batch, so that waiting for its slowest request costs little
 FIRST_PAUSE, LONGEST_PAUSE = 0.1, 20.0  # seconds; one doubles toward the other
 EMPTY_REPLIES = 3  # in a row, after which a pair has no answer
 LINE_TOKENS, USUAL_LINE_TOKENS = 8, 3  # of a numbered verdict: the most allowed, and in a plan
@@ -70,7 +69,7 @@ class Chat:
         self.max_tokens, self.max_cost = max_tokens, max_cost
         self._prices = input_price, output_price
         self.concurrency, self.pairs_per_request = int(concurrency), int(pairs_per_request)
-        self.least_batch = REQUESTS_PER_THREAD * self.concurrency * self.pairs_per_request
+        self.least_batch = CALLS_PER_THREAD * self.concurrency * self.pairs_per_request
         self._reply_tokens, self._patience = reply_tokens, patience
         self._connection = url, model, key_variable, dict(extra or {}), timeout
         self._usage_file = usage_file

@@ -8,6 +8,7 @@ from collections.abc import Awaitable, Callable
 from typing import Any
 
 WAKING_SECONDS = 0.1  # a notebook's interrupt is noticed only between two waits
+CALLS_PER_THREAD = 8  # in a batch, so that waiting for its slowest call costs little
 
 
 def side_by_side(work: Callable[[int], None], count: int, at_once: int,

@@ -7,14 +7,13 @@ from typing import Any
 import numpy as np
 
 from ._chat import Chat
-from ._concurrent import awaited, side_by_side
+from ._concurrent import CALLS_PER_THREAD, awaited, side_by_side
 from ._errors import InputError, OracleError
 from ._items import Items, is_missing
 from ._native import Numbers, Scores, Session
 
 WANTED = "True, False, None for no answer, or a score from 0 to 1"
 LEAST_BATCH = 32  # a function of a batch may well take seconds, however few pairs it gets
-CALLS_PER_THREAD = 8  # in a batch, so that waiting for its slowest call costs little
 ROUNDING = 1.001  # a cosine may pass 1 by a little
 
 

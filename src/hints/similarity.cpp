@@ -1,0 +1,222 @@
+#include "hints/similarity.hpp"
+
+namespace hearsay {
+namespace {
+
+constexpr std::size_t hashed_width = 1024;  // hashing then blurs a cosine by about 0.03
+constexpr std::size_t most_weighed = 4000;  // answers, which give the weights to a few hundredths
+/// An item keeps so many of each kind's nearest in any case, since only that kind may see the
+/// match.
+constexpr std::size_t champions = 2;
+constexpr float least_change = 0.1F;  // of a weight; less is not worth new lists
+
+Embedding embedding_of(const Run& run, const Pulse& pulse) {
+  if (run.context.vectors) return {run.n, run.context.dimensions, run.context.vectors, pulse};
+  const std::span<const float> vectors = run.options.vectors;
+  const auto copy_row = [&](Item item, std::span<float> row) {
+    std::ranges::copy(vectors.subspan(item * row.size(), row.size()), row.begin());
+  };
+  return {run.n, vectors.size() / run.n, copy_row, pulse};
+}
+
+std::string_view without_first_cell(std::string_view text) {
+  const std::size_t end = text.find(column_separator);
+  return end == std::string_view::npos ? "" : text.substr(end + 1);
+}
+
+/// The pieces of each column, of which there may be `most`. A single column needs none of its own.
+std::vector<Pieces> pieces_by_column(std::span<const std::string> texts, std::size_t most,
+                                     const Order& order, const Pulse& pulse) {
+  const std::size_t count = std::min(most, count_columns(texts));
+  std::vector<Pieces> columns;
+  for (std::size_t column = 0; column < count && count > 1; ++column) {
+    const auto cell = [&](Item item) {
+      std::string_view rest = texts[order.outer(item)];
+      for (std::size_t skipped = 0; skipped < column; ++skipped) rest = without_first_cell(rest);
+      return column + 1 < count ? rest.substr(0, rest.find(column_separator)) : rest;
+    };
+    columns.emplace_back(texts.size(), cell, pulse);
+  }
+  return columns;
+}
+
+/// On records, texts have been the better hints: they keep the codes and names that embeddings
+/// blur.
+ByKind guess_weights(std::size_t kinds, bool has_texts) {
+  constexpr float text_lead = 3;
+  const float first = has_texts ? text_lead : 1;
+  ByKind weights{};
+  for (std::size_t kind = 0; kind < kinds; ++kind)
+    weights[kind] = (kind == 0 ? first : 1) / (first + static_cast<float>(kinds - 1));
+  return weights;
+}
+
+float similarity_in(std::span<const Neighbour> list, Item item) {
+  const auto found = std::ranges::find(list, item, &Neighbour::item);
+  return found == list.end() ? 0 : found->similarity;
+}
+
+/// The nearest in a space of texts or vectors, which an earlier run may have found.
+template <class Space>
+Grouped<Neighbour> nearest_in(const Space& space, std::size_t nth, const Sources& sources,
+                              const Run& run, const Pulse& pulse) {
+  Team& team = run.querier.team();
+  const SearchStore* store = run.context.searches;
+  const std::uint64_t key =
+      store != nullptr ? space.digest() + (sources.count() - 1) * run.context.first_file : 0;
+  Neighbours found(run.n, team, sources);
+  if (store == nullptr ||
+      std::ranges::min(team.gather_one(u32(store->load(nth, key, found.bytes())))) == 0) {
+    // A rank that did load the lists is offered what they hold, which leaves them as they are.
+    find_nearest(space, found, pulse);
+    if (store != nullptr && team.rank() == 0) store->save(nth, key, found.bytes());
+  }
+  return lists_of<Neighbour>(run.n, [&](Item item, std::vector<Neighbour>& list) {
+    for (const auto [other, cosine] : found.of(item)) {
+      if (cosine > 0) list.push_back({other, std::min(cosine, 1.0F)});
+    }
+  });
+}
+
+}  // namespace
+
+std::size_t count_columns(std::span<const std::string> texts) {
+  return texts.empty()
+             ? 0
+             : 1 + static_cast<std::size_t>(std::ranges::count(texts[0], column_separator));
+}
+
+Similarity::Similarity(const Run& run, const Pulse& pulse)
+    : order_(indices(run.n)), has_list_(!run.options.similar.empty()) {
+  const Options& options = run.options;
+  const bool has_texts = !options.texts.empty();
+  const bool has_vectors = run.context.vectors || !options.vectors.empty();
+  const std::size_t searches = u32(has_texts) + u32(has_vectors);
+  kinds_ = searches + u32(has_list_);
+  weights_ = guessed_ = guess_weights(kinds_, has_texts);
+  in_step(run.querier.team(), [&] {
+    if (has_texts) {
+      order_ = alphabetical_order(options.texts);
+      const auto text_of = [&](Item item) -> std::string_view {
+        return options.texts[order_.outer(item)];
+      };
+      pieces_ = Pieces(run.n, text_of, pulse);
+      columns_ = pieces_by_column(options.texts, most_aspects - aspects(), order_, pulse);
+    }
+    if (has_vectors) {
+      const Embedding given = embedding_of(run, pulse);
+      if (!has_texts) order_ = spatial_order(given, pulse);
+      embedding_ = Embedding(given, order_);
+    }
+  });
+  if (options.one_to_one && run.context.first_file > 0)
+    sources_ = Sources(run.context.first_file, run.n, order_);
+  const Pulse part = [&](double share) { pulse(share / real(searches)); };
+  if (has_texts) nearest_.push_back(nearest_in(pieces_, 0, sources_, run, part));
+  if (has_vectors) nearest_.push_back(nearest_in(embedding_, nearest_.size(), sources_, run, part));
+  if (!has_list_) return;
+  nearest_.push_back(
+      given_lists(order_, sources_, options.similar, options.similar_scores, Neighbours::most));
+  for (const Neighbour near : nearest_.back().values)
+    best_listed_ = std::max(best_listed_, near.similarity);
+}
+
+Grouped<Neighbour> Similarity::take_nearest(const Pulse& pulse) {
+  if (kinds_ == 1) return std::exchange(nearest_[0], {});
+  return lists_of<Neighbour>(order_.size(), [&](Item item, std::vector<Neighbour>& list) {
+    if (item % lists_per_task == 0) pulse(0);
+    for (const Grouped<Neighbour>& of_kind : nearest_) {
+      for (const Neighbour near : of_kind[item]) {
+        if (std::ranges::count(list, near.item, &Neighbour::item) == 0)
+          list.push_back({near.item, (*this)(item, near.item)});
+      }
+    }
+    // Of equally similar ones an item keeps the next after itself, as in a search.
+    std::ranges::sort(list, {},
+                      [&](Neighbour x) { return std::pair(-x.similarity, x.item - item); });
+    const auto is_champion = [&](Neighbour near) {
+      return std::ranges::any_of(nearest_, [&](const Grouped<Neighbour>& of_kind) {
+        return similarity_in(of_kind[item].first(std::min(champions, of_kind[item].size())),
+                             near.item) > 0;
+      });
+    };
+    const auto beyond = list.begin() + std::min<std::ptrdiff_t>(std::ssize(list), Neighbours::most);
+    list.erase(std::remove_if(beyond, list.end(), std::not_fn(is_champion)), list.end());
+  });
+}
+
+bool Similarity::reweigh(std::span<const AnsweredPair> answers) {
+  if (kinds_ < 2) return false;
+  std::vector<AskedPair> sample;
+  for (std::size_t i = 0; i < answers.size(); i += answers.size() / most_weighed + 1) {
+    const auto [a, b, answer] = answers[i];
+    if (answer != Answer::none) sample.push_back({by_kind(a, b), leans_yes(answer)});
+  }
+  const ByKind fitted = mixing_weights(sample, std::span(guessed_).first(kinds_));
+  if (sample.empty() || std::ranges::equal(fitted, weights_, [](float x, float y) {
+        return std::abs(x - y) < least_change;
+      }))
+    return false;
+  weights_ = fitted;
+  return true;
+}
+
+ByKind Similarity::by_kind(Item a, Item b) const {
+  ByKind similarities{};
+  std::size_t kind = 0;
+  if (pieces_.size() > 0) similarities[kind++] = pieces_.cosine(a, b);
+  if (embedding_.size() > 0) embedding_.cosines(a, {&b, 1}, &similarities[kind++]);
+  if (has_list_)
+    similarities[kind] =
+        std::max(similarity_in(nearest_[kind][a], b), similarity_in(nearest_[kind][b], a)) /
+        best_listed_;
+  for (float& similarity : similarities) similarity = std::clamp(similarity, 0.0F, 1.0F);
+  return similarities;
+}
+
+float Similarity::operator()(Item a, Item b) const {
+  return std::min(
+      1.0F, std::inner_product(weights_.begin(), weights_.end(), by_kind(a, b).begin(), 0.0F));
+}
+
+void Similarity::compare(Item item, std::span<const Item> others, Pieces::Scratch& scratch,
+                         Closeness* out) const {
+  const std::size_t stride = aspects();
+  const auto put = [&](std::size_t other, std::size_t aspect, float similarity) {
+    out[other * stride + aspect].level =
+        static_cast<std::uint8_t>(std::lrint(std::min(similarity, 1.0F) * Closeness::full));
+  };
+  std::size_t aspect = stride - columns_.size();
+  for (std::size_t i = 0; i < others.size() && kinds_ > 1; ++i) {
+    const ByKind similarities = by_kind(item, others[i]);
+    for (std::size_t kind = 0; kind < kinds_; ++kind) put(i, kind, similarities[kind]);
+  }
+  for (const Pieces& column : columns_) {
+    const std::span<const float> cosines = column.cosines(item, others, scratch);
+    for (std::size_t i = 0; i < others.size(); ++i) {
+      if (!column.is_empty(item) && !column.is_empty(others[i])) put(i, aspect, cosines[i]);
+    }
+    ++aspect;
+  }
+}
+
+std::size_t Similarity::width() const {
+  return embedding_.width() + (pieces_.size() > 0 || !has_space() ? hashed_width : 0);
+}
+
+void Similarity::add_direction(Item item, std::span<float> sum) const {
+  // A product of two directions then weighs the kinds as the similarity does.
+  if (embedding_.size() > 0)
+    embedding_.add_to(item, sum, std::sqrt(weights_[pieces_.size() > 0 ? 1 : 0]));
+  if (pieces_.size() == 0) return;
+  const float scale = std::sqrt(weights_[0]);
+  for (const Piece piece : pieces_.of(item))
+    add_hashed(piece.id, scale * piece.weight, sum.last(hashed_width));
+}
+
+void add_hashed(std::uint32_t id, float weight, std::span<float> sum) {
+  const std::uint64_t hash = mix(id + 1);
+  sum[hash % hashed_width] += hash >> 63 != 0 ? weight : -weight;
+}
+
+}  // namespace hearsay

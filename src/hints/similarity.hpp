@@ -1,0 +1,75 @@
+// How alike two items are. Texts, vectors and a list of pairs are three *kinds* of hints, and a
+// pair's similarity is a weighted mean over those that a run has. The answers decide the weights.
+#pragma once
+
+#include "core/run.hpp"
+#include "hints/embedding.hpp"
+#include "hints/lists.hpp"
+#include "hints/mixing.hpp"
+#include "hints/pieces.hpp"
+
+namespace hearsay {
+
+/// How alike a pair is in one *aspect*, which is a kind of hints or a column of the texts.
+struct Closeness {
+  static constexpr std::uint8_t full = UINT8_MAX - 1, missing = UINT8_MAX;
+
+  std::uint8_t level = missing;  ///< it is missing if either cell is empty
+
+  [[nodiscard]] float similarity() const { return static_cast<float>(level) / full; }
+};
+
+/// The first text stands for all.
+std::size_t count_columns(std::span<const std::string> texts);
+
+class Similarity {
+ public:
+  /// The last one stands for all further columns too, since each takes answers to learn.
+  static constexpr std::size_t most_aspects = 12;
+
+  /// Searches the texts and the vectors. Throws Interrupted if it is stopped.
+  Similarity(const Run& run, const Pulse& pulse);
+
+  /// Here and in the guided engine, items go by its inner numbers.
+  [[nodiscard]] const Order& order() const { return order_; }
+  [[nodiscard]] const Sources& sources() const { return sources_; }
+  /// Whether there are texts or vectors. Without them, only the listed pairs have a similarity.
+  [[nodiscard]] bool has_space() const { return pieces_.size() + embedding_.size() > 0; }
+
+  /// From 0 to 1.
+  [[nodiscard]] float operator()(Item a, Item b) const;
+  /// Each item's nearest, from the nearest on. With one kind of hints, it can be called only once.
+  Grouped<Neighbour> take_nearest(const Pulse& pulse);
+  /// Fits the kinds' weights. Returns whether they have changed, and the nearest with them.
+  bool reweigh(std::span<const AnsweredPair> answers);
+
+  /// The kinds and then the columns, each if there are several. One alone adds nothing to the mean.
+  [[nodiscard]] std::size_t aspects() const { return (kinds_ > 1 ? kinds_ : 0) + columns_.size(); }
+  /// Writes the item's closeness to each of the others in each aspect, unless it is missing.
+  void compare(Item item, std::span<const Item> others, Pieces::Scratch& scratch,
+               Closeness* out) const;
+
+  /// Adds the item's direction in the space to a sum of `width()` numbers.
+  void add_direction(Item item, std::span<float> sum) const;
+  [[nodiscard]] std::size_t width() const;
+
+ private:
+  [[nodiscard]] ByKind by_kind(Item a, Item b) const;
+
+  Order order_;
+  Sources sources_;
+  Pieces pieces_;
+  std::vector<Pieces> columns_;
+  Embedding embedding_;
+  // These go by the kinds that there are, in the order of texts, vectors and list.
+  std::size_t kinds_ = 0;
+  std::vector<Grouped<Neighbour>> nearest_;
+  ByKind guessed_{}, weights_{};
+  bool has_list_;
+  float best_listed_ = unscored;  ///< it counts as 1, so that being listed at all can mean much
+};
+
+/// Adds a weight to one of the places, with a sign. Both depend only on the id.
+void add_hashed(std::uint32_t id, float weight, std::span<float> sum);
+
+}  // namespace hearsay
