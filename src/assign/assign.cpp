@@ -7,7 +7,7 @@ namespace hearsay {
 namespace {
 
 constexpr int max_quiet_rounds = 12;  // of relabelling without a question, which can go in circles
-constexpr std::size_t slots_per_task = 64;  // items in one task
+constexpr std::size_t slots_per_task = 64;
 constexpr std::size_t listed_ahead = 16;  // candidates beyond twice those that a searcher has asked
 constexpr Slot inferred_slice = 1 << 12;  // small, so that one pass can follow a chain of answers
 constexpr int max_inferring_turns = 4;    // items that still change then are going in circles
@@ -150,31 +150,32 @@ class Assigner {
     const double most =
         1 + overdrawn * real(policy_.for_round(pace.rounds_left)) / real(work.size() + 1);
     placements_.resize(work.size());
-    std::vector<Questions> parts((work.size() + slots_per_task - 1) / slots_per_task);
-    parallel_chunks(work.size(), slots_per_task, [&](std::size_t begin, std::size_t end) {
-      Scratch& scratch = scratch_.local();
-      for (std::size_t i = begin; i < end; ++i) {
-        const Slot slot = work[i];
-        const Verdict& verdict =
-            scratch.posterior.weigh(tracked_.answers(), clustering_, pace.model, prior, slot);
-        placements_[i] = scratch.posterior.placement();
-        if (slot >= tracked_.admitted() || pace.rests(verdict)) continue;
-        const std::span<const Request> requests = requests_of(pace, slot, scratch);
-        if (requests.empty()) continue;
-        scratch.met.resize(tracked_.size());
-        scratch.met[slot] = ++scratch.stamp;
-        tracked_.answers().for_each_link(
-            slot, [&](Link link) { scratch.met[link.other()] = scratch.stamp; });
-        double requested = 0;
-        for (const Request request : requests) requested += request.answers;
-        for (const auto [candidate, answers] : requests) {
-          choose(slot, scratch.posterior.candidates()[candidate],
-                 requested > most ? count_of(answers * most / requested) : answers, scratch,
-                 parts[begin / slots_per_task]);
-        }
-      }
-    });
-    return join(parts);
+    return join(
+        parallel_parts(work.size(), slots_per_task, [&](std::size_t begin, std::size_t end) {
+          Questions pairs;
+          Scratch& scratch = scratch_.local();
+          for (std::size_t i = begin; i < end; ++i) {
+            const Slot slot = work[i];
+            const Verdict& verdict =
+                scratch.posterior.weigh(tracked_.answers(), clustering_, pace.model, prior, slot);
+            placements_[i] = scratch.posterior.placement();
+            if (slot >= tracked_.admitted() || pace.rests(verdict)) continue;
+            const std::span<const Request> requests = requests_of(pace, slot, scratch);
+            if (requests.empty()) continue;
+            scratch.met.resize(tracked_.size());
+            scratch.met[slot] = ++scratch.stamp;
+            tracked_.answers().for_each_link(
+                slot, [&](Link link) { scratch.met[link.other()] = scratch.stamp; });
+            double requested = 0;
+            for (const Request request : requests) requested += request.answers;
+            for (const auto [candidate, answers] : requests) {
+              choose(slot, scratch.posterior.candidates()[candidate],
+                     requested > most ? count_of(answers * most / requested) : answers, scratch,
+                     pairs);
+            }
+          }
+          return pairs;
+        }));
   }
 
   /// Only two representatives can have picked each other.
@@ -190,8 +191,7 @@ class Assigner {
         }
       }
     }
-    std::ranges::sort(mutual);
-    mutual.erase(std::unique(mutual.begin(), mutual.end()), mutual.end());
+    sort_unique(mutual);
     for (const auto& [a, b] : mutual) pairs.add(a, b);
     return pairs;
   }

@@ -42,7 +42,8 @@ void Block::copy_pool(const Group& pool, std::uint64_t key, Item* to) {
 
 void Block::lengthen_log(std::size_t kept) {
   // Pages that are never written cost nothing, so the log starts long enough for most blocks.
-  const std::size_t usual = size_ * (64 + std::min<std::size_t>(2 * k_, 512));
+  constexpr std::size_t confirming = 64, most_searching = 512;  // questions an item
+  const std::size_t usual = size_ * (confirming + std::min(2 * k_, most_searching));
   const auto lengthen = [&](auto& column) {
     std::remove_reference_t<decltype(column)> longer(std::max(4 * logged_, usual) + log_padding);
     std::copy_n(column.begin(), kept, longer.begin());

@@ -24,8 +24,9 @@ class BudgetControl {
   [[nodiscard]] float goal(const Schedule& plan, double queries, double searching,
                            double per_item) const {
     // An answer serves two items, but a partner's word is worth less than a member's.
+    constexpr double items_served = 1.6;
     const double nats_per_query =
-        1.6 * divergence(plan.known.rates.same_yes, plan.known.rates.different_yes) *
+        items_served * divergence(plan.known.rates.same_yes, plan.known.rates.different_yes) *
         plan.known.answered;
 
     double need = searching * per_item;

@@ -32,7 +32,7 @@ class Grower {
   Growth grow() {
     const std::size_t first = team_.share_begin(layout_.blocks(), team_.rank());
     const std::size_t end = team_.share_begin(layout_.blocks(), team_.rank() + 1);
-    const std::size_t most = (layout_.blocks() + team_.size() - 1) / team_.size();
+    const std::size_t most = chunks_in(layout_.blocks(), team_.size());
     const std::size_t step = team_.size() == 1 ? most : exchanged_blocks;
     for (std::size_t done = 0; done < most; done += step) {
       run_blocks(std::min(end, first + done), std::min(end, first + done + step));
@@ -147,9 +147,7 @@ class Grower {
       batch.clear();
       for (std::size_t i = 0; i < blocks.size(); ++i) {
         offsets[i] = batch.size();
-        if (open[i] == 0) continue;
-        batch.a.insert(batch.a.end(), blocks[i]->a().begin(), blocks[i]->a().end());
-        batch.b.insert(batch.b.end(), blocks[i]->b().begin(), blocks[i]->b().end());
+        if (open[i] != 0) batch.append(blocks[i]->a(), blocks[i]->b());
       }
       batch.answers.resize(batch.size());
       try {
@@ -171,7 +169,6 @@ class Grower {
   }
 
   Growth collect() {
-    Team& team = run_.querier.team();
     Growth growth;
     BlockReport& all = growth.report;
     for (BlockReport& report : reports_) {
@@ -181,15 +178,14 @@ class Grower {
       all.unplaceable += report.unplaceable;
       report = {};
     }
-    all.returned = team.gather(std::move(all.returned));
-    all.answers = team.gather(std::move(all.answers));
-    const std::vector<std::uint64_t> unplaceable = team.gather_one(all.unplaceable);
-    all.unplaceable = std::accumulate(unplaceable.begin(), unplaceable.end(), std::uint64_t{0});
-    all.cut_short = std::ranges::max(team.gather_one(u32(all.cut_short))) != 0;
-    if (std::ranges::max(team.gather_one(u32(stopped_.load()))) != 0)
-      growth.interrupted = {over_budget_ && team.size() == 1 ? Status::budget : Status::stopped};
+    all.returned = team_.gather(std::move(all.returned));
+    all.answers = team_.gather(std::move(all.answers));
+    all.unplaceable = team_.sum(all.unplaceable);
+    all.cut_short = team_.any(all.cut_short);
+    if (team_.any(stopped_))
+      growth.interrupted = {over_budget_ && team_.size() == 1 ? Status::budget : Status::stopped};
     growth.sizes.resize(sizes_.size());
-    const auto sizes = team.gather(std::vector<std::uint64_t>(sizes_.begin(), sizes_.end()));
+    const auto sizes = team_.gather(std::vector<std::uint64_t>(sizes_.begin(), sizes_.end()));
     for (std::size_t i = 0; i < sizes.size(); ++i)
       growth.sizes[i % sizes_.size()] += real(sizes[i]);
     return growth;

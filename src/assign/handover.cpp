@@ -11,7 +11,9 @@
 namespace hearsay {
 namespace {
 
-constexpr double budget_margin = 0.985;   // blocks vary, and only thrifty ones can adapt
+// Blocks vary, and only thrifty ones can adapt. So those are used unless the need is within this
+// share of the budget, less the spread of one item's cost over the root of their number.
+constexpr double budget_margin = 0.985, item_spread = 0.3;
 constexpr std::size_t pool_surplus = 16;  // times what is wanted: it spreads the members' influence
 /// A vector block has placed all but its stragglers after this share of its rounds.
 constexpr double busy_share = 0.6;
@@ -63,8 +65,8 @@ Growth grow_from(const Tracked& tracked, Leftovers leftovers) {
     });
   }
   const double per_item = real(allowance.queries) / real(tracked.unseen());
-  // A small run varies more than a large one.
-  if (need.per_item > (budget_margin - 0.3 / std::sqrt(real(tracked.unseen()))) * per_item) {
+  if (need.per_item >
+      (budget_margin - item_spread / std::sqrt(real(tracked.unseen()))) * per_item) {
     odds = affordable_odds(known, odds, per_item, block_size);
     leftovers = Leftovers::keep;
     run.outcome.status = Status::budget;
@@ -101,11 +103,14 @@ void take_back(Tracked& tracked, const Growth& growth) {
 }  // namespace
 
 std::size_t pool_wanted(const Tracked& tracked, double risk) {
-  // A long walk takes 2.5 times the mean. Each sweep uses as many members as its longest visit,
+  // A long walk takes some times the mean. Each sweep uses as many members as its longest visit,
   // which grows with the log of k.
-  const double nats = 2.5 * -std::log(risk) + 8 * std::log(real(tracked.k()));
+  constexpr double long_walk = 2.5, nats_per_log_cluster = 8;
+  constexpr std::size_t spare_members = 10;
+  const double nats =
+      long_walk * -std::log(risk) + nats_per_log_cluster * std::log(real(tracked.k()));
   const double information = std::min(tracked.model().confirms(), tracked.model().rejects());
-  return std::min(kernels::max_pool, count_of(nats / information) + 10);
+  return std::min(kernels::max_pool, count_of(nats / information) + spare_members);
 }
 
 double expected_unassigned(const Tracked& tracked) {

@@ -12,8 +12,11 @@ constexpr float confirming_step = 0.45F, rejecting_step = 0.6F, stake = 0.7F;
 // Near-ties are asked at once until the chance that one is right reaches this. That wastes few
 // queries and saves most rounds.
 constexpr float chance_per_round = 0.125F;
-constexpr float near_tie = 0.37F;       // one nat
-constexpr float searching_nats = 0.5F;  // a first look at a cluster
+constexpr float near_tie = 0.37F;           // one nat
+constexpr float searching_nats = 0.5F;      // a first look at a cluster
+constexpr float spare_nats = 3;             // beyond the goal, since a walk starts below even odds
+constexpr std::size_t least_patience = 16;  // for an oracle whose mean walk is a step or two
+constexpr float bold_stake = 1.5F;          // in haste, a round risks this many times the nats won
 
 /// With this many rounds left: the share of the need that the round covers, and the factor on it.
 /// The last round must suffice even with bad luck, and the one before it for most items.
@@ -34,11 +37,12 @@ Pace::Pace(const NoiseModel& noise, std::size_t k, Goal wanted, std::uint64_t ro
     rejects[kind] = static_cast<float>(model.rejects(kind));
     for (Cluster c = 0; c < k; ++c) confirms[c][kind] = static_cast<float>(model.confirms(c, kind));
   }
-  const double nats = 3 - std::log(goal.risk);
+  const double nats = spare_nats - std::log(goal.risk);
   patience = u32(std::min<std::size_t>(
-      UINT16_MAX, model.overdispersed()
-                      ? std::max(overdispersed_patience, count_of(2 * nats / model.confirms()))
-                      : count_of(walk_lengths * nats / model.least_information()) + 16));
+      UINT16_MAX,
+      model.overdispersed()
+          ? std::max(overdispersed_patience, count_of(2 * nats / model.confirms()))
+          : count_of(walk_lengths * nats / model.least_information()) + least_patience));
 }
 
 float Requester::behind(std::uint32_t candidate) const {
@@ -52,14 +56,14 @@ void Requester::request(std::uint32_t candidate, float answers) {
 
 void Requester::ask_ahead(float need) {
   const auto [reach, factor] = reach_and_depth(pace_->rounds_left);
-  const float window = reach * (need + 3);
+  const float window = reach * (need + spare_nats);
   const float depth = factor * reach * need;
   const float rejects = pace_->rejects[verdict_.kind];
   const bool sure = verdict_.error < confident;
   const float least = (1 - verdict_.error) * quick_exp(-window);
   for (const std::uint32_t c : open_) {
     if (c == verdict_.best && sure) {
-      const float bold = std::min(rejecting_step * need, -quick_log(verdict_.error) * 1.5F);
+      const float bold = std::min(rejecting_step * need, -quick_log(verdict_.error) * bold_stake);
       request(c,
               1 + std::max(depth, bold) / pace_->confirms[candidates_.clusters[c]][verdict_.kind]);
     } else if (verdict_.best == alone && sure) {

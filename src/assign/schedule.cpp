@@ -21,7 +21,8 @@ double failure_chance(Model rates, double barrier) {
   const auto [up, down] = LogRatio(rates);
   constexpr double safe = 12;                // a walk this far up comes back too rarely to matter
   constexpr std::size_t max_steps = 50'000;  // reached only by an oracle that all but guesses
-  std::vector<double> alive{1};              // by the number of "yes" answers, from `low` on
+  constexpr double negligible = 1e-5, most_failure = 0.999;  // keep it from 0 and from 1
+  std::vector<double> alive{1};  // by the number of "yes" answers, from `low` on
   std::size_t low = 0;
   double failed = 0;
   for (std::size_t steps = 1; steps < max_steps; ++steps) {
@@ -39,9 +40,9 @@ double failure_chance(Model rates, double barrier) {
       ++low;
     }
     while (!alive.empty() && height(alive.size() - 1) > safe) alive.pop_back();
-    if (std::accumulate(alive.begin(), alive.end(), 0.0) < 1e-5) break;
+    if (std::accumulate(alive.begin(), alive.end(), 0.0) < negligible) break;
   }
-  return std::min(failed + 1e-5 * (1 - rates.same_yes), 0.999);
+  return std::min(failed + negligible * (1 - rates.same_yes), most_failure);
 }
 
 }  // namespace

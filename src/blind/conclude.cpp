@@ -46,7 +46,7 @@ void place_garbled(const Tracked& tracked, const Group& slots) {
   ClusterTallies tallies;
   for (const Slot slot : slots) {
     const Item item = tracked.answers().item(slot);
-    if (!outcome.owns(item) || outcome.cluster[item - outcome.first] != alone) continue;
+    if (!outcome.owns(item) || outcome.label(item) != alone) continue;
     tallies.clear();
     tallies.add(tracked.answers(), tracked.clustering(), slot);
     double all = 1;
@@ -77,8 +77,7 @@ bool release_guesses(const Tracked& tracked) {
   for (Item i = 0; outcome.status != Status::complete && i < outcome.cluster.size(); ++i) {
     if (is_guess(outcome.cluster[i], outcome.errors()[i])) guessed.push_back(outcome.first + i);
   }
-  std::uint64_t clusters = clustering.filled_clusters();
-  for (const std::size_t count : run.querier.team().gather_one(guessed.size())) clusters += count;
+  std::uint64_t clusters = clustering.filled_clusters() + run.querier.team().sum(guessed.size());
   for (Slot slot = 0; slot < tracked.first_witness(); ++slot)
     clusters += u32(is_guess(clustering.label(slot), clustering.error(slot)));
   if (clusters > run.options.k.value_or(max_items)) return false;

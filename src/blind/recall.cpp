@@ -35,9 +35,8 @@ void recall_run(Tracked& tracked, const Previous& previous) {
 Group busiest_first(const AnswerGraph& answers) {
   constexpr std::uint32_t most_degree = 1023;  // the order of items with more makes no difference
   const Grouped<Slot> by_degree =
-      group_by<Slot>(most_degree + 1, 1, [&](std::size_t /*part*/, auto put) {
-        for (Slot slot = 0; slot < answers.size(); ++slot)
-          put(most_degree - std::min(most_degree, u32(answers.degree(slot))), slot);
+      group_by<Slot>(most_degree + 1, answers.size(), light_chunk, [&](std::size_t slot, auto put) {
+        put(most_degree - std::min(most_degree, u32(answers.degree(u32(slot)))), u32(slot));
       });
   return {by_degree.values.begin(), by_degree.values.end()};
 }

@@ -1,6 +1,7 @@
 // Every command and option, once. The parser, job files, the manual and completion read this.
 #pragma once
 
+#include <cstdint>
 #include <span>
 #include <string>
 #include <string_view>
@@ -10,19 +11,18 @@ namespace hearsay {
 
 class Settings;
 
-/// The options of which one must be given too, or this one would do nothing.
-struct Needs {
-  std::string_view any_of = {};  ///< with blanks between them; empty for none
-  /// Otherwise it draws a warning. A combination that a release has accepted stays accepted.
-  bool refused = true;
-};
+/// What happens to an option whose need is not met. A combination that a release has accepted stays
+/// accepted, with a warning.
+enum Unmet : std::uint8_t { refused, warned };
 
 struct OptionSpec {
   std::string_view name;   ///< a single letter is a short option
   std::string_view value;  ///< empty for a flag
   std::string_view group;
   std::string_view help;
-  Needs needs = {};
+  /// The options of which one must be given too, or this one would do nothing, between blanks.
+  std::string_view needs = {};
+  Unmet unmet = refused;
 
   [[nodiscard]] std::string flag() const {
     return (name.size() == 1 ? "-" : "--") + std::string(name);

@@ -58,7 +58,7 @@ int run(int count, char** arguments) {
   for (const Command& command : commands()) {
     if (!app.got_subcommand(std::string(command.name))) continue;
     if (const auto job = settings.text("JOB")) merge_job_file(*job, command.options, settings);
-    allow_threads(static_cast<unsigned>(settings.count("threads", 1, 4096).value_or(1)));
+    allow_threads(static_cast<unsigned>(settings.count("threads", 1, max_threads).value_or(1)));
     const int status = command.run(settings);
     if (std::fflush(stdout) != 0 || std::ferror(stdout) != 0)
       throw std::runtime_error("cannot write to standard output; is the disk full?");

@@ -13,9 +13,12 @@
 namespace hearsay {
 namespace {
 
-constexpr std::uint64_t rehearsed_items = 1'000'000;
-constexpr double journal_bytes = 5;  // per answer, on disk
-constexpr double id_bytes = 17;      // per item, for a plug-in
+constexpr std::uint64_t rehearsed_items = 1'000'000;  // a second's work
+constexpr double slight_error = 0.1;   // up to this rate, pivots find what the spectrum cannot show
+constexpr double failed_share = 0.01;  // of the items; a simulation that misplaces more has failed
+constexpr double sample_bytes = 8;     // per answer, in memory
+constexpr double journal_bytes = 5;    // per answer, on disk
+constexpr double id_bytes = 17;        // per item, for a plug-in
 
 struct Estimate {
   std::string_view algorithm;
@@ -28,7 +31,7 @@ void estimate_adaptive(std::uint64_t n, Options options, Estimate& estimate) {
   const double k = options.k.value_or(1);
   const double error = options.error_rate.value_or(0);
   const double spectral_threshold = k * k * error * (1 - error) / std::pow(1 - 2 * error, 2);
-  if (spectral_threshold > real(std::min<std::uint64_t>(n, max_sample)) && error > 0.1) {
+  if (spectral_threshold > real(std::min<std::uint64_t>(n, max_sample)) && error > slight_error) {
     throw InputError("out of reach: no sample that it can afford would show the clusters");
   }
   const std::uint64_t simulated = std::min(n, rehearsed_items);
@@ -37,14 +40,14 @@ void estimate_adaptive(std::uint64_t n, Options options, Estimate& estimate) {
   options.k.reset();
   options.error_rate.reset();
   const Trial trial = run_trial(spec, options);
-  if (real(trial.score.misplaced) > 0.01 * real(simulated) + 3 * options.expected_errors) {
+  if (real(trial.score.misplaced) > failed_share * real(simulated) + 3 * options.expected_errors) {
     throw InputError(fmt::format("out of reach: a simulation misplaced {:.0f}% of the items",
                                  100 * real(trial.score.misplaced) / real(simulated)));
   }
   estimate.queries =
       real(trial.outcome.queries) + real(trial.growth) / real(simulated) * real(n - simulated);
   estimate.rounds = real(trial.outcome.rounds);
-  estimate.memory = 8 * real(trial.outcome.queries - trial.growth);
+  estimate.memory = sample_bytes * real(trial.outcome.queries - trial.growth);
 }
 
 /// Simulates lists of neighbours, of which this share is in the item's cluster.
@@ -149,11 +152,19 @@ void print_json(const std::vector<Estimate>& estimates, std::optional<double> pr
   fmt::print("{}\n", all.dump(2));
 }
 
+int print_plan(const Settings& settings, std::uint64_t n, const std::vector<Estimate>& estimates) {
+  const std::optional<double> price = settings.number("price", 0);
+  settings.flag("json") ? print_json(estimates, price) : print_table(n, estimates, price);
+  return exit_ok;
+}
+
 /// For a list of records, which has no k and no known error rate, there is only a range.
 void plan_records(Settings settings) {
   // English takes about four bytes a token, and hearsay-chat's instruction this many.
   constexpr double bytes_per_token = 4, instruction_tokens = 70;
   const std::optional<double> price = settings.number("price", 0);
+  if (settings.has("hints"))
+    throw InputError("--hints is a guess, and --items has real hints to plan on; leave it out");
   settings.set("python", "plan");  // an oracle that is never asked
   Team solo;
   Console console(settings.flag("json"));
@@ -183,17 +194,14 @@ int plan_command(const Settings& settings) {
     plan_records(settings);
     return exit_ok;
   }
-  for (const char* name : {"link", "text", "vectors", "similar", "one-to-one", "items-columns",
-                           "ids", "separator", "budget"}) {
-    if (settings.has(name))
-      throw InputError(fmt::format("--{} needs --items; add that file", name));
+  for (const OptionSpec& option : std::ranges::find(commands(), "plan", &Command::name)->options) {
+    if (option.group == "Records" && settings.has(std::string(option.name)))
+      throw InputError(fmt::format("{} needs --items; add that file", option.flag()));
   }
   if (const auto path = settings.text("candidates")) {
     std::uint64_t n = 0;
     const std::vector<Estimate> estimates{estimate_list(*path, options_from(settings), n)};
-    const std::optional<double> price = settings.number("price", 0);
-    settings.flag("json") ? print_json(estimates, price) : print_table(n, estimates, price);
-    return exit_ok;
+    return print_plan(settings, n, estimates);
   }
   if (!settings.has("n") || !settings.has("k") || !settings.has("error-rate")) {
     throw InputError(
@@ -201,7 +209,6 @@ int plan_command(const Settings& settings) {
         "-k 10 --error-rate 0.2");
   }
   const std::uint64_t n = settings.count("n", 2, max_items).value_or(2);
-  const std::optional<double> price = settings.number("price", 0);
   const Options options = options_from(settings);
   check_values(n, options);
 
@@ -220,8 +227,7 @@ int plan_command(const Settings& settings) {
                                        "even with all pairs"}
                             : estimate(n, options, algorithm));
   }
-  settings.flag("json") ? print_json(estimates, price) : print_table(n, estimates, price);
-  return exit_ok;
+  return print_plan(settings, n, estimates);
 }
 
 }  // namespace hearsay

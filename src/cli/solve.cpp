@@ -162,7 +162,7 @@ int solve_as(const Settings& settings, Team& team) {
     print_summary(folder, job, run.outcome, run.facts);
     std::fflush(stdout);
   }
-  team.gather_one(0);  // a launcher may end all ranks as soon as one exits
+  team.wait();  // a launcher may end all ranks as soon as one exits
   return run.outcome.status == Status::stopped ? exit_again : exit_ok;
 }
 

@@ -6,6 +6,7 @@
 #include "cli/catalogue.hpp"
 #include "io/cells.hpp"
 #include "support/numbers.hpp"
+#include "support/parallel.hpp"
 
 namespace hearsay {
 namespace {
@@ -36,13 +37,13 @@ std::vector<std::string> check_needs(const Settings& settings) {
   };
   std::vector<std::string> warnings;
   for (const OptionSpec& option : solve_options()) {
-    std::vector<std::string> others = split(option.needs.any_of, ' ');
-    if (!is_given(std::string(option.name)) || option.needs.any_of.empty() ||
+    std::vector<std::string> others = split(option.needs, ' ');
+    if (!is_given(std::string(option.name)) || option.needs.empty() ||
         std::ranges::any_of(others, is_given))
       continue;
     std::erase(others, "python");
     const std::string needed = fmt::format("--{}", fmt::join(others, " or --"));
-    if (option.needs.refused)
+    if (option.unmet == refused)
       throw InputError(fmt::format("{} needs {}; leave it out", option.flag(), needed));
     warnings.push_back(
         fmt::format("{} had no effect, since it needs {}; leave it out", option.flag(), needed));
@@ -119,7 +120,7 @@ Options options_from(const Settings& settings) {
   options.budget = settings.count("budget", 1);
   options.rounds = settings.count("rounds", 1);
   options.seed = settings.count("seed").value_or(options.seed);
-  options.threads = u32(settings.count("threads", 1, 4096).value_or(0));
+  options.threads = u32(settings.count("threads", 1, max_threads).value_or(0));
   options.block_size =
       u32(settings.count("block-size", 0, UINT32_MAX).value_or(options.block_size));
   options.one_to_one = settings.flag("one-to-one");

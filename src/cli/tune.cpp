@@ -62,7 +62,7 @@ void simulate(Job& job, bool hinted, Console& console) {
 Timing time_job(Job& job, unsigned threads, std::uint32_t block_size) {
   job.options.threads = threads;
   job.options.block_size = block_size;
-  Timing timing{threads, block_size, 1e300};
+  Timing timing{threads, block_size, INFINITY};
   const Stopwatch all;
   for (int repeat = 0; repeat < most_repeats && all.seconds() < trial_seconds; ++repeat) {
     double seconds = 0;
@@ -124,7 +124,8 @@ int tune_command(const Settings& settings) {
     }
     if (threads == most) break;
   }
-  const std::size_t megabytes = count_of(1.5 * memory / 1e6) + 200;
+  constexpr double headroom = 1.5, oracle_megabytes = 200;  // Slurm kills a job that takes more
+  const std::size_t megabytes = count_of(headroom * memory / 1e6 + oracle_megabytes);
   fmt::print("\nFor the job file:\nthreads = {}\n", best.threads);
   if (!hinted) fmt::print("block-size = {}\n", best.block_size);
   fmt::print("\nFor Slurm:\n#SBATCH --cpus-per-task={}\n#SBATCH --mem={}M\n", best.threads,

@@ -12,6 +12,11 @@ constexpr std::uint64_t detour_rounds = 8;  // the fewest in which items are pla
 constexpr std::uint64_t test_rounds = 4;    // the test, and the fewest that place items at all
 constexpr double check_share = 0.02;        // of a run's queries: too little to matter to its price
 
+// One in so many of the queries that are left may go to a test, and to the checks.
+constexpr std::uint64_t queries_per_spared = 4, queries_per_check = 16;
+// One in so many of the rounds goes to a pilot, which many unassigned items need again; and one in
+// so many is kept for a few of them.
+constexpr std::uint64_t rounds_per_pilot = 3, rounds_per_kept = 8;
 // The first sample takes a quarter of a query an item, within these bounds: 48 items show two or
 // three clusters, and 256 show ten at an error rate of 0.2.
 constexpr double least_first_pairs = pairs_of(48), most_first_pairs = pairs_of(256);
@@ -48,15 +53,16 @@ bool Policy::tight(double per_item) const { return real(caps_.queries) < real(it
 bool Policy::has_time_for_detour() const { return left().rounds >= detour_rounds; }
 
 bool Policy::can_spare(std::uint64_t pairs) const {
-  return pairs <= left().queries / 4 && left().rounds >= test_rounds;
+  return pairs <= left().queries / queries_per_spared && left().rounds >= test_rounds;
 }
 
-Allowance Policy::for_pilot() const { return {left().queries, left().rounds / 3}; }
+Allowance Policy::for_pilot() const { return {left().queries, left().rounds / rounds_per_pilot}; }
 
 Allowance Policy::for_assigning(bool many) const {
   const auto [queries, rounds] = left();
   if (rounds == unlimited) return {queries, rounds};
-  return {queries, rounds - std::min(rounds / (many ? 3 : 8), haste_rounds)};
+  return {queries,
+          rounds - std::min(rounds / (many ? rounds_per_pilot : rounds_per_kept), haste_rounds)};
 }
 
 std::uint64_t Policy::for_round(std::uint64_t rounds) const {
@@ -73,7 +79,7 @@ std::uint64_t Policy::for_sample(bool is_everything) const {
 double Policy::for_checks(double per_item) const {
   // Under a tight budget, a query places an item better than it checks one.
   const double share = tight(per_item) ? check_share / 10 : check_share;
-  return std::min(share * real(items_) * per_item, real(left().queries) / 16);
+  return std::min(share * real(items_) * per_item, real(left().queries) / queries_per_check);
 }
 
 double Policy::first_sample_pairs() const {

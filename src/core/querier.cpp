@@ -23,7 +23,7 @@ void in_step(Team& team, const std::function<void()>& step) {
   } catch (const Interrupted&) {
     interrupted = true;
   }
-  if (std::ranges::max(team.gather_one(u32(interrupted))) > 0) throw Interrupted{};
+  if (team.any(interrupted)) throw Interrupted{};
 }
 
 void Querier::heed_stop() const {
@@ -84,9 +84,7 @@ void Querier::ask(Questions& questions, bool new_round) {
   }
   centring_.observe(questions.answers);
   centre(questions.answers);
-  std::vector<std::uint64_t> free{remembered_.exchange(0)};
-  if (memory_) free = team_.gather(std::move(free));
-  policy_.spend(count - std::reduce(free.begin(), free.end()), new_round ? 1 : 0);
+  policy_.spend(count - (memory_ ? team_.sum(remembered_.exchange(0)) : 0), new_round ? 1 : 0);
   for (std::size_t i = 0; i < count && opening_.size() < opening_size; ++i) {
     opening_.push_back({questions.a[i], questions.b[i], questions.answers[i]});
   }
@@ -101,11 +99,8 @@ void Querier::ask_own(std::span<const Item> a, std::span<const Item> b, std::spa
 }
 
 void Querier::close_own(std::uint64_t rounds) {
-  for (const std::uint64_t queries :
-       team_.gather_one(own_queries_.exchange(0) - remembered_.exchange(0))) {
-    policy_.spend(queries, 0);
-  }
-  policy_.spend(0, std::ranges::max(team_.gather_one(rounds)));
+  const std::uint64_t queries = team_.sum(own_queries_.exchange(0) - remembered_.exchange(0));
+  policy_.spend(queries, std::ranges::max(team_.gather_one(rounds)));
 }
 
 void Querier::close_phase() {

@@ -31,6 +31,10 @@ struct Questions {
     a.push_back(first);
     b.push_back(second);
   }
+  void append(std::span<const Item> firsts, std::span<const Item> seconds) {
+    a.insert(a.end(), firsts.begin(), firsts.end());
+    b.insert(b.end(), seconds.begin(), seconds.end());
+  }
   void clear() {
     a.clear();
     b.clear();

@@ -118,8 +118,7 @@ class RuleCheck {
 
 BoundSets::BoundSets(std::span<const AnsweredPair> certain) {
   for (const AnsweredPair& pair : certain) items_.insert(items_.end(), {pair.a, pair.b});
-  std::ranges::sort(items_);
-  items_.erase(std::unique(items_.begin(), items_.end()), items_.end());
+  sort_unique(items_);
   sets_ = indices(items_.size());
   UnionFind joined(items_.size());
   for (const auto& [a, b, answer] : certain) {

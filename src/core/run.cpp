@@ -33,7 +33,7 @@ void Run::until_interrupted(const std::function<void()>& step) const {
 }
 
 void Run::leave_all_alone() const {
-  parallel_chunks(outcome.cluster.size(), 1 << 16, [&](std::size_t begin, std::size_t end) {
+  parallel_chunks(outcome.cluster.size(), light_chunk, [&](std::size_t begin, std::size_t end) {
     std::fill_n(&outcome.cluster[begin], end - begin, alone);
     std::fill_n(&outcome.confidence[begin], end - begin, 1.0F);
   });

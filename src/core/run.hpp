@@ -145,10 +145,13 @@ struct Outcome : Result {
   /// Until the clusters are numbered, `confidence` holds error probabilities: a float that is near
   /// 1 has no digits left for them.
   Column<float>& errors() { return confidence; }
-  void place(Item item, Cluster label, double error) {
+  /// Of an item that it owns.
+  [[nodiscard]] Cluster label(Item item) const { return cluster[item - first]; }
+  [[nodiscard]] float error(Item item) const { return confidence[item - first]; }
+  void place(Item item, Cluster home, double chance_of_error) {
     if (!owns(item)) return;
-    cluster[item - first] = label;
-    errors()[item - first] = static_cast<float>(error);
+    cluster[item - first] = home;
+    errors()[item - first] = static_cast<float>(chance_of_error);
   }
 };
 

@@ -10,8 +10,6 @@
 namespace hearsay {
 namespace {
 
-constexpr std::size_t chunk = 1 << 16;
-
 /// Sorts the cells by `key` and adds up those with the same.
 template <class Key>
 void combine(std::vector<Overlap>& cells, Key key) {
@@ -76,13 +74,12 @@ std::uint64_t matched_greedily(std::vector<Overlap> cells) {
 }  // namespace
 
 std::vector<Overlap> overlaps(std::span<const Cluster> found, const TruthSource& truth) {
-  std::vector<std::vector<Overlap>> parts((found.size() + chunk - 1) / chunk);
-  parallel_chunks(found.size(), chunk, [&](std::size_t begin, std::size_t end) {
+  return parallel_join(found.size(), light_chunk, [&](std::size_t begin, std::size_t end) {
     std::vector<Cluster> labels(end - begin);
     truth(begin, labels);
     // A small cache of open cells: a good clustering almost always hits it.
     std::array<Overlap, 1024> open{};
-    std::vector<Overlap>& closed = parts[begin / chunk];
+    std::vector<Overlap> closed;
     for (std::size_t i = begin; i < end; ++i) {
       Overlap& cell = open[found[i] % open.size()];
       if (cell.found != found[i] || cell.truth != labels[i - begin]) {
@@ -93,10 +90,8 @@ std::vector<Overlap> overlaps(std::span<const Cluster> found, const TruthSource&
     }
     std::ranges::copy_if(open, std::back_inserter(closed),
                          [](const Overlap& cell) { return cell.count > 0; });
+    return closed;
   });
-  std::vector<Overlap> all;
-  for (const std::vector<Overlap>& part : parts) all.insert(all.end(), part.begin(), part.end());
-  return all;
 }
 
 Score score_overlaps(std::vector<Overlap> cells) {

@@ -100,11 +100,10 @@ bool drop_known(Tracked& tracked, std::vector<Group>& cores) {
   const std::size_t count = count_of(distinct_nats / tracked.model().confirms()) + 8;
   Random random(tracked.run.options.seed, Purpose::probes, tracked.k());
   Questions pairs;
-  std::vector<std::pair<std::size_t, std::size_t>>
-      ends;  // of each test: its core and its last pair
+  // Of each test: its core, and the end of its pairs.
+  std::vector<std::pair<std::size_t, std::size_t>> ends;
   for (std::size_t g = 0; g < cores.size(); ++g) {
-    const Group some(cores[g].begin(), cores[g].begin() + static_cast<std::ptrdiff_t>(
-                                                              std::min(count, cores[g].size())));
+    const Group some(cores[g].data(), cores[g].data() + std::min(count, cores[g].size()));
     std::unordered_set<std::uint64_t> asked;
     for (const Slot slot : some) {
       tracked.answers().for_each_link(slot, [&](Link link) {

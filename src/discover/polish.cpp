@@ -9,10 +9,10 @@ namespace hearsay {
 namespace {
 
 constexpr int max_passes = 10;  // vertices that still move then are flickering
-constexpr double least_member_nats =
-    1.5;  // what a group must tell about a member to be kept at all
-constexpr std::size_t items_per_polish_task = 64;  // vertices in one task
-constexpr std::size_t least_size = 3;              // one answer is no group
+/// What a group must tell about a member to be kept at all.
+constexpr double least_member_nats = 1.5;
+constexpr std::size_t items_per_polish_task = 64;
+constexpr std::size_t least_size = 3;  // one answer is no group
 
 /// degrees[g][v]: the edges from vertex v into group g.
 using Degrees = std::vector<std::vector<std::uint32_t>>;

@@ -11,14 +11,15 @@
 namespace hearsay {
 namespace {
 
-constexpr double audit_share = 0.015;         // of the run's queries
-constexpr double most_audited = 32'768;       // they rule out one misplaced item in 10,000
-constexpr std::size_t least_items = 512;      // drawn, so that the audited ones find others to ask
-constexpr std::uint64_t most_rounds = 7;      // each doubles a suspect's questions
-constexpr double passing_nats = 2;            // a misplaced item passes at most once in e^2 times
-constexpr double false_alarms = 1e-3;         // the chance that any rightly placed item fails
-constexpr double significance = 0.004;        // with the above, a sound run in 200 is contradicted
-constexpr std::uint64_t held_out_one_in = 4;  // one answer in this many
+constexpr double audit_share = 0.015;          // of the run's queries
+constexpr double most_audited = 32'768;        // they rule out one misplaced item in 10,000
+constexpr std::size_t least_items = 512;       // drawn, so that the audited ones find others to ask
+constexpr std::size_t least_per_cluster = 16;  // likewise
+constexpr std::uint64_t most_rounds = 7;       // each doubles a suspect's questions
+constexpr double passing_nats = 2;             // a misplaced item passes at most once in e^2 times
+constexpr double false_alarms = 1e-3;          // the chance that any rightly placed item fails
+constexpr double significance = 0.004;         // with the above, a sound run in 200 is contradicted
+constexpr std::uint64_t held_out_one_in = 4;   // one answer in this many
 
 /// The chance of `count` or more events, where `mean` are expected.
 double poisson_tail(std::uint64_t count, double mean) {
@@ -84,9 +85,8 @@ std::vector<Drawn> draw_items(const Run& run, std::size_t count, std::size_t k) 
   std::vector<Drawn> drawn;
   for (std::uint32_t rank = 0; rank < std::min<std::uint64_t>(count, run.n); ++rank) {
     const Item item = order[rank];
-    if (!outcome.owns(item) || outcome.cluster[item - outcome.first] >= k) continue;
-    drawn.push_back({rank, item, outcome.cluster[item - outcome.first],
-                     outcome.errors()[item - outcome.first]});
+    if (outcome.owns(item) && outcome.label(item) < k)
+      drawn.push_back({rank, item, outcome.label(item), outcome.error(item)});
   }
   drawn = run.querier.team().gather(std::move(drawn));
   if (run.querier.team().size() > 1) std::ranges::sort(drawn, {}, &Drawn::rank);
@@ -139,7 +139,7 @@ class Auditor {
         is_fresh_(found.is_fresh),
         findings_(count),
         members_(found.auditable),
-        drawn_(draw_items(run, std::max({count, least_items, 16 * found.auditable}),
+        drawn_(draw_items(run, std::max({count, least_items, least_per_cluster * found.auditable}),
                           found.auditable)) {
     for (std::size_t who = 0; who < drawn_.size(); ++who)
       members_[drawn_[who].label].push_back({drawn_[who].item, who < count});
@@ -157,15 +157,15 @@ class Auditor {
   void run(std::uint64_t allowed) {
     const std::uint64_t rounds = std::min(most_rounds, run_.policy().left().rounds);
     for (std::uint64_t round = 0; round < rounds; ++round) {
-      std::vector<Part> parts((tests_.size() + chunk - 1) / chunk);
-      parallel_for(parts.size(), [&](std::size_t p) {
-        parts[p] = pose_part(p, round, round + 1 == rounds && round > 0);
-      });
+      auto parts =
+          parallel_parts(tests_.size(), tests_per_task, [&](std::size_t begin, std::size_t end) {
+            return pose_part(std::span(tests_).subspan(begin, end - begin), round,
+                             round + 1 == rounds && round > 0);
+          });
       Questions questions;
       for (Part& part : parts) {
         part.first = questions.size();
-        questions.a.insert(questions.a.end(), part.questions.a.begin(), part.questions.a.end());
-        questions.b.insert(questions.b.end(), part.questions.b.begin(), part.questions.b.end());
+        questions.append(part.questions.a, part.questions.b);
       }
       questions.a.resize(std::min(questions.size(), allowed - asked_));
       questions.b.resize(questions.size());
@@ -177,13 +177,12 @@ class Auditor {
   }
 
  private:
-  static constexpr std::size_t chunk = 1024;  // tests in one task
+  static constexpr std::size_t tests_per_task = 1024;
 
-  Part pose_part(std::size_t index, std::uint64_t round, bool last) {
+  Part pose_part(std::span<Test> tests, std::uint64_t round, bool last) const {
     Part part;
     Memo<std::pair<double, double>> information;
-    for (std::size_t t = index * chunk; t < std::min(tests_.size(), (index + 1) * chunk); ++t) {
-      Test& test = tests_[t];
+    for (Test& test : tests) {
       if (Findings::passes(test.nats) || findings_.fails(test.nats)) continue;
       const Model rates = test.rates;
       const double each = information({rates.same_yes, rates.different_yes}, [&] {

@@ -71,9 +71,7 @@ std::size_t place_bound_sets(const Run& run, std::size_t labels, std::span<const
   const BoundSets bound(run.options.certain);
   std::vector<Placed> placed;
   for (const Item item : bound.items()) {
-    if (outcome.owns(item))
-      placed.push_back(
-          {item, outcome.cluster[item - outcome.first], outcome.errors()[item - outcome.first]});
+    if (outcome.owns(item)) placed.push_back({item, outcome.label(item), outcome.error(item)});
   }
   placed = run.querier.team().gather(std::move(placed));
 

@@ -17,24 +17,24 @@ struct Census {
 };
 
 Census take_census(Outcome& outcome, std::size_t labels, Team& team) {
+  constexpr std::size_t items_per_label = 16;  // in a chunk, whose counts then cost little
   Census census{
-      std::max<std::size_t>(1 << 16, 16 * labels), std::vector<std::uint64_t>(labels + 1), {}};
-  const std::size_t chunks = (outcome.cluster.size() + census.chunk - 1) / census.chunk;
-  std::vector<std::vector<std::uint32_t>> counts(chunks);
-  std::vector<double> doubts(chunks);
-  parallel_chunks(outcome.cluster.size(), census.chunk, [&](std::size_t begin, std::size_t end) {
-    std::vector<std::uint32_t> count(labels + 1);
-    double doubt = 0;
-    for (std::size_t i = begin; i < end; ++i) {
-      const Cluster label = outcome.cluster[i];
-      ++count[std::min<std::size_t>(label, labels)];
-      doubt += label != alone ? outcome.errors()[i] : 0;
-    }
-    counts[begin / census.chunk] = std::move(count);
-    doubts[begin / census.chunk] = doubt;
-  });
+      std::max(light_chunk, items_per_label * labels), std::vector<std::uint64_t>(labels + 1), {}};
+  const auto parts =
+      parallel_parts(outcome.cluster.size(), census.chunk, [&](std::size_t begin, std::size_t end) {
+        std::vector<std::uint32_t> count(labels + 1);
+        double doubt = 0;
+        for (std::size_t i = begin; i < end; ++i) {
+          const Cluster label = outcome.cluster[i];
+          ++count[std::min<std::size_t>(label, labels)];
+          doubt += label != alone ? outcome.errors()[i] : 0;
+        }
+        return std::pair(std::move(count), doubt);
+      });
   std::vector<std::uint64_t> own(labels + 1);
-  for (const std::vector<std::uint32_t>& count : counts) {
+  std::vector<double> doubts;
+  for (const auto& [count, doubt] : parts) {
+    doubts.push_back(doubt);
     census.unplaced.push_back(own.back());
     for (std::size_t label = 0; label <= labels; ++label) own[label] += count[label];
   }

@@ -7,7 +7,7 @@
 namespace hearsay {
 namespace {
 
-constexpr int cleaning_passes = 3;
+constexpr int cleaning_passes = 3;  // few vertices still move after those
 
 std::vector<Group> densest_once(const BitGraph& graph, const std::vector<Group>& groups) {
   std::vector<BitGraph::Mask> masks;

@@ -9,8 +9,8 @@
 namespace hearsay {
 namespace {
 
-constexpr std::size_t runs = 4;
-constexpr int max_steps = 15;
+constexpr std::size_t runs = 4;  // one alone ends in a poor optimum too often
+constexpr int max_steps = 15;    // a later pass by density mends the rest
 constexpr float far = std::numeric_limits<float>::max();
 
 using Centre = std::vector<float>;
@@ -86,8 +86,7 @@ Attempt lloyd(const Points& points, std::vector<Centre> centres) {
     if (labels == run.labels) break;
     run = {std::move(labels), total(nearest)};
 
-    std::vector<double> sizes(centres.size());
-    for (const Cluster c : run.labels) ++sizes[c];
+    const std::vector<std::uint32_t> sizes = sizes_of(run.labels, centres.size());
     for (std::size_t d = 0; d < points.dimensions(); ++d) {
       std::vector<double> sums(centres.size());
       for (std::size_t v = 0; v < points.count(); ++v) sums[run.labels[v]] += points.axis(d)[v];

@@ -17,6 +17,8 @@ using Eigen::VectorXd;
 
 constexpr Index dense_limit = 48;   // below this a full decomposition is as fast as Lanczos
 constexpr double tolerance = 1e-2;  // rounding needs the subspace, not its last digits
+// The bounds on the work of Lanczos and of the fallback. Eigenvalues that they cannot separate are
+// too close to mean clusters.
 constexpr Index max_restarts = 60;
 constexpr int subspace_steps = 150;
 

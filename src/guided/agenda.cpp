@@ -149,10 +149,9 @@ std::vector<std::vector<Test>> Agenda::survey(std::span<const Asker> sorted, boo
   for (const std::span<const Asker> askers : {sorted.first(groups), sorted.subspan(groups)}) {
     const std::size_t task =
         askers.size() < askers_per_task * groups_per_task ? groups_per_task : askers_per_task;
-    const std::size_t first = kept.size();
-    kept.resize(first + (askers.size() + task - 1) / task);
-    parallel_chunks(askers.size(), task, [&](std::size_t begin, std::size_t end) {
+    auto parts = parallel_parts(askers.size(), task, [&](std::size_t begin, std::size_t end) {
       std::vector<Test> tests;
+      std::vector<Test> worthwhile;
       std::int64_t rise = 0;
       for (std::size_t i = begin; i < end; ++i) {
         if ((i - begin) % askers_per_fetch == 0)
@@ -162,11 +161,13 @@ std::vector<std::vector<Test>> Agenda::survey(std::span<const Asker> sorted, boo
         const double doubt = survey_(asker, tests);
         rise += note(asker, doubt, tests);
         for (Test& test : tests) {
-          if (keep_tests && test.value > 0) kept[first + begin / task].push_back(std::move(test));
+          if (keep_tests && test.value > 0) worthwhile.push_back(std::move(test));
         }
       }
       all_misplaced_ += rise;
+      return worthwhile;
     });
+    if (keep_tests) std::ranges::move(parts, std::back_inserter(kept));
   }
   return kept;
 }

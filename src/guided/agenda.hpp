@@ -67,8 +67,8 @@ class Agenda {
   std::vector<Proposal> proposals_;
   // These count in small whole units, so that threads may add to them in any order.
   std::atomic<std::int64_t> all_misplaced_ = 0;
-  std::vector<std::atomic<std::uint32_t>>
-      changes_;  ///< since the last survey; at 1 the next is due
+  /// Since the last survey. At one whole change, the next is due.
+  std::vector<std::atomic<std::uint32_t>> changes_;
   Marks due_, wanting_, proposing_;
   bool forcing_ = false;
 };

@@ -4,9 +4,9 @@ namespace hearsay::guided {
 namespace {
 
 constexpr std::size_t most_bytes = 1 << 21;  // of all centres, which bounds the work for a side
-constexpr std::size_t least_ranked = 32, most_ranked = 256;
-constexpr double first_ranks = 3;  // the centres' order is too rough to favour the nearest more
-constexpr double most_hidden = 0.9;
+constexpr std::size_t least_ranked = 32, most_ranked = 256;  // centres; the rest are too unlikely
+constexpr double first_ranks = 3;    // the centres' order is too rough to favour the nearest more
+constexpr double most_hidden = 0.9;  // keeps those chances below 1
 constexpr double imagined_strays = 0.1, imagined_fragments = 0.5;  // where none was seen
 
 /// How much less often than a single item a group of this size lacks every hint to its cluster.

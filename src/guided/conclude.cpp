@@ -89,7 +89,6 @@ Further weigh_all(const Board& board, Survey& survey, std::span<const Likeness> 
         for (const Item item : first == 0 ? board.members(i) : std::span(&i, 1))
           right[item] *= 1 - doubt;
         add_decisions(board, likeness, tests, part.decisions);
-        Further own;
         std::span<const Item> counted;  // a group's two cuts may be much the same one
         for (const Test& test : tests) {
           for (const Item item : test.part)
@@ -99,9 +98,8 @@ Further weigh_all(const Board& board, Survey& survey, std::span<const Likeness> 
           const bool twice =
               test.kind == Test::join && board.size_of(board.label(test.partner)) == test.stake;
           const double questions = test.value > 0 ? test.cost / (twice ? 2.0 : 1.0) : 0;
-          own += {questions, questions * test.value};
+          part += {questions, questions * test.value};
         }
-        part += own;
       }
       return part;
     });
@@ -150,7 +148,7 @@ Census census_of(const Board& board) {
           (tie == near.end() || tie->similarity <= barely ||
            tie - near.begin() >= static_cast<std::ptrdiff_t>(Neighbours::most / 2));
       census.rare += {is_rare ? 1.0 : 0.0, size == 1 ? 1.0 : 0.0};
-      if (!near.empty() && size > 1) census.nearest_agrees += {tie == near.begin() ? 1.0 : 0.0, 1};
+      if (!near.empty() && size > 1) census.nearest_agrees.count(tie == near.begin());
       for (const Link& link : board.links(item))
         census.said[board.label(link.other) == own ? 1 : 0].add(link.answer, 0.5);
     }

@@ -13,11 +13,12 @@ namespace hearsay::guided {
 namespace {
 
 constexpr std::size_t lessons_per_wave = 3000;  // more change the fit no further
+// A group at most doubles in a pass of moves, so the last ones can form a cluster of thousands.
 constexpr int passes_per_wave = 3, last_passes = 12;
 constexpr std::size_t items_after_stop = 600'000;  // that those passes can go through in seconds
-constexpr std::size_t least_proving = 128;         // items
-constexpr double least_random = 8;                 // pairs, against which the hints can be tried
-constexpr double least_recalled = 0.03;            // of the answers heard, in one wave
+constexpr std::size_t least_proving = 128;  // items; fewer cannot show that hints are useless
+constexpr double least_random = 8;          // pairs, against which the hints can be tried
+constexpr double least_recalled = 0.03;     // of the answers heard, in one wave
 
 // A review surveys all who risk this share of the price. It is due when the answers have grown by a
 // share, and are enough to pay for it: a number for each item, beyond a list that costs nothing.

@@ -123,8 +123,7 @@ void doubt_forced(const Run& run, const Order& order, std::span<const ForcedJoin
   const auto doubt = [&](Item inner) {
     const Item item = order.outer(inner);
     if (outcome.owns(item))
-      outcome.errors()[item - outcome.first] =
-          std::max(outcome.errors()[item - outcome.first], 0.5F);
+      outcome.place(item, outcome.label(item), std::max(outcome.error(item), 0.5F));
   };
   for (const ForcedJoin& join : joins) {
     std::ranges::for_each(join.smaller, doubt);

@@ -9,8 +9,9 @@ constexpr double wave_share = 0.15, first_share = 0.05, least_wave = 16, most_fi
 // Random pairs fill a quarter of each wave, until they give the least rate of false yeses.
 constexpr std::size_t questions_per_control = 4, items_per_control = 8;
 constexpr std::size_t least_controls = 16, most_controls = 400;
+// Spot checks add a fiftieth to the answers, which is enough to show a prior that is far off.
 constexpr std::size_t answers_per_check = 50, least_checks = 8, most_checks = 400;
-constexpr double unchecked_share = 0.05;
+constexpr double unchecked_share = 0.05;  // of the groups, whose joins call for new checks
 // Under a cap on rounds, the waves grow to this many answers an item in this share of those left,
 // and the tests ask further ahead as the rounds run out.
 constexpr double hurried_answers = 6, growing_share = 0.2;

@@ -12,15 +12,12 @@ Ranking::Ranking(std::span<const Asker> askers, std::span<const float> values) {
   const unsigned bits = std::min<unsigned>(most_stretch_bits,
                                            u32(std::bit_width(askers.size() / askers_per_stretch)));
   sorted_.resize(std::size_t{1} << bits);
-  const auto emit = [&](std::size_t part, auto put) {
-    const std::size_t end = std::min(askers.size(), (part + 1) * light_chunk);
-    for (const Asker asker : askers.first(end).subspan(part * light_chunk)) {
-      // The bits of numbers above 0 are in their order, and the first of them is always 0.
-      const std::uint32_t falling = ~std::bit_cast<std::uint32_t>(values[asker]);
-      put((falling & INT32_MAX) >> (31 - bits), std::uint64_t{falling} << 32 | asker);
-    }
-  };
-  keys_ = group_by<std::uint64_t>(sorted_.size(), askers.size() / light_chunk + 1, emit);
+  keys_ = group_by<std::uint64_t>(
+      sorted_.size(), askers.size(), light_chunk, [&](std::size_t i, auto put) {
+        // The bits of numbers above 0 are in their order, and the first of them is always 0.
+        const std::uint32_t falling = ~std::bit_cast<std::uint32_t>(values[askers[i]]);
+        put((falling & INT32_MAX) >> (31 - bits), std::uint64_t{falling} << 32 | askers[i]);
+      });
 }
 
 std::span<const std::uint64_t> Ranking::keys(std::size_t first, std::size_t count) {

@@ -61,9 +61,9 @@ void Rows::sample_triangles(const Hints& hints) {
       const std::size_t first = random.below(matches);
       const std::size_t second = (first + 1 + random.below(matches - 1)) % matches;
       const Hint* third = hints.find(own[first].other, own[second].other);
-      closed += {third != nullptr ? 1.0 : 0.0, 1};
-      all_closed += {third != nullptr ? triangles / sampled : 0.0, triangles / sampled};
-      if (third != nullptr) agree += {is_match(*third) ? 1.0 : 0.0, 1};
+      closed.count(third != nullptr);
+      all_closed.count(third != nullptr, triangles / sampled);
+      if (third != nullptr) agree.count(is_match(*third));
     }
   }
   closure_ = closed.yes / std::max(1.0, closed.total);
@@ -85,7 +85,7 @@ void Rows::find_sources(const Hints& hints) {
       sides.join(2 * item + 1, 2 * hint.other);
       if (sides.find(2 * item) == sides.find(2 * item + 1)) return;
       if (is_match(hint))
-        exclusive += {matches_of(hints, item) * matches_of(hints, hint.other) == 1 ? 1.0 : 0.0, 1};
+        exclusive.count(matches_of(hints, item) * matches_of(hints, hint.other) == 1);
     }
   }
   if (!has_cycle) return;

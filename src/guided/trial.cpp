@@ -41,10 +41,10 @@ void Trial::hear(const Board& board, std::span<const AnsweredPair> answers) {
   // The most similar pairs stand against the random ones and all the less similar.
   Tally top;
   Tally rest = random_;
-  for (const auto& [similarity, yes] : hinted_) rest += {yes ? 1.0 : 0.0, 1};
+  for (const auto& [similarity, yes] : hinted_) rest.count(yes);
   for (const auto& [similarity, yes] : hinted_) {
-    top += {yes ? 1.0 : 0.0, 1};
-    rest += {yes ? -1.0 : 0.0, -1};
+    top.count(yes);
+    rest.count(yes, -1);
     helps_ |= std::max(nats_between(top, rest), nats_between(top, random_)) > convincing_nats;
   }
 }
@@ -54,7 +54,7 @@ bool Trial::few_clusters() const { return nats_above(random_, common_match) > co
 bool Trial::inverted() const {
   Tally top;
   return random_.rate() > 0.5 && std::ranges::any_of(hinted_, [&](std::pair<float, bool> pair) {
-           top += {pair.second ? 1.0 : 0.0, 1};
+           top.count(pair.second);
            return nats_between(top, random_) < -convincing_nats;
          });
 }

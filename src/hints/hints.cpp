@@ -3,6 +3,7 @@
 #include <atomic>
 
 #include "hints/lists.hpp"
+#include "support/prefetch.hpp"
 
 namespace hearsay {
 namespace {
@@ -46,14 +47,11 @@ Grouped<Hint> link(const Grouped<Neighbour>& lists, const Pulse& pulse) {
     float similarity;
     std::uint8_t rank;
   };
-  const Grouped<Lister> listers = group_by<Lister>(
-      n, (n + lists_per_task - 1) / lists_per_task, [&](std::size_t part, auto put) {
-        for (Item item = u32(part * lists_per_task);
-             item < std::min(n, (part + 1) * lists_per_task); ++item) {
-          for_each_ranked(lists[item], [&](Neighbour near, std::uint8_t rank) {
-            put(near.item, Lister{item, near.similarity, rank});
-          });
-        }
+  const Grouped<Lister> listers =
+      group_by<Lister>(n, n, lists_per_task, [&](std::size_t item, auto put) {
+        for_each_ranked(lists[item], [&](Neighbour near, std::uint8_t rank) {
+          put(near.item, Lister{u32(item), near.similarity, rank});
+        });
       });
   const auto nearest = [&](Item item) {
     return lists[item].first(std::min(Hint::near_count, lists[item].size()));
@@ -80,7 +78,7 @@ Grouped<Hint> link(const Grouped<Neighbour>& lists, const Pulse& pulse) {
     std::array<Item, Hint::near_count> near{};
     near.fill(Neighbour().item);
     std::ranges::transform(nearest(item), near.begin(), &Neighbour::item);
-    for (const Hint& hint : own) __builtin_prefetch(lists[hint.other].data());
+    for (const Hint& hint : own) prefetch(lists[hint.other].data());
     for (Hint& hint : own) {
       std::uint32_t shared = 0;
       for (const Neighbour theirs : nearest(hint.other)) {

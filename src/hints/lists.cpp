@@ -25,16 +25,13 @@ Grouped<Neighbour> lists_from(const Order& order, const Sources& sources,
                               const std::function<float(std::size_t)>& similarity,
                               std::size_t most) {
   const std::size_t n = order.size();
-  const Grouped<Neighbour> both = group_by<Neighbour>(
-      n, (pairs.size() + light_chunk - 1) / light_chunk, [&](std::size_t part, auto put) {
-        const std::size_t end = std::min(pairs.size(), (part + 1) * light_chunk);
-        for (std::size_t row = part * light_chunk; row < end; ++row) {
-          const Item a = order.inner(pairs[row].a);
-          const Item b = order.inner(pairs[row].b);
-          if (!sources.may_pair(a, b)) continue;
-          put(a, Neighbour{b, similarity(row)});
-          put(b, Neighbour{a, similarity(row)});
-        }
+  const Grouped<Neighbour> both =
+      group_by<Neighbour>(n, pairs.size(), light_chunk, [&](std::size_t row, auto put) {
+        const Item a = order.inner(pairs[row].a);
+        const Item b = order.inner(pairs[row].b);
+        if (!sources.may_pair(a, b)) return;
+        put(a, Neighbour{b, similarity(row)});
+        put(b, Neighbour{a, similarity(row)});
       });
   return lists_of<Neighbour>(n, [&](Item item, std::vector<Neighbour>& list) {
     list.assign(both[item].begin(), both[item].end());

@@ -15,9 +15,8 @@ inline constexpr std::size_t lists_per_task = 4096;
 template <class Value, class Fill>
 Grouped<Value> lists_of(std::size_t n, Fill fill) {
   Grouped<Value> lists{std::vector<std::size_t>(n + 1), {}};
-  std::vector<std::vector<Value>> parts((n + lists_per_task - 1) / lists_per_task);
-  parallel_chunks(n, lists_per_task, [&](std::size_t begin, std::size_t end) {
-    std::vector<Value>& part = parts[begin / lists_per_task];
+  auto parts = parallel_parts(n, lists_per_task, [&](std::size_t begin, std::size_t end) {
+    std::vector<Value> part;
     std::vector<Value> list;
     for (Item item = u32(begin); item < end; ++item) {
       list.clear();
@@ -26,6 +25,7 @@ Grouped<Value> lists_of(std::size_t n, Fill fill) {
       part.insert(part.end(), list.begin(), list.end());
     }
     part.shrink_to_fit();
+    return part;
   });
   std::partial_sum(lists.begin.begin(), lists.begin.end(), lists.begin.begin());
   resize_in_parallel(lists.values, lists.begin.back());

@@ -8,15 +8,15 @@
 namespace hearsay {
 
 /// A number for each kind of hints that a run has, and then zeros.
-using ByKind = std::array<float, 3>;
+using ByHintKind = std::array<float, 3>;
 
 struct AskedPair {
-  ByKind similarities{};
+  ByHintKind similarities{};
   bool yes = false;
 };
 
 /// The shares of the slopes in a logistic regression of the answers on the kinds' similarities.
 /// They are positive, add up to 1, and stay near the `guessed` ones while the answers are few.
-ByKind mixing_weights(std::span<const AskedPair> pairs, std::span<const float> guessed);
+ByHintKind mixing_weights(std::span<const AskedPair> pairs, std::span<const float> guessed);
 
 }  // namespace hearsay

@@ -134,9 +134,8 @@ Pieces::Pieces(std::size_t n, const std::function<std::string_view(Item)>& text_
   std::vector<std::uint32_t> ids;
   resize_in_parallel(ids,
                      std::clamp(std::bit_ceil(n * places_per_text), least_places, most_places));
-  std::vector<TextBatch> batches((n + texts_per_task - 1) / texts_per_task);
-  parallel_chunks(n, texts_per_task, [&](std::size_t begin, std::size_t end) {
-    TextBatch& batch = batches[begin / texts_per_task];
+  auto batches = parallel_parts(n, texts_per_task, [&](std::size_t begin, std::size_t end) {
+    TextBatch batch;
     std::vector<std::int32_t> letters;
     for (Item item = u32(begin); item < end; ++item) {
       fold(text_of(item), letters);
@@ -146,6 +145,7 @@ Pieces::Pieces(std::size_t n, const std::function<std::string_view(Item)>& text_
     for (const std::uint32_t place : batch.places)
       std::atomic_ref(ids[place]).fetch_add(1, std::memory_order_relaxed);
     pulse(0);
+    return batch;
   });
   const std::vector<std::uint32_t> counts = number_by_rarity(ids);
   kinds_ = counts.size();

@@ -42,10 +42,10 @@ std::vector<Pieces> pieces_by_column(std::span<const std::string> texts, std::si
 
 /// On records, texts have been the better hints: they keep the codes and names that embeddings
 /// blur.
-ByKind guess_weights(std::size_t kinds, bool has_texts) {
+ByHintKind guess_weights(std::size_t kinds, bool has_texts) {
   constexpr float text_lead = 3;
   const float first = has_texts ? text_lead : 1;
-  ByKind weights{};
+  ByHintKind weights{};
   for (std::size_t kind = 0; kind < kinds; ++kind)
     weights[kind] = (kind == 0 ? first : 1) / (first + static_cast<float>(kinds - 1));
   return weights;
@@ -65,8 +65,7 @@ Grouped<Neighbour> nearest_in(const Space& space, std::size_t nth, const Sources
   const std::uint64_t key =
       store != nullptr ? space.digest() + (sources.count() - 1) * run.context.first_file : 0;
   Neighbours found(run.n, team, sources);
-  if (store == nullptr ||
-      std::ranges::min(team.gather_one(u32(store->load(nth, key, found.bytes())))) == 0) {
+  if (store == nullptr || team.any(!store->load(nth, key, found.bytes()))) {
     // A rank that did load the lists is offered what they hold, which leaves them as they are.
     find_nearest(space, found, pulse);
     if (store != nullptr && team.rank() == 0) store->save(nth, key, found.bytes());
@@ -152,7 +151,7 @@ bool Similarity::reweigh(std::span<const AnsweredPair> answers) {
     const auto [a, b, answer] = answers[i];
     if (answer != Answer::none) sample.push_back({by_kind(a, b), leans_yes(answer)});
   }
-  const ByKind fitted = mixing_weights(sample, std::span(guessed_).first(kinds_));
+  const ByHintKind fitted = mixing_weights(sample, std::span(guessed_).first(kinds_));
   if (sample.empty() || std::ranges::equal(fitted, weights_, [](float x, float y) {
         return std::abs(x - y) < least_change;
       }))
@@ -161,8 +160,8 @@ bool Similarity::reweigh(std::span<const AnsweredPair> answers) {
   return true;
 }
 
-ByKind Similarity::by_kind(Item a, Item b) const {
-  ByKind similarities{};
+ByHintKind Similarity::by_kind(Item a, Item b) const {
+  ByHintKind similarities{};
   std::size_t kind = 0;
   if (pieces_.size() > 0) similarities[kind++] = pieces_.cosine(a, b);
   if (embedding_.size() > 0) embedding_.cosines(a, {&b, 1}, &similarities[kind++]);
@@ -188,7 +187,7 @@ void Similarity::compare(Item item, std::span<const Item> others, Pieces::Scratc
   };
   std::size_t aspect = stride - columns_.size();
   for (std::size_t i = 0; i < others.size() && kinds_ > 1; ++i) {
-    const ByKind similarities = by_kind(item, others[i]);
+    const ByHintKind similarities = by_kind(item, others[i]);
     for (std::size_t kind = 0; kind < kinds_; ++kind) put(i, kind, similarities[kind]);
   }
   for (const Pieces& column : columns_) {

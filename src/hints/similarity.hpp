@@ -54,7 +54,7 @@ class Similarity {
   [[nodiscard]] std::size_t width() const;
 
  private:
-  [[nodiscard]] ByKind by_kind(Item a, Item b) const;
+  [[nodiscard]] ByHintKind by_kind(Item a, Item b) const;
 
   Order order_;
   Sources sources_;
@@ -64,7 +64,7 @@ class Similarity {
   // These go by the kinds that there are, in the order of texts, vectors and list.
   std::size_t kinds_ = 0;
   std::vector<Grouped<Neighbour>> nearest_;
-  ByKind guessed_{}, weights_{};
+  ByHintKind guessed_{}, weights_{};
   bool has_list_;
   float best_listed_ = unscored;  ///< it counts as 1, so that being listed at all can mean much
 };

@@ -76,17 +76,13 @@ class Searcher {
 };
 
 Grouped<Posting> index_of(const Pieces& pieces, const Sources& sources) {
-  const std::size_t n = pieces.size();
-  constexpr std::size_t part_size = 1 << 14;
-  return group_by<Posting>(
-      sources.count() * pieces.kinds(), (n + part_size - 1) / part_size,
-      [&](std::size_t part, auto put) {
-        for (Item item = u32(part * part_size); item < std::min(n, (part + 1) * part_size);
-             ++item) {
-          for (const Piece piece : pieces.of(item))
-            put(u32(sources.of(item) * pieces.kinds() + piece.id), Posting{item, piece.weight});
-        }
-      });
+  constexpr std::size_t texts_per_part = 1 << 14;  // each has dozens of pieces
+  return group_by<Posting>(sources.count() * pieces.kinds(), pieces.size(), texts_per_part,
+                           [&](std::size_t item, auto put) {
+                             for (const Piece piece : pieces.of(u32(item)))
+                               put(u32(sources.of(u32(item)) * pieces.kinds() + piece.id),
+                                   Posting{u32(item), piece.weight});
+                           });
 }
 
 }  // namespace

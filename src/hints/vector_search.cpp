@@ -15,15 +15,6 @@ constexpr std::size_t most_crowded = 4;
 constexpr std::size_t rows_per_task = 128;
 constexpr std::size_t stages = 2;  // which show their progress, and take about equally long
 
-/// The rows' numbers, by the cell that each names.
-Grouped<Item> by_cell(std::span<const std::uint32_t> homes, std::size_t cells) {
-  return group_by<Item>(cells, homes.size() / light_chunk + 1, [&](std::size_t part, auto put) {
-    for (Item row = u32(part * light_chunk); row < std::min(homes.size(), (part + 1) * light_chunk);
-         ++row)
-      put(homes[row], row);
-  });
-}
-
 /// By k-means on a sample of one source's rows.
 Tiles find_centres(const Embedding& embedding, const Sources& sources, std::size_t source,
                    std::size_t cells, const Pulse& pulse) {
@@ -41,7 +32,7 @@ Tiles find_centres(const Embedding& embedding, const Sources& sources, std::size
         homes[i] = centres.nearest(Tiles::terms_of(embedding, sample[i]), 1)[0];
       pulse(0);
     });
-    const Grouped<Item> members = by_cell(homes, cells);
+    const Grouped<Item> members = places_by_key(homes, cells);
     Embedding means(cells, embedding.width());
     parallel_for(cells, [&](std::size_t cell) {
       std::vector<float> sum(embedding.width());
@@ -85,7 +76,7 @@ class Cells {
         pulse(real(end - begin) / real(lists.share() * stages));
       });
     });
-    members_ = by_cell(lists.team().gather(std::move(homes)), 2 * count_ + 1);
+    members_ = places_by_key(lists.team().gather(std::move(homes)), 2 * count_ + 1);
   }
 
   /// Items go cell by cell, since those of one cell try much the same others.

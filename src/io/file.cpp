@@ -141,6 +141,12 @@ void write_whole(const Path& path, std::string_view content, bool durable) {
   draft.publish(content.size(), durable);
 }
 
+std::string read_start(const Path& path, std::size_t count) {
+  std::string start;
+  StoredFile(path).read_at(0, count, start);
+  return start;
+}
+
 std::string read_whole(const Path& path) {
   const StoredFile file(path);
   std::string content;

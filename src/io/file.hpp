@@ -86,6 +86,8 @@ void write_whole(const Path& path, std::string_view content, bool durable = fals
 
 /// The bytes as they are. Throws InputError if they cannot be read.
 std::string read_whole(const Path& path);
+/// The first bytes, or all of a shorter file.
+std::string read_start(const Path& path, std::size_t count);
 
 /// For a file that people fill in. A hidden file beside it holds its checksum.
 void write_for_editing(const Path& path, std::string_view content);

@@ -44,12 +44,13 @@ void sort_entries(std::span<Entry> entries) {
 
 /// Leaves out the self-pairs.
 Grouped<Entry> group_rows(const TableRows& rows, std::size_t items) {
-  Grouped<Entry> lists = group_by<Entry>(items, rows.parts.size(), [&](std::size_t part, auto put) {
-    for (const auto& [a, b, value] : rows.parts[part]) {
-      const Item low = a < b ? a : b;
-      if (a != b) put(low, Entry{a ^ b ^ low, value});
-    }
-  });
+  Grouped<Entry> lists =
+      group_by<Entry>(items, rows.parts.size(), 1, [&](std::size_t part, auto put) {
+        for (const auto& [a, b, value] : rows.parts[part]) {
+          const Item low = a < b ? a : b;
+          if (a != b) put(low, Entry{a ^ b ^ low, value});
+        }
+      });
   parallel_chunks(items, items_per_task, [&](std::size_t begin, std::size_t end) {
     for (std::size_t a = begin; a < end; ++a)
       sort_entries(

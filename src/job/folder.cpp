@@ -31,10 +31,9 @@ void check_overwriting(const JobSpec& spec) {
   for (const auto& [name, beginning] : results) {
     const Path path = spec.out / name;
     if (!std::filesystem::exists(path, ignored) || (name == links_file && !spec.link)) continue;
-    std::string start;
-    StoredFile(path).read_at(0, beginning.size(), start);
+
     const bool is_input = spec.reads(path);
-    if (!is_input && beginning.starts_with(start)) continue;
+    if (!is_input && beginning.starts_with(read_start(path, beginning.size()))) continue;
     throw InputError(fmt::format(
         "{} {}, and the run would overwrite it; move it, or choose another --out", path.string(),
         is_input ? "is one of the inputs" : "is not as hearsay wrote it"));

@@ -14,6 +14,7 @@ namespace {
 
 constexpr std::uint64_t offline_rounds = 15;  // at about twice the queries of no cap
 constexpr double bytes_per_id = 56;           // in the table of ids, beside the text
+constexpr double bytes_per_plugin_id = 9;     // a pointer, and the text's last zero
 
 void tell(Job& job, const Host& host, const Reading& reading) {
   host.notice(reading.description);
@@ -91,8 +92,8 @@ void load_table(Job& job, const Host& host) {
   job.table = std::move(table.pairs);
   if (!table.scores.empty() && job.options.objective == Objective::likelihood)
     grade(job.table, table.scores);
-  if (job.options.algorithm != Algorithm::adaptive)
-    return;  // for these, a pair without a row is silent
+  // For the published algorithms, a pair without a row is silent.
+  if (job.options.algorithm != Algorithm::adaptive) return;
   resize_in_parallel(job.candidates, job.table.size());
   parallel_each(job.table.size(), [&](std::size_t i) {
     job.candidates[i] = {job.table[i].a, job.table[i].b};
@@ -206,8 +207,9 @@ void Job::load(const Host& host) {
   if (spec.source == Source::table) load_table(*this, host);
   // Every rank holds all ids, and a plug-in gets a list of its own.
   const double text = real(items.ids.text_bytes());
-  context.callers_bytes = (items.ids.is_numbered() ? 0 : text + bytes_per_id * real(n())) +
-                          (spec.source == Source::plugin ? text + 9 * real(n()) : 0);
+  context.callers_bytes =
+      (items.ids.is_numbered() ? 0 : text + bytes_per_id * real(n())) +
+      (spec.source == Source::plugin ? text + bytes_per_plugin_id * real(n()) : 0);
   check_size(n(), options, context);  // before anything is allocated per item
   if (spec.candidates) {
     PairList list = read_pairs(spec.candidates.path, spec.candidates.layout, items.ids);

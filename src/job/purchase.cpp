@@ -98,7 +98,7 @@ Purchase::Purchase(Job& job, const Host& host)
   } else if (spec.source == Source::python) {
     oracle_ = std::make_unique<FunctionOracle>(journal_, spec.function, host);
   }
-  team.gather_one(0);  // no rank writes until all have read
+  team.wait();  // no rank writes until all have read
   const Path ids_path = spec.out / journal_items_file;
   if (team.rank() == 0 && held.answers() == 0 && !spec.no_journal) {
     job.items.ids.is_numbered() ? void(std::filesystem::remove(ids_path))

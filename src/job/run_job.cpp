@@ -50,7 +50,8 @@ std::optional<Judgement> score_outcome(const Job& job, const PlantedOracle* plan
                                        const Outcome& outcome) {
   if (job.truth.empty() && planted == nullptr) return std::nullopt;
   // Matching millions of lone items would hold up a stop, for a score that says nothing.
-  if (outcome.status == Status::stopped && outcome.unresolved > 1'000'000) return std::nullopt;
+  constexpr std::uint64_t most_lone = 1'000'000;
+  if (outcome.status == Status::stopped && outcome.unresolved > most_lone) return std::nullopt;
   return judge(job.context.team->gather(
       overlaps(outcome.cluster, [&](std::size_t begin, std::span<Cluster> labels) {
         if (job.truth.empty()) return planted->truth(outcome.first + u32(begin), labels);
@@ -69,7 +70,7 @@ Finished run_job(Job& job, const Host& host, const Stopwatch& clock) {
   if (leader) claimed.emplace(job, host);
   if (const auto edits = claimed ? claimed->warning_of_edits(job) : std::nullopt)
     job.warnings.push_back(*edits);
-  const bool has_result = team.gather_one(u32(claimed && claimed->has_finished_result()))[0] != 0;
+  const bool has_result = team.any(claimed && claimed->has_finished_result());
   job.options.should_stop = host.should_stop;
 
   std::optional<Purchase> purchase;
@@ -92,8 +93,7 @@ Finished run_job(Job& job, const Host& host, const Stopwatch& clock) {
   if (purchase) {
     purchase->close(outcome);
     facts.waiting_for = purchase->waiting_for();
-    const std::vector<std::uint64_t> bought = team.gather_one(purchase->bought());
-    facts.bought = std::accumulate(bought.begin(), bought.end(), std::uint64_t{0});
+    facts.bought = team.sum(purchase->bought());
   }
   facts.kept_result = has_result && outcome.status == Status::stopped;
   if (facts.kept_result) return {std::move(outcome), facts};
@@ -103,7 +103,7 @@ Finished run_job(Job& job, const Host& host, const Stopwatch& clock) {
   with_threads(outcome.threads, [&] {
     Stopwatch phase;
     facts.score = score_outcome(job, planted ? &*planted : nullptr, outcome);
-    facts.measured = {outcome.clusters<job.n(), outcome.clusters> 1};
+    facts.measured = {job.n() > outcome.clusters, outcome.clusters > 1};
     if (table) check_against_table(job.table, outcome, facts);
     if (job.options.objective == Objective::weighted)
       facts.disagreeing_weight = disagreeing_weight(job, outcome);

@@ -13,12 +13,6 @@ std::string first_line(std::uint64_t key, std::span<const std::byte> bytes) {
   return fmt::format("{}{} {:016x} {:016x}\n", search_mark, HEARSAY_VERSION, key, digest_of(bytes));
 }
 
-std::string start_of(const Path& path, std::size_t count) {
-  std::string start;
-  StoredFile(path).read_at(0, count, start);
-  return start;
-}
-
 }  // namespace
 
 Path SearchFile::path_of(std::size_t nth) const {
@@ -32,7 +26,7 @@ bool SearchFile::load(std::size_t nth, std::uint64_t key, std::span<std::byte> b
   std::string lists;
   StoredFile(path).read_at(length, bytes.size(), lists);
   if (lists.size() != bytes.size() ||
-      start_of(path, length) != first_line(key, std::as_bytes(std::span(lists))))
+      read_start(path, length) != first_line(key, std::as_bytes(std::span(lists))))
     return false;
   std::memcpy(bytes.data(), lists.data(), bytes.size());
   notice_(fmt::format("took the neighbours from {}", path.string()));
@@ -43,7 +37,7 @@ void SearchFile::save(std::size_t nth, std::uint64_t key, std::span<const std::b
   const Path path = path_of(nth);
   try {
     if (std::filesystem::exists(path) &&
-        !search_mark.starts_with(start_of(path, search_mark.size())))
+        !search_mark.starts_with(read_start(path, search_mark.size())))
       throw InputError(fmt::format("{} is not as hearsay wrote it", path.string()));
     const std::string line = first_line(key, bytes);
     Draft draft(path);

@@ -28,8 +28,8 @@ Json or_null(const std::optional<T>& value) {
 
 Json resolved_options(const Job& job, const Outcome& outcome) {
   Json resolved = Json::object();
-  for (auto [name, value] : std::vector<std::pair<std::string, std::string>>(
-           job.spec.as_written.begin(), job.spec.as_written.end())) {
+  for (std::pair<std::string, std::string> option : job.spec.as_written) {
+    auto& [name, value] = option;
     std::ranges::replace(name, '-', '_');
     resolved[lower(name)] = value;
   }

@@ -16,10 +16,16 @@ constexpr std::size_t fitted_tallies = 60'000;
 constexpr double kind_nats = 14;
 /// A kind that just failed the test needs about this much more evidence to pass it.
 constexpr double retest_growth = 1.5;
-constexpr std::size_t items_per_fit_task = 256;  // items in one task
-constexpr double faint_nats = 3;
+constexpr std::size_t items_per_fit_task = 256;
+constexpr double faint_nats = 3;  // a sign that the items of a kind can be placed after all
+/// A fit ends at a step that gains less, or if so many more such steps would not be enough.
+constexpr double least_gain = 0.05, hoped_steps = 4;
 constexpr int most_steps = 30;  // of expectation and maximisation
+/// Of the items: where a new kind starts, and the most that all but the clear ones may have.
 constexpr double first_share = 0.02, most_share = 0.45;
+// Rates, as a share of the way from that between clusters to that within: where the kinds start,
+// and the least at which a cluster still takes an item.
+constexpr double agreeable_way = 0.9, unclear_way = 0.3, refused_way = 0.25;
 /// A kind whose answers give less than this share of a clear item's would cost too much to place.
 constexpr double least_information = 0.015;
 
@@ -73,27 +79,34 @@ class Mixture {
   double fit(std::vector<Kind>& kinds, double needed) const {
     double last = -1e300;
     for (int step = 0; step < most_steps; ++step) {
-      std::vector<Expected> expected(kinds.size());
-      const double now = expect(kinds, expected);
+      const auto [now, expected] = expect(kinds);
       maximise(kinds, expected);
       const double gain = now - std::exchange(last, now);
-      if (gain < 0.05 || now + 4 * gain < needed) break;
+      if (gain < least_gain || now + hoped_steps * gain < needed) break;
     }
     return last;
   }
 
  private:
-  struct Terms {
+  struct Weights {
     float yes, no;
     double log_share, apart_yes, apart_no;
   };
   struct Sums {
     double nats = 0;
     std::array<Expected, max_kinds> kinds;
+    void operator+=(const Sums& more) {
+      nats += more.nats;
+      for (std::size_t kind = 0; kind < max_kinds; ++kind) {
+        kinds[kind].items += more.kinds[kind].items;
+        kinds[kind].own += more.kinds[kind].own;
+        kinds[kind].all += more.kinds[kind].all;
+      }
+    }
   };
 
-  double expect(const std::vector<Kind>& kinds, std::vector<Expected>& expected) const {
-    std::vector<Terms> terms;
+  [[nodiscard]] Sums expect(const std::vector<Kind>& kinds) const {
+    std::vector<Weights> terms;
     for (const Kind& kind : kinds) {
       const LogRatio nats(kind.rates);
       const double apart = kind.rates.different_yes;
@@ -101,26 +114,14 @@ class Mixture {
                        std::log(kind.share), Tally{1, 1}.log_likelihood(apart),
                        Tally{0, 1}.log_likelihood(apart)});
     }
-    std::vector<Sums> parts((items_.size() + items_per_fit_task - 1) / items_per_fit_task);
-    parallel_chunks(items_.size(), items_per_fit_task, [&](std::size_t begin, std::size_t end) {
-      parts[begin / items_per_fit_task] =
-          expect(terms, std::span(items_).subspan(begin, end - begin));
+    return parallel_sum(items_.size(), items_per_fit_task, [&](std::size_t begin, std::size_t end) {
+      return expect(terms, std::span(items_).subspan(begin, end - begin));
     });
-    double sum = 0;
-    for (const Sums& part : parts) {
-      sum += part.nats;
-      for (std::size_t kind = 0; kind < kinds.size(); ++kind) {
-        expected[kind].items += part.kinds[kind].items;
-        expected[kind].own += part.kinds[kind].own;
-        expected[kind].all += part.kinds[kind].all;
-      }
-    }
-    return sum;
   }
 
   /// Each item's log-likelihood if it is of one kind, and its expected answers from its own
   /// cluster.
-  void weigh(const Terms& term, std::span<const Witness> items, double* nats, Tally* own) const {
+  void weigh(const Weights& term, std::span<const Witness> items, double* nats, Tally* own) const {
     const std::size_t first = items.front().begin;
     const Heard* const heard = &heard_[first];
     Column<float> scores(items.back().end - first);
@@ -153,7 +154,7 @@ class Mixture {
     }
   }
 
-  [[nodiscard]] Sums expect(std::span<const Terms> terms, std::span<const Witness> items) const {
+  [[nodiscard]] Sums expect(std::span<const Weights> terms, std::span<const Witness> items) const {
     std::vector<double> nats(terms.size() * items_per_fit_task);
     std::vector<Tally> own(nats.size());
     for (std::size_t kind = 0; kind < terms.size(); ++kind)
@@ -178,7 +179,7 @@ class Mixture {
     return sums;
   }
 
-  void maximise(std::vector<Kind>& kinds, const std::vector<Expected>& expected) const {
+  void maximise(std::vector<Kind>& kinds, std::span<const Expected> expected) const {
     for (std::size_t kind = 0; kind < kinds.size(); ++kind) {
       const auto& [items, own, all] = expected[kind];
       const Tally apart{std::max(0.0, all.yes - own.yes), std::max(0.0, all.total - own.total)};
@@ -208,12 +209,12 @@ std::vector<Kind> fit_kinds(const AnswerGraph& answers, const Clustering& cluste
   const std::size_t evidence = mixture.evidence();
   if (real(evidence) <= retest_growth * real(tested) && evidence < fitted_tallies) return {};
   std::vector<Kind> kinds{{1, model.base()}};
-  double best = mixture.fit(kinds, -1e300);
+  double best = mixture.fit(kinds, -INFINITY);
 
   // Each start joins the kinds so far, and stays if it earns its place.
-  const double agreeing = std::lerp(q, p, 0.9);
+  const double agreeing = std::lerp(q, p, agreeable_way);
   const Model agreeable{agreeing, agreeing};
-  const Model unclear{std::lerp(q, p, 0.7), std::lerp(q, p, 0.3)};
+  const Model unclear{std::lerp(q, p, 1 - unclear_way), std::lerp(q, p, unclear_way)};
   int starts = 0;
   for (const Model start : {agreeable, unclear, agreeable}) {
     if (++starts == 3 && kinds.size() == 1) break;  // it would fail as before
@@ -231,8 +232,8 @@ std::vector<Kind> fit_kinds(const AnswerGraph& answers, const Clustering& cluste
     best = now;
     // Giving up on items is the graver mistake, so a faint sign that they can be placed is enough.
     if (Model& rates = more.back().rates; !more.back().placeable()) {
-      rates.same_yes = std::lerp(rates.same_yes, 1.0, 0.3);
-      if (const double freed = mixture.fit(more, -1e300); freed > best + faint_nats)
+      rates.same_yes = std::lerp(rates.same_yes, 1.0, unclear_way);
+      if (const double freed = mixture.fit(more, -INFINITY); freed > best + faint_nats)
         std::tie(kinds, best) = std::pair(more, freed);
     }
     // The kind that came first may have stood in for this one.
@@ -246,7 +247,7 @@ std::vector<Kind> fit_kinds(const AnswerGraph& answers, const Clustering& cluste
     // Items that are answered better than the rest need no care of their own.
     if (information(kind) >= information(kinds[0])) continue;
     // Those that every cluster refuses are the unassigned, whose clusters are yet to be found.
-    if (kind.rates.same_yes < std::lerp(q, p, 0.25)) continue;
+    if (kind.rates.same_yes < std::lerp(q, p, refused_way)) continue;
     if (information(kind) < least_information * information(kinds[0]))
       kind.rates.same_yes = kind.rates.different_yes;
     others.push_back(kind);

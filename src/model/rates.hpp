@@ -15,6 +15,7 @@ struct Tally {
     yes += leans_yes(answer) ? weight : 0;
     total += answer == Answer::none ? 0 : weight;
   }
+  void count(bool is_yes, double weight = 1) { *this += {is_yes ? weight : 0, weight}; }
   Tally& operator+=(const Tally& more) {
     yes += more.yes;
     total += more.total;

@@ -28,8 +28,7 @@ std::array<Tally, grades> same_by_grade(const AnswerGraph& answers, const Cluste
     if (own == alone) continue;
     answers.for_each_link(slot, [&](Link link) {
       const Cluster other = clustering.represents(link.other());
-      if (other != alone && link.other() < slot)
-        same[u32(link.answer())] += {other == own ? 1.0 : 0.0, 1};
+      if (other != alone && link.other() < slot) same[u32(link.answer())].count(other == own);
     });
   }
   return same;

@@ -14,7 +14,7 @@ Verdict weigh_kinds(const NoiseModel& model, const Evidence& evidence, std::size
   for (std::size_t kind = 0; kind < kinds.size(); ++kind) {
     offset[kind] = (*evidence.baseline)[kind] + model.log_share(kind);
     float peak = 0;
-    if ((kind == 0 || kinds[kind].placeable())) {
+    if (kind == 0 || kinds[kind].placeable()) {
       const float* scores = evidence.scores + kind * evidence.stride;
       peak = std::max(remainder.none, remainder.unlisted);
       for (std::size_t i = 0; i < count; ++i) peak = std::max(peak, scores[i]);
@@ -55,7 +55,7 @@ Verdict weigh_kinds(const NoiseModel& model, const Evidence& evidence, std::size
 
   float likeliest = 0;
   for (std::size_t kind = 0; kind < kinds.size() && kinds.size() > 1; ++kind) {
-    const bool placeable = (kind == 0 || kinds[kind].placeable());
+    const bool placeable = kind == 0 || kinds[kind].placeable();
     if (!placeable && verdict.best != alone) continue;
     const float score = !placeable ? 0
                         : verdict.best == alone

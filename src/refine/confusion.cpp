@@ -9,10 +9,10 @@
 namespace hearsay {
 namespace {
 
-constexpr std::size_t least_part = 8;
-constexpr double side_nats = 5;  // what an item's answers must say about its side, on average
-constexpr int max_depth = 4;
-constexpr int passes = 6;
+constexpr std::size_t least_part = 8;  // items; fewer can look like a part by chance
+constexpr double side_nats = 5;        // what an item's answers must say about its side, on average
+constexpr int max_depth = 4;           // of halvings, which give up to 16 parts
+constexpr int passes = 6;              // the sides have settled by then
 
 struct Halves {
   Labels side;
@@ -99,9 +99,7 @@ void part_confused(const RefineTask& task, Refined& result) {
   Labels& labels = result.labels;
   std::size_t count = compact(labels);
   for (int depth = 0; depth < max_depth; ++depth) {
-    std::vector<std::uint32_t> sizes(count);
-    if (std::ranges::none_of(labels, [&](Cluster c) { return ++sizes[c] >= 2 * least_part; }))
-      return;
+    if (std::ranges::max(sizes_of(labels, count)) < 2 * least_part) return;
     const std::vector<Group> groups = groups_of(labels, count);
     const auto inside = answers_within(groups, labels, task.answers);
     std::vector<std::optional<Halves>> cuts(count);

@@ -27,8 +27,11 @@ constexpr Weight yes_link = Weight{1} << 31;
 class Chain {
  public:
   Chain(const RefineTask& task, const WeightedGraph& links, Labels start, Random random)
-      : task_(task), links_(links), labels_(std::move(start)), sizes_(task.size), random_(random) {
-    for (const Cluster label : labels_) ++sizes_[label];
+      : task_(task),
+        links_(links),
+        labels_(std::move(start)),
+        sizes_(sizes_of(labels_, task.size)),
+        random_(random) {
     for (Cluster c = 0; c < task.size; ++c) {
       if (sizes_[c] == 0) unused_.push_back(c);
     }
@@ -180,8 +183,7 @@ std::vector<float> agreeing_share(const Labels& labels, const std::vector<Labels
   const std::vector<Group> groups = groups_of(labels, labels.size());
   Accumulator counts;
   for (const Labels& draw : drawn) {
-    std::vector<std::uint32_t> sizes(labels.size());
-    for (const Cluster label : draw) ++sizes[label];
+    const std::vector<std::uint32_t> sizes = sizes_of(draw, labels.size());
     for (const Group& group : groups) {
       if (group.empty()) continue;
       counts.reset(group.size());

@@ -3,6 +3,7 @@
 #include <limits>
 
 #include "refine/likelihood.hpp"
+#include "support/grouping.hpp"
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"
 
@@ -14,30 +15,24 @@ namespace {
 /// decision counts as if the earlier ones had been answered as expected.
 void weigh_decisions(const WeightedGraph& graph, const SizeTerm& term, const Labels& labels,
                      std::span<const Pair> ends, Model rates, std::vector<float>& margins) {
-  std::vector<std::uint32_t> sizes(graph.size());
-  for (std::size_t v = 0; v < graph.size(); ++v) sizes[labels[v]] += graph.mass(v);
-  std::vector<std::size_t> begin(graph.size() + 1);
-  for (const auto [a, b] : ends) {
-    ++begin[a];
-    ++begin[b];
-  }
-  std::partial_sum(begin.begin(), begin.end(), begin.begin());
-  std::vector<std::uint32_t> sides(
-      2 * ends.size());  // per node: 2 i, or 2 i + 1 at a pair's second end
-  for (std::size_t i = ends.size(); i-- > 0;) {
-    sides[--begin[ends[i].a]] = u32(2 * i);
-    sides[--begin[ends[i].b]] = u32(2 * i + 1);
-  }
+  const std::vector<std::uint32_t> sizes = graph.masses_by(labels);
+  // Per node: 2 i for pair i, or 2 i + 1 at its second end.
+  const auto sides =
+      group_by<std::uint32_t>(graph.size(), ends.size(), light_chunk, [&](std::size_t i, auto put) {
+        put(ends[i].a, u32(2 * i));
+        put(ends[i].b, u32(2 * i + 1));
+      });
 
   const double confirms = divergence(rates.same_yes, rates.different_yes);
   const double rejects = divergence(rates.different_yes, rates.same_yes);
-  std::vector<float> by_side(sides.size(), std::numeric_limits<float>::max());
+  std::vector<float> by_side(2 * ends.size(), std::numeric_limits<float>::max());
   PerThread<std::pair<Accumulator, Accumulator>> scratch;
-  parallel_chunks(graph.size(), 256, [&](std::size_t from, std::size_t to) {
+  constexpr std::size_t nodes_per_task = 256;
+  parallel_chunks(graph.size(), nodes_per_task, [&](std::size_t from, std::size_t to) {
     auto& [sums, queued] = scratch.local();
     for (std::size_t v = from; v < to; ++v) {
       sums.gather(graph, v, labels);
-      queued.reset(begin[v + 1] - begin[v]);
+      queued.reset(sides[v].size());
       const Cluster own = labels[v];
       const std::size_t mass = graph.mass(v);
       const auto earns = [&, &sums = sums](Cluster c) {
@@ -45,13 +40,13 @@ void weigh_decisions(const WeightedGraph& graph, const SizeTerm& term, const Lab
       };
       Weight rival = term(mass);
       for (const Cluster c : sums.touched()) rival = c == own ? rival : std::max(rival, earns(c));
-      for (std::size_t s = begin[v]; s < begin[v + 1]; ++s) {
-        const Pair pair = ends[sides[s] / 2];
+      for (const std::uint32_t side : sides[v]) {
+        const Pair pair = ends[side / 2];
         if (pair.a == pair.b) continue;
-        const Cluster c = labels[sides[s] % 2 == 0 ? pair.b : pair.a];
+        const Cluster c = labels[side % 2 == 0 ? pair.b : pair.a];
         const double margin = real(earns(own) - (c == own ? rival : earns(c))) / nat;
         // Of two equally close decisions, asking the item's own cluster also rules out the rest.
-        by_side[sides[s]] = static_cast<float>(
+        by_side[side] = static_cast<float>(
             margin + real(queued[c]) * (c == own ? confirms : rejects) + (c == own ? 0 : 0.5));
         queued.add(c, 1);
       }

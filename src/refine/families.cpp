@@ -14,7 +14,9 @@ constexpr double loose_rate = 0.6;
 // Standard deviations of the triangles: enough alone, and enough beside clusters that are tight.
 constexpr double clear_triangles = 2.5, faint_triangles = 1;
 constexpr double tight_nats = 4;       // that the other clusters' rate is not the loose ones'
-constexpr int annealing_sweeps = 200;  // of annealing, which so few items can afford
+constexpr int annealing_sweeps = 200;  // which so few items can afford
+constexpr double least_gap = 0.2;      // between the rates of the tight clusters and the loose ones
+constexpr Model even_votes{0.7, 0.3};  // rates at which a yes and a no weigh the same
 
 /// The signed triangles of one cluster, which parts raise and a loose fringe does not.
 struct Triangles {
@@ -63,7 +65,7 @@ std::vector<Cluster> families_among(const std::vector<Group>& groups,
   }
   const auto& [tight, all_loose] = tallies;
   // Under even noise, clusters fall on both sides of the bar, but only just.
-  const bool differ = tight.rate() > all_loose.rate() + 0.2 &&
+  const bool differ = tight.rate() > all_loose.rate() + least_gap &&
                       tight.total * divergence(tight.rate(), all_loose.rate()) > tight_nats;
   const bool parted =
       triangles.sum > (differ ? faint_triangles : clear_triangles) * std::sqrt(triangles.variance);
@@ -94,7 +96,7 @@ void part_families(const RefineTask& task, Refined& result) {
   const auto inside = answers_within(groups, result.labels, task.answers);
   for (const Cluster c : families_among(groups, inside)) {
     const std::size_t size = groups[c].size();
-    Utility votes = utility_of(PairGraph(size, inside[c]), size, {.rates = {0.7, 0.3}});
+    Utility votes = utility_of(PairGraph(size, inside[c]), size, {.rates = even_votes});
     votes.sizes = {};
     Labels parts = indices(size);
     Random random(task.seed, Purpose::refine, c);

@@ -12,6 +12,10 @@ constexpr Model prior_rates{0.85, 0.1};  // a decent oracle
 /// How much likelier a true pair must be listed before the list counts as evidence.
 constexpr double informative_listing = 4;
 
+/// Of the pairs within clusters. If so many are listed, the clusters are near-cliques of the list.
+constexpr double clique_share = 0.6;
+constexpr float weak_error = 0.1F;  // from here on, an item's answers count as weak
+
 Weight weight_of(double nats) { return std::llround(nats * nat); }
 
 struct Counts : Tally {
@@ -47,11 +51,9 @@ Fit fit(const RefineTask& task, const Labels& labels, double nearby_listed, doub
   rates = task.rates.value_or(rates);
   result.explained = within.yes / std::max({1.0, within.yes + between.yes, within.total});
 
-  std::vector<std::uint32_t> sizes(task.size);
-  for (const Cluster label : labels) ++sizes[label];
   double clusters = 0;
   double inside = 0;
-  for (const std::uint32_t size : sizes) {
+  for (const std::uint32_t size : sizes_of(labels, task.size)) {
     if (size == 0) continue;
     clusters += 1;
     inside += pairs_of(size);
@@ -80,7 +82,7 @@ Fit fit(const RefineTask& task, const Labels& labels, double nearby_listed, doub
     const double nearby = std::clamp(nearby_listed, listed_between, listed_within);
     result.score += (n - clusters) * std::log(nearby / listed_between) +
                     inside * divergence(listed_within, nearby);
-    result.tight = listed_within > 0.6 && within.listed > 2 * (n - clusters);
+    result.tight = listed_within > clique_share && within.listed > 2 * (n - clusters);
     result.unlisted = std::log((1 - listed_within) / (1 - listed_between));
   }
   return result;
@@ -123,7 +125,8 @@ void weigh_each_answer(const RefineTask& task, Refined& result) {
   const std::vector<float> errors = errors_of(result.utility, result.labels);
   // Where the answers are weak, the earlier errors allow for more than one item moving.
   for (std::size_t v = 0; v < task.size; ++v)
-    result.errors[v] = result.errors[v] > 0.1F ? std::max(result.errors[v], errors[v]) : errors[v];
+    result.errors[v] =
+        result.errors[v] > weak_error ? std::max(result.errors[v], errors[v]) : errors[v];
 }
 
 WeightedGraph weighted_graph(const RefineTask& task,
@@ -147,8 +150,7 @@ WeightedGraph weighted_graph(const RefineTask& task,
 }
 
 std::vector<float> errors_of(const Utility& utility, const Labels& labels) {
-  std::vector<std::uint32_t> sizes(labels.size());
-  for (const Cluster label : labels) ++sizes[label];
+  const std::vector<std::uint32_t> sizes = sizes_of(labels, labels.size());
   std::vector<float> errors(labels.size());
   const std::vector<std::uint32_t> all = indices(labels.size());
   PerThread<Accumulator> scratch;

@@ -15,8 +15,9 @@ struct Fit {
   double log_alpha = 0;  ///< what opening a cluster earns
   double unlisted = 0;   ///< what a pair that is not on the list earns inside a cluster
   bool tight = false;    ///< the clusters are near-cliques of the list, which is no accident
-  double explained =
-      0;  ///< the lesser of: "yes" answers that are inside, and inside ones that are "yes"
+  /// The share of the yeses that are inside clusters, or of the answers there that are yeses,
+  /// whichever is less.
+  double explained = 0;
   double score = 0;  ///< the log-probability of the partition and the answers
 };
 

@@ -77,8 +77,7 @@ class ListSearch {
       if (answer != Answer::none) heard[a] = heard[b] = true;
     }
     const std::size_t labels = std::ranges::max(state_.labels) + std::size_t{1};
-    std::vector<std::uint32_t> sizes(labels);
-    for (const Cluster label : state_.labels) ++sizes[label];
+    const std::vector<std::uint32_t> sizes = sizes_of(state_.labels, labels);
     const bool no_structure = labels == run_.n;
     for (Item item = 0; item < run_.n; ++item) {
       const Cluster label = state_.labels[item];

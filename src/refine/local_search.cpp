@@ -7,6 +7,11 @@
 namespace hearsay {
 namespace {
 
+/// Whether contracting a graph to so many nodes would take off less than a twentieth.
+bool is_hardly_smaller(std::size_t nodes, const WeightedGraph& graph) {
+  return nodes * 20 > graph.size() * 19;
+}
+
 /// Within each cluster, lone nodes join the part that they are most strongly tied to.
 Labels knit_parts(const WeightedGraph& graph, const SizeTerm& term, const Labels& labels,
                   Random& random) {
@@ -60,9 +65,7 @@ Weight value_of(const Utility& utility, const Labels& labels) {
     }
     return sum;
   });
-  std::vector<std::uint32_t> sizes(graph.size());
-  for (std::size_t v = 0; v < graph.size(); ++v) sizes[labels[v]] += graph.mass(v);
-  for (const std::uint32_t size : sizes) twice += 2 * utility.sizes(size);
+  for (const std::uint32_t size : graph.masses_by(labels)) twice += 2 * utility.sizes(size);
   return twice / 2;
 }
 
@@ -91,8 +94,8 @@ void improve(const Utility& utility, Labels& labels, Random& random, bool wander
     if (clusters + few >= graph->size()) break;
     Labels parts = knit_parts(*graph, utility.sizes, current, random);
     std::size_t count = compact(parts);
-    if (count * 20 > graph->size() * 19) {  // the parts have stopped growing: move whole clusters
-      if (std::exchange(merged, true) && clusters * 20 > graph->size() * 19) break;
+    if (is_hardly_smaller(count, *graph)) {  // the parts have stopped growing: move whole clusters
+      if (std::exchange(merged, true) && is_hardly_smaller(clusters, *graph)) break;
       parts = current;
       count = clusters;
     }
@@ -117,7 +120,8 @@ void anneal(const Utility& utility, Labels& labels, Random& random, double heat,
   Partition partition(utility.graph, utility.sizes, labels);
   Accumulator sums;
   for (int sweep = sweeps; sweep > 0; --sweep) {
-    const double temperature = heat * (0.3 + 0.7 * sweep / sweeps);
+    constexpr double last_heat = 0.3, cooling = 0.7;  // shares; colder sweeps only repeat improve()
+    const double temperature = heat * (last_heat + cooling * sweep / sweeps);
     for (std::size_t v = 0; v < labels.size(); ++v) {
       sums.gather(utility.graph, v, labels);
       const std::size_t option = random.below(sums.touched().size() + 1);

@@ -46,12 +46,12 @@ Listing PairGraph::listing(std::span<const AnsweredPair> answers) const {
       const Item next = step >> 2;
       if (next == last || next == start) break;
       const std::optional<Answer> home = between(next, start);
-      closed += {home ? 1.0 : 0.0, 1};
+      closed.count(home.has_value());
       closed.expected += std::min(
           1.0, real(links_[start].size() * links_[next].size()) / real(links_.values.size()));
       const bool a_miss =
           !leans_yes(answer) && (step & 3) == u32(Answer::yes) && home == Answer::yes;
-      if (last == start) by_answer[u32(sign_of(answer))] += {home && !a_miss ? 1.0 : 0.0, 1};
+      if (last == start) by_answer[u32(sign_of(answer))].count(home && !a_miss);
       last = std::exchange(here, next);
     }
   }

@@ -27,8 +27,7 @@ struct Ties {
 class Partition {
  public:
   Partition(const WeightedGraph& graph, const SizeTerm& term, Labels& labels)
-      : graph_(graph), term_(term), labels_(labels), sizes_(graph.size()) {
-    for (std::size_t v = 0; v < graph.size(); ++v) sizes_[labels[v]] += graph.mass(v);
+      : graph_(graph), term_(term), labels_(labels), sizes_(graph.masses_by(labels)) {
     for (Cluster c = 0; c < graph.size(); ++c) {
       if (sizes_[c] == 0) unused_.push_back(c);
     }

@@ -17,7 +17,12 @@ constexpr std::size_t spectral_items = 50'000;  // more take longer than all oth
 constexpr std::size_t spectral_pairs = 16;      // more clusters are found as well from votes
 constexpr double too_few_answers = 30;  // too few to learn the rates from, or to doubt the oracle
 constexpr int max_refits = 4;           // a start that is still climbing then will not win
-constexpr double clear_majority = 0.6;
+constexpr double clear_majority = 0.6;  // of yeses, which speak for clusters even without a fit
+constexpr double dense_share = 0.6;     // of all pairs; a list with fewer may favour the true ones
+// A partition must beat no clusters at all by so many nats, or by one for so many answers. In a
+// sparse list it may instead explain this share of the yeses.
+constexpr double proving_nats = 5, answers_per_nat = 20, well_explained = 0.7;
+constexpr double least_contrast = 0.02;  // of the rate within clusters, over that of all answers
 /// The share of "yes" that a start asks of its clusters, when unlisted pairs count against them.
 constexpr double clique_bar = 0.4;
 // The likeliest partition will do if it has this mean error, or explains this much per item.
@@ -69,7 +74,7 @@ class Refiner {
   [[nodiscard]] bool small() const { return task_.answers.size() <= small_input && !task_.dense; }
 
   [[nodiscard]] bool sparse() const {
-    return task_.listed && real(task_.answers.size()) < 0.6 * pairs_of(real(task_.size));
+    return task_.listed && real(task_.answers.size()) < dense_share * pairs_of(real(task_.size));
   }
 
   [[nodiscard]] Fit fit_to(const Labels& labels) const {
@@ -157,9 +162,9 @@ class Refiner {
   /// None, unless it beats no clusters at all by more than chance would. But a sparse list of tiny
   /// clusters cannot prove itself, so there it is enough to explain the answers.
   [[nodiscard]] const Candidate* likeliest(const std::vector<Candidate>& candidates) const {
-    const double bar = score_apart_ + std::min(5.0, answered_ / 20);
+    const double bar = score_apart_ + std::min(proving_nats, answered_ / answers_per_nat);
     const auto best = std::ranges::find_if(candidates, [&](const Candidate& candidate) {
-      return candidate.score > bar || (sparse() && candidate.explained > 0.7);
+      return candidate.score > bar || (sparse() && candidate.explained > well_explained);
     });
     return best == candidates.end() || yes_rate_ == 0 ? nullptr : &*best;
   }
@@ -188,7 +193,7 @@ class Refiner {
     }
     Consensus agreed = consensus(task_, starts, max_log_alpha);
     // A chain can settle in one big cluster, which explains nothing.
-    if (agreed.fit.rates.same_yes < yes_rate_ + 0.02) return std::nullopt;
+    if (agreed.fit.rates.same_yes < yes_rate_ + least_contrast) return std::nullopt;
     return agreed;
   }
 

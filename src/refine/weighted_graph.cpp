@@ -49,15 +49,10 @@ std::size_t compact(Labels& labels) {
 
 void contract(const WeightedGraph& graph, const Labels& labels, std::size_t count,
               WeightedGraph& coarse) {
-  const Grouped<std::uint32_t> members = group_by<std::uint32_t>(
-      count, (labels.size() + light_chunk - 1) / light_chunk, [&](std::size_t part, auto put) {
-        for (std::size_t v = part * light_chunk;
-             v < std::min(labels.size(), (part + 1) * light_chunk); ++v)
-          put(labels[v], u32(v));
-      });
+  const Grouped<std::uint32_t> members = places_by_key(labels, count);
   // A task gets room for all its nodes' edges, and what it does not need stays a gap.
   const std::size_t chunk = 1 + count * light_chunk / (graph.links + count);
-  std::vector<std::size_t> room((count + chunk - 1) / chunk + 1);
+  std::vector<std::size_t> room(chunks_in(count, chunk) + 1);
   const auto members_of = [&](std::size_t from, std::size_t to) {
     return std::span(members.values)
         .subspan(members.begin[from], members.begin[to] - members.begin[from]);

@@ -37,17 +37,25 @@ struct WeightedGraph {
   [[nodiscard]] std::span<const Edge> edges_of(std::size_t v) const {
     return {edges.data() + nodes[v].first, nodes[v].degree};
   }
+  /// The items in each cluster.
+  [[nodiscard]] std::vector<std::uint32_t> masses_by(const Labels& labels) const {
+    std::vector<std::uint32_t> sizes(size());
+    for (std::size_t v = 0; v < size(); ++v) sizes[labels[v]] += mass(v);
+    return sizes;
+  }
   /// Starts fetching what the next few of these nodes will need. Each stage needs the one before,
   /// so each looks less far ahead. Unless it is inlined, g++ drops the call as having no effect.
   [[gnu::always_inline]] void prefetch(std::span<const std::uint32_t> next,
                                        const Labels& labels) const {
     constexpr std::size_t most = 48;  // the processor gets ahead of a longer list by itself
-    if (next.size() <= 12) return;
-    __builtin_prefetch(&nodes[next[12]]);
-    const auto later = edges_of(next[6]);
-    for (std::size_t e = 0; e < std::min(most, later.size() + 7); e += 8)
+    constexpr std::size_t node_ahead = 12, edges_ahead = 6, labels_ahead = 2, edges_per_line = 8;
+    if (next.size() <= node_ahead) return;
+    __builtin_prefetch(&nodes[next[node_ahead]]);
+    const auto later = edges_of(next[edges_ahead]);
+    for (std::size_t e = 0; e < std::min(most, later.size() + edges_per_line - 1);
+         e += edges_per_line)
       __builtin_prefetch(later.data() + std::min(e, later.size()));
-    const auto soon = edges_of(next[2]);
+    const auto soon = edges_of(next[labels_ahead]);
     for (const Edge edge : soon.first(std::min(most, soon.size())))
       __builtin_prefetch(&labels[edge.target]);
   }

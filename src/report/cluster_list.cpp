@@ -20,7 +20,7 @@ void for_each_tied(const Outcome& outcome, std::span<const AnsweredPair> answers
     weights[grade] = std::llround(unit * (2 * score_of(static_cast<Answer>(grade)) - 1));
   const auto is_inside = [&](const AnsweredPair& pair) {
     return outcome.owns(pair.a) && outcome.owns(pair.b) && pair.answer != Answer::none &&
-           outcome.cluster[pair.a - outcome.first] == outcome.cluster[pair.b - outcome.first];
+           outcome.label(pair.a) == outcome.label(pair.b);
   };
   // A huge run keeps few answers, about few items, which are then listed.
   std::vector<Item> few;
@@ -28,8 +28,7 @@ void for_each_tied(const Outcome& outcome, std::span<const AnsweredPair> answers
   if (listed) {
     for (const AnsweredPair& pair : parallel_filter(answers, is_inside))
       few.insert(few.end(), {pair.a, pair.b});
-    std::ranges::sort(few);
-    few.erase(std::unique(few.begin(), few.end()), few.end());
+    sort_unique(few);
   }
   std::vector<std::atomic<std::int64_t>> ties(listed ? few.size() : outcome.cluster.size());
   parallel_each(answers.size(), [&](std::size_t i) {
@@ -54,16 +53,16 @@ std::vector<Item> typical_members(const Shown& shown) {
     double ties = -1;
   };
   std::vector<Tied> best(outcome.sizes.size());
-  const auto cluster_of = [&](Item item) { return outcome.cluster[item - outcome.first]; };
+
   std::size_t found = 0;
   for (Item item = outcome.first; outcome.owns(item) && found < best.size(); ++item) {
-    if (cluster_of(item) >= best.size() || best[cluster_of(item)].item != alone) continue;
-    best[cluster_of(item)] = {item, 0};
+    if (outcome.label(item) >= best.size() || best[outcome.label(item)].item != alone) continue;
+    best[outcome.label(item)] = {item, 0};
     ++found;
   }
   const auto offer = [&](Item item, double ties) {
-    if (cluster_of(item) < best.size() && ties > best[cluster_of(item)].ties)
-      best[cluster_of(item)] = {item, ties};
+    if (outcome.label(item) < best.size() && ties > best[outcome.label(item)].ties)
+      best[outcome.label(item)] = {item, ties};
   };
   if (outcome.likeness.empty()) for_each_tied(outcome, shown.answers, offer);
   for (Item item = outcome.first; !outcome.likeness.empty() && outcome.owns(item); ++item)

@@ -77,9 +77,7 @@ class Describer {
         [&](const AnsweredPair& pair) {
           return pair.answer != Answer::none && (items.contains(pair.a) || items.contains(pair.b));
         });
-    std::vector<Item> ends;
-    for (const AnsweredPair& pair : answers) ends.insert(ends.end(), {pair.a, pair.b});
-    const std::map<Item, Member> places = shown_.places_of(ends);
+    const std::map<Item, Member> places = shown_.places_of(answers);
     Json rows = Json::array();
     for (const auto& [item, cluster, confidence] : members) {
       std::array<std::array<std::uint64_t, 2>, 2> said{};  // by others and its own; no and yes
@@ -139,9 +137,7 @@ std::vector<std::uint64_t> size_classes(const Outcome& outcome) {
 
 Json decisions_json(const Shown& shown, std::span<const Decision> decisions, Describer& describer) {
   decisions = decisions.first(std::min(decisions.size(), shown_decisions));
-  std::vector<Item> ends;
-  for (const Decision& decision : decisions) ends.insert(ends.end(), {decision.a, decision.b});
-  const std::map<Item, Member> places = shown.places_of(ends);
+  const std::map<Item, Member> places = shown.places_of(decisions);
   Json rows = Json::array();
   for (const auto& [a, b, chance, worth] : decisions) {
     rows.push_back({{"a", describer.id_of(a)},

@@ -119,10 +119,7 @@ std::string chart(const std::vector<Series>& series, std::string_view x_label,
     }
   }
   if (xs.empty()) return "";
-  constexpr double left = 70;
-  constexpr double right = 530;
-  constexpr double top = 10;
-  constexpr double bottom = 250;
+  constexpr double left = 70, right = 530, top = 10, bottom = 250;  // pixels, around the lines
   const Axis across(xs, logarithmic, false, left, right);
   const Axis up(ys, logarithmic, true, bottom, top);
   std::string out = fmt::format(

@@ -15,7 +15,7 @@ namespace hearsay {
 namespace {
 
 constexpr std::size_t most_decisions = 1000;  // a day's work for a person
-constexpr float sure_enough = 0.995F;
+constexpr float sure_enough = 0.995F;         // a row would save too little to be worth reading
 
 /// For a method that has no tests to show. A doubtful item is held against its cluster's most
 /// typical member, and against an item elsewhere that it had a yes from.
@@ -34,9 +34,7 @@ std::vector<Decision> doubtful_members(const Shown& shown, std::span<const Item>
       parallel_filter(shown.answers, [&](const AnsweredPair& pair) {
         return leans_yes(pair.answer) && (doubtful.contains(pair.a) || doubtful.contains(pair.b));
       });
-  std::vector<Item> ends;
-  for (const AnsweredPair& pair : yeses) ends.insert(ends.end(), {pair.a, pair.b});
-  const std::map<Item, Member> places = shown.places_of(ends);
+  const std::map<Item, Member> places = shown.places_of(yeses);
   for (const auto& [a, b, answer] : yeses) {
     for (const auto [item, other] : {Pair{a, b}, Pair{b, a}}) {
       if (places.at(a).cluster == places.at(b).cluster || doubtful.erase(item) == 0) continue;

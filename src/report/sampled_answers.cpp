@@ -16,13 +16,8 @@ struct Sampled {
 };
 
 std::vector<Sampled> sample_answers(const Shown& shown) {
-  std::vector<Item> ends;
-  for (const AnsweredPair& pair :
-       shown.answers.first(shown.team.size() > 1 ? shown.answers.size() : 0))
-    ends.insert(ends.end(), {pair.a, pair.b});
-  std::ranges::sort(ends);
-  ends.erase(std::unique(ends.begin(), ends.end()), ends.end());
-  const std::map<Item, Member> elsewhere = shown.places_of(ends);
+  const std::map<Item, Member> elsewhere =
+      shown.places_of(shown.answers.first(shown.team.size() > 1 ? shown.answers.size() : 0));
   const auto cluster_of = [&](Item item) {
     return (shown.outcome.owns(item) ? shown.member(item) : elsewhere.at(item)).cluster;
   };

@@ -29,10 +29,16 @@ struct Shown {
   }
   /// Of one of this rank's items.
   [[nodiscard]] Member member(Item item) const {
-    return {item, outcome.cluster[item - outcome.first], outcome.confidence[item - outcome.first]};
+    return {item, outcome.label(item), outcome.confidence[item - outcome.first]};
   }
-  /// The places of these items, whichever ranks hold them.
-  [[nodiscard]] std::map<Item, Member> places_of(std::span<const Item> wanted) const;
+  /// The places of both items of each pair, whichever ranks hold them.
+  template <class Pairs>
+  [[nodiscard]] std::map<Item, Member> places_of(const Pairs& pairs) const {
+    std::vector<Item> ends;
+    for (const auto& pair : pairs) ends.insert(ends.end(), {pair.a, pair.b});
+    return places_of_items(std::move(ends));
+  }
+  [[nodiscard]] std::map<Item, Member> places_of_items(std::vector<Item> wanted) const;
   /// The items of the lowest confidence, from the lowest on. None of them has a confidence of 1.
   [[nodiscard]] std::vector<Member> least_sure(std::size_t count) const;
 };

@@ -44,8 +44,7 @@ void check_hints(std::uint64_t n, const Options& options, const Context& context
 }
 
 double bytes_per_hinted_item(std::uint64_t n, const Options& options, const Context& context) {
-  // Measured. With several kinds of hints, the lists are kept and are made anew beside the old
-  // ones.
+  // Measured. With several kinds of hints, new lists are made beside the old ones.
   constexpr double per_item = 1600, per_text = 512, per_column = 40, per_further_kind = 500;
   const double columns = real(count_columns(options.texts));
   const double dimensions = real(context.dimensions + options.vectors.size() / n);
@@ -97,7 +96,7 @@ void check_values(std::uint64_t n, const Options& options) {
   require(options.worth.value_or(1) >= 1 && options.worth.value_or(1) <= 1e12,
           "--worth must be from 1 to 1e12 questions; try 10000");
   require(options.rounds.value_or(1) >= 1, "--rounds must be at least 1");
-  require(options.threads <= 4096, "--threads must be at most 4096");
+  require(options.threads <= max_threads, fmt::format("--threads must be at most {}", max_threads));
   require(options.block_size >= 256 && options.block_size <= 1 << 20,
           "--block-size must be from 256 to 1048576");
 }
@@ -125,8 +124,7 @@ void check_options(std::uint64_t n, const Options& options, const Context& conte
   if (options.candidates) check_pairs(*options.candidates, n, "the candidate list");
   check_pairs(options.known, n, "the list of known answers");
 
-  const bool plain = options.algorithm == Algorithm::adaptive && !options.candidates;
-  require(plain || context.previous == nullptr,
+  require(distributable(options) || context.previous == nullptr,
           "--extend works only with the adaptive algorithm, and without --table or --candidates");
   require(ranks == 1 || (distributable(options) && context.previous == nullptr),
           "this job cannot be distributed: --mpi runs the adaptive algorithm without --table, "

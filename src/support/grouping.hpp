@@ -21,16 +21,21 @@ struct Grouped {
   }
 };
 
-/// emit(part, put) calls put(key, value) for each value of a part, and is called twice for each.
+/// emit(i, put) calls put(key, value) for any number of values. It is called twice for each i below
+/// `count`, in tasks of `chunk`.
 /// Values go first to buckets of neighbouring keys, and each bucket is then sorted in the cache.
 template <class Value, class Emit>
-Grouped<Value> group_by(std::size_t keys, std::size_t parts, Emit emit) {
+Grouped<Value> group_by(std::size_t keys, std::size_t count, std::size_t chunk, Emit emit) {
+  const std::size_t parts = chunks_in(count, chunk);
+  const auto emit_part = [&](std::size_t part, const auto put) {
+    for (std::size_t i = part * chunk, end = std::min(count, i + chunk); i < end; ++i) emit(i, put);
+  };
   constexpr int bucket_bits = 8;  // more places to write to at once would thrash the cache
   const int shift = std::clamp(static_cast<int>(std::bit_width(keys)) - bucket_bits, 0, 16);
   const std::size_t buckets = (keys >> shift) + 1;
   std::vector<std::size_t> next(parts * buckets);
   parallel_for(parts, [&](std::size_t part) {
-    emit(part, [counts = &next[part * buckets], shift](std::uint32_t key, Value /*value*/) {
+    emit_part(part, [counts = &next[part * buckets], shift](std::uint32_t key, Value /*value*/) {
       ++counts[key >> shift];
     });
   });
@@ -45,8 +50,8 @@ Grouped<Value> group_by(std::size_t keys, std::size_t parts, Emit emit) {
                          Column<Value>(bounds.back())};
   Column<std::uint16_t> low_keys(bounds.back());
   parallel_for(parts, [&](std::size_t part) {
-    emit(part, [places = &next[part * buckets], values = grouped.values.data(),
-                low = low_keys.data(), shift](std::uint32_t key, Value value) {
+    emit_part(part, [places = &next[part * buckets], values = grouped.values.data(),
+                     low = low_keys.data(), shift](std::uint32_t key, Value value) {
       const std::size_t at = places[key >> shift]++;
       values[at] = value;
       low[at] = static_cast<std::uint16_t>(key & ((1U << shift) - 1));
@@ -73,14 +78,18 @@ Grouped<Value> group_by(std::size_t keys, std::size_t parts, Emit emit) {
 template <class Value, class MakeValue>
 Grouped<Value> group_by_ends(std::size_t items, std::span<const AnsweredPair> pairs,
                              MakeValue value) {
-  return group_by<Value>(items, (pairs.size() + light_chunk - 1) / light_chunk,
-                         [&](std::size_t part, auto put) {
-                           const std::size_t end = std::min(pairs.size(), (part + 1) * light_chunk);
-                           for (std::size_t row = part * light_chunk; row < end; ++row) {
-                             put(pairs[row].a, value(row, pairs[row].b));
-                             put(pairs[row].b, value(row, pairs[row].a));
-                           }
-                         });
+  return group_by<Value>(items, pairs.size(), light_chunk, [&](std::size_t row, auto put) {
+    put(pairs[row].a, value(row, pairs[row].b));
+    put(pairs[row].b, value(row, pairs[row].a));
+  });
+}
+
+/// The places of the keys, by key.
+inline Grouped<std::uint32_t> places_by_key(std::span<const std::uint32_t> keys,
+                                            std::size_t bound) {
+  return group_by<std::uint32_t>(bound, keys.size(), light_chunk, [&](std::size_t place, auto put) {
+    put(keys[place], static_cast<std::uint32_t>(place));
+  });
 }
 
 }  // namespace hearsay

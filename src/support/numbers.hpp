@@ -6,6 +6,7 @@
 #include <cmath>
 #include <cstdint>
 #include <numeric>
+#include <span>
 #include <vector>
 
 namespace hearsay {
@@ -73,6 +74,20 @@ inline std::vector<std::uint32_t> indices(std::size_t count) {
   std::vector<std::uint32_t> all(count);
   std::iota(all.begin(), all.end(), 0U);
   return all;
+}
+
+template <class T>
+void sort_unique(std::vector<T>& values) {
+  std::ranges::sort(values);
+  values.erase(std::unique(values.begin(), values.end()), values.end());
+}
+
+/// How often each label below the bound occurs.
+inline std::vector<std::uint32_t> sizes_of(std::span<const std::uint32_t> labels,
+                                           std::size_t bound) {
+  std::vector<std::uint32_t> sizes(bound);
+  for (const std::uint32_t label : labels) ++sizes[label];
+  return sizes;
 }
 
 }  // namespace hearsay

@@ -45,7 +45,7 @@ void isolated(const std::function<void()>& body) { tbb::this_task_arena::isolate
 
 void parallel_chunks(std::size_t count, std::size_t chunk,
                      const std::function<void(std::size_t, std::size_t)>& body) {
-  parallel_for((count + chunk - 1) / chunk,
+  parallel_for(chunks_in(count, chunk),
                [&](std::size_t i) { body(i * chunk, std::min(count, (i + 1) * chunk)); });
 }
 

@@ -1,6 +1,7 @@
 // The one thin layer over oneTBB. Chunk bounds never depend on the number of threads.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <functional>
 #include <memory>
@@ -9,6 +10,8 @@
 #include <vector>
 
 namespace hearsay {
+
+inline constexpr unsigned max_threads = 4096;  ///< more is a mistake in typing
 
 /// Lets this process start that many threads, even on fewer cores. That holds for all of the
 /// process, so only a program may call it, and only while nothing runs in parallel.
@@ -27,20 +30,39 @@ void parallel_for(std::size_t count, const std::function<void(std::size_t)>& bod
 /// Runs `body` so that this thread, while it waits in a parallel call, takes up no outer task.
 void isolated(const std::function<void()>& body);
 
+constexpr std::size_t chunks_in(std::size_t count, std::size_t chunk) {
+  return (count + chunk - 1) / chunk;
+}
+
 /// Calls body(begin, end) on consecutive ranges of `chunk` indices.
 void parallel_chunks(std::size_t count, std::size_t chunk,
                      const std::function<void(std::size_t, std::size_t)>& body);
 
-/// The sum of part(begin, end) over the chunks, added in their order.
+/// The results of part(begin, end), for each of the chunks.
 template <class Part>
-auto parallel_sum(std::size_t count, std::size_t chunk, Part part) {
-  std::vector<decltype(part(count, count))> parts((count + chunk - 1) / chunk);
+auto parallel_parts(std::size_t count, std::size_t chunk, Part part) {
+  std::vector<decltype(part(count, count))> parts(chunks_in(count, chunk));
   parallel_chunks(count, chunk, [&](std::size_t begin, std::size_t end) {
     parts[begin / chunk] = part(begin, end);
   });
+  return parts;
+}
+
+/// Their sum, added in their order.
+template <class Part>
+auto parallel_sum(std::size_t count, std::size_t chunk, Part part) {
   decltype(part(count, count)) sum{};
-  for (const auto& each : parts) sum += each;
+  for (const auto& each : parallel_parts(count, chunk, part)) sum += each;
   return sum;
+}
+
+/// The same for lists, which are joined.
+template <class Part>
+auto parallel_join(std::size_t count, std::size_t chunk, Part part) {
+  decltype(part(count, count)) all;
+  for (const auto& each : parallel_parts(count, chunk, part))
+    all.insert(all.end(), each.begin(), each.end());
+  return all;
 }
 
 /// Enough for a task whose elements take a few nanoseconds each.
@@ -57,13 +79,11 @@ void parallel_each(std::size_t count, Body body) {
 /// The values that pass a test, in their order.
 template <class T, class Test>
 std::vector<T> parallel_filter(std::span<const T> values, Test passes) {
-  std::vector<std::vector<T>> parts((values.size() + light_chunk - 1) / light_chunk);
-  parallel_each(values.size(), [&](std::size_t i) {
-    if (passes(values[i])) parts[i / light_chunk].push_back(values[i]);
+  return parallel_join(values.size(), light_chunk, [&](std::size_t begin, std::size_t end) {
+    std::vector<T> passed;
+    std::copy_if(values.data() + begin, values.data() + end, std::back_inserter(passed), passes);
+    return passed;
   });
-  std::vector<T> all;
-  for (const std::vector<T>& part : parts) all.insert(all.end(), part.begin(), part.end());
-  return all;
 }
 
 /// Has the system map some fresh memory, which takes far longer than filling it.

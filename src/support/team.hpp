@@ -2,7 +2,9 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <cstring>
+#include <numeric>
 #include <span>
 #include <type_traits>
 #include <vector>
@@ -41,6 +43,13 @@ class Team {
   std::vector<T> gather_one(const T& mine) {
     return gather(std::vector<T>{mine});
   }
+  std::uint64_t sum(std::uint64_t mine) {
+    const std::vector<std::uint64_t> all = gather_one(mine);
+    return std::reduce(all.begin(), all.end());
+  }
+  bool any(bool mine) { return sum(mine ? 1 : 0) > 0; }
+  /// Returns when all ranks have come here.
+  void wait() { sum(0); }
 
   /// Where the share of rank `r` begins, when `count` things are dealt out in consecutive runs.
   [[nodiscard]] std::size_t share_begin(std::size_t count, std::size_t r) const {

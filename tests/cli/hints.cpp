@@ -48,7 +48,8 @@ TEST_CASE("every kind of hint gives the clusters at a few queries an item") {
   for (const char* hints :
        {"--vectors f2.npy", "--vectors f4.npy", "--vectors f8.npy", "--vectors v.csv",
         "--items items.csv --text name,note", "--similar similar.csv",
-        "--vectors v.csv --similar similar.csv", "--items items.csv --text note --vectors f4.npy",
+        "--items items.csv --vectors f4.npy", "--vectors v.csv --similar similar.csv",
+        "--items items.csv --text note --vectors f4.npy",
         "--items items.csv --text name --vectors v.csv --similar similar.csv"}) {
     INFO(hints);
     box.ok(planted + hints);

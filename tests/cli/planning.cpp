@@ -31,6 +31,10 @@ TEST_CASE("the range of a plan for records holds a real run, and stays within a 
   CHECK(std::stod(box.json("plan.json", "/queries/1")) >= box.figure("run", "/queries"));
   CHECK(std::stod(box.json("plan.json", "/cost/0")) == 2 * least);
   CHECK(std::stod(box.json("cap.json", "/queries/1")) == 50);
+  CHECK(
+      box.expect(2,
+                 "hearsay plan --items $SOURCE/jobs/oracles/catalogue.csv --text title --hints 0.8")
+          .err == Has("leave it out"));
   CHECK(box.expect(2, "hearsay plan --items $SOURCE/jobs/oracles/catalogue.csv").err ==
         Has("--text"));
 }

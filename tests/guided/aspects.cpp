@@ -98,7 +98,7 @@ TEST_CASE("the kinds' weights follow the answers' slopes, and the guess while th
     similarities = {static_cast<float>(random.uniform()), static_cast<float>(random.uniform())};
     yes = random.uniform() < logistic(2.0 * similarities[0] + 8.0 * similarities[1] - 5);
   }
-  const ByKind weights = mixing_weights(pairs, guessed);
+  const ByHintKind weights = mixing_weights(pairs, guessed);
   CHECK(std::abs(weights[0] - 0.2) < 0.04);
   CHECK(weights[0] + weights[1] == doctest::Approx(1));
 }
