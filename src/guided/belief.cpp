@@ -218,9 +218,10 @@ double Belief::prior_odds(const Comparison& comparison) const {
   return bounded_odds(log_odds_by(parameters_, comparison), bounds_, comparison);
 }
 
-double Belief::cautious_odds(const Comparison& comparison) const {
-  return bounded_odds(log_odds_by(parameters_, comparison) - std::sqrt(variance(comparison)),
-                      bounds_, comparison);
+double Belief::cautious_odds(const Comparison& comparison, double deviations) const {
+  return bounded_odds(
+      log_odds_by(parameters_, comparison) - deviations * std::sqrt(variance(comparison)), bounds_,
+      comparison);
 }
 
 void Belief::learn(std::span<const Lesson> lessons) {

@@ -32,8 +32,8 @@ class Belief {
   [[nodiscard]] const Judge& judge() const { return judge_; }
   /// That the sides are one cluster, by the hints alone.
   [[nodiscard]] double prior_odds(const Comparison& comparison) const;
-  /// The same, one standard deviation lower by what is unknown about the weights.
-  [[nodiscard]] double cautious_odds(const Comparison& comparison) const;
+  /// The same, lower by so many standard deviations of what is unknown about the weights.
+  [[nodiscard]] double cautious_odds(const Comparison& comparison, double deviations) const;
 
   void learn(std::span<const Lesson> lessons);
   [[nodiscard]] const Parameters& parameters() const { return parameters_; }

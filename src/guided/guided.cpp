@@ -20,6 +20,10 @@ constexpr std::size_t least_proving = 128;  // items; fewer cannot show that hin
 constexpr double least_random = 8;          // pairs, against which the hints can be tried
 constexpr double least_recalled = 0.03;     // of the answers heard, in one wave
 
+// The hints alone join two groups if their odds are high enough even so many standard deviations
+// lower. Under a tight budget less will do, since the questions have gone to just such joins.
+constexpr double untested_caution = 1, tested_caution = 0.5;
+
 // A review surveys all who risk this share of the price. It is due when the answers have grown by a
 // share, and are enough to pay for it: a number for each item, beyond a list that costs nothing.
 constexpr double review_margin = 0.3, review_growth = 0.05, answers_per_item = 0.5,
@@ -60,7 +64,8 @@ class Loop {
 
     run_.querier.enter("conclude");
     hear(supply_.recall(SIZE_MAX));  // a stop can come while they are being taken in
-    survey_.cautious = !run_.context.presumes;
+    if (!note_tightness()) survey_.caution = untested_caution;
+    if (run_.context.presumes) survey_.caution = 0;
     obey_facts();
     if (run_.outcome.status != Status::stopped) {
       settle(board_, agenda_, {.caution = 1}, last_passes);
@@ -137,6 +142,7 @@ class Loop {
   void ask_while_worthwhile() {
     survey_.prices = pace_.prices();
     review();
+    if (note_tightness()) agenda_.review(0);  // that changes what is worth asking
     for (;;) {
       run_.querier.heed_stop();
       const bool free = retracing_ || supply_.backlog() > 0;
@@ -210,9 +216,14 @@ class Loop {
   }
 
   void move(int passes) {
-    const Patience patience = pace_.patience(survey_.level, supply_.backlog());
-    survey_.cautious = std::isfinite(patience.caution);
-    settle(board_, agenda_, patience, passes);
+    settle(board_, agenda_, patience_at(survey_.level, note_tightness()), passes);
+  }
+
+  /// Returns whether the budget is so tight that the hints alone may join.
+  bool note_tightness() {
+    const bool tight = pace_.is_tight(supply_.backlog());
+    survey_.caution = tight ? tested_caution : 0;
+    return tight;
   }
 
   [[nodiscard]] double answers_per_review() const {

@@ -108,14 +108,16 @@ bool Pace::pursue() {
   return true;
 }
 
-Patience Pace::patience(double level, std::size_t backlog) const {
+bool Pace::is_tight(std::size_t backlog) const {
   const double left = real(run_.policy().left().queries) + real(backlog);
   const auto presumes = [&](Asker asker) {
     return agenda_.proposals()[asker].kind == Proposal::presume;
   };
-  const bool tight =
-      left < questions_per_join * real(run_.n) &&
-      left < questions_per_join * real(std::ranges::count_if(agenda_.proposing(), presumes));
+  return left < questions_per_join * real(run_.n) &&
+         left < questions_per_join * real(std::ranges::count_if(agenda_.proposing(), presumes));
+}
+
+Patience patience_at(double level, bool tight) {
   return {single_patience * level, group_patience * level, tight ? tight_odds : INFINITY};
 }
 

@@ -26,9 +26,8 @@ class Pace {
   bool pursue();
   [[nodiscard]] bool has_goal() const;
 
-  /// `level` is that of the last wave, and `backlog` counts the known answers that are still to
-  /// come.
-  [[nodiscard]] Patience patience(double level, std::size_t backlog) const;
+  /// Whether the budget, with the `backlog` of known answers, cannot confirm all likely joins.
+  [[nodiscard]] bool is_tight(std::size_t backlog) const;
 
  private:
   const Run& run_;
@@ -40,5 +39,8 @@ class Pace {
   bool refitted_ = false;
   double pursuit_ = 1;  ///< by which the prices are lowered
 };
+
+/// `level` is that of the last wave.
+Patience patience_at(double level, bool tight);
 
 }  // namespace hearsay::guided

@@ -12,6 +12,7 @@ constexpr double lost_chance = 0.02;    // once no hint is likelier than this, t
 constexpr double centres_per_nearest = 4;  // the chance of them all, for that of the nearest
 /// A rival's odds are those for an item that is alone, and a member has been chosen once already.
 constexpr double rival_share = 0.5;
+
 constexpr double sure_odds = 1e30;  // of a certain yes
 constexpr std::size_t lessons_per_batch = 64;
 
@@ -60,12 +61,12 @@ Survey::Weighed Survey::weigh(const Bond& bond, const Comparison& comparison) co
   // Answers can show that matches are rare, but not how rare, so the fit stays at the upper edge of
   // what they allow. Summed over all unasked pairs, that would make a clean list look doubtful.
   if (concluding && prior < 1 && bond.asked == 0 && comparison.features[constant] > 0)
-    prior = belief_.cautious_odds(comparison);
+    prior = belief_.cautious_odds(comparison, 1);
   const double odds =
       bond.bound ? sure_odds : std::min(sure_odds, prior * (verdict ? verdict->ratio : 1));
-  return {
-      &bond, comparison.setting, verdict, odds,
-      cautious && bond.said.total() == 0 && odds > 1 ? belief_.cautious_odds(comparison) : odds};
+  const bool presumable = caution > 0 && bond.said.total() == 0 && odds > 1;
+  return {&bond, comparison.setting, verdict, odds,
+          presumable ? belief_.cautious_odds(comparison, caution) : odds};
 }
 
 /// `against` are the odds of all that excludes the test's sides being one, with 1 for "none".
@@ -90,11 +91,12 @@ Test Survey::test_of(Test::Kind kind, const Side& side, const Weighed& weighed,
             .chance = static_cast<float>(chance),
             .doubt = static_cast<float>(doubt),
             .caution = static_cast<float>(weighed.caution)};
-  // The hints alone join nothing while questions remain, so until a yes all of the chance is at
-  // risk.
   const bool apart = kind == Test::join || kind == Test::move;
   const bool searching = apart && bond.said.yes == 0;
-  const double risk = searching && bond.asked == 0 ? chance : std::min(chance, doubt);
+  // The hints alone join nothing while questions remain, so until a yes all of the chance is at
+  // risk. Under a tight budget they do join the surest, so the questions go to the doubtful ones.
+  const bool presumed = caution > 0 && kind == Test::join && weighed.caution > 1;
+  const double risk = searching && bond.asked == 0 && !presumed ? chance : std::min(chance, doubt);
   const double price = searching ? prices.search : prices.confirm;
   if (test.room == 0 || test.stake * risk <= price) return test;
   const Verdict verdict = weighed.verdict ? *weighed.verdict : belief_.judge()(weighed.setting, {});

@@ -82,8 +82,9 @@ class Survey {
   Prices prices;
   /// The value of the last question that a wave had room for. No search goes below it.
   double level = 1;
-  /// Whether a test's `caution` is wanted. If not, the plain odds stand in for it.
-  bool cautious = false;
+  /// Where the hints alone may join: the standard deviations by which their odds are lowered for a
+  /// test's `caution`. Otherwise it is 0, and the test has its plain odds there.
+  double caution = 0;
   bool concluding = false;  ///< the tests now give the confidences
 
  private:

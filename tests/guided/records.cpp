@@ -56,6 +56,15 @@ TEST_CASE("the result is good wherever a budget or a stop ends the run") {
   CHECK(stopped.score.f1 > 0.85);
 }
 
+TEST_CASE("a budget far below the number of joins goes to the doubtful ones") {
+  double sum = 0;
+  for (std::uint64_t seed = 1; seed <= 4; ++seed) {
+    const Records list(std::vector<std::size_t>(100, 12), 0.05, seed);
+    sum += solve_refereed(list.spec, {.budget = 120, .seed = seed, .texts = list.texts}).score.f1;
+  }
+  CHECK(sum / 4 > 0.97);
+}
+
 TEST_CASE("an oracle that answers 1 for different is named, and places nothing") {
   const Records list(std::vector<std::size_t>(20, 20), 0);
   const Result result =
