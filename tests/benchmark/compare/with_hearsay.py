@@ -1,0 +1,34 @@
+"""hearsay with its defaults, on a budget and without one."""
+import warnings
+from collections.abc import Iterator
+from typing import Any
+
+from dataset import Dataset, Point
+from faulty_judge import Judge
+from with_embeddings import vectors_of
+
+BUDGETS = [2, None, 1, 0.5, 0.2, 0.05, 0]  # questions a record; the first is the one compared
+
+
+def run(data: Dataset, judge: Judge, budgets: list[float | None], **hints: Any) -> Iterator[Point]:
+    import hearsay
+
+    warnings.simplefilter("ignore", hearsay.HearsayWarning)
+    rows = [row | {"#": place} for place, row in enumerate(data.frame.to_dict("records"))]
+    for budget in budgets:
+        start = judge.clock()
+        result = hearsay.solve(rows, lambda a, b: judge(a["#"], b["#"]), seed=judge.seed, **hints,
+                               budget=None if budget is None else max(1, int(budget * len(data))))
+        yield Point(result.queries, data.f1(result.cluster.tolist()), judge.clock() - start)
+
+
+def by_text(data: Dataset, judge: Judge) -> Iterator[Point]:
+    return run(data, judge, BUDGETS, text=list(data.frame.columns))
+
+
+def by_vectors(data: Dataset, judge: Judge) -> Iterator[Point]:
+    return run(data, judge, BUDGETS[:1], vectors=vectors_of(data))
+
+
+def by_both(data: Dataset, judge: Judge) -> Iterator[Point]:
+    return run(data, judge, BUDGETS[:1], text=list(data.frame.columns), vectors=vectors_of(data))
