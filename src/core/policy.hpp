@@ -1,5 +1,5 @@
 // What a run may spend. Only this class reads the budget and the cap on rounds; the phases ask it
-// what follows from them. While a cap is far off, every reply is that of a run without it.
+// what follows from them. A cap changes their replies once it is near what the run would take.
 #pragma once
 
 #include <cstdint>

@@ -146,7 +146,8 @@ std::string_view beginning_of(std::string_view text, std::size_t bytes) {
 }
 
 std::string excerpt(std::string_view text) {
-  std::string shown(beginning_of(text, 60));
+  constexpr std::size_t longest = 60;  // bytes, which leave room on a line for the message
+  std::string shown(beginning_of(text, longest));
   for (char& c : shown) c = static_cast<unsigned char>(c) < 0x20 || c == 0x7f ? ' ' : c;
   return '\'' + shown + (shown.size() < text.size() ? "...'" : "'");
 }

@@ -11,9 +11,9 @@
 namespace hearsay {
 namespace {
 
-constexpr std::size_t chunk = 32'000;
-constexpr std::size_t number_room = 16;
-constexpr std::size_t tail_room = 32;  // ",cluster,confidence\n"
+constexpr std::size_t chunk = 32'000;    // rows, whose text still fits in the cache
+constexpr std::size_t number_room = 16;  // bytes
+constexpr std::size_t tail_room = 32;    // ",cluster,confidence\n"
 
 /// Writes ",cluster,confidence\n", with the confidence to six decimals.
 char* write_tail(char* out, Cluster cluster, float confidence) {
@@ -93,24 +93,25 @@ void write_clusters(const Path& path, const Ids& ids, const Outcome& outcome, bo
       text.append(tail.data(), write_tail(tail.data(), outcome.cluster[i], outcome.confidence[i]));
     }
   };
-  const std::size_t chunks = (outcome.cluster.size() + chunk - 1) / chunk;
+  const std::size_t chunks = chunks_in(outcome.cluster.size(), chunk);
 
   // A rank writes after the ranks before it, so all but the last measure their text first.
-  constexpr std::string_view header = "item,cluster,confidence\n";
+
   std::uint64_t length = 0;
   if (team.rank() + 1 < team.size()) {
     length = concatenate_texts(chunks, format, [](std::size_t, const std::string&) {});
   }
   const std::vector<std::uint64_t> lengths = team.gather_one(length);
-  const std::uint64_t offset = std::accumulate(
-      lengths.begin(), lengths.begin() + static_cast<std::ptrdiff_t>(team.rank()), header.size());
+  const std::uint64_t offset =
+      std::accumulate(lengths.begin(), lengths.begin() + static_cast<std::ptrdiff_t>(team.rank()),
+                      clusters_header.size());
 
   Draft draft(path);
   // Writes to one file take turns, and finding its blocks is much of their time.
   constexpr std::size_t least_tail = 4;  // per row, beside its id
   if (team.size() == 1 && chunks > 1)
     draft.file().reserve(ids.text_bytes() + least_tail * ids.size());
-  if (team.rank() == 0) draft.file().write_at(0, header);
+  if (team.rank() == 0) draft.file().write_at(0, clusters_header);
   length = concatenate_texts(chunks, format, [&](std::size_t at, const std::string& text) {
     draft.file().write_at(offset + at, text);
   });

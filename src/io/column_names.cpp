@@ -10,8 +10,8 @@ namespace hearsay {
 
 std::string plain_name(std::string_view cell) {
   std::string name = lower(cell);
-  for (const std::string_view prefix :
-       {"input.", "answer.", "data."}) {  // crowd platforms add them
+  // Crowd platforms add these.
+  for (const std::string_view prefix : {"input.", "answer.", "data."}) {
     if (name.starts_with(prefix)) name.erase(0, prefix.size());
   }
   std::erase_if(

@@ -72,8 +72,7 @@ struct RecordFile {
 
   Sheet sheet;
   Places further, text;
-  /// Those that go to the oracle, and into the hints; `no_column` where only the other file has
-  /// one.
+  /// Those that go to the oracle, and into the hints; `no_column` for one that this file lacks.
   Places passed = {}, hinted = {};
 };
 

@@ -1,5 +1,6 @@
 #include "job/folder.hpp"
 
+#include "io/clusters_csv.hpp"
 #include "io/json_file.hpp"
 #include "job/memory_file.hpp"
 #include "job/purchase.hpp"
@@ -14,7 +15,7 @@ constexpr const char* fresh_mark = ".fresh";
 
 /// The files that a run writes, and how they begin.
 constexpr std::array<std::pair<const char*, std::string_view>, 7> results{
-    {{"clusters.csv", "item,cluster,confidence\n"},
+    {{"clusters.csv", clusters_header},
      {"cluster-sizes.csv", "cluster,size,typical\n"},
      {links_file, links_header},
      {memory_file, memory_mark},

@@ -1,27 +1,16 @@
 #include "job/memory_file.hpp"
 
 #include <fmt/format.h>
-#include <zlib.h>
 
 #include <cstring>
 
 #include "core/grade.hpp"
-#include "support/numbers.hpp"
+#include "io/bytes.hpp"
 
 namespace hearsay {
 namespace {
 
 constexpr std::uint32_t memory_version = 1;
-static_assert(std::endian::native == std::endian::little);
-
-template <class Number>
-void append_number(std::string& bytes, Number number) {
-  bytes.append(reinterpret_cast<const char*>(&number), sizeof number);
-}
-
-std::uint32_t crc_of(std::string_view bytes) {
-  return u32(crc32_z(0, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size()));
-}
 
 class MemoryReader {
  public:

@@ -213,7 +213,7 @@ void Journal::pairs_at(std::uint64_t offset, Questions& pairs) const {
   file.read_at(offset + RecordHead::bytes, head.body_bytes, bytes);
   Questions stored;
   if (is_sound(head, bytes)) decode_pairs(head, bytes, stored);
-  for (std::size_t i = 0; i < stored.size(); ++i) pairs.add(stored.a[i], stored.b[i]);
+  pairs.append(stored.a, stored.b);
 }
 
 void Journal::withdraw(const Questions& pairs) {

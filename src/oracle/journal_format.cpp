@@ -1,36 +1,23 @@
 #include "oracle/journal_format.hpp"
 
-#include <zlib.h>
-
 #include <array>
 #include <bit>
 #include <cstring>
 #include <utility>
 
-#include "support/numbers.hpp"
+#include "io/bytes.hpp"
 
 namespace hearsay {
 namespace {
-
-static_assert(std::endian::native == std::endian::little);
 
 constexpr std::string_view magic = "HEARSAYJ";
 constexpr std::size_t most_palette = 1024;  // a round of search asks no more members than this
 constexpr std::size_t word = 8;             // a body ends with this many zeros, for whole loads
 
-template <class T>
-void put(std::string& out, T value) {
-  out.append(reinterpret_cast<const char*>(&value), sizeof value);
-}
-
 std::uint64_t get(std::string_view in, std::size_t at, std::size_t bytes) {
   std::uint64_t value = 0;
   if (at + bytes <= in.size()) std::memcpy(&value, &in[at], bytes);
   return value;
-}
-
-std::uint32_t crc(std::string_view bytes, std::uint32_t start = 0) {
-  return u32(crc32_z(start, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size()));
 }
 
 unsigned bits_for(std::uint64_t values) { return u32(std::bit_width(values - 1)); }
@@ -39,12 +26,12 @@ unsigned bits_for(std::uint64_t values) { return u32(std::bit_width(values - 1))
 void seal(std::string& record, RecordHead head) {
   const std::string_view body = std::string_view(record).substr(RecordHead::bytes);
   std::string bytes;
-  put(bytes, u32(body.size()));
-  put(bytes, head.count);
-  put(bytes,
-      std::array<std::uint8_t, 4>{head.kind, head.item_bits, head.answer_bits, head.announced});
-  put(bytes, crc(body));
-  put(bytes, crc(bytes));
+  append_number(bytes, u32(body.size()));
+  append_number(bytes, head.count);
+  append_number(bytes, std::array<std::uint8_t, 4>{head.kind, head.item_bits, head.answer_bits,
+                                                   head.announced});
+  append_number(bytes, crc_of(body));
+  append_number(bytes, crc_of(bytes));
   record.replace(0, RecordHead::bytes, bytes);
 }
 
@@ -93,12 +80,12 @@ constexpr std::uint64_t v1_settings_codes = std::uint64_t{1} << 30;
 
 std::string encode_header(const JournalHeader& header) {
   std::string out(magic);
-  put(out, header.version);
-  put(out, u32(header.oracle.size()));
-  put(out, header.items);
-  put(out, header.items_fingerprint);
+  append_number(out, header.version);
+  append_number(out, u32(header.oracle.size()));
+  append_number(out, header.items);
+  append_number(out, header.items_fingerprint);
   out += header.oracle;
-  put(out, crc(out));
+  append_number(out, crc_of(out));
   return out;
 }
 
@@ -123,8 +110,8 @@ void encode_pairs(std::string& out, std::uint64_t items, std::span<const Item> a
   const std::vector<Item> palette = palette_of(b, codes);
   const Packing packing(head, palette.size());
   out.assign(RecordHead::bytes, '\0');
-  put(out, static_cast<std::uint16_t>(palette.size()));
-  for (const Item item : palette) put(out, item);
+  append_number(out, static_cast<std::uint16_t>(palette.size()));
+  for (const Item item : palette) append_number(out, item);
   out.resize(RecordHead::bytes + packing.bytes(a.size()));
 
   char* to = &out[RecordHead::bytes + packing.begin()];
@@ -154,7 +141,7 @@ void encode_sent(std::string& out, std::size_t count) {
 
 void encode_mark(std::string& out, const Mark& mark) {
   out.assign(RecordHead::bytes, '\0');
-  put(out, mark);
+  append_number(out, mark);
   seal(out, {0, 0, RecordHead::mark});
 }
 
@@ -162,7 +149,7 @@ std::optional<RecordHead> decode_head(std::string_view bytes) {
   const auto byte = [&](std::size_t at) { return static_cast<std::uint8_t>(bytes[at]); };
   if (bytes.size() < RecordHead::bytes || byte(8) < RecordHead::answers ||
       byte(8) > RecordHead::mark || byte(9) > 30 || byte(10) > 6 ||
-      get(bytes, 16, 4) != crc(bytes.substr(0, 16)))
+      get(bytes, 16, 4) != crc_of(bytes.substr(0, 16)))
     return std::nullopt;
   return RecordHead{u32(get(bytes, 0, 4)),
                     u32(get(bytes, 4, 4)),
@@ -179,7 +166,7 @@ bool is_sound(const RecordHead& head, std::string_view body) {
                              : head.kind == RecordHead::mark ? sizeof(Mark)
                                                              : 0;
   return body.size() == wanted && (!has_pairs || (head.count > 0 && head.item_bits > 0)) &&
-         crc(body) == head.body_check;
+         crc_of(body) == head.body_check;
 }
 
 void decode_pairs(const RecordHead& head, std::string_view body, Questions& out, std::size_t most) {
@@ -219,7 +206,7 @@ std::optional<V1Record> decode_v1_record(std::string_view bytes, std::uint64_t i
   const std::uint64_t code = get(bytes, 0, width);
   const std::uint64_t last = v1_last_pair_code(items);
   if (code == 0 || code > last + v1_settings_codes ||
-      get(bytes, width, 2) != (crc(bytes.substr(0, width), u32(index)) & 0xffff)) {
+      get(bytes, width, 2) != (crc_of(bytes.substr(0, width), u32(index)) & 0xffff)) {
     return std::nullopt;
   }
   if (code > last) return V1Record{RecordHead::mark, {}};
