@@ -78,10 +78,11 @@ def main(folder: Path, size: int, seed: int) -> None:
             entity = len(records)
             records += [(entity, record) for record in (person, *copies)]
     register.draw.shuffle(records)
-    tables = {"items": [["id", *COLUMNS], *([place, *map(record.get, COLUMNS)]
-                                            for place, (_, record) in enumerate(records))],
-              "truth": [["item", "cluster"], *([place, entity]
-                                               for place, (entity, _) in enumerate(records))]}
+    tables: dict[str, list[list[object]]] = {
+        "items": [["id", *COLUMNS]], "truth": [["item", "cluster"]]}
+    for place, (entity, record) in enumerate(records):
+        tables["items"].append([place, *map(record.get, COLUMNS)])
+        tables["truth"].append([place, entity])
     folder.mkdir(parents=True, exist_ok=True)
     for name, rows in tables.items():
         with open(folder / f"{name}.csv", "w", encoding="utf-8", newline="") as file:

@@ -22,7 +22,7 @@ def curve_of(out: Path, name: str, method: str, errors: str) -> list[Figures]:
 
 
 def best_of(curve: list[Figures]) -> Figures | None:
-    return max(curve, key=lambda point: point["f1"], default=None)
+    return max(curve, key=lambda point: point["f1"]) if curve else None
 
 
 def compared_point(out: Path, name: str, method: str, errors: str) -> Figures | None:

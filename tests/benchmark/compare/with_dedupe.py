@@ -13,6 +13,9 @@ from faulty_judge import Judge
 LABELS = [100, 300]  # at which it is trained and scored
 LONG_TEXT = 6  # words, from which a column is compared as a set of words too
 RECALL = 0.9  # of the blocking rules; at 1 they would have to cover the judge's false yeses
+# Its learner holds the pairs that each rule on each field covers among 5,000 records. With many
+# fields those take over 16 GB, so it then learns on a smaller sample.
+MANY_FIELDS, SAMPLED_RECORDS = 6, 2500
 THRESHOLDS = np.arange(0.1, 1, 0.1)
 
 
@@ -33,7 +36,8 @@ def dedupe(data: Dataset, judge: Judge) -> Iterator[Point]:
                                          has_missing=not all(cells)))
     learner = Dedupe(fields, num_cores=0, in_memory=True)
     learner.classifier.n_jobs = 1
-    learner.prepare_training(records)
+    learner.prepare_training(records if len(fields) < MANY_FIELDS else dict(
+        random.sample(list(records.items()), min(len(records), SAMPLED_RECORDS))))
     for asked in range(1, LABELS[-1] + 1):
         a, b = learner.uncertain_pairs()[0]
         marks: dict[str, list[Any]] = {"match": [], "distinct": []}
