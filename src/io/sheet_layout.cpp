@@ -18,7 +18,10 @@ namespace {
 constexpr std::size_t separator_rows = 60;   // enough to outvote a title and a few odd rows
 constexpr std::size_t most_profiled = 5000;  // rows: enough for ids to recur, even in a sorted file
 constexpr std::size_t profiled_cells = 500'000;  // more would take seconds in a table of vectors
-constexpr std::size_t max_titles = 8;
+constexpr std::size_t max_titles = 8;            // lines that an export may put above the header
+constexpr std::size_t preamble_bytes = 1000;     // hold the opening comments of a graph's file
+// Fewer rows could have an even diagonal, or begin with their own count, by chance.
+constexpr std::size_t least_matrix_rows = 6, least_counted_rows = 8;
 
 /// Excel's own first line, as in "sep=;". One byte of a longer letter would cut letters in two.
 std::optional<char> separator_hint(std::string_view text) {
@@ -233,7 +236,8 @@ bool Sheet::rewrite_matrix() {
   const auto same_diagonal = [&](const Cells& row) {
     return row[static_cast<std::size_t>(&row - rows.data())] == rows[0][0];
   };
-  if (!labelled && !symmetric && (rows.size() < 6 || !std::ranges::all_of(rows, same_diagonal)))
+  if (!labelled && !symmetric &&
+      (rows.size() < least_matrix_rows || !std::ranges::all_of(rows, same_diagonal)))
     return false;
 
   for (std::size_t i = 0; i < rows.size(); ++i)
@@ -262,7 +266,7 @@ void Sheet::read_preamble() {
   if (shape_ != Shape::answers && shape_ != Shape::pairs) return;
   const std::string_view text = text_.content;
   qualified_ = text.starts_with("% bip");
-  const std::string_view start = text.substr(0, 1000);
+  const std::string_view start = text.substr(0, preamble_bytes);
   if (text.starts_with("% bip") || text.starts_with("% sym") || text.starts_with("% asym"))
     promised_rows_ = number_after(start.substr(0, start.find('\n', start.find('\n') + 1)), "\n%");
   if (text.starts_with('#') && start.find("# Nodes: ") != std::string_view::npos)
@@ -275,7 +279,8 @@ void Sheet::read_preamble() {
   const double rows = parse_number(seen.rows[0][1]).value_or(0);
   const bool counts_rows =
       rows + (text.ends_with('\n') ? 1 : 0) == static_cast<double>(std::ranges::count(text, '\n'));
-  if (!as_whole_number(seen.rows[0][0]) || rows < 1 || (width_ == 2 && (!counts_rows || rows < 8)))
+  if (!as_whole_number(seen.rows[0][0]) || rows < 1 ||
+      (width_ == 2 && (!counts_rows || rows < least_counted_rows)))
     return;
   next_ = seen.places[1];
   titles_ = 1;

@@ -12,6 +12,8 @@ namespace hearsay {
 namespace {
 
 constexpr std::size_t items_per_task = 2048;
+// Real tables pair few ids with themselves, and hardly ever call such a pair different.
+constexpr std::size_t rows_per_self_pair = 5, rows_per_refused_self_pair = 20;
 
 /// A row, as its lower item lists it.
 struct Entry {
@@ -167,7 +169,8 @@ void warn_of_oddities(Sheet& sheet, const Values& values, const TableRows& rows,
     for (const Row& row : part) refused += row.a == row.b && values.vote(row.value) < 0 ? 1U : 0U;
   }
   // Each item once with itself is the diagonal of a matrix.
-  if (20 * real(refused) > real(all) || (5 * self_pairs > all && self_pairs > items)) {
+  if (rows_per_refused_self_pair * refused > all ||
+      (rows_per_self_pair * self_pairs > all && self_pairs > items)) {
     sheet.warn(fmt::format(
         "{} of its {} rows pair an id with itself, {} of them as a no. If the two columns are two "
         "sources, make their ids differ or add --one-to-one; if they are the wrong columns, use {}",

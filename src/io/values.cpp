@@ -13,6 +13,8 @@ namespace {
 
 constexpr float infinite = std::numeric_limits<float>::infinity();
 constexpr float tiny = std::numeric_limits<float>::min();
+constexpr double huge = 1e30;         // millions of them still add up within a float
+constexpr double least_uncoded = 10;  // a stray code for "no answer" has one digit
 /// With this many zeros for each negative value, the zeros are hardly meant as neutral.
 constexpr std::size_t zeros_per_negative = 8;
 
@@ -34,7 +36,7 @@ float Values::read_any() {
   if (format_.threshold) {
     ++words_;
     const double excess =
-        std::clamp((*number - *format_.threshold) * (distances_ ? -1 : 1), -1e30, 1e30);
+        std::clamp((*number - *format_.threshold) * (distances_ ? -1 : 1), -huge, huge);
     return excess >= 0 ? std::max(tiny, static_cast<float>(excess))
                        : std::min(-tiny, static_cast<float>(excess));
   }
@@ -45,7 +47,7 @@ float Values::read_any() {
   if (others_ == 1 && other_line_ == 0)
     std::tie(other_line_, other_) = std::pair(sheet_.line(), *number);
   return static_cast<float>(
-      std::copysign(std::clamp<double>(std::abs(*number), *number == 0 ? 0 : tiny, 1e30), *number));
+      std::copysign(std::clamp<double>(std::abs(*number), *number == 0 ? 0 : tiny, huge), *number));
 }
 
 void Values::add(const Values& later) {
@@ -89,7 +91,7 @@ void Values::settle() {
   no_to_ = is_signed ? -tiny : 0;
   if (others_ == 0 || (is_signed && fractions_ == 0)) return;
   if (!is_signed && fractions_ == 0 && zeros_per_negative * others_ < zeros_ + ones_ &&
-      most_ < 10) {
+      most_ < least_uncoded) {
     sheet_.fail_at(other_line_, fmt::format("{} row(s) have a value such as {} among {} of 0 and "
                                             "1. If it is a code for no answer, write ? "
                                             "instead; if these are scores, say from which on a "

@@ -49,6 +49,7 @@ NpyLayout npy_layout(const StoredFile& file, const std::string& head) {
   const auto byte = [&](std::size_t at) {
     return at < head.size() ? std::size_t{static_cast<unsigned char>(head[at])} : 0;
   };
+  // After the magic come two bytes of version, and the header's length in two bytes or in four.
   const std::size_t start = byte(6) == 1 ? 10 : 12;
   NpyLayout layout{start + byte(8) + 256 * byte(9)};
   if (layout.offset > head.size()) refuse("has a header that is cut short or far too long");
@@ -72,6 +73,7 @@ NpyLayout npy_layout(const StoredFile& file, const std::string& head) {
   return layout;
 }
 
+/// IEEE 754's binary16: a sign, five bits of exponent and ten of fraction.
 float from_half(std::uint16_t bits) {
   const int exponent = bits >> 10 & 31;
   const auto fraction = static_cast<float>(bits & 1023);

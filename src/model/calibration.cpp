@@ -1,6 +1,7 @@
 #include "model/calibration.hpp"
 
 #include "model/regression.hpp"
+#include "support/numbers.hpp"
 
 namespace hearsay {
 

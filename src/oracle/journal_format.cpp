@@ -14,6 +14,10 @@ constexpr std::string_view magic = "HEARSAYJ";
 constexpr std::size_t most_palette = 1024;  // a round of search asks no more members than this
 constexpr std::size_t word = 8;             // a body ends with this many zeros, for whole loads
 
+// If the first so many items hardly repeat, no palette will pay, and the search for one ends.
+constexpr std::size_t telling_items = 64, telling_repeats = 4;
+constexpr std::uint32_t golden_ratio = 0x9e3779b1;  // Knuth's multiplier for hashing
+
 std::uint64_t get(std::string_view in, std::size_t at, std::size_t bytes) {
   std::uint64_t value = 0;
   if (at + bytes <= in.size()) std::memcpy(&value, &in[at], bytes);
@@ -43,10 +47,11 @@ std::vector<Item> palette_of(std::span<const Item> items, std::vector<Item>& cod
   std::vector<std::uint16_t> table(std::bit_ceil(4 * most + 1));  // places, from 1
   codes.resize(items.size());
   for (std::size_t i = 0; i < items.size(); ++i) {
-    std::size_t at = items[i] * 0x9e3779b1U >> 16;
+    std::size_t at = items[i] * golden_ratio >> 16;
     while (table[at &= table.size() - 1] != 0 && palette[table[at] - 1U] != items[i]) ++at;
     if (table[at] == 0) {
-      const bool all_differ = palette.size() == 64 && i < 68;
+      const bool all_differ =
+          palette.size() == telling_items && i < telling_items + telling_repeats;
       if (palette.size() == most || all_differ) return {};
       palette.push_back(items[i]);
       table[at] = static_cast<std::uint16_t>(palette.size());

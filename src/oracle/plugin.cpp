@@ -10,6 +10,7 @@ namespace hearsay {
 namespace {
 
 constexpr std::size_t largest_call = 16384;  // a block's round
+constexpr float most_score = 1.001F;         // a cosine may pass 1 by a little
 constexpr auto unset = static_cast<Answer>(0xff);
 
 }  // namespace
@@ -70,7 +71,7 @@ const char* PluginOracle::answer(const Batch& batch) const {
     if (const char* message =
             score_(state_, batch.a.data(), batch.b.data(), batch.size(), scores.data()))
       return message;
-    if (std::ranges::any_of(scores, [](float score) { return std::abs(score) > 1.001F; }))
+    if (std::ranges::any_of(scores, [](float score) { return std::abs(score) > most_score; }))
       return "it must set each score to a number from 0 to 1, or to NAN";
     std::ranges::transform(scores, batch.answers.begin(), graded);
     return nullptr;

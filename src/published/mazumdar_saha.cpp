@@ -7,13 +7,16 @@
 namespace hearsay {
 namespace {
 
+// A cluster's size and its members' degrees vary in a sample, so this share of each must do.
+constexpr double slack = 0.8;
+
 /// Joins two vertices if both have high degree and their neighbourhoods differ little.
 BitGraph similarity_graph(const BitGraph& sampled, double error, double least_size) {
   const double t = real(sampled.size());
   const double delta = 1 - 2 * error;
   const Group all = indices(sampled.size());
   const auto degrees = sampled.degrees(all, sampled.mask_of(all));
-  const double high_degree = error * t + delta * least_size * 0.8;
+  const double high_degree = error * t + delta * least_size * slack;
   const double little = 2 * error * (1 - error) * t + delta * delta * least_size;
   BitGraph similar(sampled.size());
   parallel_chunks(all.size(), 16, [&](std::size_t begin, std::size_t end) {
@@ -34,7 +37,7 @@ std::vector<Items> similar_cores(Session& session, const Items& unplaced, std::s
                                  std::size_t t) {
   const auto sample = std::span(unplaced).first(t);
   const BitGraph sampled = session.sample_graph(sample);
-  const double least_size = 0.75 * real(t) / real(k);
+  const double least_size = least_even_share * real(t) / real(k);
   const BitGraph similar = similarity_graph(sampled, session.sizes.error, least_size);
 
   // A group is the vertices joined to most of a pivot's neighbours, so one bad join does no harm.
@@ -48,7 +51,7 @@ std::vector<Items> similar_cores(Session& session, const Items& unplaced, std::s
     Group rest;
     for (std::size_t i = 0; i < free.size(); ++i)
       (2 * std::size_t{joins[i]} > around.size() ? group : rest).push_back(free[i]);
-    if (real(group.size()) < 0.8 * least_size || group.size() < session.sizes.core) break;
+    if (real(group.size()) < slack * least_size || group.size() < session.sizes.core) break;
     cores.push_back(pick(sample, best_members(sampled, group, session.sizes.core)));
     free = std::move(rest);
   }

@@ -9,6 +9,7 @@ namespace hearsay {
 namespace {
 
 using Set = std::uint64_t;
+constexpr std::size_t largest_pool = exact_max_pool + 8;  // an unlucky draw needs a few more
 
 /// Branch and bound over the vertices: each is in, out, or still open.
 struct Heaviest {
@@ -77,8 +78,7 @@ void mazumdar_saha_exact(Session& session) {
   // Growing each core at once asks the same as trying the cores item by item, in fewer rounds.
   while (session.clusters() + 1 < session.sizes.k && !unplaced.empty()) {
     Items core;
-    for (std::size_t t = 1; core.empty() && t <= std::min(unplaced.size(), exact_max_pool + 8);
-         ++t) {
+    for (std::size_t t = 1; core.empty() && t <= std::min(unplaced.size(), largest_pool); ++t) {
       // When the items run out, a smaller core has to do.
       core = heaviest_of(session, std::span(unplaced).first(t),
                          t == unplaced.size() ? 2 : session.sizes.core);

@@ -52,12 +52,12 @@ void check_published(std::uint64_t n, const Options& options) {
         "the published algorithms choose their own pairs; leave out --candidates and --known, or "
         "use the adaptive algorithm");
   }
-  const double b = options.published.balance.value_or(0.5);
-  const double most_b = options.algorithm == Algorithm::peng_zhang ? 0.5 : 1;
+  const double b = options.published.balance.value_or(most_balance);
+  const double most_b = options.algorithm == Algorithm::peng_zhang ? most_balance : 1;
   if (!(b > 0 && b <= most_b))
     throw InputError(fmt::format("--balance must be above 0 and at most {}", most_b));
-  const double eta = options.published.bias.value_or(0.5);
-  if (!(eta > 0 && eta <= 0.5)) throw InputError("--eta must be above 0 and at most 0.5");
+  const double eta = options.published.bias.value_or(most_bias);
+  if (!(eta > 0 && eta <= most_bias)) throw InputError("--eta must be above 0 and at most 0.5");
   if (options.published.theory_constants) check_theory(n, options);
 
   const Sizes sizes(n, options);

@@ -56,8 +56,8 @@ Sizes::Sizes(std::uint64_t n, const Options& options)
     : k(options.k.value_or(2)),
       error(options.error_rate.value_or(0)),
       delta(1 - 2 * error),
-      b(options.published.balance.value_or(0.5)),
-      eta(options.published.bias.value_or(0.5)),
+      b(options.published.balance.value_or(most_balance)),
+      eta(options.published.bias.value_or(most_bias)),
       failure(std::min(0.01, options.expected_errors) / 10),
       // An item takes part in (k + 1) / 2 votes on average, and with two clusters in one.
       vote_risk(std::min(0.1, options.expected_errors / real(n) / (k <= 2 ? 1 : real(k + 1) / 2))),
@@ -81,7 +81,7 @@ std::size_t Sizes::neighbourhood_sample(std::size_t clusters) const {
   // that must be this many standard deviations; grouping by majority forgives the rest.
   constexpr double deviations = 2.5;
   const double differs = 2 * error * (1 - error);
-  const double share = 0.75 / real(clusters);
+  const double share = least_even_share / real(clusters);
   const double root = deviations * std::sqrt(differs * (1 - differs)) / (share * delta * delta);
   return std::max(count_of(root * root), draws_for(share, core, failure));
 }

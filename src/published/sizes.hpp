@@ -8,6 +8,11 @@ namespace hearsay {
 /// The most items whose pairs are all asked; their answers take 200 MB.
 inline constexpr std::size_t max_sample = 20'000;
 
+/// Of k even clusters, the smallest is taken to have this much of a k-th of a sample.
+inline constexpr double least_even_share = 0.75;
+/// The most that Peng and Zhang allow for their b and eta, and the default of both.
+inline constexpr double most_balance = 0.5, most_bias = 0.5;
+
 /// P[Binomial(trials, chance) <= successes]
 double binomial_tail(std::size_t trials, double chance, std::size_t successes);
 

@@ -18,6 +18,7 @@ EXAMPLE = """example:
   hearsay solve --items records.csv --pass-columns --text title --out run --exec \\
     "hearsay-chat --url http://localhost:8000/v1 --model NAME --same 'They are one product.'"
 """
+BAD_INPUT, ORACLE_FAILED, CAN_CONTINUE = 2, 3, 75  # the exit statuses of `hearsay solve`
 ESCAPES = {"t": "\t", "n": "\n", "r": "\r", "\\": "\\"}
 
 
@@ -151,12 +152,12 @@ def main() -> int:
         serve(settings)
     except Stop as stop:
         print(f"stop: {stop}. If that changes the command, add --same-oracle", flush=True)
-        return 75
+        return CAN_CONTINUE
     except (InputError, OracleError) as error:
         print(f"fail: {error}", flush=True)
-        return 2 if isinstance(error, InputError) else 3
+        return BAD_INPUT if isinstance(error, InputError) else ORACLE_FAILED
     except (KeyboardInterrupt, BrokenPipeError):
-        os._exit(75)  # without waiting for the requests under way
+        os._exit(CAN_CONTINUE)  # without waiting for the requests under way
     return 0
 
 

@@ -14,6 +14,7 @@ from ._errors import InputError
 from ._native import Numbers
 
 LONGEST_ID = 200  # a longer text is a record, and no name for one
+LISTED_COLUMNS = 20  # in a message; a frame of embeddings has hundreds
 UNFIT_FOR_AN_ID = re.compile(r"[\x00-\x1f\ud800-\udfff]")
 ADDRESS = re.compile(r" at 0x[0-9a-f]+")  # which differs from run to run
 
@@ -71,6 +72,13 @@ def text_of(value: Any) -> str:
     if isinstance(value, (set, frozenset)):
         value = sorted(map(str, value))  # their order differs from run to run
     return "" if is_missing(value) else ADDRESS.sub("", str(value))
+
+
+def as_names(text: Any) -> list[Any]:
+    """The columns that `text=` names. True stands for all, and so names none."""
+    if text is None or text is True:
+        return []
+    return list(text) if isinstance(text, (list, tuple)) else [text]
 
 
 def can_be_ids(values: Sequence[Any]) -> bool:
@@ -162,7 +170,7 @@ class Items:
     def column(self, name: object, wanted_by: str) -> list[Any]:
         if name not in self.column_names:
             raise InputError(f"{wanted_by}: the items have no column {name!r}; use one of "
-                             f"{self.column_names[:20]}")
+                             f"{self.column_names[:LISTED_COLUMNS]}")
         if self.frame is not None:
             return list(self.frame.iloc[:, list(self.frame.columns).index(name)])
         return [fields_of(item).get(name) for item in self.values]

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ._errors import InputError
-from ._items import Items, Row
+from ._items import LISTED_COLUMNS, Items, Row, as_names
 from ._native import Numbers
 
 
@@ -42,7 +42,7 @@ class Linked(Items):
         self.values = [*left.rows, *right.rows]
         self.ids = [f"{mark}:{id}" for mark, side in zip("ab", sides) for id in side.ids]
         self.by_rows = left.by_rows or right.by_rows
-        named = list(text) if isinstance(text, (list, tuple)) else [text]
+        named = as_names(text)
         self.pairs = line_up(left.column_names, right.column_names, named)
         self.column_names = [b if a is None else a for a, b in self.pairs]
         #: `text` by the names in `column_names`
@@ -53,12 +53,12 @@ class Linked(Items):
             if isinstance(self.text, list) and all(
                     self._pair(name, "text")[place] is None for name in self.text):
                 raise InputError(f"text names no column of {('left', 'right')[place]}; add one of "
-                                 f"{side.column_names[:20]}")
+                                 f"{side.column_names[:LISTED_COLUMNS]}")
 
     def _pair(self, name: object, wanted_by: str) -> tuple[Any, Any]:
         if name not in self.column_names:
             raise InputError(f"{wanted_by}: neither list has a column {name!r}; use any of "
-                             f"{[side.column_names[:20] for side in self.sides]}")
+                             f"{[side.column_names[:LISTED_COLUMNS] for side in self.sides]}")
         return self.pairs[self.column_names.index(name)]
 
     def column(self, name: object, wanted_by: str) -> list[Any]:

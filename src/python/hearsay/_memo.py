@@ -11,7 +11,7 @@ from pathlib import Path
 from types import CodeType, FunctionType
 from typing import Any
 
-from ._items import Items, text_of
+from ._items import Items, as_names, text_of
 
 MEMO_FILE = "python.json"
 CONSTANTS = (bool, int, float, str, bytes, type(None))
@@ -84,9 +84,7 @@ class Memo:
         continues = out is not None and has_answers(Path(out)) and not options.get("fresh")
         self._earlier = read_memo(out) if continues else {}
         self._columns = (self._earlier or read_memo(options.get("extend"))).get("columns", [])
-        text = options.get("text")
-        self._text = [] if text is None or text is True else (
-            list(text) if isinstance(text, (list, tuple)) else [text])
+        self._text = as_names(options.get("text"))
         self._vouched = bool(options.get("same_oracle"))
         self._now: dict[str, Any] = {}
 

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from ._errors import InputError
-from ._items import (Items, as_list, collected, counts_up, is_columnar, is_missing, is_pandas,
-                     text_of)
+from ._items import (Items, as_list, as_names, collected, counts_up, is_columnar, is_missing,
+                     is_pandas, text_of)
 from ._linked import Linked
 from ._native import option_names
 
@@ -101,8 +101,7 @@ class Request:
     def _add_items(self, items: Items, text: Any, passed: bool, reported: bool) -> None:
         shown = passed or (reported and items.ids is not items.values
                            and getattr(items.values, "dtype", np.dtype(object)).kind in "OU")
-        hinted = (items.column_names if text is True else [] if text is None
-                  else list(text) if isinstance(text, (list, tuple)) else [text])
+        hinted = items.column_names if text is True else as_names(text)
         for name in hinted:
             items.column(name, "text")
         names = items.column_names if shown else hinted
