@@ -5,9 +5,10 @@ using namespace hearsay;
 
 namespace {
 
+// Loopback has two addresses there, and Open MPI then passes it over unless it is named.
 const std::string beside_slurm = R"(
     export ORACLE OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
-    export OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader
+    export OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_oob_tcp_if_include=lo
     "$SOURCE/tests/system/slurm.sh" timeout 200)";
 
 void on_slurm(Sandbox& box, const std::string& script) {
