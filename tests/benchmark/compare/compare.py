@@ -13,7 +13,8 @@ import sys
 import venv
 from pathlib import Path
 
-from results import ASKING, BUDGET, ERRORS, UNASKING, best_of, compared_point, curve_of, trial_file
+from results import (ASKING, BUDGET, ERRORS, UNASKING, best_of, compared_point, curve_of, run_on,
+                     trial_file)
 
 HERE = Path(__file__).resolve().parent
 BUILD = HERE.parents[2] / "build"
@@ -62,11 +63,11 @@ def print_tables(out: Path, names: list[str], methods: list[str]) -> None:
 
     def unlimited(name: str, errors: str) -> list[str]:
         """hearsay's run without a budget, and the best point of either script."""
-        ours = curve_of(out, name, "hearsay", errors)[1:2]
+        ours = run_on(None, curve_of(out, name, "hearsay", errors))
         theirs = [point for one in ("script", "script-vectors")
                   for point in curve_of(out, name, one, errors)]
         return ["{f1:.3f} at {questions:.2f}".format(**point) if point else "none"
-                for point in map(best_of, (ours, theirs))]
+                for point in (ours, best_of(theirs))]
 
     for errors in ERRORS:
         print_table(f"F1 within {BUDGET} questions a record, with {errors} errors", methods[1:],

@@ -16,6 +16,7 @@ class Point(NamedTuple):
     questions: int
     f1: float
     seconds: float
+    budget: float | None = None  # the questions a record that hearsay was given
 
 
 def words_of(text: str) -> list[str]:

@@ -7,6 +7,8 @@ import collections
 import hashlib
 import math
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from statistics import NormalDist
 
 import numpy as np
@@ -36,11 +38,16 @@ class Judge:
         """The processor time since the judge was made, without its own."""
         return time.process_time() - self.spent
 
+    @contextmanager
+    def clock_stopped(self) -> Iterator[float]:
+        """For work that is not the method's. It gives the clock's reading."""
+        seconds = self.clock()
+        yield seconds
+        self.spent += self.clock() - seconds
+
     def __call__(self, a: int, b: int) -> bool:
-        start = time.process_time()
-        answer = self._answer(min(a, b), max(a, b))
-        self.spent += time.process_time() - start
-        return answer
+        with self.clock_stopped():
+            return self._answer(min(a, b), max(a, b))
 
     def _uniform(self, *key: object) -> float:
         digest = hashlib.blake2b(" ".join(map(str, (self.seed, *key))).encode(), digest_size=6)

@@ -21,6 +21,11 @@ def curve_of(out: Path, name: str, method: str, errors: str) -> list[Figures]:
     return list(map(json.loads, path.read_text().splitlines())) if path.exists() else []
 
 
+def run_on(budget: float | None, curve: list[Figures]) -> Figures | None:
+    """Of hearsay's runs."""
+    return next((point for point in curve if point["budget"] == budget), None)
+
+
 def best_of(curve: list[Figures]) -> Figures | None:
     return max(curve, key=lambda point: point["f1"]) if curve else None
 
@@ -28,5 +33,6 @@ def best_of(curve: list[Figures]) -> Figures | None:
 def compared_point(out: Path, name: str, method: str, errors: str) -> Figures | None:
     """hearsay's one run on the budget. A peer gets the best point within it, by the truth."""
     curve = curve_of(out, name, method, errors)
-    return best_of(curve[:1] if method in OURS
-                   else [point for point in curve if point["questions"] <= BUDGET])
+    if method in OURS:
+        return run_on(BUDGET, curve)
+    return best_of([point for point in curve if point["questions"] <= BUDGET])

@@ -33,7 +33,7 @@ def main(method: str, folder: str, results: str, errors: str, seed: str) -> None
     data = Dataset(Path(folder), Path(results))
     for point in METHODS[method](data, Judge(data, errors, int(seed))):
         print(json.dumps({"questions": point.questions / len(data), "f1": point.f1,
-                          "seconds": point.seconds, "records": len(data),
+                          "seconds": point.seconds, "records": len(data), "budget": point.budget,
                           "megabytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000}),
               flush=True)
 

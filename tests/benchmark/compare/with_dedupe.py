@@ -51,12 +51,12 @@ def dedupe(data: Dataset, judge: Judge) -> Iterator[Point]:
             scores = learner.score(learner.pairs(records))
         except (BlockingError, ValueError):  # no rule was learned, or one answer is too rare
             continue
-        seconds, best = judge.clock(), 0.0
-        for level in THRESHOLDS:
-            labels = list(range(len(data)))
-            for members, _ in learner.cluster(scores, level):
-                for member in members:
-                    labels[member] = members[0]
-            best = max(best, data.f1(labels))
-        judge.spent += judge.clock() - seconds
+        best = 0.0
+        with judge.clock_stopped() as seconds:
+            for level in THRESHOLDS:
+                labels = list(range(len(data)))
+                for members, _ in learner.cluster(scores, level):
+                    for member in members:
+                        labels[member] = members[0]
+                best = max(best, data.f1(labels))
         yield Point(asked, best, seconds)

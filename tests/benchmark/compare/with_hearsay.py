@@ -5,9 +5,10 @@ from typing import Any
 
 from dataset import Dataset, Point
 from faulty_judge import Judge
+from results import BUDGET
 from with_embeddings import vectors_of
 
-BUDGETS = [2, None, 1, 0.5, 0.2, 0.05, 0]  # questions a record; the first is the one compared
+BUDGETS = [BUDGET, None, 1, 0.5, 0.2, 0.05, 0]  # questions a record
 
 
 def run(data: Dataset, judge: Judge, budgets: list[float | None], **hints: Any) -> Iterator[Point]:
@@ -19,7 +20,8 @@ def run(data: Dataset, judge: Judge, budgets: list[float | None], **hints: Any) 
         start = judge.clock()
         result = hearsay.solve(rows, lambda a, b: judge(a["#"], b["#"]), seed=judge.seed, **hints,
                                budget=None if budget is None else max(1, int(budget * len(data))))
-        yield Point(result.queries, data.f1(result.cluster.tolist()), judge.clock() - start)
+        seconds = judge.clock() - start
+        yield Point(result.queries, data.f1(result.cluster.tolist()), seconds, budget)
 
 
 def by_text(data: Dataset, judge: Judge) -> Iterator[Point]:
@@ -27,8 +29,8 @@ def by_text(data: Dataset, judge: Judge) -> Iterator[Point]:
 
 
 def by_vectors(data: Dataset, judge: Judge) -> Iterator[Point]:
-    return run(data, judge, BUDGETS[:1], vectors=vectors_of(data))
+    return run(data, judge, [BUDGET], vectors=vectors_of(data))
 
 
 def by_both(data: Dataset, judge: Judge) -> Iterator[Point]:
-    return run(data, judge, BUDGETS[:1], text=list(data.frame.columns), vectors=vectors_of(data))
+    return run(data, judge, [BUDGET], text=list(data.frame.columns), vectors=vectors_of(data))

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 from dataset import Array, Dataset, Point, pieces_of
 from faulty_judge import Judge
+from results import BUDGET
 from sklearn.feature_extraction.text import TfidfVectorizer
 from with_embeddings import NEIGHBOURS, ROWS_PER_BLOCK, nearest_by_vectors
 
@@ -62,10 +63,8 @@ def ask_neighbours(data: Dataset, judge: Judge, near: Array, cosines: Array) -> 
         return 1 if judge(a, b) else -1
 
     def score() -> Point:
-        seconds = judge.clock()
-        point = Point(len(asked), data.f1(label), seconds)
-        judge.spent += judge.clock() - seconds
-        return point
+        with judge.clock_stopped() as seconds:
+            return Point(len(asked), data.f1(label), seconds)
 
     controls = [ask(*draw.sample(range(n), 2)) > 0 for _ in range(min(MOST_CONTROLS, n // 10))]
     noise = max(LEAST_NOISE, float(np.mean(controls)))
@@ -93,8 +92,8 @@ def ask_neighbours(data: Dataset, judge: Judge, near: Array, cosines: Array) -> 
             refused[large][small] += 1
             refused[small][large] += 1
         if len(asked) >= due:
-            # One point lies just short of two questions a record, where the methods are compared.
-            last = 2 * n - MOST_DRAWS - 1
+            # One point lies just short of the budget at which the methods are compared.
+            last = BUDGET * n - MOST_DRAWS - 1
             due = len(asked) * STEP if len(asked) >= last else min(last, len(asked) * STEP)
             yield score()
         if yeses < 2 * noise * len(recent):
