@@ -2,8 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <map>
-
 #include "refine/refine.hpp"
 #include "support/parallel.hpp"
 #include "support/random.hpp"
@@ -117,20 +115,6 @@ struct Part {
   std::size_t first = 0;                              ///< in the round
 };
 
-/// Most tests have the same rates and one of a few tallies, which saves their logarithms.
-template <class Key>
-class Memo {
- public:
-  template <class Compute>
-  double operator()(const Key& key, Compute compute) {
-    const auto [entry, is_new] = values_.try_emplace(key);
-    return is_new ? entry->second = compute() : entry->second;
-  }
-
- private:
-  std::map<Key, double> values_;
-};
-
 class Auditor {
  public:
   Auditor(const Run& run, const Found& found, std::size_t count)
@@ -181,13 +165,9 @@ class Auditor {
 
   Part pose_part(std::span<Test> tests, std::uint64_t round, bool last) const {
     Part part;
-    Memo<std::pair<double, double>> information;
     for (Test& test : tests) {
       if (Findings::passes(test.nats) || findings_.fails(test.nats)) continue;
-      const Model rates = test.rates;
-      const double each = information({rates.same_yes, rates.different_yes}, [&] {
-        return std::max(0.01, divergence(rates.same_yes, rates.different_yes));
-      });
+      const double each = std::max(0.01, divergence(test.rates.same_yes, test.rates.different_yes));
       // Enough to pass at first; in the last round, enough to fail.
       const double nats =
           last ? 2 * findings_.still_needed(test.nats) : passing_nats / 2 * real(1U << round);
@@ -217,7 +197,6 @@ class Auditor {
   }
 
   void absorb(const Part& part, std::span<const Answer> answers) const {
-    Memo<std::array<double, 4>> nats;
     std::size_t q = part.first;
     for (const auto& asker : part.askers) {
       Test& test = *asker.first;
@@ -225,11 +204,8 @@ class Auditor {
         test.said.add(answers[q]);
         test.begun = true;
       }
-      const Model rates = test.rates;
-      test.nats = nats({test.said.yes, test.said.total, rates.same_yes, rates.different_yes}, [&] {
-        return model_.log_likelihood(test.said, rates.different_yes) -
-               model_.log_likelihood(test.said, rates.same_yes);
-      });
+      test.nats = model_.log_likelihood(test.said, test.rates.different_yes) -
+                  model_.log_likelihood(test.said, test.rates.same_yes);
     }
   }
 
