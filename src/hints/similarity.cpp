@@ -122,14 +122,16 @@ Similarity::Similarity(const Run& run, const Pulse& pulse)
 
 Grouped<Neighbour> Similarity::take_nearest(const Pulse& pulse) {
   if (kinds_ == 1) return std::exchange(nearest_[0], {});
+  PerThread<Pieces::Scratch> scratch;
   return lists_of<Neighbour>(order_.size(), [&](Item item, std::vector<Neighbour>& list) {
     if (item % lists_per_task == 0) pulse(0);
+    std::vector<Item> others;
     for (const Grouped<Neighbour>& of_kind : nearest_) {
-      for (const Neighbour near : of_kind[item]) {
-        if (std::ranges::count(list, near.item, &Neighbour::item) == 0)
-          list.push_back({near.item, (*this)(item, near.item)});
-      }
+      for (const Neighbour near : of_kind[item]) others.push_back(near.item);
     }
+    sort_unique(others);
+    const std::vector<ByHintKind> all = by_kind(item, others, scratch.local());
+    for (std::size_t i = 0; i < others.size(); ++i) list.push_back({others[i], mean(all[i])});
     // Of equally similar ones an item keeps the next after itself, as in a search.
     std::ranges::sort(list, {},
                       [&](Neighbour x) { return std::pair(-x.similarity, x.item - item); });
@@ -160,10 +162,10 @@ bool Similarity::reweigh(std::span<const AnsweredPair> answers) {
   return true;
 }
 
-ByHintKind Similarity::by_kind(Item a, Item b) const {
+ByHintKind Similarity::by_kind(Item a, Item b, float by_text) const {
   ByHintKind similarities{};
   std::size_t kind = 0;
-  if (pieces_.size() > 0) similarities[kind++] = pieces_.cosine(a, b);
+  if (pieces_.size() > 0) similarities[kind++] = by_text;
   if (embedding_.size() > 0) embedding_.cosines(a, {&b, 1}, &similarities[kind++]);
   if (has_list_)
     similarities[kind] =
@@ -173,10 +175,26 @@ ByHintKind Similarity::by_kind(Item a, Item b) const {
   return similarities;
 }
 
-float Similarity::operator()(Item a, Item b) const {
-  return std::min(
-      1.0F, std::inner_product(weights_.begin(), weights_.end(), by_kind(a, b).begin(), 0.0F));
+ByHintKind Similarity::by_kind(Item a, Item b) const {
+  return by_kind(a, b, pieces_.size() > 0 ? pieces_.cosine(a, b) : 0);
 }
+
+std::vector<ByHintKind> Similarity::by_kind(Item item, std::span<const Item> others,
+                                            Pieces::Scratch& scratch) const {
+  const std::span<const float> by_text =
+      pieces_.size() > 0 ? pieces_.cosines(item, others, scratch) : std::span<const float>();
+  std::vector<ByHintKind> all(others.size());
+  for (std::size_t i = 0; i < others.size(); ++i)
+    all[i] = by_kind(item, others[i], by_text.empty() ? 0 : by_text[i]);
+  return all;
+}
+
+float Similarity::mean(const ByHintKind& similarities) const {
+  return std::min(1.0F,
+                  std::inner_product(weights_.begin(), weights_.end(), similarities.begin(), 0.0F));
+}
+
+float Similarity::operator()(Item a, Item b) const { return mean(by_kind(a, b)); }
 
 void Similarity::compare(Item item, std::span<const Item> others, Pieces::Scratch& scratch,
                          Closeness* out) const {
@@ -186,9 +204,11 @@ void Similarity::compare(Item item, std::span<const Item> others, Pieces::Scratc
         static_cast<std::uint8_t>(std::lrint(std::min(similarity, 1.0F) * Closeness::full));
   };
   std::size_t aspect = stride - columns_.size();
-  for (std::size_t i = 0; i < others.size() && kinds_ > 1; ++i) {
-    const ByHintKind similarities = by_kind(item, others[i]);
-    for (std::size_t kind = 0; kind < kinds_; ++kind) put(i, kind, similarities[kind]);
+  if (kinds_ > 1) {
+    const std::vector<ByHintKind> all = by_kind(item, others, scratch);
+    for (std::size_t i = 0; i < others.size(); ++i) {
+      for (std::size_t kind = 0; kind < kinds_; ++kind) put(i, kind, all[i][kind]);
+    }
   }
   for (const Pieces& column : columns_) {
     const std::span<const float> cosines = column.cosines(item, others, scratch);

@@ -54,7 +54,12 @@ class Similarity {
   [[nodiscard]] std::size_t width() const;
 
  private:
+  /// `by_text` is the cosine of their texts, which is far faster to find for many pairs at once.
+  [[nodiscard]] ByHintKind by_kind(Item a, Item b, float by_text) const;
   [[nodiscard]] ByHintKind by_kind(Item a, Item b) const;
+  std::vector<ByHintKind> by_kind(Item item, std::span<const Item> others,
+                                  Pieces::Scratch& scratch) const;
+  [[nodiscard]] float mean(const ByHintKind& similarities) const;
 
   Order order_;
   Sources sources_;
