@@ -248,18 +248,6 @@ bool assign(Tracked& tracked, Goal goal, std::uint64_t rounds, bool everyone) {
   return Assigner(tracked, goal, rounds).run(everyone || !tracked.model().has_two_rates());
 }
 
-bool assign_evenly(Tracked& tracked, Goal goal, std::uint64_t rounds) {
-  const Policy& policy = tracked.run.policy();
-  const std::uint64_t start = policy.rounds();
-  for (double level = first_level;; level /= level_step) {
-    const std::uint64_t left = rounds - (policy.rounds() - start);
-    if (left <= Policy::haste_rounds || level <= std::min(goal.risk, goal.none_risk))
-      return assign(tracked, goal, left);
-    if (!assign(tracked, {std::max(level, goal.risk), std::max(level, goal.none_risk)}, left / 2))
-      return false;
-  }
-}
-
 std::size_t infer_once(Tracked& tracked, bool everyone, std::span<const Slot> order) {
   Querier& querier = tracked.run.querier;
   querier.enter("survey");
@@ -320,12 +308,8 @@ bool assign_members(Tracked& tracked, double none_risk) {
   const std::uint64_t rounds =
       (more_to_come ? policy.for_pilot() : policy.for_assigning(tracked.many_unassigned())).rounds;
   if (policy.hurried()) return assign(tracked, {policy.risk(), none_risk}, rounds, true);
-  if (!tracked.tight())
-    return assign(tracked, {std::min(policy.risk(), member_risk), none_risk}, rounds);
-  // If the tracked items are much of the run, each must first get its cheapest answers.
-  const Goal thrifty{most_member_risk, none_risk};
-  return 4 * tracked.admitted() > run.n ? assign_evenly(tracked, thrifty, rounds)
-                                        : assign(tracked, thrifty, rounds);
+  const double risk = tracked.tight() ? most_member_risk : std::min(policy.risk(), member_risk);
+  return assign(tracked, {risk, none_risk}, rounds);
 }
 
 }  // namespace hearsay

@@ -12,16 +12,10 @@ inline constexpr double member_risk = 1e-4, most_member_risk = 2e-3;
 /// Being sampled for discovery is no final verdict, so an item is set aside for it at this error.
 inline constexpr double unassigned_risk = 0.05;
 
-/// Under a tight budget, errors fall from this level by this factor, about one answer at a time.
-inline constexpr double first_level = 0.25, level_step = 4;
-
 /// Goes on until every admitted item meets the goal or cannot be helped, in at most `rounds`.
 /// With `everyone`, those that had met it are weighed again. Returns false if a cap came first;
 /// labels are up to date with the answers either way.
 bool assign(Tracked& tracked, Goal goal, std::uint64_t rounds, bool everyone = false);
-
-/// The same by falling levels of error, so that a budget ends with none much above the others.
-bool assign_evenly(Tracked& tracked, Goal goal, std::uint64_t rounds);
 
 /// Asks nothing, and draws what follows from the answers held. One counts once either of its items
 /// is placed, so this spreads from the clusters.

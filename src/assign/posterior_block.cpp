@@ -7,6 +7,8 @@ namespace hearsay {
 namespace {
 
 constexpr float full_trust = 0.999F;  // from here on a partner counts as a representative
+/// Under a tight budget, errors fall from this level by this factor, about one answer at a time.
+constexpr double first_level = 0.25, level_step = 4;
 
 /// An unclear item that is returned by mistake would find too few representatives among the
 /// tracked.

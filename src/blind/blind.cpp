@@ -33,10 +33,8 @@ void assign_rest(Tracked& tracked) {
 /// Brings every tracked item to the goal, the unassigned too.
 void confirm(Tracked& tracked, Peeler& peeler) {
   const Policy& policy = tracked.run.policy();
-  const Goal goal{policy.risk(), policy.risk()};
   const auto to_goal = [&] {
-    return tracked.tight() ? assign_evenly(tracked, goal, policy.left().rounds)
-                           : assign(tracked, goal, policy.left().rounds, true);
+    return assign(tracked, {policy.risk(), policy.risk()}, policy.left().rounds, true);
   };
   bool met = to_goal();
   // Only now is it sure which items are unassigned, and they may be few enough to ask in full.
