@@ -74,9 +74,14 @@ constexpr auto guesses = [] {
   return all;
 }();
 
-Parameters first_guess() {
+Parameters first_guess(bool scored_candidates) {
+  // Without random pairs, yeses at every score may be noise or a flat prior, and the prior has more
+  // weights with which to fit them. So the guess leans further toward noise, to 6% false yeses.
+  // Without scores the prior is flat in truth, and this would take the duplicates for noise.
+  constexpr double least_false_if_scored = -2;
   Parameters means{};
   std::ranges::transform(guesses, means.begin(), &Guess::mean);
+  if (scored_candidates) means[least_false] = least_false_if_scored;
   return means;
 }
 
@@ -137,7 +142,7 @@ struct Slope {
   }
 };
 
-Slope slope_at(const Parameters& at, std::span<const Lesson> lessons) {
+Slope slope_at(const Parameters& at, const Parameters& guessed, std::span<const Lesson> lessons) {
   const Judge judge(at);
   std::vector<Judge> nudged;
   for (std::size_t trait = 0; trait < trait_count; ++trait) {
@@ -175,13 +180,14 @@ Slope slope_at(const Parameters& at, std::span<const Lesson> lessons) {
       });
   for (std::size_t i = 0; i < Belief::size; ++i) {
     const double precision = 1 / (guesses[i].deviation * guesses[i].deviation);
-    slope.gradient[i] -= (at[i] - guesses[i].mean) * precision;
+    slope.gradient[i] -= (at[i] - guessed[i]) * precision;
     slope.information[i * Belief::size + i] += precision;
   }
   return slope;
 }
 
-double log_posterior(const Parameters& at, std::span<const Lesson> lessons) {
+double log_posterior(const Parameters& at, const Parameters& guessed,
+                     std::span<const Lesson> lessons) {
   const Judge judge(at);
   const Bounds bounds = bounds_of(at);
   double sum =
@@ -195,13 +201,16 @@ double log_posterior(const Parameters& at, std::span<const Lesson> lessons) {
         return part;
       });
   for (std::size_t i = 0; i < Belief::size; ++i)
-    sum -= std::pow((at[i] - guesses[i].mean) / guesses[i].deviation, 2) / 2;
+    sum -= std::pow((at[i] - guessed[i]) / guesses[i].deviation, 2) / 2;
   return sum;
 }
 
 }  // namespace
 
-Belief::Belief() : parameters_(first_guess()), judge_(parameters_) { fit(); }
+Belief::Belief(bool scored_candidates)
+    : guessed_(first_guess(scored_candidates)), judge_(parameters_) {
+  fit();
+}
 
 double Belief::variance(const Comparison& comparison) const {
   double sum = 0;
@@ -236,9 +245,9 @@ void Belief::learn(std::span<const Lesson> lessons) {
 // Fisher scoring, from the last fit.
 void Belief::fit() {
   unfitted_ = 0;
-  double height = log_posterior(parameters_, lessons_);
+  double height = log_posterior(parameters_, guessed_, lessons_);
   for (int step = 0; step < most_steps; ++step) {
-    const Slope slope = slope_at(parameters_, lessons_);
+    const Slope slope = slope_at(parameters_, guessed_, lessons_);
     covariance_ = inverse_of(slope.information, size);
     Parameters move{};
     double longest = 1;  // no step goes further than one deviation of a guess
@@ -251,7 +260,7 @@ void Belief::fit() {
     for (int halving = 0; halving < most_halvings && height == before; ++halving, longest *= 2) {
       Parameters tried = parameters_;
       for (std::size_t i = 0; i < size; ++i) tried[i] += move[i] / longest;
-      if (const double there = log_posterior(tried, lessons_); there > height)
+      if (const double there = log_posterior(tried, guessed_, lessons_); there > height)
         std::tie(height, parameters_) = std::pair(there, tried);
     }
     if (height - before < settled_nats + real(lessons_.size()) / lessons_per_nat) break;

@@ -27,7 +27,8 @@ class Belief {
   static constexpr std::size_t size = first_weight + feature_count;
   using Parameters = std::array<double, size>;
 
-  Belief();
+  /// `scored_candidates` says that only listed pairs may be asked, and that their scores differ.
+  explicit Belief(bool scored_candidates = false);
 
   [[nodiscard]] const Judge& judge() const { return judge_; }
   /// That the sides are one cluster, by the hints alone.
@@ -42,7 +43,7 @@ class Belief {
   [[nodiscard]] double variance(const Comparison& comparison) const;
   void fit();
 
-  Parameters parameters_{};
+  Parameters guessed_, parameters_ = guessed_;
   std::vector<double> covariance_;
   Judge judge_;
   Bounds bounds_;

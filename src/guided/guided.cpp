@@ -35,7 +35,7 @@ constexpr double last_growth = 0.002;  // of the answers, between the two last r
 
 class Loop {
  public:
-  Loop(const Run& run, Hints& hints, Belief belief = {})
+  Loop(const Run& run, Hints& hints, Belief belief)
       : run_(run), hints_(hints), board_(run, hints), belief_(std::move(belief)) {
     for (const AnsweredPair& fact : run.options.certain)
       facts_.push_back(hints.order().inner(fact));
@@ -64,8 +64,7 @@ class Loop {
 
     run_.querier.enter("conclude");
     hear(supply_.recall(SIZE_MAX));  // a stop can come while they are being taken in
-    if (!note_tightness()) survey_.caution = untested_caution;
-    if (run_.context.presumes) survey_.caution = 0;
+    survey_.caution = run_.context.presumes ? 0 : caution_or(untested_caution);
     obey_facts();
     if (run_.outcome.status != Status::stopped) {
       settle(board_, agenda_, {.caution = 1}, last_passes);
@@ -142,7 +141,8 @@ class Loop {
   void ask_while_worthwhile() {
     survey_.prices = pace_.prices();
     review();
-    if (note_tightness()) agenda_.review(0);  // that changes what is worth asking
+    survey_.caution = caution_or(0);
+    if (survey_.caution > 0) agenda_.review(0);  // that changes what is worth asking
     for (;;) {
       run_.querier.heed_stop();
       const bool free = retracing_ || supply_.backlog() > 0;
@@ -216,14 +216,13 @@ class Loop {
   }
 
   void move(int passes) {
-    settle(board_, agenda_, patience_at(survey_.level, note_tightness()), passes);
+    survey_.caution = caution_or(0);
+    settle(board_, agenda_, patience_at(survey_.level, survey_.caution > 0), passes);
   }
 
-  /// Returns whether the budget is so tight that the hints alone may join.
-  bool note_tightness() {
-    const bool tight = pace_.is_tight(supply_.backlog());
-    survey_.caution = tight ? tested_caution : 0;
-    return tight;
+  /// The survey's caution: that of a tight budget, if it is one.
+  [[nodiscard]] double caution_or(double otherwise) const {
+    return pace_.is_tight(supply_.backlog()) ? tested_caution : otherwise;
   }
 
   [[nodiscard]] double answers_per_review() const {
@@ -331,7 +330,8 @@ class Loop {
 /// of its own, so that nothing of it needs to be stored.
 Belief earlier_belief(const Run& run, Hints& hints) {
   const Previous* previous = run.context.previous;
-  if (previous == nullptr || previous->heard.answers.empty()) return {};
+  Belief guessed(hints.closed() && hints.scored());
+  if (previous == nullptr || previous->heard.answers.empty()) return guessed;
   run.querier.enter("recall");
   run.querier.centring() = Centring(previous->heard.shift);
   const Options options{.seed = run.options.seed,
@@ -343,7 +343,7 @@ Belief earlier_belief(const Run& run, Hints& hints) {
   Querier querier(run.n, silent, options, run.querier.team());
   querier.centring() = Centring(0);
   Outcome unused;
-  return Loop({run.n, options, context, querier, unused}, hints).rehearse();
+  return Loop({run.n, options, context, querier, unused}, hints, std::move(guessed)).rehearse();
 }
 
 }  // namespace

@@ -9,9 +9,9 @@ namespace {
 /// Tests further down the list get this share of a wave, so that the model learns about them too.
 constexpr double exploring_share = 0.1;
 // While random pairs are asked, part of that share goes to disputed ones: one for so many random
-// pairs, and each the most disputed of so many items.
+// pairs.
 constexpr std::size_t controls_per_dispute = 4;
-constexpr int items_per_dispute = 16;
+constexpr int items_per_pick = 16;  // of which the most disputed pair is taken, or the least alike
 /// An asker's tests go into one wave until one of them has this chance of making the others
 /// needless.
 constexpr double most_load = 0.3;
@@ -201,12 +201,30 @@ class TestQueue {
   std::vector<Entry> order_;  ///< with the best last
 };
 
+/// A pair that shows the least rate of false yeses: a random one, or else an unlikely candidate.
+Pair control_pair(const Hints& hints, Random& random) {
+  if (!hints.closed()) {
+    Pair pair{random.below(hints.size()), random.below(hints.size())};
+    while (!hints.sources().may_pair(pair.a, pair.b)) pair.b = u32((pair.b + 1) % hints.size());
+    return pair;
+  }
+  // An item in a large cluster may have only true candidates, so several items are tried.
+  std::pair<float, Pair> least{INFINITY, {}};
+  for (int draw = 0; draw < (hints.scored() ? items_per_pick : 1); ++draw) {
+    const Item item = random.below(hints.size());
+    const std::span<const Hint> near = hints.of(item);
+    if (!near.empty() && near.back().similarity < least.first)
+      least = {near.back().similarity, {item, near.back().other}};
+  }
+  return least.second;
+}
+
 /// A pair that is far more alike in one aspect than as a whole. Such pairs show what that aspect is
 /// worth, and the prior would never choose them.
 std::optional<Pair> disputed_pair(const Hints& hints, std::size_t aspect, Random& random) {
   std::optional<Pair> pair;
   float widest = 0;
-  for (int draw = 0; draw < items_per_dispute; ++draw) {
+  for (int draw = 0; draw < items_per_pick; ++draw) {
     const Item item = random.below(hints.size());
     for (const Hint& hint : hints.of(item)) {
       const Closeness closeness = hints.closeness(hint)[aspect];
@@ -224,11 +242,7 @@ Wave choose_wave(const Board& board, Agenda& agenda, const WavePlan& plan, Rando
   Chooser chooser(board, plan, random);
   Wave wave;
   for (std::size_t i = 0; i < plan.controls; ++i) {
-    const Item a = random.below(board.size());
-    // Of candidates, an item's last comes nearest to a random pair.
-    const std::span<const Hint> near = board.hints.of(a);
-    Item b = board.hints.closed() && !near.empty() ? near.back().other : random.below(board.size());
-    while (!board.hints.sources().may_pair(a, b)) b = u32((b + 1) % board.size());
+    const auto [a, b] = control_pair(board.hints, random);
     chooser.add(a, b);
   }
   const std::size_t aspects = board.hints.aspects();

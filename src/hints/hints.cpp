@@ -146,11 +146,12 @@ void Hints::build(const Run& run) {
   // A stop has left the old ones whole.
   hints_ = std::move(hints);
   closeness_ = std::move(closeness);
-  measure(std::ranges::any_of(hints_.values,
-                              [](const Hint& hint) { return hint.similarity != unscored; }));
+  measure();
 }
 
-void Hints::measure(bool scored) {
+void Hints::measure() {
+  scored_ = std::ranges::any_of(hints_.values,
+                                [](const Hint& hint) { return hint.similarity != unscored; });
   double sum = 0;
   double count = 0;
   weakest_ = 1;
@@ -158,17 +159,17 @@ void Hints::measure(bool scored) {
     const std::span<const Hint> own = of(item);
     if (own.empty()) continue;
     // A search lists all that are alike at all, and a user's list may end anywhere.
-    const float drop = similarity_.has_space() ? 0 : scored ? short_list_drop : 1;
+    const float drop = similarity_.has_space() ? 0 : scored_ ? short_list_drop : 1;
     const float far = own.size() >= Hint::near_count ? own[Hint::near_count - 1].similarity
                                                      : own.back().similarity * drop;
     around_[item] = {own[0].similarity, own.size() > 1 ? own[1].similarity : far, far};
-    weakest_ = std::min(weakest_, scored ? own.back().similarity : 0);
+    weakest_ = std::min(weakest_, scored_ ? own.back().similarity : 0);
     sum += far;
     ++count;
   }
   const auto far = static_cast<float>(sum / std::max(1.0, count));
   spread_ = std::max(least_spread, (1 - far) / spreads);
-  middle_ = scored ? far + spreads_to_middle * spread_ : unscored;
+  middle_ = scored_ ? far + spreads_to_middle * spread_ : unscored;
 }
 
 const Hint* Hints::find(Item item, Item other) const {

@@ -43,6 +43,8 @@ class Hints {
   [[nodiscard]] const Sources& sources() const { return similarity_.sources(); }
   /// Whether no other pair may be asked.
   [[nodiscard]] bool closed() const { return closed_; }
+  /// Whether some are more similar than others.
+  [[nodiscard]] bool scored() const { return scored_; }
   /// Whether they are a table's rows, so that a similarity is the chance of a match.
   [[nodiscard]] bool recorded() const { return recorded_; }
   /// How much a hint says that its two items belong together: up to 1, for two mutual nearest.
@@ -77,14 +79,14 @@ class Hints {
   }();
 
   void build(const Run& run);
-  void measure(bool scored);
+  void measure();
 
   Similarity similarity_;
   std::size_t aspects_;
   Grouped<Hint> hints_;
   std::vector<Closeness> closeness_;  ///< by hint, and then by aspect
   std::vector<Surroundings> around_;
-  bool closed_, recorded_;
+  bool closed_, recorded_, scored_ = false;
   float middle_ = 0, spread_ = 1, weakest_ = 1;
 };
 

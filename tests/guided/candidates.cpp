@@ -76,3 +76,29 @@ TEST_CASE("scores make a quarter of the list go further") {
   CHECK(records.f1(scored) > 0.95);
   CHECK(records.f1(scored) > records.f1(records.solve_with(0.05, {.budget = budget})));
 }
+
+TEST_CASE("false yeses at every score are not taken for duplicates") {
+  constexpr Item n = 1000;
+  constexpr std::uint64_t seeds = 20;
+  std::uint64_t misplaced = 0;
+  std::uint64_t queries = 0;
+  for (std::uint64_t seed = 1; seed <= seeds; ++seed) {
+    Random random(seed, Purpose::probes);
+    std::vector<Pair> pairs;
+    std::vector<float> scores;
+    for (Item a = 0; a < n; ++a) {
+      for (Item step = 1; step <= 8; ++step) {
+        pairs.push_back({a, (a + step) % n});
+        // As with the cosines of a list without duplicates, a few scores are high.
+        scores.push_back(static_cast<float>(0.1 + 0.6 * std::pow(random.uniform(), 3)));
+      }
+    }
+    const Solved solved =
+        solve_refereed({.n = n, .miss = 0.1, .false_yes = 0.1, .seed = seed, .labels = indices(n)},
+                       {.seed = seed, .candidates = pairs, .candidate_scores = scores});
+    misplaced += solved.score.misplaced;
+    queries += solved.queries;
+  }
+  CHECK(misplaced <= 5 * seeds);
+  CHECK(queries < n * seeds / 2);
+}
