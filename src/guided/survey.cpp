@@ -62,6 +62,10 @@ Survey::Weighed Survey::weigh(const Bond& bond, const Comparison& comparison) co
   // what they allow. Summed over all unasked pairs, that would make a clean list look doubtful.
   if (concluding && prior < 1 && bond.asked == 0 && comparison.features[constant] > 0)
     prior = belief_.cautious_odds(comparison, 1);
+  // Where nearly all candidates are true, the fit trusts any of them. But one or two may be all
+  // that can be asked between two large sides, so each gives no more than even odds.
+  if (board_.hints.closed() && !board_.rows && comparison.setting.items >= large_side)
+    prior = std::min(prior, real(std::max(1U, bond.hints)));
   const double odds =
       bond.bound ? sure_odds : std::min(sure_odds, prior * (verdict ? verdict->ratio : 1));
   const bool presumable = caution > 0 && bond.said.total() == 0 && odds > 1;

@@ -102,3 +102,28 @@ TEST_CASE("false yeses at every score are not taken for duplicates") {
   CHECK(misplaced <= 5 * seeds);
   CHECK(queries < n * seeds / 2);
 }
+
+TEST_CASE("a single false candidate does not join two large clusters") {
+  constexpr Item n = 3000;
+  constexpr Item size = 100;
+  std::vector<Cluster> truth(n);
+  for (Item item = 0; item < n; ++item) truth[item] = item / size;
+  for (std::uint64_t seed = 1; seed <= 4; ++seed) {
+    Random random(seed, Purpose::probes);
+    std::vector<Pair> pairs;
+    std::vector<float> scores;
+    const auto add = [&](Item a, Item b) {
+      pairs.push_back({a, b});
+      scores.push_back(static_cast<float>(0.3 + 0.6 * random.uniform()));
+    };
+    for (Item a = 0; a < n; ++a) {
+      for (int draw = 0; draw < 12; ++draw)
+        add(a, a / size * size + (a + 1 + u32(random.below(size - 1))) % size);
+    }
+    for (Item a = 0; a < 6 * size; a += 2 * size) add(a, a + size);
+    const Solved solved =
+        solve_refereed({.n = n, .miss = 0.1, .seed = seed, .labels = truth},
+                       {.seed = seed, .candidates = pairs, .candidate_scores = scores});
+    CHECK(solved.score.misplaced < size / 10);
+  }
+}
