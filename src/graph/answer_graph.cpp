@@ -45,6 +45,11 @@ AnswerGraph::AnswerGraph(std::uint64_t items, const AnswerSource& known, std::ui
     }
   });
   drop_repeats();
+  // Threads write a journal's records in the order in which they finish, which must not matter.
+  parallel_each(size(), [&](std::size_t slot) {
+    std::ranges::sort(known_.data() + known_begin_[slot], known_.data() + known_begin_[slot + 1],
+                      {}, [](Link link) { return link.other(); });
+  });
 }
 
 void AnswerGraph::drop_repeats() {

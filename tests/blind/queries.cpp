@@ -84,7 +84,7 @@ TEST_CASE("a cap that is never reached changes nothing, and 30 rounds cost littl
   CHECK(few.per_item() <= 1.6 * free.per_item());
 }
 
-TEST_CASE("known answers are used and never asked") {
+TEST_CASE("known answers are used and never asked, and their order does not matter") {
   const PlantedSpec spec{3000, 4, 0.1, 0.1};
   PlantedOracle oracle(spec);
   std::vector<AnsweredPair> known;
@@ -101,4 +101,10 @@ TEST_CASE("known answers are used and never asked") {
       known, [&](const AnsweredPair& pair) { return referee.was_asked(pair.a, pair.b); }));
   CHECK(score(result.cluster, truth_of(spec)).misplaced == 0);
   CHECK(real(result.queries) < 0.7 * real(solve_planted(spec).queries));
+
+  // A journal's order depends on the threads that wrote it.
+  std::ranges::reverse(known);
+  const Result reversed = solve(spec.n, oracle, {.known = known});
+  CHECK(reversed.queries == result.queries);
+  CHECK(reversed.confidence == result.confidence);
 }
