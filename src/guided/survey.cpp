@@ -63,7 +63,7 @@ Survey::Weighed Survey::weigh(const Bond& bond, const Comparison& comparison) co
   if (concluding && prior < 1 && bond.asked == 0 && comparison.features[constant] > 0)
     prior = belief_.cautious_odds(comparison, 1);
   // Where nearly all candidates are true, the fit trusts any of them. But one or two may be all
-  // that can be asked between two large sides, so each gives no more than even odds.
+  // that can be asked between two large sides, so the prior odds are at most their number.
   if (board_.hints.closed() && !board_.rows && comparison.setting.items >= large_side)
     prior = std::min(prior, real(std::max(1U, bond.hints)));
   const double odds =

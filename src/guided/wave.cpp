@@ -209,6 +209,7 @@ Pair control_pair(const Hints& hints, Random& random) {
     return pair;
   }
   // An item in a large cluster may have only true candidates, so several items are tried.
+  // Without scores, any is as good as the first.
   std::pair<float, Pair> least{INFINITY, {}};
   for (int draw = 0; draw < (hints.scored() ? items_per_pick : 1); ++draw) {
     const Item item = random.below(hints.size());
