@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.24)
-project(hearsay VERSION 0.3.0 LANGUAGES C CXX DESCRIPTION "Clustering with a faulty oracle")
+project(hearsay VERSION 0.4.0 LANGUAGES C CXX DESCRIPTION "Clustering with a faulty oracle")
 
 option(HEARSAY_PROGRAM "Build the program as well as the library" ${PROJECT_IS_TOP_LEVEL})
 option(HEARSAY_TESTS "Build the tests and the benchmark" ${PROJECT_IS_TOP_LEVEL})
