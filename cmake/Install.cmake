@@ -24,7 +24,7 @@ if(HEARSAY_PROGRAM)
   install(DIRECTORY jobs DESTINATION ${CMAKE_INSTALL_DATADIR}/hearsay USE_SOURCE_PERMISSIONS
     REGEX "(setup|quickstart)\\.sh|__pycache__" EXCLUDE)
   install(DIRECTORY docs TYPE DOC)
-  install(FILES README.md TYPE DOC)
+  install(FILES README.md CHANGELOG.md TYPE DOC)
 endif()
 
 set(CPACK_GENERATOR DEB TGZ)

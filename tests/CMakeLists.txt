@@ -12,10 +12,10 @@ endif()
 # The folders are those of src/.
 set(suites support/containers support/machine kernels/twins core/planted core/scale graph/partition model/core_types refine/refine
   blind/determinism blind/properties blind/queries blind/uneven hints/search
-  guided/aspects guided/candidates guided/clusters guided/judge guided/properties guided/records guided/scale guided/tables
+  guided/aspects guided/candidates guided/clusters guided/judge guided/properties guided/records guided/scale guided/tables guided/trial
   published/algorithms published/lemmas finish/confidence solver/edge_cases solver/rules
   io/readers io/records io/tools oracle/journal job/typed
-  cli/docs cli/exec cli/hints cli/matching cli/money cli/options cli/oracles cli/planning cli/records cli/releases cli/report cli/solve)
+  cli/docs cli/exec cli/hints cli/history cli/identity cli/matching cli/money cli/options cli/oracles cli/planning cli/records cli/releases cli/report cli/solve)
 set(system_suites cli/hints cli/report system/faults system/mpi system/package system/servers system/slurm system/wheel)
 set(sources ${suites} ${system_suites})
 list(REMOVE_DUPLICATES sources)
@@ -58,22 +58,13 @@ endforeach()
 set_tests_properties(system/servers system/wheel PROPERTIES TIMEOUT 1800)
 set_tests_properties(system/servers PROPERTIES SKIP_REGULAR_EXPRESSION "skipped: ")
 
-foreach(suite solve records concurrency notebook chat providers)
+foreach(suite solve records folder concurrency notebook chat providers limits)
   add_test(NAME python/${suite} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/python
     COMMAND ${package_python} -B -m unittest test_${suite})
   set_tests_properties(python/${suite} PROPERTIES TIMEOUT ${HEARSAY_TEST_SECONDS}
     ENVIRONMENT PYTHONPATH=${PROJECT_BINARY_DIR}/python
     ENVIRONMENT_MODIFICATION PATH=path_list_prepend:${PROJECT_BINARY_DIR})
 endforeach()
-
-function(hearsay_released_consumer release prints)
-  add_executable(hearsay_consumer_${release} fixtures/release-${release}/consumer.cpp)
-  target_link_libraries(hearsay_consumer_${release} PRIVATE hearsay::hearsay)
-  add_test(NAME released/consumer-${release} COMMAND hearsay_consumer_${release})
-  set_tests_properties(released/consumer-${release} PROPERTIES PASS_REGULAR_EXPRESSION ${prints})
-endfunction()
-hearsay_released_consumer(0.1.0 "^4 clusters, 0 misplaced")
-hearsay_released_consumer(0.2.0 "^20/0 20/0 20/0 20/0")
 
 foreach(tool probe neighbours)
   add_executable(hearsay_${tool} benchmark/${tool}.cpp)

@@ -137,6 +137,11 @@ Found conclude(Tracked& tracked, const Peeler& peeler) {
     outcome.unplaceable += unplaceable ? 1 : 0;
     if (!placed && !unplaceable) unassigned.push_back(slot);
   }
+  SmallItems leftovers;
+  if (run.context.leaves_rest_to_hints && tracked.k() > 0 && outcome.status == Status::complete) {
+    for (const Slot slot : unassigned) leftovers.items.push_back(tracked.answers().item(slot));
+    leftovers.answers = tracked.answers().among(std::exchange(unassigned, {}));
+  }
   const std::size_t added =
       outcome.status == Status::stopped ? 0 : refine_unassigned(tracked, unassigned);
   if (tracked.model().overdispersed()) place_garbled(tracked, unassigned);
@@ -153,8 +158,9 @@ Found conclude(Tracked& tracked, const Peeler& peeler) {
   for (const Kind& kind : tracked.model().kinds().subspan(1))
     outcome.unclear_share += kind.placeable() ? kind.share : 0;
   outcome.cannot_know = tracked.model().overdispersed();
-  return {tracked.k() + added, tracked.model().dispersion(), tracked.k(), tracked.model(),
-          FreshPairs(tracked)};
+  return {tracked.k() + added, tracked.model().dispersion(), tracked.k(),
+          tracked.model(),     FreshPairs(tracked),          {},
+          std::move(leftovers)};
 }
 
 }  // namespace hearsay

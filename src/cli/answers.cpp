@@ -1,28 +1,17 @@
 // hearsay answers
 #include <fmt/format.h>
 
+#include <map>
+
 #include "cli/catalogue.hpp"
 #include "cli/settings.hpp"
 #include "io/cells.hpp"
-#include "job/purchase.hpp"
+#include "job/kept_records.hpp"
+#include "oracle/selection.hpp"
 #include "support/numbers.hpp"
 
 namespace hearsay {
 namespace {
-
-using Corrections = std::map<std::pair<Item, Item>, Answer>;
-
-Corrections corrections_in(const Path& folder, std::uint64_t items) {
-  Corrections corrections;
-  if (!std::filesystem::exists(folder / corrections_file)) return corrections;
-  const Ids numbers = Ids::numbered(items);
-  for (Sheet sheet(folder / corrections_file, Shape::answers); sheet.next();) {
-    corrections[{known_item(sheet, numbers, sheet.id(0), sheet.line()),
-                 known_item(sheet, numbers, sheet.id(1), sheet.line())}] =
-        sheet[sheet.fields() - 1] == "1" ? Answer::yes : Answer::no;
-  }
-  return corrections;
-}
 
 std::string reply_text(Answer answer) {
   return is_graded(answer) ? fmt::format("{:.5f}", score_of(answer))
@@ -30,18 +19,11 @@ std::string reply_text(Answer answer) {
 }
 
 Ids ids_of(const Path& folder, std::span<const JournalFile> journals) {
-  const Path list = folder / journal_items_file;
   const auto sound = std::ranges::find_if(journals, &JournalFile::header_is_sound);
-  const auto listed = [&] { return read_items({list, {.header = true}}, false).ids; };
-  if (sound == journals.end())
-    return std::filesystem::exists(list) ? listed() : Ids::numbered(max_items);
-  const JournalHeader& header = sound->header();
-  Ids ids = Ids::numbered(header.items);
-  if (ids.fingerprint() != header.items_fingerprint) ids = listed();
-  if (ids.fingerprint() != header.items_fingerprint)
-    throw InputError(
-        fmt::format("{} does not list the journal's items; restore it", list.string()));
-  return ids;
+  if (sound != journals.end())
+    return KeptRecords{folder, sound->header().items, sound->header().items_fingerprint}.ids();
+  return std::filesystem::exists(folder / journal_items_file) ? read_journal_items(folder)
+                                                              : Ids::numbered(max_items);
 }
 
 }  // namespace
@@ -62,7 +44,9 @@ int answers_command(const Settings& settings) {
   const Ids ids = ids_of(folder, journals);
 
   const bool protect = !settings.flag("raw-ids");
-  Corrections corrections = corrections_in(folder, ids.size());
+  std::map<std::pair<Item, Item>, Answer> corrections;
+  for (const auto& [a, b, answer] : read_corrections(folder, ids.size()))
+    corrections[{a, b}] = answer;
   const bool corrected = !corrections.empty();
   fmt::print("a,b,answer{}\n", corrected ? ",overruled" : "");
   std::string line;

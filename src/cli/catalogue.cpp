@@ -21,28 +21,25 @@ constexpr OptionSpec expected_errors{
     "Misplaced items to tolerate over the whole run, in expectation. Default: 0.01, or with hints "
     "what is worth asking"};
 
-constexpr OptionSpec truth_columns{"truth-columns", "LIST",
-                                   "Reading files", "Columns of the truth (item,cluster)",
-                                   "truth",         warned};
-constexpr OptionSpec encoding{
-    "encoding",      "NAME",
-    "Reading files", "Of files that are not UTF-8, such as CP1251. Default: detected",
-    a_file,          warned};
+constexpr OptionSpec truth_columns{"truth-columns", "LIST", "Reading files",
+                                   "Columns of the truth (item,cluster)", "truth"};
+constexpr OptionSpec encoding{"encoding", "NAME", "Reading files",
+                              "Of files that are not UTF-8, such as CP1251. Default: detected",
+                              a_file};
 constexpr OptionSpec comments{
-    "comments",      "yes|no",
-    "Reading files", "Whether lines that begin with # or % may be comments. Default: yes",
-    a_file,          warned};
-constexpr OptionSpec ids{"ids",
-                         "text|numbers|rows",
-                         "Reading files",
+    "comments", "yes|no", "Reading files",
+    "Whether lines that begin with # or % are comments. Default: unless they look like rows",
+    a_file};
+constexpr OptionSpec quotes{"quotes", "yes|no", "Reading files",
+                            "Whether quotation marks enclose cells, or are text. Default: detected",
+                            a_file};
+constexpr OptionSpec ids{"ids", "text|numbers|rows", "Reading files",
                          "As numbers, 2.0 and 2 are one id. With rows, the items have no ids and "
                          "are numbered from 0. Default: text",
-                         a_file,
-                         warned};
+                         a_file};
 constexpr OptionSpec separator{
-    "separator",     "CHAR",
-    "Reading files", "Between the cells of files in which it is not detected, such as # or tab",
-    a_file,          warned};
+    "separator", "CHAR", "Reading files",
+    "Between the cells of files in which it is not detected, such as # or tab", a_file};
 
 }  // namespace
 
@@ -61,10 +58,14 @@ const std::vector<OptionSpec>& solve_options() {
       {"offline", "", "Oracle (choose one)",
        "Write questions.csv, and read answers.csv on the next run"},
       {"items", "FILE", "Input", "The items' ids, one per row, perhaps with more columns",
-       "text vectors similar link table exec plugin offline python"},
+       "text vectors similar candidates link table exec plugin offline python"},
       {"link", "FILE", "Input",
        "A second file of records, to link with --items. The ids become a:id and b:id", "items"},
       {"n", "N", "Input", "The items are 0 to N-1", "table exec plugin offline python"},
+      {"pass-columns", "", "Input",
+       "Send the items' other columns with each pair, and show them in the review and the report",
+       "items"},
+      {"plugin-arg", "TEXT", "Input", "Passed to the plug-in's open function", "plugin"},
       {"threshold", "X", "Input",
        "Turn the table's scores into answers: X or more means the same cluster. Default: they are "
        "graded evidence",
@@ -80,17 +81,20 @@ const std::vector<OptionSpec>& solve_options() {
        "Bring the finished run in DIR up to date with new, edited and deleted items"},
       {"truth", "FILE", "Input", "Score the result against these rows of item, cluster"},
       {"text", "COLUMNS", "Hints (any of them)",
-       "Ask first about items whose text in these columns of --items is alike", "items"},
+       "Ask first about items whose text in these columns of --items is alike. Default: without "
+       "other hints, the columns that hold words",
+       "items"},
       {"vectors", "FILE", "Hints (any of them)",
        "The same by embeddings: a .npy file with a row per item, or a table with ids"},
       {"similar", "FILE", "Hints (any of them)",
        "The same by rows of a, b and perhaps a score. Any pair may still be asked"},
+      {"no-hints", "", "Solver", "Do not take the items' words as hints", "items"},
       {"columns", "LIST", "Reading files",
        "Columns of the table (a,b,answer), or else of the items (id), by name or by position from "
        "1",
        "table items"},
       {"header", "yes|no", "Reading files", "Whether that file has a header. Default: detected",
-       "table items", warned},
+       "table items"},
       {"vectors-columns", "LIST", "Reading files", "The id column of --vectors", "vectors"},
       {"similar-columns", "LIST", "Reading files", "Columns of --similar", "similar"},
       {"items-columns", "LIST", "Reading files", "The id column of --items", "items"},
@@ -103,6 +107,7 @@ const std::vector<OptionSpec>& solve_options() {
       truth_columns,
       encoding,
       comments,
+      quotes,
       ids,
       separator,
       {"scores", "similarities|distances", "Reading files",
@@ -110,7 +115,7 @@ const std::vector<OptionSpec>& solve_options() {
        "table candidates similar"},
       {"zero", "no|neutral", "Reading files",
        "What 0 means beside negative values; with no, those mean no answer. Default: neutral",
-       "table known", warned},
+       "table known"},
       {"k", "K", "Solver", "At most K clusters come out. Default: found from the answers"},
       {"error-rate", "E", "Solver",
        "The share of wrong answers, below 0.5. The published algorithms need it; the default "
@@ -137,19 +142,19 @@ const std::vector<OptionSpec>& solve_options() {
       {"partition", "NAME", "Published algorithms", "BalPartition by k-means (default) or vu"},
       {"workers", "W", "Your oracle", "Copies of the --exec program. Default: 1", "exec"},
       {"batch-size", "B", "Your oracle",
-       "The most pairs in one batch. Default: about a second's worth", a_program, warned},
+       "The most pairs in one batch. Default: about a second's worth", a_program},
       {"timeout", "TIME", "Your oracle",
        "Restart a program that is silent this long; 0 for never. Default: 300. If given, it also "
        "ends a run whose plug-in hangs",
-       "exec plugin", warned},
+       "exec plugin"},
       {"restarts", "R", "Your oracle",
-       "Restarts in a row without a new answer before giving up. Default: 3", "exec", warned},
-      {"pass-columns", "", "Your oracle", "Send the items' other columns along with each pair",
-       "exec offline"},
-      {"plugin-arg", "TEXT", "Your oracle", "Passed to the plug-in's open function", "plugin"},
+       "Restarts in a row without a new answer before giving up. Default: 3", "exec"},
       {"same-oracle", "", "Your oracle",
-       "Continue the journal although the oracle's command or the items' text has changed",
-       "exec plugin offline python extend", warned},
+       "Keep the folder's answers although the oracle's command or code has changed",
+       "exec plugin offline python"},
+      {"same-records", "", "Your oracle",
+       "Keep the answers about records whose cells have changed: each id still means the same",
+       "exec plugin offline python extend"},
       {"fresh", "", "Your oracle",
        "Move the folder's last run aside and start again; an unfinished fresh run is continued"},
       {"no-journal", "", "Your oracle", "Keep no journal, for answers that are cheap to ask again",
@@ -190,6 +195,7 @@ std::span<const Command> commands() {
         truth_columns,
         encoding,
         comments,
+        quotes,
         ids,
         separator},
        score_command},
@@ -207,6 +213,14 @@ std::span<const Command> commands() {
         as_for_solve("items-columns"),
         as_for_solve("ids"),
         as_for_solve("separator"),
+        as_for_solve("encoding"),
+        as_for_solve("comments"),
+        as_for_solve("quotes"),
+        as_for_solve("header"),
+        as_for_solve("link-columns"),
+        as_for_solve("vectors-columns"),
+        as_for_solve("similar-columns"),
+        as_for_solve("scores"),
         as_for_solve("budget"),
         {"n", "N", "Problem", "The number of items"},
         {"k", "K", "Problem", "The number of clusters, taken to be equal"},

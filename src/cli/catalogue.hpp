@@ -11,10 +11,6 @@ namespace hearsay {
 
 class Settings;
 
-/// What happens to an option whose need is not met. A combination that a release has accepted stays
-/// accepted, with a warning.
-enum Unmet : std::uint8_t { refused, warned };
-
 struct OptionSpec {
   std::string_view name;   ///< a single letter is a short option
   std::string_view value;  ///< empty for a flag
@@ -22,8 +18,12 @@ struct OptionSpec {
   std::string_view help;
   /// The options of which one must be given too, or this one would do nothing, between blanks.
   std::string_view needs = {};
-  Unmet unmet = refused;
 
+  /// An input that a job cannot use is refused. Any other option only tunes it, and draws a
+  /// warning.
+  [[nodiscard]] bool is_input() const {
+    return group == "Input" || group == "Reading files" || group.starts_with("Hints");
+  }
   [[nodiscard]] std::string flag() const {
     return (name.size() == 1 ? "-" : "--") + std::string(name);
   }

@@ -15,10 +15,8 @@ int score_command(const Settings& settings) {
   const Labelling truth =
       read_labelling(truth_path, layout_from(settings, "truth-columns"), &found.ids);
   Console console(false);
-  for (const Reading* reading : {&found.reading, &truth.reading}) {
-    console.notice(reading->description);
-    for (const std::string& warning : reading->warnings) console.warn(warning);
-  }
+  console.notice(found.reading);
+  console.notice(truth.reading);
   const std::vector<Cluster> labels = labels_for(found.ids, truth, truth_path);
   const Judgement judged =
       judge(overlaps(found.labels, [&](std::size_t begin, std::span<Cluster> part) {

@@ -48,7 +48,7 @@ void print_doubt(const Doubt& doubt) {
 }
 
 void print_ending(const Ending& ending) {
-  if (ending.reason == Ending::none || ending.reason == Ending::inverted) return;
+  if (ending.reason == Ending::none) return;
   fmt::print("Ended      {}\n",
              ending.reason == Ending::goal  ? "at the goal for misplaced items"
              : ending.reason == Ending::cap ? "at a limit, while questions were still worth asking"
@@ -94,9 +94,9 @@ void print_summary(const Path& folder, const Job& job, const Outcome& outcome, c
              real(outcome.queries) / real(job.n()), with_commas(outcome.rounds),
              outcome.rounds == 1 ? "" : "s");
   std::vector<std::string> rates;
-  if (facts.measured.same)
+  if (outcome.measured.same)
     rates.push_back(fmt::format("{:.1f}% of true pairs", 100 * outcome.model.same_yes));
-  if (facts.measured.different)
+  if (outcome.measured.different)
     rates.push_back(fmt::format("{:.1f}% of {}", 100 * outcome.model.different_yes,
                                 rates.empty() ? "different pairs" : "others"));
   if (outcome.model.same_yes > 0 && !rates.empty())

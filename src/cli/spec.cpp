@@ -5,6 +5,7 @@
 
 #include "cli/catalogue.hpp"
 #include "io/cells.hpp"
+#include "job/identity.hpp"
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"
 
@@ -43,15 +44,15 @@ std::vector<std::string> check_needs(const Settings& settings) {
       continue;
     std::erase(others, "python");
     const std::string needed = fmt::format("--{}", fmt::join(others, " or --"));
-    if (option.unmet == refused)
+    if (option.is_input())
       throw InputError(fmt::format("{} needs {}; leave it out", option.flag(), needed));
     warnings.push_back(
         fmt::format("{} had no effect, since it needs {}; leave it out", option.flag(), needed));
   }
-  if (settings.has("pass-columns") && !settings.has("items"))
-    throw InputError("--pass-columns needs --items; leave it out");
   if (settings.text("ids") == "rows" && !settings.has("items"))
-    warnings.emplace_back("--ids rows had no effect, since it needs --items; leave it out");
+    throw InputError("--ids rows needs --items; leave it out");
+  if (settings.has("columns") && settings.has("items-columns") && !settings.has("table"))
+    throw InputError("--columns and --items-columns both name the items' id column; choose one");
   if (settings.has("n") && settings.has("items"))
     throw InputError("-n and --items both give the items; choose one");
   return warnings;
@@ -91,10 +92,11 @@ Layout layout_from(const Settings& settings, const std::string& option) {
   static constexpr std::array<std::string_view, 3> ids{"text", "numbers", "rows"};
   Layout layout{.option = "--" + option,
                 .encoding = settings.text("encoding").value_or(""),
-                .comments = !settings.has("comments") || settings.flag("comments"),
-                .numeric_ids = settings.choice("ids", ids) == 1,
                 .row_ids = settings.choice("ids", ids) == 2,
                 .linked = settings.has("link")};
+  if (settings.has("comments")) layout.comments = settings.flag("comments");
+  if (settings.has("quotes")) layout.quotes = settings.flag("quotes");
+  if (settings.has("ids")) layout.numeric_ids = settings.text("ids") == "numbers";
   if (const auto separator = settings.text("separator")) {
     layout.separator = *separator == "tab" || *separator == "\\t" ? '\t' : (*separator)[0];
     if ((separator->size() != 1 && layout.separator != '\t') ||
@@ -204,11 +206,17 @@ JobSpec spec_from(const Settings& settings) {
   spec.extend = text("extend");
   spec.out = settings.text("out").value_or("");
   spec.same_oracle = settings.flag("same-oracle");
+  spec.same_records = settings.flag("same-records");
+  spec.no_hints = settings.flag("no-hints");
   spec.fresh = settings.flag("fresh");
   spec.no_journal = settings.flag("no-journal");
   spec.trust_unanswered = settings.flag("trust-unanswered");
   spec.raw_ids = settings.flag("raw-ids");
   spec.as_written = settings.all();
+  // These may hold a key.
+  for (const char* name : {"exec", "plugin-arg", "python"}) {
+    if (settings.has(name)) spec.as_written[name] = concealed(spec.as_written[name]);
+  }
   return spec;
 }
 

@@ -9,6 +9,7 @@
 #include "cli/job_file.hpp"
 #include "cli/spec.hpp"
 #include "io/cells.hpp"
+#include "io/folder_lock.hpp"
 #include "job/trial.hpp"
 #include "report/report.hpp"
 #include "report/sweep_rows.hpp"

@@ -4,6 +4,7 @@
 #include "cli/spec.hpp"
 #include "hints/hints.hpp"
 #include "io/cells.hpp"
+#include "io/folder_lock.hpp"
 #include "io/json_file.hpp"
 #include "job/trial.hpp"
 #include "report/report.hpp"

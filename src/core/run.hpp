@@ -51,8 +51,10 @@ struct Context {
   double callers_bytes = 0;  ///< the memory that the caller holds on each rank
   /// If the oracle is a table, its rows: one for each candidate.
   std::span<const AnsweredPair> table = {};
-  bool presumes = false;      ///< takes the hints at face value, for a guess before any answer
-  bool pursues_goal = false;  ///< the user chose `expected_errors`
+  bool presumes = false;           ///< takes the hints at face value, for a guess before any answer
+  bool hints_are_guessed = false;  ///< the user named none, so the run can do without them
+  bool leaves_rest_to_hints = false;  ///< the blind engine looks only for large clusters
+  bool pursues_goal = false;          ///< the user chose `expected_errors`
   /// Writes an item's vector of `dimensions` numbers, for those that are not in memory as floats.
   std::function<void(Item, std::span<float>)> vectors = {};
   std::size_t dimensions = 0;
@@ -80,8 +82,7 @@ struct Ending {
     goal,              ///< `expected_errors` is met
     price,             ///< no question is worth asking
     beyond_questions,  ///< the user's goal is not met, and no question would help
-    cap,               ///< a cap or a stop came first
-    inverted           ///< the oracle's answers run against the hints
+    cap                ///< a cap or a stop came first
   };
   Reason reason = none;
   double worth = 0;  ///< the questions that a misplaced item was worth
@@ -129,6 +130,10 @@ struct Outcome : Result {
   double unclear_share = 0;  ///< of the items, about which the oracle errs more
   bool cannot_know = false;  ///< the model does not fit, so `expected_misplaced` means little
   std::optional<double> hint_quality;  ///< how often the nearest neighbour is in the item's cluster
+  /// Whether any answer lies behind each rate of the model.
+  struct {
+    bool same = true, different = true;
+  } measured;
   Audit audit;
   Ending ending;
   Doubt doubt;

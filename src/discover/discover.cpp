@@ -1,5 +1,7 @@
 #include "discover/discover.hpp"
 
+#include <fmt/format.h>
+
 #include <unordered_set>
 
 #include "support/numbers.hpp"
@@ -48,6 +50,27 @@ void add_fresh_pairs(const Tracked& tracked, const Group& core, const Group& mem
   }
 }
 
+/// Two items that are the same agree about a third, which closes triangles of yeses. Turned round,
+/// the answers leave them open. So do some items that match everything; but then the noes are many,
+/// and form one group.
+void check_not_inverted(const Sample& sample, double rate) {
+  constexpr double most_with_generic_items = 0.8;  // of yeses; more would take half of the items
+  const BitGraph& yeses = sample.graph;
+  if (yeses.triangle_excess() > -clear_structure) return;
+  BitGraph noes(yeses.size());
+  for (std::size_t v = 0; v < yeses.size(); ++v) {
+    for (std::size_t w = 0; w < yeses.size(); ++w) noes.set(v, w, v != w && !yeses.has(v, w));
+  }
+  if (rate < most_with_generic_items && find_cores({noes, 1, {}, sample.seed}).groups.size() < 2)
+    return;
+  throw OracleError(fmt::format(
+      "the oracle says yes to {:.0f}% of random pairs, and only its noes form clusters, so it "
+      "probably answers 1 for \"different\", or gives a distance. Make it answer 1 for \"same\", "
+      "and "
+      "run again with --fresh",
+      100 * rate));
+}
+
 }  // namespace
 
 BitGraph training_graph(const Tracked& tracked, const Group& sample, std::uint64_t key) {
@@ -90,6 +113,9 @@ Discovery discover(const Tracked& tracked, const Group& sample) {
   }
   found.cores.groups = std::move(passed);
   found.structure = found.covered() > 0 ? INFINITY : graph.triangle_excess();
+  const double pairs = share * pairs_of(real(sample.size()));
+  found.said = {graph.density() * pairs_of(real(sample.size())), pairs};
+  if (tracked.k() == 0) check_not_inverted(training, found.said.rate());
   return found;
 }
 

@@ -9,6 +9,7 @@ namespace hearsay {
 struct Discovery {
   Cores cores;           ///< as slots
   double structure = 0;  ///< the sample's triangle excess; infinite if cores came of it
+  Tally said = {};       ///< the answers that chose them
   [[nodiscard]] std::size_t covered() const;
 };
 
@@ -16,7 +17,7 @@ struct Discovery {
 BitGraph training_graph(const Tracked& tracked, const Group& sample, std::uint64_t key);
 
 /// All pairs of the sample must have been asked. Seven in eight choose the cores, and the rest
-/// test their bias.
+/// test their bias. Throws OracleError if the first clusters are made of noes.
 Discovery discover(const Tracked& tracked, const Group& sample);
 
 /// Asks fresh pairs between each core and each known cluster, and drops the cores that are only

@@ -62,7 +62,7 @@ void Peeler::fail(std::size_t sampled, double structure) {
   const double room = real(run_.options.k.value_or(0)) - real(tracked_.k());
   if (stalls(next) && room > 0 && room < expected_unassigned(tracked_))
     next = std::min(size_limit(INFINITY), grown);
-  given_up_ = capped_ || stalls(next);
+  given_up_ = capped_ || stalls(next) || (run_.context.leaves_rest_to_hints && tracked_.k() > 0);
   size_ = std::max(size_, next);
   if (tracked_.k() > 0 || given_up_ || structure > clear_structure / 2 ||
       pairs_of(real(sampled)) < doubtful_pairs || std::exchange(warned_, true) ||
@@ -73,6 +73,13 @@ void Peeler::fail(std::size_t sampled, double structure) {
                   "queries more and still fail. If the clusters are "
                   "many or small, stop it and give hints with --text, --vectors or --similar",
                   sampled, pairs_of(real(size_limit(structure)))));
+}
+
+bool Peeler::is_hopeless(const Discovery& found) const {
+  const std::size_t largest = size_limit(found.structure);
+  const double most_yeses = found.said.yes + 2 * std::sqrt(found.said.yes) + 3;  // at 95%
+  return found.said.total >= doubtful_pairs && largest < run_.n && !run_.options.k &&
+         most_yeses / found.said.total * real(largest) < 1;
 }
 
 void Peeler::ask_everyone(const Group& sample) {
@@ -120,6 +127,7 @@ void Peeler::attempt() {
                      policy_.has_time_for_detour();
   if (covered == 0 || early) {
     fail(sample.size(), found.structure);
+    given_up_ |= tracked_.k() == 0 && covered == 0 && is_hopeless(found);
     if (covered == 0 || !given_up_) return;
   }
 

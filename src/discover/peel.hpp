@@ -2,7 +2,7 @@
 // stop.
 #pragma once
 
-#include "assign/tracked.hpp"
+#include "discover/discover.hpp"
 
 namespace hearsay {
 
@@ -35,6 +35,8 @@ class Peeler {
   /// How many of the sample's first items the budget can complete.
   [[nodiscard]] std::size_t affordable(const Group& sample) const;
   void fail(std::size_t sampled, double structure);
+  /// Whether yeses are so rare that most items would be alone even in the largest sample.
+  [[nodiscard]] bool is_hopeless(const Discovery& found) const;
   void ask_everyone(const Group& sample);
 
   Tracked& tracked_;

@@ -30,8 +30,8 @@ void temper(const Run& run, double dispersion) {
 void sum_up(const Run& run) {
   Outcome& outcome = run.outcome;
   // Some items may be above their share of the risk while the sum is not.
-  if (outcome.status == Status::budget && outcome.unresolved == 0 && !run.options.candidates &&
-      outcome.expected_misplaced <= run.options.expected_errors &&
+  if (outcome.status == Status::budget && outcome.unresolved == 0 && !outcome.guessed &&
+      !run.options.candidates && outcome.expected_misplaced <= run.options.expected_errors &&
       outcome.method != Method::published)
     outcome.status = Status::complete;
   if (const double left = real(outcome.unresolved - outcome.unplaceable); left > 1) {
@@ -42,6 +42,10 @@ void sum_up(const Run& run) {
   outcome.opening = run.querier.opening();
   Tally all;
   for (AnsweredPair& pair : outcome.opening) all.add(pair.answer = sign_of(pair.answer));
+  const bool has_answers = all.total > 0 || !outcome.heard.answers.empty() ||
+                           run.context.inherited_count > 0 || !run.options.known.empty();
+  outcome.measured.same &= has_answers && run.n > outcome.clusters;
+  outcome.measured.different &= has_answers && outcome.clusters > 1;
   // Without clusters there is only one rate.
   if (const double rate = all.yes / std::max(1.0, all.total); outcome.unresolved == run.n)
     outcome.model = {rate, rate};

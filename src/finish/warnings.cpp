@@ -10,7 +10,7 @@ namespace {
 void warn_of_leftovers(const Run& run) {
   Outcome& outcome = run.outcome;
   const Ending::Reason ending = outcome.ending.reason;
-  if (outcome.status != Status::complete || run.n == 1 || ending == Ending::inverted) return;
+  if (outcome.status != Status::complete || run.n == 1) return;
   if (ending != Ending::none || outcome.method == Method::recorded) {
     constexpr std::uint64_t items_per_leftover = 10;  // fewer are the usual doubtful cases
     if (ending == Ending::none || items_per_leftover * outcome.unresolved <= run.n) return;

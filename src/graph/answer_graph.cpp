@@ -28,28 +28,35 @@ AnswerGraph::AnswerGraph(std::uint64_t items, const AnswerSource& known, std::ui
   Random(seed, Purpose::order).shuffle(named);
   items_.reserve(named.size());
   known_begin_.reserve(named.size() + 1);
-  known_begin_.assign(2, 0);  // entry slot + 1 runs from the slot's beginning to its end
+  known_begin_.assign(1, 0);
   std::vector<Slot>& slot_of = degrees;
-  std::size_t total = 0;
   for (const Item item : named) {
-    total += degrees[item];
-    if (item != named.back()) known_begin_.push_back(total);
+    known_begin_.push_back(known_begin_.back() + degrees[item]);
     slot_of[item] = add(item);
   }
   named = Group();
-  known_.resize(total);
+  known_.resize(known_begin_.back());
+
+  // Threads write a journal's records in the order in which they finish, which must not matter.
+  // Each answer goes to its higher slot, from there to the lower and back, which sorts every list.
+  std::vector<std::size_t> next = known_begin_;
   known([&](std::span<const AnsweredPair> answers) {
     for (const auto& [a, b, answer] : answers) {
-      known_[known_begin_[slot_of[a] + 1]++] = Link(slot_of[b], answer);
-      known_[known_begin_[slot_of[b] + 1]++] = Link(slot_of[a], answer);
+      const auto [low, high] = std::minmax(slot_of[a], slot_of[b]);
+      known_[next[high]++] = Link(low, answer);
     }
   });
+  const std::vector<std::size_t> middle = next;
+  const auto mirror = [&](const std::size_t* begin, const std::size_t* end) {
+    for (Slot slot = 0; slot < size(); ++slot) {
+      for (std::size_t at = begin[slot]; at < end[slot]; ++at)
+        known_[next[known_[at].other()]++] = Link(slot, known_[at].answer());
+    }
+  };
+  mirror(known_begin_.data(), middle.data());
+  next = known_begin_;
+  mirror(middle.data(), known_begin_.data() + 1);
   drop_repeats();
-  // Threads write a journal's records in the order in which they finish, which must not matter.
-  parallel_each(size(), [&](std::size_t slot) {
-    std::ranges::sort(known_.data() + known_begin_[slot], known_.data() + known_begin_[slot + 1],
-                      {}, [](Link link) { return link.other(); });
-  });
 }
 
 void AnswerGraph::drop_repeats() {

@@ -178,6 +178,8 @@ Comparison Side::compare(const Bond& bond, std::optional<float> next) const {
         (comparison.setting.similarity - board_->hints.middle()) / board_->hints.spread();
     comparison.features[unhinted] = std::clamp(above + least_alike, 0.0F, 2 * widest_best);
   }
+  // Without scores, false yeses that only listed pairs draw would look just like their matches.
+  if (!board_->hints.closed() && !board_->hints.scored()) comparison.setting.similarity = 0;
   return comparison;
 }
 

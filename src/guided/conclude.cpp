@@ -228,6 +228,7 @@ Found conclude(const Run& run, const Board& board, Survey& survey) {
   const double imagined = previous != nullptr ? earlier_answers : 1;
   outcome.model = {said[1].rate(before.same_yes, imagined),
                    said[0].rate(before.different_yes, imagined)};
+  outcome.measured = {said[1].total > 0, said[0].total > 0};
   if (nearest_agrees.total > 0 && !board.rows)
     outcome.hint_quality = nearest_agrees.yes / nearest_agrees.total;
   found.model = NoiseModel(outcome.model, found.auditable);

@@ -17,8 +17,11 @@ constexpr std::size_t lessons_per_wave = 3000;  // more change the fit no furthe
 constexpr int passes_per_wave = 3, last_passes = 12;
 constexpr std::size_t items_after_stop = 600'000;  // that those passes can go through in seconds
 constexpr std::size_t least_proving = 128;  // items; fewer cannot show that hints are useless
-constexpr double least_random = 8;          // pairs, against which the hints can be tried
-constexpr double least_recalled = 0.03;     // of the answers heard, in one wave
+// Of listed pairs, and of as many random ones. All the samples show that one pair in fifty matches.
+constexpr std::size_t list_sample = 150;
+constexpr int most_list_samples = 4;
+constexpr std::size_t lowest_sample = 24;  // pairs; half of them matching would be convincing
+constexpr double least_recalled = 0.03;    // of the answers heard, in one wave
 
 // The hints alone join two groups if their odds are high enough even so many standard deviations
 // lower. Under a tight budget less will do, since the questions have gone to just such joins.
@@ -53,14 +56,13 @@ class Loop {
     run_.until_interrupted(
         [&] { board_.hints.recorded() ? read_table() : ask_while_worthwhile(); });
     if (go_blind_) {
-      if (!trial_.hints_help()) {
+      if (!trial_.hints_help() && !run_.context.hints_are_guessed) {
         run_.outcome.warnings.emplace_back(
             "the oracle says yes to the hints' nearest neighbours no more often than to other "
             "pairs, so the run did without them; check that the hints are in the items' order");
       }
-      return {.handed_over = supply_.all()};
+      return {.handed_over = supply_.all(), .hints_help = trial_.hints_help()};
     }
-    if (trial_.inverted()) return refuse();
 
     run_.querier.enter("conclude");
     hear(supply_.recall(SIZE_MAX));  // a stop can come while they are being taken in
@@ -89,7 +91,7 @@ class Loop {
       run_.outcome.warnings.emplace_back(
           "the oracle says yes to the hints' nearest pairs no more often than to random ones, so "
           "either few items have a duplicate or the hints do not show which. If you expect "
-          "duplicates, check the oracle, and that the hints are in the items' order");
+          "duplicates, check the oracle, and give other hints or --no-hints");
     }
     return {std::move(found)};
   }
@@ -149,8 +151,9 @@ class Loop {
       run_.querier.enter(free ? "recall" : "ask");
       if (rehearsing_ && supply_.backlog() == 0) return;
       if (!is_recalling() && goal_is_met() && !take_up_the_rest()) return;
-      Wave wave =
-          choose_wave(board_, agenda_, pace_.next_wave(heard_, supply_.backlog() > 0), random_);
+      const WavePlan plan = pace_.next_wave(heard_, supply_.backlog() > 0);
+      Wave wave = choose_wave(board_, agenda_, plan, random_);
+      const std::vector<Pair> controls(wave.pairs.data(), wave.pairs.data() + wave.controls);
       if (wave.pairs.empty() && !is_recalling())
         wave.pairs = spot_checks(board_, pace_.next_checks(heard_), random_);
       if (retracing_ && !supply_.knows(wave.pairs)) {
@@ -158,10 +161,15 @@ class Loop {
         std::erase_if(wave.pairs, [&](Pair pair) { return !board_.may_ask(pair.a, pair.b); });
       }
       const bool idle = wave.pairs.empty() && !is_recalling();
-      hear(is_recalling() ? supply_.recall(std::max(wave.pairs.size(),
-                                                    count_of(least_recalled * real(heard_ + 1))))
-                          : supply_.ask(wave.pairs));
-      if (!rehearsing_ && (trial_.inverted() || hints_have_failed(idle))) return;
+      if (is_recalling()) {
+        hear(supply_.recall(
+            std::max(wave.pairs.size(), count_of(least_recalled * real(heard_ + 1)))));
+        if (!trial_.hints_help()) pace_.postpone(plan.controls);
+      } else {
+        hear(supply_.ask(wave.pairs), controls);
+      }
+      if (!rehearsing_) check_oracle();
+      if (!rehearsing_ && hints_have_failed(idle)) return;
       run_.querier.heed_stop();
       survey_.level = wave.level;
       survey_.prices = pace_.prices();
@@ -203,8 +211,8 @@ class Loop {
     agenda_.update();
   }
 
-  void hear(const std::vector<AnsweredPair>& answers) {
-    if (!board_.hints.closed()) trial_.hear(board_, answers);
+  void hear(const std::vector<AnsweredPair>& answers, std::span<const Pair> controls = {}) {
+    if (!hints_.recorded()) trial_.hear(board_, answers, controls);
     std::vector<AnsweredPair> sample;
     for (std::size_t i = 0; i < answers.size(); i += answers.size() / lessons_per_wave + 1)
       sample.push_back(answers[i]);
@@ -278,12 +286,15 @@ class Loop {
     if (probed_ || board_.hints.closed() || run_.context.previous != nullptr ||
         !(pace_.controls_are_in() || idle))
       return false;
-    // A user's known answers take the place of the first waves, and may hold no random pair.
-    if (!run_.options.known.empty() && trial_.random_pairs().total < least_random) return false;
+    if (!std::exchange(list_sampled_, true) && hints_.only_listed() && !trial_.top_leads())
+      hints_.scored() ? check_scores() : sample_list();
     if (trial_.few_clusters() && board_.has_room(3)) return go_blind_ = true;
-    if (trial_.hints_help()) return false;
+    // Hints that nobody asked for are given up only once they have nothing more to ask.
+    const bool guessed = run_.context.hints_are_guessed;
+    if (trial_.hints_help() || (guessed && !idle)) return false;
     probed_ = true;
-    if (!board_.has_room(3)) return false;
+    if (run_.options.one_to_one) return false;
+    if (guessed && pairs_of(real(run_.n)) <= longest_probe) return go_blind_ = true;
     run_.querier.enter("probe");
     const auto record = [&](std::span<const Pair> pairs) {
       const std::vector<AnsweredPair> answers = supply_.ask(pairs);
@@ -293,16 +304,45 @@ class Loop {
     return go_blind_ = shows_large_clusters(run_, board_, record, trial_.random_pairs().rate());
   }
 
-  Solution refuse() {
-    run_.leave_all_alone();
-    run_.outcome.ending.reason = Ending::inverted;
-    run_.outcome.warnings.push_back(
-        fmt::format("the oracle says yes to {:.0f}% of random pairs, and less often to the most "
-                    "similar ones, so it probably answers 1 for \"different\", or gives a "
-                    "distance. No item was placed; make it "
-                    "answer 1 for \"same\", and run again with --fresh",
-                    100 * trial_.random_pairs().rate()));
-    return {};
+  /// Throws OracleError if a list's lowest scores are its best.
+  void check_scores() {
+    const std::vector<Pair> lowest = unlikely_hints(board_, lowest_sample, random_);
+    if (run_.policy().can_spare(lowest.size())) hear(supply_.ask(lowest));
+    if (!trial_.bottom_leads()) return;
+    throw OracleError(
+        "the oracle says yes to the listed pairs with the lowest scores, and less often to those "
+        "with the highest. If the scores are distances, add --scores distances");
+  }
+
+  /// A list without scores may hold its matches anywhere, so it is not given up before a sample.
+  void sample_list() {
+    for (int wave = 0; wave < most_list_samples && (wave == 0 || !trial_.hints_help()); ++wave) {
+      const Wave sample = sample_of_hints(board_, list_sample, random_);
+      if (!run_.policy().can_spare(sample.pairs.size())) break;
+      hear(supply_.ask(sample.pairs), std::span(sample.pairs).first(sample.controls));
+    }
+    looked_.reset();
+    agenda_.review(0);
+  }
+
+  /// Throws OracleError if the answers run against the hints.
+  void check_oracle() const {
+    const bool is_listed = hints_.closed() || !run_.options.similar_scores.empty();
+    if (trial_.inverted(hints_)) {
+      throw OracleError(fmt::format(
+          "the oracle says yes to {:.0f}% of the pairs that are least alike, and less often to the "
+          "most similar ones. {}If it answers 1 for \"different\", or gives a distance, make it "
+          "answer 1 for \"same\", and run again with --fresh",
+          100 * trial_.random_pairs().rate(),
+          is_listed ? "If the list's scores are distances, add --scores distances. " : ""));
+    }
+    if (!hints_.closed() && pace_.controls_are_in() && trial_.never_refuses()) {
+      throw OracleError(
+          "the oracle has said yes to every pair, also to those that are not alike at all. Mend "
+          "it, "
+          "and run again with --fresh; or if the items really are one cluster, give no hints and "
+          "add --no-hints");
+    }
   }
 
   const Run& run_;
@@ -323,7 +363,7 @@ class Loop {
   std::size_t reviewed_ = 0, reviewed_all_ = 0;  ///< the answers that had been heard by then
   std::optional<std::size_t> looked_;            ///< likewise
   Ending::Reason reason_ = Ending::cap;
-  bool probed_ = false, go_blind_ = false, rehearsing_ = false;
+  bool list_sampled_ = false, probed_ = false, go_blind_ = false, rehearsing_ = false;
 };
 
 /// The model of the run that is extended. It is learned again from that run's answers, on a board

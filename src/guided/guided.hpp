@@ -11,6 +11,7 @@ struct Solution {
   /// Every answer so far, if they show large clusters, for which the hints are useless or needless.
   /// No item has then been placed.
   std::optional<std::vector<AnsweredPair>> handed_over = {};
+  bool hints_help = false;  ///< and so may find small clusters beside the large ones
 };
 
 Solution solve(const Run& run);

@@ -14,6 +14,8 @@ class Pace {
   WavePlan next_wave(std::size_t heard, bool recalled);
   /// The spot checks to ask when no test is worth asking.
   std::size_t next_checks(std::size_t heard);
+  /// A wave's controls were not asked, since known answers took its place.
+  void postpone(std::size_t controls) { controls_left_ += controls; }
   [[nodiscard]] bool controls_are_in() const { return controls_left_ == 0; }
 
   [[nodiscard]] double expected_misplaced() const {

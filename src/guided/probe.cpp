@@ -13,8 +13,7 @@ constexpr std::size_t asked_per_taker = 8, least_takers = 4;
 constexpr int most_silent_pivots = 2;  // of the last size: then no cluster is large
 // The probe may take this many questions an item; more where the items are many or random pairs
 // often match, since large clusters are then likelier.
-constexpr double least_probe = 0.3, items_for_one = 20'000, probe_per_rate = 4,
-                 longest_probe = 25'000;
+constexpr double least_probe = 0.3, items_for_one = 20'000, probe_per_rate = 4;
 constexpr double shortest_probe = 64;  // the first sample, and the pairs of its takers
 
 /// Whether some of these items, whose pairs have all been asked, say yes to each other far more
@@ -53,9 +52,10 @@ bool holds_clique(const Board& board, std::span<const Item> items, double rate) 
 bool shows_large_clusters(const Run& run, const Board& board,
                           const std::function<void(std::span<const Pair>)>& record, double rate) {
   const double n = real(run.n);
-  std::size_t left =
-      count_of(std::clamp(n * std::max({least_probe, n / items_for_one, probe_per_rate * rate}),
-                          shortest_probe, longest_probe));
+  const double wanted = run.context.hints_are_guessed
+                            ? longest_probe
+                            : n * std::max({least_probe, n / items_for_one, probe_per_rate * rate});
+  std::size_t left = count_of(std::clamp(wanted, shortest_probe, longest_probe));
   const auto ask = [&](std::vector<Pair> pairs) {
     std::erase_if(pairs, [&](Pair pair) { return !board.may_ask(pair.a, pair.b); });
     if (pairs.size() > left || !run.policy().can_spare(pairs.size()) ||

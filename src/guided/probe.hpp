@@ -5,6 +5,9 @@
 
 namespace hearsay::guided {
 
+/// Questions. A run whose user gave no hints would spend twenty times as many without them.
+inline constexpr double longest_probe = 25'000;
+
 /// Looks for a cluster that is large enough to meet by chance, with a small share of the questions
 /// that the blind engine would take. `record` puts some pairs' answers on the board, and `rate` is
 /// that of yeses to random pairs.

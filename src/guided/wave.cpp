@@ -201,15 +201,9 @@ class TestQueue {
   std::vector<Entry> order_;  ///< with the best last
 };
 
-/// A pair that shows the least rate of false yeses: a random one, or else an unlikely candidate.
-Pair control_pair(const Hints& hints, Random& random) {
-  if (!hints.closed()) {
-    Pair pair{random.below(hints.size()), random.below(hints.size())};
-    while (!hints.sources().may_pair(pair.a, pair.b)) pair.b = u32((pair.b + 1) % hints.size());
-    return pair;
-  }
-  // An item in a large cluster may have only true candidates, so several items are tried.
-  // Without scores, any is as good as the first.
+/// An item in a large cluster may have only true hints, so several items are tried. Without scores,
+/// any is as good as the first.
+Pair unlikely_hint(const Hints& hints, Random& random) {
   std::pair<float, Pair> least{INFINITY, {}};
   for (int draw = 0; draw < (hints.scored() ? items_per_pick : 1); ++draw) {
     const Item item = random.below(hints.size());
@@ -218,6 +212,14 @@ Pair control_pair(const Hints& hints, Random& random) {
       least = {near.back().similarity, {item, near.back().other}};
   }
   return least.second;
+}
+
+/// A pair that shows the least rate of false yeses: a random one, or else an unlikely candidate.
+Pair control_pair(const Hints& hints, Random& random) {
+  if (hints.closed()) return unlikely_hint(hints, random);
+  Pair pair{random.below(hints.size()), random.below(hints.size())};
+  while (!hints.sources().may_pair(pair.a, pair.b)) pair.b = u32((pair.b + 1) % hints.size());
+  return pair;
 }
 
 /// A pair that is far more alike in one aspect than as a whole. Such pairs show what that aspect is
@@ -246,6 +248,7 @@ Wave choose_wave(const Board& board, Agenda& agenda, const WavePlan& plan, Rando
     const auto [a, b] = control_pair(board.hints, random);
     chooser.add(a, b);
   }
+  wave.controls = chooser.pairs.size();
   const std::size_t aspects = board.hints.aspects();
   const std::size_t disputes = aspects > 0 ? plan.controls / controls_per_dispute : 0;
   for (std::size_t i = 0; i < disputes; ++i) {
@@ -298,6 +301,31 @@ Wave choose_wave(const Board& board, Agenda& agenda, const WavePlan& plan, Rando
   wave.pairs = std::move(chooser.pairs);
   wave.pairs.resize(std::min(wave.pairs.size(), plan.size));
   return wave;
+}
+
+Wave sample_of_hints(const Board& board, std::size_t count, Random& random) {
+  Chooser chooser(board, {2 * count}, random);
+  for (std::size_t i = 0; i < count; ++i) {
+    const auto [a, b] = control_pair(board.hints, random);
+    chooser.add(a, b);
+  }
+  const std::size_t controls = chooser.size();
+  for (std::size_t draw = 0; draw < most_draws * count && chooser.size() < controls + count;
+       ++draw) {
+    const Item item = random.below(board.size());
+    const std::span<const Hint> near = board.hints.of(item);
+    if (!near.empty()) chooser.add(item, near[random.below(near.size())].other);
+  }
+  return {std::move(chooser.pairs), controls};
+}
+
+std::vector<Pair> unlikely_hints(const Board& board, std::size_t count, Random& random) {
+  Chooser chooser(board, {count}, random);
+  for (std::size_t i = 0; i < count; ++i) {
+    const auto [a, b] = unlikely_hint(board.hints, random);
+    chooser.add(a, b);
+  }
+  return std::move(chooser.pairs);
 }
 
 std::vector<Pair> spot_checks(const Board& board, std::size_t count, Random& random) {

@@ -43,6 +43,8 @@ class Hints {
   [[nodiscard]] const Sources& sources() const { return similarity_.sources(); }
   /// Whether no other pair may be asked.
   [[nodiscard]] bool closed() const { return closed_; }
+  /// Whether they are a user's list of pairs, and nothing else.
+  [[nodiscard]] bool only_listed() const { return !similarity_.has_space(); }
   /// Whether some are more similar than others.
   [[nodiscard]] bool scored() const { return scored_; }
   /// Whether they are a table's rows, so that a similarity is the chance of a match.

@@ -1,5 +1,7 @@
 #include "hints/similarity.hpp"
 
+#include "support/random.hpp"
+
 namespace hearsay {
 namespace {
 

@@ -95,33 +95,39 @@ void write_clusters(const Path& path, const Ids& ids, const Outcome& outcome, bo
   };
   const std::size_t chunks = chunks_in(outcome.cluster.size(), chunk);
 
-  // A rank writes after the ranks before it, so all but the last measure their text first.
-
-  std::uint64_t length = 0;
-  if (team.rank() + 1 < team.size()) {
-    length = concatenate_texts(chunks, format, [](std::size_t, const std::string&) {});
+  // A rank writes after the ranks before it, so they measure their text first.
+  const std::vector<std::uint64_t> lengths = team.gather_one<std::uint64_t>(
+      team.size() == 1 ? 0
+                       : concatenate_texts(chunks, format, [](std::size_t, const std::string&) {}));
+  const auto end_of = [&](std::size_t ranks) {
+    return std::accumulate(lengths.data(), lengths.data() + ranks, clusters_header.size());
+  };
+  // An NFS client pads a write past the end that it knows with zeros, back over its neighbour's
+  // rows. So the file has its whole size before the other ranks open it.
+  std::optional<Draft> draft;
+  if (team.rank() == 0) draft.emplace(path).file().write_at(0, clusters_header);
+  if (team.rank() == 0 && team.size() > 1) {
+    draft->file().truncate(end_of(team.size()));
+    draft->file().sync();
+    draft->file().close();
   }
-  const std::vector<std::uint64_t> lengths = team.gather_one(length);
-  const std::uint64_t offset =
-      std::accumulate(lengths.begin(), lengths.begin() + static_cast<std::ptrdiff_t>(team.rank()),
-                      clusters_header.size());
-
-  Draft draft(path);
+  team.wait();
+  if (team.size() > 1) draft.emplace(path);
+  OutputFile& file = draft.value().file();
   // Writes to one file take turns, and finding its blocks is much of their time.
   constexpr std::size_t least_tail = 4;  // per row, beside its id
-  if (team.size() == 1 && chunks > 1)
-    draft.file().reserve(ids.text_bytes() + least_tail * ids.size());
-  if (team.rank() == 0) draft.file().write_at(0, clusters_header);
-  length = concatenate_texts(chunks, format, [&](std::size_t at, const std::string& text) {
-    draft.file().write_at(offset + at, text);
-  });
+  if (team.size() == 1 && chunks > 1) file.reserve(ids.text_bytes() + least_tail * ids.size());
+  const std::uint64_t offset = end_of(team.rank());
+  const std::uint64_t length = concatenate_texts(
+      chunks, format,
+      [&](std::size_t at, const std::string& text) { file.write_at(offset + at, text); });
   // On a shared file system, the other ranks' parts must have arrived before the rename.
   if (team.rank() > 0) {
-    draft.file().sync();
-    draft.file().close();
+    file.sync();
+    file.close();
   }
   const std::uint64_t size = team.gather_one(offset + length).back();
-  if (team.rank() == 0) draft.publish(size);
+  if (team.rank() == 0) draft.value().publish(size);
 }
 
 }  // namespace hearsay

@@ -40,8 +40,10 @@ bool announces(Role role, std::string_view cell) {
 
 bool names_distances(std::string_view cell) {
   const std::string name = plain_name(cell);
+  static constexpr std::array<std::string_view, 7> metrics{
+      "l1", "l2", "euclidean", "sqeuclidean", "manhattan", "hamming", "rank"};
   return name.find("distance") != std::string::npos || name.ends_with("dist") ||
-         name.starts_with("dissim");
+         name.starts_with("dissim") || std::ranges::count(metrics, name) > 0;
 }
 
 bool are_twins(std::string_view left, std::string_view right) {
@@ -63,6 +65,12 @@ bool are_twins(std::string_view left, std::string_view right) {
     }
     return false;
   });
+}
+
+bool names_two_sides(std::string_view left, std::string_view right) {
+  const std::string name = plain_name(left);
+  return are_twins(left, right) && (name.starts_with('l') || name.ends_with('l') ||
+                                    name.ends_with("left") || name.find("id") != std::string::npos);
 }
 
 }  // namespace hearsay

@@ -20,5 +20,7 @@ bool names_distances(std::string_view cell);
 
 /// Whether two names differ only in their side, as "image1" and "image2", or "id_l" and "id_r".
 bool are_twins(std::string_view left, std::string_view right);
+/// Whether they are twins that may speak of a left and a right list.
+bool names_two_sides(std::string_view left, std::string_view right);
 
 }  // namespace hearsay

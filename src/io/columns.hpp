@@ -24,12 +24,14 @@ struct Layout {
   std::optional<bool> header = {};
   std::string option = "--columns";  ///< the one that names this file's columns, for messages
   std::string encoding = {};
-  bool comments = true;                ///< whether lines that begin with # or % may be comments
-  bool numeric_ids = false;            ///< whether 2.0 and 2 are one id
-  bool row_ids = false;                ///< whether the items have no ids
-  bool linked = false;                 ///< whether the items are of two files, as "a:id" and "b:id"
-  bool asked_here = false;             ///< whether it answers this very run's questions.csv
-  char separator = 0;                  ///< one to try beside the usual ones
+  std::optional<bool> comments = {};     ///< whether lines that begin with # or % are comments
+  std::optional<bool> quotes = {};       ///< whether quotation marks enclose cells
+  std::optional<bool> numeric_ids = {};  ///< whether 2.0 and 2 are one id
+  bool row_ids = false;                  ///< whether the items have no ids
+  bool linked = false;      ///< whether the items are of two files, as "a:id" and "b:id"
+  bool asked_here = false;  ///< whether it answers this very run's questions.csv
+  bool own = false;    ///< whether it is as hearsay wrote it: CSV under a header, and nothing else
+  char separator = 0;  ///< one to try beside the usual ones
   std::optional<bool> distances = {};  ///< whether lower scores are more alike
   std::vector<std::string> text = {};  ///< the items' text columns, named like `columns`
 };

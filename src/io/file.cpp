@@ -2,23 +2,25 @@
 
 #include <fcntl.h>
 #include <fmt/format.h>
-#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include <array>
 #include <cerrno>
-#include <csignal>
 #include <cstring>
 
 #include "hearsay/oracle.hpp"
 #include "io/ids.hpp"
+#include "support/parallel.hpp"
 
 namespace hearsay {
 namespace {
 
 Descriptor open_to_write(const Path& path) {
-  return Descriptor(open(path.c_str(), O_WRONLY | O_CREAT | O_CLOEXEC, 0666));
+  constexpr mode_t anyone = 0666;
+  struct stat lock {};
+  const bool limited = stat((path.parent_path() / lock_file).c_str(), &lock) == 0;
+  return Descriptor(open(path.c_str(), O_WRONLY | O_CREAT | O_CLOEXEC,
+                         limited ? (lock.st_mode & anyone) | S_IRUSR | S_IWUSR : anyone));
 }
 
 [[noreturn]] void cannot_read(const Path& path) {
@@ -26,27 +28,6 @@ Descriptor open_to_write(const Path& path) {
       "{} cannot be read ({}); check the path, or try again if the file system was at fault",
       path.string(), std::strerror(errno)));
 }
-
-std::string host_name() {
-  std::array<char, 256> name{};
-  gethostname(name.data(), name.size() - 1);
-  return name.data();
-}
-
-/// Making a link is atomic everywhere. Returns false if a run that may be alive holds it.
-bool claim_by_link(const Path& link) {
-  const std::string here = host_name() + ':';
-  std::error_code error;
-  const std::string holder = std::filesystem::read_symlink(link, error);
-  if (holder.starts_with(here) && kill(std::atoi(holder.c_str() + here.size()), 0) != 0 &&
-      errno == ESRCH) {
-    std::filesystem::remove(link, error);
-  }
-  std::filesystem::create_symlink(here + std::to_string(getpid()), link, error);
-  return !error;
-}
-
-Path checksum_of(const Path& path) { return path.parent_path() / ("." + path.stem().string()); }
 
 }  // namespace
 
@@ -154,44 +135,24 @@ std::string read_whole(const Path& path) {
   return content;
 }
 
-void write_for_editing(const Path& path, std::string_view content) {
-  write_whole(checksum_of(path), std::to_string(stable_hash(content)));
-  write_whole(path, content);
+std::uint64_t checksum_of(const Path& path) {
+  constexpr std::size_t piece = std::size_t{1} << 20;  // stays in the cache
+  const StoredFile file(path);
+  return parallel_sum(file.size(), piece, [&](std::size_t begin, std::size_t end) {
+    std::string bytes;
+    file.read_at(begin, end - begin, bytes);
+    return stable_hash(bytes, begin);
+  });
 }
+
+Path seal_of(const Path& path) { return path.parent_path() / ('.' + path.stem().string()); }
+
+void seal(const Path& path) { write_whole(seal_of(path), std::to_string(checksum_of(path))); }
 
 bool was_edited(const Path& path) {
   return std::filesystem::exists(path) &&
-         (!std::filesystem::exists(checksum_of(path)) ||
-          read_whole(checksum_of(path)).find(std::to_string(stable_hash(read_whole(path)))) ==
-              std::string::npos);
-}
-
-FolderLock::FolderLock(const Path& folder, const std::string& name) {
-  std::error_code error;
-  std::filesystem::create_directories(folder, error);
-  if (!error) descriptor_ = open_to_write(folder / name);
-  if (!descriptor_ || access(folder.c_str(), W_OK) != 0) {
-    throw InputError(
-        fmt::format("cannot write in the output folder {} ({}); choose another with --out",
-                    folder.string(), error ? error.message() : std::strerror(errno)));
-  }
-  const auto busy = [&](const std::string& more) {
-    return InputError(fmt::format(
-        "another run is using {}; wait for it to end, or choose another folder with --out{}",
-        folder.string(), more));
-  };
-  if (flock(descriptor_.get(), LOCK_EX | LOCK_NB) == 0) return;
-  if (errno == EWOULDBLOCK) throw busy("");
-  // Some parallel file systems have no locks.
-  const Path link = folder / (name + "-holder");
-  if (!claim_by_link(link))
-    throw busy(fmt::format(". If none is, remove the lock {}", link.string()));
-  claim_ = link;
-}
-
-FolderLock::~FolderLock() {
-  std::error_code ignored;
-  if (!claim_.empty()) std::filesystem::remove(claim_, ignored);
+         (!std::filesystem::exists(seal_of(path)) ||
+          read_whole(seal_of(path)) != std::to_string(checksum_of(path)));
 }
 
 }  // namespace hearsay

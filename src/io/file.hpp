@@ -89,23 +89,16 @@ std::string read_whole(const Path& path);
 /// The first bytes, or all of a shorter file.
 std::string read_start(const Path& path, std::size_t count);
 
-/// For a file that people fill in. A hidden file beside it holds its checksum.
-void write_for_editing(const Path& path, std::string_view content);
-/// Whether the file is there, and not as write_for_editing() left it.
+/// A hash of the file's bytes.
+std::uint64_t checksum_of(const Path& path);
+
+/// For a file that people may edit: notes its checksum in a hidden file beside it.
+void seal(const Path& path);
+[[nodiscard]] Path seal_of(const Path& path);
+/// Whether the file is there, and not as it was sealed.
 bool was_edited(const Path& path);
 
-/// Keeps other runs out of a folder for as long as it lives.
-class FolderLock {
- public:
-  /// Creates the folder if need be, and checks that it can be written.
-  explicit FolderLock(const Path& folder, const std::string& name = ".lock");
-  FolderLock(const FolderLock&) = delete;
-  FolderLock& operator=(const FolderLock&) = delete;
-  ~FolderLock();
-
- private:
-  Descriptor descriptor_;
-  Path claim_;  ///< where the file system has no locks: a link that names this process
-};
+/// No file is created more readable than the one of this name beside it.
+inline constexpr const char* lock_file = ".lock";
 
 }  // namespace hearsay

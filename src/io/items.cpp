@@ -7,6 +7,7 @@
 
 #include "hearsay/options.hpp"
 #include "io/cells.hpp"
+#include "io/line_up.hpp"
 #include "io/table.hpp"
 #include "support/numbers.hpp"
 
@@ -15,19 +16,39 @@ namespace {
 
 constexpr std::size_t most_previews = 1'000'000;  // they take as much memory as the file
 constexpr std::size_t longest_preview = 1000;     // bytes: a person reads no more of a record
-constexpr std::size_t no_column = SIZE_MAX;
 
 using Places = std::vector<std::size_t>;
 
 /// One file, and which of its columns serve what.
 struct RecordFile {
-  explicit RecordFile(const InputFile& file) : sheet(file.path, Shape::items, file.layout) {
-    for (std::size_t c = 0; c < sheet.width(); ++c) {
-      if (sheet.fields() == 0 || c != sheet.column(0)) further.push_back(c);
-    }
+  explicit RecordFile(const InputFile& file)
+      : sheet(file.path, Shape::items, file.layout), top(sheet.peek(sampled_rows)) {
     for (const std::string& name : file.layout.text) {
       if (const auto column = sheet.find_column(name)) text.push_back(*column);
     }
+  }
+
+  [[nodiscard]] bool is_id(std::size_t c) const {
+    return sheet.fields() > 0 && c == sheet.column(0);
+  }
+  [[nodiscard]] bool is_text(std::size_t c) const { return std::ranges::count(text, c) > 0; }
+
+  /// Whether most of the column's filled cells pass the test.
+  [[nodiscard]] bool mostly(std::size_t c, bool (*test)(std::string_view)) const {
+    std::ptrdiff_t lead = 0;
+    for (const Cells& row : top)
+      lead += c >= row.size() || row[c].empty() ? 0 : test(row[c]) ? 1 : -1;
+    return lead > 0;
+  }
+
+  [[nodiscard]] std::vector<ColumnSample> samples(const Places& columns) const {
+    std::vector<ColumnSample> all;
+    for (const std::size_t c : columns) {
+      ColumnSample& column = all.emplace_back(ColumnSample{sheet.name_of(c), {}});
+      for (const Cells& row : top) column.cells.push_back(c < row.size() ? row[c] : "");
+      if (is_text(c)) column.text_rank = u32(std::ranges::find(text, c) - text.begin());
+    }
+    return all;
   }
 
   [[nodiscard]] std::string_view cell(std::size_t column) const {
@@ -52,10 +73,7 @@ struct RecordFile {
       if (!cell(c).empty() && shown.size() < longest_preview)
         shown.append(shown.empty() ? "" : " | ").append(beginning_of(cell(c), longest_preview));
     };
-    std::ranges::for_each(text, add);
-    for (const std::size_t c : further) {
-      if (std::ranges::count(text, c) == 0 && !is_index(c)) add(c);
-    }
+    std::ranges::for_each(previewed, add);
     return shown;
   }
 
@@ -71,10 +89,19 @@ struct RecordFile {
   [[nodiscard]] bool is_index(std::size_t c) const { return c == 0 && sheet.name_of(0).empty(); }
 
   Sheet sheet;
-  Places further, text;
+  std::vector<Cells> top;
+  Places text, further = {}, previewed = {};
   /// Those that go to the oracle, and into the hints; `no_column` for one that this file lacks.
   Places passed = {}, hinted = {};
 };
+
+bool is_phrase(std::string_view cell) { return cell.find(' ') != std::string_view::npos; }
+
+/// Numbers, codes, addresses and the names of files say little about which items are alike.
+bool is_wording(std::string_view cell) {
+  return std::ranges::any_of(cell, [](char c) { return c < 0 || std::isalpha(c) != 0; }) &&
+         (is_phrase(cell) || cell.find_first_of("0123456789/.") == std::string_view::npos);
+}
 
 [[noreturn]] void refuse_text(const std::string& name, RecordFile& file, RecordFile* other) {
   if (file.sheet.peek(1).empty() && !file.sheet.next()) require_rows({}, file.sheet.path());
@@ -86,54 +113,87 @@ struct RecordFile {
           : fmt::format(". Nor has {}; {}", other->sheet.path(), other->sheet.list_columns())));
 }
 
-/// Where --text names a column of only one file, the other may have it under another name.
-void borrow_text(RecordFile& file, const RecordFile& other) {
-  for (const std::size_t theirs : other.text) {
-    const auto place = u32(std::ranges::find(other.further, theirs) - other.further.begin());
-    if (file.text.size() >= other.text.size() || file.further.size() != other.further.size() ||
-        place == other.further.size() || file.sheet.find_column(other.sheet.name_of(theirs)))
-      continue;
-    const std::size_t own = file.further[place];
-    if (other.sheet.find_column(file.sheet.name_of(own)) || std::ranges::count(file.text, own) > 0)
-      continue;
-    file.text.push_back(own);
-    file.sheet.warn(fmt::format(
-        "it has no column {}, so {}, which stands in that place, is read as its text; confirm "
-        "that by adding it to --text",
-        excerpt(other.sheet.name_of(theirs)), excerpt(file.sheet.name_of(own))));
+/// A column that is plainly one file's ids is the other's too, if that has no better.
+void share_ids(RecordFile& file, const RecordFile& other) {
+  if (!file.sheet.layout().columns.empty() || other.sheet.fields() == 0 ||
+      other.sheet.ids_by_position() || other.sheet.header().empty() ||
+      (file.sheet.fields() > 0 && !file.sheet.ids_by_position()))
+    return;
+  if (const auto own = file.sheet.find_column(other.sheet.name_of(other.sheet.column(0))))
+    file.sheet.take_ids_from(*own);
+}
+
+/// Sorts out the columns, once the ids are settled.
+void divide_columns(RecordFile& file, ColumnUse use) {
+  const Sheet& sheet = file.sheet;
+  for (std::size_t c = 0; c < sheet.width(); ++c) {
+    if (!file.is_id(c)) file.further.push_back(c);
   }
-  if (file.text.empty() && !other.text.empty())
-    throw InputError(fmt::format("--text names no column of {}; {}. Add its own to --text",
-                                 file.sheet.path(), file.sheet.list_columns()));
+  if (use.passed && sheet.ids_by_position() && sheet.width() > 1 &&
+      (file.is_text(sheet.column(0)) || file.mostly(sheet.column(0), is_phrase))) {
+    sheet.refuse(fmt::format(
+        "the column {} looks like text, and as the ids it would not be among the cells that the "
+        "oracle gets. Add --ids rows if the records have no ids, or else name their column with {}",
+        excerpt(sheet.name_of(sheet.column(0))), sheet.layout().option));
+  }
+  for (std::size_t c = 0; c < sheet.width() && use.hinted; ++c) {
+    const auto differs = [&](const Cells& row) {
+      return c >= std::min(row.size(), file.top[0].size()) || row[c] != file.top[0][c];
+    };
+    if (file.mostly(c, file.is_id(c) ? is_phrase : is_wording) &&
+        std::ranges::any_of(file.top, differs))
+      file.hinted.push_back(c);
+  }
 }
 
-/// Puts the columns of two files side by side: by name, then the text columns in their order, and
-/// then, if they are equally many, the others in theirs.
-void line_up(const RecordFile& first, Places& left, const RecordFile& second, Places& right) {
-  Places open = std::exchange(right, Places(left.size(), no_column));
-  const bool equally_many = left.size() == open.size();
-  const auto pair_off = [&](const auto& fits) {
-    for (std::size_t i = 0; i < left.size(); ++i) {
-      const auto found =
-          std::ranges::find_if(open, [&](std::size_t c) { return fits(left[i], c); });
-      if (right[i] != no_column || found == open.end()) continue;
-      right[i] = *found;
-      open.erase(found);
+/// Gives both files their passed and hinted columns, in one order. A column that is hinted in one
+/// file is so in the other, unless only its place pairs them.
+void pair_columns(RecordFile& first, RecordFile& second, ColumnUse use) {
+  const std::array files{&first, &second};
+  std::array<Places, 2> columns{first.further, second.further};
+  std::array<Places, 2> wanted;
+  for (const std::size_t side : {0U, 1U}) {
+    RecordFile& file = *files[side];
+    wanted[side] = use.hinted ? std::exchange(file.hinted, {}) : file.text;
+    for (const std::size_t c : wanted[side]) {
+      if (file.is_id(c)) columns[side].push_back(c);
     }
-  };
-  pair_off([&](std::size_t a, std::size_t b) {
-    return lower(first.sheet.name_of(a)) == lower(second.sheet.name_of(b));
-  });
-  pair_off([&](std::size_t a, std::size_t b) {
-    return std::ranges::count(first.text, a) > 0 && std::ranges::count(second.text, b) > 0;
-  });
-  pair_off([&](std::size_t, std::size_t) { return equally_many; });
-  right.insert(right.end(), open.begin(), open.end());
-  left.resize(right.size(), no_column);
+  }
+  std::vector<std::pair<std::size_t, std::array<std::size_t, 2>>> hinted;  // with their ranks
+  for (const ColumnPair& pair : line_up(first.samples(columns[0]), second.samples(columns[1]))) {
+    const std::array both{pair.left == no_column ? no_column : columns[0][pair.left],
+                          pair.right == no_column ? no_column : columns[1][pair.right]};
+    std::array cells{first.is_id(both[0]) ? no_column : both[0],
+                     second.is_id(both[1]) ? no_column : both[1]};
+    if (use.passed && std::min(cells[0], cells[1]) != no_column) {
+      for (const std::size_t side : {0U, 1U}) files[side]->passed.push_back(cells[side]);
+    }
+    std::size_t rank = no_column;
+    for (const std::size_t side : {1U, 0U}) {
+      const auto found = std::ranges::find(wanted[side], both[side]);
+      const bool is_wanted = found != wanted[side].end();
+      if (is_wanted) rank = side * wanted[0].size() + u32(found - wanted[side].begin());
+      cells[side] = is_wanted || !pair.by_place ? both[side] : no_column;
+    }
+    if (rank != no_column) hinted.emplace_back(rank, cells);
+  }
+  std::ranges::sort(hinted);
+  for (const std::size_t side : {0U, 1U}) {
+    RecordFile& file = *files[side];
+    for (const auto& [rank, cells] : hinted) file.hinted.push_back(cells[side]);
+    if (!use.hinted && !hinted.empty() && std::ranges::min(file.hinted) == no_column)
+      throw InputError(fmt::format("--text names no column of {}; {}. Add its own to --text",
+                                   file.sheet.path(), file.sheet.list_columns()));
+  }
 }
 
-void add_rows(RecordFile& file, const std::string& source, ItemList& list) {
+void add_rows(RecordFile& file, ColumnUse use, const std::string& source, ItemList& list) {
   Sheet& sheet = file.sheet;
+  if (!use.hinted) file.previewed = file.hinted;
+  for (const std::size_t c : file.further) {
+    if (use.shown && std::ranges::count(file.previewed, c) == 0 && !file.is_index(c))
+      file.previewed.push_back(c);
+  }
   std::vector<std::uint64_t> names;
   for (std::size_t c = 0; c < sheet.width(); ++c)
     names.push_back(stable_hash(lower(sheet.name_of(c))));
@@ -143,21 +203,22 @@ void add_rows(RecordFile& file, const std::string& source, ItemList& list) {
              source + (sheet.fields() == 0 ? std::to_string(sheet.row_number())
                                            : std::string(sheet.id(0))),
              list.ids);
-    if (!file.text.empty()) list.texts.push_back(file.joined_text());
+    if (!file.hinted.empty()) list.texts.push_back(file.joined_text());
     for (const std::size_t c : file.passed) list.columns.emplace_back(file.cell(c));
     if (file.further.empty() && source.empty()) continue;
     list.hashes.push_back(file.hash(names));
-    if (list.ids.size() <= most_previews || !file.text.empty())
+    if (!file.previewed.empty() && (list.ids.size() <= most_previews || !file.hinted.empty()))
       list.previews.push_back(file.preview());
   }
   if (list.ids.size() == before) require_rows({}, sheet.path());
-  check_spelling(sheet, list.ids);
   list.by_rows |= sheet.fields() == 0;
   std::vector<std::string> text;
-  for (const std::size_t c : file.text) text.push_back(excerpt(sheet.name_of(c)));
+  for (const std::size_t c : file.hinted) {
+    if (c != no_column) text.push_back(excerpt(sheet.name_of(c)));
+  }
   list.readings.push_back(
-      sheet.reading(fmt::format("{} items{}{}", list.ids.size() - before,
-                                text.empty() ? "" : " with the text of ", fmt::join(text, " "))));
+      sheet.describe(fmt::format("{} items{}{}", list.ids.size() - before,
+                                 text.empty() ? "" : " with the text of ", fmt::join(text, " "))));
 }
 
 }  // namespace
@@ -176,7 +237,7 @@ void require_rows(const Ids& ids, const std::string& path) {
     throw InputError(fmt::format("{} lists no items; give it one row per item", path));
 }
 
-ItemList read_items(const InputFile& file, bool keep_columns, const InputFile& second) {
+ItemList read_items(const InputFile& file, ColumnUse use, const InputFile& second) {
   RecordFile one(file);
   std::optional<RecordFile> other;
   if (second) other.emplace(second);
@@ -185,26 +246,27 @@ ItemList read_items(const InputFile& file, bool keep_columns, const InputFile& s
       refuse_text(name, one, other ? &*other : nullptr);
   }
   if (other) {
-    borrow_text(one, *other);
-    borrow_text(*other, one);
+    share_ids(one, *other);
+    share_ids(*other, one);
+    divide_columns(*other, use);
   }
-  for (RecordFile* each : {&one, other ? &*other : &one}) {
-    each->hinted = each->text;
-    if (keep_columns) each->passed = each->further;
-  }
+  divide_columns(one, use);
   if (other) {
-    line_up(one, one.hinted, *other, other->hinted);
-    line_up(one, one.passed, *other, other->passed);
+    pair_columns(one, *other, use);
+  } else {
+    if (!use.hinted) one.hinted = one.text;
+    if (use.passed) one.passed = one.further;
   }
   ItemList list;
   for (std::size_t i = 0; i < one.passed.size(); ++i)
     list.column_names.push_back(other && one.passed[i] == no_column
                                     ? other->sheet.name_of(other->passed[i])
                                     : one.sheet.name_of(one.passed[i]));
-  add_rows(one, other ? "a:" : "", list);
+  add_rows(one, use, other ? "a:" : "", list);
   if (!other) return list;
   list.first_file = list.ids.size();
-  add_rows(*other, "b:", list);
+  list.previews.resize(use.shown || !list.previews.empty() ? list.first_file : 0);
+  add_rows(*other, use, "b:", list);
   return list;
 }
 

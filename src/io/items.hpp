@@ -13,10 +13,11 @@ struct ItemList {
   std::vector<std::string> column_names = {};  ///< of the further columns
   std::vector<std::string> columns = {};       ///< their cells, item after item; empty unless kept
   std::vector<std::string> texts = {};         ///< as `Options::texts` takes them
-  /// What people are shown of each item: the text columns first. None in a very long list.
+  /// What people are shown of each item: the columns that --text names, and then those that the
+  /// oracle sees. None in a very long list.
   std::vector<std::string> previews = {};
   std::vector<std::uint64_t> hashes = {};  ///< of each item's further columns, if it has any
-  std::vector<Reading> readings = {};
+  std::vector<std::string> readings = {};  ///< how each file was understood
 
   [[nodiscard]] std::span<const std::string> columns_of(Item item) const {
     return std::span(columns).subspan(item * column_names.size(), column_names.size());
@@ -33,8 +34,15 @@ struct InputFile {
   explicit operator bool() const { return !path.empty(); }
 };
 
+/// What becomes of the columns that --text does not name.
+struct ColumnUse {
+  bool passed = false;  ///< they are kept for the oracle
+  bool shown = false;   ///< to people
+  bool hinted = false;  ///< those that hold words are the items' text
+};
+
 /// With a `second` file, the ids become "a:id" and "b:id".
-ItemList read_items(const InputFile& file, bool keep_columns, const InputFile& second = {});
+ItemList read_items(const InputFile& file, ColumnUse use = {}, const InputFile& second = {});
 
 /// Throws InputError, with the sheet's line, if the id is among them already.
 void add_once(const Sheet& sheet, std::string_view id, Ids& ids);

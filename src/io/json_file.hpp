@@ -15,13 +15,14 @@ using Json = nlohmann::ordered_json;
 /// The `format` field of summary.json and details.json.
 inline constexpr int folder_format = 1;
 
-inline void write_json(const Path& path, const Json& value, int indent = -1) {
-  write_whole(path, value.dump(indent, ' ', false, Json::error_handler_t::replace) + '\n');
+inline void write_json(const Path& path, const Json& value, int indent = -1, bool durable = false) {
+  write_whole(path, value.dump(indent, ' ', false, Json::error_handler_t::replace) + '\n', durable);
 }
 
 /// Returns use(content). A missing field or a newer format becomes an InputError.
 template <class Use>
-auto read_json(const Path& path, Use use) {
+auto read_json(const Path& path, Use use,
+               const char* remedy = "run the solve again to rewrite it") {
   try {
     const Json content = Json::parse(read_whole(path));
     if (content.at("format").get<int>() > folder_format) {
@@ -30,8 +31,7 @@ auto read_json(const Path& path, Use use) {
     }
     return use(content);
   } catch (const Json::exception& error) {
-    throw InputError(fmt::format("{} is damaged ({}); run the solve again to rewrite it",
-                                 path.string(), error.what()));
+    throw InputError(fmt::format("{} is damaged ({}); {}", path.string(), error.what(), remedy));
   }
 }
 

@@ -24,7 +24,7 @@ Labelling read_labelling(const std::string& path, const Layout& layout, const Id
     labelling.confidence.push_back(static_cast<float>(std::clamp(confidence, 0.0, 1.0)));
   }
   require_rows(labelling.ids, path);
-  labelling.reading = sheet.reading(
+  labelling.reading = sheet.describe(
       fmt::format("{} items in {} clusters", labelling.ids.size(), labelling.clusters.size()));
   return labelling;
 }
@@ -75,10 +75,10 @@ PairList read_pairs(const std::string& path, const Layout& layout, const Ids& id
     most = std::fmax(most, score);
   }
   for (float& score : scores) score = distances ? similarity_of(score, least, most) : score;
-  const Reading reading = sheet.reading(fmt::format("{} pairs{}", pairs.size(),
-                                                    scores.empty() ? ""
-                                                    : distances    ? " with distances"
-                                                                   : " with scores"));
+  const std::string reading = sheet.describe(fmt::format("{} pairs{}", pairs.size(),
+                                                         scores.empty() ? ""
+                                                         : distances    ? " with distances"
+                                                                        : " with scores"));
   return {std::move(pairs), std::move(scores), reading};
 }
 

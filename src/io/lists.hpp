@@ -11,7 +11,7 @@ struct Labelling {
   Ids ids, clusters;
   std::vector<Cluster> labels;
   std::vector<float> confidence;  ///< from a column of that name; otherwise 1
-  Reading reading;
+  std::string reading;            ///< how the file was understood
 };
 
 Labelling read_labelling(const std::string& path, const Layout& layout = {},
@@ -26,7 +26,7 @@ std::vector<Cluster> labels_for(const Ids& ids, const Labelling& labelling,
 struct PairList {
   std::vector<Pair> pairs;    ///< without self-pairs
   std::vector<float> scores;  ///< from a third column, if there is one
-  Reading reading;
+  std::string reading;        ///< how the file was understood
 };
 
 PairList read_pairs(const std::string& path, const Layout& layout, const Ids& ids);

@@ -5,6 +5,7 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <ranges>
 
 #include "io/cells.hpp"
 #include "io/column_names.hpp"
@@ -27,8 +28,12 @@ void Sheet::fail_at(std::size_t line, const std::string& why) const {
 
 void Sheet::fail(const std::string& why) const { fail_at(line_, why); }
 
+void Sheet::refuse(const std::string& why) const {
+  throw InputError(fmt::format("{}: {}", path_, why));
+}
+
 bool Sheet::skip_comment(std::string_view line) {
-  if (!layout_.comments || (!line.starts_with('#') && !line.starts_with('%')) ||
+  if (layout_.comments == false || (!line.starts_with('#') && !line.starts_with('%')) ||
       line[0] == separator_)
     return false;
   // "#12,#13,1" is a row whose ids begin with the mark; "# note" and "%%" are comments.
@@ -37,19 +42,25 @@ bool Sheet::skip_comment(std::string_view line) {
       line, [&](char c) { return c == separator_ || (separator_ == ' ' && c == '\t'); }));
   const bool whole_row = separators + 1 >= std::max(width_, least_cells());
   if (!plainly && whole_row && (separator_ != ' ' || marks_are_data_)) return false;
+  const bool below_top = rows_ > 0 || after_rows_ || !header_.empty();
   const bool like_data =
-      separators + 1 == width_ &&
-      (shape_ != Shape::answers || width_ == 2 ||
-       is_value(line.substr(line.find_last_of(std::string{separator_, '\t'}) + 1)));
-  if (like_data && !glimpsing_ && (!plainly || rows_ > 0 || after_rows_ || !header_.empty()))
-    ++odd_comments_;
+      shape_ == Shape::items
+          ? (below_top ? whole_row : width_ > 1 && separators + 1 == width_)
+          : (below_top || (!plainly && shape_ == Shape::answers && width_ > 2)) &&
+                separators + 1 == width_ && (separator_ != ' ' || !plainly) &&
+                (shape_ != Shape::answers || width_ == 2 ||
+                 is_value(line.substr(line.find_last_of(std::string{separator_, '\t'}) + 1)));
+  if (like_data && laid_out_ && !glimpsing_ && !layout_.comments)
+    fail(
+        fmt::format("{} begins like a comment and has the cells of a row. Add --comments no if "
+                    "such lines are data, or --comments yes to skip them",
+                    excerpt(line)));
   return true;
 }
 
 std::string_view Sheet::quoted_cell() {
   const std::string& text = text_.content;
   const std::size_t begin = ++next_.offset;
-  const std::size_t first_line = next_.line;
   for (;; ++next_.offset) {
     if (next_.offset == text.size())
       fail("a quotation mark is never closed; close it, or double it if it is part of the text");
@@ -65,12 +76,32 @@ std::string_view Sheet::quoted_cell() {
     for (std::size_t i = 0; i < cell.size(); i += cell[i] == '"' ? 2U : 1U) single += cell[i];
     cell = single;
   }
-  // Each line break of a cell that has swallowed whole rows comes with their separators.
-  const std::size_t breaks = next_.line - first_line;
-  if (breaks > 0 && !glimpsing_ && width_ > 1 && swallowing_line_ == 0 &&
-      static_cast<std::size_t>(std::ranges::count(cell, separator_)) == breaks * (width_ - 1))
-    swallowing_line_ = line_;
   return cell;
+}
+
+void Sheet::check_quotes(std::string_view row) const {
+  // A text may have a line or two with just as many separators as a row, but hardly more.
+  constexpr std::size_t telling_lines = 4;
+  const auto lines_of = [](std::string_view text) { return std::views::split(text, '\n'); };
+  std::size_t lines = 0;
+  for (const auto line : lines_of(row)) {
+    const auto cells = static_cast<std::size_t>(std::ranges::count(line, separator_)) + 1;
+    if (cells != width_ && !line.empty()) return;
+    lines += line.empty() ? 0U : 1U;
+  }
+  const auto quotes_a_cell = [&](auto whole) {
+    const std::string_view line(whole.begin(), whole.end());
+    return std::ranges::count(line, '"') % 2 == 0 &&
+           (line.starts_with('"') || line.find(std::string{separator_, '"'}) < line.size());
+  };
+  if ((width_ == 1 || lines < telling_lines) &&
+      std::ranges::any_of(lines_of(text_.content), quotes_a_cell))
+    return;
+  fail(fmt::format(
+      "a quotation mark joins {} lines that look like rows into one. Remove it if it is a stray "
+      "one, "
+      "or add --quotes no to take all such marks as text; add --quotes yes if they are one row",
+      lines));
 }
 
 // Most rows have no quotes, no empty cell and nothing to trim. False if this one may not be such.
@@ -141,7 +172,13 @@ bool Sheet::read_row() {
       }
       marked_rows_ += first != ' ' && !glimpsing_ ? 1 : 0;
     }
-    if (split_plain_row() || split_row()) return true;
+    const std::size_t begin = next_.offset;
+    if (split_plain_row()) return true;
+    if (split_row()) {
+      if (next_.line > line_ + 1 && laid_out_ && !glimpsing_ && !layout_.quotes)
+        check_quotes(text.substr(begin, next_.offset - begin));
+      return true;
+    }
     empty_rows_ += !glimpsing_ && (cells_.size() > 1 || first == '"') ? 1U : 0U;
   }
   return false;
@@ -157,7 +194,13 @@ bool Sheet::is_padding_row() const {
 bool Sheet::next() {
   while (read_row()) {
     // Files joined end to end repeat their header.
-    if (std::ranges::equal(cells_, header_) && (width_ > 1 || layout_.comments)) {
+    if (std::ranges::equal(cells_, header_) && !layout_.own &&
+        (width_ > 1 || layout_.comments != false)) {
+      if (width_ == 1 && !layout_.comments)
+        fail(
+            fmt::format("{} is the header again. Add --comments no if it is an item, or "
+                        "--comments yes to skip it",
+                        excerpt(cells_[0])));
       ++repeated_headers_;
       continue;
     }
@@ -201,7 +244,7 @@ std::string_view Sheet::made_id(std::size_t field) {
                      shape_ == Shape::items && known_ == nullptr
                          ? ", or add --ids rows if the records have no ids"
                          : ""));
-  if (layout_.numeric_ids) {
+  if (layout_.numeric_ids == true) {
     if (const auto whole = as_whole_number(cell); whole && *whole != cell)
       cell = made_cells_.emplace_back(*whole);
   }
@@ -250,7 +293,14 @@ std::string Sheet::list_columns() {
                      width_ == 1 ? ". If that is several columns, name their --separator" : "");
 }
 
-Reading Sheet::reading(const std::string& content) const {
+std::string Sheet::describe(const std::string& content) const {
+  if (rows_ < promised_rows_) {
+    refuse(
+        fmt::format("its first lines promise {} rows and it has {}. Copy it again if it is cut "
+                    "short; or remove "
+                    "that count, if rows were left out on purpose",
+                    promised_rows_, rows_));
+  }
   std::vector<std::string> parts;
   if (!text_.form.empty()) parts.push_back(text_.form);
   const std::string_view separators = ",;\t| ";
@@ -269,7 +319,7 @@ Reading Sheet::reading(const std::string& content) const {
                                                              : std::to_string(c + 1));
   if (declared_items_.empty()) {
     parts.emplace_back(header_.empty() ? "no header" : "header");
-    parts.push_back(used.empty() ? "no ids"
+    parts.push_back(used.empty() ? "no ids, so the rows are numbered from 0"
                                  : fmt::format("column{} {}", used.size() > 1 ? "s" : "",
                                                fmt::join(used, " ")));
   }
@@ -283,29 +333,7 @@ Reading Sheet::reading(const std::string& content) const {
         "{} row(s) beginning with # or % read as data (a comment needs a blank after the mark)",
         marked_rows_));
   }
-
-  Reading result{fmt::format("{}: {}; {}", path_, fmt::join(parts, ", "), content), warnings_};
-  const auto warn = [&](const std::string& text) {
-    result.warnings.push_back(path_ + ": " + text);
-  };
-  if (const std::size_t odd = odd_comments_ + (width_ == 1 ? repeated_headers_ : 0); odd > 0) {
-    warn(fmt::format(
-        "{} line(s) shaped like data were skipped as comments or as a second header; if they "
-        "are data, add --comments no",
-        odd));
-  }
-  if (swallowing_line_ > 0) {
-    warn(
-        fmt::format("a quoted cell from line {} on spans several lines that look like rows; if its "
-                    "quotation mark is a stray one, remove it",
-                    swallowing_line_));
-  }
-  if (rows_ < promised_rows_) {
-    warn(fmt::format(
-        "its first lines promise {} rows and it has {}, so it may be cut short; copy it again",
-        promised_rows_, rows_));
-  }
-  return result;
+  return fmt::format("{}: {}; {}", path_, fmt::join(parts, ", "), content);
 }
 
 }  // namespace hearsay

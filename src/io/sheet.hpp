@@ -12,12 +12,6 @@
 
 namespace hearsay {
 
-/// How a file was understood, and what in it is probably not meant.
-struct Reading {
-  std::string description = {};
-  std::vector<std::string> warnings = {};
-};
-
 class Sheet {
  public:
   /// `known` are the items that its ids must be among, if any.
@@ -44,8 +38,8 @@ class Sheet {
   /// ids repeat between sources.
   std::string_view id(std::size_t field) {
     const std::string_view cell = (*this)[field];
-    const bool plain = !cell.empty() && cell[0] != '\'' && !layout_.numeric_ids && !qualified_ &&
-                       !layout_.linked && code_column_ == SIZE_MAX;
+    const bool plain = !cell.empty() && cell[0] != '\'' && layout_.numeric_ids != true &&
+                       !qualified_ && !layout_.linked && code_column_ == SIZE_MAX;
     return plain ? cell : made_id(field);
   }
   /// From 0, as a spreadsheet or pandas counts: with the rows of empty cells, without blank lines.
@@ -53,6 +47,8 @@ class Sheet {
   /// Whether lower scores are more alike, by the user's word or the column's name.
   [[nodiscard]] bool holds_distances() const;
 
+  /// Takes the items' ids from this column, in place of the one that was chosen.
+  void take_ids_from(std::size_t column);
   /// Makes ids that stand in both id columns two items, as "a:7" and "b:7".
   void separate_sides();
 
@@ -79,9 +75,10 @@ class Sheet {
   /// The columns, for a message: by the header, or else by the first row.
   [[nodiscard]] std::string list_columns();
 
-  /// Once all rows are read. `content` is the reader's word on what they held.
-  [[nodiscard]] Reading reading(const std::string& content) const;
-  void warn(const std::string& text) { warnings_.push_back(path_ + ": " + text); }
+  /// Once all rows are read: how the file was understood. `content` is the reader's word on what
+  /// they held. Throws InputError if some that it promised are missing.
+  [[nodiscard]] std::string describe(const std::string& content) const;
+  [[noreturn]] void refuse(const std::string& why) const;
   [[noreturn]] void fail(const std::string& why) const;
   [[noreturn]] void fail_at(std::size_t line, const std::string& why) const;
 
@@ -111,6 +108,8 @@ class Sheet {
   [[nodiscard]] std::vector<Place> cut_into_parts() const;
   bool skip_comment(std::string_view line);
   std::string_view quoted_cell();
+  /// Throws if a row of several lines is rather several rows between two stray quotation marks.
+  void check_quotes(std::string_view row) const;
   Glimpse glimpse(std::size_t rows);
   /// Calls `visit` on every row that is left, without moving on.
   void scan(const std::function<void()>& visit);
@@ -132,13 +131,13 @@ class Sheet {
   Text& text_ = *shared_text_;
   char separator_ = 0;  ///< a space stands for any run of blanks; 0 for whole lines
   bool quotes_ = true, glimpsing_ = false, marks_are_data_ = false, known_header_ = false;
-  bool rewritten_ = false, qualified_ = false;
+  bool rewritten_ = false, qualified_ = false, laid_out_ = false;
   Place next_;
   std::size_t end_ = SIZE_MAX;  ///< no row begins from here on
   bool after_rows_ = false;     ///< in a part: whether the text has rows before it
   std::size_t line_ = 0, width_ = 0, last_column_ = 0, rows_ = 0;
-  std::size_t titles_ = 0, marked_rows_ = 0, odd_comments_ = 0, repeated_headers_ = 0;
-  std::size_t promised_rows_ = 0, swallowing_line_ = 0, empty_rows_ = 0, padding_rows_ = 0;
+  std::size_t titles_ = 0, marked_rows_ = 0, repeated_headers_ = 0;
+  std::size_t promised_rows_ = 0, empty_rows_ = 0, padding_rows_ = 0;
   std::size_t lead_ = 0;  ///< the column that was written first
   /// It names each pair in a way that no spreadsheet alters.
   std::size_t code_column_ = SIZE_MAX;
@@ -147,7 +146,6 @@ class Sheet {
   Cells header_, declared_items_;
   Columns columns_;
   std::deque<std::string> made_cells_;
-  std::vector<std::string> warnings_;
 };
 
 }  // namespace hearsay

@@ -10,6 +10,7 @@
 #include "io/cells.hpp"
 #include "io/column_names.hpp"
 #include "io/other_formats.hpp"
+#include "io/pair_code.hpp"
 #include "io/sheet.hpp"
 
 namespace hearsay {
@@ -51,11 +52,14 @@ Sheet::Sheet(const std::string& path, Shape shape, const Layout& layout, const I
       layout_(layout),
       known_(known),
       shared_text_(std::make_shared<Text>(read_text(path, layout.encoding))) {
-  if (!rewrite()) {
+  if (layout.own) {
+    layout_.comments = false;
+  } else if (!rewrite()) {
     choose_separator();
     if (shape != Shape::answers || !rewrite_matrix()) read_preamble();
   }
-  if (rewritten_) {
+  if (rewritten_ || layout.own) {
+    layout_.quotes = quotes_ = true;
     separator_ = ',';
     next_ = {};
     read_row();
@@ -79,41 +83,32 @@ Sheet::Sheet(const std::string& path, Shape shape, const Layout& layout, const I
       return columns_.sources[field] < cells_.size() ? cells_[columns_.sources[field]] : "";
     });
   }
+  laid_out_ = true;
+}
+
+void Sheet::take_ids_from(std::size_t column) {
+  columns_ = {{column}};
+  last_column_ = column;
 }
 
 std::size_t Sheet::profiled_rows() const {
   return std::clamp(profiled_cells / (width_ + 1), separator_rows, most_profiled);
 }
 
-// The first column was taken for want of a better one. If it is the records' text and repeats, no
-// release could use it as ids, so the rows are numbered.
+// The first column was taken for want of a better one. If it is the records' text and repeats, it
+// holds no ids, so the rows are numbered.
 void Sheet::doubt_ids() {
   const std::size_t first = column(0);
-  const bool is_text = std::ranges::any_of(
-      layout_.text, [&](const std::string& name) { return find_column(name) == first; });
+  if (std::ranges::none_of(layout_.text,
+                           [&](const std::string& name) { return find_column(name) == first; }))
+    return;
   std::unordered_set<std::string_view> seen;
-  std::size_t rows = 0;
-  std::size_t phrases = 0;
-  if (!is_text && width_ == 1) return;
+  bool distinct = true;
   scan([&] {
     const std::string_view cell = first < cells_.size() ? cells_[first] : "";
-    if (std::ranges::equal(cells_, header_)) return;
-    ++rows;
-    phrases += cell.find(' ') != std::string_view::npos ? 1U : 0U;
-    if (is_text && !cell.empty()) seen.insert(cell);
+    if (!std::ranges::equal(cells_, header_)) distinct &= !cell.empty() && seen.insert(cell).second;
   });
-  if (is_text && seen.size() < rows) {
-    columns_ = {};
-    warn(fmt::format(
-        "the first column, {}, repeats or has gaps and so holds no ids; the records are numbered "
-        "from 0. Confirm that with --ids rows",
-        excerpt(name_of(first))));
-  } else if (width_ > 1 && 2 * phrases > rows) {
-    warn(
-        fmt::format("the ids are taken from the column {}, which looks like text; if the records "
-                    "have no ids add --ids rows, or else name their column with {}",
-                    excerpt(name_of(first)), layout_.option));
-  }
+  if (!distinct) columns_ = {};
 }
 
 bool Sheet::rewrite() {
@@ -180,7 +175,7 @@ void Sheet::choose_separator() {
   for (const char separator : separators) {
     separator_ = separator;
     // A stray quotation mark must not make another separator look better. TSV often has no quoting.
-    const bool broken = glimpse(separator_rows).broken;
+    const bool broken = layout_.quotes == false || glimpse(separator_rows).broken;
     quotes_ = !broken;
     const Glimpse seen = glimpse(separator_rows);
     quotes_ = true;
@@ -204,7 +199,7 @@ void Sheet::choose_separator() {
   const bool whole_lines = single && 2 * best.rows <= lines;
   separator_ = whole_lines ? '\0' : best.separator;
   width_ = whole_lines ? 1 : best.width;
-  quotes_ = best.quotes || separator_ != '\t';
+  quotes_ = layout_.quotes.value_or(best.quotes || separator_ != '\t');
 }
 
 bool Sheet::rewrite_matrix() {
@@ -243,7 +238,8 @@ bool Sheet::rewrite_matrix() {
   for (std::size_t i = 0; i < rows.size(); ++i)
     declared_items_.push_back(headed ? all[0][all[0].size() - rows.size() + i] : std::to_string(i));
   std::string csv = "a,b,answer\n";
-  bool fractions = false;
+  bool sizes = false;
+  bool signs = false;
   for (std::size_t i = 0; i < rows.size(); ++i) {
     for (std::size_t j = symmetric ? i + 1 : 0; j < rows.size(); ++j) {
       if (i == j || rows[i][j + skip].empty()) continue;
@@ -251,11 +247,14 @@ bool Sheet::rewrite_matrix() {
       append_cell(csv += ',', declared_items_[j]);
       append_cell(csv += ',', rows[i][j + skip], false);
       csv += '\n';
-      fractions |= !is_value(rows[i][j + skip]) || !parse_answer(rows[i][j + skip]);
+      sizes |= !parse_answer(rows[i][j + skip]);
+      signs |= rows[i][j + skip].starts_with('-');
     }
   }
-  if (fractions && parse_number(rows[0][skip]) == 0.0 && !layout_.distances)
-    warn("this matrix has 0 on its diagonal; if it holds distances, add --scores distances");
+  if (sizes && !signs && parse_number(rows[0][skip]) == 0.0 && !layout_.distances)
+    refuse(
+        "this matrix has 0 on its diagonal, as distances have. Add --scores distances if lower "
+        "values are more alike, or else --scores similarities");
   text_.content = std::move(csv);
   text_.add_form("square matrix");
   return rewritten_ = true;
@@ -342,7 +341,7 @@ void Sheet::find_header() {
       !rows[header + 1].back().empty() && text_.content[seen.places[header].offset] == '"')
     header_.insert(header_.begin(), "");
   width_ = std::max(width_, header_.size());
-  marked_rows_ = odd_comments_ = empty_rows_ = 0;
+  marked_rows_ = empty_rows_ = 0;
 }
 
 void Sheet::find_repeated_ids(const std::function<std::string_view(std::size_t)>& source_of) {

@@ -53,8 +53,7 @@ void Sheet::aim(Place start, std::size_t end, bool after_rows) {
   next_ = start;
   end_ = end;
   after_rows_ = after_rows;
-  line_ = rows_ = marked_rows_ = odd_comments_ = repeated_headers_ = swallowing_line_ = 0;
-  padding_rows_ = 0;
+  line_ = rows_ = marked_rows_ = repeated_headers_ = padding_rows_ = 0;
   made_cells_.clear();
 }
 
@@ -91,9 +90,7 @@ void Sheet::read_in_parts(const std::function<void(Sheet&, std::size_t)>& read,
       rows_ += part.rows_;
       padding_rows_ += part.padding_rows_;
       marked_rows_ += part.marked_rows_;
-      odd_comments_ += part.odd_comments_;
       repeated_headers_ += part.repeated_headers_;
-      if (swallowing_line_ == 0) swallowing_line_ = part.swallowing_line_;
       accept(slot);
     }
   }

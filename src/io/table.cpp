@@ -4,6 +4,7 @@
 
 #include "core/grade.hpp"
 #include "io/cells.hpp"
+#include "io/column_names.hpp"
 #include "io/rows.hpp"
 #include "support/grouping.hpp"
 #include "support/numbers.hpp"
@@ -136,15 +137,14 @@ Table combine(const Grouped<Entry>& lists, const Values& values, const TableForm
 }
 
 /// A first row with a mistyped answer looks like a header, but its ids give it away.
-void check_header(const std::string& path, const Sheet& sheet, const Ids& ids) {
+void check_header(const Sheet& sheet, const Ids& ids) {
   const Cells& header = sheet.header();
   if (header.size() <= std::max(sheet.column(0), sheet.column(1)) || sheet.has_known_header() ||
       !ids.find(header[sheet.column(0)]) || !ids.find(header[sheet.column(1)]))
     return;
-  throw InputError(fmt::format(
-      "{}: the first row looks like a header, but its cells are also ids; mend its answer, or say "
-      "--header yes",
-      path));
+  sheet.refuse(
+      "the first row looks like a header, but its cells are also ids; mend its answer, or say "
+      "--header yes");
 }
 
 /// Whether some item stands in both columns.
@@ -158,8 +158,10 @@ bool columns_meet(const TableRows& rows, std::size_t items) {
   return false;
 }
 
-void warn_of_oddities(Sheet& sheet, const Values& values, const TableRows& rows,
+/// Throws if the two id columns may not hold items of one list, unless the user has named them.
+void check_id_columns(const Sheet& sheet, const Values& values, const TableRows& rows,
                       const Grouped<Entry>& lists) {
+  if (!sheet.layout().columns.empty()) return;
   const std::size_t items = lists.begin.size() - 1;
   const std::size_t all = rows.size();
   const std::size_t self_pairs = all - lists.values.size();
@@ -168,28 +170,38 @@ void warn_of_oddities(Sheet& sheet, const Values& values, const TableRows& rows,
        std::span(rows.parts).first(self_pairs > 0 ? rows.parts.size() : 0)) {
     for (const Row& row : part) refused += row.a == row.b && values.vote(row.value) < 0 ? 1U : 0U;
   }
-  // Each item once with itself is the diagonal of a matrix.
+  const std::string first = sheet.name_of(sheet.column(0));
+  const std::string second = sheet.name_of(sheet.column(1));
+  // Two sources that number alike pair an id with itself by chance, and then mostly as a no. Each
+  // item once with itself is the diagonal of a matrix.
   if (rows_per_refused_self_pair * refused > all ||
-      (rows_per_self_pair * self_pairs > all && self_pairs > items)) {
-    sheet.warn(fmt::format(
+      (rows_per_self_pair * self_pairs > all && self_pairs > items) ||
+      (names_two_sides(first, second) && 2 * refused > self_pairs)) {
+    sheet.refuse(fmt::format(
         "{} of its {} rows pair an id with itself, {} of them as a no. If the two columns are two "
-        "sources, make their ids differ or add --one-to-one; if they are the wrong columns, use {}",
+        "sources, make their ids differ or add --one-to-one; if they are one list or the wrong "
+        "columns, name the right ones with {}",
         self_pairs, all, refused, sheet.layout().option));
   }
   if (sheet.ids_by_position() && all > 0 && !columns_meet(rows, items)) {
-    sheet.warn(
+    sheet.refuse(
         fmt::format("the columns {} and {} share no id, so they may not both be items; confirm or "
                     "change them with {}",
-                    excerpt(sheet.header()[sheet.column(0)]),
-                    excerpt(sheet.header()[sheet.column(1)]), sheet.layout().option));
+                    excerpt(first), excerpt(second), sheet.layout().option));
   }
-  if (sheet.fields() == 3 && !values.are_scores() && lists.values.size() > 2 &&
-      std::ranges::none_of(lists.values,
-                           [&](const Entry& row) { return values.vote(row.value) < 0; })) {
-    sheet.warn(
-        fmt::format("none of its {} rows is a no, so it is read as a list of matches; if "
-                    "pairs were judged different, list them too",
-                    all));
+}
+
+/// Throws if some ids differ only in how a number is written, unless the user has said what that
+/// means.
+void check_spelling(const Sheet& sheet, const Ids& ids) {
+  for (Item item = 0; item < ids.size() && !sheet.layout().numeric_ids; ++item) {
+    const std::string_view id = ids.text(item);
+    if (std::ranges::none_of(id, [](char c) { return c == '.' || c == 'e' || c == 'E'; })) continue;
+    if (const std::optional<std::string> whole = as_whole_number(id); whole && ids.find(*whole))
+      sheet.refuse(
+          fmt::format("the ids {} and {} differ only in how a number is written. Add --ids "
+                      "numbers if they are one item, or else --ids text",
+                      excerpt(*whole), excerpt(id)));
   }
 }
 
@@ -205,25 +217,12 @@ Item known_item(const Sheet& sheet, const Ids& ids, std::string_view id, std::si
                           : "add it to them, or mend the row (ids are text, so 007 and 7 differ)"));
 }
 
-void check_spelling(Sheet& sheet, const Ids& ids) {
-  std::size_t count = 0;
-  std::string example;
-  for (Item item = 0; item < ids.size() && !ids.is_numbered(); ++item) {
-    const std::string_view id = ids.text(item);
-    if (std::ranges::none_of(id, [](char c) { return c == '.' || c == 'e' || c == 'E'; })) continue;
-    const std::optional<std::string> whole = as_whole_number(id);
-    if (whole && ids.find(*whole) && count++ == 0)
-      example = excerpt(*whole) + " and " + excerpt(id);
-  }
-  if (count == 0) return;
-  sheet.warn(
-      fmt::format("{} id(s) differ from another only in how a number is written, as {}; if "
-                  "they are the same item, add --ids numbers",
-                  count, example));
-}
-
 Table read_table(const std::string& path, const TableFormat& format, Ids& ids, bool add_ids) {
   Sheet sheet(path, Shape::answers, format.layout, add_ids ? nullptr : &ids);
+  return read_table(sheet, format, ids, add_ids);
+}
+
+Table read_table(Sheet& sheet, const TableFormat& format, Ids& ids, bool add_ids) {
   for (const std::string& id : sheet.declared_items()) {
     if (add_ids) ids.add(id);
   }
@@ -234,17 +233,21 @@ Table read_table(const std::string& path, const TableFormat& format, Ids& ids, b
   parallel_for(values.are_distances() ? rows.parts.size() : 0, [&](std::size_t part) {
     for (Row& row : rows.parts[part]) row.value = values.similarity(row.value);
   });
-  check_header(path, sheet, ids);
+  check_header(sheet, ids);
   if (add_ids) check_spelling(sheet, ids);
   const Grouped<Entry> lists = group_rows(rows, ids.size());
-  warn_of_oddities(sheet, values, rows, lists);
+  if (!format.two_sources && !format.layout.linked) check_id_columns(sheet, values, rows, lists);
+  const bool only_matches =
+      sheet.fields() == 3 && !values.are_scores() &&
+      std::ranges::none_of(lists.values, [&](Entry row) { return values.vote(row.value) < 0; });
   const std::size_t self_pairs = rows.size() - lists.values.size();
   rows = {};
 
   Table table = combine(lists, values, format);
-  table.reading = sheet.reading(
-      fmt::format("{}; {} rows, {} pairs, {} items, {} self-pairs skipped", values.describe(),
-                  lists.values.size() + self_pairs, table.pairs.size(), ids.size(), self_pairs));
+  table.reading = sheet.describe(
+      fmt::format("{}{}; {} rows, {} pairs, {} items, {} self-pairs skipped", values.describe(),
+                  only_matches ? ", none of them a no" : "", lists.values.size() + self_pairs,
+                  table.pairs.size(), ids.size(), self_pairs));
   return table;
 }
 

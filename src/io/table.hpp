@@ -24,16 +24,15 @@ struct Table {
   /// Per pair, or none: the mean of its rows' scores, or the sum of their weights if those are
   /// wanted.
   std::vector<float> scores;
-  Reading reading;
+  std::string reading;  ///< how the file was understood
 };
 
 /// With `add_ids`, new ids join `ids` in order of appearance; otherwise they are an error.
 Table read_table(const std::string& path, const TableFormat& format, Ids& ids, bool add_ids);
+/// The same for a sheet of answers that is open.
+Table read_table(Sheet& sheet, const TableFormat& format, Ids& ids, bool add_ids);
 
 /// The number of an id that must be among the items.
 Item known_item(const Sheet& sheet, const Ids& ids, std::string_view id, std::size_t line);
-
-/// Warns if some ids differ only in how a number is written.
-void check_spelling(Sheet& sheet, const Ids& ids);
 
 }  // namespace hearsay

@@ -15,8 +15,8 @@ constexpr float infinite = std::numeric_limits<float>::infinity();
 constexpr float tiny = std::numeric_limits<float>::min();
 constexpr double huge = 1e30;         // millions of them still add up within a float
 constexpr double least_uncoded = 10;  // a stray code for "no answer" has one digit
-/// With this many zeros for each negative value, the zeros are hardly meant as neutral.
-constexpr std::size_t zeros_per_negative = 8;
+/// With this many zeros and ones for each other value, that is hardly a score.
+constexpr std::size_t answers_per_code = 8;
 
 }  // namespace
 
@@ -77,12 +77,10 @@ void Values::settle() {
     return;
   }
   if (negatives_ > 0 && zeros_ > negatives_ && fractions_ == 0 && format_.zero == Zero::unsaid) {
-    const std::string doubt = fmt::format(
-        "{} rows have 0 and only {} a negative value, which makes every 0 neutral. If 0 means no "
-        "and a negative value no answer, add --zero no; otherwise add --zero neutral",
-        with_commas(zeros_), with_commas(negatives_));
-    if (zeros_ > zeros_per_negative * negatives_) sheet_.fail(doubt);
-    sheet_.warn(doubt);
+    sheet_.refuse(fmt::format(
+        "{} rows have 0 and only {} a negative value, which would make every 0 neutral. If 0 means "
+        "no and a negative value no answer, add --zero no; otherwise add --zero neutral",
+        with_commas(zeros_), with_commas(negatives_)));
   }
   const bool is_signed = format_.threshold || format_.zero == Zero::neutral ||
                          (negatives_ > 0 && format_.zero != Zero::no);
@@ -90,7 +88,7 @@ void Values::settle() {
   no_from_ = is_signed ? -infinite : 0;
   no_to_ = is_signed ? -tiny : 0;
   if (others_ == 0 || (is_signed && fractions_ == 0)) return;
-  if (!is_signed && fractions_ == 0 && zeros_per_negative * others_ < zeros_ + ones_ &&
+  if (!is_signed && fractions_ == 0 && answers_per_code * others_ < zeros_ + ones_ &&
       most_ < least_uncoded) {
     sheet_.fail_at(other_line_, fmt::format("{} row(s) have a value such as {} among {} of 0 and "
                                             "1. If it is a code for no answer, write ? "

@@ -117,14 +117,13 @@ Vectors read_vector_table(const std::string& path, const Layout& layout, const I
     throw InputError(fmt::format(
         "{} has no row for the item {}; give one for each, or pick the column of ids with {}", path,
         excerpt(ids.name(u32(missing - seen.begin()))), layout.option));
-  if (rows > ids.size())
-    sheet.warn(fmt::format("{} of its rows are of no item, and were skipped", rows - ids.size()));
   return {[values, width](Item item, std::span<float> row) {
             std::copy_n(&(*values)[item * width], width, row.begin());
           },
           width,
-          sheet.reading(fmt::format("{} vectors of {} numbers, from column {} on", ids.size(),
-                                    width, excerpt(sheet.name_of(columns[0]))))};
+          sheet.describe(fmt::format(
+              "{} vectors of {} numbers, from column {} on; {} of no item skipped", ids.size(),
+              width, excerpt(sheet.name_of(columns[0])), rows - ids.size()))};
 }
 
 }  // namespace hearsay

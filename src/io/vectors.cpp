@@ -115,10 +115,9 @@ Vectors map_npy(const StoredFile& file, const std::string& head, const Ids& ids)
                                    : static_cast<float>(load<double>(at));
     }
   };
-  return {rows,
-          layout.columns,
-          {fmt::format("{}: float{}; {} vectors of {} numbers", path, 8 * layout.bytes, layout.rows,
-                       layout.columns)}};
+  return {rows, layout.columns,
+          fmt::format("{}: float{}; {} vectors of {} numbers", path, 8 * layout.bytes, layout.rows,
+                      layout.columns)};
 }
 
 }  // namespace

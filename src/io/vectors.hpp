@@ -13,7 +13,7 @@ inline constexpr std::size_t most_dimensions = 65'536;
 struct Vectors {
   RowSource rows;  ///< it owns what it reads from
   std::size_t dimensions = 0;
-  Reading reading;
+  std::string reading;  ///< how the file was understood
 };
 
 /// A .npy file is mapped, not copied.

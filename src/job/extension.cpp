@@ -7,6 +7,7 @@
 
 #include "core/rules.hpp"
 #include "io/cells.hpp"
+#include "io/clusters_csv.hpp"
 #include "io/lists.hpp"
 #include "job/memory_file.hpp"
 #include "job/summary.hpp"
@@ -15,11 +16,20 @@
 namespace hearsay {
 namespace {
 
+/// One of the run's files, which a spreadsheet may have saved since.
+Layout layout_of(const Path& path, std::string_view header, std::vector<std::string> columns) {
+  return {.columns = std::move(columns),
+          .header = true,
+          .own = read_start(path, header.size()) == header};
+}
+
 /// A finished run's folder. Its items go by their rows in clusters.csv.
 struct OldRun {
   explicit OldRun(const Path& folder)
       : finished(finished_run(folder)),
-        rows(read_labelling(folder / "clusters.csv", {.header = true})),
+        rows(read_labelling(
+            folder / "clusters.csv",
+            layout_of(folder / "clusters.csv", clusters_header, {"item", "cluster"}))),
         memory(read_memory(folder).value_or(RunMemory())) {
     for (Cluster label = 0; label < rows.clusters.size(); ++label) {
       const std::optional<Item> number = Ids::numbered(alone).find(rows.clusters.name(label));
@@ -33,12 +43,18 @@ struct OldRun {
     // Once numbers have been carried over, they no longer say which clusters are unplaced items.
     if (const Path list = folder / "cluster-sizes.csv"; std::filesystem::exists(list)) {
       placed.assign(numbers.size(), false);
-      for (Sheet sheet(list, Shape::items, {{"cluster"}, true}); sheet.next();) {
+      for (Sheet sheet(list, Shape::items, layout_of(list, "cluster,size,", {"cluster"}));
+           sheet.next();) {
         if (const std::optional<Item> label = rows.clusters.find(sheet.id(0)))
           placed[*label] = true;
       }
     }
     find_rows();
+    if (rows.ids.size() != finished.items || std::ranges::count(remembered_rows, alone) > 0)
+      throw InputError(fmt::format(
+          "{} no longer lists the run's {} items as they were written; restore it, or run that "
+          "folder's command again to write it anew",
+          (folder / "clusters.csv").string(), finished.items));
   }
 
   /// clusters.csv may have been sorted since.
@@ -63,63 +79,42 @@ struct OldRun {
   std::vector<Item> remembered_rows;  ///< by the memory's items
 };
 
-/// For each old row, the item that is the same record with the same content; or `alone`.
-std::vector<Item> find_unchanged(const OldRun& old, const ItemList& items, bool compare) {
-  std::vector<Item> same(old.rows.ids.size(), alone);
-  std::vector<bool> taken(items.ids.size());
-  for (Item row = 0; row < same.size(); ++row) {
-    const std::optional<Item> item = items.ids.find(old.rows.ids.text(row));
-    if (item && (!compare || items.hashes[*item] == old.hashes[row]))
-      taken[same[row] = *item] = true;
-  }
-  if (!compare || !items.by_rows) return same;
-  // Row numbers shift, so there a record is known by its content, within its own file.
-  std::multimap<std::pair<bool, std::uint64_t>, Item> open;
-  for (Item item = 0; item < taken.size(); ++item) {
-    if (!taken[item]) open.insert({{item < items.first_file, items.hashes[item]}, item});
-  }
-  for (Item row = 0; row < same.size(); ++row) {
-    const std::pair content(old.rows.ids.text(row).starts_with("a:"), old.hashes[row]);
-    const auto found = open.lower_bound(content);
-    if (same[row] == alone && found != open.end() && found->first == content)
-      same[row] = open.extract(found).mapped();
-  }
-  return same;
-}
-
-Hearing hearing_of(const OldRun& old, std::span<const Item> same) {
-  const auto item_of = [&](Item remembered) {
-    return old.remembered_rows[remembered] == alone ? alone : same[old.remembered_rows[remembered]];
-  };
+Hearing hearing_of(const OldRun& old, const Succession& rows) {
+  Succession remembered;
+  for (const Item row : old.remembered_rows) remembered.item.push_back(rows.item[row]);
   Hearing heard = old.memory.heard;
-  for (std::vector<AnsweredPair>* answers : {&heard.answers, &heard.barred}) {
-    for (AnsweredPair& pair : *answers) pair = {item_of(pair.a), item_of(pair.b), pair.answer};
-    std::erase_if(*answers,
-                  [](const AnsweredPair& pair) { return std::max(pair.a, pair.b) == alone; });
-  }
+  remembered.follow(heard.answers);
+  remembered.follow(heard.barred);
   return heard;
 }
 
-void close_gaps(std::vector<Cluster>& labels, std::size_t count) {
-  std::vector<Cluster> dense(count, alone);
+void close_gaps(std::vector<Cluster>& labels) {
+  std::vector<Cluster> dense;
   Cluster next = 0;
   for (Cluster& label : labels) {
-    if (label != alone && dense[label] == alone) dense[label] = next++;
-    if (label != alone) label = dense[label];
+    if (label == alone) continue;
+    if (label >= dense.size()) dense.resize(label + 1, alone);
+    if (dense[label] == alone) dense[label] = next++;
+    label = dense[label];
   }
 }
 
 }  // namespace
 
-Extension::Extension(const Path& folder, const ItemList& items,
-                     std::span<const AnsweredPair> certain, bool unedited)
-    : old_numbers_(items.ids.size(), alone), is_edited_(items.ids.size()) {
+Extension::Extension(Path old_folder, const ItemList& items, bool unedited)
+    : folder(std::move(old_folder)),
+      old_numbers_(items.ids.size(), alone),
+      is_edited_(items.ids.size()) {
   const OldRun old(folder);
   const std::uint64_t n = items.ids.size();
-  checked = !old.hashes.empty() && !items.hashes.empty() && (!unedited || items.by_rows);
-  const std::vector<Item> same = find_unchanged(old, items, checked);
+  checked = !old.hashes.empty() && !items.hashes.empty() && !unedited;
+  const Succession succession(old.rows.ids,
+                              std::span(old.hashes).first(checked ? old.hashes.size() : 0), items);
+  const std::vector<Item>& same = succession.item;
+  shifted = succession.shifted;
+  was_guided = old.finished.guided;
   previous = {std::vector<Cluster>(n, alone), std::vector<float>(n), old.finished.model,
-              hearing_of(old, same)};
+              hearing_of(old, succession)};
   next_number_ = std::max<std::uint64_t>(old.memory.next_number, std::ranges::max(old.numbers) + 1);
   for (Item row = 0; row < same.size(); ++row) {
     if (same[row] == alone) continue;
@@ -132,7 +127,8 @@ Extension::Extension(const Path& folder, const ItemList& items,
   for (Item row = 0; row < same.size(); ++row) {
     if (same[row] != alone) continue;
     const std::optional<Item> item = items.ids.find(old.rows.ids.text(row));
-    const bool is_edit = item && old_numbers_[*item] == alone;
+    // A row number that another record has taken says nothing once rows have moved.
+    const bool is_edit = item && old_numbers_[*item] == alone && !shifted;
     ++(is_edit ? edited : deleted);
     if (!is_edit) continue;
     old_numbers_[*item] = old.numbers[old.rows.labels[row]];
@@ -144,27 +140,25 @@ Extension::Extension(const Path& folder, const ItemList& items,
         "no item of the run in {}, such as {}, is among the items; with --extend, list the old "
         "items too, under the same ids",
         folder.string(), excerpt(old.rows.ids.text(0))));
+  if (2 * edited > same.size())
+    throw InputError(fmt::format(
+        "{} of the {} records of the run in {} have other cells now, and their answers would be "
+        "bought again. If each id still means the same, as after a column was added, add "
+        "--same-records; if the ids are row numbers that have shifted, leave their column out and "
+        "add --ids rows; otherwise leave --extend out",
+        edited, same.size(), folder.string()));
+}
 
+void Extension::obey(std::span<const AnsweredPair> certain, const Ids& ids,
+                     const std::function<void(const std::string&)>& notice) {
   const std::vector<Item> torn = torn_by(certain, previous.cluster);
   for (const Item item : torn) previous.cluster[item] = alone;
-  close_gaps(previous.cluster, old.numbers.size());
+  close_gaps(previous.cluster);
   if (!torn.empty())
-    warnings.push_back(fmt::format(
-        "the certain answers go against the clusters of the run in {}, so {} old item(s), such as "
-        "{}, were placed again; remove those rows if --extend should keep them",
-        folder.string(), torn.size(), excerpt(items.ids.name(torn[0]))));
-  if (!checked && !unedited && !items.hashes.empty())
-    warnings.push_back(fmt::format(
-        "the run in {} kept no hashes of its records, so an edited record cannot be noticed, and "
-        "keeps its old cluster. If there are any, run that folder's command again first, with the "
-        "records that it had",
-        folder.string()));
-  if (2 * edited > same.size())
-    warnings.push_back(fmt::format(
-        "{} of the {} old records count as edited, so their answers were set aside. If only a "
-        "column was added or renamed, add --same-oracle; if the ids are row numbers that have "
-        "shifted, leave their column out and add --ids rows",
-        edited, same.size()));
+    notice(
+        fmt::format("the certain answers go against the old clusters, so {} old item(s), such as "
+                    "{}, are placed again",
+                    torn.size(), excerpt(ids.name(torn[0]))));
 }
 
 std::vector<Cluster> Extension::numbers_for(const Outcome& outcome) {

@@ -1,115 +1,277 @@
 #include "job/folder.hpp"
 
-#include "io/clusters_csv.hpp"
+#include "io/cells.hpp"
 #include "io/json_file.hpp"
+#include "job/folder_files.hpp"
+#include "job/identity.hpp"
 #include "job/memory_file.hpp"
-#include "job/purchase.hpp"
-#include "report/links.hpp"
-#include "support/numbers.hpp"
+#include "oracle/offline.hpp"
 
 namespace hearsay {
 namespace {
 
-/// Holds the identity of a fresh run until it has finished, so that the same command continues it.
+namespace fs = std::filesystem;
+
+/// Stays until a fresh run has finished, so that the same command continues it.
 constexpr const char* fresh_mark = ".fresh";
+/// Holds the journal for changed records from when it is whole until it has taken its place.
+constexpr const char* next_folder = ".next";
+constexpr const char* draft_folder = ".draft";
 
-/// The files that a run writes, and how they begin.
-constexpr std::array<std::pair<const char*, std::string_view>, 7> results{
-    {{"clusters.csv", clusters_header},
-     {"cluster-sizes.csv", "cluster,size,typical\n"},
-     {links_file, links_header},
-     {memory_file, memory_mark},
-     {"summary.json", "{\n  \"format\":"},
-     {"details.json", "{\"format\":"},
-     {"report.html", "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\n"}}};
+Json summary_in(const Path& folder) {
+  if (!fs::exists(folder / "summary.json")) return Json::object();
+  const Json summary = Json::parse(read_whole(folder / "summary.json"), nullptr, false);
+  return summary.is_object() ? summary : Json::object();
+}
 
-void check_overwriting(const JobSpec& spec) {
-  std::error_code ignored;
-  if (std::filesystem::equivalent(spec.out, spec.extend, ignored)) {
-    throw InputError(
-        "--extend and --out name the same folder; give the new run a folder of its own");
-  }
-  for (const auto& [name, beginning] : results) {
-    const Path path = spec.out / name;
-    if (!std::filesystem::exists(path, ignored) || (name == links_file && !spec.link)) continue;
+std::string name_of_base(const JobSpec& spec) {
+  return concealed((spec.extend / "").lexically_normal().string());
+}
 
-    const bool is_input = spec.reads(path);
-    if (!is_input && beginning.starts_with(read_start(path, beginning.size()))) continue;
-    throw InputError(fmt::format(
-        "{} {}, and the run would overwrite it; move it, or choose another --out", path.string(),
-        is_input ? "is one of the inputs" : "is not as hearsay wrote it"));
-  }
+/// Journals of version 2 hold one hash of all the text that the oracle saw.
+bool saw_other_text(const Job& job, std::span<const JournalFile> journals) {
+  std::uint64_t columns = job.spec.content;
+  for (const std::string& cell : job.items.columns) columns = stable_hash(cell, columns);
+  return std::ranges::any_of(journals, [&](const JournalFile& file) {
+    return file.header().version == 2 && file.has_answers() &&
+           file.records().back().mark.columns != columns;
+  });
 }
 
 }  // namespace
 
-std::optional<std::string> RunFolder::warning_of_edits(const Job& job) const {
-  if (!job.paid() || job.spec.same_oracle || journal_files(path_).empty()) return std::nullopt;
-  std::vector<std::uint64_t> before;
-  try {
-    before = read_memory(path_).value_or(RunMemory()).hashes;
-  } catch (const InputError&) {
-    return std::nullopt;  // this run writes the file anew
-  }
-  if (before.size() != job.items.hashes.size() || before == job.items.hashes) return std::nullopt;
-  return fmt::format(
-      "some records, such as {}, have changed since the last run in {}, and the journal's answers "
-      "about them were used all the same; add --fresh if those no longer hold. To keep the other "
-      "answers after an edit, use --extend and another --out",
-      job.context.name(u32(std::ranges::mismatch(before, job.items.hashes).in1 - before.begin())),
-      path_.string());
+bool continues_folder(const JobSpec& spec) {
+  return !spec.out.empty() && (!spec.fresh || fs::exists(spec.out / fresh_mark));
 }
 
-RunFolder::RunFolder(const Job& job, const Host& host) : path_(job.spec.out) {
-  check_overwriting(job.spec);
+Path records_folder(const Path& folder) {
+  return fs::exists(folder / next_folder) ? folder / next_folder : folder;
+}
+
+std::optional<Path> base_of(const JobSpec& spec, const Host& host) {
+  if (fs::exists(spec.extend)) return spec.extend;
+  if (!spec.out.empty() && !spec.fresh) {
+    const Path copy = spec.out / base_folder;
+    if (fs::exists(copy) &&
+        (spec.extend.empty() || summary_in(copy).value("name", "") == name_of_base(spec))) {
+      host.notice(fmt::format("extending the run whose copy is in {}", copy.string()));
+      return copy;
+    }
+    // Before version 0.4.0 there was no copy, but the folder's own result holds all that it took
+    // over.
+    const Json own = summary_in(spec.out);
+    if (!fs::exists(copy) && own.contains("changes")) {
+      if (own.value("status", "") == "complete" || own.value("status", "") == "budget")
+        return spec.out;
+      throw InputError(fmt::format(
+          "the unfinished run in {} extends another; give that folder as --extend, or use --fresh",
+          spec.out.string()));
+    }
+  }
+  return spec.extend.empty() ? std::nullopt : std::optional(spec.extend);
+}
+
+RunFolder::RunFolder(const Job& job, const Host& host) : job_(job), host_(host) {
+  const JobSpec& spec = job.spec;
+  check_overwriting(spec);
   lock_.emplace(path_);
-  if (job.spec.fresh) start_fresh(job, host);
-  if ((!job.paid() || job.spec.no_journal) && !journal_files(path_).empty()) {
+  restrict_readers(job);
+  complete_change();
+  if (job.paid()) oracle_ = fingerprint_of(job);
+  if (spec.fresh) start_fresh();
+
+  std::vector<JournalFile> journals;
+  for (const Path& path : journal_files(path_)) journals.emplace_back(path);
+  const bool has_answers = std::ranges::any_of(journals, &JournalFile::has_answers);
+  const bool keeps_journal = job.paid() && !spec.no_journal;
+  if (has_answers && !keeps_journal) {
     throw InputError(fmt::format("{} holds {}; use another --out, or --fresh", path_.string(),
                                  job.paid() ? "a journal, which --no-journal would not use"
                                             : "the journal of another oracle"));
   }
+  check_oracle(has_answers);
+  if (!fs::exists(path_ / records_file.name) && !job.succession && !spec.same_records &&
+      !spec.same_oracle && saw_other_text(job, journals)) {
+    throw InputError(fmt::format(
+        "{} holds answers about other text: the ids are the same, but the cells that the oracle "
+        "sees have changed. Add --same-records if each id still means the same thing; otherwise "
+        "use "
+        "another --out, or --fresh",
+        path_.string()));
+  }
+  const bool is_waiting = spec.source == Source::offline && fs::exists(path_ / questions_file);
+  const bool must_follow = job.succession && !journals.empty() && (has_answers || is_waiting);
+  if (must_follow) check_records();
+  // A journal without answers binds nobody, so a mistyped command can simply be corrected.
+  if (!has_answers && !must_follow &&
+      (!keeps_journal || job.succession || !oracle_change(path_, job, oracle_, true).empty())) {
+    for (const JournalFile& empty : journals) fs::remove(empty.path());
+  }
+
+  keep_base();
+  if (must_follow) {
+    follow_records();
+  } else if (keeps_journal || !job.certain.empty()) {
+    if (job.succession) keep_corrections(path_, {});  // they go by the old numbers
+    keep_records(path_, job.items);
+  } else {
+    for (const char* name : {records_file.name, journal_items_file}) fs::remove(path_ / name);
+  }
+  keep_corrections(path_, job.certain);
+  if (!job.paid()) {
+    fs::remove(path_ / oracle_file);
+    return;
+  }
+  if (has_answers) read_before_ = read_fingerprint(path_).value_or(Fingerprint()).data;
+  write_fingerprint(path_, {oracle_.code});
 }
 
-void RunFolder::start_fresh(const Job& job, const Host& host) const {
-  const Identity identity = identity_of(job);
-  const std::string mark = encode_header(identity.header) + std::to_string(identity.columns);
-  if (std::filesystem::exists(path_ / fresh_mark) && read_whole(path_ / fresh_mark) == mark)
-    return host.notice("continuing the --fresh run, which has not finished");
+void RunFolder::start_fresh() const {
+  const bool is_same_job = job_.kept && !job_.succession && job_.paid() &&
+                           oracle_change(path_, job_, oracle_, true).empty();
+  if (fs::exists(path_ / fresh_mark) && is_same_job)
+    return host_.notice("continuing the --fresh run, which has not finished");
+  fs::remove(path_ / fresh_mark);
+  std::vector<Path> files = files_of_answers(job_.spec);
+  files.insert(files.begin(), path_ / base_folder);
+  if (const std::optional<Path> aside = move_aside(job_.spec, files))
+    host_.notice(fmt::format("moved the last run to {}", aside->string()));
+  for (const char* name : {corrections_file, records_file.name, oracle_file})
+    fs::remove(path_ / name);
+  if (job_.paid() && !job_.spec.no_journal) write_whole(path_ / fresh_mark, "", true);
+}
 
-  const std::vector<Path> journals = journal_files(path_);
-  if (!journals.empty()) {
-    // The journals go last: while one is here, the next attempt takes up the move.
-    std::vector<Path> files;
-    for (const char* name : {"questions.csv", "answers.csv"}) files.push_back(path_ / name);
-    for (const auto& result : results) {
-      if (result.first != links_file || job.spec.link) files.push_back(path_ / result.first);
-    }
-    std::erase_if(files, [&](const Path& file) {
-      std::error_code ignored;
-      return !std::filesystem::exists(file) ||
-             std::filesystem::equivalent(file, job.spec.known.path, ignored);
-    });
-    files.insert(files.end(), journals.begin(), journals.end());
-    Path aside;
-    for (int number = 1; aside.empty() || !std::filesystem::create_directory(aside); ++number)
-      aside = path_ / fmt::format("previous-{}", number);
-    if (std::filesystem::exists(path_ / journal_items_file))
-      std::filesystem::copy_file(path_ / journal_items_file, aside / journal_items_file);
-    for (const Path& file : files) std::filesystem::rename(file, aside / file.filename());
-    host.notice(fmt::format("moved the old journal to {}", aside.string()));
+void RunFolder::check_oracle(bool has_answers) const {
+  const JobSpec& spec = job_.spec;
+  if (!job_.paid() || spec.same_oracle) return;
+  const auto check = [&](const Path& folder, bool same_records, const char* otherwise) {
+    const std::string change = oracle_change(folder, job_, oracle_, same_records);
+    if (change.empty()) return;
+    throw InputError(
+        fmt::format("{} holds answers from another oracle: {}. Add --same-oracle if they still "
+                    "hold; otherwise {}",
+                    folder.string(), change, otherwise));
+  };
+  const bool has_base = fs::exists(path_ / base_folder);
+  if (has_answers || has_base) check(path_, !job_.succession, "use --fresh, or another --out");
+  // People may take over from any oracle.
+  const std::optional<Extension>& base = job_.extension;
+  if (base && spec.source != Source::offline && !spec.extend.empty() &&
+      summary_in(path_ / base_folder).value("name", "") != name_of_base(spec))
+    check(base->folder, base->added + base->edited + base->deleted == 0, "leave --extend out");
+}
+
+void RunFolder::check_records() const {
+  const KeptRecords& kept = job_.kept.value();
+  const Succession& succession = job_.succession.value();
+  const ItemList& items = job_.items;
+  // Numbers alone do not show which record is which, nor do ids of which the cells were not kept.
+  const bool can_tell = job_.spec.same_records || (!kept.hashes.empty() && !items.hashes.empty()) ||
+                        (items.hashes.empty() && !items.by_rows && !items.ids.is_numbered());
+  if (can_tell && !succession.lost_most()) return;
+  throw InputError(fmt::format(
+      "{} holds answers about other items: {} there and {} now{}. If each id still means the same "
+      "thing, add --same-records; otherwise use another --out, or --fresh",
+      path_.string(), with_commas(kept.count), with_commas(job_.n()),
+      can_tell ? fmt::format(", and {} of those are edited or gone", with_commas(succession.lost))
+               : ""));
+}
+
+void RunFolder::follow_records() const {
+  const KeptRecords& kept = job_.kept.value();
+  const Succession& succession = job_.succession.value();
+  JournalHeader header = journal_header_of(job_);
+  Journal old(path_, {kept.count, kept.fingerprint, header.oracle}, 0);
+  if (job_.spec.source == Source::offline) {
+    if (const std::size_t open =
+            collect_answers(old, kept.ids(), {path_, job_.spec.answers}, host_))
+      throw InputError(
+          fmt::format("the records have changed while {} questions about them are out; hand in "
+                      "their answers as "
+                      "they were asked, or delete {} to give them up",
+                      open, (path_ / questions_file).string()));
   }
-  if (job.paid() && !job.spec.no_journal) write_whole(path_ / fresh_mark, mark, true);
+  const Path draft = path_ / draft_folder;
+  make_inner_folder(draft);
+  Journal next(draft, std::move(header), 0);
+  const Selection all = old.all();
+  all.for_each_standing([&](std::span<const AnsweredPair> part) {
+    std::vector<AnsweredPair> pairs(part.begin(), part.end());
+    succession.follow(pairs);
+    Questions carried;
+    for (const auto& [a, b, answer] : pairs) {
+      carried.add(a, b);
+      carried.answers.push_back(answer);
+    }
+    next.record({carried.a, carried.b, carried.answers}, false);
+  });
+  next.announce(all.bought() -
+                std::min(all.bought(), next.added()));  // the budget still counts them
+  next.close();
+  old.close();
+  keep_records(draft, job_.items);
+  keep_corrections(draft, job_.certain);
+  fs::rename(draft, path_ / next_folder);
+  host_.notice(fmt::format(
+      "the records have changed: {} answers follow them, and {} about edited "
+      "or deleted ones are set aside",
+      with_commas(next.added()), with_commas(all.answers() - all.withdrawn() - next.added())));
+  complete_change();
+}
+
+// Each step may be taken again after a kill.
+void RunFolder::complete_change() const {
+  const Path next = path_ / next_folder;
+  if (!fs::exists(next)) return;
+  if (fs::exists(journal_path(next, 0))) {
+    if (const std::optional<Path> aside = move_aside(job_.spec, files_of_answers(job_.spec)))
+      host_.notice(fmt::format("moved the run on the old records to {}", aside->string()));
+    for (const char* name : {journal_items_file, records_file.name, corrections_file}) {
+      fs::exists(next / name) ? write_whole(path_ / name, read_whole(next / name), true)
+                              : void(fs::remove(path_ / name));
+    }
+    fs::rename(journal_path(next, 0), journal_path(path_, 0));
+  }
+  fs::remove_all(path_ / draft_folder);
+  fs::rename(next, path_ / draft_folder);
+  fs::remove_all(path_ / draft_folder);
+}
+
+void RunFolder::keep_base() const {
+  const Path copy = path_ / base_folder;
+  if (!job_.extension || job_.extension->folder == copy) return;
+  const Path& base = job_.extension->folder;
+  const Path draft = path_ / draft_folder;
+  make_inner_folder(draft);
+  for (const char* name : {"clusters.csv", "cluster-sizes.csv", memory_file.name}) {
+    if (fs::exists(base / name)) write_whole(draft / name, read_whole(base / name), true);
+  }
+  Json summary = summary_in(base);
+  summary["options"] = {{"k", summary["options"]["k"]}};  // the others may hold a command
+  summary["name"] = name_of_base(job_.spec);
+  write_json(draft / "summary.json", summary, 2, true);
+  fs::remove_all(copy);
+  fs::rename(draft, copy);
 }
 
 bool RunFolder::has_finished_result() const {
-  if (!std::filesystem::exists(path_ / "summary.json")) return false;
-  const Json summary = Json::parse(read_whole(path_ / "summary.json"), nullptr, false);
-  const Json status = summary.is_object() ? summary.value("status", Json()) : Json();
-  return (status == "complete" || status == "budget") &&
-         std::filesystem::exists(path_ / "clusters.csv");
+  const Json status = summary_in(path_).value("status", Json());
+  return (status == "complete" || status == "budget") && fs::exists(path_ / "clusters.csv");
 }
 
-void RunFolder::finish() const { std::filesystem::remove(path_ / fresh_mark); }
+void RunFolder::note_data(bool was_asked) const {
+  const JobSpec& spec = job_.spec;
+  if (oracle_.data.empty()) return;
+  const Hashes now =
+      spec.source == Source::python ? spec.function.data_now() : fingerprint_of(job_).data;
+  Fingerprint read = oracle_;
+  std::erase_if(read.data, [&](const auto& part) {
+    return !now.contains(part.first) || now.at(part.first) != part.second ||
+           (!was_asked && !read_before_.contains(part.first));
+  });
+  write_fingerprint(path_, read);
+}
+
+void RunFolder::finish() const { fs::remove(path_ / fresh_mark); }
 
 }  // namespace hearsay

@@ -5,6 +5,8 @@
 #include "hints/hints.hpp"
 #include "io/cells.hpp"
 #include "io/vectors.hpp"
+#include "job/corrections.hpp"
+#include "job/folder.hpp"
 #include "support/digest.hpp"
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"
@@ -16,20 +18,23 @@ constexpr std::uint64_t offline_rounds = 15;  // at about twice the queries of n
 constexpr double bytes_per_id = 56;           // in the table of ids, beside the text
 constexpr double bytes_per_plugin_id = 9;     // a pointer, and the text's last zero
 
-void tell(Job& job, const Host& host, const Reading& reading) {
-  host.notice(reading.description);
-  job.warnings.insert(job.warnings.end(), reading.warnings.begin(), reading.warnings.end());
-}
-
 void load_items(Job& job, const Host& host) {
   const JobSpec& spec = job.spec;
   if (spec.items) {
-    job.items = read_items(spec.items, spec.pass_columns, spec.link);
-    for (const Reading& reading : job.items.readings) tell(job, host, reading);
+    const bool is_sent = spec.source == Source::exec || spec.source == Source::offline;
+    job.context.hints_are_guessed =
+        job.paid() && !spec.no_hints && spec.items.layout.text.empty() && !spec.vectors &&
+        !spec.similar && !spec.candidates && job.options.algorithm == Algorithm::adaptive;
+    job.items = read_items(
+        spec.items,
+        {spec.pass_columns && is_sent, spec.pass_columns || spec.source == Source::python,
+         job.context.hints_are_guessed},
+        spec.link);
+    for (const std::string& reading : job.items.readings) host.notice(reading);
     job.items.by_rows |= spec.ids_are_places;
     job.context.first_file = job.items.first_file;
   } else if (spec.n > 0) {
-    job.items.ids = Ids::numbered(spec.n);
+    job.items = {Ids::numbered(spec.n), spec.ids_are_places};
   } else if (spec.source != Source::table && spec.source != Source::planted) {
     throw InputError("the oracle needs items; add --items FILE or -n N");
   }
@@ -60,7 +65,7 @@ void load_planted(Job& job, const Host& host) {
   const std::string& path = spec.planted_truth.path;
   Labelling truth =
       read_labelling(path, spec.planted_truth.layout, spec.link ? &job.items.ids : nullptr);
-  tell(job, host, truth.reading);
+  host.notice(truth.reading);
   if ((planted.n != 0 && planted.n != truth.ids.size()) || !planted.weights.empty()) {
     throw InputError(fmt::format(
         "--planted: {} gives the items and their clusters; leave out n and zipf", path));
@@ -88,7 +93,7 @@ void load_table(Job& job, const Host& host) {
                            job.items.ids, job.n() == 0);
   if (job.n() == 0)
     throw InputError(fmt::format("{} has no rows; give it rows of a, b, answer", path));
-  tell(job, host, table.reading);
+  host.notice(table.reading);
   job.table = std::move(table.pairs);
   if (!table.scores.empty() && job.options.objective == Objective::likelihood)
     grade(job.table, table.scores);
@@ -107,12 +112,12 @@ void load_table(Job& job, const Host& host) {
   if (all_rows) job.options.candidate_scores = job.scores = std::move(table.scores);
 }
 
-void load_answers(Job& job, const Host& host) {
+void load_known(Job& job, const Host& host) {
   const JobSpec& spec = job.spec;
   if (spec.known) {
     Table given =
         read_table(spec.known.path, {spec.known.layout, {}, spec.zero}, job.items.ids, false);
-    tell(job, host, given.reading);
+    host.notice(given.reading);
     // They must be on the scale of the oracle's replies.
     for (std::size_t i = 0; i < given.pairs.size(); ++i) {
       if (!given.scores.empty() && std::abs(given.scores[i]) > 1)
@@ -124,31 +129,19 @@ void load_answers(Job& job, const Host& host) {
     }
     job.options.known = job.known = std::move(given.pairs);
   }
-  if (spec.certain) {
-    Table given = read_table(spec.certain.path, {.layout = spec.certain.layout, .each_row = true},
-                             job.items.ids, false);
-    host.notice(given.reading.description);
-    if (!given.scores.empty())
-      throw InputError(
-          fmt::format("{} holds scores; a certain answer is yes or no", spec.certain.path));
-    std::erase_if(given.pairs,
-                  [](const AnsweredPair& pair) { return pair.answer == Answer::none; });
-    job.options.certain = job.certain = std::move(given.pairs);
-  }
 }
 
 void load_hints(Job& job, const Host& host) {
   const JobSpec& spec = job.spec;
-  job.options.texts = job.items.texts;
   if (spec.vectors) {
     Vectors vectors = read_vectors(spec.vectors.path, spec.vectors.layout, job.items.ids);
-    tell(job, host, vectors.reading);
+    host.notice(vectors.reading);
     job.context.vectors = std::move(vectors.rows);
     job.context.dimensions = vectors.dimensions;
   }
   if (spec.similar) {
     job.similar = read_pairs(spec.similar.path, spec.similar.layout, job.items.ids);
-    tell(job, host, job.similar.reading);
+    host.notice(job.similar.reading);
     job.options.similar = job.similar.pairs;
     job.options.similar_scores = job.similar.scores;
   }
@@ -156,6 +149,7 @@ void load_hints(Job& job, const Host& host) {
 
 /// Records that have nothing but an id and a vector are known by that.
 void hash_vectors(Job& job) {
+  if (!job.context.vectors && job.items.hashes.empty()) job.items.hashes = job.spec.item_hashes;
   if (!job.context.vectors || !job.items.hashes.empty()) return;
   job.items.hashes.resize(job.n());
   constexpr std::size_t rows_per_task = 1024;
@@ -168,21 +162,63 @@ void hash_vectors(Job& job) {
   });
 }
 
-void load_extension(Job& job) {
-  const Extension& extension =
-      job.extension.emplace(job.spec.extend, job.items, job.certain, job.spec.same_oracle);
-  job.context.previous = &extension.previous;
-  job.warnings.insert(job.warnings.end(), extension.warnings.begin(), extension.warnings.end());
+/// Holds the records against those that the output folder knows, and the folder that it extends.
+void load_history(Job& job, const Host& host) {
+  const JobSpec& spec = job.spec;
+  const ItemList& items = job.items;
+  if (continues_folder(spec)) job.kept = kept_records(records_folder(spec.out));
+  const bool compare =
+      job.kept && !spec.same_records && !job.kept->hashes.empty() && !items.hashes.empty();
+  if (job.kept && (job.kept->fingerprint != items.ids.fingerprint() ||
+                   (compare && job.kept->hashes != items.hashes)))
+    job.succession.emplace(job.kept->ids(),
+                           std::span(job.kept->hashes).first(compare ? job.kept->count : 0), items);
+  if (const std::optional<Path> base = base_of(spec, host))
+    job.extension.emplace(*base, items, spec.same_records);
+
+  if (spec.certain) {
+    job.certain =
+        read_certain(job,
+                     job.succession && job.succession->shifted              ? job.kept->folder
+                     : job.extension && job.extension->shifted && !job.kept ? job.extension->folder
+                                                                            : std::optional<Path>(),
+                     host);
+  } else if (job.kept && !job.kept->corrections.empty()) {
+    job.certain = job.kept->corrections;
+    if (job.succession) job.succession->follow(job.certain);
+    host.notice(fmt::format("{} of the folder's {} corrections still hold; delete {} to drop them",
+                            job.certain.size(), job.kept->corrections.size(),
+                            (spec.out / corrections_file).string()));
+  }
+  job.options.certain = job.certain;
+  if (!job.extension) return;
+  job.extension->obey(job.certain, items.ids, host.notice);
+  job.context.previous = &job.extension->previous;
+  if (!job.extension->checked && !spec.same_records && !items.hashes.empty())
+    job.warnings.push_back(fmt::format(
+        "the run in {} kept no hashes of its records, so an edited record cannot be noticed, and "
+        "keeps its old cluster. If there are any, run that folder's command again first, with the "
+        "records that it had",
+        job.extension->folder.string()));
+  // Hints that failed the earlier run would not be tried again.
+  if (job.context.hints_are_guessed && !job.extension->was_guided) job.items.texts.clear();
 }
 
 }  // namespace
 
+std::vector<Path> JobSpec::inputs() const {
+  std::vector<Path> paths;
+  for (const InputFile* input : {&planted_truth, &table, &items, &link, &candidates, &known,
+                                 &certain, &truth, &vectors, &similar}) {
+    if (*input) paths.emplace_back(input->path);
+  }
+  return paths;
+}
+
 bool JobSpec::reads(const Path& path) const {
-  const std::array inputs{&planted_truth, &table,   &items, &link,    &candidates,
-                          &known,         &certain, &truth, &vectors, &similar};
-  return std::ranges::any_of(inputs, [&](const InputFile* input) {
+  return std::ranges::any_of(inputs(), [&](const Path& input) {
     std::error_code ignored;
-    return std::filesystem::equivalent(input->path, path, ignored);
+    return std::filesystem::equivalent(input, path, ignored);
   });
 }
 
@@ -213,18 +249,19 @@ void Job::load(const Host& host) {
   check_size(n(), options, context);  // before anything is allocated per item
   if (spec.candidates) {
     PairList list = read_pairs(spec.candidates.path, spec.candidates.layout, items.ids);
-    tell(*this, host, list.reading);
+    host.notice(list.reading);
     candidates = std::move(list.pairs);
     options.candidates = candidates;
     options.candidate_scores = scores = std::move(list.scores);
   }
-  load_answers(*this, host);
+  load_known(*this, host);
   load_hints(*this, host);
   hash_vectors(*this);
-  if (!spec.extend.empty()) load_extension(*this);
+  load_history(*this, host);
+  options.texts = items.texts;
   if (spec.truth) {
     const Labelling labels = read_labelling(spec.truth.path, spec.truth.layout, &items.ids);
-    tell(*this, host, labels.reading);
+    host.notice(labels.reading);
     truth = labels_for(items.ids, labels, spec.truth.path);
   }
   check_options(n(), options, context);

@@ -47,19 +47,24 @@ struct JobSpec {
   std::uint64_t n = 0;  ///< numbered items instead
   bool pass_columns = false;
   bool ids_are_places = false;  ///< the items' file has ids, but they only number its rows
+  /// From Python: a hash of each item, if the file does not show it; and the hash of them all that
+  /// a journal of version 2 holds.
+  std::vector<std::uint64_t> item_hashes = {};
+  std::uint64_t content = 0;
   InputFile candidates = {}, known = {}, certain = {}, truth = {};
   InputFile vectors = {}, similar = {};
   Path extend = {};
 
   Path out = {};
   bool wants_typical = false;  ///< for each item, beside the files
-  bool same_oracle = false, fresh = false, raw_ids = false, no_journal = false,
-       trust_unanswered = false;
+  bool same_oracle = false, same_records = false, no_hints = false, fresh = false, raw_ids = false,
+       no_journal = false, trust_unanswered = false;
   /// The options as the user wrote them, for summary.json.
   std::map<std::string, std::string> as_written = {};
   std::vector<std::string> warnings = {};  ///< about those options
 
-  /// Whether it is one of the input files.
+  /// The files that it reads.
+  [[nodiscard]] std::vector<Path> inputs() const;
   [[nodiscard]] bool reads(const Path& path) const;
 };
 
@@ -90,7 +95,10 @@ struct Job {
   PairList similar;
   std::vector<Cluster> truth, groups;
   std::optional<Extension> extension;
-  std::vector<std::string> warnings = spec.warnings;  ///< and about the input files
+  /// The records that the output folder knows, and what has become of them if they have changed.
+  std::optional<KeptRecords> kept;
+  std::optional<Succession> succession;
+  std::vector<std::string> warnings = spec.warnings;
 
  private:
   void load(const Host& host);

@@ -3,12 +3,14 @@
 #pragma once
 
 #include "core/run.hpp"
-#include "io/file.hpp"
+#include "io/checked_file.hpp"
 
 namespace hearsay {
 
-inline constexpr const char* memory_file = "extend.bin";
-inline constexpr std::string_view memory_mark = "HEARSAYX";
+inline constexpr FileKind memory_file{
+    "extend.bin", "HEARSAYX", 1,
+    "run that folder's command again to write it anew, or delete it to extend without its answers "
+    "and its check for edits"};
 
 struct RunMemory {
   std::uint64_t next_number = 0;           ///< no cluster of this run or an earlier one had it

@@ -5,6 +5,7 @@
 #include <bit>
 
 #include "io/cells.hpp"
+#include "job/identity.hpp"
 #include "oracle/offline.hpp"
 #include "support/digest.hpp"
 #include "support/numbers.hpp"
@@ -34,6 +35,7 @@ std::uint64_t settings_hash(const Job& job) {
   if (o.one_to_one) add(1);
   if (o.worth) add(std::bit_cast<std::uint64_t>(*o.worth));
   if (job.context.pursues_goal) add(2);
+  if (job.context.hints_are_guessed) add(3);
   for (const std::string& text : o.texts) hash = stable_hash(text, hash);
   for (const auto [a, b] : o.similar) add(mix(std::uint64_t{a} << 32 | b));
   for (const float score : o.similar_scores) add(std::bit_cast<std::uint32_t>(score));
@@ -52,41 +54,12 @@ std::uint64_t settings_hash(const Job& job) {
   return hash;
 }
 
-void write_ids(const Path& path, const Ids& ids) {
-  std::string text = "item\n";
-  for (Item item = 0; item < ids.size(); ++item) {
-    append_cell(text, ids.name(item));
-    text += '\n';
-  }
-  write_whole(path, text, true);
-}
-
-void write_corrections(const Job& job) {
-  const Path path = job.spec.out / corrections_file;
-  if (job.certain.empty()) return void(std::filesystem::remove(path));
-  std::string text = "a,b,answer\n";
-  for (const auto& [a, b, answer] : job.certain)
-    text += fmt::format("{},{},{}\n", a, b, u32(answer));
-  write_whole(path, text);
-}
-
 }  // namespace
-
-Identity identity_of(const Job& job) {
-  const JobSpec& spec = job.spec;
-  std::string oracle(source_names[static_cast<std::size_t>(spec.source)]);
-  if (spec.source != Source::offline)
-    oracle += ' ' + spec.exec.command + spec.plugin.path + spec.function.name;
-  if (spec.plugin.argument) oracle += ' ' + *spec.plugin.argument;
-  std::uint64_t columns = spec.function.content;
-  for (const std::string& cell : job.items.columns) columns = stable_hash(cell, columns);
-  return {{job.n(), job.items.ids.fingerprint(), oracle}, columns, spec.same_oracle};
-}
 
 Purchase::Purchase(Job& job, const Host& host)
     : journal_(job.spec.no_journal
                    ? Journal()
-                   : Journal(job.spec.out, identity_of(job), job.context.team->rank())) {
+                   : Journal(job.spec.out, journal_header_of(job), job.context.team->rank())) {
   const JobSpec& spec = job.spec;
   Team& team = *job.context.team;
   const Selection held = journal_.all();
@@ -99,12 +72,6 @@ Purchase::Purchase(Job& job, const Host& host)
     oracle_ = std::make_unique<FunctionOracle>(journal_, spec.function, host);
   }
   team.wait();  // no rank writes until all have read
-  const Path ids_path = spec.out / journal_items_file;
-  if (team.rank() == 0 && held.answers() == 0 && !spec.no_journal) {
-    job.items.ids.is_numbered() ? void(std::filesystem::remove(ids_path))
-                                : write_ids(ids_path, job.items.ids);
-  }
-  if (team.rank() == 0 && !spec.no_journal) write_corrections(job);
   if (journal_.torn_bytes() > 0) {
     host.notice(
         fmt::format("dropped a torn tail of {} bytes from the journal", journal_.torn_bytes()));

@@ -7,14 +7,6 @@
 
 namespace hearsay {
 
-/// The ids that a journal's item numbers stand for; absent for numbered items.
-inline constexpr const char* journal_items_file = "journal-items.csv";
-
-/// The last run's certain answers, by item number.
-inline constexpr const char* corrections_file = "journal-certain.csv";
-
-Identity identity_of(const Job& job);
-
 class Purchase {
  public:
   /// Also gives the job the answers that the folder bought under other settings.

@@ -9,6 +9,7 @@
 #include "report/links.hpp"
 #include "report/review.hpp"
 #include "support/numbers.hpp"
+#include "support/parallel.hpp"
 
 namespace hearsay {
 namespace {
@@ -29,7 +30,7 @@ void write_review_for(const Job& job, const Shown& shown, std::span<const Decisi
 void write_memory_for(const Job& job, Outcome& outcome) {
   if (outcome.status == Status::stopped ||
       (job.items.hashes.empty() && outcome.heard.answers.empty() && !job.extension))
-    return void(std::filesystem::remove(job.spec.out / memory_file));
+    return void(std::filesystem::remove(job.spec.out / memory_file.name));
   RunMemory memory{job.extension ? job.extension->next_number() : outcome.clusters,
                    std::vector<std::uint64_t>(job.n()), job.items.hashes, std::move(outcome.heard)};
   parallel_each(job.n(), [&](std::size_t item) {

@@ -5,6 +5,7 @@
 #include "core/overlap.hpp"
 #include "io/cells.hpp"
 #include "job/folder.hpp"
+#include "job/folder_files.hpp"
 #include "job/purchase.hpp"
 #include "job/results.hpp"
 #include "job/search_file.hpp"
@@ -28,12 +29,25 @@ void announce_protection(const Ids& ids, const Host& host) {
                   count));
 }
 
-void check_against_table(std::span<const AnsweredPair> table, const Outcome& outcome,
-                         Facts& facts) {
+/// Throws OracleError if it has said yes about as often as a coin would, to no effect.
+void check_for_guessing(const Outcome& outcome) {
+  constexpr double least_rate = 0.4;
+  constexpr std::uint64_t least_answers = 1000;  // fewer may show nothing even if they are sound
+  if (outcome.status != Status::complete ||
+      (outcome.unresolved < outcome.clusters && !outcome.guessed) ||
+      outcome.queries < least_answers || outcome.model.different_yes < least_rate)
+    return;
+  throw OracleError(fmt::format(
+      "the oracle says yes to {:.0f}% of {} pairs, and they show no cluster, so it seems to guess; "
+      "mend it, and run again with --fresh",
+      100 * outcome.model.different_yes, with_commas(outcome.queries)));
+}
+
+void check_against_table(std::span<const AnsweredPair> table, Outcome& outcome, Facts& facts) {
   const Agreement agreement = count_agreement(table, outcome.cluster);
   const std::array<Tally, 2> tallies{agreement.tally(false), agreement.tally(true)};
   facts.disagreements = count_of(tallies[0].yes + tallies[1].no());
-  facts.measured = {tallies[1].total > 0, tallies[0].total > 0};
+  outcome.measured = {tallies[1].total > 0, tallies[0].total > 0};
 }
 
 double disagreeing_weight(const Job& job, const Outcome& outcome) {
@@ -67,9 +81,8 @@ Finished run_job(Job& job, const Host& host, const Stopwatch& clock) {
   const Path& folder = job.spec.out;
   const bool protect = !job.spec.raw_ids;
   std::optional<RunFolder> claimed;
+  team.wait();  // no rank reads the folder while it changes
   if (leader) claimed.emplace(job, host);
-  if (const auto edits = claimed ? claimed->warning_of_edits(job) : std::nullopt)
-    job.warnings.push_back(*edits);
   const bool has_result = team.any(claimed && claimed->has_finished_result());
   job.options.should_stop = host.should_stop;
 
@@ -92,8 +105,10 @@ Finished run_job(Job& job, const Host& host, const Stopwatch& clock) {
   Facts facts;
   if (purchase) {
     purchase->close(outcome);
+    check_for_guessing(outcome);
     facts.waiting_for = purchase->waiting_for();
     facts.bought = team.sum(purchase->bought());
+    if (claimed) claimed->note_data(facts.bought > 0);
   }
   facts.kept_result = has_result && outcome.status == Status::stopped;
   if (facts.kept_result) return {std::move(outcome), facts};
@@ -103,12 +118,13 @@ Finished run_job(Job& job, const Host& host, const Stopwatch& clock) {
   with_threads(outcome.threads, [&] {
     Stopwatch phase;
     facts.score = score_outcome(job, planted ? &*planted : nullptr, outcome);
-    facts.measured = {job.n() > outcome.clusters, outcome.clusters > 1};
     if (table) check_against_table(job.table, outcome, facts);
     if (job.options.objective == Objective::weighted)
       facts.disagreeing_weight = disagreeing_weight(job, outcome);
     outcome.phases.push_back({"score", 0, phase.lap()});
+    if (leader) save_edited_results(job.spec, host);
     typical = write_results(job, outcome, facts);
+    if (leader) seal_results(job.spec);
     outcome.phases.push_back({"write", 0, phase.lap()});
   });
   facts.peak_memory = std::ranges::max(team.gather_one(peak_memory()));

@@ -90,8 +90,8 @@ void write_summary(const Path& folder, const Job& job, const Outcome& outcome, c
                  {"different_yes", outcome.model.different_yes},
                  {"unclear_share", outcome.unclear_share},
                  {"fits", !outcome.cannot_know},
-                 {"same_measured", facts.measured.same},
-                 {"different_measured", facts.measured.different}}},
+                 {"same_measured", outcome.measured.same},
+                 {"different_measured", outcome.measured.different}}},
                {"warnings", outcome.warnings},
                {"options", resolved_options(job, outcome)}};
   for (const Phase& phase : outcome.phases) {
@@ -105,7 +105,7 @@ void write_summary(const Path& folder, const Job& job, const Outcome& outcome, c
                         {"contradicts", audit.contradicts}};
   }
   if (const Ending& ending = outcome.ending; ending.reason != Ending::none) {
-    constexpr std::array reasons{"", "goal", "worth", "beyond_questions", "cap", "inverted"};
+    constexpr std::array reasons{"", "goal", "worth", "beyond_questions", "cap"};
     summary["ending"] = {{"reason", reasons[ending.reason]},
                          {"worth", ending.worth},
                          {"further_worth", ending.further_worth},
@@ -148,7 +148,8 @@ FinishedRun finished_run(const Path& folder) {
     const std::uint64_t unresolved = summary.at("unresolved");
     // Under -k, the unresolved items have no clusters of their own, but a confidence of 0.
     const bool capped = summary.at("options").at("k") == clusters;
-    return FinishedRun{rates, capped ? clusters : clusters - std::min(clusters, unresolved)};
+    return FinishedRun{rates, capped ? clusters : clusters - std::min(clusters, unresolved),
+                       summary.at("items"), summary.value("method", "") == "guided"};
   });
 }
 

@@ -13,10 +13,6 @@ struct Facts {
   std::size_t waiting_for = 0;
   bool kept_result = false;  ///< it was stopped, so an earlier finished result stays in the folder
   std::optional<std::uint64_t> bought, disagreements;
-  /// Whether any answer lies behind each rate of the model.
-  struct {
-    bool same = true, different = true;
-  } measured;
   std::optional<double> disagreeing_weight;
   std::optional<Judgement> score;
   std::uint64_t peak_memory = 0;
@@ -34,6 +30,8 @@ std::string score_json(const Judgement& judged);
 struct FinishedRun {
   Model model;
   std::uint64_t placed_clusters = 0;  ///< those from here on are items that could not be placed
+  std::uint64_t items = 0;
+  bool guided = false;
 };
 
 /// Throws InputError if the folder holds none.

@@ -6,6 +6,12 @@
 
 namespace hearsay {
 
+/// Items that are in none of the large clusters, and the answers among them by their places here.
+struct SmallItems {
+  std::vector<Item> items = {};
+  std::vector<AnsweredPair> answers = {};
+};
+
 struct Found {
   std::size_t labels = 0;  ///< a bound on them
   double dispersion = 1;   ///< of the answers, as Dispersion has it, if the method did not model it
@@ -16,6 +22,7 @@ struct Found {
   std::function<bool(Item, Item)> is_fresh = {};  ///< the pair is sure never to have been asked
   /// For an audit without new questions: the answers that local search had.
   std::vector<AnsweredPair> answers = {};
+  SmallItems leftovers = {};  ///< if the context leaves them to the hints
 };
 
 }  // namespace hearsay

@@ -1,6 +1,7 @@
 #include "model/regression.hpp"
 
 #include "graph/inverse.hpp"
+#include "support/numbers.hpp"
 
 namespace hearsay {
 

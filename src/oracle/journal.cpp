@@ -14,51 +14,26 @@ constexpr std::size_t most_in_record = 65'536;  // bounds what one damaged byte 
 
 std::uint64_t key_of(Item a, Item b) { return std::uint64_t{a} << 32 | b; }
 
-void check_match(const JournalFile& file, const Identity& wanted) {
-  const JournalHeader& found = file.header();
-  if (found.items != wanted.header.items ||
-      found.items_fingerprint != wanted.header.items_fingerprint) {
-    throw InputError(fmt::format(
-        "{} holds answers about other items ({} there, {} now; ids and order must match). Give "
-        "the same items; or use another --out, with --extend to bring that run up to date",
-        file.path().string(), found.items, wanted.header.items));
-  }
-  if (wanted.any_oracle) return;
-  if (found.oracle != wanted.header.oracle) {
-    throw InputError(fmt::format(
-        "{} holds answers from another oracle: '{}' there, '{}' now. Add --same-oracle if it gives "
-        "the same answers; otherwise use another --out, or --fresh",
-        file.path().string(), found.oracle, wanted.header.oracle));
-  }
-  if (found.version > 1 && file.records().back().mark.columns != wanted.columns) {
-    throw InputError(fmt::format(
-        "{} holds answers about other text: the ids are the same, but the columns that the oracle "
-        "is shown have changed. Add --same-oracle if each id still means the same thing; otherwise "
-        "use another --out, with --extend to keep the answers about the unchanged records; or "
-        "--fresh",
-        file.path().string()));
-  }
-}
-
 }  // namespace
 
-Journal::Journal(Path folder, Identity identity, std::size_t rank)
-    : folder_(std::move(folder)), identity_(std::move(identity)), rank_(rank) {
+Journal::Journal(Path folder, JournalHeader header, std::size_t rank)
+    : folder_(std::move(folder)), header_(std::move(header)), rank_(rank) {
   load();
 }
 
 void Journal::load() {
   files_.clear();
-  std::vector<Path> old;  // of version 1, which are only ever read
+  std::vector<Path> old;  // of earlier versions, which are only ever read
   for (const Path& path : journal_files(folder_)) {
     JournalFile file(path);
-    // A journal without answers binds nobody, so a mistyped command can simply be corrected.
-    if (!file.has_answers()) {
-      if (!file.records().empty() && mark_.epoch == 0) mark_ = file.records().back().mark;
-      continue;
+    if (file.header().items != header_.items ||
+        file.header().items_fingerprint != header_.items_fingerprint) {
+      throw InputError(
+          fmt::format("{} holds answers about other items than the rest of its "
+                      "folder; move it away, or use --fresh",
+                      path.string()));
     }
-    check_match(file, identity_);
-    if (file.header().version == 1) old.push_back(path);
+    if (file.header().version < journal_version) old.push_back(path);
     for (const Record& record : file.records()) {
       if (record.mark.epoch >= mark_.epoch) mark_ = record.mark;
     }
@@ -81,15 +56,25 @@ Selection Journal::all() const {
 void Journal::add_late(const Batch& batch) {
   if (batch.size() == 0) return;
   mark_.batching = 0;
-  mark_.columns = identity_.columns;
   record(batch, false);
+  file_.value().sync();
+  load();
+}
+
+void Journal::correct(Questions& pairs) {
+  if (pairs.size() == 0) return;
+  mark_.batching = 0;
+  withdraw(pairs);
+  record({pairs.a, pairs.b, pairs.answers}, true);
+  mark_.settings = ~mark_.settings;  // the run will go another way, and so begins a new epoch
+  announce(0);
   file_.value().sync();
   load();
 }
 
 Selection Journal::begin(std::uint64_t settings, std::uint64_t batching, bool asks_again) {
   const std::uint64_t epoch = mark_.epoch + (mark_.settings == settings ? 0 : 1);
-  mark_ = {epoch, settings, batching, identity_.columns};
+  mark_ = {epoch, settings, batching};
   const Selection held(files_, [&](const Mark& mark) { return asks_again || mark.epoch == epoch; });
   bool in_step = batching != 0 && held.withdrawn() == 0;
   for (const auto& [file, record] : held.records())
@@ -136,8 +121,8 @@ void Journal::answer(const Batch& batch, const std::function<void(const Batch&)>
 
 void Journal::open() {
   if (bytes_ == 0) {
-    write_whole(path_, encode_header(identity_.header), true);
-    bytes_ = identity_.header.bytes();
+    write_whole(path_, encode_header(header_), true);
+    bytes_ = header_.bytes();
   }
   file_.emplace(path_);
   if (torn_bytes_ > 0) file_->truncate(bytes_);
@@ -185,10 +170,10 @@ std::uint64_t Journal::append(std::string_view record) {
   }
 }
 
-void Journal::announce(std::size_t count) {
+void Journal::note_count(RecordHead::Kind kind, std::size_t count) {
   if (path_.empty()) return;
   std::string bytes;
-  encode_sent(bytes, count);
+  encode_count(bytes, kind, count);
   append(bytes);
 }
 
@@ -197,7 +182,7 @@ std::uint64_t Journal::record(const Batch& batch, bool announced) {
   std::uint64_t offset = 0;
   for (std::size_t at = 0; at < batch.size() && !path_.empty(); at += most_in_record) {
     const Batch part = batch.part(at, std::min(most_in_record, batch.size() - at));
-    encode_pairs(bytes, identity_.header.items, part.a, part.b, part.answers, announced);
+    encode_pairs(bytes, header_.items, part.a, part.b, part.answers, announced);
     offset = append(bytes);
   }
   added_ += batch.size();
@@ -219,7 +204,7 @@ void Journal::pairs_at(std::uint64_t offset, Questions& pairs) const {
 void Journal::withdraw(const Questions& pairs) {
   if (path_.empty() || pairs.size() == 0) return;
   std::string bytes;  // one record, so that a kill cannot leave some of them standing
-  encode_pairs(bytes, identity_.header.items, pairs.a, pairs.b, {});
+  encode_pairs(bytes, header_.items, pairs.a, pairs.b, {});
   append(bytes);
 }
 

@@ -14,20 +14,13 @@
 
 namespace hearsay {
 
-/// Whose answers a journal holds.
-struct Identity {
-  JournalHeader header;
-  std::uint64_t columns = 0;  ///< as in Mark
-  bool any_oracle = false;    ///< the user vouches for the answers, whoever gave them
-};
-
 class Journal {
  public:
   /// One that keeps nothing.
   Journal() = default;
   /// Reads every journal in the folder and writes nothing yet. Throws InputError if one is
-  /// damaged, or has another identity.
-  Journal(Path folder, Identity identity, std::size_t rank);
+  /// damaged, or is about other items than the header's.
+  Journal(Path folder, JournalHeader header, std::size_t rank);
   Journal(const Journal&) = delete;
   Journal& operator=(const Journal&) = delete;
 
@@ -35,6 +28,8 @@ class Journal {
   [[nodiscard]] Selection all() const;
   /// Before begin(): adds answers to questions that the last settings chose.
   void add_late(const Batch& batch);
+  /// Before begin(): puts these answers in the place of those that their pairs have.
+  void correct(Questions& pairs);
   [[nodiscard]] std::uint64_t torn_bytes() const { return torn_bytes_; }
 
   /// Starts or continues the epoch of these settings, and returns what earlier ones bought. The
@@ -46,7 +41,9 @@ class Journal {
   /// Fills in the answers that are held, and has `fetch` fill in and record the others.
   void answer(const Batch& batch, const std::function<void(const Batch&)>& fetch);
   /// Counts pairs as bought before they are sent, in case their answers never arrive.
-  void announce(std::size_t count);
+  void announce(std::size_t count) { note_count(RecordHead::sent, count); }
+  /// Takes that back for pairs which never reached the oracle.
+  void refund(std::size_t count) { note_count(RecordHead::unsent, count); }
   /// Returns where the record is, for pairs_at().
   std::uint64_t record(const Batch& batch, bool announced);
   /// Adds the pairs of a record that this process wrote.
@@ -63,12 +60,13 @@ class Journal {
  private:
   void load();
   void open();
+  void note_count(RecordHead::Kind kind, std::size_t count);
   std::uint64_t append(std::string_view record);
   /// How many of the batch's first pairs a record answers.
   std::size_t replay(const Batch& batch);
 
   Path folder_, path_;  ///< empty if nothing is kept
-  Identity identity_;
+  JournalHeader header_;
   std::size_t rank_ = 0;
   std::vector<JournalFile> files_;
   Mark mark_;

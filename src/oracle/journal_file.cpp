@@ -46,7 +46,7 @@ JournalFile::JournalFile(const Path& path, bool salvage) : file_(path), salvage_
   if (!header_is_sound_ || header_.version > 1) {
     sound_bytes_ = header_is_sound_ ? header_.bytes() : 0;
     scan();
-    header_.version = journal_version;
+    if (!header_is_sound_) header_.version = journal_version;
     if (header_is_sound_ || !records_.empty()) return;
   }
   if (header_.items - 1 >= max_items) damaged(16);
@@ -88,7 +88,7 @@ void JournalFile::scan() {
     }
     if (head->kind == RecordHead::mark) {
       mark = decode_mark(body);
-    } else if (head->kind == RecordHead::sent) {
+    } else if (!head->has_pairs()) {
       records_.push_back({*head, begin, mark, {}});
     } else {
       decode_pairs(*head, body, first, 1);

@@ -27,7 +27,7 @@ std::uint64_t get(std::string_view in, std::size_t at, std::size_t bytes) {
 unsigned bits_for(std::uint64_t values) { return u32(std::bit_width(values - 1)); }
 
 /// Fills in the head, for which `record` has left room.
-void seal(std::string& record, RecordHead head) {
+void fill_head(std::string& record, RecordHead head) {
   const std::string_view body = std::string_view(record).substr(RecordHead::bytes);
   std::string bytes;
   append_number(bytes, u32(body.size()));
@@ -136,24 +136,24 @@ void encode_pairs(std::string& out, std::uint64_t items, std::span<const Item> a
     push(a[i], packing.a_bits);
     push(second[i] | answer << packing.b_bits, packing.b_bits + packing.answer_bits);
   }
-  seal(out, head);
+  fill_head(out, head);
 }
 
-void encode_sent(std::string& out, std::size_t count) {
+void encode_count(std::string& out, RecordHead::Kind kind, std::size_t count) {
   out.assign(RecordHead::bytes, '\0');
-  seal(out, {0, u32(count), RecordHead::sent});
+  fill_head(out, {0, u32(count), kind});
 }
 
 void encode_mark(std::string& out, const Mark& mark) {
   out.assign(RecordHead::bytes, '\0');
   append_number(out, mark);
-  seal(out, {0, 0, RecordHead::mark});
+  fill_head(out, {0, 0, RecordHead::mark});
 }
 
 std::optional<RecordHead> decode_head(std::string_view bytes) {
   const auto byte = [&](std::size_t at) { return static_cast<std::uint8_t>(bytes[at]); };
   if (bytes.size() < RecordHead::bytes || byte(8) < RecordHead::answers ||
-      byte(8) > RecordHead::mark || byte(9) > 30 || byte(10) > 6 ||
+      byte(8) > RecordHead::unsent || byte(9) > 30 || byte(10) > 6 ||
       get(bytes, 16, 4) != crc_of(bytes.substr(0, 16)))
     return std::nullopt;
   return RecordHead{u32(get(bytes, 0, 4)),
@@ -166,7 +166,7 @@ std::optional<RecordHead> decode_head(std::string_view bytes) {
 }
 
 bool is_sound(const RecordHead& head, std::string_view body) {
-  const bool has_pairs = head.kind == RecordHead::answers || head.kind == RecordHead::withdrawn;
+  const bool has_pairs = head.has_pairs();
   const std::size_t wanted = has_pairs ? Packing(head, get(body, 0, 2)).bytes(head.count)
                              : head.kind == RecordHead::mark ? sizeof(Mark)
                                                              : 0;

@@ -8,7 +8,7 @@
 
 namespace hearsay {
 
-inline constexpr std::uint32_t journal_version = 2;
+inline constexpr std::uint32_t journal_version = 3;
 
 /// Every version begins with this.
 struct JournalHeader {
@@ -30,13 +30,13 @@ struct Mark {
   std::uint64_t epoch = 0;     ///< counts the changes of settings in the folder
   std::uint64_t settings = 0;  ///< a hash of all that chooses the pairs
   std::uint64_t batching = 0;  ///< a hash of all that cuts them into batches; 0 for no order
-  std::uint64_t columns = 0;   ///< a hash of the items' text that the oracle saw; 0 for none
+  std::uint64_t columns = 0;   ///< in version 2: a hash of the items' text that the oracle saw
   friend bool operator==(const Mark&, const Mark&) = default;
 };
 
 /// The head of a record.
 struct RecordHead {
-  enum Kind : std::uint8_t { answers = 1, withdrawn, sent, mark };
+  enum Kind : std::uint8_t { answers = 1, withdrawn, sent, mark, unsent };
   static constexpr std::size_t bytes = 20;
 
   std::uint32_t body_bytes = 0, count = 0;
@@ -44,12 +44,14 @@ struct RecordHead {
   std::uint8_t item_bits = 0, answer_bits = 0;
   bool announced = false;  ///< an earlier `sent` record has counted these answers
   std::uint32_t body_check = 0;
+
+  [[nodiscard]] bool has_pairs() const { return kind == answers || kind == withdrawn; }
 };
 
 /// Each sets `out` to a whole record. Withdrawn pairs come without answers.
 void encode_pairs(std::string& out, std::uint64_t items, std::span<const Item> a,
                   std::span<const Item> b, std::span<const Answer> answers, bool announced = false);
-void encode_sent(std::string& out, std::size_t count);
+void encode_count(std::string& out, RecordHead::Kind kind, std::size_t count);
 void encode_mark(std::string& out, const Mark& mark);
 
 /// Nothing, if its check fails.

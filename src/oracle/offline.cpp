@@ -32,82 +32,94 @@ Pair pair_of_row(Sheet& sheet, const Ids& ids, bool fragile) {
           known_item(sheet, ids, sheet.id(1), sheet.line())};
 }
 
-}  // namespace
+using Said = std::map<std::pair<Item, Item>, Answer>;
 
-OfflineOracle::OfflineOracle(Journal& journal, const ItemList& items, OfflineOptions options,
-                             const Host& host)
-    : PaidOracle(journal, host),
-      items_(items),
-      options_(std::move(options)),
-      fragile_ids_(any_fragile(items.ids)) {
-  const Path answers = options_.folder / "answers.csv";
-  if (std::filesystem::exists(answers)) take_in(answers, options_.answers);
-  if (was_edited(questions_))
-    take_in(questions_, {.option = "a copy as answers.csv, and --answers-columns",
-                         .encoding = options_.answers.encoding});
+Answer combined(std::span<const Answer> votes) {
+  if (votes.size() == 1) return votes[0];
+  double sum = 0;
+  for (const Answer vote : votes) sum += vote == Answer::none ? 0 : 2 * score_of(vote) - 1;
+  if (std::ranges::any_of(votes, is_graded)) return graded((1 + sum / real(votes.size())) / 2);
+  return sum > 0 ? Answer::yes : sum < 0 ? Answer::no : Answer::none;
 }
 
-void OfflineOracle::take_in(const Path& path, Layout layout) {
+/// Adds the file's answers to `said`, and its pairs without an answer to `open`.
+void read_answers(const Path& path, Layout layout, const Ids& ids, Said& said,
+                  std::set<std::pair<Item, Item>>& open, const Host& host) {
   layout.asked_here = true;
-  Sheet sheet(path, Shape::answers, layout, &items_.ids);
+  const bool fragile = any_fragile(ids);
+  Sheet sheet(path, Shape::answers, layout, &ids);
   std::map<std::pair<Item, Item>, std::vector<Answer>> votes;
   std::size_t rows = 0;
   for (; sheet.next(); ++rows) {
     if (sheet.fields() == 2)
       sheet.fail("this file has no answer column; save questions.csv with its answers filled in");
-    if (sheet[2].empty()) continue;
-    const std::optional<Answer> answer = parse_reply(sheet[2]);
-    if (!answer) {
+    if (sheet[2].empty() && path.filename() != questions_file) continue;
+    const Pair pair = pair_of_row(sheet, ids, fragile);
+    if (sheet[2].empty()) {
+      open.insert(std::minmax(pair.a, pair.b));
+    } else if (const std::optional<Answer> answer = parse_reply(sheet[2])) {
+      votes[std::minmax(pair.a, pair.b)].push_back(*answer);
+    } else {
       sheet.fail(fmt::format(
           "{} is not an answer; use 1/0, yes/no, true/false, same/different, a score or ?, or "
           "pick the column with {}",
           excerpt(sheet[2]), layout.option));
     }
-    const Pair pair = pair_of_row(sheet, items_.ids, fragile_ids_);
-    votes[std::minmax(pair.a, pair.b)].push_back(*answer);
   }
+  for (const auto& [pair, all] : votes) said[pair] = combined(all);
+  const std::string description =
+      sheet.describe(votes.empty() ? fmt::format("the answer column is empty in all {} rows", rows)
+                                   : fmt::format("{} rows, {} pairs", rows, votes.size()));
+  if (!layout.own) host.notice(description);
+}
 
-  const AnswerIndex held(journal_.all());
+}  // namespace
+
+std::size_t collect_answers(Journal& journal, const Ids& ids, const OfflineOptions& options,
+                            const Host& host) {
+  const Path answers = options.folder / answers_file;
+  const Path questions = options.folder / questions_file;
+  const bool edited = was_edited(questions);
+  Said said;
+  std::set<std::pair<Item, Item>> open;
+  if (std::filesystem::exists(answers))
+    read_answers(answers, options.answers, ids, said, open, host);
+  if (std::filesystem::exists(questions)) {
+    const Layout layout{.option = "a copy as answers.csv, and --answers-columns",
+                        .encoding = options.answers.encoding,
+                        .own = !edited};
+    read_answers(questions, layout, ids, said, open, host);
+  }
+  const AnswerIndex held(journal.all());
   // An id that was rounded to another shows only in that its pair was never asked.
-  if (fragile_ids_ && std::filesystem::exists(questions_) && !was_edited(questions_)) {
-    std::set<std::pair<Item, Item>> asked;
-    for (Sheet out(questions_, Shape::answers, {.asked_here = true}, &items_.ids); out.next();) {
-      const Pair pair = pair_of_row(out, items_.ids, true);
-      asked.insert(std::minmax(pair.a, pair.b));
-    }
-    for (const auto& [pair, said] : votes) {
-      const std::string id = items_.ids.name(pair.first);
-      if (id.size() > digits_kept && !asked.contains(pair) && !held.find(pair.first, pair.second))
-        throw InputError(path.string() + ": " + altered(id, items_.ids.name(pair.second)));
-    }
-  }
+  const bool may_be_rounded = !open.empty() && !edited && any_fragile(ids);
   Questions late;
-  std::size_t changed = 0;
-  for (const auto& [pair, said] : votes) {
-    double sum = 0;
-    for (const Answer vote : said) sum += vote == Answer::none ? 0 : 2 * score_of(vote) - 1;
-    const Answer answer = said.size() == 1 ? said[0]
-                          : std::ranges::any_of(said, is_graded)
-                              ? graded((1 + sum / real(said.size())) / 2)
-                          : sum > 0 ? Answer::yes
-                          : sum < 0 ? Answer::no
-                                    : Answer::none;
+  Questions corrected;
+  for (const auto& [pair, answer] : said) {
     const std::optional<Answer> before = held.find(pair.first, pair.second);
-    changed += before && before != answer ? 1U : 0U;
-    if (before) continue;
-    late.add(pair.first, pair.second);
-    late.answers.push_back(answer);
+    const std::string id = ids.name(pair.first);
+    if (may_be_rounded && id.size() > digits_kept && !before && !open.contains(pair))
+      throw InputError(answers.string() + ": " + altered(id, ids.name(pair.second)));
+    if (before == answer) continue;
+    Questions& list = before ? corrected : late;
+    list.add(pair.first, pair.second);
+    list.answers.push_back(answer);
   }
-  journal_.add_late({late.a, late.b, late.answers});
-  const Reading reading =
-      sheet.reading(votes.empty() ? fmt::format("the answer column is empty in all {} rows", rows)
-                                  : fmt::format("{} rows; {} new, {} already held", rows,
-                                                late.size(), votes.size() - late.size()));
-  host_.notice(reading.description);
-  for (const std::string& warning : reading.warnings) host_.notice(warning);
-  if (changed > 0)
-    host_.notice(
-        fmt::format("{} answers differ from ones given earlier; the earlier ones stand", changed));
+  journal.add_late({late.a, late.b, late.answers});
+  journal.correct(corrected);
+  if (!said.empty()) {
+    host.notice(fmt::format("{} new answers, {} corrected, {} already held", late.size(),
+                            corrected.size(), said.size() - late.size() - corrected.size()));
+  }
+  return static_cast<std::size_t>(std::ranges::count_if(open, [&](std::pair<Item, Item> pair) {
+    return !said.contains(pair) && !held.find(pair.first, pair.second);
+  }));
+}
+
+OfflineOracle::OfflineOracle(Journal& journal, const ItemList& items, OfflineOptions options,
+                             const Host& host)
+    : PaidOracle(journal, host), items_(items), options_(std::move(options)) {
+  collect_answers(journal, items.ids, options_, host);
 }
 
 void OfflineOracle::retire_questions() const {
@@ -121,11 +133,12 @@ void OfflineOracle::retire_questions() const {
 
 void OfflineOracle::fetch(const Batch& batch) {
   journal_.announce(0);  // so that the answers are filed under the settings that asked for them
+  const bool fragile = any_fragile(items_.ids);
   std::string text = "a,b,answer";
   for (const char* side : {"a ", "b "}) {
     for (const std::string& name : items_.column_names) append_cell(text += ',', side + name);
   }
-  text += fragile_ids_ ? fmt::format(",{}\n", pair_code_column) : "\n";
+  text += fragile ? fmt::format(",{}\n", pair_code_column) : "\n";
   for (std::size_t i = 0; i < batch.size(); ++i) {
     append_cell(text, items_.ids.name(batch.a[i]), options_.protect);
     append_cell(text += ',', items_.ids.name(batch.b[i]), options_.protect);
@@ -133,11 +146,12 @@ void OfflineOracle::fetch(const Batch& batch) {
     for (const Item item : {batch.a[i], batch.b[i]}) {
       for (const std::string& cell : items_.columns_of(item)) append_cell(text += ',', cell);
     }
-    if (fragile_ids_) text += ',' + pair_code({batch.a[i], batch.b[i]});
+    if (fragile) text += ',' + pair_code({batch.a[i], batch.b[i]});
     text += '\n';
   }
   retire_questions();
-  write_for_editing(questions_, text);
+  write_whole(questions_, text);
+  seal(questions_);
   waiting_for_ = batch.size();
   throw Interrupted{};
 }

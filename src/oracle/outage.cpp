@@ -40,7 +40,8 @@ bool OutageWatch::observe(const Batch& batch) {
   return !matched_.empty() && real(matched_.size()) / 2 * nats_per_silence() > outage_nats;
 }
 
-bool OutageWatch::ended_down() const {
+bool OutageWatch::ended_down(bool had_answers) const {
+  if (!had_answers && asked_ == 0) return streak_.size() > 0;
   return matched_.size() >= least_final_items &&
          real(streak_.size()) * nats_per_silence() > outage_nats &&
          real(streak_.size()) > asked_ / 10;

@@ -13,8 +13,8 @@ class OutageWatch {
  public:
   /// Takes in new answers, from any thread. Returns whether the oracle seems to be down.
   bool observe(const Batch& batch);
-  /// The same when no more answers will come.
-  [[nodiscard]] bool ended_down() const;
+  /// The same when no more answers will come. The folder `had_answers` before these.
+  [[nodiscard]] bool ended_down(bool had_answers) const;
   /// The pairs since the last real answer.
   Questions take_streak();
 

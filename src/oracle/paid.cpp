@@ -55,7 +55,8 @@ void PaidOracle::watch(const Batch& batch) {
 }
 
 void PaidOracle::finish() {
-  if (watches_ && outages_.ended_down()) report_outage();
+  if (watches_ && outages_.ended_down(journal_.all().answers() > journal_.all().withdrawn()))
+    report_outage();
 }
 
 void PaidOracle::report_outage() {

@@ -25,6 +25,7 @@ class BatchSize {
   void set_least(std::size_t pairs) { least_ = fixed_ ? 1 : std::min(pairs, largest_); }
   /// Whether the oracle is too slow for the largest batches.
   [[nodiscard]] bool slow() const { return fixed_ || batch_ < largest_; }
+  [[nodiscard]] bool may_shrink() const { return !fixed_ && batch_ > least_; }
   void observe(std::size_t pairs, double seconds);
   /// After a batch of this size was too much for the time allowed.
   void back_off(std::size_t pairs);

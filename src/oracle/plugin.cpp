@@ -13,6 +13,32 @@ constexpr std::size_t largest_call = 16384;  // a block's round
 constexpr float most_score = 1.001F;         // a cosine may pass 1 by a little
 constexpr auto unset = static_cast<Answer>(0xff);
 
+/// Lives while the plug-in runs. If that ends the process, as Fortran's STOP does, the status must
+/// not say that there is a result.
+class ExitTrap {
+ public:
+  ExitTrap() {
+    [[maybe_unused]] static const int set = std::atexit(spring) + std::at_quick_exit(spring);
+    ++calls;
+  }
+  ExitTrap(const ExitTrap&) = delete;
+  ExitTrap& operator=(const ExitTrap&) = delete;
+  ~ExitTrap() { --calls; }
+
+ private:
+  static void spring() {
+    if (calls == 0) return;
+    constexpr int oracle_failed = 3;
+    std::fputs(
+        "hearsay: error: the plug-in ended the process; make it return a message instead, and run "
+        "the same command to continue\n",
+        stderr);
+    std::fflush(nullptr);
+    std::_Exit(oracle_failed);
+  }
+  static inline std::atomic<int> calls = 0;
+};
+
 }  // namespace
 
 PluginOracle::PluginOracle(Journal& journal, const Ids& ids, const PluginOptions& options,
@@ -48,6 +74,7 @@ PluginOracle::PluginOracle(Journal& journal, const Ids& ids, const PluginOptions
     ids.append_name(id_text_, item);
     id_text_ += '\0';
   }
+  const ExitTrap trap;
   if (const char* message = plugin_.open(options.argument.value_or("").c_str(), ids_.data(),
                                          u32(ids_.size()), &state_)) {
     throw OracleError(fmt::format("the plug-in did not open: {}; check --plugin-arg", message));
@@ -63,9 +90,15 @@ PluginOracle::PluginOracle(Journal& journal, const Ids& ids, const PluginOptions
   });
 }
 
-PluginOracle::~PluginOracle() { plugin_.close(state_); }
+PluginOracle::~PluginOracle() {
+  // After an error, the status must still be that error's.
+  std::optional<ExitTrap> trap;
+  if (std::uncaught_exceptions() > 0) trap.emplace();
+  plugin_.close(state_);
+}
 
 const char* PluginOracle::answer(const Batch& batch) const {
+  const ExitTrap trap;
   if (score_ != nullptr) {
     std::vector<float> scores(batch.size(), INFINITY);
     if (const char* message =

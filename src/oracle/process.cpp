@@ -200,9 +200,9 @@ void ProcessOracle::restart(Worker& worker, const std::string& why, bool distrus
   const std::string event = fmt::format("the oracle {} after {} of {} replies", why, replies, size);
   if (failures_ > options_.restarts * workers_.size()) {
     throw OracleError(fmt::format(
-        "{}, and {} restarts did not help. Check that '{}' runs, answers each pair and flushes at "
+        "{}, and {} restarts did not help. Check that it runs, answers each pair and flushes at "
         "the empty line; then run the same command to continue",
-        event, failures_ - 1, options_.command));
+        event, failures_ - 1));
   }
   // The first few restarts are reported, and then ever fewer.
   if (++restarts_ <= 3 || std::has_single_bit(restarts_))

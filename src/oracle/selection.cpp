@@ -10,8 +10,11 @@ Selection::Selection(std::span<const JournalFile> files,
       const RecordHead& head = record.head;
       answers_ += head.kind == RecordHead::answers ? head.count : 0;
       withdrawn_ += head.kind == RecordHead::withdrawn ? head.count : 0;
-      bought_ += head.kind != RecordHead::withdrawn && !head.announced ? head.count : 0;
-      if (head.kind != RecordHead::sent) records_.emplace_back(&file, &record);
+      const bool counts =
+          head.kind == RecordHead::sent || (head.kind == RecordHead::answers && !head.announced);
+      bought_ += counts ? head.count : 0;
+      bought_ -= head.kind == RecordHead::unsent ? head.count : 0;
+      if (head.has_pairs()) records_.emplace_back(&file, &record);
     }
   }
 }

@@ -1,8 +1,9 @@
 // What _native.py calls through ctypes. It is private to the package, and may change with it.
 #include "cli/catalogue.hpp"
+#include "io/line_up.hpp"
 #include "python/session.hpp"
 
-using hearsay::Session;
+using hearsay::python::Session;
 
 #pragma GCC visibility push(default)
 extern "C" {
@@ -17,6 +18,22 @@ const char* hearsay_options() {
     return all;
   }();
   return names.c_str();
+}
+
+/// Takes two JSON lists of columns, each as [name, cells, rank among the text columns or -1]. Gives
+/// a list of [left, right], where a missing column is -1.
+const char* hearsay_line_up(const char* request) {
+  using namespace hearsay;
+  const Json lists = Json::parse(request);
+  std::array<std::vector<ColumnSample>, 2> sides;
+  for (const std::size_t side : {0U, 1U}) {
+    for (const Json& column : lists[side]) sides[side].push_back({column[0], column[1], column[2]});
+  }
+  Json pairs = Json::array();
+  for (const auto& [left, right, by_place] : line_up(sides[0], sides[1]))
+    pairs.push_back({static_cast<std::ptrdiff_t>(left), static_cast<std::ptrdiff_t>(right)});
+  thread_local std::string text;
+  return (text = pairs.dump()).c_str();
 }
 
 /// Null if there is no memory or thread for it.
@@ -44,9 +61,15 @@ void hearsay_tests(const Session* session, std::uint64_t* tests) {
                          [&](hearsay::Item a, hearsay::Item b) { return session->test_of(a, b); });
 }
 
-void hearsay_reply(Session* session, const double* scores, std::size_t count) {
-  session->reply({scores, count});
+int hearsay_keep(Session* session, const double* scores, std::size_t count) {
+  return static_cast<int>(session->keep({scores, count}));
 }
+
+void hearsay_reply(Session* session, const double* scores, std::size_t count, bool goes_on) {
+  session->reply({scores, count}, goes_on);
+}
+
+void hearsay_describe(Session* session, const char* hashes) { session->describe(hashes); }
 
 void hearsay_stop(Session* session) { session->stop(); }
 

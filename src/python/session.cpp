@@ -6,7 +6,7 @@
 #include "job/trial.hpp"
 #include "support/numbers.hpp"
 
-namespace hearsay {
+namespace hearsay::python {
 namespace {
 
 /// Users' files and paths may hold bytes that are not UTF-8.
@@ -14,8 +14,7 @@ std::string dump(const Json& value) {
   return value.dump(-1, ' ', false, Json::error_handler_t::replace);
 }
 
-/// Returns whether all have come.
-bool grade(std::span<const double> scores, std::span<Answer> answers) {
+void grade(std::span<const double> scores, std::span<Answer> answers) {
   // Plain answers come at random, so they are converted without a branch on their value.
   Answer* const to = answers.data();
   std::size_t plain = 0;
@@ -25,12 +24,11 @@ bool grade(std::span<const double> scores, std::span<Answer> answers) {
     to[i] = static_cast<Answer>(yes);
     plain += u32(yes) + u32(bits == 0);
   }
-  if (plain == answers.size()) return true;
-  std::ranges::fill(answers, outstanding);
+  if (plain == answers.size()) return;
   std::ranges::transform(scores, to, [](double score) {
-    return std::isinf(score) ? outstanding : score == -1 ? Answer::no : graded(score);
+    if (std::isinf(score)) return score > 0 ? unasked : outstanding;
+    return score == -1 ? Answer::no : graded(score);
   });
-  return std::ranges::count(answers, outstanding) == 0;
 }
 
 }  // namespace
@@ -74,9 +72,25 @@ Json Session::solve(const Json& request) {
   for (const Json& name : request.at("in_memory")) spec.as_written[name] = "(from Python)";
   spec.ids_are_places = request.at("ids_are_places");
   spec.wants_typical = true;
-  spec.function.content = request.at("content");
+  spec.items.layout.own = spec.link.layout.own = true;
+  spec.content = request.at("content");
+  if (const std::string path = request.at("hashes"); !path.empty()) {
+    const std::string bytes = read_whole(path);
+    spec.item_hashes.resize(bytes.size() / sizeof(std::uint64_t));
+    std::memcpy(spec.item_hashes.data(), bytes.data(), bytes.size());
+  }
+  spec.function.fingerprint = {request.at("code"), request.at("data")};
   spec.function.least_batch = request.at("least_batch");
-  spec.function.answer = [this](const Batch& batch) { return ask(batch); };
+  spec.function.answer = [this](const Batch& batch, const std::function<Rest()>& keep) {
+    std::ranges::fill(batch.answers, unasked);
+    std::tie(questions_, keep_, goes_on_) = std::tuple(batch, keep, false);
+    hand_over(Turn::asking);
+    return goes_on_;
+  };
+  spec.function.data_now = [this] {
+    hand_over(Turn::describing);
+    return Json::parse(data_).get<Hashes>();
+  };
   const Host host{[&] { return stopping_ || (max_time && clock.seconds() > *max_time); },
                   [this](const std::string& text) {
                     const std::lock_guard lock(mutex_);
@@ -113,17 +127,15 @@ void Session::linger_while(Turn turn) const {
     std::this_thread::yield();
 }
 
-bool Session::ask(const Batch& batch) {
+void Session::hand_over(Turn turn) {
   std::unique_lock lock(mutex_);
-  if (stopping_) return grade({}, batch.answers);
-  questions_ = batch;
-  turn_ = Turn::asking;
+  if (stopping_) return;
+  turn_ = turn;
   changed_.notify_all();
   lock.unlock();
-  linger_while(Turn::asking);
+  linger_while(turn);
   lock.lock();
   changed_.wait(lock, [&] { return turn_ == Turn::working; });
-  return answered_;
 }
 
 Session::Turn Session::wait(double seconds) {
@@ -134,17 +146,34 @@ Session::Turn Session::wait(double seconds) {
   return turn_;
 }
 
-void Session::reply(std::span<const double> scores) {
+Rest Session::keep(std::span<const double> scores) {
   const std::lock_guard lock(mutex_);
-  if (turn_ != Turn::asking) return;
-  answered_ = grade(scores.first(std::min(scores.size(), questions_.size())), questions_.answers);
+  if (turn_ != Turn::asking || scores.size() != questions_.size()) return Rest::stop;
+  grade(scores, questions_.answers);
+  return keep_();
+}
+
+void Session::reply(std::span<const double> scores, bool goes_on) {
+  const std::lock_guard lock(mutex_);
+  if (turn_ != Turn::asking || scores.size() != questions_.size()) return;
+  grade(scores, questions_.answers);
+  goes_on_ = goes_on;
+  turn_ = Turn::working;
+  changed_.notify_all();
+}
+
+void Session::describe(const char* hashes) {
+  const std::lock_guard lock(mutex_);
+  data_ = hashes;
   turn_ = Turn::working;
   changed_.notify_all();
 }
 
 void Session::stop() {
+  const std::lock_guard lock(mutex_);
   stopping_ = true;
-  reply({});
+  if (turn_ != Turn::done) turn_ = Turn::working;
+  changed_.notify_all();
 }
 
 const std::string& Session::news() {
@@ -160,4 +189,4 @@ const std::string& Session::ids() {
   return text_ = dump(names);
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::python

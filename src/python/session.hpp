@@ -9,15 +9,15 @@
 #include "io/json_file.hpp"
 #include "job/run_job.hpp"
 
-namespace hearsay {
+namespace hearsay::python {
 
 class Session {
  public:
-  enum class Turn { working, asking, done };
+  enum class Turn { working, asking, describing, done };
 
-  /// `request` has the `options` as text, those of them that are `in_memory`, a hash of the items'
-  /// `content`, whether the `ids_are_places`, the oracle's `least_batch`, and whether it only
-  /// `plans`.
+  /// `request` has the `options` as text, those of them that are `in_memory`, the file of the
+  /// items' `hashes` and their `content` as in JobSpec, whether the `ids_are_places`, the oracle's
+  /// `code`, `data` and `least_batch`, and whether it only `plans`.
   explicit Session(std::string request);
   Session(const Session&) = delete;
   Session& operator=(const Session&) = delete;
@@ -27,8 +27,13 @@ class Session {
   /// While it is asking.
   [[nodiscard]] const Batch& questions() const { return questions_; }
   [[nodiscard]] std::uint64_t test_of(Item a, Item b) const { return job_->test_of(a, b); }
-  /// A score for each question, or infinity for one that has not come and so stops the run.
-  void reply(std::span<const double> scores);
+  /// Has the answers so far kept. There is a score for each question: infinity for one that has
+  /// not been put, and minus infinity for one whose answer has not come.
+  Rest keep(std::span<const double> scores);
+  /// The same at the end of the batch.
+  void reply(std::span<const double> scores, bool goes_on);
+  /// While it is describing: the hashes of the oracle's data, as JSON.
+  void describe(const char* hashes);
   void stop();
   /// As JSON: the progress and the new notices; once it is done, how it ended.
   const std::string& news();
@@ -45,7 +50,8 @@ class Session {
   Json solve(const Json& request);
   /// Waking a sleeping thread can take longer than a cheap batch, so each side first waits awake.
   void linger_while(Turn turn) const;
-  bool ask(const Batch& batch);
+  /// Gives the turn to the waiting thread, and waits for it to come back, unless that has left.
+  void hand_over(Turn turn);
 
   std::mutex mutex_;
   std::condition_variable changed_;
@@ -53,7 +59,9 @@ class Session {
   std::atomic<bool> stopping_ = false;
   Batch questions_;
   const Job* job_ = nullptr;  ///< while it runs
-  bool answered_ = false;
+  std::function<Rest()> keep_;
+  bool goes_on_ = false;
+  std::string data_ = "{}";
   Json news_ = Json::object();
   std::string text_;
   Outcome outcome_;
@@ -62,4 +70,4 @@ class Session {
   std::thread thread_;
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::python

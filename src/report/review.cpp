@@ -85,7 +85,8 @@ void write_review(const Path& path, const Shown& shown, std::span<const Decision
   for (const Decision& open : decisions)
     add_row(open.a, open.b, fmt::format(",{:.3f}", open.chance));
   for (const auto& [a, b, answer] : settled) add_row(a, b, answer == Answer::yes ? "yes," : "no,");
-  write_for_editing(path, text);
+  write_whole(path, text);
+  seal(path);
 }
 
 }  // namespace hearsay

@@ -113,6 +113,8 @@ void check_options(std::uint64_t n, const Options& options, const Context& conte
           "give one score for each candidate, or none");
   require(options.objective != Objective::weighted || scores > 0,
           "--objective weighted needs weights; use --table, or --candidates with a third column");
+  require(options.objective != Objective::weighted || options.known.empty(),
+          "--objective weighted uses only the weights; leave out --known");
   const bool links = context.first_file > 0 && has_hints(options, context);
   require(
       !options.one_to_one ||

@@ -6,6 +6,7 @@
 #include "published/published.hpp"
 #include "refine/listed.hpp"
 #include "refine/pair_graph.hpp"
+#include "solver/leftovers.hpp"
 
 namespace hearsay {
 namespace {
@@ -55,21 +56,25 @@ Choice choose(const Run& run) {
   return {Method::blind, "nothing says which pairs are likely"};
 }
 
-Found blind_after(const Run& run, std::span<const AnsweredPair> answers) {
+Found blind_after(const Run& run, std::span<const AnsweredPair> answers, bool hints_help) {
   std::ranges::fill(run.context.groups, alone);
   run.outcome.method = Method::blind;
-  run.outcome.why = "the clusters are large, and the hints add nothing";
-  // The probe's answers are few, and so far from a random sample that they would mislead discovery.
-  if (run.options.known.empty() && run.context.inherited_count == 0) {
-    run.querier.remember(answers);
-    return solve_blind(run);
-  }
+  run.outcome.why = hints_help ? "the clusters are large, and the hints add nothing"
+                               : "the hints do not show which pairs are likely";
   Options options = run.options;
-  options.known = answers;
   Context context = run.context;
   context.inherited = {};
   context.inherited_count = 0;
-  return solve_blind({run.n, options, context, run.querier, run.outcome});
+  context.leaves_rest_to_hints = hints_help;
+  // The probe's answers are few, and so far from a random sample that they would mislead discovery.
+  if (run.options.known.empty() && run.context.inherited_count == 0) {
+    run.querier.remember(answers);
+  } else {
+    options.known = answers;
+  }
+  Found found = solve_blind({run.n, options, context, run.querier, run.outcome});
+  solve_leftovers(run, found, answers);
+  return found;
 }
 
 }  // namespace
@@ -89,7 +94,7 @@ Found run_method(const Run& run) {
       return solve_blind(run);
     default:
       guided::Solution solution = guided::solve(run);
-      return solution.handed_over ? blind_after(run, *solution.handed_over)
+      return solution.handed_over ? blind_after(run, *solution.handed_over, solution.hints_help)
                                   : std::move(solution.found);
   }
 }

@@ -11,7 +11,6 @@ void warn_of_unused(const Run& run) {
                block_size, published, candidates, known, on_progress, should_stop, candidate_scores,
                one_to_one, certain, vectors, texts, similar, similar_scores, worth] = run.options;
   const Method method = run.outcome.method;
-  const bool weighted = objective == Objective::weighted;
   const bool asks = method == Method::local_search
                         ? run.context.table.empty() && objective == Objective::likelihood
                         : method != Method::recorded;
@@ -27,7 +26,6 @@ void warn_of_unused(const Run& run) {
          "runs that choose their questions");
   unless(method == Method::blind, block_size != Options().block_size, "--block-size",
          "the blind method");
-  unless(!weighted, !known.empty(), "--known", "the other objectives");
   unless(objective != Objective::disagreements,
          !candidate_scores.empty() && run.context.table.empty(), "the third column of --candidates",
          "the other objectives");

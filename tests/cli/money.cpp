@@ -60,13 +60,26 @@ TEST_CASE("an unfinished --fresh run is continued, and a finished one is moved a
   CHECK(box.figure("run", "/new_queries") == box.figure("run", "/queries"));
 }
 
-TEST_CASE("changed text under the same ids is refused") {
+TEST_CASE("records that hold words are their own hints, unless those say nothing") {
   Sandbox box;
-  const std::string job =
-      "hearsay solve --items items.csv --pass-columns --exec \"$ORACLE\" --out run";
-  box.ok("seq -f '%g,old' 0 49 >items.csv\n" + job);
-  CHECK(box.expect(2, "sed -i 7s/old/new/ items.csv\n" + job).err == Has("other text"));
-  box.ok(job + " --same-oracle");
+  box.ok(R"(job() { hearsay solve --items "$SOURCE/jobs/oracles/catalogue.csv" --pass-columns \
+      --exec "python3 $SOURCE/jobs/oracles/matcher.py" "$@"; }
+    job --out run && job --text title --out named && cmp run/clusters.csv named/clusters.csv)");
+  box.ok(R"((echo id,text; seq 0 299 | awk '{ print $1 ",note " $1 * $1 % 97 }') >items.csv
+    hearsay solve --items items.csv --exec "$ORACLE" --out blind)");
+  CHECK(box.json("blind/summary.json", "/method") == "blind");
+  CHECK(box.figure("blind", "/clusters") == 3);
+}
+
+TEST_CASE("an oracle that guesses, or never answers, has failed") {
+  Sandbox box;
+  box.write("coin.py",
+            "import random, sys\nrandom.seed(1)\nfor line in sys.stdin: print(random.randint(0, 1) "
+            "if line.strip() "
+            "else '', flush=True)");
+  CHECK(box.expect(3, "hearsay solve -n 100 --exec 'python3 coin.py' --out run").err ==
+        Has("seems to guess"));
+  box.expect(3, R"(hearsay solve -n 5 --exec "$ORACLE --down 0" --out silent)");
 }
 
 TEST_CASE("a stray line is noticed before a crash can hide it") {

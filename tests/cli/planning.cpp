@@ -35,8 +35,7 @@ TEST_CASE("the range of a plan for records holds a real run, and stays within a 
       box.expect(2,
                  "hearsay plan --items $SOURCE/jobs/oracles/catalogue.csv --text title --hints 0.8")
           .err == Has("leave it out"));
-  CHECK(box.expect(2, "hearsay plan --items $SOURCE/jobs/oracles/catalogue.csv").err ==
-        Has("--text"));
+  CHECK(box.expect(2, "hearsay plan --items <(seq 100)").err == Has("--text"));
 }
 
 TEST_CASE("a plan says when recovery is out of reach") {

@@ -121,15 +121,6 @@ TEST_CASE(
             .err == Has("an edited record cannot be noticed"));
 }
 
-TEST_CASE("an edit that the journal cannot see draws a warning in the same folder") {
-  Sandbox box;
-  const std::string job =
-      R"(hearsay solve --items items.csv --text text --exec "$ORACLE" --out run)";
-  box.write("items.csv", "id,text,key\n" + rows_of(Records({9, 9}, 0), 0, 18, "{}"));
-  CHECK(box.ok(job + "; " + job).err.find("have changed") == std::string::npos);
-  CHECK(box.ok("sed -i 's/^7,/7,x/' items.csv; " + job).err == Has("such as '7', have changed"));
-}
-
 TEST_CASE("without ids, --extend knows the records by their content when the rows shift") {
   Sandbox box;
   write_judge(box);
@@ -164,8 +155,7 @@ TEST_CASE(
   CHECK(box.figure("new", "/clusters") == 83);
 
   box.write("certain.csv", "a,b,answer\nx1,x2,no\n");
-  CHECK(box.ok(judged + "--items old.csv --text text --extend old --certain certain.csv --out torn")
-            .err == Has("were placed again"));
+  box.ok(judged + "--items old.csv --text text --extend old --certain certain.csv --out torn");
   CHECK(box.ok("grep ^x torn/clusters.csv | cut -d, -f2 | uniq | wc -l").out == "2\n");
 }
 

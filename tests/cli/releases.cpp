@@ -1,5 +1,7 @@
-// What was stored with, or written against, a release keeps working. The fixtures are its own.
+// What was stored with a release opens whole. The fixtures are its own.
 #include <fmt/format.h>
+
+#include <map>
 
 #include "sandbox.hpp"
 
@@ -20,9 +22,10 @@ void open_fixture(Sandbox& box, const std::string& run, const char* release = "0
 void check_nothing_lost_or_repeated(Sandbox& box, const std::string& run, double clusters = 3) {
   CHECK(box.ok("export LC_ALL=C; hearsay answers " + run + " | sort | comm -13 - before")
             .out.empty());
-  CHECK(box.ok(R"(awk -F, 'NR == FNR { held[$1 + 0 " " $2 + 0] = held[$2 + 0 " " $1 + 0] = 1; next }
+  CHECK(
+      box.ok(R"(awk -F, 'NR == FNR { gsub(/[ab]:/, ""); held[$1 + 0 " " $2 + 0] = held[$2 + 0 " " $1 + 0] = 1; next }
     $0 in held' before asked)")
-            .out.empty());
+          .out.empty());
   CHECK(box.json(run + "/summary.json", "/status") == "complete");
   CHECK(box.figure(run, "/clusters") == clusters);
 }
@@ -73,15 +76,6 @@ TEST_CASE("a finished 0.1.0 run with text ids extends, and runs again") {
   check_nothing_lost_or_repeated(box, "text-ids");
 }
 
-TEST_CASE("a plug-in and a job file of 0.1.0 run") {
-  Sandbox box;
-  box.ok(
-      R"(cp -r "$SOURCE"/tests/fixtures/release-0.1.0/* . && cc -shared -fPIC -I. plugin.c -o old.so &&
-    hearsay solve -n 3000 --plugin ./old.so --plugin-arg 1 --out run && hearsay solve job.toml --out job)");
-  CHECK(box.figure("run", "/clusters") == 10);
-  CHECK(box.figure("job", "/score/misplaced") == 0);
-}
-
 TEST_CASE("a 0.2.0 run keeps its answers, and buys none of them again") {
   for (const std::string run : {"blind", "hinted", "hinted-budget"}) {
     INFO(run);
@@ -105,10 +99,59 @@ TEST_CASE("a 0.2.0 offline run with hints takes the answers to the questions tha
   CHECK(box.ok("sort asked | uniq -d").out.empty());
 }
 
-TEST_CASE("the job file and the Python script of 0.2.0 run") {
+TEST_CASE("a 0.3.0 run keeps its answers, and buys none of them again") {
+  const std::string judge = " --text name --exec 'python3 judge.py' --out ";
+  const std::string whole = "hearsay solve --items items.csv";
+  for (const auto& [run, command] : std::map<std::string, std::string>{
+           {"hinted", whole + " --pass-columns" + judge + "hinted"},
+           {"linked",
+            "head -121 items.csv >left.csv; sed 2,121d items.csv >right.csv\n"
+            "hearsay solve --items left.csv --link right.csv --pass-columns" +
+                judge + "linked"},
+           {"extended", whole + " --extend monday" + judge + "extended"},
+           {"python", R"(PYTHONPATH=${HEARSAY_PYTHONPATH:-$BUILD/python} "$PACKAGE_PYTHON" -B -c '
+import hearsay, pandas
+def same(a, b):
+    print(*sorted([a["id"], b["id"]]), file=open("asked", "a"))
+    return a["id"] % 30 == b["id"] % 30
+hearsay.solve(pandas.read_csv("items.csv"), same, "python", id="id", text="name")')"}}) {
+    INFO(run);
+    Sandbox box;
+    open_fixture(box, run, "0.3.0");
+    box.ok(command);
+    check_nothing_lost_or_repeated(box, run, 30);
+  }
+}
+
+TEST_CASE("a 0.3.0 run that extended another continues without it, under its cluster numbers") {
   Sandbox box;
-  box.ok(R"(cp -r "$SOURCE"/tests/fixtures/release-0.2.0/* . && hearsay solve job.toml)");
-  CHECK(box.figure("job", "/clusters") == 30);
-  CHECK(box.ok(R"(PYTHONPATH=${HEARSAY_PYTHONPATH:-$BUILD/python} "$PACKAGE_PYTHON" -B script.py)")
-            .out == "complete 30 0 240 True True True\n30\n2\n3\n");
+  open_fixture(box, "extended", "0.3.0");
+  box.ok(R"(set -e; hearsay answers monday >>before; sort -o before before; rm -r monday
+    cut -d, -f1,2 extended/clusters.csv >numbers
+    for _ in 1 2; do
+      hearsay solve --items items.csv --text name --exec 'python3 judge.py' --out extended
+    done; cut -d, -f1,2 extended/clusters.csv | cmp - numbers)");
+  CHECK(box.lines("asked").size() < 20);
+}
+
+TEST_CASE("a 0.3.0 run keeps its corrections, and notices an edit and another oracle") {
+  Sandbox box;
+  open_fixture(box, "corrected", "0.3.0");
+  const std::string job = "hearsay solve --items items.csv --text name --out corrected --exec ";
+  CHECK(box.expect(2, job + "'python3 -S judge.py'").err == Has("another oracle"));
+  CHECK(box.ok("sed -i '$s/$/ x/' items.csv\n" + job + "'python3 judge.py'").err ==
+        Has("answers follow them"));
+  CHECK(box.ok("sed -n 2,3p corrected/clusters.csv | cut -d, -f2 | uniq | wc -l").out == "1\n");
+}
+
+TEST_CASE("a 0.3.0 offline run takes the answers to the questions that were out") {
+  Sandbox box;
+  open_fixture(box, "offline", "0.3.0");
+  box.ok(R"(for _ in $(seq 20); do
+      awk -F, -v OFS=, 'NR > 1 { $3 = $1 % 30 == $2 % 30; print $1 " " $2 >>"asked" } 1' \
+        offline/questions.csv >offline/answers.csv
+      hearsay solve --items items.csv --text name --pass-columns --offline --out offline && break
+    done)");
+  check_nothing_lost_or_repeated(box, "offline", 30);
+  CHECK(box.ok("sort asked | uniq -d").out.empty());
 }

@@ -89,7 +89,7 @@ TEST_CASE("bad input exits with 2 and one message, and writes nothing") {
       {planted + "--threads many", "a whole number"},
       {planted + "--algorithm magic", "one of adaptive"},
       {planted + "--offline", "choose one oracle"},
-      {planted + "--workers 2", "needs --exec"},
+      {planted + "--plugin-arg 2", "needs --plugin"},
       {planted + "job.toml", "job.toml, line 2: 'thraeds'"},
       {planted + "--out bad.csv/run", "cannot write in the output folder"},
       {"", "no oracle"},

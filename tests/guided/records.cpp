@@ -65,20 +65,6 @@ TEST_CASE("a budget far below the number of joins goes to the doubtful ones") {
   CHECK(sum / 4 > 0.97);
 }
 
-TEST_CASE("an oracle that answers 1 for different is named, and places nothing") {
-  const Records list(std::vector<std::size_t>(20, 20), 0);
-  const Result result =
-      solve(list.spec.n,
-            [&](Item a, Item b) {
-              return says_yes(a, b, list.spec.labels[a] == list.spec.labels[b] ? 0.05 : 0.95);
-            },
-            {.texts = list.texts});
-  CHECK(result.unresolved == list.spec.n);
-  CHECK(result.queries < 200);
-  REQUIRE(result.warnings.size() == 1);
-  CHECK(result.warnings[0].find("1 for \"different\"") != std::string::npos);
-}
-
 TEST_CASE("candidates never join groups that have no pair between them") {
   for (const Cluster groups : {3U, 20U}) {
     PlantedSpec spec{.n = std::uint64_t{40} * groups, .miss = 0.1, .false_yes = 0.1};

@@ -29,7 +29,7 @@ std::string table(const std::string& content, const TableFormat& format = {}) {
 }
 
 std::vector<std::string> items(const std::string& content) {
-  const Ids ids = read_items({Sandbox().write("t", content)}, false).ids;
+  const Ids ids = read_items({Sandbox().write("t", content)}).ids;
   std::vector<std::string> names;
   for (Item item = 0; item < ids.size(); ++item) names.push_back(ids.name(item));
   return names;
@@ -78,7 +78,7 @@ TEST_CASE("every encoding gives the same ids") {
 TEST_CASE("rows are votes on a pair, and 0 is neutral among signed values") {
   CHECK(table("x,y,1\ny,x,0\nx,y,1\nx,z,1\nz,x,0\nx,x,1\n") == "x y 1;x z ?;");
   CHECK(table("x y 0\nx z -2\ny z 5\n") == "x y ?;x z 0;y z 1;");
-  CHECK(table("007,7,1\n7,7.0,?\n") == "007 7 1;7 7.0 ?;");
+  CHECK(table("007,7,1\n7,7.0,?\n", {{.numeric_ids = false}}) == "007 7 1;7 7.0 ?;");
 }
 
 TEST_CASE("columns are picked by name or position, and scores by a threshold") {

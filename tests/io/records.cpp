@@ -13,23 +13,22 @@ using namespace hearsay;
 
 namespace {
 
-/// Each item as "id=cell|cell;", and then the warnings.
+/// Each item as "id=cell|cell;".
 std::string spelt(const ItemList& list) {
   std::string text;
   for (Item item = 0; item < list.ids.size(); ++item)
     text += fmt::format("{}={};", list.ids.name(item), fmt::join(list.columns_of(item), "|"));
-  for (const Reading& reading : list.readings)
-    text += fmt::format("{}", fmt::join(reading.warnings, ""));
   return text;
 }
 
 ItemList records_in(const std::string& content, const Layout& layout = {}) {
-  return read_items({Sandbox().write("t", content), layout}, true);
+  return read_items({Sandbox().write("t", content), layout}, {.passed = true});
 }
 
 ItemList linked(const std::string& left, const std::string& right, const Layout& layout) {
   Sandbox box;
-  return read_items({box.write("l", left), layout}, true, {box.write("r", right), layout});
+  return read_items({box.write("l", left), layout}, {.passed = true},
+                    {box.write("r", right), layout});
 }
 
 Ids two_ids() {
@@ -57,8 +56,10 @@ TEST_CASE("records without ids are numbered as a spreadsheet counts them") {
   CHECK(spelt(records_in("Venn,1\n#2 Mill,2\n", rows)) == "0=Venn|1;1=#2 Mill|2;");
   CHECK(spelt(records_in("firm,city\nVenn,Aby\nVenn,Ek\n", {.text = {"firm"}})) ==
         Has("0=Venn|Aby;1=Venn|Ek;"));
-  CHECK(spelt(records_in("firm,city\nVenn Mill,Aby\nBrisk Co,Ek\n", {.text = {"city"}})) ==
-        Has("--ids rows"));
+  for (const char* text : {"city", "firm"}) {
+    CHECK_THROWS_WITH(records_in("firm,city\nVenn Mill,Aby\nBrisk Co,Ek\n", {.text = {text}}),
+                      Has("--ids rows"));
+  }
   CHECK_THROWS_WITH(records_in("city,firm\nAby,Venn\nAby,Brisk\n", {.text = {"firm"}}),
                     Has("--ids rows"));
   CHECK_THROWS_WITH(records_in("firm,city\nVenn,Aby\n", {.text = {"town"}}),
@@ -84,12 +85,20 @@ TEST_CASE("a given separator serves the files that have it, and no other") {
   CHECK_THROWS_WITH(records_in("id#name\n1#Venn\n", {.text = {"name"}}), Has("--separator"));
 }
 
-TEST_CASE("two files line their columns up by name, by --text, and by place") {
+TEST_CASE("two files line their columns up by name, by --text, by content and by place") {
   const std::string left = "id,title,price\n7,mug,3\n";
   CHECK(spelt(linked(left, "id,price,name,shop\n7,4,cup,Ek\n", {.text = {"title", "name"}})) ==
         "a:7=mug|3|;b:7=cup|4|Ek;");
-  const ItemList guessed = linked(left, "sku,name,cost\n9,cup,4\n", {.text = {"title"}});
-  CHECK(guessed.texts == std::vector<std::string>{"mug", "cup"});
+  CHECK(linked(left, "sku,cost,name\n9,4,mugs\n", {.text = {"title"}}).texts ==
+        std::vector<std::string>{"mug", "mugs"});
+  CHECK(spelt(linked("id,first,last\n1,Orla,Venn\n", "id,surname,forename\n1,Brisk,Tam\n",
+                     {.text = {"first", "last", "forename", "surname"}})) ==
+        "a:1=Orla|Venn;b:1=Tam|Brisk;");
+  CHECK(spelt(linked("id,who,town\n1,Orla Venn,Norby\n", "id,city,name\n1,Norby,O. Venn\n", {})) ==
+        "a:1=Orla Venn|Norby;b:1=O. Venn|Norby;");
+  // A name that repeats in only one file must not give the two different columns of ids.
+  CHECK(spelt(linked("name,unique_id\nVenn,f1\n", "name,unique_id\nEk,g1\nEk,g2\n", {})) ==
+        "a:f1=Venn;b:g1=Ek;b:g2=Ek;");
   // "|" stands for the separator of the text's columns. One within a cell becomes a space.
   const auto texts = [](const ItemList& list) {
     std::string all = list.texts[0] + ';' + list.texts[1];
@@ -98,7 +107,8 @@ TEST_CASE("two files line their columns up by name, by --text, and by place") {
   };
   CHECK(texts(linked(left, "id,price,name,shop\n7,4,c\x1fup,Ek\n",
                      {.text = {"title", "price", "shop", "name"}})) == "mug|3|;Ek|4|c up");
-  CHECK(spelt(guessed) == Has("'name', which stands in that place"));
+  CHECK_THROWS_WITH(linked(left, "sku,name,cost\n9,cup,4\n", {.text = {"title"}}),
+                    Has("names no column of"));
   CHECK_THROWS_WITH(linked(left, "id,name\n9,cup\n", {.text = {"title"}}),
                     Has("names no column of"));
 }

@@ -12,7 +12,7 @@ using namespace hearsay;
 
 namespace {
 
-/// The pairs as "a b answer", sorted, and then any warnings.
+/// The pairs as "a b answer", sorted.
 std::string pairs_in(const std::string& content, const TableFormat& format = {}) {
   Ids ids;
   const Table read = read_table(Sandbox().write("t", content), format, ids, true);
@@ -23,15 +23,13 @@ std::string pairs_in(const std::string& content, const TableFormat& format = {})
   }
   std::string text;
   for (const std::string& pair : pairs) text += pair;
-  for (const std::string& warning : read.reading.warnings) text += warning;
   return text;
 }
 
 std::string ids_in(const std::string& content, const Layout& layout = {}) {
-  const ItemList list = read_items({Sandbox().write("t", content), layout}, false);
+  const ItemList list = read_items({Sandbox().write("t", content), layout});
   std::string text;
   for (Item item = 0; item < list.ids.size(); ++item) text += list.ids.name(item) + ';';
-  for (const std::string& warning : list.readings[0].warnings) text += warning;
   return text;
 }
 
@@ -92,20 +90,26 @@ TEST_CASE("where two readings remain, the columns are listed with the option tha
   refused("a,b,first,second\nx,y,1,0\nx,z,0,0\n", "--columns A,B,ANSWER");
 }
 
-TEST_CASE("what is probably not meant draws a warning or a refusal, whose option settles it") {
+TEST_CASE("what is probably not meant is refused, and an option settles it") {
   const std::string zeros = "a,b,label\nx,y,-1\nx,z,1\n" + repeated("x,p{},0\n", 20);
   refused(zeros, "20 rows have 0 and only 1");
   CHECK(pairs_in(zeros, {.zero = Zero::no}) == Has("p9 x 0;"));
-  CHECK(pairs_in("a,b,answer\n1,2.0,1\n2,3,0\n") == Has("--ids numbers"));
+  refused("a,b,answer\n1,2.0,1\n2,3,0\n", "--ids numbers");
   CHECK(pairs_in("a,b,answer\n1,2.0,1\n2,3e0,0\n", {{.numeric_ids = true}}) == "1 2 1;2 3 0;");
-  CHECK(pairs_in("#x y 1\ny z -1\nz w 1\n") == Has("--comments no"));
+  refused("#x y 1\ny z -1\nz w 1\n", "--comments no");
   CHECK(pairs_in("#x y 1\ny z -1\n", {{.comments = false}}) == "#x y 1;y z 0;");
   CHECK(pairs_in("#x y 1\ny #z -1\n") == "#x y 1;#z y 0;");
-  CHECK(pairs_in("a,b,answer\n1,1,0\n1,2,1\n2,2,0\n") ==
-        Has("2 of its 3 rows pair an id with itself"));
-  CHECK(pairs_in("x,y,1\ny,z,1\nx,z,1\n") == Has("none of its 3 rows is a no"));
-  CHECK(pairs_in("question,worker,answer\nq1,w1,1\nq2,w2,0\n") == Has("share no id"));
-  CHECK(pairs_in("% asym signed\n% 9 3 3\n1 2 1\n2 3 -1\n") == Has("may be cut short"));
+  refused("a,b,answer\n1,1,0\n1,2,1\n2,2,0\n", "2 of its 3 rows pair an id with itself");
+  refused("a,b,answer\nx,y,1\nx,z,-1\n" + repeated("x,p{},0\n", 3), "--zero no");
+  const std::string sides = "7,7,0\n" + repeated("7,1{},1\n", 40);
+  refused("id_l,id_r,label\n" + sides, "--one-to-one");
+  CHECK(pairs_in("ltable_id,rtable_id,label\n" + sides, {.two_sources = true}) ==
+        Has("a:7 b:7 0;"));
+  const std::string matrix = ",p,q,r\np,0,0.1,0.9\nq,0.1,0,0.8\nr,0.9,0.8,0\n";
+  refused(matrix, "--scores distances");
+  CHECK(pairs_in(matrix, {{.distances = true}}) == "p q 1;p r 0;q r 0;");
+  refused("question,worker,answer\nq1,w1,1\nq2,w2,0\n", "share no id");
+  refused("% asym signed\n% 9 3 3\n1 2 1\n2 3 -1\n", "cut short");
   refused("x,y,1\nx,w,0\nx,z", "cut short");
   const std::string russian = "a,b,answer\n\xf1\xf2\xee\xeb,\xed\xee\xe6,1\n";
   refused(russian, "--encoding");
@@ -142,8 +146,16 @@ TEST_CASE("lists of items: headers by contrast, row numbers, stray quotes and sk
   CHECK(ids_in("[{\"text\": \"t\", \"id\": \"p\"}, {\"id\": \"q\"}]") == "p;q;");
   CHECK(ids_in("id\ttext\n1\t\"Big\" pan\n2\tpot\n") == "1;2;");
   CHECK_THROWS_WITH_AS(ids_in("id,text\n1,\"Big\" pan\n2,pot\n"), Has("line 2"), InputError);
-  CHECK(ids_in("id,text\n1,\"Big\n2,pot\n3,lid 12\"\n4,x\n") == Has("spans several lines"));
-  CHECK(ids_in("id\nrun\n##ing\nid\n") == Has("2 line(s) shaped like data"));
+  const std::string stray = "id,text\n1,\"Big\n2,pot\n3,lid 12\"\n4,x\n";
+  CHECK_THROWS_WITH(ids_in(stray), Has("line 2: a quotation mark joins 3 lines"));
+  CHECK(ids_in(stray, {.quotes = false}) == "1;2;3;4;");
+  CHECK(ids_in(stray, {.quotes = true}) == "1;4;");
+  CHECK(ids_in("id,text\n1,\"High St\nLeeds, UK\"\n2,\"York, UK\"\n") == "1;2;");
+  CHECK_THROWS_WITH(ids_in("id,text\n1,pot\n# 2,\"pan, big\"\n"), Has("line 3"));
+  CHECK(ids_in("id,text\n1,pot\n# 2,pan\n", {.comments = true}) == "1;");
+  CHECK(ids_in("# made today, by hand\nid,text\n1,pot\n# the end\n") == "1;");
+  CHECK_THROWS_WITH(ids_in("id\nrun\n##ing\n"), Has("--comments no"));
+  CHECK_THROWS_WITH(ids_in("id\nrun\nid\n"), Has("the header again"));
   CHECK(ids_in("id\nrun\n##ing\nid\n", {.comments = false}) == "run;##ing;id;");
 }
 
@@ -184,6 +196,6 @@ TEST_CASE("a column of text is found in another case") {
   const std::vector<std::string> wanted{"title"};
   Sandbox box;
   const ItemList list =
-      read_items({box.write("t", "ID,TITLE\na,red mug\nb,blue pan\n"), {.text = wanted}}, false);
+      read_items({box.write("t", "ID,TITLE\na,red mug\nb,blue pan\n"), {.text = wanted}});
   CHECK(list.texts.back() == "blue pan");
 }

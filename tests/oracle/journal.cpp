@@ -74,8 +74,8 @@ TEST_CASE("a flipped bit before the last record is refused, and can be salvaged"
 }
 
 TEST_CASE("a newer format is refused with the remedy") {
-  CHECK_THROWS_WITH_AS(records_in(encode_header({100, 42, "x", 3})), Has("upgrade hearsay"),
-                       InputError);
+  CHECK_THROWS_WITH_AS(records_in(encode_header({100, 42, "x", journal_version + 1})),
+                       Has("upgrade hearsay"), InputError);
 }
 
 TEST_CASE("a withdrawal cancels the answer before it, and a later one stands") {
@@ -107,7 +107,8 @@ TEST_CASE("a stored version-1 run folder opens whole, continues and extends") {
   box.ok("hearsay report run");
   CHECK(box.read("run/report.html") == Has("3 clusters among 60 items"));
   box.ok(
-      "seq 0 69 | sed s/^/0/ >more.csv; hearsay solve --items more.csv --exec \"$ORACLE\" --extend "
+      "seq 0 69 | sed s/^/0/ >more.csv; hearsay solve --items more.csv --exec 'python3 oracle.py' "
+      "--extend "
       "run --out more");
   CHECK(box.figure("more", "/clusters") == 3);
   box.ok(

@@ -26,7 +26,8 @@ class ChatCase(Case):
         self.server.key = KEY
         self.addCleanup(self.server.server_close)
         self.addCleanup(self.server.shutdown)
-        self.enterContext(mock.patch.dict(os.environ, OPENAI_API_KEY=KEY))
+        self.enterContext(mock.patch.dict(os.environ, OPENAI_API_KEY=KEY,
+                                          OPENAI_BASE_URL=self.server.url))
 
     def chat(self, **options):
         return hearsay.Chat(self.server.url, "m", "They begin alike.", **options)
@@ -112,7 +113,8 @@ class Runs(ChatCase):
         self.server.failures = 0.01
         self.assertIn("cap on tokens", self.solve("--max-tokens", "10000", status=75))
         self.assertIn("cap on cost",
-                      self.solve("--max-cost", "0.01", "--input-price", "1", status=75))
+                      self.solve("--max-cost", "0.01", "--input-price", "1", "--output-price", "0",
+                                 status=75))
         usage = json.loads((self.folder / "run/chat-usage.json").read_text())
         self.assertEqual(usage["input_tokens"], 50 * len(self.server.answered))
         self.assertIn(usage["input_tokens"], range(9000, 10001))

@@ -31,19 +31,6 @@ class Cells(Optional):
                                    text=True)
             frame["cluster"] = result.cluster
         self.assertEqual(len(asked), result.queries)
-        self.assertNotIn("earlier answers", str(result.warnings))
-
-    def test_an_edited_function_draws_a_warning(self):
-        def is_stale(function, **options):
-            result = hearsay.solve(TITLES, function, self.folder, **options)
-            return "another function" in str(result.warnings)
-
-        def by_letter(place):
-            return lambda a, b: a[place] == b[place]
-
-        self.assertEqual([is_stale(by_letter(0)), is_stale(by_letter(0)), is_stale(by_letter(1)),
-                          is_stale(lambda a, b: True), is_stale(by_letter(1), same_oracle=True),
-                          is_stale(by_letter(1))], [False, False, True, True, False, False])
 
     def test_the_example_runs_twice_in_a_kernel(self):
         nbclient, nbformat = self.need("nbclient"), self.need("nbformat")

@@ -40,6 +40,7 @@ OUTAGES = {
 SPENT = {
     "OpenAI": error(429, "You exceeded your current quota", "insufficient_quota"),
     "Anthropic": error(400, "Your credit balance is too low", "invalid_request_error"),
+    "Anthropic, a limit": error(400, "You have reached your specified API usage limits."),
     "DeepSeek": error(402, "Insufficient Balance"),
     "OpenRouter": (200, {"error": {"code": 402, "message": "More credits are needed"}}, {}),
     "xAI": error(429, "Your team has used all available credits or reached its spending limit"),
@@ -48,6 +49,7 @@ ABOUT_THE_RECORDS = {
     "Azure": error(400, "The response was filtered", None, "content_filter"),
     "Anthropic": error(400, "prompt is too long", "invalid_request_error"),
     "Gemini": completion(None, finish="content_filter: PROHIBITED_CONTENT"),
+    "OpenAI": error(429, "Request too large for m on tokens per min (TPM): Limit 30000"),
     "OpenRouter": error(403, "Your input was flagged"),
     "vLLM": error(400, "This model's maximum context length is 2048 tokens"),
     "llama.cpp": error(400, "the request is over the limit", "exceed_context_size_error")}
@@ -72,7 +74,7 @@ class Shapes(ChatCase):
             billed = []
             self.server.interfere = lambda request: billed.append(1) or with_usage(usage)
             chat = self.chat(max_cost=0.1, input_price=1, output_price=10)
-            self.assertEqual(hearsay.solve(TEXTS, chat, self.folder, fresh=True).status, "stopped")
+            self.assertEqual(hearsay.solve(TEXTS, chat, self.folder / name).status, "stopped")
             self.assertIn(len(billed), range(8, 12), name)  # 11 cost 0.0997
             self.assertAlmostEqual(chat.cost, len(billed) * 0.00906, msg=name)
 

@@ -65,7 +65,7 @@ class Inputs(Case):
             for out in None, self.folder / "run":
                 if not hasattr(items, "__len__") and out:
                     continue
-                result = hearsay.solve(items, oracle, out, batch=batch)
+                result = hearsay.solve(items, oracle, out, batch=batch, text=False)
                 self.assertEqual(result.queries, first.queries)
                 np.testing.assert_array_equal(result.cluster, first.cluster)
                 shutil.rmtree(self.folder / "run", ignore_errors=True)
@@ -80,8 +80,9 @@ class Inputs(Case):
         def oracle(a, b):
             return a.label == b.label
 
-        plain = hearsay.solve(frame, oracle, batch=True)
-        for hints in {"text": 7}, {"vectors": vectors}, {"vectors": np.asfortranarray(vectors)}:
+        plain = hearsay.solve(frame, oracle, batch=True, text=False)
+        for hints in ({}, {"text": 7}, {"vectors": vectors},
+                      {"vectors": np.asfortranarray(vectors)}):
             result = hearsay.solve(frame, oracle, batch=True, truth=frame.label, **hints)
             self.assertEqual(result.summary["score"]["misplaced"], 0)
             self.assertLess(result.queries, plain.queries / 2)
@@ -169,8 +170,8 @@ class Folders(Case):
         hearsay.solve(records, oracle, self.folder)
         again = [record | {"z": object()} for record in records]
         self.assertEqual(hearsay.solve(again, oracle, self.folder).summary["new_queries"], 0)
-        with self.assertRaisesRegex(hearsay.InputError, "other text.*same_oracle="):
-            hearsay.solve(records[::-1], oracle, self.folder)
+        with self.assertRaisesRegex(hearsay.InputError, "other items.*same_records="):
+            hearsay.solve([record | {"y": 0} for record in records], oracle, self.folder)
         with self.assertRaisesRegex(hearsay.InputError, "another oracle"):
             hearsay.solve(records, lambda a, b: True, self.folder)
 

@@ -48,6 +48,21 @@ TEST_CASE("after kills at random moments, the same command ends as if there had 
     done; job run; same)x");
 }
 
+TEST_CASE("after a kill at any step of following changed records, no answer is lost") {
+  const Ran ran = Sandbox().ok(R"(set -e; (echo id,note; seq 0 199 | sed 's/$/,1/') >items.csv
+    job() { "${@:2}" hearsay solve --items items.csv --exec "$ORACLE --log asked" --quiet --out "$1"; }
+    job old; sed -i '2d; 9s/,1/,2/' items.csv; cp -r old whole; job whole; hearsay answers whole >all
+    for call in rename unlink unlinkat rmdir mkdir; do
+      for ((when = 1; ; ++when)); do
+        rm -rf run; cp -r old run
+        job run strace -o /dev/null -e "inject=$call:signal=KILL:when=$when" && break
+        echo "$call $when"; job run; cmp whole/clusters.csv run/clusters.csv
+        hearsay answers run | cmp - all
+      done
+    done)");
+  CHECK(ran.out == Has("rename 12"));
+}
+
 TEST_CASE("without file locks, a second run is still kept out") {
   Sandbox box;
   const Ran ran = box.expect(2, R"(

@@ -7,10 +7,10 @@ import time
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from ._concurrent import CALLS_PER_THREAD, side_by_side
+from ._concurrent import CALLS_PER_THREAD, Throttle, side_by_side
 from ._errors import InputError, OracleError, Stop
 from ._prompt import Messages, Pair, answers_of, as_record, messages, pack
-from ._reply import Reply
+from ._reply import CROWDED, Reply
 from ._server import Busy, Refused, Server
 from ._silence import Silence
 from ._usage import BYTES_PER_TOKEN, CapReached, Ledger, Purse, Usage
@@ -34,23 +34,26 @@ class Chat:
         url: The server's address, as in "http://localhost:8000/v1". There is no default.
         model: The model's name on that server.
         same: One sentence on when two records are the same.
-        key_variable: The environment variable that holds the key, if the server wants one.
+        key_variable: The environment variable that holds the key. By default OPENAI_API_KEY goes
+            to OpenAI, or to the server of OPENAI_BASE_URL, and no key to any other.
         concurrency: The requests under way at once.
         pairs_per_request: The pairs that share one instruction. Their records are sent once.
-        max_tokens: No request is sent that could take the input and output tokens past this.
+        max_tokens: No request is sent that could take the input and output tokens past this,
+            either this object's or those of all runs in the run folder.
         max_cost: The same for their cost, in the unit of the prices.
         input_price: Of a million input tokens.
         output_price: Of a million output tokens.
-        usage_file: Keeps the counts, so that the caps hold over several runs.
+        usage_file: Keeps the counts, so that the caps hold over several folders and scripts.
         reply_tokens: The longest reply. A model that reasons needs far more than the default.
         extra: More fields for each request, as in {"reasoning_effort": "low"}.
         timeout: The seconds that one request may take.
         patience: The seconds for which a failing request is tried again.
     """
 
-    def __init__(self, url: str, model: str, same: str, *, key_variable: str = "OPENAI_API_KEY",
+    def __init__(self, url: str, model: str, same: str, *, key_variable: str | None = None,
                  concurrency: int = 8, max_tokens: float | None = None,
-                 max_cost: float | None = None, input_price: float = 0, output_price: float = 0,
+                 max_cost: float | None = None, input_price: float = 0,
+                 output_price: float | None = None,
                  usage_file: str | os.PathLike[str] | None = None, reply_tokens: int = 16,
                  extra: Mapping[str, Any] | None = None, timeout: float = 60,
                  patience: float = 120, pairs_per_request: int = 1) -> None:
@@ -62,12 +65,13 @@ class Chat:
                             ("most cost", max_cost), ("pairs per request", pairs_per_request)]:
             if value is not None and not value > 0:
                 raise InputError(f"the {name} must be above 0, not {value}")
-        if not (input_price >= 0 and output_price >= 0) or (max_cost and not input_price):
+        if not (input_price >= 0 and (output_price or 0) >= 0) or (
+                max_cost and (not input_price or output_price is None)):
             raise InputError("give the input and output prices of a million tokens, from 0 up; a "
-                             "cap on the cost needs them")
+                             "cap on the cost needs both")
         self.model, self.same = model, same
         self.max_tokens, self.max_cost = max_tokens, max_cost
-        self._prices = input_price, output_price
+        self._prices = input_price, output_price or 0
         self.concurrency, self.pairs_per_request = int(concurrency), int(pairs_per_request)
         self.least_batch = CALLS_PER_THREAD * self.concurrency * self.pairs_per_request
         self._reply_tokens, self._patience = reply_tokens, patience
@@ -80,6 +84,7 @@ class Chat:
         self._process = os.getpid()
         self._server = Server(*self._connection)
         self._silence = Silence()
+        self._throttle = Throttle()
         self._purse = Purse(Ledger(self._usage_file))
         if self._usage_file is None:
             self._purse.ledger.add(usage)
@@ -87,7 +92,7 @@ class Chat:
     def __getstate__(self) -> tuple[dict[str, Any], Usage]:
         """Without the key, which a copy takes from its own environment."""
         return {name: value for name, value in vars(self).items()
-                if name not in ("_server", "_silence", "_purse")}, self.usage
+                if name not in ("_server", "_silence", "_throttle", "_purse")}, self.usage
 
     def __setstate__(self, state: tuple[dict[str, Any], Usage]) -> None:
         vars(self).update(state[0])
@@ -99,7 +104,7 @@ class Chat:
     @property
     def usage(self) -> Usage:
         """The `requests`, `input_tokens` and `output_tokens` so far."""
-        return self._purse.ledger.total
+        return self._purse.total
 
     @property
     def cost(self) -> float:
@@ -127,12 +132,18 @@ class Chat:
 
     def describe_usage(self) -> str:
         """The counts and the cost so far, as a phrase."""
-        usage = self.usage
+        return self._describe(self.usage)
+
+    def _describe(self, usage: Usage) -> str:
         return (f"{usage.requests:,} requests took {usage.input_tokens:,} input and "
                 f"{usage.output_tokens:,} output tokens"
-                + (f" and cost {self.cost:.4f}" if any(self._prices) else ""))
+                + (f" and cost {self._cost_of(usage):.4f}" if any(self._prices) else ""))
 
-    # The package's other modules use the next five too.
+    # The package's other modules use the next six too.
+
+    def _traits(self) -> tuple[Any, ...]:
+        """What decides its answers. A server's address and key may change from run to run."""
+        return self.model, self.same, self._connection[3]
 
     def _describe_spending(self) -> str:
         return (f"cost {self.cost:.4f}, " if any(self._prices)
@@ -152,9 +163,12 @@ class Chat:
         return Usage(len(sizes), sum(sizes) // BYTES_PER_TOKEN, USUAL_LINE_TOKENS * len(pairs))
 
     def _ask_all(self, items: Sequence[tuple[Any, Any]], keep: Callable[[int, float | None], None],
-                 tests: Sequence[Hashable] | None = None, concurrency: int | None = None) -> None:
+                 tests: Sequence[Hashable] | None = None, concurrency: int | None = None,
+                 wanted: Callable[[], bool] = lambda: True,
+                 sending: Callable[[list[int]], None] = lambda places: None) -> None:
         """Calls keep(place, answer) as the answers come, from several threads. That a pair has none
-        is passed on last, when it is sure that no outage was the cause."""
+        is passed on last, when it is sure that no outage was the cause. Requests are begun while
+        they are `wanted`, and `sending` is told of the places that really go out."""
         if self._process != os.getpid():
             self._open(self.usage)
         pairs = [(as_record(a), as_record(b)) for a, b in items]
@@ -164,7 +178,7 @@ class Chat:
 
         def ask(places: list[int]) -> None:
             asked = [pairs[place] for place in places]
-            answers, said = self._judge(asked, cancelled)
+            answers, said = self._judge(asked, cancelled, lambda: sending(places))
             if answers is not None:
                 self._silence.note_verdict(len(places) > 1)
                 for place, answer in zip(places, answers):
@@ -176,18 +190,19 @@ class Chat:
                 for place in itertools.takewhile(lambda _: not cancelled.is_set(), places):
                     ask([place])
 
-        side_by_side(lambda number: ask(requests[number]), len(requests),
+        side_by_side(lambda number: ask(requests[number]) if wanted() else None, len(requests),
                      concurrency or self.concurrency, cancelled)
         for place in unanswered:
             keep(place, None)
 
-    def _judge(self, pairs: list[Pair],
-               cancelled: threading.Event) -> tuple[list[float] | None, str]:
+    def _judge(self, pairs: list[Pair], cancelled: threading.Event,
+               sending: Callable[[], None]) -> tuple[list[float] | None, str]:
         """The answers if the reply gives them all, and what was said."""
         prompt = messages(self.same, pairs)
         reply_tokens = self._reply_tokens + LINE_TOKENS * (len(pairs) - 1)
         for _ in range(EMPTY_REPLIES):
-            reply = self._complete_or_refuse(prompt, reply_tokens, cancelled)
+            reply = self._complete_or_refuse(
+                prompt, lambda sent: self._complete(sent, reply_tokens, cancelled, sending))
             if reply.refusal is not None:
                 return None, self._server.safe(str(reply.refusal))
             if reply.cut_short and not reply.text:
@@ -200,49 +215,54 @@ class Chat:
             self._silence.note_garbled(self._server.safe(reply.text))
         return answers, self._server.safe(reply.text)
 
-    def _complete_or_refuse(self, prompt: Messages, reply_tokens: int,
-                            cancelled: threading.Event) -> Reply:
+    def _complete_or_refuse(self, prompt: Messages, complete: Callable[[Messages], Reply]) -> Reply:
         """A refusal in unknown words is about the records if the server takes a harmless pair
         just before it refuses them again."""
         try:
-            return self._complete(prompt, reply_tokens, cancelled)
+            return complete(prompt)
         except Refused:
-            self._complete(messages(self.same, [("a", "a")]), reply_tokens, cancelled)
+            complete(messages(self.same, [("a", "a")]))
         try:
-            return self._complete(prompt, reply_tokens, cancelled)
+            return complete(prompt)
         except Refused as refusal:
             return Reply(refusal=str(refusal))
 
-    def _complete(self, prompt: Messages, reply_tokens: int, cancelled: threading.Event) -> Reply:
-        deadline = time.monotonic() + self._patience
-        pause = FIRST_PAUSE
+    def _complete(self, prompt: Messages, reply_tokens: int, cancelled: threading.Event,
+                  sending: Callable[[], None]) -> Reply:
+        patience, pause = self._patience, FIRST_PAUSE
         while True:
-            try:
-                return self._attempt(prompt, reply_tokens)
-            except CapReached as cap:
-                raise Stop(f"{self.describe_usage()}, and another request could pass the cap on "
-                           f"{cap}; raise it to continue") from None
-            except Busy as busy:
-                wait = max(busy.pause, pause * random.uniform(0.5, 1))
-                pause = min(2 * pause, LONGEST_PAUSE)
-                if time.monotonic() + wait > deadline or cancelled.wait(wait):
-                    raise OracleError(
-                        f"{self._server.url} gave no answer within {self._patience:g} seconds "
-                        f"({self._server.safe(str(busy))}); run again once it works") from None
+            with self._throttle.turn() as crowded:
+                begun = time.monotonic()
+                try:
+                    return self._attempt(prompt, reply_tokens, sending)
+                except CapReached as cap:
+                    raise Stop(f"{self._describe(cap.args[1])}, and another request could pass the "
+                               f"cap on {cap.args[0]}; raise it to continue") from None
+                except Busy as busy:
+                    why, wait = str(busy), max(busy.pause, pause * random.uniform(0.5, 1))
+                    if CROWDED.search(why):
+                        crowded()
+            pause = min(2 * pause, LONGEST_PAUSE)
+            patience -= time.monotonic() - begun + wait
+            if patience < 0 or cancelled.wait(wait):
+                raise OracleError(f"{self._server.name} gave no answer within {self._patience:g} "
+                                  f"seconds ({self._server.safe(why)}); run again once it works")
 
-    def _attempt(self, prompt: Messages, reply_tokens: int) -> Reply:
+    def _attempt(self, prompt: Messages, reply_tokens: int, sending: Callable[[], None]) -> Reply:
         size = size_of(prompt)
         capped = self.max_tokens is not None or self.max_cost is not None
-        with self._purse.reserve(size, reply_tokens, self._passed_cap if capped else None) as most:
+        with self._purse.reserve(size, reply_tokens, self._passed_cap if capped else None) as bill:
+            sending()
             try:
                 reply, usage = self._server.complete(prompt, reply_tokens)
             except Busy as busy:
-                self._purse.count(busy.usage or Usage(), size, reply_tokens)
-                if busy.lost:
-                    self._purse.write_off(most)
+                bill.usage = bill.usage if busy.lost else busy.usage or Usage()
                 raise
-            guess = Usage(1, size // BYTES_PER_TOKEN, 1 + len(reply.text) // BYTES_PER_TOKEN)
-            self._purse.count(usage or guess, size, reply_tokens)
+            except (OracleError, Stop):
+                bill.usage = Usage()
+                raise
+            bill.usage = usage or Usage(1, size // BYTES_PER_TOKEN, reply_tokens if reply.cut_short
+                                        else 1 + len(reply.text) // BYTES_PER_TOKEN)
         return reply
 
     def _passed_cap(self, usage: Usage) -> str | None:

@@ -12,7 +12,9 @@ from typing import Any, TextIO
 
 from ._chat import Chat
 from ._errors import InputError, OracleError, Stop
+from ._files import open_in_folder
 from ._native import version
+from ._usage import RUN_FOLDER, USAGE_FILE
 
 EXAMPLE = """example:
   hearsay solve --items records.csv --pass-columns --text title --out run --exec \\
@@ -38,7 +40,8 @@ def parser() -> argparse.ArgumentParser:
     add("--same", required=True, metavar="SENTENCE", help="when two records are the same")
     add("--fields", metavar="NAMES", help="names for the records' columns, with commas")
     add("--ids-are-records", action="store_true", help="compare the ids, without --pass-columns")
-    add("--key-variable", metavar="NAME", help="holds the key (default: OPENAI_API_KEY)")
+    add("--key-variable", metavar="NAME",
+        help="holds the key (default: OPENAI_API_KEY for OpenAI, and none for other servers)")
     add("--concurrency", type=int, metavar="N", help="requests at once (default: 8)")
     add("--pairs-per-request", type=int, metavar="N", help="that share a request (default: 1)")
     add("--max-tokens", type=float, metavar="N", help="stop before this many tokens in all")
@@ -85,8 +88,8 @@ def batches(lines: TextIO) -> Iterator[list[str]]:
 
 
 class Replies:
-    """Writes the answers in the order of their lines. Those that have come when an earlier one
-    fails cannot be written, so they wait in a file for the next run."""
+    """Writes the answers in the order of their lines. One that comes before its turn also goes
+    into a file, where the next run finds it if this one ends first."""
 
     def __init__(self, chat: Chat, folder: str | None) -> None:
         self._chat = chat
@@ -102,23 +105,21 @@ class Replies:
                 for line in lines]
         self._came, self._written = {}, 0
         asked = [place for place, key in enumerate(keys) if key not in self._spare]
-        try:
-            for place, key in enumerate(keys):
-                if key in self._spare:
-                    self._take(place, self._spare[key])
-            self._chat._ask_all(
-                [pairs[place] for place in asked],
-                lambda number, answer: self._take(asked[number], "?" if answer is None else
-                                                  f"{answer:.6f}".rstrip("0").rstrip(".")),
-                [tests[place] for place in asked] if tests else None)
-        finally:
-            if self._came and self._path:
-                with open(self._path, "a") as file:
-                    file.write("".join(f"{keys[place]} {text}\n"
-                                       for place, text in list(self._came.items())))
+        for place, key in enumerate(keys):
+            if key in self._spare:
+                self._take(place, self._spare[key])
+        self._chat._ask_all(
+            [pairs[place] for place in asked],
+            lambda number, answer: self._take(
+                asked[number], "?" if answer is None else f"{answer:.6f}".rstrip("0").rstrip("."),
+                keys[asked[number]]),
+            [tests[place] for place in asked] if tests else None)
 
-    def _take(self, place: int, text: str) -> None:
+    def _take(self, place: int, text: str, key: str | None = None) -> None:
         with self._lock:
+            if key and self._path and place > self._written:
+                with open(self._path, "a", opener=open_in_folder) as file:
+                    file.write(f"{key} {text}\n")
             self._came[place] = text
             while self._written in self._came:
                 print(self._came[self._written], flush=True)
@@ -130,7 +131,8 @@ def serve(settings: dict[str, Any]) -> None:
     fields = [name.strip() for name in settings.pop("fields", "").split(",") if name]
     ids_are_records = settings.pop("ids_are_records", False)
     if folder := os.environ.get("HEARSAY_OUT"):
-        settings.setdefault("usage_file", os.path.join(folder, "chat-usage.json"))
+        settings.setdefault("usage_file", os.path.join(folder, USAGE_FILE))
+        RUN_FOLDER.set(Path(folder))
     chat = Chat(**settings)
     if folder:  # or else this is not hearsay, or one that would not understand
         print(f"batch: {chat.least_batch}", flush=True)

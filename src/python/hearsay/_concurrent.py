@@ -1,14 +1,17 @@
 """Calls side by side, of plain functions and of those that must be awaited."""
 import asyncio
+import contextvars
 import functools
 import inspect
 import os
 import threading
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 WAKING_SECONDS = 0.1  # a notebook's interrupt is noticed only between two waits
 CALLS_PER_THREAD = 8  # in a batch, so that waiting for its slowest call costs little
+CALM_CALLS = 100  # after which one more at once is tried, at the risk of a few that fail
 
 
 def side_by_side(work: Callable[[int], None], count: int, at_once: int,
@@ -48,7 +51,8 @@ def side_by_side(work: Callable[[int], None], count: int, at_once: int,
 
     try:
         for _ in range(min(count, at_once)):
-            threading.Thread(target=serve, name="hearsay", daemon=True).start()
+            threading.Thread(target=contextvars.copy_context().run, args=[serve], name="hearsay",
+                             daemon=True).start()
         wait()
     except BaseException:
         failed.set()
@@ -56,6 +60,37 @@ def side_by_side(work: Callable[[int], None], count: int, at_once: int,
         raise
     if errors:
         raise errors[0]
+
+
+class Throttle:
+    """Lets fewer calls in at once after they have crowded each other out, and slowly more again."""
+
+    def __init__(self) -> None:
+        self._changed = threading.Condition()
+        self._limit, self._inside, self._calm = float("inf"), 0, 0
+
+    @contextmanager
+    def turn(self) -> Iterator[Callable[[], None]]:
+        """Gives a function by which the call says that it was crowded out."""
+        with self._changed:
+            self._changed.wait_for(lambda: self._inside < self._limit)
+            self._inside += 1
+            self._calm += 1
+            self._limit += self._calm % CALM_CALLS == 0
+            limit = self._limit
+
+        def crowded() -> None:
+            with self._changed:
+                if self._limit >= limit:  # the calls that failed with it have not lowered it yet
+                    self._limit = max(1, self._inside // 2)
+                self._calm = 0
+
+        try:
+            yield crowded
+        finally:
+            with self._changed:
+                self._inside -= 1
+                self._changed.notify_all()
 
 
 @functools.cache

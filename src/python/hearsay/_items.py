@@ -15,6 +15,7 @@ from ._native import Numbers
 
 LONGEST_ID = 200  # a longer text is a record, and no name for one
 LISTED_COLUMNS = 20  # in a message; a frame of embeddings has hundreds
+DEEPEST = 3  # levels of a plain object's attributes that are looked into
 UNFIT_FOR_AN_ID = re.compile(r"[\x00-\x1f\ud800-\udfff]")
 ADDRESS = re.compile(r" at 0x[0-9a-f]+")  # which differs from run to run
 
@@ -66,17 +67,34 @@ def fields_of(item: Any) -> Mapping[Any, Any]:
     return {"text": item}
 
 
+def is_opaque(item: object) -> bool:
+    """Whether its text shows nothing of its attributes."""
+    return not any("__repr__" in vars(kind) for kind in type(item).__mro__[:-1])
+
+
+def state_of(item: Any, depth: int = 0) -> Any:
+    """Its public attributes, or else all."""
+    if not is_opaque(item):
+        return text_of(item)
+    names = [*getattr(item, "__dict__", ()), *getattr(item, "__slots__", ())] * (depth < DEEPEST)
+    return [(name, state_of(getattr(item, name, None), depth + 1))
+            for name in [name for name in names if not name.startswith("_")] or names]
+
+
 def text_of(value: Any) -> str:
     if isinstance(value, str):
         return value
     if isinstance(value, (set, frozenset)):
         value = sorted(map(str, value))  # their order differs from run to run
-    return "" if is_missing(value) else ADDRESS.sub("", str(value))
+    text = "" if is_missing(value) else str(value)
+    if text.endswith(">") and text == object.__repr__(value):
+        text = str(state_of(value))
+    return ADDRESS.sub("", text)
 
 
 def as_names(text: Any) -> list[Any]:
     """The columns that `text=` names. True stands for all, and so names none."""
-    if text is None or text is True:
+    if text is None or isinstance(text, bool):
         return []
     return list(text) if isinstance(text, (list, tuple)) else [text]
 
@@ -202,8 +220,19 @@ class Items:
             return self.values.take(places, axis=0)
         return [self.values[place] for place in places.tolist()]
 
+    def are_numbers(self) -> bool:
+        """Whether they are numbers or rows of numbers, which are never written out as text."""
+        return isinstance(self.values, np.ndarray) and self.values.dtype.kind not in "OU"
+
+    def row_hashes(self) -> bytes:
+        """Eight bytes for each item that is numbers, unless it is its own id."""
+        if self.frame is not None or self.ids is self.values or not self.are_numbers():
+            return b""
+        return b"".join(hashlib.blake2b(row.tobytes(), digest_size=8).digest()
+                        for row in self.values)
+
     def content(self) -> int:
-        """A hash of what the ids do not show, so that a journal notices other items."""
+        """The hash by which a journal of version 2 knows the items."""
         if self.ids is self.values:
             return 0
         digest = hashlib.blake2b(digest_size=8)

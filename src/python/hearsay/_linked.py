@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 
 from ._errors import InputError
-from ._items import LISTED_COLUMNS, Items, Row, as_names
-from ._native import Numbers
+from ._items import LISTED_COLUMNS, Items, Row, as_names, fields_of, text_of
+from ._native import Numbers, line_up
+
+SAMPLED_ROWS = 2000  # as in the program
 
 
 class LinkedRow(Row):
@@ -21,15 +23,10 @@ class LinkedRow(Row):
         return self.get(self.__dict__.get("_aliases", {})[name])
 
 
-def line_up(left: list[Any], right: list[Any], text: list[Any]) -> list[tuple[Any, Any]]:
-    """Pairs the columns as the program does: by name, then the text columns in their order, and
-    then the others in theirs. A column that one list lacks has None there."""
-    partners = {name: name for name in left if name in right}
-    for names in (text, left + right if len(left) == len(right) else []):
-        partners |= zip([name for name in left if name in names and name not in partners],
-                        [name for name in right if name in names and name not in partners.values()])
-    return ([(name, partners.get(name)) for name in left]
-            + [(None, name) for name in right if name not in partners.values()])
+def sample_of(side: Items, text: list[Any]) -> list[tuple[str, list[str], int]]:
+    top = [fields_of(row) for row in side.rows[:SAMPLED_ROWS]]
+    return [(str(name), [text_of(row.get(name)) for row in top],
+             text.index(name) if name in text else -1) for name in side.column_names]
 
 
 class Linked(Items):
@@ -43,10 +40,12 @@ class Linked(Items):
         self.ids = [f"{mark}:{id}" for mark, side in zip("ab", sides) for id in side.ids]
         self.by_rows = left.by_rows or right.by_rows
         named = as_names(text)
-        self.pairs = line_up(left.column_names, right.column_names, named)
+        self.pairs = [(left.column_names[a] if a >= 0 else None,
+                       right.column_names[b] if b >= 0 else None)
+                      for a, b in line_up(sample_of(left, named), sample_of(right, named))]
         self.column_names = [b if a is None else a for a, b in self.pairs]
         #: `text` by the names in `column_names`
-        self.text = text if text is None or text is True else list(dict.fromkeys(
+        self.text = text if text is None or isinstance(text, bool) else list(dict.fromkeys(
             next((a for a, b in self.pairs if b == name and a is not None), name)
             for name in named))
         for place, side in enumerate(sides):

@@ -2,7 +2,7 @@
 import ctypes
 import enum
 import json
-from ctypes import c_char_p, c_double, c_int, c_size_t, c_void_p
+from ctypes import c_bool, c_char_p, c_double, c_int, c_size_t, c_void_p
 from pathlib import Path
 from typing import Any
 
@@ -15,12 +15,15 @@ Scores = NDArray[np.float64]
 _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "version": (c_char_p,),
     "options": (c_char_p,),
+    "line_up": (c_char_p, c_char_p),
     "start": (c_void_p, c_char_p),
     "wait": (c_int, c_void_p, c_double),
     "count": (c_size_t, c_void_p),
     "questions": (None, c_void_p, c_void_p, c_void_p),
     "tests": (None, c_void_p, c_void_p),
-    "reply": (None, c_void_p, c_void_p, c_size_t),
+    "keep": (c_int, c_void_p, c_void_p, c_size_t),
+    "reply": (None, c_void_p, c_void_p, c_size_t, c_bool),
+    "describe": (None, c_void_p, c_char_p),
     "stop": (None, c_void_p),
     "news": (c_char_p, c_void_p),
     "ids": (c_char_p, c_void_p),
@@ -53,10 +56,28 @@ def option_names() -> list[str]:
     return str(_library.hearsay_options().decode()).split()
 
 
+def as_json(value: Any) -> bytes:
+    return json.dumps(value, ensure_ascii=False).encode(errors="replace")
+
+
+def line_up(left: list[Any], right: list[Any]) -> list[list[int]]:
+    """The places of the columns that belong together; see exports.cpp."""
+    return list(json.loads(_library.hearsay_line_up(as_json([left, right]))))
+
+
+class Rest(enum.IntEnum):
+    """What becomes of a batch's other pairs."""
+
+    ANSWER = 0
+    MAY_RETURN = 1
+    STOP = 2
+
+
 class Turn(enum.Enum):
     WORKING = 0
     ASKING = 1
-    DONE = 2
+    DESCRIBING = 2
+    DONE = 3
 
 
 class Session:
@@ -81,10 +102,15 @@ class Session:
         _library.hearsay_tests(self._handle, tests.ctypes.data)
         return list(tests.tolist())
 
-    def reply(self, scores: Scores) -> None:
-        """NaN is no answer, and infinity one that has not come."""
-        scores = np.ascontiguousarray(scores, np.float64)
-        _library.hearsay_reply(self._handle, scores.ctypes.data, len(scores))
+    def keep(self, scores: Scores) -> Rest:
+        """Has the answers so far journalled, from any thread."""
+        return Rest(_library.hearsay_keep(self._handle, scores.ctypes.data, len(scores)))
+
+    def reply(self, scores: Scores, goes_on: bool) -> None:
+        _library.hearsay_reply(self._handle, scores.ctypes.data, len(scores), goes_on)
+
+    def describe(self, data: dict[str, int]) -> None:
+        _library.hearsay_describe(self._handle, as_json(data))
 
     def stop(self) -> None:
         _library.hearsay_stop(self._handle)

@@ -1,6 +1,7 @@
 """Asks the user's function, and checks what it says."""
 import inspect
 import numbers
+import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -9,12 +10,15 @@ import numpy as np
 from ._chat import Chat
 from ._concurrent import CALLS_PER_THREAD, awaited, side_by_side
 from ._errors import InputError, OracleError
+from ._fingerprint import Fingerprint
 from ._items import Items, is_missing
-from ._native import Numbers, Scores, Session
+from ._native import Numbers, Rest, Scores, Session
 
 WANTED = "True, False, None for no answer, or a score from 0 to 1"
 LEAST_BATCH = 32  # a function of a batch may well take seconds, however few pairs it gets
 ROUNDING = 1.001  # a cosine may pass 1 by a little
+UNASKED, OUTSTANDING = np.inf, -np.inf  # in the place of a score; NaN is "no answer"
+QUICK_SECONDS = 0.002  # answers that take less reach the journal together, which is cheaper
 
 
 def as_score(answer: Any) -> float:
@@ -45,6 +49,23 @@ def as_chat(same: object) -> Chat | None:
     return same if isinstance(same, Chat) else None
 
 
+class Replies:
+    """The answers to one batch. Each reaches the journal as it comes."""
+
+    def __init__(self, session: Session, count: int) -> None:
+        self.scores: Scores = np.full(count, UNASKED)
+        self.rest = Rest.ANSWER
+        self._session = session
+        self._due = time.monotonic() + QUICK_SECONDS
+
+    def keep(self, begun: float) -> None:
+        """After a call that was `begun` at that time."""
+        now = time.monotonic()
+        if now > self._due or now > begun + QUICK_SECONDS:
+            self._due = now + QUICK_SECONDS
+            self.rest = self._session.keep(self.scores)
+
+
 class Oracle:
     def __init__(self, same: Callable[[Any, Any], Any], items: Items | None, batch: bool,
                  concurrency: int | None) -> None:
@@ -63,9 +84,9 @@ class Oracle:
         self.is_async = inspect.iscoroutinefunction(same)
         self.items = items
         self.batch = batch
+        self.fingerprint = Fingerprint(same)
 
     def name(self) -> str:
-        """By which the journal notices another oracle."""
         if self.chat:
             return repr(self.chat)
         named = getattr(self.same, "func", self.same)  # of a functools.partial
@@ -81,21 +102,19 @@ class Oracle:
     def answer(self, session: Session) -> None:
         """Whatever is raised, the answers that came before it reach the journal."""
         a, b = session.questions()
-        scores = np.full(len(a), np.inf)
+        replies, goes_on = Replies(session, len(a)), False
         try:
             if self.chat:
-                pairs = list(zip(self.items.records(a), self.items.records(b)))
-                self.chat._ask_all(pairs, lambda place, answer: scores.put(place, as_score(answer)),
-                                   session.tests(), self.concurrency)
+                self._ask_chat(self.chat, a, b, session.tests(), replies)
             elif self.batch:
                 share = -(-len(a) // self.concurrency)
                 parts = [slice(first, first + share) for first in range(0, len(a), share)]
-                self._each(lambda i: self._ask_batch(a[parts[i]], b[parts[i]], scores[parts[i]]),
-                           len(parts))
+                self._each(lambda i: self._ask_batch(a, b, parts[i], replies), len(parts))
             else:
-                self._ask_pairs(a.tolist(), b.tolist(), scores)
+                self._ask_pairs(a.tolist(), b.tolist(), replies)
+            goes_on = True
         finally:
-            session.reply(scores)
+            session.reply(replies.scores, goes_on)
 
     def _each(self, work: Callable[[int], None], count: int) -> None:
         if self.concurrency > 1 or self.is_async:
@@ -103,24 +122,49 @@ class Oracle:
         for place in range(count):
             work(place)
 
-    def _ask_pairs(self, a: list[int], b: list[int], scores: Scores) -> None:
-        same, rows = self.same, self.items.rows
+    def _ask_chat(self, chat: Chat, a: Numbers, b: Numbers, tests: list[int],
+                  replies: Replies) -> None:
+        def keep(place: int, answer: float | None) -> None:
+            replies.scores[place] = as_score(answer)
+            replies.keep(begun=0)
+
+        chat._ask_all(list(zip(self.items.records(a), self.items.records(b))), keep, tests,
+                      self.concurrency, lambda: replies.rest == Rest.ANSWER,
+                      lambda places: replies.scores.put(places, OUTSTANDING))
+
+    def _ask_pairs(self, a: list[int], b: list[int], replies: Replies) -> None:
+        same, rows, scores, clock = self.same, self.items.rows, replies.scores, time.monotonic
 
         def ask(place: int) -> None:
-            answer = same(rows[a[place]], rows[b[place]])
-            scores[place] = 1.0 if answer is True else 0.0 if answer is False else as_score(answer)
+            if replies.rest:
+                return
+            begun = clock()
+            try:
+                said = same(rows[a[place]], rows[b[place]])
+                scores[place] = 1.0 if said is True else 0.0 if said is False else as_score(said)
+            except BaseException:
+                if scores[place] == UNASKED:
+                    scores[place] = OUTSTANDING
+                raise
+            replies.keep(begun)
 
         self._each(ask, len(a))
 
-    def _ask_batch(self, a: Numbers, b: Numbers, scores: Scores) -> None:
-        answers = awaited(self.same(self.items.take(a), self.items.take(b)))
+    def _ask_batch(self, a: Numbers, b: Numbers, part: slice, replies: Replies) -> None:
+        scores, begun = replies.scores[part], time.monotonic()
+        scores[:] = OUTSTANDING
+        answers = awaited(self.same(self.items.take(a[part]), self.items.take(b[part])))
         if not isinstance(answers, Iterator):
-            scores[:] = as_scores(answers, len(a))
-            return
+            scores[:] = as_scores(answers, len(scores))
+            return replies.keep(begun) if self.concurrency > 1 else None
         count = 0
         for count, answer in enumerate(answers, 1):
             scores[count - 1:count] = as_score(answer)
-        if count != len(a):
-            scores[:] = np.inf  # they may be shifted
-            raise OracleError(f"`same` gave {count} answers for {len(a)} pairs; it must give one "
-                              "for each, and None where it has none")
+            replies.keep(begun)
+            begun = time.monotonic()
+            if replies.rest == Rest.STOP and count < len(scores):
+                return
+        if count != len(scores):
+            scores[:] = OUTSTANDING  # they may be shifted
+            raise OracleError(f"`same` gave {count} answers for {len(scores)} pairs; it must give "
+                              "one for each, and None where it has none")

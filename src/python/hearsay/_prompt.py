@@ -26,6 +26,8 @@ INSTRUCTION_FOR_SEVERAL = (
 WORD = r"(?P<word>yes|no)\b(?![ ]+(?:idea|way|answer|one|or)\b)"
 VERDICT = re.compile(rf"\A\W*(?:answer\W+)?{WORD}", re.IGNORECASE)
 NUMBERED_VERDICT = re.compile(rf"(?<![\w.])(?P<number>\d+)[^\w\n]+{WORD}", re.IGNORECASE)
+#: Some servers read a chat template's tokens, such as <|im_end|> or [INST], within a message too.
+TOKEN_START = re.compile(r"<(?=[^\s<>]{1,40}>)|\[(?=/?[A-Z_]{3,}\])")
 LEAST_SCORE = 1e-6  # a score is written with six decimals, and must stay between 0 and 1
 MOST_SKIPPED = 200  # pairs that do not fit a request, before it is sent as it is
 
@@ -82,9 +84,11 @@ def messages(same: str, pairs: Sequence[Pair]) -> Messages:
                    "pairs": {number: " ".join(labels[key_of(record)] for record in pair)
                              for number, pair in enumerate(pairs, 1)}}
     instruction = INSTRUCTION_FOR_SEVERAL if len(pairs) > 1 else INSTRUCTION
+    separators = (",", ":") if len(pairs) > 1 else None
+    data = json.dumps(content, ensure_ascii=False, separators=separators)
+    data = TOKEN_START.sub(lambda mark: f"\\u{ord(mark[0]):04x}", data)
     return [{"role": "system", "content": instruction.format(same=same)},
-            {"role": "user", "content": json.dumps(
-                content, ensure_ascii=False, separators=(",", ":") if len(pairs) > 1 else None)}]
+            {"role": "user", "content": data}]
 
 
 def word_of(token: Any) -> str:

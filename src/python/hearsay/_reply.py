@@ -16,7 +16,12 @@ UNANSWERABLE = re.compile(
     r"context.(?:length|size|limit|window)|too (?:long|large)|prompt length|input token count|"
     r"string_above_max_length|content.(?:filter|policy|exists risk)|invalid_prompt|flagged", re.I)
 NO_CREDIT = re.compile(r"insufficient.(?:quota|balance|credits)|credit balance|budget.exceeded|"
-                       r"available credits|spending limit", re.I)
+                       r"available credits|spending limit|specified [\w ]*usage limit", re.I)
+#: A request that alone exceeds the limit on the rate.
+OVER_THE_RATE = re.compile(r"request too large", re.I)
+NO_ROOM_TO_REPLY = re.compile(r"max_tokens or model output limit was reached", re.I)
+#: Requests that fit one at a time have filled a context that they share.
+CROWDED = re.compile(r"context size has been exceeded", re.I)
 
 
 @dataclass(frozen=True)

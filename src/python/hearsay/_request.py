@@ -19,6 +19,7 @@ from ._native import option_names
 TABLES = {"table": "answer", "known": "answer", "certain": "answer", "candidates": "score",
           "similar": "score"}  # with the name of the third column
 NOT_OFFERED = {"mpi", "items", "items-columns", "link", "link-columns"}
+THREE_WAY = ("header", "comments", "quotes", "text")  # False is not their default
 LONGEST_ROW = 200_000  # letters, of up to four bytes each: the readers take lines of 1 MiB
 
 
@@ -51,13 +52,14 @@ class Request:
         self.scratch = scratch
         self.options: dict[str, str] = {}
         self.in_memory: list[str] = []
+        #: the file of the items' hashes, if their own file does not show them
+        self.hashes = ""
         #: the user's own values for the ids in a table
         self.named: dict[str, Any] = {}
         given = {self._checked(name): value for name, value in options.items()
-                 if value is not None and (value is not False or name in ("header", "comments"))}
+                 if value is not None and (value is not False or name in THREE_WAY)}
         if items is not None:
-            self._add_items(items, given.pop("text", None), "pass-columns" in given,
-                            "out" in given or "extend" in given)
+            self._add_items(items, given.pop("text", None), "pass-columns" in given)
         for name, value in given.items():
             if is_columnar(value):
                 value = as_list(collected(value))
@@ -98,9 +100,11 @@ class Request:
             writer.writerow(header)
             writer.writerows(rows)
 
-    def _add_items(self, items: Items, text: Any, passed: bool, reported: bool) -> None:
-        shown = passed or (reported and items.ids is not items.values
-                           and getattr(items.values, "dtype", np.dtype(object)).kind in "OU")
+    def _add_items(self, items: Items, text: Any, passed: bool) -> None:
+        shown = passed or (items.ids is not items.values and not items.are_numbers())
+        if hashes := items.row_hashes():
+            self.hashes = str(self.scratch / "hashes")
+            Path(self.hashes).write_bytes(hashes)
         hinted = items.column_names if text is True else as_names(text)
         for name in hinted:
             items.column(name, "text")
@@ -119,6 +123,8 @@ class Request:
         for option, side in zip(("items", "link"), sides):
             self._write(option, header, zip(side.ids, *cells))
             self.options[option + "-columns"] = "item"
+        if text is False:
+            self.options["no-hints"] = "true"
         if hinted:
             self.options["text"] = ",".join(str(names.index(name) + 2) for name in hinted)
 

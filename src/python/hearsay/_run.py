@@ -7,14 +7,16 @@ from pathlib import Path
 from typing import Any
 
 from ._errors import InputError, OracleError, Stop
+from ._files import has_answers
 from ._items import Items
 from ._linked import Linked
-from ._memo import Memo, has_answers
+from ._memo import Memo
 from ._native import Session, Turn
 from ._oracle import Oracle
 from ._progress import Bar, Progress
 from ._request import Request
 from ._result import Result
+from ._usage import spending_in
 
 NEWS_SECONDS = 0.1  # the most that Ctrl-C and the bar wait for
 ERRORS: dict[str, type[Exception]] = {"input": InputError, "oracle": OracleError,
@@ -36,9 +38,14 @@ class Run:
         self.warnings: list[str] = []
         if oracle is not None or plans:
             request.options["python"] = oracle.name() if oracle else "plan"
+        folder = Path(request.options.get("out", ""))
+        is_older = has_answers(folder) and not (folder / "journal-records.bin").exists()
         self.session = Session({"options": request.options, "in_memory": request.in_memory,
-                                "content": oracle.items.content() if oracle else 0,
+                                "hashes": request.hashes,
+                                "content": oracle.items.content() if oracle and is_older else 0,
                                 "ids_are_places": items is not None and items.by_rows,
+                                "code": oracle.fingerprint.code if oracle else {},
+                                "data": oracle.fingerprint.data() if oracle else {},
                                 "least_batch": oracle.least_batch() if oracle else 1,
                                 "plans": plans})
 
@@ -66,6 +73,8 @@ class Run:
                     self.oracle.answer(self.session)
                 except Stop as stop:
                     self.warnings.append(f"the oracle stopped the run: {stop}")
+            elif turn == Turn.DESCRIBING and self.oracle is not None:
+                self.session.describe({} if self.warnings else self.oracle.fingerprint.data())
         news = self._news()
         if "error" in news:
             raise ERRORS[news["error"]](self.request.in_python_words(news["message"]))
@@ -73,7 +82,8 @@ class Run:
 
     def finish(self, memo: Memo, keep_folder: bool) -> Result:
         folder = Path(self.request.options["out"])
-        news = self.serve(lambda: memo.save(folder))
+        with spending_in(folder):
+            news = self.serve(lambda: memo.save(folder))
         memo.save(folder)
         said = self.warnings + list(map(self.request.in_python_words, news["warnings"]))
         said += self.chat._take_complaints() if self.chat else []

@@ -10,7 +10,8 @@ from urllib.parse import urlsplit
 
 from ._errors import InputError, OracleError, Stop
 from ._prompt import Messages
-from ._reply import NO_CREDIT, UNANSWERABLE, Reply, error_code_of, reply_of, usage_of
+from ._reply import (NO_CREDIT, NO_ROOM_TO_REPLY, OVER_THE_RATE, UNANSWERABLE, Reply,
+                     error_code_of, reply_of, usage_of)
 from ._usage import Usage
 
 if TYPE_CHECKING:
@@ -19,8 +20,9 @@ if TYPE_CHECKING:
 RIVAL_TOKENS = 5  # enough for the spellings of both words, and within every server's limit
 TRANSIENT = {408, 409, 429}  # and all from 500 on
 REFUSED = {400, 403, 413, 422}
-REMEDIES = {401: "check the key in ${key}", 403: "check that the key in ${key} may use this model",
+REMEDIES = {401: "{key}", 403: "{key}, and that it may use this model",
             404: "check the address, which usually ends in /v1, and the model's name"}
+OPENAI_URL, OPENAI_KEY = "https://api.openai.com", "OPENAI_API_KEY"
 LOOPBACK = ("localhost", "127.0.0.1", "::1")
 
 
@@ -55,22 +57,32 @@ def endpoint(url: str) -> str:
     except ValueError:
         valid = False
     if valid and (parts.username or parts.password):
-        raise InputError("the address holds a user or a password, which would be written to the "
-                         "journal; put the key in the environment")
+        raise InputError("the address holds a user or a password; put the key in the environment")
     if not valid:
         raise InputError(f"the address is {url!r}; give the server's as http://HOST:PORT/v1")
     path = parts.path.rstrip("/").removesuffix("/chat/completions")
     return parts._replace(path=(path or "/v1") + "/chat/completions").geturl()
 
 
+def is_meant_for_openai_key(url: str) -> bool:
+    return urlsplit(url)[:2] in (urlsplit(OPENAI_URL)[:2],
+                                 urlsplit(os.environ.get("OPENAI_BASE_URL", ""))[:2])
+
+
 class Server:
-    def __init__(self, url: str, model: str, key_variable: str, extra: Mapping[str, Any],
+    def __init__(self, url: str, model: str, key_variable: str | None, extra: Mapping[str, Any],
                  timeout: float) -> None:
         import httpx  # which takes a while, and only a chat needs
 
         self.url = endpoint(url)
-        self._key_variable = key_variable
-        self._key = os.environ.get(key_variable, "").strip()
+        #: For messages, without the query, which may hold a key.
+        self.name = self.url.partition("?")[0]
+        if key_variable is None and is_meant_for_openai_key(self.url):
+            key_variable = OPENAI_KEY
+        self._key_remedy = (f"check the key in ${key_variable}" if key_variable else
+                            "no key was sent, so name its environment variable with key_variable "
+                            "or --key-variable")
+        self._key = os.environ.get(key_variable or "", "").strip()
         if not (self._key.isascii() and self._key.isprintable()):
             raise InputError(f"${key_variable} holds letters that no key has; set it again")
         self._timeout = timeout
@@ -99,6 +111,10 @@ class Server:
         said = f"status {status}: {self.safe(text)}"
         if status == 402 or NO_CREDIT.search(text):
             raise Stop(f"the quota is spent ({said}); add to it, and run again")
+        if NO_ROOM_TO_REPLY.search(text):
+            return Reply(cut_short=True), usage_of(body)
+        if status == 429 and OVER_THE_RATE.search(text):
+            return Reply(refusal=said), Usage()
         if status == 200 or status in TRANSIENT or status >= 500:
             raise Busy(said, seconds_to_wait(response.headers), usage_of(body))
         if status == 413 or (status in REFUSED and UNANSWERABLE.search(text)):
@@ -107,7 +123,7 @@ class Server:
             return self.complete(messages, reply_tokens)
         remedy = REMEDIES.get(status, "check the address, the model and the extra parameters")
         raise (Refused if status in REFUSED else OracleError)(
-            f"{self.url} refused ({said}); {remedy.format(key=self._key_variable)}")
+            f"{self.name} refused ({said}); {remedy.format(key=self._key_remedy)}")
 
     def safe(self, text: str) -> str:
         """One short line, without the key, which some servers repeat."""
@@ -141,8 +157,17 @@ class Server:
                                   trust_env=address.hostname not in LOOPBACK)
             weakref.finalize(self, client.close).atexit = False
         try:
-            return client.post(self.url, content=json.dumps(body, ensure_ascii=False).encode(
-                errors="replace"))
+            # httpx times each read, and some servers send blank lines while a request waits.
+            deadline = time.monotonic() + self._timeout
+            content = json.dumps(body, ensure_ascii=False).encode(errors="replace")
+            with client.stream("POST", self.url, content=content) as response:
+                parts = []
+                for part in response.iter_raw():
+                    if time.monotonic() > deadline:
+                        raise httpx.ReadTimeout("timed out")
+                    parts.append(part)
+            return httpx.Response(response.status_code, headers=response.headers,
+                                  content=b"".join(parts))
         except httpx.HTTPError as error:
             raise Busy(f"{type(error).__name__}: {error}",
                        lost=isinstance(error, httpx.ReadTimeout)) from None

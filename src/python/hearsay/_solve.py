@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 
 from ._errors import HearsayWarning, InputError
+from ._files import has_answers
 from ._items import Items
 from ._linked import Linked
-from ._memo import Memo, has_answers
+from ._memo import Memo
 from ._oracle import Oracle
 from ._progress import Progress, is_watched
 from ._request import Request
@@ -43,13 +44,15 @@ def solve(items: Any = None, same: Callable[[Any, Any], Any] | None = None,
         concurrency: The calls of `same` at once, each on a thread of its own. By default there is
             one, on this thread; a `Chat` has its own default.
         **options: Those of `hearsay solve`, with underscores: `budget`, `k`, `seed`, `threads`
-            and so on. `text` names columns, or is True for all. `vectors` is an array with a row
-            for each item. `table`, `known`, `certain`, `candidates` and `similar` are rows of
+            and so on. `text` names columns, or is True for all or False for none; by default it is
+            those that hold words. `vectors` is an array with a row for each item.
+            `table`, `known`, `certain`, `candidates` and `similar` are rows of
             (id, id, value) or frames, and `truth` is a label for each item. All but `text` may
             also be paths.
 
     Raises:
-        InputError: An argument cannot be used, or `out` holds another job's answers.
+        InputError: An argument cannot be used, or `out` holds the answers of another function or
+            about other items.
         OracleError: `same` gave something that is no answer, or seems to be down.
         Whatever `same` raises, and KeyboardInterrupt. The answers so far are then in `out`; or
         without it, in a temporary folder that a note on the exception names.
@@ -116,11 +119,15 @@ def run(listed: Items | None, oracle: Oracle | None, memo: Memo,
         with tempfile.TemporaryDirectory(prefix="hearsay-") as scratch:
             request = Request(Path(scratch), listed, options | {"out": out})
             request.options["out"] = str(folder)
-            stale = [] if oracle is None else memo.compare(oracle.same, (
-                list(listed.sides) if isinstance(listed, Linked) else [oracle.items]))
+            if oracle is not None:
+                sides = list(listed.sides) if isinstance(listed, Linked) else [oracle.items]
+                memo.note(sides)
+                if memo.vouches_for(sides):
+                    request.options["same-records"] = "true"
             with Run(request, listed, oracle, progress) as running:
-                running.warnings += stale
                 result = running.finish(memo, keep)
+        for warning in result.warnings:  # a filter may turn them into exceptions
+            warnings.warn(warning, HearsayWarning, stacklevel=3)
         keep = result.out is not None
     except BaseException as error:
         keep = keep or has_answers(folder)
@@ -130,6 +137,4 @@ def run(listed: Items | None, oracle: Oracle | None, memo: Memo,
     finally:
         if not keep:
             shutil.rmtree(folder, ignore_errors=True)
-    for warning in result.warnings:
-        warnings.warn(warning, HearsayWarning, stacklevel=3)
     return result

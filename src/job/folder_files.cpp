@@ -1,0 +1,135 @@
+#include "job/folder_files.hpp"
+
+#include <fmt/format.h>
+#include <fnmatch.h>
+
+#include "io/clusters_csv.hpp"
+#include "io/folder_lock.hpp"
+#include "job/identity.hpp"
+#include "job/memory_file.hpp"
+#include "oracle/offline.hpp"
+#include "report/links.hpp"
+
+namespace hearsay {
+namespace {
+
+namespace fs = std::filesystem;
+
+struct ResultFile {
+  const char* name;
+  std::string_view beginning;
+  bool editable = false;  ///< people may correct it by hand
+};
+
+constexpr std::array<ResultFile, 7> result_files{
+    {{"clusters.csv", clusters_header, true},
+     {"cluster-sizes.csv", "cluster,size,typical\n", true},
+     {links_file, links_header, true},
+     {memory_file.name, memory_file.mark},
+     {"summary.json", "{\n  \"format\":"},
+     {"details.json", "{\"format\":"},
+     {"report.html", "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\n"}}};
+
+std::vector<ResultFile> results_of(const JobSpec& spec) {
+  std::vector<ResultFile> files(result_files.begin(), result_files.end());
+  std::erase_if(files, [&](ResultFile file) { return file.name == links_file && !spec.link; });
+  return files;
+}
+
+/// The folder may hold files of the user's too.
+bool is_ours(const std::string& name) {
+  const auto fits = [&](const char* pattern) { return fnmatch(pattern, name.c_str(), 0) == 0; };
+  return std::ranges::count(result_files, name, &ResultFile::name) > 0 ||
+         std::ranges::any_of(
+             std::array{lock_file, oracle_file, base_folder, journal_items_file, corrections_file,
+                        "journal*.bin", "review.csv", "review-[0-9]*.csv", questions_file,
+                        "questions-edited-*.csv", "neighbours*.bin", "previous-[0-9]*",
+                        "chat-usage.json", "chat-spare.txt", "python.json"},
+             fits);
+}
+
+}  // namespace
+
+void check_overwriting(const JobSpec& spec) {
+  std::error_code ignored;
+  if (fs::equivalent(spec.out, spec.extend, ignored)) {
+    throw InputError(
+        "--extend and --out name the same folder; give the new run a folder of its own");
+  }
+  for (const auto& [name, beginning, editable] : results_of(spec)) {
+    const Path path = spec.out / name;
+    if (!fs::exists(path, ignored)) continue;
+    const bool is_input = spec.reads(path);
+    if (!is_input && ((editable && fs::exists(seal_of(path))) ||
+                      beginning.starts_with(read_start(path, beginning.size()))))
+      continue;
+    throw InputError(fmt::format(
+        "{} {}, and the run would overwrite it; move it, or choose another --out", path.string(),
+        is_input ? "is one of the inputs" : "is not as hearsay wrote it"));
+  }
+}
+
+void restrict_readers(const Job& job) {
+  const Path& folder = job.spec.out;
+  std::vector<Path> inputs = job.spec.inputs();
+  if (job.extension) inputs.push_back(job.extension->folder / "clusters.csv");
+  const fs::perms barred = fs::perms::all & ~permitted_by(inputs, folder);
+  if (barred == fs::perms::none) return;
+  for (const fs::directory_entry& entry : fs::directory_iterator(folder)) {
+    std::error_code another_users;
+    if (is_ours(entry.path().filename()) && !entry.is_symlink() && !job.spec.reads(entry.path()))
+      fs::permissions(entry.path(), barred, fs::perm_options::remove, another_users);
+  }
+}
+
+void make_inner_folder(const Path& path) {
+  fs::remove_all(path);
+  fs::create_directory(path);
+  fs::copy_file(path.parent_path() / lock_file, path / lock_file);
+}
+
+std::vector<Path> files_of_answers(const JobSpec& spec) {
+  std::vector<Path> files;
+  for (const char* name : {questions_file, answers_file, "chat-spare.txt"}) {
+    if (!journal_files(spec.out).empty()) files.push_back(spec.out / name);
+  }
+  for (const ResultFile& result : results_of(spec)) files.push_back(spec.out / result.name);
+  // While a journal is here, the next attempt takes up the move.
+  std::ranges::copy(journal_files(spec.out), std::back_inserter(files));
+  return files;
+}
+
+std::optional<Path> move_aside(const JobSpec& spec, std::vector<Path> files) {
+  std::erase_if(files, [&](const Path& file) { return !fs::exists(file) || spec.reads(file); });
+  if (files.empty()) return std::nullopt;
+  Path aside;
+  for (int number = 1; aside.empty() || !fs::create_directory(aside); ++number)
+    aside = spec.out / fmt::format("previous-{}", number);
+  for (const char* name :
+       {lock_file, journal_items_file, records_file.name, corrections_file, oracle_file}) {
+    if (fs::exists(spec.out / name)) fs::copy_file(spec.out / name, aside / name);
+  }
+  for (const Path& file : files) fs::rename(file, aside / file.filename());
+  return aside;
+}
+
+void save_edited_results(const JobSpec& spec, const Host& host) {
+  std::vector<Path> edited;
+  for (const ResultFile& result : results_of(spec)) {
+    if (result.editable && was_edited(spec.out / result.name))
+      edited.push_back(spec.out / result.name);
+  }
+  if (const std::optional<Path> aside = move_aside(spec, edited))
+    host.notice(
+        fmt::format("{} may have been edited, and is kept in {}; to have a result obey your "
+                    "corrections, give them as --certain",
+                    edited[0].filename().string(), aside->string()));
+}
+
+void seal_results(const JobSpec& spec) {
+  for (const ResultFile& result : results_of(spec)) {
+    if (result.editable) seal(spec.out / result.name);
+  }
+}
+
+}  // namespace hearsay
