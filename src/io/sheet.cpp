@@ -5,7 +5,6 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
-#include <ranges>
 
 #include "io/cells.hpp"
 #include "io/column_names.hpp"
@@ -82,15 +81,19 @@ std::string_view Sheet::quoted_cell() {
 void Sheet::check_quotes(std::string_view row) const {
   // A text may have a line or two with just as many separators as a row, but hardly more.
   constexpr std::size_t telling_lines = 4;
-  const auto lines_of = [](std::string_view text) { return std::views::split(text, '\n'); };
+  const auto lines_of = [](std::string_view text) {
+    std::vector<std::string_view> all;
+    for (std::size_t at = 0; at < text.size(); at += all.back().size() + 1)
+      all.push_back(text.substr(at, text.find('\n', at) - at));
+    return all;
+  };
   std::size_t lines = 0;
   for (const auto line : lines_of(row)) {
     const auto cells = static_cast<std::size_t>(std::ranges::count(line, separator_)) + 1;
     if (cells != width_ && !line.empty()) return;
     lines += line.empty() ? 0U : 1U;
   }
-  const auto quotes_a_cell = [&](auto whole) {
-    const std::string_view line(whole.begin(), whole.end());
+  const auto quotes_a_cell = [&](std::string_view line) {
     return std::ranges::count(line, '"') % 2 == 0 &&
            (line.starts_with('"') || line.find(std::string{separator_, '"'}) < line.size());
   };
