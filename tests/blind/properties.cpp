@@ -46,7 +46,7 @@ std::vector<Cluster> sorted_labels(const PlantedSpec& spec) {
 TEST_CASE("on any instance the errors are as claimed, no pair repeats and no cap is passed") {
   const char* trials = std::getenv("HEARSAY_TRIALS");
   for (std::uint64_t seed = 0; seed < (trials != nullptr ? std::stoull(trials) : 80); ++seed) {
-    Random random(seed, Purpose::refine);
+    Random random(shifted(seed), Purpose::refine);
     const auto sometimes = [&] { return random.below(3) == 0; };
     PlantedSpec spec{.n = count_of(std::pow(60000, std::sqrt(random.uniform()))), .seed = seed};
     spec.k = 1 + random.below(std::min<std::uint64_t>(spec.n, sometimes() ? 24 : 8));
@@ -88,7 +88,7 @@ TEST_CASE("neither errors nor cost depend on the order of the items") {
   PlantedSpec spec{200000, 10, 0.2, 0.2};
   const std::vector<Cluster> labels = sorted_labels(spec);
   const double usual = solve_planted(spec).per_item();
-  Random random(1, Purpose::order);
+  Random random(shifted(1), Purpose::order);
   for (const Order order : {sorted, reversed, runs, runs, runs, periodic, drifting}) {
     INFO("order ", order);
     spec.labels = arranged(labels, order, random);

@@ -86,7 +86,7 @@ TEST_CASE("a cap that is never reached changes nothing, and 30 rounds cost littl
 
 TEST_CASE("known answers are used and never asked, and their order does not matter") {
   const PlantedSpec spec{3000, 4, 0.1, 0.1};
-  PlantedOracle oracle(spec);
+  PlantedOracle oracle(shifted(spec));
   std::vector<AnsweredPair> known;
   for (Item a = 0; a + 8 < spec.n; ++a) {
     for (Item b = a + 1; b <= a + 8; ++b) {
@@ -95,7 +95,7 @@ TEST_CASE("known answers are used and never asked, and their order does not matt
     }
   }
   Referee referee(oracle);
-  const Result result = solve(spec.n, referee, {.known = known});
+  const Result result = solve_seeded(spec.n, referee, {.known = known});
   referee.judge(result.queries);
   CHECK(std::ranges::none_of(
       known, [&](const AnsweredPair& pair) { return referee.was_asked(pair.a, pair.b); }));
@@ -104,7 +104,7 @@ TEST_CASE("known answers are used and never asked, and their order does not matt
 
   // A journal's order depends on the threads that wrote it.
   std::ranges::reverse(known);
-  const Result reversed = solve(spec.n, oracle, {.known = known});
+  const Result reversed = solve_seeded(spec.n, oracle, {.known = known});
   CHECK(reversed.queries == result.queries);
   CHECK(reversed.confidence == result.confidence);
 }

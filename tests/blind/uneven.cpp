@@ -23,10 +23,10 @@ double placed_wrongly(Sandbox& box) {
 /// Audits a claim of full confidence in the truth, with every `period`-th item moved.
 Outcome audited(Item period, std::uint64_t seed) {
   const PlantedSpec spec{.n = 50000, .k = 10, .miss = 0.1, .false_yes = 0.1, .seed = seed};
-  PlantedOracle oracle(spec);
+  PlantedOracle oracle(shifted(spec));
   Referee referee(oracle);
   Team solo;
-  const Options options{.seed = seed};
+  const Options options{.seed = shifted(seed)};
   Querier querier(spec.n, referee, options, solo);
   const std::vector<Cluster> truth = truth_of(spec);
   Outcome outcome;

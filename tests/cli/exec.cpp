@@ -95,7 +95,9 @@ TEST_CASE("no child outlives the run, even a killed one") {
                     ">pid; $ORACLE {}\"",
                     end));
     box.ok(
-        R"(read -r pid <pid; for _ in $(seq 100); do grep -qs '^State:.*sleeping' /proc/$pid/status || exit 0; sleep 0.1; done; exit 1)");
+        R"(read -r pid <pid && ((pid > 1)) || exit 2
+      for _ in $(seq 100); do grep -qs '^State:.[RSD]' /proc/$pid/status || exit 0; sleep 0.1; done
+      exit 1)");
   }
 }
 

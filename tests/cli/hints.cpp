@@ -8,8 +8,8 @@ namespace {
 /// 600 records in 40 clusters, with texts, and vectors as float16 to float64 and as a table.
 void write_records(Sandbox& box) {
   box.write("make.py", R"(
-import random, struct
-random.seed(1)
+import os, random, struct
+random.seed(1 + int(os.environ["SHIFT"]))
 word = lambda: "".join(random.choices("abcdefghijklmnop", k=6))
 names = [[word() for _ in range(4)] for _ in range(40)]
 centres = [[random.gauss(0, 1) for _ in range(8)] for _ in range(40)]

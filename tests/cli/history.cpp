@@ -6,6 +6,7 @@
 
 #include "io/lists.hpp"
 #include "sandbox.hpp"
+#include "seeds.hpp"
 #include "support/numbers.hpp"
 #include "support/random.hpp"
 
@@ -35,7 +36,7 @@ const std::array<std::string, 4> words{"amber falcon", "brisk meadow", "cobalt r
 
 class History {
  public:
-  explicit History(std::uint64_t seed) : random_(seed, Purpose::probes) {
+  explicit History(std::uint64_t seed) : random_(shifted(seed), Purpose::probes) {
     while (records_.size() < first_records) add();
     box_.write("asked", "");
   }

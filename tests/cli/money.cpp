@@ -74,7 +74,8 @@ TEST_CASE("records that hold words are their own hints, unless those say nothing
 TEST_CASE("an oracle that guesses, or never answers, has failed") {
   Sandbox box;
   box.write("coin.py",
-            "import random, sys\nrandom.seed(1)\nfor line in sys.stdin: print(random.randint(0, 1) "
+            "import os, random, sys\nrandom.seed(1 + int(os.environ['SHIFT']))\nfor line in "
+            "sys.stdin: print(random.randint(0, 1) "
             "if line.strip() "
             "else '', flush=True)");
   CHECK(box.expect(3, "hearsay solve -n 100 --exec 'python3 coin.py' --out run").err ==

@@ -129,7 +129,7 @@ TEST_CASE("over drawn mixes, each option has its effect, is refused, or draws a 
     return box.run("rm -rf run; hearsay solve --quiet --out run " + words +
                    " | grep -v ^Time && cat run/clusters.csv");
   };
-  Random random(1, Purpose::refine);
+  Random random(shifted(1), Purpose::refine);
   for (const OptionSpec& option : solve_options()) {
     if (option.name == "out" || option.name == "quiet" || option.name == "mpi") continue;
     REQUIRE_MESSAGE(samples.contains(std::string(option.name)), "give this test a value for ",

@@ -20,6 +20,7 @@ parser.add_argument("--linger", action="store_true", help="ignore the end of inp
 args = parser.parse_args()
 
 count = 0
+shift = int(os.environ.get("SHIFT", 0))
 with open(args.log, "a", buffering=1) as log:
     for line in sys.stdin:
         if not line.strip():
@@ -41,7 +42,7 @@ with open(args.log, "a", buffering=1) as log:
             time.sleep(args.pace)
         a, b = sorted(map(int, line.split("\t")[:2]))
         print(a, b, file=log)
-        noise = int.from_bytes(md5(b"%d %d" % (a, b)).digest()[:4], "big")
+        noise = int.from_bytes(md5(b"%d %d" % (a + shift, b)).digest()[:4], "big")
         same = (a % 3 == b % 3) != (noise % 10 == 0)
         for _ in range(0 if count == args.skip else 2 if count == args.double else 1):
             print(("no", "YES")[same])

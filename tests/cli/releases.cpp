@@ -34,6 +34,7 @@ void check_nothing_lost_or_repeated(Sandbox& box, const std::string& run, double
 
 TEST_CASE("a 0.1.0 run that ended on its budget continues") {
   Sandbox box;
+  box.is_pinned = true;
   open_fixture(box, "budget");
   box.ok("hearsay solve -n 300 --budget 2100 --out budget" + oracle);
   CHECK(box.lines("asked").size() <= 100);
@@ -43,6 +44,7 @@ TEST_CASE("a 0.1.0 run that ended on its budget continues") {
 
 TEST_CASE("a 0.1.0 run on two ranks continues on one") {
   Sandbox box;
+  box.is_pinned = true;
   open_fixture(box, "two-ranks");
   box.ok("hearsay solve -n 1200 --block-size 256 --out two-ranks" + oracle);
   check_nothing_lost_or_repeated(box, "two-ranks");
@@ -50,6 +52,7 @@ TEST_CASE("a 0.1.0 run on two ranks continues on one") {
 
 TEST_CASE("a 0.1.0 offline run takes the answers to the questions that were out") {
   Sandbox box;
+  box.is_pinned = true;
   open_fixture(box, "offline");
   box.ok(R"(for _ in $(seq 20); do
       awk -F, -v OFS=, 'NR > 1 { $3 = $1 % 3 == $2 % 3; print $1 " " $2 >>"asked" } 1' \
@@ -63,6 +66,7 @@ TEST_CASE("a 0.1.0 offline run takes the answers to the questions that were out"
 
 TEST_CASE("a finished 0.1.0 run with text ids extends, and runs again") {
   Sandbox box;
+  box.is_pinned = true;
   open_fixture(box, "text-ids");
   box.ok(
       "{ cat items.csv; seq -f '00%g,new' 150 179; } >more.csv\n"
@@ -80,6 +84,7 @@ TEST_CASE("a 0.2.0 run keeps its answers, and buys none of them again") {
   for (const std::string run : {"blind", "hinted", "hinted-budget"}) {
     INFO(run);
     Sandbox box;
+    box.is_pinned = true;
     open_fixture(box, run, "0.2.0");
     box.ok(fmt::format("hearsay solve --items items.csv {} --exec 'python3 judge.py' --out {}",
                        run == "blind" ? "" : "--text name", run));
@@ -89,6 +94,7 @@ TEST_CASE("a 0.2.0 run keeps its answers, and buys none of them again") {
 
 TEST_CASE("a 0.2.0 offline run with hints takes the answers to the questions that were out") {
   Sandbox box;
+  box.is_pinned = true;
   open_fixture(box, "offline", "0.2.0");
   box.ok(R"(for _ in $(seq 20); do
       awk -F, -v OFS=, 'NR > 1 { $3 = $1 % 30 == $2 % 30; print $1 " " $2 >>"asked" } 1' \
@@ -117,6 +123,7 @@ def same(a, b):
 hearsay.solve(pandas.read_csv("items.csv"), same, "python", id="id", text="name")')"}}) {
     INFO(run);
     Sandbox box;
+    box.is_pinned = true;
     open_fixture(box, run, "0.3.0");
     box.ok(command);
     check_nothing_lost_or_repeated(box, run, 30);
@@ -125,6 +132,7 @@ hearsay.solve(pandas.read_csv("items.csv"), same, "python", id="id", text="name"
 
 TEST_CASE("a 0.3.0 run that extended another continues without it, under its cluster numbers") {
   Sandbox box;
+  box.is_pinned = true;
   open_fixture(box, "extended", "0.3.0");
   box.ok(R"(set -e; hearsay answers monday >>before; sort -o before before; rm -r monday
     cut -d, -f1,2 extended/clusters.csv >numbers
@@ -136,6 +144,7 @@ TEST_CASE("a 0.3.0 run that extended another continues without it, under its clu
 
 TEST_CASE("a 0.3.0 run keeps its corrections, and notices an edit and another oracle") {
   Sandbox box;
+  box.is_pinned = true;
   open_fixture(box, "corrected", "0.3.0");
   const std::string job = "hearsay solve --items items.csv --text name --out corrected --exec ";
   CHECK(box.expect(2, job + "'python3 -S judge.py'").err == Has("another oracle"));
@@ -146,6 +155,7 @@ TEST_CASE("a 0.3.0 run keeps its corrections, and notices an edit and another or
 
 TEST_CASE("a 0.3.0 offline run takes the answers to the questions that were out") {
   Sandbox box;
+  box.is_pinned = true;
   open_fixture(box, "offline", "0.3.0");
   box.ok(R"(for _ in $(seq 20); do
       awk -F, -v OFS=, 'NR > 1 { $3 = $1 % 30 == $2 % 30; print $1 " " $2 >>"asked" } 1' \

@@ -16,7 +16,7 @@ std::vector<Answer> row(PlantedOracle& oracle, Item item, std::span<const Item> 
 
 TEST_CASE("answers are persistent and symmetric, at the given rates") {
   const PlantedSpec spec{.n = 200001, .k = 2, .miss = 0.3, .false_yes = 0.1, .silent = 0.2};
-  PlantedOracle oracle(spec);
+  PlantedOracle oracle(shifted(spec));
   const std::vector<Cluster> truth = truth_of(spec);
   const std::vector<Item> others = indices(200000);
   const std::vector<Answer> answers = row(oracle, 200000, others);

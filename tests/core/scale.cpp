@@ -13,8 +13,9 @@ TEST_CASE("a function's scores are graded answers, and save queries") {
   };
   std::vector<Cluster> truth = indices(8000);
   for (Cluster& label : truth) label %= 4;
-  const Result by_score = solve(truth.size(), matcher);
-  const Result by_sign = solve(truth.size(), [&](Item a, Item b) { return matcher(a, b) > 0.5; });
+  const Result by_score = solve_seeded(truth.size(), matcher);
+  const Result by_sign =
+      solve_seeded(truth.size(), [&](Item a, Item b) { return matcher(a, b) > 0.5; });
   CHECK(score(by_score.cluster, truth).misplaced == 0);
   CHECK(real(by_score.queries) < 0.8 * real(by_sign.queries));
 }
@@ -28,7 +29,7 @@ TEST_CASE("a matcher that never errs gives its clusters on any scale, however ra
     for (Item item = 0; item < truth.size(); ++item) truth[item] = item % k;
     for (const Scale scale : {Scale{0.01, 0.6, 0.39}, {0.02, 0.3, 0.15}, {0.55, 0.82, 0.17}}) {
       INFO("k ", k, ", others from ", scale.other);
-      const Result result = solve(truth.size(), [&](Item a, Item b) {
+      const Result result = solve_seeded(truth.size(), [&](Item a, Item b) {
         const double along = Random(pair_key(a, b), Purpose::probes).uniform();
         return (truth[a] == truth[b] ? scale.match : scale.other) + scale.width * along;
       });
@@ -40,7 +41,7 @@ TEST_CASE("a matcher that never errs gives its clusters on any scale, however ra
 
 TEST_CASE(
     "a list that was cut at a threshold holds only matches, and a list of neighbours does not") {
-  Random random(1, Purpose::probes);
+  Random random(shifted(1), Purpose::probes);
   std::vector<float> cut;
   std::vector<float> percents;
   std::vector<float> cosines;

@@ -68,7 +68,7 @@ TEST_CASE("clusters that the oracle confuses are neither merged nor split") {
   for (const double confusion : {0.35, 0.5, 0.6}) {
     for (std::uint64_t seed = 1; seed <= 3; ++seed) {
       INFO("confusion ", confusion, ", seed ", seed);
-      const Result result = solve(
+      const Result result = solve_seeded(
           truth.size(),
           [&](Item a, Item b) {
             const bool twins = truth[a] + truth[b] == 1;
@@ -96,7 +96,7 @@ TEST_CASE("errors that depend on the items draw a warning") {
     truth.push_back(item % 4);
   }
   Solved solved;
-  static_cast<Result&>(solved) = solve(n, [&](Item a, Item b) {
+  static_cast<Result&>(solved) = solve_seeded(n, [&](Item a, Item b) {
     return std::hypot(points[a][0] - points[b][0], points[a][1] - points[b][1]) < 2.5;
   });
   CHECK(solved.warned("confidences are optimistic"));

@@ -80,8 +80,8 @@ TEST_CASE("both roundings recover planted clusters") {
     for (const double error : {0.0, 0.2}) {
       const PlantedSpec spec{.n = 1200, .k = 6, .miss = error, .false_yes = error, .seed = seed};
       const BitGraph graph = graph_of(spec);
-      CHECK(score_groups(bal_partition(graph, 6, seed), truth_of(spec)).misplaced == 0);
-      CHECK(score_groups(vu_partition(graph, 6, seed), truth_of(spec)).misplaced == 0);
+      CHECK(score_groups(bal_partition(graph, 6, shifted(seed)), truth_of(spec)).misplaced == 0);
+      CHECK(score_groups(vu_partition(graph, 6, shifted(seed)), truth_of(spec)).misplaced == 0);
     }
   }
 }

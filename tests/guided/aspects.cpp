@@ -16,7 +16,7 @@ struct Households {
   std::vector<std::string> by_column, joined;
 
   explicit Households(std::uint64_t seed) : spec{.miss = 0.1, .false_yes = 0.1, .seed = seed} {
-    Random random(seed, Purpose::probes);
+    Random random(shifted(seed), Purpose::probes);
     const auto words = [&](int count) {
       std::string text;
       while (count-- > 0) text += fmt::format("{:06x} ", random.below(1 << 24));
@@ -92,7 +92,7 @@ TEST_CASE("a list of pairs adds the matches that the texts cannot show") {
 TEST_CASE("the kinds' weights follow the answers' slopes, and the guess while there are none") {
   const std::array guessed{0.75F, 0.25F};
   CHECK(mixing_weights({}, guessed)[0] == doctest::Approx(0.75));
-  Random random(1, Purpose::probes);
+  Random random(shifted(1), Purpose::probes);
   std::vector<AskedPair> pairs(4000);
   for (auto& [similarities, yes] : pairs) {
     similarities = {static_cast<float>(random.uniform()), static_cast<float>(random.uniform())};

@@ -15,7 +15,7 @@ struct Neighbourhoods {
   std::vector<float> scores;
 
   explicit Neighbourhoods(std::uint64_t seed) {
-    Random random(seed, Purpose::probes);
+    Random random(shifted(seed), Purpose::probes);
     std::vector<Item> starts;
     for (Cluster c = 0; c < 400; ++c) {
       starts.push_back(u32(truth.size()));
@@ -36,7 +36,7 @@ struct Neighbourhoods {
   [[nodiscard]] Item n() const { return u32(truth.size()); }
   [[nodiscard]] Result solve_with(double error, Options options) const {
     options.candidates = pairs;
-    return solve(
+    return solve_seeded(
         n(),
         [&](Item a, Item b) { return says_yes(a, b, truth[a] == truth[b] ? 1 - error : error); },
         options);
@@ -83,7 +83,7 @@ TEST_CASE("false yeses at every score are not taken for duplicates") {
   std::uint64_t misplaced = 0;
   std::uint64_t queries = 0;
   for (std::uint64_t seed = 1; seed <= seeds; ++seed) {
-    Random random(seed, Purpose::probes);
+    Random random(shifted(seed), Purpose::probes);
     std::vector<Pair> pairs;
     std::vector<float> scores;
     for (Item a = 0; a < n; ++a) {
@@ -109,7 +109,7 @@ TEST_CASE("a single false candidate does not join two large clusters") {
   std::vector<Cluster> truth(n);
   for (Item item = 0; item < n; ++item) truth[item] = item / size;
   for (std::uint64_t seed = 1; seed <= 4; ++seed) {
-    Random random(seed, Purpose::probes);
+    Random random(shifted(seed), Purpose::probes);
     std::vector<Pair> pairs;
     std::vector<float> scores;
     const auto add = [&](Item a, Item b) {

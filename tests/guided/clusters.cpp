@@ -31,7 +31,7 @@ TEST_CASE("clusters of one and of a thousand are found in one run") {
 
 TEST_CASE("useless hints cost little, and never correctness") {
   Blobs blobs(std::vector<std::size_t>(8, 600), 0.1, 0.3);
-  Random(2, Purpose::probes).shuffle(blobs.spec.labels);
+  Random(shifted(2), Purpose::probes).shuffle(blobs.spec.labels);
   const Solved solved = solve_refereed(blobs.spec, {.vectors = blobs.vectors});
   CHECK(solved.score.misplaced == 0);
   CHECK(solved.warned("did without them"));
@@ -76,7 +76,8 @@ TEST_CASE("two clusters that the oracle takes for one about half the time mostly
     };
     int right = 0;
     for (std::uint64_t seed = 1; seed <= 8; ++seed) {
-      const Result result = solve(blobs.spec.n, oracle, {.seed = seed, .vectors = blobs.vectors});
+      const Result result =
+          solve_seeded(blobs.spec.n, oracle, {.seed = seed, .vectors = blobs.vectors});
       right += score(result.cluster, truth).misplaced <= 2 ? 1 : 0;
     }
     CHECK(right >= trial.second);
@@ -97,6 +98,6 @@ TEST_CASE("a short list whose most similar pairs all differ still gets its clust
       texts.push_back(word + std::to_string(number));
   }
   const Result result =
-      solve(texts.size(), [](Item a, Item b) { return a % 3 == b % 3; }, {.texts = texts});
+      solve_seeded(texts.size(), [](Item a, Item b) { return a % 3 == b % 3; }, {.texts = texts});
   CHECK(result.clusters == 3);
 }

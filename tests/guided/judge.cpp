@@ -37,7 +37,7 @@ TEST_CASE("the risk after more answers is that of trying every sequence") {
 }
 
 TEST_CASE("the fit finds the oracle's rates and the hints' strength without labels") {
-  Random random(1, Purpose::probes);
+  Random random(shifted(1), Purpose::probes);
   std::vector<Lesson> lessons(8000);
   for (auto& [before, yes] : lessons) {
     const double hint = 12 * random.uniform() - 6;

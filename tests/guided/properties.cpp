@@ -25,7 +25,7 @@ std::vector<std::size_t> drawn_sizes(std::size_t n, double share, std::size_t la
 TEST_CASE("with any hints the caps and rules hold, and the errors are about as claimed") {
   const char* trials = std::getenv("HEARSAY_TRIALS");
   for (std::uint64_t seed = 0; seed < (trials != nullptr ? std::stoull(trials) : 60); ++seed) {
-    Random random(seed, Purpose::refine);
+    Random random(shifted(seed), Purpose::refine);
     const auto sometimes = [&] { return random.below(3) == 0; };
     const double share = std::array{0.0, 0.02, 0.2, 1.0}[random.below(4)];
     const std::size_t largest = std::array{2U, 5U, 40U}[random.below(3)];

@@ -27,8 +27,8 @@ class MemoryStore final : public SearchStore {
 };
 
 Outcome solve_list(const PlantedSpec& spec, const Options& options, const Context& context = {}) {
-  PlantedOracle oracle(spec);
-  return solve_in_context(spec.n, oracle, options, context);
+  PlantedOracle oracle(shifted(spec));
+  return solve_in_context(spec.n, oracle, shifted(options), context);
 }
 
 bool are_equal(const Outcome& x, const Outcome& y) {
@@ -38,7 +38,7 @@ bool are_equal(const Outcome& x, const Outcome& y) {
 }  // namespace
 
 TEST_CASE("a ranking reads like a full sort, at any rank and in any order") {
-  Random random(1, Purpose::probes);
+  Random random(shifted(1), Purpose::probes);
   for (const std::size_t count : {1U, 50U, 5000U}) {
     std::vector<float> values(count);
     for (float& value : values) value = std::exp2(static_cast<float>(random.below(400)) / 16 - 20);

@@ -16,7 +16,7 @@ std::vector<Cluster> entities(std::size_t count, std::span<const std::size_t> si
 Recorded rows_near(std::size_t n, Item reach,
                    const std::function<double(Item, Item, double)>& chance) {
   Recorded rows;
-  Random random(1, Purpose::probes);
+  Random random(shifted(1), Purpose::probes);
   for (Item a = 0; a < n; ++a) {
     for (Item b = a + 1; b < std::min<std::size_t>(n, a + reach + 1); ++b) {
       if (const double p = chance(a, b, random.uniform()); !std::isnan(p)) rows.add(a, b, p);

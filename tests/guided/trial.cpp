@@ -8,7 +8,7 @@ namespace {
 /// Each true pair among four random ones an item, with scores that are distances.
 struct Listed {
   explicit Listed(const Records& list) {
-    Random random(list.spec.seed, Purpose::hints);
+    Random random(shifted(list.spec.seed), Purpose::hints);
     for (Item a = 0; a < list.spec.n; ++a) {
       for (Item b = 0; b < a; ++b) {
         const bool same = list.spec.labels[a] == list.spec.labels[b];
@@ -33,7 +33,7 @@ TEST_CASE("an oracle that answers 1 for different is refused early, with hints a
         ++asked;
         return says_yes(a, b, list.spec.labels[a] == list.spec.labels[b] ? 0.05 : 0.95, seed);
       };
-      CHECK_THROWS_WITH_AS(void(solve(list.spec.n, differ, options)),
+      CHECK_THROWS_WITH_AS(void(solve_seeded(list.spec.n, differ, options)),
                            doctest::Contains("1 for \"different\""), OracleError);
       CHECK(asked < 1200);
     }
@@ -43,7 +43,7 @@ TEST_CASE("an oracle that answers 1 for different is refused early, with hints a
 TEST_CASE("an oracle that says yes to everything is refused") {
   const Records list(mostly_unique(500, 50), 0);
   CHECK_THROWS_WITH_AS(
-      void(solve(list.spec.n, [](Item, Item) { return true; }, {.texts = list.texts})),
+      void(solve_seeded(list.spec.n, [](Item, Item) { return true; }, {.texts = list.texts})),
       doctest::Contains("yes to every pair"), OracleError);
 }
 

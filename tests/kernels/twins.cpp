@@ -4,6 +4,7 @@
 #include <tuple>
 
 #include "scalar.hpp"
+#include "seeds.hpp"
 #include "support/numbers.hpp"
 #include "support/random.hpp"
 
@@ -45,7 +46,7 @@ void compare(Kernel* vector, Kernel* twin, Trial trial) {
     kernels::use_target(target);
     for (const std::size_t count : {1U, 7U, 16U, 33U, 700U}) {
       INFO(target, ", ", count, " elements");
-      const Random random(count, Purpose::probes);
+      const Random random(shifted(count), Purpose::probes);
       CHECK((trial(vector, random, count) == trial(twin, random, count)));
     }
   }
@@ -134,7 +135,7 @@ TEST_CASE("count_votes") {
 }
 
 TEST_CASE("planted_labels and planted_answers") {
-  Random first(0, Purpose::probes);
+  Random first(shifted(0), Purpose::probes);
   planted_model(first, 0);  // draws the labels that all trials share
   compare(kernels::planted_labels, scalar::planted_labels,
           [](auto kernel, Random random, auto count) {

@@ -5,6 +5,7 @@
 
 #include "model/posterior.hpp"
 #include "model/refit.hpp"
+#include "seeds.hpp"
 #include "support/random.hpp"
 
 using namespace hearsay;
@@ -65,7 +66,7 @@ TEST_CASE("a clustering's members are its representatives, whatever is done to i
   clustering.resize(50);
   for (int c = 0; c < 4; ++c) clustering.add_cluster({});
   clustering.fix(0, 1, 0);
-  Random random(1, Purpose::probes);
+  Random random(shifted(1), Purpose::probes);
   for (int step = 0; step < 2000; ++step) {
     const auto error = static_cast<float>(std::pow(random.uniform(), 4));
     const Cluster label = random.below(5);

@@ -1,6 +1,7 @@
 // The journal's bytes.
 #include "oracle/selection.hpp"
 #include "sandbox.hpp"
+#include "seeds.hpp"
 #include "support/numbers.hpp"
 #include "support/random.hpp"
 
@@ -10,7 +11,7 @@ namespace {
 
 /// `count` random pairs, whose second items are among the last `members`.
 Questions drawn(std::uint64_t items, std::size_t count, std::uint64_t members) {
-  Random random(count, Purpose::probes);
+  Random random(shifted(count), Purpose::probes);
   Questions pairs;
   for (std::size_t i = 0; i < count; ++i) {
     pairs.add(random.below(items), u32(items) - 1 - random.below(members));

@@ -13,11 +13,11 @@ namespace {
 struct Bench {
   Bench(const PlantedSpec& spec, std::optional<double> eta = {})
       : truth(truth_of(spec)),
-        oracle(spec),
+        oracle(shifted(spec)),
         options{.algorithm = Algorithm::peng_zhang,
                 .k = spec.k,
                 .error_rate = spec.miss,
-                .seed = spec.seed,
+                .seed = shifted(spec.seed),
                 .published = {.bias = eta}},
         querier(spec.n, oracle, options, team),
         run{spec.n, options, context, querier, outcome},
@@ -76,7 +76,7 @@ TEST_CASE("Lemma 6: a biased set grows into exactly its cluster") {
 TEST_CASE("Lemma 9: unbalanced sizes have a gap, and d_h lies in it") {
   std::size_t unbalanced_cases = 0;
   for (std::uint64_t seed = 0; seed < 2000; ++seed) {
-    Random random(seed, Purpose::refine);
+    Random random(shifted(seed), Purpose::refine);
     const std::size_t k = 2 + random.below(10);
     const double b = 0.05 + 0.45 * random.uniform();
     std::vector<double> shares(k);

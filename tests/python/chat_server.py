@@ -8,11 +8,14 @@ alike, and fails a share FAILURES of the requests in one of several ways.
 import csv
 import json
 import math
+import os
 import random
 import sys
 import threading
 import zlib
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+SHIFT = int(os.environ.get("HEARSAY_TEST_SEED", 0))
 
 
 def error(status, message, kind="server_error", code=None, **headers):
@@ -72,7 +75,7 @@ class ChatServer(ThreadingHTTPServer):
         self.judge, self.failures = judge, failures
         self.interfere = lambda request: False
         self.answered, self.key, self.last = [], None, None
-        self.random = random.Random(1)
+        self.random = random.Random(1 + SHIFT)
         threading.Thread(target=self.serve_forever, args=(0.01,), daemon=True).start()
 
     def handle_error(self, request, address):
@@ -103,7 +106,7 @@ class ChatServer(ThreadingHTTPServer):
 
 def errs(first, second, share):
     key = "\0".join(sorted([str(first), str(second)])).encode()
-    return random.Random(zlib.crc32(key)).random() < share
+    return random.Random(zlib.crc32(key) + SHIFT).random() < share
 
 
 def main(items, truth, share, failures):

@@ -5,11 +5,11 @@ import numpy as np
 import pandas as pd
 
 import hearsay
-from common import Case
+from common import SHIFT, Case
 
 
 def names(count):
-    rng = random.Random(1)
+    rng = random.Random(1 + SHIFT)
     return [" ".join("".join(rng.choices("abcdefghijklmnop", k=6)) for _ in range(3))
             for _ in range(count)]
 
@@ -46,7 +46,7 @@ class Link(Case):
             self.assert_links(hearsay.link(*shops(), same, text="title", batch=batch))
 
     def test_plain_lists_with_a_pair_of_arrays(self):
-        vectors = np.random.default_rng(1).normal(size=(60, 16))
+        vectors = np.random.default_rng(1 + SHIFT).normal(size=(60, 16))
         result = hearsay.link(range(60), range(59, 9, -1), lambda a, b: a == b, one_to_one=True,
                               vectors=(vectors, vectors[:9:-1] + 0.05))
         self.assert_links(result, [(place, 59 - place) for place in range(10, 60)])

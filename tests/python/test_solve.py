@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 import hearsay
-from common import Case
+from common import SHIFT, Case
 
 N = 600
 TRUTH = [item % 4 for item in range(N)]
@@ -72,7 +72,7 @@ class Inputs(Case):
         self.assertEqual(list(result.to_frame().index), list(frame.index))
 
     def test_hints_from_text_and_vectors_save_queries(self):
-        random = np.random.default_rng(1)
+        random = np.random.default_rng(1 + SHIFT)
         truth = np.arange(900) % 30
         vectors = random.normal(size=(30, 16))[truth] + 0.3 * random.normal(size=(900, 16))
         frame = pd.DataFrame({7: [f"word{c}x{c * 31} item" for c in truth], "label": truth})

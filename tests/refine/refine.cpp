@@ -121,9 +121,9 @@ TEST_CASE("only candidates are asked, the same ones on any number of threads") {
   for (Item a = 0; a < 3000; ++a) {
     for (Item b = a + 1; b < std::min(a + 12, 3000U); ++b) candidates.push_back({b, a});
   }
-  PlantedOracle oracle(spec);
+  PlantedOracle oracle(shifted(spec));
   Referee referee(oracle);
-  const Result result = solve(3000, referee, {.threads = 1, .candidates = candidates});
+  const Result result = solve_seeded(3000, referee, {.threads = 1, .candidates = candidates});
   referee.judge(result.queries);
   CHECK(result.queries == u32(std::ranges::count_if(candidates, [&](Pair pair) {
           return referee.was_asked(pair.a, pair.b);
@@ -157,7 +157,7 @@ TEST_CASE("a signed network whose groups are denser than the rest keeps them") {
 TEST_CASE("a graph that is searched in waves gives the same clusters on any number of threads") {
   constexpr Item n = 60000;
   std::vector<AnsweredPair> answers;
-  Random random(1, Purpose::probes);
+  Random random(shifted(1), Purpose::probes);
   for (Item a = 0; a < n; ++a) {
     for (Item b = a + 1; b < a / 12 * 12 + 12; ++b)
       answers.push_back({a, b, says_yes(a, b, 0.95) ? Answer::yes : Answer::no});

@@ -6,7 +6,7 @@
 using namespace hearsay;
 
 TEST_CASE("a lambda works as an oracle") {
-  const Result result = solve(3000, [](Item a, Item b) {
+  const Result result = solve_seeded(3000, [](Item a, Item b) {
     return says_yes(a, b,
                     (a % 6 < 3   ? 0
                      : a % 6 < 5 ? 1
@@ -38,11 +38,11 @@ TEST_CASE("noiseless, nearly noiseless and one-cluster instances are exact") {
 }
 
 TEST_CASE("one item needs no query, and two need one") {
-  const Result one = solve(1, [](Item, Item) { return true; });
+  const Result one = solve_seeded(1, [](Item, Item) { return true; });
   CHECK(one.clusters == 1);
   CHECK(one.queries == 0);
   for (const bool same : {true, false}) {
-    const Result two = solve(2, [&](Item, Item) { return same; });
+    const Result two = solve_seeded(2, [&](Item, Item) { return same; });
     CHECK(two.clusters == (same ? 1 : 2));
     CHECK(two.queries == 1);
   }
@@ -50,7 +50,7 @@ TEST_CASE("one item needs no query, and two need one") {
 
 TEST_CASE("an oracle that always says yes gives one cluster") {
   for (const std::uint64_t n : {3U, 50U, 30000U}) {
-    const Result result = solve(n, [](Item, Item) { return true; });
+    const Result result = solve_seeded(n, [](Item, Item) { return true; });
     CHECK(result.clusters == 1);
     CHECK(result.unresolved == 0);
   }
@@ -59,7 +59,7 @@ TEST_CASE("an oracle that always says yes gives one cluster") {
 TEST_CASE("an oracle that always says no, or nothing, leaves every item alone") {
   for (const Answer answer : {Answer::no, Answer::none}) {
     for (const std::uint64_t n : {3U, 50U, 30000U}) {
-      const Result result = solve(n, [&](Item, Item) { return answer; });
+      const Result result = solve_seeded(n, [&](Item, Item) { return answer; });
       CHECK(result.clusters == n);
       CHECK(result.queries <= 30 * n);
     }
@@ -78,7 +78,8 @@ TEST_CASE("a coin-flip oracle ends soon, with a warning") {
 TEST_CASE("bad options are refused before the first query") {
   const auto refused = [](std::uint64_t n, const Options& options, const char* part) {
     const auto oracle = [](Item, Item) -> bool { throw std::logic_error("asked"); };
-    CHECK_THROWS_WITH_AS((void)solve(n, oracle, options), doctest::Contains(part), InputError);
+    CHECK_THROWS_WITH_AS((void)solve_seeded(n, oracle, options), doctest::Contains(part),
+                         InputError);
   };
   refused(0, {}, "no items");
   refused(10, {.k = 11}, "from 1 to the number of items");
@@ -92,7 +93,7 @@ TEST_CASE("bad options are refused before the first query") {
 }
 
 TEST_CASE("an oracle's exception reaches the caller") {
-  CHECK_THROWS_AS((void)solve(100, [](Item, Item) -> bool { throw OracleError("down"); }),
+  CHECK_THROWS_AS((void)solve_seeded(100, [](Item, Item) -> bool { throw OracleError("down"); }),
                   OracleError);
 }
 

@@ -89,7 +89,7 @@ TEST_CASE("under any method, drawn rules hold together or are refused") {
   std::size_t solved_runs = 0;
   for (std::uint64_t seed = 0; seed < 24; ++seed) {
     const EveryMethod job(seed);
-    Random random(seed, Purpose::refine);
+    Random random(shifted(seed), Purpose::refine);
     std::vector<AnsweredPair> certain;
     for (std::uint32_t row = random.below(30); row-- > 0;) {
       const Item a = random.below(30);

@@ -4,6 +4,7 @@
 #include <map>
 #include <set>
 
+#include "seeds.hpp"
 #include "support/best.hpp"
 #include "support/flat_map.hpp"
 #include "support/marks.hpp"
@@ -11,7 +12,7 @@
 using namespace hearsay;
 
 TEST_CASE("the best few are the first of a full sort, whatever their sign, and with ties") {
-  Random random(1, Purpose::probes);
+  Random random(shifted(1), Purpose::probes);
   Best best;
   for (std::size_t count = 1; count < 40; ++count) {
     best.reset(count, -5);
@@ -29,7 +30,7 @@ TEST_CASE("the best few are the first of a full sort, whatever their sign, and w
 }
 
 TEST_CASE("a flat map keeps its values as it grows") {
-  Random random(1, Purpose::probes);
+  Random random(shifted(1), Purpose::probes);
   FlatMap<int> flat(0);
   std::map<std::uint64_t, int> plain;
   for (int step = 0; step < 3000; ++step) {
@@ -39,7 +40,7 @@ TEST_CASE("a flat map keeps its values as it grows") {
 }
 
 TEST_CASE("marks are listed in rising order") {
-  Random random(1, Purpose::probes);
+  Random random(shifted(1), Purpose::probes);
   Marks marks(200);
   std::set<std::uint32_t> plain;
   for (int step = 0; step < 500; ++step) {

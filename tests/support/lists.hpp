@@ -17,7 +17,7 @@ struct Records {
 
   Records(const std::vector<std::size_t>& sizes, double error, std::uint64_t seed = 1)
       : spec{.miss = error, .false_yes = error, .seed = seed} {
-    Random random(seed, Purpose::probes);
+    Random random(shifted(seed), Purpose::probes);
     const auto word = [&] {
       std::string letters(6, ' ');
       for (char& letter : letters) letter = static_cast<char>('a' + random.below(26));
@@ -72,7 +72,7 @@ struct Blobs {
 
   Blobs(const std::vector<std::size_t>& sizes, double error, double spread)
       : spec{.miss = error, .false_yes = error} {
-    Random random(1, Purpose::probes);
+    Random random(shifted(1), Purpose::probes);
     for (Cluster c = 0; c < sizes.size(); ++c) {
       std::array<double, width> centre{};
       for (double& x : centre) x = random.uniform();

@@ -72,6 +72,7 @@ bool shows(const std::string& output, const std::string& line) {
 
 void run_page(const std::string& page, const std::string& prelude, const std::string& launcher) {
   Sandbox box;
+  box.is_pinned = true;
   // The set-up scripts must install nothing here, and the tests must not start themselves.
   box.write("shims/dpkg-query", "#!/bin/sh\necho installed\n");
   box.write("shims/ctest", "#!/bin/sh\nPATH=${PATH#*:} exec ctest --show-only \"$@\"\n");

@@ -7,6 +7,7 @@
 #include <sstream>
 
 #include "io/file.hpp"
+#include "seeds.hpp"
 
 namespace hearsay {
 
@@ -37,10 +38,13 @@ std::vector<std::string> Sandbox::lines(const std::string& name) const {
 bool Sandbox::has(const std::string& name) const { return std::filesystem::exists(path(name)); }
 
 Ran Sandbox::run(const std::string& script) {
-  write(".script", "export SOURCE='" HEARSAY_SOURCE "' BUILD='" HEARSAY_BUILD
-                   "' PACKAGE_PYTHON='" HEARSAY_PACKAGE_PYTHON "' PATH='" HEARSAY_BUILD
-                   "':$PATH\nORACLE=\"'" HEARSAY_PYTHON "' -S '$SOURCE/tests/cli/oracle.py'\"\n" +
-                       script);
+  write(".script",
+        "export SOURCE='" HEARSAY_SOURCE "' BUILD='" HEARSAY_BUILD
+        "' PACKAGE_PYTHON='" HEARSAY_PACKAGE_PYTHON "' PATH='" HEARSAY_BUILD
+        "':$PATH\nexport SHIFT=" +
+            std::to_string(shifted(0)) +
+            (is_pinned || shifted(0) == 0 ? "" : " PATH=$SOURCE/tests/support/shifted:$PATH") +
+            "\nORACLE=\"'" HEARSAY_PYTHON "' -S '$SOURCE/tests/cli/oracle.py'\"\n" + script);
   const std::string command = "cd '" + folder_ + "' && bash .script </dev/null >.out 2>.err";
   const int status = std::system(command.c_str());
   return {WIFEXITED(status) ? WEXITSTATUS(status) : -1, read(".out"), read(".err")};

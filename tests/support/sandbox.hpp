@@ -28,8 +28,8 @@ class Sandbox {
   [[nodiscard]] std::vector<std::string> lines(const std::string& name) const;
   [[nodiscard]] bool has(const std::string& name) const;
 
-  /// Runs a bash script in the folder. `hearsay` is on the path, $SOURCE is the checkout, and
-  /// $ORACLE starts tests/cli/oracle.py.
+  /// Runs a bash script in the folder. `hearsay` is on the path, $SOURCE is the checkout,
+  /// $SHIFT is to be added to seeds, and $ORACLE starts tests/cli/oracle.py.
   Ran run(const std::string& script);
   /// The same, and the test fails unless the script ends with this status.
   Ran expect(int status, const std::string& script);
@@ -39,6 +39,10 @@ class Sandbox {
   [[nodiscard]] std::string json(const std::string& name, const std::string& pointer) const;
   /// A number in a run folder's summary.json.
   [[nodiscard]] double figure(const std::string& run, const std::string& pointer) const;
+
+  /// Whether its commands keep their seeds whatever HEARSAY_TEST_SEED says, since they are held
+  /// against stored output.
+  bool is_pinned = false;
 
  private:
   std::string folder_;

@@ -39,19 +39,19 @@ bool Referee::was_asked(Item a, Item b) const {
 
 std::vector<Cluster> truth_of(const PlantedSpec& spec) {
   std::vector<Cluster> labels(spec.n);
-  PlantedOracle(spec).truth(0, labels);
+  PlantedOracle(shifted(spec)).truth(0, labels);
   return labels;
 }
 
 Solved solve_planted(const PlantedSpec& spec, const Options& options) {
-  PlantedOracle oracle(spec);
-  return scored(solve_in_context(spec.n, oracle, options, {}), spec);
+  PlantedOracle oracle(shifted(spec));
+  return scored(solve_in_context(spec.n, oracle, shifted(options), {}), spec);
 }
 
 Solved solve_refereed(const PlantedSpec& spec, const Options& options, bool parallel) {
-  PlantedOracle oracle(spec);
+  PlantedOracle oracle(shifted(spec));
   Referee referee(oracle, parallel);
-  Solved solved = scored(solve_in_context(spec.n, referee, options, {}), spec);
+  Solved solved = scored(solve_in_context(spec.n, referee, shifted(options), {}), spec);
   referee.judge(solved.queries);
   return solved;
 }
@@ -63,13 +63,14 @@ Solved solve_table(const Recorded& rows, std::span<const Cluster> truth, Options
   options.candidates = pairs;
   if (options.budget.value_or(unlimited) >= pairs.size()) options.candidate_scores = rows.scores;
   AnswerIndex oracle(rows.answers);
-  Outcome outcome = solve_in_context(truth.size(), oracle, options, {.table = rows.answers});
+  Outcome outcome =
+      solve_in_context(truth.size(), oracle, shifted(options), {.table = rows.answers});
   const Score against_truth = score(outcome.cluster, truth);
   return {std::move(outcome), against_truth};
 }
 
 bool says_yes(Item a, Item b, double chance, std::uint64_t seed) {
-  return real(mix(mix(pair_key(a, b)) + seed) >> 11) < chance * 0x1p53;
+  return real(mix(mix(pair_key(a, b)) + shifted(seed)) >> 11) < chance * 0x1p53;
 }
 
 BitGraph graph_of(const PlantedSpec& spec) {

@@ -1,4 +1,5 @@
-// Runs the library against simulated oracles, and referees what it asks.
+// Runs the library against simulated oracles, and referees what it asks. All of these functions
+// shift the seeds that they are given.
 #pragma once
 
 #include <doctest/doctest.h>
@@ -13,6 +14,7 @@
 #include "graph/bit_graph.hpp"
 #include "hearsay/score.hpp"
 #include "hearsay/solve.hpp"
+#include "seeds.hpp"
 #include "solver/solve.hpp"
 
 namespace hearsay {
@@ -42,6 +44,11 @@ class Referee final : public Oracle {
 };
 
 std::vector<Cluster> truth_of(const PlantedSpec& spec);
+
+template <class AnyOracle>
+Result solve_seeded(std::uint64_t n, AnyOracle&& oracle, const Options& options = {}) {
+  return solve(n, std::forward<AnyOracle>(oracle), shifted(options));
+}
 
 Solved solve_planted(const PlantedSpec& spec, const Options& options = {});
 /// The same before a referee.

@@ -40,13 +40,9 @@ TEST_CASE("a git URL installs, and runs the main job") {
 TEST_CASE("the sdist's repaired wheel runs the README's example without our libraries") {
   Sandbox box;
   prepare(box);
-  const Ran tools = box.run(R"(/usr/bin/python3 -m venv clean &&
+  box.ok(R"(/usr/bin/python3 -m venv clean &&
     clean/bin/pip install -q numpy httpx pandas polars pyarrow &&
     clean/bin/pip download -q --no-deps -d tools auditwheel patchelf)");
-  if (tools.status != 0) {
-    MESSAGE("skipped: PyPI cannot be reached: " << tools.err);
-    return;
-  }
   box.ok(R"(set -e; export TMPDIR=$PWD CCACHE_BASEDIR=$PWD PYTHON=/usr/bin/python3
     (cd origin && ../env/bin/python setup.py -q sdist --dist-dir ..)
     rm -rf origin; mkdir origin; tar -xf hearsay*.tar.gz --strip-components 1 -C origin
