@@ -1,18 +1,18 @@
 # The sources of some folders.
 function(hearsay_sources result)
   list(TRANSFORM ARGN APPEND /*.cpp)
-  file(GLOB sources CONFIGURE_DEPENDS ${ARGN})
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${ARGN})
   set(${result} ${sources} PARENT_SCOPE)
 endfunction()
 
 # The library: the solver, which knows no ids and no files.
-hearsay_sources(library support kernels core graph model refine assign discover blind hints guided published finish solver)
+hearsay_sources(library support kernels stats core graph hints refine blind guided published finish solver)
 add_library(hearsay STATIC ${library})
 add_library(hearsay::hearsay ALIAS hearsay)
 hearsay_flags(hearsay)
-hearsay_unite(hearsay blind "/(support|core|model|refine|assign|discover|blind|published|finish|solver)/[^/]*$")
-hearsay_unite(hearsay graph "/graph/[^/]*$")
-hearsay_unite(hearsay guided "/(hints|guided)/[^/]*$")
+hearsay_unite(hearsay blind "/(support|stats|core|refine|blind(/[a-z]+)?|published|finish|solver)/[^/]*$")
+hearsay_unite(hearsay graph "/graph/[^/]*$|/inverse\\.cpp$")
+hearsay_unite(hearsay guided "/(hints|guided(/[a-z]+)?)/[^/]*$")
 target_include_directories(hearsay PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(hearsay PRIVATE TBB::tbb hwy::hwy fmt::fmt utf8proc::utf8proc
@@ -26,7 +26,7 @@ endif()
 hearsay_sources(app io oracle report job cli)
 list(FILTER app EXCLUDE REGEX "/cli/(main|allocator|manual)\\.cpp$")
 # Commands, summaries and the report run once, so they are optimised less, which builds far sooner.
-set(runs_once "/(cli|report)/[^/]*$|/(corrections|extension|folder|folder_files|identity|job|results|run_job|summary|trial|json_rows)\\.cpp$")
+set(runs_once "/(cli|report)/[^/]*$|/(corrections|extension|folder|folder_files|identity|job|results|run_job|summary|simulate|json_rows)\\.cpp$")
 set(commands ${app})
 list(FILTER commands INCLUDE REGEX ${runs_once})
 list(FILTER app EXCLUDE REGEX ${runs_once})

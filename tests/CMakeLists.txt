@@ -10,9 +10,9 @@ if(lacking AND EXISTS /usr/bin/python3)
 endif()
 
 # The folders are those of src/.
-set(suites support/containers support/machine kernels/twins core/planted core/scale graph/partition model/core_types refine/refine
-  blind/determinism blind/properties blind/queries blind/uneven hints/search
-  guided/aspects guided/candidates guided/clusters guided/judge guided/properties guided/records guided/scale guided/tables guided/trial
+set(suites support/containers support/machine kernels/twins core/planted core/scale graph/partition refine/refine
+  blind/determinism blind/model blind/properties blind/queries blind/uneven hints/search
+  guided/aspects guided/candidates guided/clusters guided/hint_check guided/model guided/properties guided/records guided/scale guided/tables
   published/algorithms published/lemmas finish/confidence solver/edge_cases solver/rules
   io/readers io/records io/tools oracle/journal job/typed
   cli/docs cli/exec cli/hints cli/history cli/identity cli/matching cli/money cli/options cli/oracles cli/planning cli/records cli/releases cli/report cli/solve)

@@ -27,7 +27,7 @@ cmake -S . -B "$work/build" --log-level=WARNING -DCMAKE_SYSTEM_NAME=Linux -DCMAK
   -DHEARSAY_MPI=OFF -DCMAKE_PREFIX_PATH="$work/root/usr" -DZLIB_LIBRARY="$libraries/libz.so.1" \
   -DCMAKE_CROSSCOMPILING_EMULATOR=qemu-aarch64
 cmake --build "$work/build" --parallel "$(nproc)" --target hearsay_program
-"${compile[@]}" -O1 -ffp-contract=off -Itests/support tests/{kernels/twins,solver/determinism,support/main,support/simulation}.cpp \
+"${compile[@]}" -O1 -ffp-contract=off -Itests/support tests/{kernels/twins,blind/determinism,support/main,support/simulation}.cpp \
   "$work/build/src/libhearsay.a" -L"$libraries" -ltbb -lhwy -lfmt -lutf8proc -o "$work/tests"
 
 export QEMU_LD_PREFIX=/usr/aarch64-linux-gnu QEMU_SET_ENV=LD_LIBRARY_PATH=$libraries

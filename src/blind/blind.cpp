@@ -1,12 +1,12 @@
 #include "blind/blind.hpp"
 
-#include "assign/assign.hpp"
-#include "assign/handover.hpp"
 #include "blind/conclude.hpp"
+#include "blind/discover/pilot.hpp"
 #include "blind/recall.hpp"
-#include "discover/pilot.hpp"
+#include "blind/tracked/assign.hpp"
+#include "blind/tracked/handover.hpp"
 
-namespace hearsay {
+namespace hearsay::blind {
 namespace {
 
 /// In haste, so few items are better tracked: then the model learns from all of them.
@@ -47,7 +47,7 @@ void confirm(Tracked& tracked, Peeler& peeler) {
 
 }  // namespace
 
-Found solve_blind(const Run& run) {
+Found solve(const Run& run) {
   Tracked tracked(run);
   Peeler peeler(tracked);
   run.until_interrupted([&] {
@@ -62,4 +62,4 @@ Found solve_blind(const Run& run) {
   return conclude(tracked, peeler);
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::blind

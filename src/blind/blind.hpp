@@ -2,10 +2,10 @@
 // docs/algorithms.md has it in the same words.
 #pragma once
 
-#include "model/found.hpp"
+#include "core/found.hpp"
 
-namespace hearsay {
+namespace hearsay::blind {
 
-Found solve_blind(const Run& run);
+Found solve(const Run& run);
 
-}  // namespace hearsay
+}  // namespace hearsay::blind

@@ -1,9 +1,9 @@
 #include "blind/conclude.hpp"
 
-#include "model/refit.hpp"
+#include "blind/model/refit.hpp"
 #include "refine/refine.hpp"
 
-namespace hearsay {
+namespace hearsay::blind {
 namespace {
 
 constexpr std::size_t refine_limit = 6'000'000;  // answers; refining more takes a gigabyte
@@ -14,13 +14,13 @@ std::size_t refine_unassigned(const Tracked& tracked, const Group& slots) {
   run.querier.enter("refine");
   const std::vector<AnsweredPair> answers = tracked.answers().among(slots);
   if (answers.empty() || answers.size() > refine_limit) return 0;
-  RefineTask task{.size = slots.size(), .answers = answers, .seed = run.options.seed};
+  refine::RefineTask task{.size = slots.size(), .answers = answers, .seed = run.options.seed};
   if (tracked.k() > 0) {
     task.rates = tracked.model().base();
   } else {
     task.k = run.options.k;
   }
-  const Refined refined = refine(task);
+  const refine::Refined refined = refine::cluster(task);
   if (tracked.k() == 0) {
     run.outcome.model = refined.rates;
     run.outcome.guessed = refined.guessed;
@@ -163,4 +163,4 @@ Found conclude(Tracked& tracked, const Peeler& peeler) {
           std::move(leftovers)};
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::blind

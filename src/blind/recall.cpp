@@ -1,12 +1,12 @@
 #include "blind/recall.hpp"
 
-#include "assign/assign.hpp"
-#include "discover/cores.hpp"
-#include "model/refit.hpp"
+#include "blind/discover/cores.hpp"
+#include "blind/model/refit.hpp"
+#include "blind/tracked/assign.hpp"
 #include "refine/refine.hpp"
 #include "support/grouping.hpp"
 
-namespace hearsay {
+namespace hearsay::blind {
 namespace {
 
 // A sample that shows the clusters has answers in proportion to the square of an item's. The most
@@ -109,11 +109,11 @@ std::size_t add_cores(Tracked& tracked, const Group& order) {
   const Group slots = densest(tracked.answers(), order, wanted);
   const std::vector<AnsweredPair> answers = tracked.answers().among(slots);
   const bool dense = answers.size() >= wanted;
-  const Refined refined = refine({.size = slots.size(),
-                                  .answers = answers,
-                                  .quick = dense,
-                                  .dense = dense,
-                                  .seed = tracked.run.options.seed});
+  const refine::Refined refined = refine::cluster({.size = slots.size(),
+                                                   .answers = answers,
+                                                   .quick = dense,
+                                                   .dense = dense,
+                                                   .seed = tracked.run.options.seed});
   // Answers that hints chose tie each item to a few of its likes, which fits wrong clusters too.
   if (refined.guessed || (tracked.k() == 0 && !looks_random(answers, refined.labels) &&
                           !holds_sample(tracked.answers(), order)))
@@ -184,4 +184,4 @@ bool recall(Tracked& tracked) {
   return true;
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::blind

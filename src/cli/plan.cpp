@@ -4,7 +4,7 @@
 #include "cli/spec.hpp"
 #include "io/cells.hpp"
 #include "io/json_file.hpp"
-#include "job/trial.hpp"
+#include "job/simulate.hpp"
 #include "published/published.hpp"
 #include "published/sizes.hpp"
 #include "support/numbers.hpp"
@@ -31,7 +31,8 @@ void estimate_adaptive(std::uint64_t n, Options options, Estimate& estimate) {
   const double k = options.k.value_or(1);
   const double error = options.error_rate.value_or(0);
   const double spectral_threshold = k * k * error * (1 - error) / std::pow(1 - 2 * error, 2);
-  if (spectral_threshold > real(std::min<std::uint64_t>(n, max_sample)) && error > slight_error) {
+  if (spectral_threshold > real(std::min<std::uint64_t>(n, published::max_sample)) &&
+      error > slight_error) {
     throw InputError("out of reach: no sample that it can afford would show the clusters");
   }
   const std::uint64_t simulated = std::min(n, rehearsed_items);
@@ -39,7 +40,7 @@ void estimate_adaptive(std::uint64_t n, Options options, Estimate& estimate) {
   options.expected_errors *= real(simulated) / real(n);
   options.k.reset();
   options.error_rate.reset();
-  const Trial trial = run_trial(spec, options);
+  const Simulation trial = simulate(spec, options);
   if (real(trial.score.misplaced) > failed_share * real(simulated) + 3 * options.expected_errors) {
     throw InputError(fmt::format("out of reach: a simulation misplaced {:.0f}% of the items",
                                  100 * real(trial.score.misplaced) / real(simulated)));
@@ -71,7 +72,7 @@ Estimate estimate_hinted(std::uint64_t n, Options options, double share) {
   options.similar = pairs;
   options.expected_errors *= scale;
   options.k.reset();
-  const Outcome outcome = run_trial(spec, options).outcome;
+  const Outcome outcome = simulate(spec, options).outcome;
   return {"hints", "", real(outcome.queries) / scale, real(outcome.rounds),
           memory_needed(n, options, {})};
 }
@@ -83,8 +84,8 @@ Estimate estimate(std::uint64_t n, Options options, std::size_t algorithm) {
     if (options.algorithm == Algorithm::adaptive) {
       estimate_adaptive(n, options, result);
     } else {
-      check_published(n, options);
-      const PublishedCost cost = published_cost(n, options);
+      published::check_published(n, options);
+      const published::PublishedCost cost = published::published_cost(n, options);
       result = {result.algorithm, "", cost.sampling + cost.growth, cost.rounds, cost.sampling};
     }
     result.memory += memory_needed(n, options, {.callers_bytes = id_bytes * real(n)});
@@ -112,7 +113,7 @@ Estimate estimate_list(const std::string& path, Options options, std::uint64_t& 
   if (list.scores.empty() || !error) return result;
   const PlantedSpec spec{
       .n = n, .miss = *error, .false_yes = *error, .labels = likely_labels(n, options)};
-  const Trial trial = run_trial(spec, options);
+  const Simulation trial = simulate(spec, options);
   result.queries = real(trial.outcome.queries);
   result.rounds = real(trial.outcome.rounds);
   return result;

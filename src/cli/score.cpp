@@ -18,8 +18,8 @@ int score_command(const Settings& settings) {
   console.notice(found.reading);
   console.notice(truth.reading);
   const std::vector<Cluster> labels = labels_for(found.ids, truth, truth_path);
-  const Judgement judged =
-      judge(overlaps(found.labels, [&](std::size_t begin, std::span<Cluster> part) {
+  const Scoring judged =
+      score_partly(overlaps(found.labels, [&](std::size_t begin, std::span<Cluster> part) {
         std::copy_n(&labels[begin], part.size(), part.begin());
       }));
   if (judged.scored < judged.items)

@@ -10,7 +10,7 @@
 #include "cli/spec.hpp"
 #include "io/cells.hpp"
 #include "io/folder_lock.hpp"
-#include "job/trial.hpp"
+#include "job/simulate.hpp"
 #include "report/report.hpp"
 #include "report/sweep_rows.hpp"
 #include "support/numbers.hpp"
@@ -103,7 +103,7 @@ bool measure(Point& point, Console& console) {
   const std::string name = fmt::format("{} n={} k={} error={} seed={}", row.algorithm, row.n, row.k,
                                        row.error, row.seed);
   try {
-    const Trial trial = run_trial(point.spec, point.options);
+    const Simulation trial = simulate(point.spec, point.options);
     if (trial.outcome.status == Status::stopped) return false;
     row.status = "complete";
     row.queries = real(trial.outcome.queries);

@@ -6,7 +6,7 @@
 #include "io/cells.hpp"
 #include "io/folder_lock.hpp"
 #include "io/json_file.hpp"
-#include "job/trial.hpp"
+#include "job/simulate.hpp"
 #include "report/report.hpp"
 #include "support/machine.hpp"
 #include "support/numbers.hpp"
@@ -74,7 +74,7 @@ Timing time_job(Job& job, unsigned threads, std::uint32_t block_size) {
           real(solve_in_context(job.n(), oracle, job.options, job.context).queries) / real(job.n());
       seconds = clock.seconds();
     } else {
-      const Trial trial = run_trial(job.spec.planted, job.options, job.context);
+      const Simulation trial = simulate(job.spec.planted, job.options, job.context);
       timing.per_item = real(trial.outcome.queries) / real(job.spec.planted.n);
       seconds = trial.seconds;
     }

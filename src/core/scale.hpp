@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "core/grade.hpp"
+#include "stats/grade.hpp"
 
 namespace hearsay {
 

@@ -256,15 +256,15 @@ void audit_by_holding_out(const Run& run, std::span<const AnsweredPair> answers)
     held.push_back(pair);
     pair.answer = Answer::none;
   }
-  Labels start(run.outcome.cluster.begin(), run.outcome.cluster.end());
+  refine::Labels start(run.outcome.cluster.begin(), run.outcome.cluster.end());
   for (Cluster& label : start) label = std::min(label, u32(run.n - 1));
-  const Refined second = refine({.size = run.n,
-                                 .answers = kept,
-                                 .listed = true,
-                                 .k = run.options.k,
-                                 .start = &start,
-                                 .quick = true,
-                                 .seed = run.options.seed});
+  const refine::Refined second = refine::cluster({.size = run.n,
+                                                  .answers = kept,
+                                                  .listed = true,
+                                                  .k = run.options.k,
+                                                  .start = &start,
+                                                  .quick = true,
+                                                  .seed = run.options.seed});
   std::vector<Tally> at_home(run.n);
   for (const auto& [a, b, answer] : held) {
     if (second.labels[a] != second.labels[b]) continue;
@@ -285,7 +285,7 @@ void audit(const Run& run, const Found& found) {
   constexpr std::size_t least_per_item = 16;
   const auto answered = [](const AnsweredPair& pair) { return pair.answer != Answer::none; };
   if (found.auditable > 0 && run.policy().can_ask()) return audit_by_asking(run, found);
-  if (found.answers.size() <= small_input &&
+  if (found.answers.size() <= refine::small_input &&
       u32(std::ranges::count_if(found.answers, answered)) >= least_per_item * run.n)
     audit_by_holding_out(run, found.answers);
 }

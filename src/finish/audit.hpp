@@ -2,7 +2,7 @@
 // a sequential test: does its own cluster take it, and does another one refuse it?
 #pragma once
 
-#include "model/found.hpp"
+#include "core/found.hpp"
 
 namespace hearsay {
 

@@ -1,7 +1,7 @@
 // The last stage of every method: confidences, the audit, the rules, numbers and warnings.
 #pragma once
 
-#include "model/found.hpp"
+#include "core/found.hpp"
 
 namespace hearsay {
 

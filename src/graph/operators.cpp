@@ -2,8 +2,8 @@
 
 #include <memory>
 
-#include "core/grade.hpp"
 #include "kernels/kernels.hpp"
+#include "stats/grade.hpp"
 #include "support/grouping.hpp"
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"

@@ -1,6 +1,6 @@
 #include "guided/conclude.hpp"
 
-#include "model/rates.hpp"
+#include "stats/rates.hpp"
 
 namespace hearsay::guided {
 namespace {
@@ -51,9 +51,9 @@ void add_decisions(const Board& board, std::span<const Likeness> likeness,
     const Item b = typical_of(
         board, likeness, board.members(board.label(test.partner)), test.partner,
         [&](Item item) { return item != a && !std::ranges::binary_search(test.part, item); });
-    const Link* link = board.find(a, b);
+    const Reply* reply = board.find(a, b);
     const Order& order = board.hints.order();
-    if (link == nullptr || !link->certain)
+    if (reply == nullptr || !reply->certain)
       decisions.push_back({order.outer(a), order.outer(b), test.chance, worth});
   }
   std::ranges::stable_sort(decisions.begin() + first, decisions.end(), std::greater(),
@@ -149,8 +149,8 @@ Census census_of(const Board& board) {
            tie - near.begin() >= static_cast<std::ptrdiff_t>(Neighbours::most / 2));
       census.rare += {is_rare ? 1.0 : 0.0, size == 1 ? 1.0 : 0.0};
       if (!near.empty() && size > 1) census.nearest_agrees.count(tie == near.begin());
-      for (const Link& link : board.links(item))
-        census.said[board.label(link.other) == own ? 1 : 0].add(link.answer, 0.5);
+      for (const Reply& reply : board.replies(item))
+        census.said[board.label(reply.other) == own ? 1 : 0].add(reply.answer, 0.5);
     }
     return census;
   });

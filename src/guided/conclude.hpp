@@ -1,8 +1,8 @@
 // Turns a guided run's groups into its outcome.
 #pragma once
 
-#include "guided/survey.hpp"
-#include "model/found.hpp"
+#include "core/found.hpp"
+#include "guided/select/survey.hpp"
 
 namespace hearsay::guided {
 

@@ -3,16 +3,16 @@
 #include <fmt/format.h>
 
 #include "guided/conclude.hpp"
-#include "guided/obey.hpp"
-#include "guided/pace.hpp"
-#include "guided/probe.hpp"
+#include "guided/select/hint_check.hpp"
+#include "guided/select/obey.hpp"
+#include "guided/select/pace.hpp"
+#include "guided/select/probe.hpp"
 #include "guided/supply.hpp"
-#include "guided/trial.hpp"
 
 namespace hearsay::guided {
 namespace {
 
-constexpr std::size_t lessons_per_wave = 3000;  // more change the fit no further
+constexpr std::size_t examples_per_wave = 3000;  // more change the fit no further
 // A group at most doubles in a pass of moves, so the last ones can form a cluster of thousands.
 constexpr int passes_per_wave = 3, last_passes = 12;
 constexpr std::size_t items_after_stop = 600'000;  // that those passes can go through in seconds
@@ -38,30 +38,30 @@ constexpr double last_growth = 0.002;  // of the answers, between the two last r
 
 class Loop {
  public:
-  Loop(const Run& run, Hints& hints, Belief belief)
-      : run_(run), hints_(hints), board_(run, hints), belief_(std::move(belief)) {
+  Loop(const Run& run, Hints& hints, Learner learner)
+      : run_(run), hints_(hints), board_(run, hints), learner_(std::move(learner)) {
     for (const AnsweredPair& fact : run.options.certain)
       facts_.push_back(hints.order().inner(fact));
     if (!retracing_) leave_trace();
   }
 
   /// Takes in the known answers, asks nothing, and returns what they have taught.
-  Belief rehearse() && {
+  Learner rehearse() && {
     rehearsing_ = true;
     ask_while_worthwhile();
-    return std::move(belief_);
+    return std::move(learner_);
   }
 
   Solution solve() {
     run_.until_interrupted(
         [&] { board_.hints.recorded() ? read_table() : ask_while_worthwhile(); });
     if (go_blind_) {
-      if (!trial_.hints_help() && !run_.context.hints_are_guessed) {
+      if (!check_.hints_help() && !run_.context.hints_are_guessed) {
         run_.outcome.warnings.emplace_back(
             "the oracle says yes to the hints' nearest neighbours no more often than to other "
             "pairs, so the run did without them; check that the hints are in the items' order");
       }
-      return {.handed_over = supply_.all(), .hints_help = trial_.hints_help()};
+      return {.handed_over = supply_.all(), .hints_help = check_.hints_help()};
     }
 
     run_.querier.enter("conclude");
@@ -87,7 +87,7 @@ class Loop {
     }
     if (!board_.hints.recorded()) run_.outcome.ending.reason = reason_;
     // A short list may have had too few answers to prove hints that did help.
-    if (probed_ && !trial_.hints_help() && (run_.n >= least_proving || board_.groups() == run_.n)) {
+    if (probed_ && !check_.hints_help() && (run_.n >= least_proving || board_.groups() == run_.n)) {
       run_.outcome.warnings.emplace_back(
           "the oracle says yes to the hints' nearest pairs no more often than to random ones, so "
           "either few items have a duplicate or the hints do not show which. If you expect "
@@ -100,9 +100,9 @@ class Loop {
   void keep_hearing() {
     Hearing& heard = run_.outcome.heard = {supply_.all(), {}, run_.querier.centring().shift()};
     for (Item item = 0; item < board_.size(); ++item) {
-      for (const Link& link : board_.links(item)) {
-        if (link.certain && link.answer == Answer::no && item < link.other)
-          heard.barred.push_back(board_.hints.order().outer({item, link.other, link.answer}));
+      for (const Reply& reply : board_.replies(item)) {
+        if (reply.certain && reply.answer == Answer::no && item < reply.other)
+          heard.barred.push_back(board_.hints.order().outer({item, reply.other, reply.answer}));
       }
     }
   }
@@ -164,7 +164,7 @@ class Loop {
       if (is_recalling()) {
         hear(supply_.recall(
             std::max(wave.pairs.size(), count_of(least_recalled * real(heard_ + 1)))));
-        if (!trial_.hints_help()) pace_.postpone(plan.controls);
+        if (!check_.hints_help()) pace_.postpone(plan.controls);
       } else {
         hear(supply_.ask(wave.pairs), controls);
       }
@@ -212,11 +212,11 @@ class Loop {
   }
 
   void hear(const std::vector<AnsweredPair>& answers, std::span<const Pair> controls = {}) {
-    if (!hints_.recorded()) trial_.hear(board_, answers, controls);
+    if (!hints_.recorded()) check_.hear(board_, answers, controls);
     std::vector<AnsweredPair> sample;
-    for (std::size_t i = 0; i < answers.size(); i += answers.size() / lessons_per_wave + 1)
+    for (std::size_t i = 0; i < answers.size(); i += answers.size() / examples_per_wave + 1)
       sample.push_back(answers[i]);
-    belief_.learn(survey_.lessons(std::move(sample)));
+    learner_.learn(survey_.examples(std::move(sample)));
     board_.record(answers);
     supply_.skip_heard();
     agenda_.heard(answers);
@@ -286,12 +286,12 @@ class Loop {
     if (probed_ || board_.hints.closed() || run_.context.previous != nullptr ||
         !(pace_.controls_are_in() || idle))
       return false;
-    if (!std::exchange(list_sampled_, true) && hints_.only_listed() && !trial_.top_leads())
+    if (!std::exchange(list_sampled_, true) && hints_.only_listed() && !check_.top_leads())
       hints_.scored() ? check_scores() : sample_list();
-    if (trial_.few_clusters() && board_.has_room(3)) return go_blind_ = true;
+    if (check_.few_clusters() && board_.has_room(3)) return go_blind_ = true;
     // Hints that nobody asked for are given up only once they have nothing more to ask.
     const bool guessed = run_.context.hints_are_guessed;
-    if (trial_.hints_help() || (guessed && !idle)) return false;
+    if (check_.hints_help() || (guessed && !idle)) return false;
     probed_ = true;
     if (run_.options.one_to_one) return false;
     if (guessed && pairs_of(real(run_.n)) <= longest_probe) return go_blind_ = true;
@@ -301,14 +301,14 @@ class Loop {
       board_.record(answers);
       agenda_.heard(answers);
     };
-    return go_blind_ = shows_large_clusters(run_, board_, record, trial_.random_pairs().rate());
+    return go_blind_ = shows_large_clusters(run_, board_, record, check_.random_pairs().rate());
   }
 
   /// Throws OracleError if a list's lowest scores are its best.
   void check_scores() {
     const std::vector<Pair> lowest = unlikely_hints(board_, lowest_sample, random_);
     if (run_.policy().can_spare(lowest.size())) hear(supply_.ask(lowest));
-    if (!trial_.bottom_leads()) return;
+    if (!check_.bottom_leads()) return;
     throw OracleError(
         "the oracle says yes to the listed pairs with the lowest scores, and less often to those "
         "with the highest. If the scores are distances, add --scores distances");
@@ -316,7 +316,7 @@ class Loop {
 
   /// A list without scores may hold its matches anywhere, so it is not given up before a sample.
   void sample_list() {
-    for (int wave = 0; wave < most_list_samples && (wave == 0 || !trial_.hints_help()); ++wave) {
+    for (int wave = 0; wave < most_list_samples && (wave == 0 || !check_.hints_help()); ++wave) {
       const Wave sample = sample_of_hints(board_, list_sample, random_);
       if (!run_.policy().can_spare(sample.pairs.size())) break;
       hear(supply_.ask(sample.pairs), std::span(sample.pairs).first(sample.controls));
@@ -328,15 +328,15 @@ class Loop {
   /// Throws OracleError if the answers run against the hints.
   void check_oracle() const {
     const bool is_listed = hints_.closed() || !run_.options.similar_scores.empty();
-    if (trial_.inverted(hints_)) {
+    if (check_.inverted(hints_)) {
       throw OracleError(fmt::format(
           "the oracle says yes to {:.0f}% of the pairs that are least alike, and less often to the "
           "most similar ones. {}If it answers 1 for \"different\", or gives a distance, make it "
           "answer 1 for \"same\", and run again with --fresh",
-          100 * trial_.random_pairs().rate(),
+          100 * check_.random_pairs().rate(),
           is_listed ? "If the list's scores are distances, add --scores distances. " : ""));
     }
-    if (!hints_.closed() && pace_.controls_are_in() && trial_.never_refuses()) {
+    if (!hints_.closed() && pace_.controls_are_in() && check_.never_refuses()) {
       throw OracleError(
           "the oracle has said yes to every pair, also to those that are not alike at all. Mend "
           "it, "
@@ -349,11 +349,11 @@ class Loop {
   Hints& hints_;
   Board board_;
   Supply supply_{run_, board_};
-  Belief belief_;
-  Survey survey_{board_, belief_};
+  Learner learner_;
+  Survey survey_{board_, learner_};
   Agenda agenda_{board_, survey_};
   Pace pace_{run_, board_, agenda_};
-  Trial trial_;
+  HintCheck check_;
   Random random_{run_.options.seed, Purpose::doubts};
   std::vector<AnsweredPair> facts_;  ///< the certain answers, until they are obeyed
   std::vector<ForcedJoin> forced_;
@@ -368,9 +368,9 @@ class Loop {
 
 /// The model of the run that is extended. It is learned again from that run's answers, on a board
 /// of its own, so that nothing of it needs to be stored.
-Belief earlier_belief(const Run& run, Hints& hints) {
+Learner earlier_belief(const Run& run, Hints& hints) {
   const Previous* previous = run.context.previous;
-  Belief guessed(hints.closed() && hints.scored());
+  Learner guessed(hints.closed() && hints.scored());
   if (previous == nullptr || previous->heard.answers.empty()) return guessed;
   run.querier.enter("recall");
   run.querier.centring() = Centring(previous->heard.shift);
@@ -391,9 +391,9 @@ Belief earlier_belief(const Run& run, Hints& hints) {
 Solution solve(const Run& run) {
   run.querier.enter("hints");
   std::optional<Hints> hints;
-  std::optional<Belief> belief;
-  run.until_interrupted([&] { belief = earlier_belief(run, hints.emplace(run)); });
-  if (hints && belief) return Loop(run, *hints, *std::move(belief)).solve();
+  std::optional<Learner> learner;
+  run.until_interrupted([&] { learner = earlier_belief(run, hints.emplace(run)); });
+  if (hints && learner) return Loop(run, *hints, *std::move(learner)).solve();
   run.leave_all_alone();
   return {};
 }

@@ -2,7 +2,7 @@
 // docs/algorithms.md describes its model.
 #pragma once
 
-#include "model/found.hpp"
+#include "core/found.hpp"
 
 namespace hearsay::guided {
 

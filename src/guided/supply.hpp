@@ -1,7 +1,7 @@
 // Where a guided run's answers come from: first those that are already known, then the oracle.
 #pragma once
 
-#include "guided/board.hpp"
+#include "guided/state/board.hpp"
 
 namespace hearsay::guided {
 

@@ -1,6 +1,6 @@
 #include "hints/mixing.hpp"
 
-#include "model/regression.hpp"
+#include "stats/regression.hpp"
 
 namespace hearsay {
 

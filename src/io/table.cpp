@@ -2,10 +2,10 @@
 
 #include <fmt/format.h>
 
-#include "core/grade.hpp"
 #include "io/cells.hpp"
 #include "io/column_names.hpp"
 #include "io/rows.hpp"
+#include "stats/grade.hpp"
 #include "support/grouping.hpp"
 #include "support/numbers.hpp"
 

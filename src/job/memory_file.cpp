@@ -1,6 +1,6 @@
 #include "job/memory_file.hpp"
 
-#include "core/grade.hpp"
+#include "stats/grade.hpp"
 
 namespace hearsay {
 

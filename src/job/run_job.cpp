@@ -9,8 +9,8 @@
 #include "job/purchase.hpp"
 #include "job/results.hpp"
 #include "job/search_file.hpp"
-#include "model/agreement.hpp"
 #include "report/report.hpp"
+#include "stats/agreement.hpp"
 #include "support/machine.hpp"
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"
@@ -60,13 +60,13 @@ double disagreeing_weight(const Job& job, const Outcome& outcome) {
   return sum;
 }
 
-std::optional<Judgement> score_outcome(const Job& job, const PlantedOracle* planted,
-                                       const Outcome& outcome) {
+std::optional<Scoring> score_outcome(const Job& job, const PlantedOracle* planted,
+                                     const Outcome& outcome) {
   if (job.truth.empty() && planted == nullptr) return std::nullopt;
   // Matching millions of lone items would hold up a stop, for a score that says nothing.
   constexpr std::uint64_t most_lone = 1'000'000;
   if (outcome.status == Status::stopped && outcome.unresolved > most_lone) return std::nullopt;
-  return judge(job.context.team->gather(
+  return score_partly(job.context.team->gather(
       overlaps(outcome.cluster, [&](std::size_t begin, std::span<Cluster> labels) {
         if (job.truth.empty()) return planted->truth(outcome.first + u32(begin), labels);
         std::copy_n(&job.truth[outcome.first + begin], labels.size(), labels.begin());

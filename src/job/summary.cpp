@@ -9,7 +9,7 @@
 namespace hearsay {
 namespace {
 
-Json to_json(const Judgement& judged) {
+Json to_json(const Scoring& judged) {
   const Score& score = judged.score;
   Json fields{{"misplaced", score.misplaced}, {"ari", score.ari}, {"precision", score.precision},
               {"recall", score.recall},       {"f1", score.f1},   {"vi", score.vi},
@@ -64,7 +64,7 @@ std::string_view method_name(const Job& job, const Outcome& outcome) {
                                              : names[u32(outcome.method)];
 }
 
-std::string score_json(const Judgement& judged) { return to_json(judged).dump(2); }
+std::string score_json(const Scoring& judged) { return to_json(judged).dump(2); }
 
 void write_summary(const Path& folder, const Job& job, const Outcome& outcome, const Facts& facts) {
   Json summary{{"format", folder_format},

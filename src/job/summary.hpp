@@ -3,7 +3,7 @@
 
 #include "io/file.hpp"
 #include "job/job.hpp"
-#include "job/judge.hpp"
+#include "job/scoring.hpp"
 
 namespace hearsay {
 
@@ -14,7 +14,7 @@ struct Facts {
   bool kept_result = false;  ///< it was stopped, so an earlier finished result stays in the folder
   std::optional<std::uint64_t> bought, disagreements;
   std::optional<double> disagreeing_weight;
-  std::optional<Judgement> score;
+  std::optional<Scoring> score;
   std::uint64_t peak_memory = 0;
   std::string review;  ///< the file's name, if one was written
   std::size_t review_rows = 0;
@@ -25,7 +25,7 @@ std::string_view method_name(const Job& job, const Outcome& outcome);
 
 void write_summary(const Path& folder, const Job& job, const Outcome& outcome, const Facts& facts);
 
-std::string score_json(const Judgement& judged);
+std::string score_json(const Scoring& judged);
 
 struct FinishedRun {
   Model model;

@@ -2,7 +2,7 @@
 #include "published/peng_zhang.hpp"
 #include "published/predecessors.hpp"
 
-namespace hearsay {
+namespace hearsay::published {
 
 void larsen(Session& session) {
   // Ask all pairs between A and B. The larger side of A must be a full set of voters.
@@ -33,4 +33,4 @@ void larsen(Session& session) {
   session.output(unplaced, voters.size());
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::published

@@ -4,7 +4,7 @@
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"
 
-namespace hearsay {
+namespace hearsay::published {
 namespace {
 
 // A cluster's size and its members' degrees vary in a sample, so this share of each must do.
@@ -68,4 +68,4 @@ void mazumdar_saha(Session& session) {
       });
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::published

@@ -5,7 +5,7 @@
 #include "published/predecessors.hpp"
 #include "support/numbers.hpp"
 
-namespace hearsay {
+namespace hearsay::published {
 namespace {
 
 using Set = std::uint64_t;
@@ -90,4 +90,4 @@ void mazumdar_saha_exact(Session& session) {
   session.output(unplaced, session.sizes.core);
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::published

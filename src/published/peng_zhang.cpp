@@ -6,7 +6,7 @@
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"
 
-namespace hearsay {
+namespace hearsay::published {
 namespace {
 
 constexpr std::size_t max_enlargements = 3;  // doublings of a sample that gave no cores
@@ -171,4 +171,4 @@ void balanced_then_grow(Session& session) {
   global_grow(session, unplaced, cores);
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::published

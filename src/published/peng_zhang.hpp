@@ -6,7 +6,7 @@
 
 #include "published/session.hpp"
 
-namespace hearsay {
+namespace hearsay::published {
 
 /// Algorithm 1, for many vertices at once: whether each belongs to the cluster that B leans to.
 std::vector<bool> belong_to_cluster(Session& session, std::span<const Item> vertices,
@@ -47,4 +47,4 @@ using CoreFinder = std::function<std::vector<Items>(const Items&, std::size_t, s
 void peel_clusters(Session& session, const std::function<std::size_t(std::size_t)>& sample_size,
                    const CoreFinder& find);
 
-}  // namespace hearsay
+}  // namespace hearsay::published

@@ -3,7 +3,7 @@
 
 #include "published/session.hpp"
 
-namespace hearsay {
+namespace hearsay::published {
 
 /// Mazumdar and Saha (NIPS 2017), the efficient algorithm: cores from similar neighbourhoods.
 void mazumdar_saha(Session& session);
@@ -22,4 +22,4 @@ std::uint64_t heaviest_subgraph(std::span<const std::uint64_t> plus);
 /// Larsen, Mitzenmacher and Tsourakakis (WWW 2020), for two clusters.
 void larsen(Session& session);
 
-}  // namespace hearsay
+}  // namespace hearsay::published

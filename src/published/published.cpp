@@ -6,7 +6,7 @@
 #include "published/predecessors.hpp"
 #include "support/numbers.hpp"
 
-namespace hearsay {
+namespace hearsay::published {
 namespace {
 
 void check_theory(std::uint64_t n, const Options& options) {
@@ -81,7 +81,7 @@ void check_published(std::uint64_t n, const Options& options) {
   }
 }
 
-std::size_t published(const Run& run) {
+std::size_t solve(const Run& run) {
   run.leave_all_alone();
   run.querier.enter("sample");
   Session session(run);
@@ -124,4 +124,4 @@ PublishedCost published_cost(std::uint64_t n, const Options& options) {
   return {pairs_of(t), (real(n) - t) * core * votes, rounds};
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::published

@@ -3,12 +3,12 @@
 
 #include "core/run.hpp"
 
-namespace hearsay {
+namespace hearsay::published {
 
 /// Throws InputError if the chosen algorithm cannot run on n items with these options.
 void check_published(std::uint64_t n, const Options& options);
 
-std::size_t published(const Run& run);
+std::size_t solve(const Run& run);
 
 /// What the algorithm will ask on k equal clusters.
 struct PublishedCost {
@@ -16,4 +16,4 @@ struct PublishedCost {
 };
 PublishedCost published_cost(std::uint64_t n, const Options& options);
 
-}  // namespace hearsay
+}  // namespace hearsay::published

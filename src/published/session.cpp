@@ -7,7 +7,7 @@
 #include "support/parallel.hpp"
 #include "support/random.hpp"
 
-namespace hearsay {
+namespace hearsay::published {
 namespace {
 
 constexpr std::size_t strangers_per_task = 1024;  // candidates whose votes one task counts
@@ -153,4 +153,4 @@ Model Session::measured() const {
           total_[0] > 0 ? yes_[0] / total_[0] : sizes.error};
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::published

@@ -8,7 +8,7 @@
 #include "graph/bit_graph.hpp"
 #include "published/sizes.hpp"
 
-namespace hearsay {
+namespace hearsay::published {
 
 using Items = std::vector<Item>;
 
@@ -55,4 +55,4 @@ class Session {
   std::array<double, 2> yes_{}, total_{};
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::published

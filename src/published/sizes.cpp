@@ -4,7 +4,7 @@
 
 #include "support/numbers.hpp"
 
-namespace hearsay {
+namespace hearsay::published {
 namespace {
 
 constexpr std::size_t out_of_reach = std::size_t{1} << 32;
@@ -103,4 +103,4 @@ TheorySizes theory_sizes(std::uint64_t n, const Options& options) {
   return {per_log * std::log(real(n)), least_n};
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::published

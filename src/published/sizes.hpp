@@ -3,7 +3,7 @@
 
 #include "hearsay/options.hpp"
 
-namespace hearsay {
+namespace hearsay::published {
 
 /// The most items whose pairs are all asked; their answers take 200 MB.
 inline constexpr std::size_t max_sample = 20'000;
@@ -47,4 +47,4 @@ struct TheorySizes {
 };
 TheorySizes theory_sizes(std::uint64_t n, const Options& options);
 
-}  // namespace hearsay
+}  // namespace hearsay::published

@@ -3,7 +3,7 @@
 #include <bit>
 
 #include "cli/spec.hpp"
-#include "job/trial.hpp"
+#include "job/simulate.hpp"
 #include "support/numbers.hpp"
 
 namespace hearsay::python {

@@ -1,12 +1,12 @@
 #include "refine/confusion.hpp"
 
 #include "graph/bal_partition.hpp"
-#include "model/rates.hpp"
 #include "refine/families.hpp"
+#include "stats/rates.hpp"
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"
 
-namespace hearsay {
+namespace hearsay::refine {
 namespace {
 
 constexpr std::size_t least_part = 8;  // items; fewer can look like a part by chance
@@ -120,4 +120,4 @@ void part_confused(const RefineTask& task, Refined& result) {
   }
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::refine

@@ -4,7 +4,7 @@
 
 #include "refine/refine.hpp"
 
-namespace hearsay {
+namespace hearsay::refine {
 
 /// Gives each part a label of its own, and raises the errors by the doubt about the side.
 void part_confused(const RefineTask& task, Refined& result);
@@ -12,4 +12,4 @@ void part_confused(const RefineTask& task, Refined& result);
 /// How far items' answers within their clusters and outside them vary, as Dispersion has it.
 double dispersion_of(std::span<const AnsweredPair> answers, const Refined& result);
 
-}  // namespace hearsay
+}  // namespace hearsay::refine

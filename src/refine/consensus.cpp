@@ -4,11 +4,11 @@
 
 #include "graph/bit_graph.hpp"
 #include "hearsay/score.hpp"
-#include "model/rates.hpp"
+#include "stats/rates.hpp"
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"
 
-namespace hearsay {
+namespace hearsay::refine {
 namespace {
 
 constexpr std::size_t draws = 48;                // which give an item's confidence to about 0.07
@@ -228,4 +228,4 @@ Consensus consensus(const RefineTask& task, const std::vector<Labels>& starts,
   return result;
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::refine

@@ -5,7 +5,7 @@
 
 #include "refine/likelihood.hpp"
 
-namespace hearsay {
+namespace hearsay::refine {
 
 struct Consensus {
   Labels labels;
@@ -19,4 +19,4 @@ struct Consensus {
 Consensus consensus(const RefineTask& task, const std::vector<Labels>& starts,
                     double max_log_alpha);
 
-}  // namespace hearsay
+}  // namespace hearsay::refine

@@ -4,7 +4,7 @@
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"
 
-namespace hearsay {
+namespace hearsay::refine {
 namespace {
 
 constexpr double search_effort = 1.5e8;  // links that annealing reads in all: a second or two
@@ -86,4 +86,4 @@ Refined fewest_disagreements(const RefineTask& task) {
   return result;
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::refine

@@ -3,8 +3,8 @@
 
 #include "refine/refine.hpp"
 
-namespace hearsay {
+namespace hearsay::refine {
 
 Refined fewest_disagreements(const RefineTask& task);
 
-}  // namespace hearsay
+}  // namespace hearsay::refine

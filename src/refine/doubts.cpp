@@ -7,7 +7,7 @@
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"
 
-namespace hearsay {
+namespace hearsay::refine {
 namespace {
 
 /// Lowers margins[i] to the margin, in nats, by which a node of `graph` keeps to its cluster or
@@ -83,4 +83,4 @@ std::vector<std::uint32_t> most_doubtful(const Refined& state, std::span<const A
   return order;
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::refine

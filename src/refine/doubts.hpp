@@ -3,7 +3,7 @@
 
 #include "refine/refine.hpp"
 
-namespace hearsay {
+namespace hearsay::refine {
 
 /// Indices of up to `count` open pairs, the most useful first. A pair is useful as far as a
 /// decision that it bears on is close: where either item belongs, or whether their clusters are
@@ -12,4 +12,4 @@ std::vector<std::uint32_t> most_doubtful(const Refined& state, std::span<const A
                                          std::span<const std::uint32_t> open, std::size_t count,
                                          double enough);
 
-}  // namespace hearsay
+}  // namespace hearsay::refine

@@ -1,11 +1,11 @@
 #include "refine/families.hpp"
 
 #include "graph/bit_graph.hpp"
-#include "model/rates.hpp"
 #include "refine/likelihood.hpp"
+#include "stats/rates.hpp"
 #include "support/numbers.hpp"
 
-namespace hearsay {
+namespace hearsay::refine {
 namespace {
 
 constexpr std::size_t largest_family = 400;  // a larger one can prove its parts alone
@@ -113,4 +113,4 @@ void part_families(const RefineTask& task, Refined& result) {
   }
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::refine

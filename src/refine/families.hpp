@@ -6,7 +6,7 @@
 #include "graph/bit_graph.hpp"
 #include "refine/refine.hpp"
 
-namespace hearsay {
+namespace hearsay::refine {
 
 /// The answers within each cluster, with its items numbered by their places in it.
 std::vector<std::vector<AnsweredPair>> answers_within(const std::vector<Group>& groups,
@@ -16,4 +16,4 @@ std::vector<std::vector<AnsweredPair>> answers_within(const std::vector<Group>& 
 /// Where loose clusters show parts, clusters their items again by the majority of the answers.
 void part_families(const RefineTask& task, Refined& result);
 
-}  // namespace hearsay
+}  // namespace hearsay::refine

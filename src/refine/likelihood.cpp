@@ -1,11 +1,11 @@
 #include "refine/likelihood.hpp"
 
-#include "model/agreement.hpp"
-#include "model/calibration.hpp"
+#include "stats/agreement.hpp"
+#include "stats/calibration.hpp"
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"
 
-namespace hearsay {
+namespace hearsay::refine {
 namespace {
 
 constexpr Model prior_rates{0.85, 0.1};  // a decent oracle
@@ -175,4 +175,4 @@ std::vector<float> errors_of(const Utility& utility, const Labels& labels) {
   return errors;
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::refine

@@ -5,7 +5,7 @@
 #include "refine/pair_graph.hpp"
 #include "refine/refine.hpp"
 
-namespace hearsay {
+namespace hearsay::refine {
 
 /// The weight of one nat.
 inline constexpr double nat = 1024;
@@ -38,4 +38,4 @@ void weigh_each_answer(const RefineTask& task, Refined& result);
 /// For each node, the chance that it belongs elsewhere if all other nodes stay where they are.
 std::vector<float> errors_of(const Utility& utility, const Labels& labels);
 
-}  // namespace hearsay
+}  // namespace hearsay::refine

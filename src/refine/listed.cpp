@@ -9,7 +9,7 @@
 #include "support/parallel.hpp"
 #include "support/union_find.hpp"
 
-namespace hearsay {
+namespace hearsay::refine {
 namespace {
 
 constexpr double opening_share = 0.3;          // of the queries, asked at random
@@ -132,17 +132,17 @@ class ListSearch {
     run_.querier.enter("refine");
     const Labels start = std::move(state_.labels);
     state_ = {};
-    state_ = refine({.size = run_.n,
-                     .answers = pairs_,
-                     .listed = true,
-                     .objective = run_.options.objective,
-                     .k = quick ? std::nullopt : run_.options.k,
-                     .start = start.empty() ? nullptr : &start,
-                     .quick = quick,
-                     .seed = run_.options.seed,
-                     .should_stop = run_.options.should_stop,
-                     .weights = weights_,
-                     .certain = certain_});
+    state_ = cluster({.size = run_.n,
+                      .answers = pairs_,
+                      .listed = true,
+                      .objective = run_.options.objective,
+                      .k = quick ? std::nullopt : run_.options.k,
+                      .start = start.empty() ? nullptr : &start,
+                      .quick = quick,
+                      .seed = run_.options.seed,
+                      .should_stop = run_.options.should_stop,
+                      .weights = weights_,
+                      .certain = certain_});
   }
 
   void ask_in_turns() {
@@ -195,6 +195,6 @@ class ListSearch {
 
 }  // namespace
 
-Found search_locally(const Run& run) { return ListSearch(run).solve(); }
+Found solve(const Run& run) { return ListSearch(run).solve(); }
 
-}  // namespace hearsay
+}  // namespace hearsay::refine

@@ -2,11 +2,11 @@
 // random sample of all pairs.
 #pragma once
 
-#include "model/found.hpp"
+#include "core/found.hpp"
 
-namespace hearsay {
+namespace hearsay::refine {
 
 /// Asks a random part of the list, refines, and then asks the pairs most in doubt, in turns.
-Found search_locally(const Run& run);
+Found solve(const Run& run);
 
-}  // namespace hearsay
+}  // namespace hearsay::refine

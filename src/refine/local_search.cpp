@@ -4,7 +4,7 @@
 
 #include "refine/mover.hpp"
 
-namespace hearsay {
+namespace hearsay::refine {
 namespace {
 
 /// Whether contracting a graph to so many nodes would take off less than a twentieth.
@@ -157,4 +157,4 @@ void limit_clusters(const Utility& utility, Labels& labels, std::size_t k) {
   }
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::refine

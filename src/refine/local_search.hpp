@@ -9,7 +9,7 @@
 #include "refine/weighted_graph.hpp"
 #include "support/random.hpp"
 
-namespace hearsay {
+namespace hearsay::refine {
 
 /// What a cluster earns for its size alone.
 struct SizeTerm {
@@ -52,4 +52,4 @@ void anneal(const Utility& utility, Labels& labels, Random& random, double heat,
 /// Keeps the k largest clusters, and moves every node to the best of them.
 void limit_clusters(const Utility& utility, Labels& labels, std::size_t k);
 
-}  // namespace hearsay
+}  // namespace hearsay::refine

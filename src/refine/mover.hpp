@@ -7,7 +7,7 @@
 #include "refine/partition.hpp"
 #include "support/parallel.hpp"
 
-namespace hearsay {
+namespace hearsay::refine {
 
 /// From this many links on, nodes choose side by side in waves before any of them moves. A wave is
 /// a small share of the nodes, so that few choices go stale, and it is cut into some tasks.
@@ -147,4 +147,4 @@ class Mover {
   std::uint32_t now_ = 0;
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::refine

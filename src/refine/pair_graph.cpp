@@ -1,10 +1,10 @@
 #include "refine/pair_graph.hpp"
 
-#include "model/rates.hpp"
+#include "stats/rates.hpp"
 #include "support/numbers.hpp"
 #include "support/random.hpp"
 
-namespace hearsay {
+namespace hearsay::refine {
 
 PairGraph::PairGraph(std::size_t size, std::span<const AnsweredPair> answers)
     : links_(group_by_ends<std::uint32_t>(size, answers, [&](std::size_t row, Item other) {
@@ -79,4 +79,4 @@ double PairGraph::nearby_listed(std::span<const AnsweredPair> answers) const {
   return closed / paths;
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::refine

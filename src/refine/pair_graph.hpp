@@ -6,7 +6,7 @@
 
 #include "refine/weighted_graph.hpp"
 
-namespace hearsay {
+namespace hearsay::refine {
 
 /// How the pairs of a list were chosen, as its short cycles show.
 enum class Listing {
@@ -37,4 +37,4 @@ inline Listing listing_of(std::size_t size, std::span<const AnsweredPair> answer
   return PairGraph(size, answers).listing(answers);
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::refine

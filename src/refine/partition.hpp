@@ -6,7 +6,7 @@
 #include "refine/local_search.hpp"
 #include "support/numbers.hpp"
 
-namespace hearsay {
+namespace hearsay::refine {
 
 /// A cluster of the node's own.
 inline constexpr Cluster fresh = std::numeric_limits<Cluster>::max();
@@ -120,4 +120,4 @@ class Partition {
   std::vector<Cluster> unused_;
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::refine

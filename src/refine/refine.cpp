@@ -3,14 +3,14 @@
 #include <utility>
 
 #include "graph/bal_partition.hpp"
-#include "model/agreement.hpp"
 #include "refine/confusion.hpp"
 #include "refine/consensus.hpp"
 #include "refine/disagreements.hpp"
+#include "stats/agreement.hpp"
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"
 
-namespace hearsay {
+namespace hearsay::refine {
 namespace {
 
 constexpr std::size_t spectral_items = 50'000;  // more take longer than all other starts
@@ -214,7 +214,7 @@ class Refiner {
 
 }  // namespace
 
-Refined refine(const RefineTask& task) {
+Refined cluster(const RefineTask& task) {
   // All but the last step know only the answers' signs.
   std::vector<AnsweredPair> signs;
   RefineTask plain = task;
@@ -239,4 +239,4 @@ Refined refine(const RefineTask& task) {
   return result;
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::refine

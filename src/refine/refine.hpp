@@ -6,7 +6,7 @@
 #include "hearsay/options.hpp"
 #include "refine/local_search.hpp"
 
-namespace hearsay {
+namespace hearsay::refine {
 
 inline constexpr std::size_t small_input = 400'000;  ///< answers; below this, many starts are cheap
 
@@ -36,6 +36,6 @@ struct Refined {
   bool guessed = false;  ///< chance could give answers that show clusters as well as these
 };
 
-Refined refine(const RefineTask& task);
+Refined cluster(const RefineTask& task);
 
-}  // namespace hearsay
+}  // namespace hearsay::refine

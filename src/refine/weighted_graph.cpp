@@ -5,7 +5,7 @@
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"
 
-namespace hearsay {
+namespace hearsay::refine {
 
 namespace {
 
@@ -91,4 +91,4 @@ void contract(const WeightedGraph& graph, const Labels& labels, std::size_t coun
   });
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::refine

@@ -7,7 +7,7 @@
 
 #include "support/grouping.hpp"
 
-namespace hearsay {
+namespace hearsay::refine {
 
 using Weight = std::int64_t;
 using Labels = std::vector<Cluster>;
@@ -124,4 +124,4 @@ std::size_t compact(Labels& labels);
 void contract(const WeightedGraph& graph, const Labels& labels, std::size_t count,
               WeightedGraph& coarse);
 
-}  // namespace hearsay
+}  // namespace hearsay::refine

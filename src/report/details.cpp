@@ -3,8 +3,8 @@
 #include <bit>
 #include <set>
 
-#include "core/grade.hpp"
 #include "io/cells.hpp"
+#include "stats/grade.hpp"
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"
 

@@ -4,9 +4,9 @@
 
 #include <unordered_set>
 
-#include "core/grade.hpp"
 #include "io/cells.hpp"
 #include "io/pair_code.hpp"
+#include "stats/grade.hpp"
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"
 #include "support/sort.hpp"

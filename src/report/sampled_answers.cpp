@@ -1,6 +1,6 @@
 // The answers among a result's first clusters, as a matrix and as rates.
-#include "core/grade.hpp"
 #include "report/details.hpp"
+#include "stats/grade.hpp"
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"
 

@@ -131,7 +131,7 @@ void check_options(std::uint64_t n, const Options& options, const Context& conte
   require(ranks == 1 || (distributable(options) && context.previous == nullptr),
           "this job cannot be distributed: --mpi runs the adaptive algorithm without --table, "
           "--candidates and --extend; run it as one process");
-  if (options.algorithm != Algorithm::adaptive) check_published(n, options);
+  if (options.algorithm != Algorithm::adaptive) published::check_published(n, options);
 }
 
 }  // namespace hearsay

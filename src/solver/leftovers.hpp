@@ -2,7 +2,7 @@
 // kind, and the hints then find the second among the items that are left.
 #pragma once
 
-#include "model/found.hpp"
+#include "core/found.hpp"
 
 namespace hearsay {
 

@@ -20,13 +20,14 @@ Choice choose_for_table(const Run& run) {
   const std::span<const AnsweredPair> table = run.context.table;
   const bool scored = !run.options.candidate_scores.empty();
   const bool complete = real(table.size()) == pairs_of(real(run.n));
-  const Listing listing = listing_of(run.n, table);
+  const refine::Listing listing = refine::listing_of(run.n, table);
   const double yeses = real(std::ranges::count_if(table, leans_yes, &AnsweredPair::answer));
   const std::string_view why =
       run.options.one_to_one                                   ? "the table pairs two sources"
       : !complete && yeses > only_matches * real(table.size()) ? "the table lists only matches"
-      : listing == Listing::by_likeness ||
-              (scored && (listing == Listing::by_cluster || table.size() < few_rows * run.n))
+      : listing == refine::Listing::by_likeness ||
+              (scored &&
+               (listing == refine::Listing::by_cluster || table.size() < few_rows * run.n))
           ? "the table lists likely pairs"
           : "";
   if (why.empty()) return {Method::local_search, "the table is dense, or its noes are scattered"};
@@ -39,7 +40,7 @@ Choice choose_for_candidates(const Run& run) {
   std::vector<AnsweredPair> pairs;
   if (options.candidate_scores.empty() && !options.one_to_one) {
     for (const auto [a, b] : *options.candidates) pairs.push_back({a, b});
-    if (listing_of(run.n, pairs) == Listing::scattered)
+    if (refine::listing_of(run.n, pairs) == refine::Listing::scattered)
       return {Method::local_search, "the candidates look like a random sample of all pairs"};
   }
   return {Method::guided, "the candidates say which pairs are likely"};
@@ -72,7 +73,7 @@ Found blind_after(const Run& run, std::span<const AnsweredPair> answers, bool hi
   } else {
     options.known = answers;
   }
-  Found found = solve_blind({run.n, options, context, run.querier, run.outcome});
+  Found found = blind::solve({run.n, options, context, run.querier, run.outcome});
   solve_leftovers(run, found, answers);
   return found;
 }
@@ -87,11 +88,11 @@ Found run_method(const Run& run) {
   }
   switch (run.outcome.method) {
     case Method::published:
-      return {published(run)};
+      return {published::solve(run)};
     case Method::local_search:
-      return search_locally(run);
+      return refine::solve(run);
     case Method::blind:
-      return solve_blind(run);
+      return blind::solve(run);
     default:
       guided::Solution solution = guided::solve(run);
       return solution.handed_over ? blind_after(run, *solution.handed_over, solution.hints_help)

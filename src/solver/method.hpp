@@ -1,7 +1,7 @@
 // Chooses the method for a run, and runs it.
 #pragma once
 
-#include "model/found.hpp"
+#include "core/found.hpp"
 
 namespace hearsay {
 

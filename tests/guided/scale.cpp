@@ -2,7 +2,7 @@
 #include <atomic>
 #include <map>
 
-#include "guided/ranking.hpp"
+#include "guided/select/ranking.hpp"
 #include "lists.hpp"
 
 using namespace hearsay;

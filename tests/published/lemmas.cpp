@@ -6,6 +6,7 @@
 #include "support/random.hpp"
 
 using namespace hearsay;
+using namespace hearsay::published;
 
 namespace {
 

@@ -5,6 +5,7 @@
 #include "support/numbers.hpp"
 
 using namespace hearsay;
+using namespace hearsay::refine;
 
 namespace {
 
@@ -37,7 +38,7 @@ std::size_t disagreements(std::span<const AnsweredPair> answers, std::span<const
 
 TEST_CASE("small clusters with many misses are recovered without k") {
   const auto answers = table(240, [](Item a, Item b) { return a / 20 == b / 20 ? 0.65 : 0.03; });
-  const Refined refined = refine({.size = 240, .answers = answers, .listed = true});
+  const Refined refined = refine::cluster({.size = 240, .answers = answers, .listed = true});
   CHECK(score(refined.labels, runs_of(240, 20)).misplaced == 0);
   CHECK(std::abs(refined.rates.same_yes - 0.65) < 0.03);
 }
@@ -46,9 +47,9 @@ TEST_CASE("weak answers give the clusters that they can, with honest confidences
   const auto answers = table(
       450, [](Item a, Item b) { return a / 150 == b / 150 ? 0.66 : 0.3; },
       [](Item a, Item b) { return says_yes(a, b, 0.07, 9); });
-  const Refined refined = refine({.size = 450, .answers = answers, .listed = true});
+  const Refined refined = refine::cluster({.size = 450, .answers = answers, .listed = true});
   const Refined by_votes =
-      refine({.size = 450, .answers = answers, .objective = Objective::disagreements});
+      refine::cluster({.size = 450, .answers = answers, .objective = Objective::disagreements});
   const Score found = score(refined.labels, runs_of(450, 150));
   CHECK(found.ari > score(by_votes.labels, runs_of(450, 150)).ari + 0.15);
   const double doubt = std::accumulate(refined.errors.begin(), refined.errors.end(), 0.0);
@@ -68,10 +69,10 @@ TEST_CASE("one false yes never joins two clusters") {
         const auto answers = table(
             6 * size, [&](Item a, Item b) { return same(a, b) ? 1 : 0; },
             [&](Item a, Item b) { return !only_link || same(a, b) || b == a + 2 * size; });
-        const Refined refined = refine({.size = std::size_t{6} * size,
-                                        .answers = answers,
-                                        .listed = true,
-                                        .objective = objective});
+        const Refined refined = refine::cluster({.size = std::size_t{6} * size,
+                                                 .answers = answers,
+                                                 .listed = true,
+                                                 .objective = objective});
         CHECK(score(refined.labels, runs_of(6 * size, size)).misplaced == 0);
       }
     }
@@ -82,7 +83,7 @@ TEST_CASE("confused clusters in a table are kept apart") {
   const auto answers = table(200, [](Item a, Item b) {
     return a / 40 == b / 40 ? 0.92 : b < 80 ? 0.55 : 0.05;
   });
-  const Refined refined = refine({.size = 200, .answers = answers, .listed = true});
+  const Refined refined = refine::cluster({.size = 200, .answers = answers, .listed = true});
   CHECK(score(refined.labels, runs_of(200, 40)).misplaced <= 1);
 }
 
@@ -90,7 +91,7 @@ TEST_CASE("small clusters that look alike in families are parted") {
   const auto answers = table(126, [](Item a, Item b) {
     return a / 6 == b / 6 ? 0.85 : a / 24 == b / 24 ? 0.3 : 0.02;
   });
-  const Refined refined = refine({.size = 126, .answers = answers, .listed = true});
+  const Refined refined = refine::cluster({.size = 126, .answers = answers, .listed = true});
   CHECK(score(refined.labels, runs_of(126, 6)).ari > 0.7);  // the families alone give 0.35
 }
 
@@ -110,7 +111,7 @@ TEST_CASE("the fewest disagreements equal those found by enumeration") {
     };
     enumerate(0, 0);
     const Refined refined =
-        refine({.size = n, .answers = answers, .objective = Objective::disagreements});
+        refine::cluster({.size = n, .answers = answers, .objective = Objective::disagreements});
     CHECK(disagreements(answers, refined.labels) == fewest);
   }
 }
@@ -150,7 +151,7 @@ TEST_CASE("a signed network whose groups are denser than the rest keeps them") {
   const auto answers = table(
       4000, [](Item a, Item b) { return a / 100 == b / 100 ? 0.9 : 0.1; },
       [](Item a, Item b) { return says_yes(a, b, a / 100 == b / 100 ? 0.16 : 0.001, 9); });
-  const Refined refined = refine({.size = 4000, .answers = answers, .listed = true});
+  const Refined refined = refine::cluster({.size = 4000, .answers = answers, .listed = true});
   CHECK(score(refined.labels, runs_of(4000, 100)).f1 > 0.95);
 }
 
@@ -168,7 +169,7 @@ TEST_CASE("a graph that is searched in waves gives the same clusters on any numb
   for (const unsigned threads : {1U, 2U}) {
     with_threads(threads, [&] {
       found.push_back(
-          refine(
+          refine::cluster(
               {.size = n, .answers = answers, .objective = Objective::disagreements, .quick = true})
               .labels);
     });

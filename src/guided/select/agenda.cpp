@@ -1,0 +1,201 @@
+#include "guided/select/agenda.hpp"
+
+#include "support/sort.hpp"
+
+namespace hearsay::guided {
+namespace {
+
+constexpr std::size_t askers_per_task = 256, groups_per_task = 16, askers_per_fetch = 16;
+/// Below an even chance, so that a member does not leave and join in turn.
+constexpr float leaving_chance = 0.4F;
+// The change that makes a group due grows with its members. A yes inside it is no news.
+constexpr float change_per_member = 0.5F, change_by_yes = 0.25F;
+constexpr float change_per_vote = 1.5F;    // so the move of a nearest neighbour is enough
+constexpr float units_per_item = 1 << 30;  // twice the most items then still fit in 63 bits
+/// Finer than a float, with room for 255 changes.
+constexpr std::uint32_t units_per_change = 1 << 24;
+constexpr std::size_t news_per_task = 512;
+
+}  // namespace
+
+Proposal Agenda::proposal_of(std::span<const Test> tests) const {
+  Proposal best;
+  // Hints alone draw no member away, unless they are a table's rows.
+  const bool recorded = board_.hints.recorded();
+  const bool untried_rival = std::ranges::any_of(tests, [&](const Test& test) {
+    return test.kind == Test::move && test.said.yes == 0 && test.chance > leaving_chance / 2;
+  });
+  for (const Test& test : tests) {
+    if (test.kind == Test::cut || test.kind == Test::stay) {
+      if (test.chance < leaving_chance && !forcing_ && !test.bound &&
+          (recorded || test.said.no > 0 || (test.kind == Test::stay && !untried_rival)))
+        return {Proposal::leave, test.partner, test.chance,
+                test.kind == Test::cut ? test.value : 0};
+    } else if (test.kind == Test::join && (test.chance > 0.5F || forcing_)) {
+      const Proposal here{
+          test.said.total() > 0 || recorded || forcing_ ? Proposal::join : Proposal::presume,
+          test.partner, test.doubt, test.value, test.caution};
+      if (std::pair(here.kind == Proposal::join, -here.doubt) >
+          std::pair(best.kind == Proposal::join, -best.doubt))
+        best = here;
+    }
+  }
+  return best;
+}
+
+Agenda::Agenda(const Board& board, Survey& survey)
+    : board_(board),
+      survey_(survey),
+      values_(2 * board.size()),
+      misplaced_(size()),
+      proposals_(size()),
+      changes_(size()),
+      due_(size()),
+      wanting_(size()),
+      proposing_(size()) {}
+
+void Agenda::wake(Asker asker) { due_.set(asker, true); }
+
+bool Agenda::stir(Asker asker, float change) {
+  if (due_.has(asker)) return true;
+  const std::uint32_t members = asker < board_.size() ? board_.size_of(asker) : 0;
+  if (members > 1) change /= std::max(1.0F, change_per_member * static_cast<float>(members));
+  const auto units = static_cast<std::uint32_t>(std::ceil(change * units_per_change));
+  if ((changes_[asker] += units) < units_per_change) return false;
+  wake(asker);
+  return true;
+}
+
+void Agenda::heard(std::span<const AnsweredPair> answers) {
+  for (const AnsweredPair& pair : answers) survey_.heard(pair);
+  const auto hear = [&](Item item, Item other, bool yes) {
+    const Cluster own = board_.label(item);
+    // A no from outside can only weaken a rival, so a member that did not ask for it can wait.
+    if (board_.size_of(own) > 1 && (yes || own == board_.label(other)))
+      wake(u32(board_.size() + item));
+    if (own == board_.label(other)) {
+      stir(own, yes ? change_by_yes / 2 : 0.5F);
+    } else if (board_.size_of(own) <= board_.size_of(board_.label(other))) {
+      yes ? wake(own) : void(stir(own, 1));
+    }
+  };
+  parallel_chunks(answers.size(), news_per_task, [&](std::size_t begin, std::size_t end) {
+    for (const auto& [a, b, answer] : answers.subspan(begin, end - begin)) {
+      hear(a, b, leans_yes(answer));
+      hear(b, a, leans_yes(answer));
+    }
+  });
+}
+
+void Agenda::moved(Item item, Cluster from) {
+  wake(u32(board_.size() + item));
+  for (const Cluster group : {from, board_.label(item)}) {
+    survey_.forget(group);
+    if (board_.size_of(group) == 0) wake(group);
+    // In a small group, each new member gives the others someone to ask.
+    if (due_.has(group) || !stir(group, 1) || board_.size_of(group) >= Survey::least_held) continue;
+    for (const Item member : board_.members(group)) wake(u32(board_.size() + member));
+  }
+}
+
+void Agenda::spread(std::span<const Item> moved) {
+  const auto stir_item = [&](Item item, Item other, float change) {
+    const Cluster group = board_.label(other);
+    if (group == board_.label(item)) return;
+    if (stir(group, change)) survey_.forget(group);
+    if (board_.size_of(group) > 1) stir(u32(board_.size() + other), change / 2);
+  };
+  parallel_chunks(moved.size(), news_per_task, [&](std::size_t begin, std::size_t end) {
+    for (const Item item : moved.subspan(begin, end - begin)) {
+      for (const Hint& hint : board_.hints.of(item))
+        stir_item(item, hint.other, change_per_vote * board_.hints.vote(hint));
+      for (const Reply& reply : board_.replies(item)) {
+        if (leans_yes(reply.answer)) stir_item(item, reply.other, 1);
+      }
+    }
+  });
+}
+
+std::int64_t Agenda::note(Asker asker, double doubt, std::span<const Test> tests) {
+  float value = 0;
+  double misplaced = doubt * (asker < board_.size() ? board_.size_of(asker) : 1);
+  for (const Test& test : tests) {
+    value = std::max(value, test.value);
+    if (test.kind == Test::cut) misplaced += real(test.stake) * test.doubt;
+  }
+  values_[asker] = value;
+  proposals_[asker] = proposal_of(tests);
+  wanting_.set(asker, value > 0);
+  proposing_.set(asker, proposals_[asker].kind != Proposal::none);
+  if (asker < board_.size() && value == 0) survey_.release(asker);
+  const float before = std::exchange(misplaced_[asker], static_cast<float>(misplaced));
+  return static_cast<std::int64_t>(misplaced_[asker] * units_per_item) -
+         static_cast<std::int64_t>(before * units_per_item);
+}
+
+void Agenda::prefetch(std::span<const Asker> askers) const {
+  for (const Asker asker : askers) {
+    hearsay::prefetch(&values_[asker]);
+    hearsay::prefetch(&misplaced_[asker]);
+    hearsay::prefetch(&proposals_[asker]);
+  }
+  survey_.prefetch(askers);
+}
+
+std::vector<std::vector<Test>> Agenda::survey(std::span<const Asker> sorted, bool keep_tests) {
+  std::vector<std::vector<Test>> kept;
+  // Members go by what the survey of their groups has found, so the groups come first.
+  const auto groups = u32(std::ranges::lower_bound(sorted, board_.size()) - sorted.begin());
+  for (const std::span<const Asker> askers : {sorted.first(groups), sorted.subspan(groups)}) {
+    const std::size_t task =
+        askers.size() < askers_per_task * groups_per_task ? groups_per_task : askers_per_task;
+    auto parts = parallel_parts(askers.size(), task, [&](std::size_t begin, std::size_t end) {
+      std::vector<Test> tests;
+      std::vector<Test> worthwhile;
+      std::int64_t rise = 0;
+      for (std::size_t i = begin; i < end; ++i) {
+        if ((i - begin) % askers_per_fetch == 0)
+          prefetch(askers.subspan(i, std::min(askers_per_fetch, end - i)));
+        const Asker asker = askers[i];
+        tests.clear();
+        const double doubt = survey_(asker, tests);
+        rise += note(asker, doubt, tests);
+        for (Test& test : tests) {
+          if (keep_tests && test.value > 0) worthwhile.push_back(std::move(test));
+        }
+      }
+      all_misplaced_ += rise;
+      return worthwhile;
+    });
+    if (keep_tests) std::ranges::move(parts, std::back_inserter(kept));
+  }
+  return kept;
+}
+
+std::vector<Asker> Agenda::update() {
+  std::vector<Asker> askers = due_.marked();
+  due_.clear();
+  parallel_each(askers.size(),
+                [&](std::size_t i) { changes_[askers[i]].store(0, std::memory_order_relaxed); });
+  survey(askers, false);
+  return askers;
+}
+
+void Agenda::review(double least) {
+  survey_.review_centres();
+  parallel_each(size(), [&](std::size_t asker) {
+    if (values_[asker] > 0 || (misplaced_[asker] >= least &&
+                               (misplaced_[asker] > 0 || survey_.may_have_tests(u32(asker)))))
+      wake(u32(asker));
+  });
+  update();
+}
+
+std::vector<std::vector<Test>> Agenda::tests_of(std::vector<Asker> askers) {
+  parallel_sort(askers);
+  return survey(askers, true);
+}
+
+double Agenda::expected_misplaced() const { return real(all_misplaced_.load()) / units_per_item; }
+
+}  // namespace hearsay::guided

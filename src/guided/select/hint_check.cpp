@@ -1,0 +1,104 @@
+#include "guided/select/hint_check.hpp"
+
+namespace hearsay::guided {
+namespace {
+
+constexpr double common_match = 0.25;  // above it, the model would take true yeses for false ones
+constexpr std::size_t most_heard = 4000;
+
+/// The nats by which the first tally has a higher rate than the second; negative for a lower one.
+double nats_between(Tally x, Tally y) {
+  if (x.total == 0 || y.total == 0) return 0;
+  const double both = (x.yes + y.yes) / (x.total + y.total);
+  if (both == 0 || both == 1) return 0;
+  const double nats =
+      x.total * divergence(x.yes / x.total, both) + y.total * divergence(y.yes / y.total, both);
+  return x.yes / x.total > both ? nats : -nats;
+}
+
+}  // namespace
+
+double nats_above(Tally tally, double rate) {
+  return tally.yes > rate * tally.total ? tally.total * divergence(tally.yes / tally.total, rate)
+                                        : 0;
+}
+
+void HintCheck::hear(const Board& board, std::span<const AnsweredPair> answers,
+                     std::span<const Pair> controls) {
+  const Hints& hints = board.hints;
+  const auto is_full = [&] { return real(hinted_.size()) + others_.total >= most_heard; };
+  const auto is_new = [&](Item item) {
+    return board.size_of(board.label(item)) == 1 || board.kept(item) != alone;
+  };
+  if (is_full() && controls.empty()) return;
+  for (const auto& [a, b, answer] : answers) {
+    const bool is_control = std::ranges::find(controls, Pair{a, b}) != controls.end();
+    if (answer == Answer::none || (!is_control && is_full())) continue;
+    const Hint* hint = hints.find(a, b);
+    if (hint != nullptr && !(is_control && hints.closed())) {
+      hinted_.emplace_back(hint->similarity, leans_yes(answer));
+    } else if (is_control) {
+      random_.add(answer);
+      has_unlike_ |= hints.similarity(a, b) < hints.middle() / 2;
+    } else if (is_new(a) && is_new(b)) {
+      others_.add(answer);
+    }
+  }
+  std::ranges::stable_sort(hinted_, std::greater(), &std::pair<float, bool>::first);
+  // The most similar pairs stand against the controls, and against all the less similar.
+  Tally top;
+  Tally rest = random_;
+  rest += others_;
+  for (const auto& [similarity, yes] : hinted_) rest.count(yes);
+  for (const auto& [similarity, yes] : hinted_) {
+    top.count(yes);
+    rest.count(yes, -1);
+    helps_ |= std::max(nats_between(top, rest), nats_between(top, random_)) > convincing_nats;
+  }
+}
+
+std::pair<double, double> HintCheck::leads() const {
+  Tally top;
+  Tally rest;
+  for (const auto& [similarity, yes] : hinted_) rest.count(yes);
+  std::pair<double, double> range;
+  for (std::size_t i = 0; i + 1 < hinted_.size(); ++i) {
+    top.count(hinted_[i].second);
+    rest.count(hinted_[i].second, -1);
+    const double nats = hinted_[i].first > hinted_[i + 1].first ? nats_between(top, rest) : 0;
+    range = {std::min(range.first, nats), std::max(range.second, nats)};
+  }
+  return range;
+}
+
+bool HintCheck::top_leads() const {
+  Tally all;
+  for (const auto& [similarity, yes] : hinted_) all.count(yes);
+  return leads().second > convincing_nats || (helps_ && all.rate() > 0.5);
+}
+
+bool HintCheck::bottom_leads() const {
+  const auto [least, most] = leads();
+  return least < -2 * convincing_nats && most < convincing_nats;
+}
+
+bool HintCheck::few_clusters() const { return nats_above(random_, common_match) > convincing_nats; }
+
+bool HintCheck::inverted(const Hints& hints) const {
+  // Among candidates the controls are the least alike, of which few may match even if the scores
+  // run the wrong way. Scores that say nothing get many tries at looking so.
+  const double nats = hints.closed() ? 2 * convincing_nats : convincing_nats;
+  Tally top;
+  return (hints.closed() || random_.rate() > 0.5) &&
+         std::ranges::any_of(hinted_, [&](std::pair<float, bool> pair) {
+           top.count(pair.second);
+           return nats_between(top, random_) < -nats;
+         });
+}
+
+bool HintCheck::never_refuses() const {
+  return has_unlike_ && random_.no() == 0 && nats_above(random_, 0.5) > convincing_nats &&
+         std::ranges::all_of(hinted_, &std::pair<float, bool>::second);
+}
+
+}  // namespace hearsay::guided

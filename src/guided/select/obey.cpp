@@ -1,0 +1,140 @@
+#include "guided/select/obey.hpp"
+
+#include <fmt/format.h>
+
+#include <set>
+
+namespace hearsay::guided {
+namespace {
+
+constexpr double clearly_apart = 0.01;  // odds; a review seldom offers a join that is less likely
+
+class Corrector {
+ public:
+  Corrector(Board& board, Survey& survey, Agenda& agenda)
+      : board_(board), survey_(survey), agenda_(agenda) {}
+
+  /// Either item may be in the group by mistake, alone or with a part that grew around it.
+  void separate(Item a, Item b) {
+    std::vector<std::vector<Item>> parts{bound_to(a), bound_to(b)};
+    for (const Item seed : {a, b}) {
+      if (board_.size_of(board_.label(a)) < least_to_cut) break;
+      std::vector<Item> part = find_part(board_, seed);
+      if (std::ranges::binary_search(part, a) != std::ranges::binary_search(part, b))
+        parts.push_back(std::move(part));
+    }
+    detach(std::ranges::min(parts, {},
+                            [&](const std::vector<Item>& part) { return odds_of_staying(part); }));
+  }
+
+  /// Either the two groups are one, or one of the items is in the wrong one.
+  void unite(Item a, Item b) {
+    if (board_.size_of(board_.label(a)) > board_.size_of(board_.label(b))) std::swap(a, b);
+    const Cluster small = board_.label(a);
+    const double whole = survey_.odds_of(board_.members(small), board_.label(b));
+    const auto odds_of_moving = [&](Item item, Item other) {
+      const std::vector<Item> part = bound_to(item);
+      return part.size() == board_.size_of(board_.label(item))
+                 ? 0
+                 : survey_.odds_of(part, board_.label(other)) / odds_of_staying(part);
+    };
+    const double first = odds_of_moving(a, b);
+    const double second = odds_of_moving(b, a);
+    const bool as_wholes = may_join(a, b) && whole >= std::max(first, second);
+    if (first < second) std::swap(a, b);
+    if (!as_wholes) detach(bound_to(a));
+    if (!may_join(a, b)) detach(bound_to(b));
+    if (as_wholes && board_.size_of(small) > 1 && whole < 1) {
+      board_.weld(board_.label(b));
+      if (whole < clearly_apart)
+        forced.push_back({{a, b}, {board_.members(small).begin(), board_.members(small).end()}});
+    }
+    const Cluster group = board_.label(a);
+    const std::vector<Item> items(board_.members(group).begin(), board_.members(group).end());
+    board_.join(group, board_.label(b));
+    report(items, group);
+  }
+
+  std::vector<ForcedJoin> forced;
+
+ private:
+  /// The members of the item's group that certain yeses tie to it, with itself, sorted.
+  [[nodiscard]] std::vector<Item> bound_to(Item item) const {
+    std::set<Item> found{item};
+    for (std::vector<Item> open{item}; !open.empty();) {
+      const Item next = open.back();
+      open.pop_back();
+      for (const Reply& reply : board_.replies(next)) {
+        if (reply.certain && reply.answer == Answer::yes &&
+            board_.label(reply.other) == board_.label(item) && found.insert(reply.other).second)
+          open.push_back(reply.other);
+      }
+    }
+    return {found.begin(), found.end()};
+  }
+
+  [[nodiscard]] bool may_join(Item a, Item b) const {
+    return board_.may_join(board_.label(a), board_.label(b));
+  }
+
+  double odds_of_staying(std::span<const Item> part) {
+    return survey_.odds_of(part, board_.label(part[0]));
+  }
+
+  void detach(const std::vector<Item>& part) {
+    const Cluster group = board_.label(part[0]);
+    if (part.size() == board_.size_of(group)) return;
+    board_.detach(part);
+    report(part, group);
+  }
+
+  void report(std::span<const Item> items, Cluster from) {
+    for (const Item item : items) agenda_.moved(item, from);
+    agenda_.spread(items);
+  }
+
+  Board& board_;
+  Survey& survey_;
+  Agenda& agenda_;
+};
+
+}  // namespace
+
+std::vector<ForcedJoin> obey(Board& board, Survey& survey, Agenda& agenda,
+                             std::span<const AnsweredPair> facts) {
+  for (const AnsweredPair& fact : facts) {
+    board.vouch(fact, true);
+    for (const Item item : {fact.a, fact.b}) agenda.moved(item, board.label(item));
+  }
+  Corrector corrector(board, survey, agenda);
+  // A cut may part a certain yes, and a join never goes against a certain no. So noes come first.
+  for (const auto& [a, b, answer] : facts) {
+    if (answer == Answer::no && board.label(a) == board.label(b)) corrector.separate(a, b);
+  }
+  for (const auto& [a, b, answer] : facts) {
+    if (answer == Answer::yes && board.label(a) != board.label(b)) corrector.unite(a, b);
+  }
+  return std::move(corrector.forced);
+}
+
+void doubt_forced(const Run& run, const Order& order, std::span<const ForcedJoin> joins) {
+  if (joins.empty()) return;
+  Outcome& outcome = run.outcome;
+  const auto doubt = [&](Item inner) {
+    const Item item = order.outer(inner);
+    if (outcome.owns(item))
+      outcome.place(item, outcome.label(item), std::max(outcome.error(item), 0.5F));
+  };
+  for (const ForcedJoin& join : joins) {
+    std::ranges::for_each(join.smaller, doubt);
+    std::ranges::for_each(std::array{join.fact.a, join.fact.b}, doubt);
+  }
+  outcome.warnings.push_back(fmt::format(
+      "{} certain answer(s), such as {} = {}, joined two whole clusters that the other answers "
+      "tell apart, so the smaller one's confidence is lowered. If that is not meant, remove the "
+      "row",
+      joins.size(), run.context.name(order.outer(joins[0].fact.a)),
+      run.context.name(order.outer(joins[0].fact.b))));
+}
+
+}  // namespace hearsay::guided

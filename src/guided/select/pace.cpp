@@ -1,0 +1,124 @@
+#include "guided/select/pace.hpp"
+
+namespace hearsay::guided {
+namespace {
+
+// A wave has this share of the answers before it, so that the model keeps up with them. The first
+// ones have a share of the items, within bounds.
+constexpr double wave_share = 0.15, first_share = 0.05, least_wave = 16, most_first_wave = 100;
+// Random pairs fill a quarter of each wave, until they give the least rate of false yeses.
+constexpr std::size_t questions_per_control = 4, items_per_control = 8;
+constexpr std::size_t least_controls = 16, most_controls = 400;
+// Spot checks add a fiftieth to the answers, which is enough to show a prior that is far off.
+constexpr std::size_t answers_per_check = 50, least_checks = 8, most_checks = 400;
+constexpr double unchecked_share = 0.05;  // of the groups, whose joins call for new checks
+// Under a cap on rounds, the waves grow to this many answers an item in this share of those left,
+// and the tests ask further ahead as the rounds run out.
+constexpr double hurried_answers = 6, growing_share = 0.2;
+constexpr double haste_rounds = 24, haste_slack = 3;
+
+// An answer must save this share of the error that an average item is left with, within bounds.
+constexpr double price_share = 0.35, least_price = 1.0 / 20'000, most_price = 1.0 / 300;
+// In clusters above this mean size a misplaced item spoils more pairs, so the upper bound falls.
+constexpr double usual_size = 2;
+// A search may spend on one find: so many questions, and more for each item and each earlier find.
+constexpr double least_search = 30, search_per_item = 0.3, search_per_find = 2;
+// Under --worth a search is dearer too, since its false leads take further questions to dismiss.
+constexpr double search_markup = 3;
+// A model that is fitted again to an earlier run's answers differs a little, and would reopen the
+// tests that were just under the price. So that is higher until this share has been added to them.
+constexpr double continued_markup = 3, continued_share = 0.05;
+constexpr double price_step = 4;  // toward a goal
+
+// A single item is easily taken out again, so it joins long before a group would.
+constexpr double single_patience = 3, group_patience = 0.5;
+// When the budget is under this many questions for each likely join, hints with these odds join.
+constexpr double questions_per_join = 1.5, tight_odds = 4;
+
+}  // namespace
+
+Pace::Pace(const Run& run, const Board& board, const Agenda& agenda)
+    : run_(run), board_(board), agenda_(agenda) {
+  const Previous* previous = run.context.previous;
+  std::size_t fresh = previous == nullptr ? run.n : 0;
+  for (Item item = 0; previous != nullptr && item < run.n; ++item) {
+    const bool is_kept = previous->cluster[item] != alone;
+    kept_misplaced_ += is_kept ? 1 - previous->confidence[item] : 0;
+    fresh += is_kept || !previous->heard.answers.empty() ? 0U : 1U;
+  }
+  controls_left_ =
+      std::clamp(fresh / items_per_control, std::min(least_controls, fresh / 2), most_controls);
+}
+
+WavePlan Pace::next_wave(std::size_t heard, bool recalled) {
+  const Policy& policy = run_.policy();
+  const double n = real(run_.n);
+  double size =
+      std::max(std::clamp(first_share * n, least_wave, most_first_wave), wave_share * real(heard));
+  WavePlan plan;
+  if (!recalled && policy.hurried()) {
+    const double rounds = real(policy.left().rounds);
+    const double total = std::min(hurried_answers * n, real(heard) + real(policy.left().queries));
+    const double base = std::max(real(heard), size);
+    const double growth =
+        std::pow(std::max(2.0, total / base), 1 / std::max(1.0, growing_share * rounds));
+    size = std::max(size, base * growth - real(heard));
+    plan.haste = 1 + haste_rounds / (rounds + haste_slack);
+  }
+  plan.size = count_of(size);
+  // At a cap the wave is still chosen, since the run is complete if it proves empty.
+  if (!recalled && policy.can_ask())
+    plan.size = std::min<std::size_t>(plan.size, policy.for_round(policy.left().rounds));
+  plan.controls = std::min(plan.size / questions_per_control, controls_left_);
+  controls_left_ -= plan.controls;
+  return plan;
+}
+
+std::size_t Pace::next_checks(std::size_t heard) {
+  // They are asked once, and again whenever the groups have become fewer by a share since.
+  if (real(board_.groups()) > (1 - unchecked_share) * real(checked_groups_)) return 0;
+  checked_groups_ = board_.groups();
+  const Policy& policy = run_.policy();
+  const std::size_t wanted = std::clamp(heard / answers_per_check, least_checks, most_checks);
+  return policy.can_ask() ? std::min<std::size_t>(wanted, policy.left().queries) : 0;
+}
+
+Prices Pace::prices() const {
+  if (const std::optional<double> worth = run_.options.worth)
+    return {1 / (*worth * pursuit_), search_markup / (*worth * pursuit_)};
+  const double n = real(run_.n);
+  const double groups = real(board_.groups());
+  const double dearest = most_price / std::sqrt(std::max(1.0, n / groups / usual_size));
+  const double price =
+      std::max(least_price, std::min(price_share * expected_misplaced() / n, dearest));
+  const double per_find = least_search + search_per_item * n + search_per_find * (n - groups);
+  const bool just_continued = refitted_ && real(run_.policy().queries()) <
+                                               continued_share * real(run_.context.inherited_count);
+  const double factor = (just_continued ? continued_markup : 1) / pursuit_;
+  return {price * factor, std::max(price, 1 / per_find) * factor};
+}
+
+bool Pace::has_goal() const {
+  return run_.context.pursues_goal || run_.options.expected_errors != Options().expected_errors;
+}
+
+bool Pace::pursue() {
+  if (!has_goal() || prices().search < run_.policy().risk() / price_step) return false;
+  pursuit_ *= price_step;
+  return true;
+}
+
+bool Pace::is_tight(std::size_t backlog) const {
+  const double left = real(run_.policy().left().queries) + real(backlog);
+  const auto presumes = [&](Asker asker) {
+    return agenda_.proposals()[asker].kind == Proposal::presume;
+  };
+  return left < questions_per_join * real(run_.n) &&
+         left < questions_per_join * real(std::ranges::count_if(agenda_.proposing(), presumes));
+}
+
+Patience patience_at(double level, bool tight) {
+  return {single_patience * level, group_patience * level, tight ? tight_odds : INFINITY};
+}
+
+}  // namespace hearsay::guided

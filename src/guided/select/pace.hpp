@@ -1,0 +1,48 @@
+// How much a guided run asks at a time, what an answer must be worth, and when a move is settled.
+#pragma once
+
+#include "guided/select/moves.hpp"
+#include "guided/select/wave.hpp"
+
+namespace hearsay::guided {
+
+class Pace {
+ public:
+  Pace(const Run& run, const Board& board, const Agenda& agenda);
+
+  /// `heard` answers are on the board. Those that are being `recalled` are free of the caps.
+  WavePlan next_wave(std::size_t heard, bool recalled);
+  /// The spot checks to ask when no test is worth asking.
+  std::size_t next_checks(std::size_t heard);
+  /// A wave's controls were not asked, since known answers took its place.
+  void postpone(std::size_t controls) { controls_left_ += controls; }
+  [[nodiscard]] bool controls_are_in() const { return controls_left_ == 0; }
+
+  [[nodiscard]] double expected_misplaced() const {
+    return kept_misplaced_ + agenda_.expected_misplaced();
+  }
+  [[nodiscard]] Prices prices() const;
+  /// From now on the model is not quite the one that chose the earlier answers.
+  void note_refit() { refitted_ = true; }
+  /// Lowers the prices toward a goal that the user has set. False if they can fall no further.
+  bool pursue();
+  [[nodiscard]] bool has_goal() const;
+
+  /// Whether the budget, with the `backlog` of known answers, cannot confirm all likely joins.
+  [[nodiscard]] bool is_tight(std::size_t backlog) const;
+
+ private:
+  const Run& run_;
+  const Board& board_;
+  const Agenda& agenda_;
+  std::size_t controls_left_ = 0;
+  std::size_t checked_groups_ = SIZE_MAX;  ///< how many there were at the last spot checks
+  double kept_misplaced_ = 0;              ///< as an earlier run expected
+  bool refitted_ = false;
+  double pursuit_ = 1;  ///< by which the prices are lowered
+};
+
+/// `level` is that of the last wave.
+Patience patience_at(double level, bool tight);
+
+}  // namespace hearsay::guided

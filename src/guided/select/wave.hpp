@@ -1,0 +1,33 @@
+// Chooses the questions of one round.
+#pragma once
+
+#include "guided/select/agenda.hpp"
+
+namespace hearsay::guided {
+
+struct WavePlan {
+  std::size_t size = 0;      ///< the most questions in all
+  std::size_t controls = 0;  ///< random pairs, which show how often the oracle says yes to anything
+  double haste = 1;          ///< the factor on a test's questions, where few rounds are left
+};
+
+struct Wave {
+  std::vector<Pair> pairs;   ///< fresh, and each once
+  std::size_t controls = 0;  ///< the first of them
+  double level = 0;          ///< the value of the last test that had room; 0 if all had
+};
+
+/// The tests that save the most per question, a few others, and the controls.
+Wave choose_wave(const Board& board, Agenda& agenda, const WavePlan& plan, Random& random);
+
+/// About `count` controls, and as many pairs drawn evenly from the hints.
+Wave sample_of_hints(const Board& board, std::size_t count, Random& random);
+
+/// Up to `count` of the hints with the lowest scores.
+std::vector<Pair> unlikely_hints(const Board& board, std::size_t count, Random& random);
+
+/// Up to `count` groups, drawn at random, each with its likeliest unasked hint to a group. These
+/// questions are not worth their price unless the model is wrong, which they would show.
+std::vector<Pair> spot_checks(const Board& board, std::size_t count, Random& random);
+
+}  // namespace hearsay::guided

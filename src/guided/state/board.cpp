@@ -1,0 +1,148 @@
+#include "guided/state/board.hpp"
+
+namespace hearsay::guided {
+namespace {
+
+// Most items get no more answers than this. The bytes hold those, and what longer lists add.
+constexpr std::size_t usual_replies = 4, room_per_item = 256;
+constexpr std::size_t answers_ahead = 8;  // which cover the latency of memory
+
+}  // namespace
+
+Board::Board(const Run& run, const Hints& likely_pairs)
+    : hints(likely_pairs),
+      rows(hints.recorded() ? std::optional(Rows(hints)) : std::nullopt),
+      previous_(run.context.previous),
+      largest_(run.options.one_to_one ? 2 : run.n),
+      labels_(indices(run.n)),
+      kept_(run.n),
+      sizes_(run.n, 1),
+      places_(run.n),
+      inside_(run.n),
+      welded_(run.n),
+      first_room_(run.n * room_per_item),
+      members_(run.n, &room_),
+      replies_(run.n, &room_) {
+  map_in_parallel(first_room_.data(), first_room_.size() / 2);
+  std::vector<Cluster> homes(previous_ != nullptr ? size() : 0, alone);
+  for (Item item = 0; item < size(); ++item) {
+    members_[item].push_back(item);
+    replies_[item].reserve(usual_replies);
+    if (rows) bulks_.push_back(rows->bulk(item));
+    const Cluster old = kept(item);
+    if (old == alone) continue;
+    kept_[item] = 1;
+    homes[old] == alone ? void(homes[old] = item) : join(item, homes[old]);
+  }
+  if (previous_ == nullptr) return;
+  for (const AnsweredPair& pair : previous_->heard.barred) vouch(hints.order().inner(pair), true);
+  std::vector<AnsweredPair> earlier;
+  for (const AnsweredPair& given : previous_->heard.answers) {
+    const AnsweredPair pair = hints.order().inner(given);
+    if (may_ask(pair.a, pair.b)) earlier.push_back(pair);
+  }
+  record(earlier);
+}
+
+const Reply* Board::find(Item a, Item b) const {
+  if (replies_[a].size() > replies_[b].size()) std::swap(a, b);
+  const auto found = std::ranges::find(replies_[a], b, &Reply::other);
+  return found == replies_[a].end() ? nullptr : &*found;
+}
+
+bool Board::may_ask(Item a, Item b) const {
+  return a != b && hints.sources().may_pair(a, b) && find(a, b) == nullptr &&
+         (!hints.closed() || hints.find(a, b) != nullptr);
+}
+
+bool Board::may_join(Cluster group, Cluster target) const {
+  if (!has_room(size_of(group) + size_of(target))) return false;
+  return std::ranges::none_of(members(group), [&](Item item) {
+    return std::ranges::any_of(replies(item), [&](const Reply& reply) {
+      return reply.certain && reply.answer == Answer::no && label(reply.other) == target;
+    });
+  });
+}
+
+bool Board::may_part(std::span<const Item> part) const {
+  if (!has_old(label(part[0]))) return true;
+  std::vector<Cluster> leaving;
+  for (const Item item : part) leaving.push_back(kept(item));
+  std::ranges::sort(leaving);
+  return std::ranges::none_of(members(label(part[0])), [&](Item item) {
+    return kept(item) != alone && !std::ranges::binary_search(part, item) &&
+           std::ranges::binary_search(leaving, kept(item));
+  });
+}
+
+void Board::vouch(AnsweredPair fact, bool certain) {
+  if (find(fact.a, fact.b) == nullptr) {
+    record({&fact, 1});
+    history_.pop_back();
+  }
+  const Answer before = find(fact.a, fact.b)->answer;
+  for (const auto [item, other] : {Pair{fact.a, fact.b}, Pair{fact.b, fact.a}}) {
+    Reply& reply = *std::ranges::find(replies_[item], other, &Reply::other);
+    reply.answer = fact.answer;
+    reply.certain = certain;
+  }
+  if (label(fact.a) != label(fact.b)) return;
+  inside_[label(fact.a)].add(before, -1);
+  inside_[label(fact.a)].add(fact.answer);
+}
+
+void Board::record(std::span<const AnsweredPair> answers) {
+  constexpr std::size_t pairs_per_task = 1024;
+  history_.insert(history_.end(), answers.begin(), answers.end());
+  std::vector<std::uint8_t> likeness(answers.size());
+  parallel_chunks(answers.size(), pairs_per_task, [&](std::size_t begin, std::size_t end) {
+    for (std::size_t i = begin; i < end; ++i)
+      likeness[i] = static_cast<std::uint8_t>(
+          std::lround(hints.similarity(answers[i].a, answers[i].b) * UINT8_MAX));
+  });
+  for (std::size_t i = 0; i < answers.size(); ++i) {
+    const AnsweredPair& soon = answers[std::min(i + answers_ahead, answers.size() - 1)];
+    for (const Item item : {soon.a, soon.b})
+      hearsay::prefetch(replies_[item].data() + replies_[item].size());
+    const auto [a, b, answer] = answers[i];
+    replies_[a].push_back({b, answer, likeness[i]});
+    replies_[b].push_back({a, answer, likeness[i]});
+    if (label(a) == label(b)) inside_[label(a)].add(answer);
+  }
+}
+
+void Board::move(Item item, Cluster target) {
+  const Cluster old = std::exchange(labels_[item], target);
+  for (const Reply& reply : replies(item)) {
+    if (label(reply.other) == old) inside_[old].add(reply.answer, -1);
+    if (label(reply.other) == target) inside_[target].add(reply.answer);
+  }
+  if (rows) {
+    bulks_[old].add(rows->bulk(item), -1);
+    bulks_[target].add(rows->bulk(item));
+  }
+  if (kept(item) != alone) {
+    --kept_[old];
+    ++kept_[target];
+  }
+  const Item last = members_[old].back();
+  members_[old][places_[last] = places_[item]] = last;
+  members_[old].pop_back();
+  if (--sizes_[old] == 0) vacant_.push_back(old);
+  places_[item] = sizes_[target]++;
+  members_[target].push_back(item);
+}
+
+void Board::join(Cluster group, Cluster target) {
+  welded_.set(target, is_welded(target) || is_welded(group));
+  while (size_of(group) > 0) move(members_[group].back(), target);
+}
+
+void Board::detach(std::span<const Item> part) {
+  const Cluster group = vacant_.back();
+  vacant_.pop_back();
+  welded_.set(group, false);
+  for (const Item item : part) move(item, group);
+}
+
+}  // namespace hearsay::guided

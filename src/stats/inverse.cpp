@@ -1,0 +1,26 @@
+#include "stats/inverse.hpp"
+
+#include <utility>
+
+namespace hearsay {
+
+// Gauss-Jordan elimination in place. A positive definite matrix needs no pivoting.
+std::vector<double> inverse_of(std::span<const double> matrix, std::size_t size) {
+  std::vector<double> cells(size * size);
+  const auto at = [&](std::size_t i, std::size_t j) -> double& { return cells[i * size + j]; };
+  for (std::size_t i = 0; i < size; ++i) {
+    for (std::size_t j = 0; j <= i; ++j) at(i, j) = at(j, i) = matrix[i * size + j];
+  }
+  for (std::size_t pivot = 0; pivot < size; ++pivot) {
+    const double scale = 1 / std::exchange(at(pivot, pivot), 1);
+    for (std::size_t j = 0; j < size; ++j) at(pivot, j) *= scale;
+    for (std::size_t i = 0; i < size; ++i) {
+      if (i == pivot) continue;
+      const double factor = std::exchange(at(i, pivot), 0);
+      for (std::size_t j = 0; j < size; ++j) at(i, j) -= factor * at(pivot, j);
+    }
+  }
+  return cells;
+}
+
+}  // namespace hearsay
