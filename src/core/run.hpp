@@ -1,34 +1,13 @@
 // What every algorithm is given, and what it fills in.
 #pragma once
 
-#include <limits>
-#include <map>
-
 #include "core/block_layout.hpp"
+#include "core/findings.hpp"
 #include "core/querier.hpp"
 #include "hearsay/options.hpp"
 #include "hearsay/result.hpp"
 
 namespace hearsay {
-
-/// The label of an item that is in no cluster yet.
-inline constexpr Cluster alone = std::numeric_limits<Cluster>::max();
-
-/// What a guided run heard, in that order. Scores have been centred.
-struct Hearing {
-  std::vector<AnsweredPair> answers = {};
-  std::vector<AnsweredPair> barred = {};  ///< the certain noes
-  int shift = 0;                          ///< by which the scores were centred
-};
-
-/// A finished run to extend, by the new run's item numbers.
-struct Previous {
-  /// Numbered without gaps; `alone` for an item that is new or edited, or was not placed.
-  std::vector<Cluster> cluster;
-  std::vector<float> confidence;
-  Model model;
-  Hearing heard = {};  ///< about the items that have not changed
-};
 
 /// Keeps the result of a long search for the next run. A key stands for what was searched, and
 /// `nth` counts a run's searches from 0.
@@ -75,45 +54,10 @@ struct Audit {
   bool contradicts = false;  ///< more failed than the confidences allowed
 };
 
-/// Why a guided run asked no more, and what more would buy.
-struct Ending {
-  enum Reason : std::uint8_t {
-    none,
-    goal,              ///< `expected_errors` is met
-    price,             ///< no question is worth asking
-    beyond_questions,  ///< the user's goal is not met, and no question would help
-    cap                ///< a cap or a stop came first
-  };
-  Reason reason = none;
-  double worth = 0;  ///< the questions that a misplaced item was worth
-  /// With a worth this high, about so many more questions would save so many misplaced items.
-  double further_worth = 0, questions = 0, saved = 0;
-};
-
 enum class Method : std::uint8_t { blind, guided, recorded, local_search, published };
 
-/// Of the misplaced items that are expected, those that no question could save.
-struct Doubt {
-  double unsettled = 0;  ///< the oracle may repeat an error, or no pair is left to ask
-  double unlisted = 0;   ///< the hints may not list the item's partner
-};
-
-/// Whether two items are one cluster, where the result may be wrong.
-struct Decision {
-  Item a = 0, b = 0;
-  float chance = 0;  ///< that they are
-  float worth = 0;   ///< the misplaced items that a true answer is expected to save
-};
-
-/// What the hints say about an item's place.
-struct Likeness {
-  Item inside = alone, outside = alone;  ///< its nearest in its own cluster, and in any other
-  float to_inside = 0, to_outside = 0;   ///< their similarities
-  float ties = 0;                        ///< the sum of its similarities within its cluster
-};
-
 /// A result with what the report needs. Its columns cover this rank's items, from `first` on.
-struct Outcome : Result {
+struct Outcome : Result, Findings {
   Method method = Method::blind;
   std::string_view why;  ///< that method ran
   Item first = 0;
@@ -129,22 +73,9 @@ struct Outcome : Result {
   } hidden;
   double unclear_share = 0;  ///< of the items, about which the oracle errs more
   bool cannot_know = false;  ///< the model does not fit, so `expected_misplaced` means little
-  std::optional<double> hint_quality;  ///< how often the nearest neighbour is in the item's cluster
-  /// Whether any answer lies behind each rate of the model.
-  struct {
-    bool same = true, different = true;
-  } measured;
   Audit audit;
-  Ending ending;
-  Doubt doubt;
   bool guessed = false;               ///< the clusters are no clearer than chance could make them
   std::vector<AnsweredPair> opening;  ///< the run's first answers
-  // Only the guided engine gives these.
-  Hearing heard;
-  std::vector<Decision> decisions;
-  std::vector<Likeness> likeness;  ///< of all items
-  /// After each wave: the answers so far, and the misplaced items that were then expected.
-  std::map<std::size_t, double> course;
 
   [[nodiscard]] bool owns(Item item) const { return item - first < cluster.size(); }
   /// Until the clusters are numbered, `confidence` holds error probabilities: a float that is near

@@ -25,11 +25,11 @@ struct Further {
 /// The member of a side that the hints tie most strongly to its group. An answer about it holds for
 /// the side, whereas the two sides' nearest pair is often a stray and its twin.
 template <class IsOnSide>
-Item typical_of(const Board& board, std::span<const Likeness> likeness, std::span<const Item> items,
-                Item otherwise, IsOnSide is_on_side) {
+Node typical_of(const Board& board, std::span<const Likeness> likeness, std::span<const Node> items,
+                Node otherwise, IsOnSide is_on_side) {
   constexpr std::size_t most_tried = 200;  // one of so many is typical enough
-  std::pair<float, Item> best{-1, otherwise};
-  for (const Item item : items.first(std::min(items.size(), most_tried))) {
+  std::pair<float, Node> best{-1, otherwise};
+  for (const Node item : items.first(std::min(items.size(), most_tried))) {
     if (is_on_side(item))
       best = std::max(best, {likeness[board.hints.order().outer(item)].ties, item});
   }
@@ -45,12 +45,12 @@ void add_decisions(const Board& board, std::span<const Likeness> likeness,
     const bool apart = test.kind == Test::join || test.kind == Test::move;
     const float worth = static_cast<float>(test.stake) * (apart ? test.chance : test.doubt / 2);
     if (worth < least_worth) continue;
-    const Item a =
+    const Node a =
         typical_of(board, likeness, test.kind == Test::join ? board.members(test.asker) : test.part,
-                   test.holder, [](Item) { return true; });
-    const Item b = typical_of(
+                   test.holder, [](Node) { return true; });
+    const Node b = typical_of(
         board, likeness, board.members(board.label(test.partner)), test.partner,
-        [&](Item item) { return item != a && !std::ranges::binary_search(test.part, item); });
+        [&](Node item) { return item != a && !std::ranges::binary_search(test.part, item); });
     const Reply* reply = board.find(a, b);
     const Order& order = board.hints.order();
     if (reply == nullptr || !reply->certain)
@@ -62,7 +62,7 @@ void add_decisions(const Board& board, std::span<const Likeness> likeness,
     decisions[u32(later)].worth /= static_cast<float>(1 + later - first);
 }
 
-Likeness likeness_of(const Board& board, Item item) {
+Likeness likeness_of(const Board& board, Node item) {
   Likeness likeness;
   for (const Hint& hint : board.hints.of(item)) {
     const bool inside = board.label(hint.other) == board.label(item);
@@ -83,15 +83,15 @@ Further weigh_all(const Board& board, Survey& survey, std::span<const Likeness> 
     further += parallel_sum(board.size(), items_per_part, [&](std::size_t begin, std::size_t end) {
       Further part;
       std::vector<Test> tests;
-      for (Item i = u32(begin); i < end; ++i) {
+      for (Node i = node(begin); i < end; ++i) {
         tests.clear();
         const double doubt = survey(u32(first + i), tests);
-        for (const Item item : first == 0 ? board.members(i) : std::span(&i, 1))
+        for (const Node item : first == 0 ? board.members(i) : std::span(&i, 1))
           right[item] *= 1 - doubt;
         add_decisions(board, likeness, tests, part.decisions);
-        std::span<const Item> counted;  // a group's two cuts may be much the same one
+        std::span<const Node> counted;  // a group's two cuts may be much the same one
         for (const Test& test : tests) {
-          for (const Item item : test.part)
+          for (const Node item : test.part)
             right[item] *= std::ranges::binary_search(counted, item) ? 1 : 1 - real(test.doubt);
           counted = test.part;
           // Two equal groups both list the test between them.
@@ -136,7 +136,7 @@ Census census_of(const Board& board) {
   const float barely = weakest + std::min(weakest, 1 - weakest) / 2;
   return parallel_sum(board.size(), items_per_part, [&](std::size_t begin, std::size_t end) {
     Census census;
-    for (Item item = u32(begin); item < end; ++item) {
+    for (Node item = node(begin); item < end; ++item) {
       const Cluster own = board.label(item);
       const std::span<const Hint> near = board.hints.of(item);
       const auto tie =
@@ -157,7 +157,7 @@ Census census_of(const Board& board) {
 }
 
 /// The groups' labels, by falling size.
-std::vector<Cluster> labels_of(const Board& board, Found& found, bool audited) {
+std::vector<Cluster> labels_of(const Board& board, Conclusion& found) {
   std::vector<Cluster> labels(board.size(), alone);
   std::vector<Cluster> groups = indices(board.size());
   std::erase_if(groups, [&](Cluster group) { return board.size_of(group) == 0; });
@@ -169,69 +169,74 @@ std::vector<Cluster> labels_of(const Board& board, Found& found, bool audited) {
   std::ranges::sort(groups, {},
                     [&](Cluster group) { return std::pair(~board.size_of(group), first[group]); });
   for (const Cluster group : groups) {
-    labels[group] = u32(found.labels++);
-    if (audited && board.size_of(group) >= Neighbours::most) ++found.auditable;
+    labels[group] = u32(found.clusters++);
+    if (board.size_of(group) >= Neighbours::most) ++found.large;
   }
   return labels;
 }
 
 }  // namespace
 
-Found conclude(const Run& run, const Board& board, Survey& survey) {
-  Outcome& outcome = run.outcome;
+Conclusion conclude(const Problem& problem, const Board& board, Survey& survey,
+                    std::span<const ForcedJoin> forced, bool is_complete) {
+  Conclusion found{std::vector<Cluster>(board.size()), std::vector<float>(board.size())};
+  Findings& findings = found.findings;
+  const Order& order = board.hints.order();
   const double exact = 1 / survey.prices.confirm;
   const double unit = std::pow(10, std::floor(std::log10(exact)) - 1);  // two digits are enough
-  const double worth = run.options.worth.value_or(std::round(exact / unit) * unit);
-  const double factor = outcome.status == Status::complete ? further_worth : 1;
+  const double worth = problem.options.worth.value_or(std::round(exact / unit) * unit);
+  const double factor = is_complete ? further_worth : 1;
   survey.prices = {survey.prices.confirm / factor, survey.prices.search / factor};
   survey.level = 0;
   survey.concluding = true;
   std::vector<double> right(board.size(), 1);
-  outcome.likeness.resize(board.size());
+  findings.likeness.resize(board.size());
   parallel_chunks(board.size(), items_per_part, [&](std::size_t begin, std::size_t end) {
-    for (Item item = u32(begin); item < end; ++item)
-      outcome.likeness[board.hints.order().outer(item)] = likeness_of(board, item);
+    for (Node item = node(begin); item < end; ++item)
+      findings.likeness[order.outer(item)] = likeness_of(board, item);
   });
-  Further further = weigh_all(board, survey, outcome.likeness, right);
-  outcome.decisions = std::move(further.decisions);
-  outcome.ending = {.worth = worth,
-                    .further_worth = worth * factor,
-                    .questions = further.questions,
-                    .saved = further.saved};
+  Further further = weigh_all(board, survey, findings.likeness, right);
+  findings.decisions = std::move(further.decisions);
+  findings.ending = {.worth = worth,
+                     .further_worth = worth * factor,
+                     .questions = further.questions,
+                     .saved = further.saved};
 
-  Found found;
-  const std::vector<Cluster> labels =
-      labels_of(board, found, run.context.previous == nullptr && !board.hints.closed());
+  const std::vector<Cluster> labels = labels_of(board, found);
   Census census = census_of(board);
   auto& [said, nearest_agrees, rare] = census;
   const double unlisted = census.unlisted_chance();
-  outcome.doubt.unsettled = -further.saved;
-  for (Item item = 0; item < board.size(); ++item) {
+  findings.doubt.unsettled = -further.saved;
+  for (Node item{}; item < board.size(); ++item) {
     const Cluster own = board.label(item);
-    const Item outer = board.hints.order().outer(item);
+    const Item outer = order.outer(item);
     const bool is_kept = board.kept(item) != alone;
-    const double error = 1 - right[item] * (is_kept ? run.context.previous->confidence[outer] : 1);
+    const double error = 1 - right[item] * (is_kept ? problem.previous->confidence[outer] : 1);
     const bool is_single = !is_kept && board.size_of(own) == 1;
     // An item that is likelier to belong somewhere else is not alone, but unplaced.
     const bool placed = !is_single || error <= 0.5;
     const double unseen = is_single ? (1 - error) * unlisted : 0;
-    outcome.place(outer, placed ? labels[own] : alone, error + unseen);
-    outcome.doubt.unsettled += placed ? error : 0;
-    outcome.doubt.unlisted += placed ? unseen : 0;
+    found.labels[outer] = placed ? labels[own] : alone;
+    found.errors[outer] = static_cast<float>(error + unseen);
+    findings.doubt.unsettled += placed ? error : 0;
+    findings.doubt.unlisted += placed ? unseen : 0;
   }
-  outcome.doubt.unsettled = std::max(0.0, outcome.doubt.unsettled);
-  for (const auto& [a, b, answer] :
-       run.context.table.first(board.rows ? run.context.table.size() : 0))
-    said[board.label(a) == board.label(b) ? 1 : 0].add(answer);
-  const Previous* previous = run.context.previous;
+  findings.doubt.unsettled = std::max(0.0, findings.doubt.unsettled);
+  for (const auto& [a, b, answer] : problem.table)
+    said[board.label(order.inner(a)) == board.label(order.inner(b)) ? 1 : 0].add(answer);
+  const Previous* previous = problem.previous;
   const Model before = previous != nullptr ? previous->model : unmeasured;
   const double imagined = previous != nullptr ? earlier_answers : 1;
-  outcome.model = {said[1].rate(before.same_yes, imagined),
-                   said[0].rate(before.different_yes, imagined)};
-  outcome.measured = {said[1].total > 0, said[0].total > 0};
+  found.rates = {said[1].rate(before.same_yes, imagined),
+                 said[0].rate(before.different_yes, imagined)};
+  findings.measured = {said[1].total > 0, said[0].total > 0};
   if (nearest_agrees.total > 0 && !board.rows)
-    outcome.hint_quality = nearest_agrees.yes / nearest_agrees.total;
-  found.model = NoiseModel(outcome.model, found.auditable);
+    findings.hint_quality = nearest_agrees.yes / nearest_agrees.total;
+  for (const ForcedJoin& join : forced) {
+    found.forced.push_back({order.outer(join.fact.a), order.outer(join.fact.b)});
+    for (const Node item : join.doubted)
+      found.errors[order.outer(item)] = std::max(found.errors[order.outer(item)], 0.5F);
+  }
   return found;
 }
 

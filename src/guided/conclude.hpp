@@ -1,12 +1,24 @@
-// Turns a guided run's groups into its outcome.
+// Turns a guided run's groups into its result.
 #pragma once
 
-#include "core/found.hpp"
-#include "guided/select/survey.hpp"
+#include "guided/select/obey.hpp"
 
 namespace hearsay::guided {
 
-/// Places every item with its chance of being misplaced, and notes what more questions would buy.
-Found conclude(const Run& run, const Board& board, Survey& survey);
+/// Items go by the caller's numbers here.
+struct Conclusion {
+  std::vector<Cluster> labels = {};     ///< by falling size; `alone` for an item that is not placed
+  std::vector<float> errors = {};       ///< the chance that each item is misplaced
+  std::size_t clusters = 0, large = 0;  ///< the large ones fill a list of neighbours
+  Model rates = {};
+  Findings findings = {};
+  std::vector<Pair> forced = {};  ///< certain yeses that joined clusters against the other answers
+  std::size_t clusters_before_k = 0;  ///< if they were more than k
+  bool hints_failed = false;
+};
+
+/// Weighs every item's place, and what more questions would buy.
+Conclusion conclude(const Problem& problem, const Board& board, Survey& survey,
+                    std::span<const ForcedJoin> forced, bool is_complete);
 
 }  // namespace hearsay::guided

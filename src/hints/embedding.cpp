@@ -57,7 +57,7 @@ Embedding::Embedding(std::size_t size, std::size_t dimensions, const RowSource& 
 Embedding::Embedding(const Embedding& given, const Order& order)
     : Embedding(given.size(), given.width()) {
   parallel_each(size(), [&](std::size_t item) {
-    const Item outer = order.outer(u32(item));
+    const Item outer = order.outer(node(item));
     std::copy_n(&given.bytes_[outer * width_], width_, &bytes_[item * width_]);
     scales_[item] = given.scales_[outer];
   });

@@ -59,7 +59,7 @@ Grouped<Hint> link(const Grouped<Neighbour>& lists, const Pulse& pulse) {
   return lists_of<Hint>(n, [&](Item item, std::vector<Hint>& own) {
     if (item % lists_per_task == 0) pulse(0);
     for_each_ranked(lists[item], [&](Neighbour near, std::uint8_t rank) {
-      own.push_back({near.item, near.similarity, rank});
+      own.push_back({node(near.item), near.similarity, rank});
     });
     std::ranges::sort(own, {}, &Hint::other);
     std::size_t at = 0;
@@ -69,7 +69,7 @@ Grouped<Hint> link(const Grouped<Neighbour>& lists, const Pulse& pulse) {
       if (at < listed && own[at].other == by.item) {
         own[at].back_rank = by.rank;
       } else {
-        own.push_back({by.item, by.similarity, Hint::unranked, by.rank});
+        own.push_back({node(by.item), by.similarity, Hint::unranked, by.rank});
       }
     }
     std::ranges::sort(own, [](const Hint& x, const Hint& y) {
@@ -116,27 +116,28 @@ bool has_hints(const Options& options, const Context& context) {
 }
 
 Hints::Hints(const Run& run)
-    : similarity_(run, pulse_of(run)),
+    : run_(run),
+      similarity_(run, pulse_of(run)),
       aspects_(similarity_.aspects()),
       around_(run.n),
       closed_(run.options.candidates.has_value()),
       recorded_(run.outcome.method == Method::recorded) {
-  build(run);
+  build();
 }
 
-bool Hints::reweigh(const Run& run, std::span<const AnsweredPair> answers) {
+bool Hints::reweigh(std::span<const NodeAnswer> answers) {
   if (!similarity_.reweigh(answers)) return false;
-  build(run);
+  build();
   return true;
 }
 
-void Hints::build(const Run& run) {
-  const Options& options = run.options;
-  const Pulse pulse = [&](double /*share*/) { heed_stop(run); };
+void Hints::build() {
+  const Options& options = run_.options;
+  const Pulse pulse = [&](double /*share*/) { heed_stop(run_); };
   Grouped<Hint> hints;
   std::vector<Closeness> closeness;
-  in_step(run.querier.team(), [&] {
-    hints = link(recorded_ ? table_lists(run, order(), sources())
+  in_step(run_.querier.team(), [&] {
+    hints = link(recorded_ ? table_lists(run_, order(), sources())
                  : closed_ ? given_lists(order(), sources(), *options.candidates,
                                          options.candidate_scores, SIZE_MAX)
                            : similarity_.take_nearest(pulse),
@@ -155,7 +156,7 @@ void Hints::measure() {
   double sum = 0;
   double count = 0;
   weakest_ = 1;
-  for (Item item = 0; item < size(); ++item) {
+  for (Node item{}; item < size(); ++item) {
     const std::span<const Hint> own = of(item);
     if (own.empty()) continue;
     // A search lists all that are alike at all, and a user's list may end anywhere.
@@ -172,18 +173,18 @@ void Hints::measure() {
   middle_ = scored_ ? far + spreads_to_middle * spread_ : unscored;
 }
 
-const Hint* Hints::find(Item item, Item other) const {
+const Hint* Hints::find(Node item, Node other) const {
   const auto found = std::ranges::find(of(item), other, &Hint::other);
   return found == of(item).end() ? nullptr : &*found;
 }
 
-float Hints::similarity(Item a, Item b) const {
+float Hints::similarity(Node a, Node b) const {
   if (similarity_.has_space()) return similarity_(a, b);
   const Hint* hint = of(a).size() < of(b).size() ? find(a, b) : find(b, a);
   return hint != nullptr ? std::clamp(hint->similarity, 0.0F, 1.0F) : 0;
 }
 
-void Hints::add_direction(Item item, std::span<float> sum) const {
+void Hints::add_direction(Node item, std::span<float> sum) const {
   if (similarity_.has_space()) return similarity_.add_direction(item, sum);
   // A list gives no space, so items are alike as far as they have the same neighbours.
   add_hashed(item, 1, sum);

@@ -10,7 +10,7 @@ struct Hint {
   static constexpr std::uint8_t unranked = UINT8_MAX;
   static constexpr std::size_t near_count = 10;  ///< further neighbours are seldom duplicates
 
-  Item other = 0;
+  Node other{};
   float similarity = 0;  ///< from 0 to 1
   /// The other's place among the holder's nearest, and the holder's among the other's, from 0.
   std::uint8_t rank = unranked, back_rank = unranked;
@@ -32,14 +32,13 @@ class Hints {
   explicit Hints(const Run& run);
   /// Of several kinds of hints, learns from the answers how much each counts. Returns whether the
   /// hints were made anew.
-  bool reweigh(const Run& run, std::span<const AnsweredPair> answers);
+  bool reweigh(std::span<const NodeAnswer> answers);
 
   [[nodiscard]] std::size_t size() const { return around_.size(); }
-  /// Here and in the guided engine, items go by its inner numbers.
   [[nodiscard]] const Order& order() const { return similarity_.order(); }
-  [[nodiscard]] std::span<const Hint> of(Item item) const { return hints_[item]; }
-  [[nodiscard]] const Hint* find(Item item, Item other) const;
-  [[nodiscard]] const Surroundings& around(Item item) const { return around_[item]; }
+  [[nodiscard]] std::span<const Hint> of(Node item) const { return hints_[item]; }
+  [[nodiscard]] const Hint* find(Node item, Node other) const;
+  [[nodiscard]] const Surroundings& around(Node item) const { return around_[item]; }
   [[nodiscard]] const Sources& sources() const { return similarity_.sources(); }
   /// Whether no other pair may be asked.
   [[nodiscard]] bool closed() const { return closed_; }
@@ -60,7 +59,7 @@ class Hints {
   }
   [[nodiscard]] std::size_t aspects() const { return aspects_; }
   /// Of any pair.
-  [[nodiscard]] float similarity(Item a, Item b) const;
+  [[nodiscard]] float similarity(Node a, Node b) const;
 
   /// A similarity at which a match is plausible, and a difference that matters.
   [[nodiscard]] float middle() const { return middle_; }
@@ -69,7 +68,7 @@ class Hints {
   [[nodiscard]] float weakest() const { return weakest_; }
 
   /// Adds the item's direction to a sum of `width()` numbers, which gives a cluster's centre.
-  void add_direction(Item item, std::span<float> sum) const;
+  void add_direction(Node item, std::span<float> sum) const;
   [[nodiscard]] std::size_t width() const { return similarity_.width(); }
 
  private:
@@ -80,9 +79,10 @@ class Hints {
     return by_rank;
   }();
 
-  void build(const Run& run);
+  void build();
   void measure();
 
+  Run run_;
   Similarity similarity_;
   std::size_t aspects_;
   Grouped<Hint> hints_;

@@ -22,21 +22,24 @@ struct Neighbour {
   float similarity = -1e30F;
 };
 
+/// A bit for each source that may give a cluster only one record.
+using SourceMask = std::uint32_t;
+
 /// Which of two files each item is from, if only pairs across them count.
 class Sources {
  public:
   Sources() = default;
   /// The items below `first_file` are the first one's, by the caller's numbers.
   Sources(std::uint64_t first_file, std::size_t size, const Order& order) : second_(size) {
-    for (Item item = 0; item < size; ++item)
-      second_[item] = order.outer(item) >= first_file ? 1 : 0;
+    for (Node item{}; item < size; ++item) second_[item] = order.outer(item) >= first_file ? 1 : 0;
   }
 
   [[nodiscard]] std::size_t count() const { return second_.empty() ? 1 : 2; }
   [[nodiscard]] std::size_t of(Item item) const { return second_.empty() ? 0 : second_[item]; }
   /// Where the item's neighbours are.
   [[nodiscard]] std::size_t facing(Item item) const { return count() - 1 - of(item); }
-  [[nodiscard]] bool may_pair(Item a, Item b) const { return facing(a) == of(b); }
+  [[nodiscard]] SourceMask mask(Item item) const { return second_.empty() ? 0 : 1U << of(item); }
+  [[nodiscard]] bool may_pair(Item a, Item b) const { return (mask(a) & mask(b)) == 0; }
 
  private:
   std::vector<std::uint8_t> second_;

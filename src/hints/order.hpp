@@ -8,27 +8,41 @@
 
 namespace hearsay {
 
+/// An item by the new number. It serves as an index, but no `Item` passes for one.
+enum Node : std::uint32_t {};
+constexpr Node node(std::size_t number) { return static_cast<Node>(number); }
+constexpr Node& operator++(Node& item) { return item = node(item + 1); }
+
+struct NodePair {
+  Node a{}, b{};
+  bool operator==(const NodePair&) const = default;
+};
+struct NodeAnswer {
+  Node a{}, b{};
+  Answer answer = Answer::none;
+};
+
 class Order {
  public:
   /// The caller's numbers, in the new order.
   explicit Order(std::vector<Item> items) : outer_(std::move(items)), inner_(outer_.size()) {
-    for (Item item = 0; item < outer_.size(); ++item) inner_[outer_[item]] = item;
+    for (Node item{}; item < outer_.size(); ++item) inner_[outer_[item]] = item;
   }
 
   [[nodiscard]] std::size_t size() const { return outer_.size(); }
-  /// The engine's number for one of the caller's.
-  [[nodiscard]] Item inner(Item item) const { return inner_[item]; }
-  [[nodiscard]] AnsweredPair inner(AnsweredPair pair) const {
+  [[nodiscard]] Node inner(Item item) const { return inner_[item]; }
+  [[nodiscard]] Node inner(Node) const = delete;
+  [[nodiscard]] NodeAnswer inner(AnsweredPair pair) const {
     return {inner_[pair.a], inner_[pair.b], pair.answer};
   }
-  /// The caller's number for one of the engine's.
-  [[nodiscard]] Item outer(Item item) const { return outer_[item]; }
-  [[nodiscard]] AnsweredPair outer(AnsweredPair pair) const {
+  [[nodiscard]] Item outer(Node item) const { return outer_[item]; }
+  [[nodiscard]] AnsweredPair outer(NodeAnswer pair) const {
     return {outer_[pair.a], outer_[pair.b], pair.answer};
   }
 
  private:
-  std::vector<Item> outer_, inner_;
+  std::vector<Item> outer_;
+  std::vector<Node> inner_;
 };
 
 }  // namespace hearsay

@@ -33,7 +33,7 @@ std::vector<Pieces> pieces_by_column(std::span<const std::string> texts, std::si
   std::vector<Pieces> columns;
   for (std::size_t column = 0; column < count && count > 1; ++column) {
     const auto cell = [&](Item item) {
-      std::string_view rest = texts[order.outer(item)];
+      std::string_view rest = texts[order.outer(node(item))];
       for (std::size_t skipped = 0; skipped < column; ++skipped) rest = without_first_cell(rest);
       return column + 1 < count ? rest.substr(0, rest.find(column_separator)) : rest;
     };
@@ -99,7 +99,7 @@ Similarity::Similarity(const Run& run, const Pulse& pulse)
     if (has_texts) {
       order_ = alphabetical_order(options.texts);
       const auto text_of = [&](Item item) -> std::string_view {
-        return options.texts[order_.outer(item)];
+        return options.texts[order_.outer(node(item))];
       };
       pieces_ = Pieces(run.n, text_of, pulse);
       columns_ = pieces_by_column(options.texts, most_aspects - aspects(), order_, pulse);
@@ -148,7 +148,7 @@ Grouped<Neighbour> Similarity::take_nearest(const Pulse& pulse) {
   });
 }
 
-bool Similarity::reweigh(std::span<const AnsweredPair> answers) {
+bool Similarity::reweigh(std::span<const NodeAnswer> answers) {
   if (kinds_ < 2) return false;
   std::vector<AskedPair> sample;
   for (std::size_t i = 0; i < answers.size(); i += answers.size() / most_weighed + 1) {

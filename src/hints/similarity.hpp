@@ -41,7 +41,7 @@ class Similarity {
   /// Each item's nearest, from the nearest on. With one kind of hints, it can be called only once.
   Grouped<Neighbour> take_nearest(const Pulse& pulse);
   /// Fits the kinds' weights. Returns whether they have changed, and the nearest with them.
-  bool reweigh(std::span<const AnsweredPair> answers);
+  bool reweigh(std::span<const NodeAnswer> answers);
 
   /// The kinds and then the columns, each if there are several. One alone adds nothing to the mean.
   [[nodiscard]] std::size_t aspects() const { return (kinds_ > 1 ? kinds_ : 0) + columns_.size(); }

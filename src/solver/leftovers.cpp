@@ -1,6 +1,6 @@
 #include "solver/leftovers.hpp"
 
-#include "guided/guided.hpp"
+#include "solver/guided_run.hpp"
 
 namespace hearsay {
 namespace {
@@ -89,8 +89,7 @@ void solve_leftovers(const Run& run, Found& found, std::span<const AnsweredPair>
   small.cluster.resize(items.size());
   small.confidence.resize(items.size());
   run.querier.enter("ask");
-  const guided::Solution solution =
-      guided::solve({items.size(), options, part.context, querier, small});
+  const GuidedRun solution = run_guided({items.size(), options, part.context, querier, small});
   if (solution.handed_over) return;
 
   Outcome& outcome = run.outcome;

@@ -1,11 +1,11 @@
 #include "solver/method.hpp"
 
 #include "blind/blind.hpp"
-#include "guided/guided.hpp"
 #include "hints/hints.hpp"
 #include "published/published.hpp"
 #include "refine/listed.hpp"
 #include "refine/pair_graph.hpp"
+#include "solver/guided_run.hpp"
 #include "solver/leftovers.hpp"
 
 namespace hearsay {
@@ -94,7 +94,7 @@ Found run_method(const Run& run) {
     case Method::blind:
       return blind::solve(run);
     default:
-      guided::Solution solution = guided::solve(run);
+      GuidedRun solution = run_guided(run);
       return solution.handed_over ? blind_after(run, *solution.handed_over, solution.hints_help)
                                   : std::move(solution.found);
   }

@@ -44,7 +44,7 @@ void search_texts(const std::string& path) {
   const Stopwatch clock;
   const Order order = alphabetical_order(texts);
   const Pieces pieces(
-      n, [&](Item item) -> std::string_view { return texts[order.outer(item)]; }, unheeded);
+      n, [&](Item item) -> std::string_view { return texts[order.outer(node(item))]; }, unheeded);
   Team solo;
   Neighbours found(n, solo);
   find_nearest(pieces, found, unheeded);
@@ -52,7 +52,7 @@ void search_texts(const std::string& path) {
 
   std::vector<std::uint32_t> sizes(n);
   for (const Cluster cluster : truth) ++sizes.at(cluster);
-  const auto cluster_of = [&](Item item) { return truth[order.outer(item)]; };
+  const auto cluster_of = [&](Item item) { return truth[order.outer(node(item))]; };
   std::vector<Item> sample;
   const Permutation drawn(n, 0);
   for (std::size_t i = 0; i < n && sample.size() * n < most_pairs; ++i) {
@@ -98,7 +98,7 @@ void search_vectors(const std::string& path, std::size_t dimensions, const std::
   std::vector<Item> lists(n * Neighbours::most, Neighbour().item);
   for (Item item = 0; item < n; ++item) {
     std::ranges::transform(found.of(order.inner(item)), &lists[item * Neighbours::most],
-                           [&](Neighbour near) { return order.outer(near.item); });
+                           [&](Neighbour near) { return order.outer(node(near.item)); });
   }
   std::ofstream(out, std::ios::binary)
       .write(reinterpret_cast<const char*>(lists.data()),

@@ -6,9 +6,9 @@ using namespace hearsay;
 using namespace hearsay::guided;
 
 TEST_CASE("answers between two sides are worth less and less") {
-  const Learner learner;
+  const Learner learner(usual_prior());
   const auto nats = [&](std::int32_t yeses) {
-    return std::log(learner.judge()({.similarity = 0.7F}, {yeses, 0}).ratio);
+    return std::log(learner.errors()({.similarity = 0.7F}, {yeses, 0}).ratio);
   };
   CHECK(nats(0) == 0);
   CHECK(nats(1) > 1);
@@ -46,10 +46,10 @@ TEST_CASE("the fit finds the oracle's rates and the hints' strength without labe
     before.setting.similarity = 0.1F;
     yes = random.uniform() < (random.uniform() < logistic(2 * hint - 1) ? 0.8 : 0.1);
   }
-  Learner learner;
+  Learner learner(usual_prior());
   learner.learn(examples);
-  const Testimony testimony = learner.judge()({.similarity = 0.1F}, {});
+  const Testimony testimony = learner.errors()({.similarity = 0.1F}, {});
   CHECK(std::abs(testimony.same.rate() - 0.8) < 0.03);
   CHECK(std::abs(testimony.different.rate() - 0.1) < 0.02);
-  CHECK(std::abs(learner.parameters()[Learner::first_weight + best] - 2) < 0.5);
+  CHECK(std::abs(learner.match().weight(best) - 2) < 0.5);
 }

@@ -2,7 +2,7 @@
 // beta distribution. So its errors repeat, and many answers are worth less than their number.
 #pragma once
 
-#include "guided/state/side.hpp"
+#include "guided/model/comparison.hpp"
 
 namespace hearsay::guided {
 
@@ -14,8 +14,7 @@ enum Trait : std::uint8_t {
   miss,                 ///< false noes
   miss_slope,           ///< their change with similarity
   third_miss,           ///< and for a single item against a pair, as when two sources are linked
-  false_concentration,  ///< the answers that it takes to tell two sides' own rate from the usual
-                        ///< one
+  false_concentration,  ///< the answers that tell two sides' own rate from the usual one
   miss_concentration,
   own_concentration,  ///< likewise for a cluster's own rate of misses
   confusion,          ///< the share of the pairs of large clusters that it cannot tell apart

@@ -66,9 +66,9 @@ bool Agenda::stir(Asker asker, float change) {
   return true;
 }
 
-void Agenda::heard(std::span<const AnsweredPair> answers) {
-  for (const AnsweredPair& pair : answers) survey_.heard(pair);
-  const auto hear = [&](Item item, Item other, bool yes) {
+void Agenda::heard(std::span<const NodeAnswer> answers) {
+  for (const NodeAnswer& pair : answers) survey_.heard(pair);
+  const auto hear = [&](Node item, Node other, bool yes) {
     const Cluster own = board_.label(item);
     // A no from outside can only weaken a rival, so a member that did not ask for it can wait.
     if (board_.size_of(own) > 1 && (yes || own == board_.label(other)))
@@ -87,26 +87,26 @@ void Agenda::heard(std::span<const AnsweredPair> answers) {
   });
 }
 
-void Agenda::moved(Item item, Cluster from) {
+void Agenda::moved(Node item, Cluster from) {
   wake(u32(board_.size() + item));
   for (const Cluster group : {from, board_.label(item)}) {
     survey_.forget(group);
     if (board_.size_of(group) == 0) wake(group);
     // In a small group, each new member gives the others someone to ask.
     if (due_.has(group) || !stir(group, 1) || board_.size_of(group) >= Survey::least_held) continue;
-    for (const Item member : board_.members(group)) wake(u32(board_.size() + member));
+    for (const Node member : board_.members(group)) wake(u32(board_.size() + member));
   }
 }
 
-void Agenda::spread(std::span<const Item> moved) {
-  const auto stir_item = [&](Item item, Item other, float change) {
+void Agenda::spread(std::span<const Node> moved) {
+  const auto stir_item = [&](Node item, Node other, float change) {
     const Cluster group = board_.label(other);
     if (group == board_.label(item)) return;
     if (stir(group, change)) survey_.forget(group);
     if (board_.size_of(group) > 1) stir(u32(board_.size() + other), change / 2);
   };
   parallel_chunks(moved.size(), news_per_task, [&](std::size_t begin, std::size_t end) {
-    for (const Item item : moved.subspan(begin, end - begin)) {
+    for (const Node item : moved.subspan(begin, end - begin)) {
       for (const Hint& hint : board_.hints.of(item))
         stir_item(item, hint.other, change_per_vote * board_.hints.vote(hint));
       for (const Reply& reply : board_.replies(item)) {

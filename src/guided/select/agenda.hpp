@@ -16,7 +16,7 @@ struct Proposal {
     leave     ///< for a member, or for the weakest part of a group
   };
   Kind kind = none;
-  Item partner = 0;
+  Node partner{};
   float doubt = 1;    ///< that the move is wrong
   float value = 0;    ///< of asking first
   float caution = 0;  ///< as for a test
@@ -27,11 +27,11 @@ class Agenda {
   Agenda(const Board& board, Survey& survey);
 
   /// After the answers are on the board.
-  void heard(std::span<const AnsweredPair> answers);
+  void heard(std::span<const NodeAnswer> answers);
   /// After each move.
-  void moved(Item item, Cluster from);
+  void moved(Node item, Cluster from);
   /// After a round of moves, for the sake of those items' neighbours.
-  void spread(std::span<const Item> moved);
+  void spread(std::span<const Node> moved);
   void wake(Asker asker);
   /// From now on each group proposes its likeliest join, however unlikely, and nothing leaves.
   void force_joins() { forcing_ = true; }
@@ -49,7 +49,7 @@ class Agenda {
   /// Those with a proposal.
   [[nodiscard]] std::vector<Asker> proposing() const { return proposing_.marked(); }
   [[nodiscard]] std::span<const Proposal> proposals() const { return proposals_; }
-  const std::vector<Item>& weakest_part(Cluster group) { return survey_.weakest_part(group); }
+  const std::vector<Node>& weakest_part(Cluster group) { return survey_.weakest_part(group); }
   [[nodiscard]] double expected_misplaced() const;
 
  private:

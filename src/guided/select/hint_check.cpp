@@ -23,16 +23,16 @@ double nats_above(Tally tally, double rate) {
                                         : 0;
 }
 
-void HintCheck::hear(const Board& board, std::span<const AnsweredPair> answers,
-                     std::span<const Pair> controls) {
+void HintCheck::hear(const Board& board, std::span<const NodeAnswer> answers,
+                     std::span<const NodePair> controls) {
   const Hints& hints = board.hints;
   const auto is_full = [&] { return real(hinted_.size()) + others_.total >= most_heard; };
-  const auto is_new = [&](Item item) {
+  const auto is_new = [&](Node item) {
     return board.size_of(board.label(item)) == 1 || board.kept(item) != alone;
   };
   if (is_full() && controls.empty()) return;
   for (const auto& [a, b, answer] : answers) {
-    const bool is_control = std::ranges::find(controls, Pair{a, b}) != controls.end();
+    const bool is_control = std::ranges::find(controls, NodePair{a, b}) != controls.end();
     if (answer == Answer::none || (!is_control && is_full())) continue;
     const Hint* hint = hints.find(a, b);
     if (hint != nullptr && !(is_control && hints.closed())) {

@@ -15,8 +15,8 @@ double nats_above(Tally tally, double rate);
 /// was drawn at random: a known answer, or a test between two groups, was chosen for a reason.
 class HintCheck {
  public:
-  void hear(const Board& board, std::span<const AnsweredPair> answers,
-            std::span<const Pair> controls);
+  void hear(const Board& board, std::span<const NodeAnswer> answers,
+            std::span<const NodePair> controls);
 
   /// Whether the most similar pairs, however few, get more yeses than chance explains.
   [[nodiscard]] bool hints_help() const { return helps_; }

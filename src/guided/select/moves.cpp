@@ -20,14 +20,14 @@ class Pass {
   /// Starts fetching what it takes to make these moves.
   void prefetch(std::span<const Asker> askers) const {
     for (const Asker asker : askers) {
-      const Item partner = agenda_.proposals()[asker].partner;
+      const Node partner = agenda_.proposals()[asker].partner;
       for (const Cluster group : {board_.label(partner), u32(asker % board_.size())}) {
         hearsay::prefetch(&agenda_.proposals()[group]);
         hearsay::prefetch(&changed_[group]);
         hearsay::prefetch(&grown_[group]);
         hearsay::prefetch(board_.members(group).data());
         // A group mostly has its first item's number.
-        hearsay::prefetch(board_.replies(group).data());
+        hearsay::prefetch(board_.replies(node(group)).data());
         board_.prefetch_inside(group);
       }
     }
@@ -40,7 +40,7 @@ class Pass {
     } else if (asker < board_.size()) {
       if (changed_[asker] == 0) leave(agenda_.weakest_part(asker));
     } else {
-      const Item item = u32(asker - board_.size());
+      const Node item = node(asker - board_.size());
       const std::uint32_t size = board_.size_of(board_.label(item));
       if (changed_[board_.label(item)] * members_per_leaver < size && size > 1) leave({item});
     }
@@ -62,20 +62,20 @@ class Pass {
            board_.size_of(board_.label(theirs.partner)) > board_.size_of(target);
   }
 
-  void join(Cluster group, Item partner) {
+  void join(Cluster group, Node partner) {
     const Cluster target = board_.label(partner);
     const std::uint32_t size = board_.size_of(group);
     if (changed_[group] > 0 || grown_[group] > 0 || changed_[target] > 0 ||
         2 * grown_[target] >= board_.size_of(target) || !board_.may_join(group, target))
       return;
-    const std::vector<Item> items(board_.members(group).begin(), board_.members(group).end());
+    const std::vector<Node> items(board_.members(group).begin(), board_.members(group).end());
     board_.join(group, target);
     grown_[target] += size;
     changed_[group] = 1;
     report(items, group);
   }
 
-  void leave(const std::vector<Item>& part) {
+  void leave(const std::vector<Node>& part) {
     const Cluster group = board_.label(part[0]);
     board_.detach(part);
     changed_[group] += u32(part.size());
@@ -83,15 +83,15 @@ class Pass {
     report(part, group);
   }
 
-  void report(std::span<const Item> items, Cluster from) {
-    for (const Item item : items) agenda_.moved(item, from);
+  void report(std::span<const Node> items, Cluster from) {
+    for (const Node item : items) agenda_.moved(item, from);
     moved_.insert(moved_.end(), items.begin(), items.end());
   }
 
   Board& board_;
   Agenda& agenda_;
   std::vector<std::uint32_t> changed_, grown_;  ///< by group: the items that left, and that came
-  std::vector<Item> moved_;
+  std::vector<Node> moved_;
 };
 
 /// Those who leave come before those who join.

@@ -1,7 +1,5 @@
 #include "guided/select/obey.hpp"
 
-#include <fmt/format.h>
-
 #include <set>
 
 namespace hearsay::guided {
@@ -15,25 +13,25 @@ class Corrector {
       : board_(board), survey_(survey), agenda_(agenda) {}
 
   /// Either item may be in the group by mistake, alone or with a part that grew around it.
-  void separate(Item a, Item b) {
-    std::vector<std::vector<Item>> parts{bound_to(a), bound_to(b)};
-    for (const Item seed : {a, b}) {
+  void separate(Node a, Node b) {
+    std::vector<std::vector<Node>> parts{bound_to(a), bound_to(b)};
+    for (const Node seed : {a, b}) {
       if (board_.size_of(board_.label(a)) < least_to_cut) break;
-      std::vector<Item> part = find_part(board_, seed);
+      std::vector<Node> part = find_part(board_, seed);
       if (std::ranges::binary_search(part, a) != std::ranges::binary_search(part, b))
         parts.push_back(std::move(part));
     }
     detach(std::ranges::min(parts, {},
-                            [&](const std::vector<Item>& part) { return odds_of_staying(part); }));
+                            [&](const std::vector<Node>& part) { return odds_of_staying(part); }));
   }
 
   /// Either the two groups are one, or one of the items is in the wrong one.
-  void unite(Item a, Item b) {
+  void unite(Node a, Node b) {
     if (board_.size_of(board_.label(a)) > board_.size_of(board_.label(b))) std::swap(a, b);
     const Cluster small = board_.label(a);
     const double whole = survey_.odds_of(board_.members(small), board_.label(b));
-    const auto odds_of_moving = [&](Item item, Item other) {
-      const std::vector<Item> part = bound_to(item);
+    const auto odds_of_moving = [&](Node item, Node other) {
+      const std::vector<Node> part = bound_to(item);
       return part.size() == board_.size_of(board_.label(item))
                  ? 0
                  : survey_.odds_of(part, board_.label(other)) / odds_of_staying(part);
@@ -47,10 +45,12 @@ class Corrector {
     if (as_wholes && board_.size_of(small) > 1 && whole < 1) {
       board_.weld(board_.label(b));
       if (whole < clearly_apart)
-        forced.push_back({{a, b}, {board_.members(small).begin(), board_.members(small).end()}});
+        std::ranges::copy(
+            board_.members(small),
+            std::back_inserter(forced.emplace_back(ForcedJoin{{a, b}, {a, b}}).doubted));
     }
     const Cluster group = board_.label(a);
-    const std::vector<Item> items(board_.members(group).begin(), board_.members(group).end());
+    const std::vector<Node> items(board_.members(group).begin(), board_.members(group).end());
     board_.join(group, board_.label(b));
     report(items, group);
   }
@@ -59,10 +59,10 @@ class Corrector {
 
  private:
   /// The members of the item's group that certain yeses tie to it, with itself, sorted.
-  [[nodiscard]] std::vector<Item> bound_to(Item item) const {
-    std::set<Item> found{item};
-    for (std::vector<Item> open{item}; !open.empty();) {
-      const Item next = open.back();
+  [[nodiscard]] std::vector<Node> bound_to(Node item) const {
+    std::set<Node> found{item};
+    for (std::vector<Node> open{item}; !open.empty();) {
+      const Node next = open.back();
       open.pop_back();
       for (const Reply& reply : board_.replies(next)) {
         if (reply.certain && reply.answer == Answer::yes &&
@@ -73,23 +73,23 @@ class Corrector {
     return {found.begin(), found.end()};
   }
 
-  [[nodiscard]] bool may_join(Item a, Item b) const {
+  [[nodiscard]] bool may_join(Node a, Node b) const {
     return board_.may_join(board_.label(a), board_.label(b));
   }
 
-  double odds_of_staying(std::span<const Item> part) {
+  double odds_of_staying(std::span<const Node> part) {
     return survey_.odds_of(part, board_.label(part[0]));
   }
 
-  void detach(const std::vector<Item>& part) {
+  void detach(const std::vector<Node>& part) {
     const Cluster group = board_.label(part[0]);
     if (part.size() == board_.size_of(group)) return;
     board_.detach(part);
     report(part, group);
   }
 
-  void report(std::span<const Item> items, Cluster from) {
-    for (const Item item : items) agenda_.moved(item, from);
+  void report(std::span<const Node> items, Cluster from) {
+    for (const Node item : items) agenda_.moved(item, from);
     agenda_.spread(items);
   }
 
@@ -101,10 +101,10 @@ class Corrector {
 }  // namespace
 
 std::vector<ForcedJoin> obey(Board& board, Survey& survey, Agenda& agenda,
-                             std::span<const AnsweredPair> facts) {
-  for (const AnsweredPair& fact : facts) {
+                             std::span<const NodeAnswer> facts) {
+  for (const NodeAnswer& fact : facts) {
     board.vouch(fact, true);
-    for (const Item item : {fact.a, fact.b}) agenda.moved(item, board.label(item));
+    for (const Node item : {fact.a, fact.b}) agenda.moved(item, board.label(item));
   }
   Corrector corrector(board, survey, agenda);
   // A cut may part a certain yes, and a join never goes against a certain no. So noes come first.
@@ -115,26 +115,6 @@ std::vector<ForcedJoin> obey(Board& board, Survey& survey, Agenda& agenda,
     if (answer == Answer::yes && board.label(a) != board.label(b)) corrector.unite(a, b);
   }
   return std::move(corrector.forced);
-}
-
-void doubt_forced(const Run& run, const Order& order, std::span<const ForcedJoin> joins) {
-  if (joins.empty()) return;
-  Outcome& outcome = run.outcome;
-  const auto doubt = [&](Item inner) {
-    const Item item = order.outer(inner);
-    if (outcome.owns(item))
-      outcome.place(item, outcome.label(item), std::max(outcome.error(item), 0.5F));
-  };
-  for (const ForcedJoin& join : joins) {
-    std::ranges::for_each(join.smaller, doubt);
-    std::ranges::for_each(std::array{join.fact.a, join.fact.b}, doubt);
-  }
-  outcome.warnings.push_back(fmt::format(
-      "{} certain answer(s), such as {} = {}, joined two whole clusters that the other answers "
-      "tell apart, so the smaller one's confidence is lowered. If that is not meant, remove the "
-      "row",
-      joins.size(), run.context.name(order.outer(joins[0].fact.a)),
-      run.context.name(order.outer(joins[0].fact.b))));
 }
 
 }  // namespace hearsay::guided

@@ -8,15 +8,12 @@ namespace hearsay::guided {
 
 /// A certain yes that joined two whole groups, clearly against the hints and answers.
 struct ForcedJoin {
-  Pair fact;
-  std::vector<Item> smaller;
+  NodePair fact;
+  std::vector<Node> doubted;  ///< the smaller group, and the answer's two items
 };
 
 /// The facts do not contradict each other.
 std::vector<ForcedJoin> obey(Board& board, Survey& survey, Agenda& agenda,
-                             std::span<const AnsweredPair> facts);
-
-/// Lowers those groups' confidences in the outcome, and warns.
-void doubt_forced(const Run& run, const Order& order, std::span<const ForcedJoin> joins);
+                             std::span<const NodeAnswer> facts);
 
 }  // namespace hearsay::guided

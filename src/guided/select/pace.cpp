@@ -37,11 +37,11 @@ constexpr double questions_per_join = 1.5, tight_odds = 4;
 
 }  // namespace
 
-Pace::Pace(const Run& run, const Board& board, const Agenda& agenda)
-    : run_(run), board_(board), agenda_(agenda) {
-  const Previous* previous = run.context.previous;
-  std::size_t fresh = previous == nullptr ? run.n : 0;
-  for (Item item = 0; previous != nullptr && item < run.n; ++item) {
+Pace::Pace(const Problem& problem, const Board& board, const Agenda& agenda)
+    : problem_(problem), board_(board), agenda_(agenda) {
+  const Previous* previous = problem.previous;
+  std::size_t fresh = previous == nullptr ? board.size() : 0;
+  for (Item item = 0; previous != nullptr && item < board.size(); ++item) {
     const bool is_kept = previous->cluster[item] != alone;
     kept_misplaced_ += is_kept ? 1 - previous->confidence[item] : 0;
     fresh += is_kept || !previous->heard.answers.empty() ? 0U : 1U;
@@ -51,8 +51,8 @@ Pace::Pace(const Run& run, const Board& board, const Agenda& agenda)
 }
 
 WavePlan Pace::next_wave(std::size_t heard, bool recalled) {
-  const Policy& policy = run_.policy();
-  const double n = real(run_.n);
+  const Policy& policy = problem_.policy;
+  const double n = real(board_.size());
   double size =
       std::max(std::clamp(first_share * n, least_wave, most_first_wave), wave_share * real(heard));
   WavePlan plan;
@@ -78,42 +78,38 @@ std::size_t Pace::next_checks(std::size_t heard) {
   // They are asked once, and again whenever the groups have become fewer by a share since.
   if (real(board_.groups()) > (1 - unchecked_share) * real(checked_groups_)) return 0;
   checked_groups_ = board_.groups();
-  const Policy& policy = run_.policy();
+  const Policy& policy = problem_.policy;
   const std::size_t wanted = std::clamp(heard / answers_per_check, least_checks, most_checks);
   return policy.can_ask() ? std::min<std::size_t>(wanted, policy.left().queries) : 0;
 }
 
 Prices Pace::prices() const {
-  if (const std::optional<double> worth = run_.options.worth)
+  if (const std::optional<double> worth = problem_.options.worth)
     return {1 / (*worth * pursuit_), search_markup / (*worth * pursuit_)};
-  const double n = real(run_.n);
+  const double n = real(board_.size());
   const double groups = real(board_.groups());
   const double dearest = most_price / std::sqrt(std::max(1.0, n / groups / usual_size));
   const double price =
       std::max(least_price, std::min(price_share * expected_misplaced() / n, dearest));
   const double per_find = least_search + search_per_item * n + search_per_find * (n - groups);
-  const bool just_continued = refitted_ && real(run_.policy().queries()) <
-                                               continued_share * real(run_.context.inherited_count);
+  const bool just_continued =
+      refitted_ && real(problem_.policy.queries()) < continued_share * real(problem_.inherited);
   const double factor = (just_continued ? continued_markup : 1) / pursuit_;
   return {price * factor, std::max(price, 1 / per_find) * factor};
 }
 
-bool Pace::has_goal() const {
-  return run_.context.pursues_goal || run_.options.expected_errors != Options().expected_errors;
-}
-
 bool Pace::pursue() {
-  if (!has_goal() || prices().search < run_.policy().risk() / price_step) return false;
+  if (!problem_.has_goal || prices().search < problem_.policy.risk() / price_step) return false;
   pursuit_ *= price_step;
   return true;
 }
 
 bool Pace::is_tight(std::size_t backlog) const {
-  const double left = real(run_.policy().left().queries) + real(backlog);
+  const double left = real(problem_.policy.left().queries) + real(backlog);
   const auto presumes = [&](Asker asker) {
     return agenda_.proposals()[asker].kind == Proposal::presume;
   };
-  return left < questions_per_join * real(run_.n) &&
+  return left < questions_per_join * real(board_.size()) &&
          left < questions_per_join * real(std::ranges::count_if(agenda_.proposing(), presumes));
 }
 

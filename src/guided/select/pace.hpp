@@ -8,7 +8,7 @@ namespace hearsay::guided {
 
 class Pace {
  public:
-  Pace(const Run& run, const Board& board, const Agenda& agenda);
+  Pace(const Problem& problem, const Board& board, const Agenda& agenda);
 
   /// `heard` answers are on the board. Those that are being `recalled` are free of the caps.
   WavePlan next_wave(std::size_t heard, bool recalled);
@@ -26,13 +26,12 @@ class Pace {
   void note_refit() { refitted_ = true; }
   /// Lowers the prices toward a goal that the user has set. False if they can fall no further.
   bool pursue();
-  [[nodiscard]] bool has_goal() const;
 
   /// Whether the budget, with the `backlog` of known answers, cannot confirm all likely joins.
   [[nodiscard]] bool is_tight(std::size_t backlog) const;
 
  private:
-  const Run& run_;
+  const Problem& problem_;
   const Board& board_;
   const Agenda& agenda_;
   std::size_t controls_left_ = 0;

@@ -56,12 +56,12 @@ Comparison Survey::compare(Side& side, const Bond& bond, std::optional<float> ne
 
 Survey::Weighed Survey::weigh(const Bond& bond, const Comparison& comparison) const {
   std::optional<Testimony> testimony;
-  if (bond.said.total() > 0) testimony = learner_.judge()(comparison.setting, bond.said);
-  double prior = learner_.prior_odds(comparison);
+  if (bond.said.total() > 0) testimony = learner_.errors()(comparison.setting, bond.said);
+  double prior = learner_.match().odds(comparison);
   // Answers can show that matches are rare, but not how rare, so the fit stays at the upper edge of
   // what they allow. Summed over all unasked pairs, that would make a clean list look doubtful.
   if (concluding && prior < 1 && bond.asked == 0 && comparison.features[constant] > 0)
-    prior = learner_.cautious_odds(comparison, 1);
+    prior = learner_.match().cautious_odds(comparison, 1);
   // Where nearly all candidates are true, the fit trusts any of them. But one or two may be all
   // that can be asked between two large sides, so the prior odds are at most their number.
   if (board_.hints.closed() && !board_.rows && comparison.setting.items >= large_side)
@@ -70,7 +70,7 @@ Survey::Weighed Survey::weigh(const Bond& bond, const Comparison& comparison) co
       bond.bound ? sure_odds : std::min(sure_odds, prior * (testimony ? testimony->ratio : 1));
   const bool presumable = caution > 0 && bond.said.total() == 0 && odds > 1;
   return {&bond, comparison.setting, testimony, odds,
-          presumable ? learner_.cautious_odds(comparison, caution) : odds};
+          presumable ? learner_.match().cautious_odds(comparison, caution) : odds};
 }
 
 /// `against` are the odds of all that excludes the test's sides being one, with 1 for "none".
@@ -104,7 +104,7 @@ Test Survey::test_of(Test::Kind kind, const Side& side, const Weighed& weighed,
   const double price = searching ? prices.search : prices.confirm;
   if (test.room == 0 || test.stake * risk <= price) return test;
   const Testimony testimony =
-      weighed.testimony ? *weighed.testimony : learner_.judge()(weighed.setting, {});
+      weighed.testimony ? *weighed.testimony : learner_.errors()(weighed.setting, {});
   const double cost = std::min<double>(test.room, testimony.cost());
   const double saved = (risk - testimony.risk_after(chance, test.room)) / cost;
   test.cost = static_cast<float>(cost);
@@ -120,8 +120,8 @@ double Survey::group_tests(Cluster group, Scratch& scratch, std::vector<Test>& t
   Side& side = size >= least_held ? *held_[group] : scratch.side;
   if (!is_held) side.gather(board_, board_.members(group));
   choose_bonds(side, open_joins + size / 2, scratch.chosen, [&](const Bond& bond) {
-    const std::uint32_t others = board_.size_of(bond.group);
-    return others >= size && board_.has_room(size + others) && is_news(board_, group, bond);
+    return board_.size_of(bond.group) >= size && board_.may_merge(group, bond.group) &&
+           is_news(board_, group, bond);
   });
   double right = 1;
   bool lost = !board_.has_old(group);
@@ -144,7 +144,7 @@ double Survey::search_centres(Side& side, std::vector<Test>& tests) const {
   if (centres_.empty()) return 0;
   Comparison nearest;
   centres_.describe(nearest, size, Neighbours::most, 0);
-  if (const double odds = learner_.prior_odds(nearest);
+  if (const double odds = learner_.match().odds(nearest);
       real(size) * odds <= std::max(level, prices.search))
     return std::min(1.0, odds * centres_per_nearest);
   const std::vector<Cluster>& ranked = centres_.ranked_for(board_, side);
@@ -169,7 +169,7 @@ double Survey::search_centres(Side& side, std::vector<Test>& tests) const {
 void Survey::cut_test(Cluster group, Side& side, std::vector<Test>& tests) {
   if (board_.is_old(group) || board_.is_welded(group)) return;
   for (bool again = true; again;) {
-    const std::vector<Item>& part = cuts_.weakest_part(group);
+    const std::vector<Node>& part = cuts_.weakest_part(group);
     if (!board_.may_part(part)) return;
     side.gather(board_, part);
     const Bond bond = side.bond_with(group);
@@ -180,7 +180,7 @@ void Survey::cut_test(Cluster group, Side& side, std::vector<Test>& tests) {
   }
   if (!concluding) return;
   // Where the oracle takes two entities for one throughout, only the hints show the seam.
-  std::vector<Item> seam = find_part(board_, board_.members(group)[0], false);
+  std::vector<Node> seam = find_part(board_, board_.members(group)[0], false);
   if (seam == tests.back().part || !board_.may_part(seam)) return;
   side.gather(board_, seam);
   const Bond bond = side.bond_with(group);
@@ -188,7 +188,7 @@ void Survey::cut_test(Cluster group, Side& side, std::vector<Test>& tests) {
   tests.back().part = std::move(seam);
 }
 
-double Survey::member_tests(Item item, Scratch& scratch, std::vector<Test>& tests) const {
+double Survey::member_tests(Node item, Scratch& scratch, std::vector<Test>& tests) const {
   Side& side = scratch.side;
   side.gather(board_, {&item, 1});
   const Cluster own = side.group();
@@ -197,7 +197,7 @@ double Survey::member_tests(Item item, Scratch& scratch, std::vector<Test>& test
   choose_bonds(side, open_moves, scratch.chosen, [&](const Bond& bond) {
     if (bond.group == own) return false;
     const std::uint32_t others = board_.size_of(bond.group);
-    if (!board_.has_room(board_.size_of(own) + 1)) return others == 1;
+    if (board_.pairs_only()) return others == 1;
     return others > 1 &&
            (home.bound ||
             unsettled_[others < board_.size_of(own) ? bond.group : own] < settled_chance);
@@ -224,7 +224,7 @@ double Survey::member_tests(Item item, Scratch& scratch, std::vector<Test>& test
   return board_.size_of(own) == 2 && !home.bound ? doubt / 2 : doubt;
 }
 
-double Survey::odds_of(std::span<const Item> items, Cluster group) {
+double Survey::odds_of(std::span<const Node> items, Cluster group) {
   Side& side = scratch_.local().side;
   side.gather(board_, items);
   Bond bond = side.bond_with(group);
@@ -234,23 +234,23 @@ double Survey::odds_of(std::span<const Item> items, Cluster group) {
 
 bool Survey::may_have_tests(Asker asker) const {
   if (asker < board_.size()) return board_.size_of(asker) > 0;
-  const Item item = u32(asker - board_.size());
+  const Node item = node(asker - board_.size());
   return board_.size_of(board_.label(item)) > 1 && board_.kept(item) == alone;
 }
 
 double Survey::operator()(Asker asker, std::vector<Test>& tests) {
   if (!may_have_tests(asker)) return 0;
   return asker < board_.size() ? group_tests(asker, scratch_.local(), tests)
-                               : member_tests(u32(asker - board_.size()), scratch_.local(), tests);
+                               : member_tests(node(asker - board_.size()), scratch_.local(), tests);
 }
 
 void Survey::prefetch(std::span<const Asker> askers) const {
   const auto for_each_first = [&](std::size_t count, const auto& visit) {
     for (const Asker asker : askers) {
       if (asker >= board_.size()) {
-        visit(u32(asker - board_.size()));
+        visit(node(asker - board_.size()));
       } else {
-        const std::span<const Item> members = board_.members(asker);
+        const std::span<const Node> members = board_.members(asker);
         std::ranges::for_each(members.first(std::min(count, members.size())), visit);
       }
     }
@@ -261,13 +261,13 @@ void Survey::prefetch(std::span<const Asker> askers) const {
     hearsay::prefetch(&held_[asker]);
     hearsay::prefetch(&unsettled_[asker]);
   }
-  for_each_first(Side::items_ahead, [&](Item item) { board_.prefetch(item); });
-  for_each_first(1, [&](Item item) { board_.prefetch_labels(item); });
+  for_each_first(Side::items_ahead, [&](Node item) { board_.prefetch(item); });
+  for_each_first(1, [&](Node item) { board_.prefetch_labels(item); });
 }
 
-void Survey::heard(const AnsweredPair& pair) {
+void Survey::heard(const NodeAnswer& pair) {
   if (board_.label(pair.a) == board_.label(pair.b)) return;
-  for (const auto [item, other] : {Pair{pair.a, pair.b}, Pair{pair.b, pair.a}}) {
+  for (const auto [item, other] : {NodePair{pair.a, pair.b}, NodePair{pair.b, pair.a}}) {
     if (holds_.has(board_.label(item)))
       held_[board_.label(item)]->add(item,
                                      *std::ranges::find(board_.replies(item), other, &Reply::other),
@@ -275,22 +275,22 @@ void Survey::heard(const AnsweredPair& pair) {
   }
 }
 
-std::span<const Item> Survey::side_for(AnsweredPair& pair) const {
-  const auto weight = [&](Item item) {
+std::span<const Node> Survey::side_for(NodeAnswer& pair) const {
+  const auto weight = [&](Node item) {
     const Cluster group = board_.label(item);
     return std::tuple(board_.size_of(group), group, board_.replies(item).size(), item);
   };
   if (weight(pair.b) < weight(pair.a)) std::swap(pair.a, pair.b);
   if (board_.label(pair.a) != board_.label(pair.b)) return board_.members(board_.label(pair.a));
-  const std::span<const Item> part = cuts_.part_between(pair.a, pair.b);
+  const std::span<const Node> part = cuts_.part_between(pair.a, pair.b);
   return part.size() >= least_to_cut ? part : std::span(&pair.a, 1);
 }
 
-std::vector<Example> Survey::examples(std::vector<AnsweredPair> answers) {
-  std::erase_if(answers, [](const AnsweredPair& pair) { return pair.answer == Answer::none; });
-  std::vector<std::span<const Item>> sides;
+std::vector<Example> Survey::examples(std::vector<NodeAnswer> answers) {
+  std::erase_if(answers, [](const NodeAnswer& pair) { return pair.answer == Answer::none; });
+  std::vector<std::span<const Node>> sides;
   sides.reserve(answers.size());
-  for (AnsweredPair& pair : answers) sides.push_back(side_for(pair));
+  for (NodeAnswer& pair : answers) sides.push_back(side_for(pair));
   // Pairs of one side come together, so that it is gathered once.
   std::vector<std::uint32_t> order = indices(answers.size());
   std::ranges::stable_sort(
@@ -300,7 +300,7 @@ std::vector<Example> Survey::examples(std::vector<AnsweredPair> answers) {
     Side* side = nullptr;
     for (std::size_t at = begin; at < end; ++at) {
       const auto [a, b, answer] = answers[order[at]];
-      const std::span<const Item> items = sides[order[at]];
+      const std::span<const Node> items = sides[order[at]];
       if (side == nullptr || side->items().data() != items.data()) {
         side = &scratch_.local().side;
         const std::unique_ptr<Side>& held = held_[board_.label(a)];

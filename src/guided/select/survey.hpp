@@ -20,8 +20,8 @@ struct Test {
   };
   Kind kind = join;
   Asker asker = 0;
-  Item holder = 0, partner = 0;  ///< one item of each side, and the nearest such pair
-  std::vector<Item> part = {};   ///< of a cut
+  Node holder{}, partner{};     ///< one item of each side, and the nearest such pair
+  std::vector<Node> part = {};  ///< of a cut
   Answers said = {};
   std::uint32_t stake = 1;  ///< the items that the wrong decision would misplace
   std::uint32_t room = 0;   ///< the pairs that are left to ask
@@ -57,14 +57,14 @@ class Survey {
   double operator()(Asker asker, std::vector<Test>& tests);
   [[nodiscard]] bool may_have_tests(Asker asker) const;
   /// That a side and a group are one cluster, but for a certain yes between them.
-  double odds_of(std::span<const Item> items, Cluster group);
+  double odds_of(std::span<const Node> items, Cluster group);
   /// Starts fetching what it takes to survey these. Many at a time wait for memory only once.
   void prefetch(std::span<const Asker> askers) const;
   /// What is known about these pairs, before their answers are recorded.
-  std::vector<Example> examples(std::vector<AnsweredPair> answers);
+  std::vector<Example> examples(std::vector<NodeAnswer> answers);
 
   /// After the answer is on the board.
-  void heard(const AnsweredPair& pair);
+  void heard(const NodeAnswer& pair);
   /// When the group's members, or its neighbours' groups, have changed. Threads may call it at
   /// once.
   void forget(Cluster group) { holds_.set(group, false); }
@@ -74,7 +74,7 @@ class Survey {
     held_[group].reset();
   }
 
-  const std::vector<Item>& weakest_part(Cluster group) { return cuts_.weakest_part(group); }
+  const std::vector<Node>& weakest_part(Cluster group) { return cuts_.weakest_part(group); }
   /// After the hints have changed.
   void forget_sides() { holds_.clear(); }
   void review_centres() { centres_ = Centres(board_); }
@@ -105,14 +105,14 @@ class Survey {
   /// The side of the test that a pair is taken to be asked for: the smaller group, or inside a
   /// group its weakest part or the member with fewer answers. `pair.a` is made an item of that
   /// group.
-  [[nodiscard]] std::span<const Item> side_for(AnsweredPair& pair) const;
+  [[nodiscard]] std::span<const Node> side_for(NodeAnswer& pair) const;
   [[nodiscard]] Weighed weigh(const Bond& bond, const Comparison& comparison) const;
   [[nodiscard]] Test test_of(Test::Kind kind, const Side& side, const Weighed& weighed,
                              double against) const;
   double group_tests(Cluster group, Scratch& scratch, std::vector<Test>& tests);
   double search_centres(Side& side, std::vector<Test>& tests) const;
   void cut_test(Cluster group, Side& side, std::vector<Test>& tests);
-  double member_tests(Item item, Scratch& scratch, std::vector<Test>& tests) const;
+  double member_tests(Node item, Scratch& scratch, std::vector<Test>& tests) const;
 
   const Board& board_;
   const Learner& learner_;

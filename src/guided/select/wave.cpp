@@ -52,7 +52,7 @@ class Chooser {
     hearsay::prefetch(board_.replies(test.partner).data());
   }
 
-  bool add(Item a, Item b) {
+  bool add(Node a, Node b) {
     if (!board_.may_ask(a, b) || std::exchange(taken_[pair_key(a, b)], true)) return false;
     pairs.push_back({a, b});
     return true;
@@ -82,18 +82,18 @@ class Chooser {
 
   /// Members that found no other to share a question with ask alone.
   void finish() {
-    for (const Item item : waiting_) {
+    for (const Node item : waiting_) {
       if (item != alone) draw({.kind = Test::stay, .holder = item}, board_.label(item));
     }
     waiting_.clear();
   }
   [[nodiscard]] std::size_t size() const { return pairs.size() + waiting_count_; }
 
-  std::vector<Pair> pairs;
+  std::vector<NodePair> pairs;
 
  private:
   /// One answer between two members tests them both.
-  bool pair_up(Item item) {
+  bool pair_up(Node item) {
     if (board_.hints.closed()) return false;
     std::size_t& place = waits_at_[board_.label(item)];
     if (place == 0) {
@@ -103,31 +103,31 @@ class Chooser {
       return true;
     }
     if (!add(item, waiting_[place - 1])) return false;
-    waiting_[std::exchange(place, 0) - 1] = alone;
+    waiting_[std::exchange(place, 0) - 1] = node(alone);
     --waiting_count_;
     return true;
   }
 
   bool draw(const Test& test, Cluster other) {
-    const std::span<const Item> own = test.kind == Test::join  ? board_.members(test.asker)
+    const std::span<const Node> own = test.kind == Test::join  ? board_.members(test.asker)
                                       : test.kind == Test::cut ? std::span(test.part)
                                                                : std::span(&test.holder, 1);
-    const std::span<const Item> others = board_.members(other);
-    const auto add_across = [&](Item a, Item b) {
+    const std::span<const Node> others = board_.members(other);
+    const auto add_across = [&](Node a, Node b) {
       return board_.label(b) == other && !std::ranges::binary_search(test.part, b) && add(a, b);
     };
     for (int attempt = 0; attempt < most_draws && !board_.hints.closed(); ++attempt) {
-      const Item a = own[random_.below(own.size())];
+      const Node a = own[random_.below(own.size())];
       if (add_across(a, others[random_.below(others.size())])) return true;
     }
     const std::size_t start = random_.below(own.size());
     for (std::size_t i = 0; i < own.size(); ++i) {
-      const Item a = own[(start + i) % own.size()];
+      const Node a = own[(start + i) % own.size()];
       const bool found =
           board_.hints.closed()
               ? std::ranges::any_of(board_.hints.of(a),
                                     [&](const Hint& hint) { return add_across(a, hint.other); })
-              : std::ranges::any_of(others, [&](Item b) { return add_across(a, b); });
+              : std::ranges::any_of(others, [&](Node b) { return add_across(a, b); });
       if (found) return true;
     }
     return false;
@@ -139,7 +139,7 @@ class Chooser {
   FlatMap<bool> taken_, compared_;
   FlatMap<double> loads_;             ///< by asker
   FlatMap<std::size_t> waits_at_{0};  ///< by group: a place in `waiting_`, from 1
-  std::vector<Item> waiting_;
+  std::vector<Node> waiting_;
   std::size_t waiting_count_ = 0;
 };
 
@@ -203,10 +203,10 @@ class TestQueue {
 
 /// An item in a large cluster may have only true hints, so several items are tried. Without scores,
 /// any is as good as the first.
-Pair unlikely_hint(const Hints& hints, Random& random) {
-  std::pair<float, Pair> least{INFINITY, {}};
+NodePair unlikely_hint(const Hints& hints, Random& random) {
+  std::pair<float, NodePair> least{INFINITY, {}};
   for (int draw = 0; draw < (hints.scored() ? items_per_pick : 1); ++draw) {
-    const Item item = random.below(hints.size());
+    const Node item = node(random.below(hints.size()));
     const std::span<const Hint> near = hints.of(item);
     if (!near.empty() && near.back().similarity < least.first)
       least = {near.back().similarity, {item, near.back().other}};
@@ -215,25 +215,25 @@ Pair unlikely_hint(const Hints& hints, Random& random) {
 }
 
 /// A pair that shows the least rate of false yeses: a random one, or else an unlikely candidate.
-Pair control_pair(const Hints& hints, Random& random) {
+NodePair control_pair(const Hints& hints, Random& random) {
   if (hints.closed()) return unlikely_hint(hints, random);
-  Pair pair{random.below(hints.size()), random.below(hints.size())};
-  while (!hints.sources().may_pair(pair.a, pair.b)) pair.b = u32((pair.b + 1) % hints.size());
+  NodePair pair{node(random.below(hints.size())), node(random.below(hints.size()))};
+  while (!hints.sources().may_pair(pair.a, pair.b)) pair.b = node((pair.b + 1) % hints.size());
   return pair;
 }
 
 /// A pair that is far more alike in one aspect than as a whole. Such pairs show what that aspect is
 /// worth, and the prior would never choose them.
-std::optional<Pair> disputed_pair(const Hints& hints, std::size_t aspect, Random& random) {
-  std::optional<Pair> pair;
+std::optional<NodePair> disputed_pair(const Hints& hints, std::size_t aspect, Random& random) {
+  std::optional<NodePair> pair;
   float widest = 0;
   for (int draw = 0; draw < items_per_pick; ++draw) {
-    const Item item = random.below(hints.size());
+    const Node item = node(random.below(hints.size()));
     for (const Hint& hint : hints.of(item)) {
       const Closeness closeness = hints.closeness(hint)[aspect];
       const float gap = closeness.similarity() - hint.similarity;
       if (closeness.level != Closeness::missing && gap > widest)
-        std::tie(widest, pair) = std::pair(gap, Pair{item, hint.other});
+        std::tie(widest, pair) = std::pair(gap, NodePair{item, hint.other});
     }
   }
   return pair;
@@ -252,7 +252,8 @@ Wave choose_wave(const Board& board, Agenda& agenda, const WavePlan& plan, Rando
   const std::size_t aspects = board.hints.aspects();
   const std::size_t disputes = aspects > 0 ? plan.controls / controls_per_dispute : 0;
   for (std::size_t i = 0; i < disputes; ++i) {
-    if (const std::optional<Pair> pair = disputed_pair(board.hints, random.below(aspects), random))
+    if (const std::optional<NodePair> pair =
+            disputed_pair(board.hints, random.below(aspects), random))
       chooser.add(pair->a, pair->b);
   }
   Ranking wanting = agenda.wanting();
@@ -312,14 +313,14 @@ Wave sample_of_hints(const Board& board, std::size_t count, Random& random) {
   const std::size_t controls = chooser.size();
   for (std::size_t draw = 0; draw < most_draws * count && chooser.size() < controls + count;
        ++draw) {
-    const Item item = random.below(board.size());
+    const Node item = node(random.below(board.size()));
     const std::span<const Hint> near = board.hints.of(item);
     if (!near.empty()) chooser.add(item, near[random.below(near.size())].other);
   }
   return {std::move(chooser.pairs), controls};
 }
 
-std::vector<Pair> unlikely_hints(const Board& board, std::size_t count, Random& random) {
+std::vector<NodePair> unlikely_hints(const Board& board, std::size_t count, Random& random) {
   Chooser chooser(board, {count}, random);
   for (std::size_t i = 0; i < count; ++i) {
     const auto [a, b] = unlikely_hint(board.hints, random);
@@ -328,19 +329,19 @@ std::vector<Pair> unlikely_hints(const Board& board, std::size_t count, Random& 
   return std::move(chooser.pairs);
 }
 
-std::vector<Pair> spot_checks(const Board& board, std::size_t count, Random& random) {
+std::vector<NodePair> spot_checks(const Board& board, std::size_t count, Random& random) {
   Chooser chooser(board, {count}, random);
   Side side;
   const Permutation order(board.size(), random.next());
   for (std::size_t i = 0; i < board.size() && chooser.size() < count; ++i) {
-    const std::span<const Item> members = board.members(order[i]);
+    const std::span<const Node> members = board.members(order[i]);
     if (members.empty() || board.is_old(order[i])) continue;
     side.gather(board, members);
     const Bond* likeliest = nullptr;
     for (const Bond& bond : side.bonds()) {
       const std::size_t others = board.size_of(bond.group);
       if (bond.asked == 0 && others >= std::max(least_checked, members.size()) &&
-          board.has_room(others + members.size()) &&
+          board.may_merge(order[i], bond.group) &&
           (likeliest == nullptr || bond.votes > likeliest->votes))
         likeliest = &bond;
     }

@@ -12,9 +12,9 @@ struct WavePlan {
 };
 
 struct Wave {
-  std::vector<Pair> pairs;   ///< fresh, and each once
-  std::size_t controls = 0;  ///< the first of them
-  double level = 0;          ///< the value of the last test that had room; 0 if all had
+  std::vector<NodePair> pairs;  ///< fresh, and each once
+  std::size_t controls = 0;     ///< the first of them
+  double level = 0;             ///< the value of the last test that had room; 0 if all had
 };
 
 /// The tests that save the most per question, a few others, and the controls.
@@ -24,10 +24,10 @@ Wave choose_wave(const Board& board, Agenda& agenda, const WavePlan& plan, Rando
 Wave sample_of_hints(const Board& board, std::size_t count, Random& random);
 
 /// Up to `count` of the hints with the lowest scores.
-std::vector<Pair> unlikely_hints(const Board& board, std::size_t count, Random& random);
+std::vector<NodePair> unlikely_hints(const Board& board, std::size_t count, Random& random);
 
 /// Up to `count` groups, drawn at random, each with its likeliest unasked hint to a group. These
 /// questions are not worth their price unless the model is wrong, which they would show.
-std::vector<Pair> spot_checks(const Board& board, std::size_t count, Random& random);
+std::vector<NodePair> spot_checks(const Board& board, std::size_t count, Random& random);
 
 }  // namespace hearsay::guided

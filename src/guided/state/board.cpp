@@ -9,23 +9,23 @@ constexpr std::size_t answers_ahead = 8;  // which cover the latency of memory
 
 }  // namespace
 
-Board::Board(const Run& run, const Hints& likely_pairs)
+Board::Board(const Problem& problem, const Hints& likely_pairs)
     : hints(likely_pairs),
       rows(hints.recorded() ? std::optional(Rows(hints)) : std::nullopt),
-      previous_(run.context.previous),
-      largest_(run.options.one_to_one ? 2 : run.n),
-      labels_(indices(run.n)),
-      kept_(run.n),
-      sizes_(run.n, 1),
-      places_(run.n),
-      inside_(run.n),
-      welded_(run.n),
-      first_room_(run.n * room_per_item),
-      members_(run.n, &room_),
-      replies_(run.n, &room_) {
+      previous_(problem.previous),
+      pairs_only_(problem.options.one_to_one),
+      labels_(indices(hints.size())),
+      kept_(size()),
+      sizes_(size(), 1),
+      places_(size()),
+      inside_(size()),
+      welded_(size()),
+      first_room_(size() * room_per_item),
+      members_(size(), &room_),
+      replies_(size(), &room_) {
   map_in_parallel(first_room_.data(), first_room_.size() / 2);
   std::vector<Cluster> homes(previous_ != nullptr ? size() : 0, alone);
-  for (Item item = 0; item < size(); ++item) {
+  for (Node item{}; item < size(); ++item) {
     members_[item].push_back(item);
     replies_[item].reserve(usual_replies);
     if (rows) bulks_.push_back(rows->bulk(item));
@@ -36,52 +36,58 @@ Board::Board(const Run& run, const Hints& likely_pairs)
   }
   if (previous_ == nullptr) return;
   for (const AnsweredPair& pair : previous_->heard.barred) vouch(hints.order().inner(pair), true);
-  std::vector<AnsweredPair> earlier;
+  std::vector<NodeAnswer> earlier;
   for (const AnsweredPair& given : previous_->heard.answers) {
-    const AnsweredPair pair = hints.order().inner(given);
+    const NodeAnswer pair = hints.order().inner(given);
     if (may_ask(pair.a, pair.b)) earlier.push_back(pair);
   }
   record(earlier);
 }
 
-const Reply* Board::find(Item a, Item b) const {
+const Reply* Board::find(Node a, Node b) const {
   if (replies_[a].size() > replies_[b].size()) std::swap(a, b);
   const auto found = std::ranges::find(replies_[a], b, &Reply::other);
   return found == replies_[a].end() ? nullptr : &*found;
 }
 
-bool Board::may_ask(Item a, Item b) const {
+bool Board::may_ask(Node a, Node b) const {
   return a != b && hints.sources().may_pair(a, b) && find(a, b) == nullptr &&
          (!hints.closed() || hints.find(a, b) != nullptr);
 }
 
+SourceMask Board::sources_of(Cluster group) const {
+  SourceMask mask = 0;
+  for (const Node item : members(group)) mask |= hints.sources().mask(item);
+  return mask;
+}
+
 bool Board::may_join(Cluster group, Cluster target) const {
-  if (!has_room(size_of(group) + size_of(target))) return false;
-  return std::ranges::none_of(members(group), [&](Item item) {
+  if (!may_merge(group, target)) return false;
+  return std::ranges::none_of(members(group), [&](Node item) {
     return std::ranges::any_of(replies(item), [&](const Reply& reply) {
       return reply.certain && reply.answer == Answer::no && label(reply.other) == target;
     });
   });
 }
 
-bool Board::may_part(std::span<const Item> part) const {
+bool Board::may_part(std::span<const Node> part) const {
   if (!has_old(label(part[0]))) return true;
   std::vector<Cluster> leaving;
-  for (const Item item : part) leaving.push_back(kept(item));
+  for (const Node item : part) leaving.push_back(kept(item));
   std::ranges::sort(leaving);
-  return std::ranges::none_of(members(label(part[0])), [&](Item item) {
+  return std::ranges::none_of(members(label(part[0])), [&](Node item) {
     return kept(item) != alone && !std::ranges::binary_search(part, item) &&
            std::ranges::binary_search(leaving, kept(item));
   });
 }
 
-void Board::vouch(AnsweredPair fact, bool certain) {
+void Board::vouch(NodeAnswer fact, bool certain) {
   if (find(fact.a, fact.b) == nullptr) {
     record({&fact, 1});
     history_.pop_back();
   }
   const Answer before = find(fact.a, fact.b)->answer;
-  for (const auto [item, other] : {Pair{fact.a, fact.b}, Pair{fact.b, fact.a}}) {
+  for (const auto [item, other] : {NodePair{fact.a, fact.b}, NodePair{fact.b, fact.a}}) {
     Reply& reply = *std::ranges::find(replies_[item], other, &Reply::other);
     reply.answer = fact.answer;
     reply.certain = certain;
@@ -91,7 +97,7 @@ void Board::vouch(AnsweredPair fact, bool certain) {
   inside_[label(fact.a)].add(fact.answer);
 }
 
-void Board::record(std::span<const AnsweredPair> answers) {
+void Board::record(std::span<const NodeAnswer> answers) {
   constexpr std::size_t pairs_per_task = 1024;
   history_.insert(history_.end(), answers.begin(), answers.end());
   std::vector<std::uint8_t> likeness(answers.size());
@@ -101,8 +107,8 @@ void Board::record(std::span<const AnsweredPair> answers) {
           std::lround(hints.similarity(answers[i].a, answers[i].b) * UINT8_MAX));
   });
   for (std::size_t i = 0; i < answers.size(); ++i) {
-    const AnsweredPair& soon = answers[std::min(i + answers_ahead, answers.size() - 1)];
-    for (const Item item : {soon.a, soon.b})
+    const NodeAnswer& soon = answers[std::min(i + answers_ahead, answers.size() - 1)];
+    for (const Node item : {soon.a, soon.b})
       hearsay::prefetch(replies_[item].data() + replies_[item].size());
     const auto [a, b, answer] = answers[i];
     replies_[a].push_back({b, answer, likeness[i]});
@@ -111,7 +117,7 @@ void Board::record(std::span<const AnsweredPair> answers) {
   }
 }
 
-void Board::move(Item item, Cluster target) {
+void Board::move(Node item, Cluster target) {
   const Cluster old = std::exchange(labels_[item], target);
   for (const Reply& reply : replies(item)) {
     if (label(reply.other) == old) inside_[old].add(reply.answer, -1);
@@ -125,7 +131,7 @@ void Board::move(Item item, Cluster target) {
     --kept_[old];
     ++kept_[target];
   }
-  const Item last = members_[old].back();
+  const Node last = members_[old].back();
   members_[old][places_[last] = places_[item]] = last;
   members_[old].pop_back();
   if (--sizes_[old] == 0) vacant_.push_back(old);
@@ -138,11 +144,11 @@ void Board::join(Cluster group, Cluster target) {
   while (size_of(group) > 0) move(members_[group].back(), target);
 }
 
-void Board::detach(std::span<const Item> part) {
+void Board::detach(std::span<const Node> part) {
   const Cluster group = vacant_.back();
   vacant_.pop_back();
   welded_.set(group, false);
-  for (const Item item : part) move(item, group);
+  for (const Node item : part) move(item, group);
 }
 
 }  // namespace hearsay::guided

@@ -4,6 +4,8 @@
 
 #include <memory_resource>
 
+#include "guided/model/comparison.hpp"
+#include "guided/problem.hpp"
 #include "guided/state/rows.hpp"
 #include "support/marks.hpp"
 #include "support/numbers.hpp"
@@ -13,7 +15,7 @@ namespace hearsay::guided {
 
 /// An answer, as one of its two items holds it.
 struct Reply {
-  Item other = 0;
+  Node other{};
   Answer answer = Answer::none;
   std::uint8_t likeness = 0;  ///< the pair's similarity, in 255ths
   bool certain = false;
@@ -21,37 +23,27 @@ struct Reply {
   [[nodiscard]] float similarity() const { return static_cast<float>(likeness) / UINT8_MAX; }
 };
 
-struct Answers {
-  std::int32_t yes = 0, no = 0;
-
-  void add(Answer answer, std::int32_t times = 1) {
-    yes += times * static_cast<std::int32_t>(leans_yes(answer));
-    no += times * static_cast<std::int32_t>(!leans_yes(answer) && answer != Answer::none);
-  }
-  [[nodiscard]] std::int32_t total() const { return yes + no; }
-};
-
 /// Invariant: every item is in one group, and the groups obey the rules. Groups are numbered below
 /// the number of items, and a number may be vacant.
 class Board {
  public:
   /// Every item begins alone, unless an earlier run has placed it.
-  Board(const Run& run, const Hints& likely_pairs);
+  Board(const Problem& problem, const Hints& likely_pairs);
 
   [[nodiscard]] std::size_t size() const { return labels_.size(); }
   [[nodiscard]] std::size_t groups() const { return size() - vacant_.size(); }
-  [[nodiscard]] Cluster label(Item item) const { return labels_[item]; }
+  [[nodiscard]] Cluster label(Node item) const { return labels_[item]; }
   [[nodiscard]] std::uint32_t size_of(Cluster group) const { return sizes_[group]; }
-  [[nodiscard]] std::span<const Item> members(Cluster group) const { return members_[group]; }
+  [[nodiscard]] std::span<const Node> members(Cluster group) const { return members_[group]; }
   /// Among its group's members.
-  [[nodiscard]] std::uint32_t place(Item item) const { return places_[item]; }
+  [[nodiscard]] std::uint32_t place(Node item) const { return places_[item]; }
   /// The answers between the group's members.
   [[nodiscard]] Answers inside(Cluster group) const { return inside_[group]; }
   /// Only for a table.
   [[nodiscard]] const Bulk& bulk(Cluster group) const { return bulks_[group]; }
-  [[nodiscard]] std::span<const Reply> replies(Item item) const { return replies_[item]; }
+  [[nodiscard]] std::span<const Reply> replies(Node item) const { return replies_[item]; }
   /// Starts fetching the item's hints and answers.
-  void prefetch(Item item) const {
+  void prefetch(Node item) const {
     constexpr std::size_t hints_per_line = 5;
     const std::span<const Hint> own = hints.of(item);
     for (std::size_t i = 0; i < own.size(); i += hints_per_line) hearsay::prefetch(&own[i]);
@@ -60,21 +52,21 @@ class Board {
     hearsay::prefetch(&labels_[item]);
   }
   /// Then, the labels of the items that those name.
-  void prefetch_labels(Item item) const {
+  void prefetch_labels(Node item) const {
     for (const Hint& hint : hints.of(item)) hearsay::prefetch(&labels_[hint.other]);
   }
   /// The item's label, and where its answers lie.
-  void prefetch_places(Item item) const {
+  void prefetch_places(Node item) const {
     hearsay::prefetch(&labels_[item]);
     hearsay::prefetch(&replies_[item]);
   }
   void prefetch_size(Cluster group) const { hearsay::prefetch(&sizes_[group]); }
   void prefetch_inside(Cluster group) const { hearsay::prefetch(&inside_[group]); }
-  [[nodiscard]] const Reply* find(Item a, Item b) const;
-  [[nodiscard]] bool may_ask(Item a, Item b) const;
+  [[nodiscard]] const Reply* find(Node a, Node b) const;
+  [[nodiscard]] bool may_ask(Node a, Node b) const;
 
   /// The cluster that an earlier run gave the item, which it keeps; or `alone`.
-  [[nodiscard]] Cluster kept(Item item) const {
+  [[nodiscard]] Cluster kept(Node item) const {
     return previous_ != nullptr ? previous_->cluster[hints.order().outer(item)] : alone;
   }
   /// Whether all of the group's members are kept, so that an earlier run has tested it.
@@ -83,43 +75,49 @@ class Board {
     return previous_ != nullptr && kept_[group] > 0;
   }
   /// Whether these members, sorted, may leave: they must not split a cluster that is kept.
-  [[nodiscard]] bool may_part(std::span<const Item> part) const;
+  [[nodiscard]] bool may_part(std::span<const Node> part) const;
   /// The oracle's answers, in the order in which they came.
-  [[nodiscard]] std::span<const AnsweredPair> history() const { return history_; }
-  /// Whether a cluster may have this many items.
-  [[nodiscard]] bool has_room(std::size_t items) const { return items <= largest_; }
+  [[nodiscard]] std::span<const NodeAnswer> history() const { return history_; }
+  /// Whether items are matched one to one.
+  [[nodiscard]] bool pairs_only() const { return pairs_only_; }
+  /// Whether the groups' sources allow them to be one; and whether the certain answers do too.
+  [[nodiscard]] bool may_merge(Cluster group, Cluster other) const {
+    return !pairs_only_ ||
+           (size_of(group) + size_of(other) <= 2 && (sources_of(group) & sources_of(other)) == 0);
+  }
   [[nodiscard]] bool may_join(Cluster group, Cluster target) const;
 
   /// The pairs must be new.
-  void record(std::span<const AnsweredPair> answers);
+  void record(std::span<const NodeAnswer> answers);
   /// Puts a person's answer in the place of the oracle's. Once it is `certain`, no move goes
   /// against it, and the caller must make the groups obey it.
-  void vouch(AnsweredPair fact, bool certain);
+  void vouch(NodeAnswer fact, bool certain);
   /// A person has joined its parts against the oracle's word, so no cut may part them again.
   void weld(Cluster group) { welded_.set(group, true); }
   [[nodiscard]] bool is_welded(Cluster group) const { return welded_.has(group); }
   void join(Cluster group, Cluster target);
   /// Makes a new group of some, but not all, of a group's members.
-  void detach(std::span<const Item> part);
+  void detach(std::span<const Node> part);
 
   const Hints& hints;
   const std::optional<Rows> rows;  ///< if the hints are a table's
 
  private:
-  void move(Item item, Cluster target);
+  [[nodiscard]] SourceMask sources_of(Cluster group) const;
+  void move(Node item, Cluster target);
 
   const Previous* previous_;
-  std::size_t largest_;
+  bool pairs_only_;
   std::vector<Cluster> labels_, vacant_;
   std::vector<std::uint32_t> kept_, sizes_, places_;  ///< the first counts a group's kept members
-  std::vector<AnsweredPair> history_;
+  std::vector<NodeAnswer> history_;
   std::vector<Answers> inside_;
   Marks welded_;
   std::vector<Bulk> bulks_;
   // From the heap, millions of short lists would lie scattered over small pages.
   Column<std::byte> first_room_;
   std::pmr::monotonic_buffer_resource room_{first_room_.data(), first_room_.size()};
-  std::pmr::vector<std::pmr::vector<Item>> members_;
+  std::pmr::vector<std::pmr::vector<Node>> members_;
   std::pmr::vector<std::pmr::vector<Reply>> replies_;
 };
 

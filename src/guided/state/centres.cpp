@@ -12,9 +12,9 @@ constexpr double imagined_strays = 0.1, imagined_fragments = 0.5;  // where none
 /// How much less often than a single item a group of this size lacks every hint to its cluster.
 double rarity(std::size_t size) { return 1 / real(size * size); }
 
-std::vector<float> direction_of(const Hints& hints, std::span<const Item> items) {
+std::vector<float> direction_of(const Hints& hints, std::span<const Node> items) {
   std::vector<float> sum(hints.width());
-  for (const Item item : items) hints.add_direction(item, sum);
+  for (const Node item : items) hints.add_direction(item, sum);
   return sum;
 }
 
@@ -38,15 +38,15 @@ Centres::Centres(const Board& board) {
   envoys_.resize(large.size());
   // As Good and Turing saw, about as many members have no hint to their cluster as have just one.
   const std::size_t strays = parallel_sum(large.size(), 1, [&](std::size_t c, std::size_t /*end*/) {
-    const std::span<const Item> members = board.members(large[c]);
+    const std::span<const Node> members = board.members(large[c]);
     centres.set(u32(c), direction_of(board.hints, members));
-    const auto ties = [&](Item item) {
+    const auto ties = [&](Node item) {
       return std::ranges::count(board.hints.of(item), large[c],
                                 [&](const Hint& hint) { return board.label(hint.other); });
     };
     std::size_t count = 0;
     std::ptrdiff_t most = -1;
-    for (const Item item : members) {
+    for (const Node item : members) {
       const std::ptrdiff_t own = ties(item);
       count += own <= 1 ? 1U : 0U;
       if (own > most) std::tie(most, envoys_[c]) = std::pair(own, item);
@@ -64,7 +64,7 @@ const std::vector<Cluster>& Centres::ranked_for(const Board& board, Side& side) 
   if (envoys_.empty() || !side.ranked.empty()) return side.ranked;
   // A side has tried no more centres than it has answers.
   std::size_t count = least_ranked;
-  for (const Item item : side.items()) count += board.replies(item).size();
+  for (const Node item : side.items()) count += board.replies(item).size();
   count = std::min(count, most_ranked);
   Embedding own(1, board.hints.width());
   own.set(0, direction_of(board.hints, side.items()));

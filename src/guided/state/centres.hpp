@@ -23,7 +23,7 @@ class Centres {
 
  private:
   Tiles centres_;
-  std::vector<Item> envoys_;  ///< a member of each, which follows it through later joins
+  std::vector<Node> envoys_;  ///< a member of each, which follows it through later joins
   /// The chances that a single item, and any group, has no hint to its cluster.
   double stray_ = 0, fragment_ = 0;
   double shares_ = 1;  ///< the sum of all ranks' shares of that chance

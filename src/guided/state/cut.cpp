@@ -21,7 +21,7 @@ struct Hold {
 
 /// Calls visit(place, hold) for each hint and answer between the item and its own group.
 template <class Visit>
-void for_each_hold(const Board& board, Item item, bool heeds_oracle, Visit visit) {
+void for_each_hold(const Board& board, Node item, bool heeds_oracle, Visit visit) {
   const Cluster own = board.label(item);
   for (const Hint& hint : board.hints.of(item)) {
     if (board.label(hint.other) == own)
@@ -37,21 +37,21 @@ void for_each_hold(const Board& board, Item item, bool heeds_oracle, Visit visit
 }
 
 /// The member with the most noes from the others, which is likeliest to be in a wrong part.
-Item most_refused(const Board& board, std::span<const Item> members) {
-  const auto noes = [&](Item item) {
+Node most_refused(const Board& board, std::span<const Node> members) {
+  const auto noes = [&](Node item) {
     return std::ranges::count_if(board.replies(item), [&](const Reply& reply) {
       return !leans_yes(reply.answer) && board.label(reply.other) == board.label(item);
     });
   };
-  std::pair<std::ptrdiff_t, Item> most{-1, 0};
-  for (const Item item : members) most = std::max(most, {noes(item), item});
+  std::pair<std::ptrdiff_t, Node> most{-1, {}};
+  for (const Node item : members) most = std::max(most, {noes(item), item});
   return most.second;
 }
 
 }  // namespace
 
-std::vector<Item> find_part(const Board& board, Item seed, bool heeds_oracle) {
-  const std::span<const Item> members = board.members(board.label(seed));
+std::vector<Node> find_part(const Board& board, Node seed, bool heeds_oracle) {
+  const std::span<const Node> members = board.members(board.label(seed));
   std::vector<float> held(members.size());
   std::vector<bool> taken(members.size());
   std::priority_queue<std::pair<float, std::uint32_t>> queue;
@@ -59,7 +59,7 @@ std::vector<Item> find_part(const Board& board, Item seed, bool heeds_oracle) {
   const std::uint32_t first = board.place(seed);
   queue.emplace(held[first] = 1, first);
 
-  std::vector<Item> order;
+  std::vector<Node> order;
   Hold across;
   std::pair<float, std::size_t> weakest{INFINITY, 2};
   while (order.size() + 2 < members.size()) {
@@ -96,7 +96,7 @@ std::vector<Item> find_part(const Board& board, Item seed, bool heeds_oracle) {
   return order;
 }
 
-const std::vector<Item>& Cuts::weakest_part(Cluster group) {
+const std::vector<Node>& Cuts::weakest_part(Cluster group) {
   std::unique_ptr<Found>& found = found_[group];
   const auto is_near = [](auto now, auto then) {
     return std::abs(real(now) - real(then)) <= most_change * real(then);
@@ -108,7 +108,7 @@ const std::vector<Item>& Cuts::weakest_part(Cluster group) {
     found = std::make_unique<Found>(
         Found{find_part(board_, most_refused(board_, board_.members(group))), board_.size_of(group),
               inside});
-    for (const Item item : found->part) {
+    for (const Node item : found->part) {
       for (const Reply& reply : board_.replies(item)) {
         if (reply.answer != Answer::none && board_.label(reply.other) == group &&
             !std::ranges::binary_search(found->part, reply.other))
@@ -119,18 +119,18 @@ const std::vector<Item>& Cuts::weakest_part(Cluster group) {
   return found->part;
 }
 
-std::span<const Item> Cuts::part_between(Item a, Item b) const {
+std::span<const Node> Cuts::part_between(Node a, Node b) const {
   const Cluster group = board_.label(a);
   if (!found_[group] || !is_inside(found_[group]->part, group)) return {};
-  const std::span<const Item> part = found_[group]->part;
+  const std::span<const Node> part = found_[group]->part;
   return std::ranges::binary_search(part, a) != std::ranges::binary_search(part, b)
              ? part
-             : std::span<const Item>();
+             : std::span<const Node>();
 }
 
-bool Cuts::is_inside(std::span<const Item> part, Cluster group) const {
+bool Cuts::is_inside(std::span<const Node> part, Cluster group) const {
   return 2 * part.size() <= board_.size_of(group) &&
-         std::ranges::all_of(part, [&](Item item) { return board_.label(item) == group; });
+         std::ranges::all_of(part, [&](Node item) { return board_.label(item) == group; });
 }
 
 bool Cuts::has_held(Cluster group, Answers across) {

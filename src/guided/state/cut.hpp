@@ -10,7 +10,7 @@ inline constexpr std::size_t least_to_cut = 4;
 
 /// Grows a side from one member of such a group, and returns the smaller side of the weakest cut
 /// that this passes, sorted.
-std::vector<Item> find_part(const Board& board, Item seed, bool heeds_oracle = true);
+std::vector<Node> find_part(const Board& board, Node seed, bool heeds_oracle = true);
 
 /// Finding a cut reads all of a group, so each is kept until the group has changed.
 class Cuts {
@@ -19,22 +19,22 @@ class Cuts {
 
   /// The smaller side of the weakest cut that leaves at least two members on each, sorted. The
   /// group has at least four. Threads may ask about different groups.
-  const std::vector<Item>& weakest_part(Cluster group);
+  const std::vector<Node>& weakest_part(Cluster group);
   /// The part that was last found, if it holds just one of two members; otherwise nothing.
-  [[nodiscard]] std::span<const Item> part_between(Item a, Item b) const;
+  [[nodiscard]] std::span<const Node> part_between(Node a, Node b) const;
   /// Takes the answers across a cut that needs no more. If some are new, another cut may now be
   /// weaker, so this one is dropped and the reply is true.
   bool has_held(Cluster group, Answers across);
 
  private:
   struct Found {
-    std::vector<Item> part;
+    std::vector<Node> part;
     std::uint32_t size = 0;
     Answers inside;
     std::int32_t across = 0;
   };
 
-  [[nodiscard]] bool is_inside(std::span<const Item> part, Cluster group) const;
+  [[nodiscard]] bool is_inside(std::span<const Node> part, Cluster group) const;
 
   const Board& board_;
   std::vector<std::unique_ptr<Found>> found_;

@@ -29,7 +29,7 @@ constexpr std::size_t triangles_per_item = 3;
 bool is_match(const Hint& hint) { return hint.similarity >= 0.5F; }
 
 /// They come first among its hints.
-std::size_t matches_of(const Hints& hints, Item item) {
+std::size_t matches_of(const Hints& hints, Node item) {
   return u32(std::ranges::partition_point(hints.of(item), is_match) - hints.of(item).begin());
 }
 
@@ -37,8 +37,8 @@ std::size_t matches_of(const Hints& hints, Item item) {
 
 Rows::Rows(const Hints& hints) : bulks_(hints.size()) {
   parallel_each(hints.size(), [&](std::size_t item) {
-    double spare = std::max(0.0, usual_rows - real(hints.of(u32(item)).size()));
-    for (const Hint& hint : hints.of(u32(item))) spare += spare_share * (1 - hint.similarity);
+    double spare = std::max(0.0, usual_rows - real(hints.of(node(item)).size()));
+    for (const Hint& hint : hints.of(node(item))) spare += spare_share * (1 - hint.similarity);
     bulks_[item] = {1, spare};
   });
   sample_triangles(hints);
@@ -51,7 +51,7 @@ void Rows::sample_triangles(const Hints& hints) {
   Tally all_closed;  // with the same for each triangle
   Tally agree;
   bool has_poor_rows = false;
-  for (Item item = 0; item < hints.size(); item += u32(hints.size() / sampled_items + 1)) {
+  for (Node item{}; item < hints.size(); item = node(item + hints.size() / sampled_items + 1)) {
     const std::span<const Hint> own = hints.of(item);
     const std::size_t matches = matches_of(hints, item);
     has_poor_rows |= matches < own.size();
@@ -77,7 +77,7 @@ void Rows::find_sources(const Hints& hints) {
   UnionFind sides(2 * hints.size());  // 2 i: item i is in the first source; 2 i + 1: it is not
   bool has_cycle = false;
   Tally exclusive;
-  for (Item item = 0; item < hints.size(); ++item) {
+  for (Node item{}; item < hints.size(); ++item) {
     for (const Hint& hint : hints.of(item)) {
       if (hint.other < item) continue;
       has_cycle |= sides.find(2 * item) == sides.find(2 * hint.other + 1);
@@ -90,7 +90,7 @@ void Rows::find_sources(const Hints& hints) {
   }
   if (!has_cycle) return;
   exclusive_ = std::lerp(least_exclusive, 1.0, exclusive.rate());
-  for (Item item = 0; item < hints.size(); ++item)
+  for (Node item{}; item < hints.size(); ++item)
     bulks_[item].firsts = sides.find(2 * item) < sides.find(2 * item + 1) ? 1 : 0;
 }
 

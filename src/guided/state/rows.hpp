@@ -31,7 +31,7 @@ class Rows {
   /// Reads from the table's shape what a missing row means.
   explicit Rows(const Hints& hints);
 
-  [[nodiscard]] const Bulk& bulk(Item item) const { return bulks_[item]; }
+  [[nodiscard]] const Bulk& bulk(Node item) const { return bulks_[item]; }
   /// That the sides are one cluster.
   [[nodiscard]] double log_odds(const Bulk& one, const Bulk& other, const Between& between) const;
 

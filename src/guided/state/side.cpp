@@ -21,7 +21,7 @@ float lean_of(Answer answer) {
 }
 
 /// A hint's share of an item's votes for the single items that it has not been asked about.
-float share_among_free(const Board& board, const Hint& hint, Item item, Item other) {
+float share_among_free(const Board& board, const Hint& hint, Node item, Node other) {
   float all = board.hints.vote(hint);
   for (const Hint& rival : board.hints.of(item)) {
     if (rival.other != other && board.size_of(board.label(rival.other)) == 1 &&
@@ -56,7 +56,7 @@ void Side::grow_slots() {
   for (std::size_t i = 0; i < bonds_.size(); ++i) slots_[slot_of(bonds_[i].group)] = u32(i + 1);
 }
 
-[[gnu::always_inline]] inline Bond& Side::at(Cluster group, Item holder, Item partner) {
+[[gnu::always_inline]] inline Bond& Side::at(Cluster group, Node holder, Node partner) {
   std::uint32_t& place = slots_[slot_of(group)];
   if (place != 0) return bonds_[place - 1];
   place = u32(bonds_.size() + 1);
@@ -66,7 +66,7 @@ void Side::grow_slots() {
   return bonds_.back();
 }
 
-void Side::add(Item item, const Reply& reply, Cluster group) {
+void Side::add(Node item, const Reply& reply, Cluster group) {
   Bond& bond = at(group, item, reply.other);
   refused_votes_ -= bond.refused() ? bond.votes : 0;
   ++bond.asked;
@@ -88,7 +88,7 @@ bool Side::is_current() const {
   });
 }
 
-void Side::gather(const Board& board, std::span<const Item> items) {
+void Side::gather(const Board& board, std::span<const Node> items) {
   board_ = &board;
   items_ = items;
   bonds_.clear();
@@ -116,7 +116,7 @@ void Side::gather(const Board& board, std::span<const Item> items) {
   for (std::size_t i = 0; i < items.size(); ++i) {
     if (i + items_ahead < items.size()) board.prefetch(items[i + items_ahead]);
     if (i + 1 < items.size()) board.prefetch_labels(items[i + 1]);
-    const Item item = items[i];
+    const Node item = items[i];
     if (board.rows) bulk_.add(board.rows->bulk(item));
     for_each_leaving(board.hints.of(item), [&](const Hint& hint, Cluster label) {
       Bond& bond = at(label, item, hint.other);
@@ -131,7 +131,7 @@ void Side::gather(const Board& board, std::span<const Item> items) {
       bond.similarities += hint.similarity;
     });
   }
-  for (const Item item : items) {
+  for (const Node item : items) {
     for_each_leaving(board.replies(item),
                      [&](const Reply& reply, Cluster label) { add(item, reply, label); });
   }
@@ -191,7 +191,7 @@ double Side::log_odds_by(const Rows& rows, const Bond& bond) const {
   // One to one, most rows lose only because an end is taken, so two free ends gain as others pair.
   constexpr double least_free = 0.1, free_ends = 2;
   const double free =
-      board_->has_room(3) ? 1 : 2 * real(board_->groups()) / real(board_->size()) - 1;
+      !board_->pairs_only() ? 1 : 2 * real(board_->groups()) / real(board_->size()) - 1;
   return rows.log_odds(bulk_, others, {real(bond.hints), bond.votes, share}) -
          free_ends * std::log(std::max(least_free, free));
 }
@@ -226,7 +226,7 @@ void Side::describe_hints(const Bond& bond, Comparison& comparison) const {
                   (static_cast<float>(all_said_.total() - bond.said.total()) + imagined_noes);
   describe_aspects(hints.closeness(hint), s, comparison);
   // One to one, a pair's only rivals are the partners that are still free, at either end.
-  if (!board_->has_room(3))
+  if (board_->pairs_only())
     x[vote_share] = 2 + quick_log(share_among_free(*board_, hint, bond.holder, bond.partner) *
                                   share_among_free(*board_, hint, bond.partner, bond.holder));
   if (small * large == 1) return;

@@ -1,12 +1,11 @@
-// The guided engine: clustering where a sparse graph of hints says which pairs are likely.
-// docs/algorithms.md describes its model.
+// Drives the guided engine: buys what it poses, heeds caps and stops, and words its doubts.
 #pragma once
 
 #include "core/found.hpp"
 
-namespace hearsay::guided {
+namespace hearsay {
 
-struct Solution {
+struct GuidedRun {
   Found found = {};
   /// Every answer so far, if they show large clusters, for which the hints are useless or needless.
   /// No item has then been placed.
@@ -14,6 +13,6 @@ struct Solution {
   bool hints_help = false;  ///< and so may find small clusters beside the large ones
 };
 
-Solution solve(const Run& run);
+GuidedRun run_guided(const Run& run);
 
-}  // namespace hearsay::guided
+}  // namespace hearsay

@@ -1,0 +1,342 @@
+#include "guided/engine.hpp"
+
+#include <fmt/format.h>
+
+namespace hearsay::guided {
+namespace {
+
+constexpr std::size_t examples_per_wave = 3000;  // more change the fit no further
+// A group at most doubles in a pass of moves, so the last ones can form a cluster of thousands.
+constexpr int passes_per_wave = 3, last_passes = 12;
+constexpr std::size_t items_after_stop = 600'000;  // that those passes can go through in seconds
+constexpr std::size_t least_proving = 128;  // items; fewer cannot show that hints are useless
+// Of listed pairs, and of as many random ones. All the samples show that one pair in fifty matches.
+constexpr std::size_t list_sample = 150;
+constexpr std::size_t most_list_samples = 4;
+constexpr std::size_t lowest_sample = 24;  // pairs; half of them matching would be convincing
+constexpr double least_recalled = 0.03;    // of the answers heard, in one wave
+
+// The hints alone join two groups if their odds are high enough even so many standard deviations
+// lower. Under a tight budget less will do, since the questions have gone to just such joins.
+constexpr double untested_caution = 1, tested_caution = 0.5;
+
+// A review surveys all who risk this share of the price. It is due when the answers have grown by a
+// share, and are enough to pay for it: a number for each item, beyond a list that costs nothing.
+constexpr double review_margin = 0.3, review_growth = 0.05, answers_per_item = 0.5,
+                 cheap_list = 4000;
+// The rest are reviewed too when the answers have doubled. Until they are enough to pay for that,
+// the model still has much to learn, and it is done whenever they have grown by this factor.
+constexpr double early_outdating = 16;
+constexpr double last_growth = 0.002;  // of the answers, between the two last reviews
+
+// Joins go in steps of rising doubt, so that each is weighed on the groups that surer ones made.
+constexpr std::array table_doubts{0.1, 0.3, 0.5, 0.5};
+constexpr std::array forced_doubts{0.75, 0.9, 0.99, 0.999, 1.0};
+
+}  // namespace
+
+Engine::Engine(const Problem& problem, Hints& hints, Learner learner,
+               std::vector<AnsweredPair> known)
+    : problem_(problem),
+      hints_(hints),
+      supply_(board_, std::move(known), problem.options.known.size()),
+      learner_(std::move(learner)) {
+  for (const AnsweredPair& fact : problem.options.certain)
+    facts_.push_back(hints.order().inner(fact));
+  if (!retracing_) leave_trace();
+}
+
+std::vector<Pair> Engine::pose() {
+  posed_ = {};
+  if (phase_ == Phase::wave) {
+    choose();
+  } else if (phase_ == Phase::scores || phase_ == Phase::sample) {
+    posed_ = phase_ == Phase::scores ? Wave{unlikely_hints(board_, lowest_sample, random_)}
+                                     : sample_of_hints(board_, list_sample, random_);
+    if (!problem_.policy.can_spare(posed_.pairs.size()))
+      std::tie(posed_, samples_) = std::pair(Wave(), most_list_samples);
+  } else if (phase_ == Phase::probe && probe_) {
+    if (auto pairs = probe_->next(board_, problem_.policy)) {
+      posed_.pairs = *std::move(pairs);
+    } else {
+      phase_ = probe_->found_cluster() ? Phase::handed_over : Phase::settling;
+    }
+  }
+  std::vector<Pair> questions;
+  if (phase_ == Phase::wave && is_recalling()) return questions;
+  for (const NodePair pair : posed_.pairs) {
+    if (!supply_.find(pair))
+      questions.push_back({hints_.order().outer(pair.a), hints_.order().outer(pair.b)});
+  }
+  return questions;
+}
+
+void Engine::absorb(std::span<const Answer> bought) {
+  std::vector<NodeAnswer> answers;
+  for (const NodePair pair : posed_.pairs) {
+    if (const auto known = supply_.find(pair)) answers.push_back({pair.a, pair.b, *known});
+  }
+  for (std::size_t i = 0; const NodePair pair : posed_.pairs) {
+    if (i < bought.size() && !supply_.find(pair)) answers.push_back({pair.a, pair.b, bought[i++]});
+  }
+  switch (phase_) {
+    case Phase::opening:
+      return open();
+    case Phase::wave:
+      take_wave(answers);
+      check_oracle();
+      return test_hints();
+    case Phase::scores:
+      hear(answers);
+      if (!check_.bottom_leads()) return test_hints();
+      throw OracleError(
+          "the oracle says yes to the listed pairs with the lowest scores, and less often to those "
+          "with the highest. If the scores are distances, add --scores distances");
+    case Phase::sample:
+      hear(answers, std::span(posed_.pairs).first(posed_.controls));
+      if (++samples_ < most_list_samples && !check_.hints_help()) return;
+      looked_.reset();
+      agenda_.review(0);
+      return test_hints();
+    case Phase::probe:
+      board_.record(answers);
+      return agenda_.heard(answers);
+    case Phase::settling:
+      return settle_wave();
+    case Phase::joining:
+      return join_surest();
+    default:
+      return;
+  }
+}
+
+bool Engine::rehearse() {
+  if (phase_ == Phase::opening) open();
+  if (supply_.backlog() == 0) return false;
+  choose();
+  take_wave({});
+  settle_wave();
+  return true;
+}
+
+void Engine::open() {
+  if (problem_.mode == Mode::read_table) {
+    hear(supply_.recall(SIZE_MAX));
+    survey_.prices = {INFINITY, INFINITY};
+    doubts_ = table_doubts;
+    phase_ = Phase::joining;
+    return;
+  }
+  survey_.prices = pace_.prices();
+  review();
+  survey_.caution = caution_or(0);
+  if (survey_.caution > 0) agenda_.review(0);  // that changes what is worth asking
+  phase_ = Phase::wave;
+}
+
+void Engine::choose() {
+  const auto goal_is_met = [&] {
+    return agenda_.expected_misplaced() <= problem_.options.expected_errors;
+  };
+  if (!is_recalling() && heard_ > 0 && goal_is_met()) {
+    agenda_.review(0);
+    if (goal_is_met()) reason_ = Ending::goal;
+    if (goal_is_met() && !take_up_the_rest()) return void(phase_ = Phase::done);
+  }
+  const WavePlan plan = pace_.next_wave(heard_, supply_.backlog() > 0);
+  posed_ = choose_wave(board_, agenda_, plan, random_);
+  std::vector<NodePair>& pairs = posed_.pairs;
+  if (pairs.empty() && !is_recalling())
+    pairs = spot_checks(board_, pace_.next_checks(heard_), random_);
+  if (retracing_ &&
+      !std::ranges::all_of(pairs, [&](NodePair pair) { return supply_.find(pair).has_value(); })) {
+    leave_trace();
+    const auto is_answered = [&](NodePair pair) { return !board_.may_ask(pair.a, pair.b); };
+    posed_.controls -=
+        u32(std::ranges::count_if(std::span(pairs).first(posed_.controls), is_answered));
+    std::erase_if(pairs, is_answered);
+  }
+  planned_controls_ = plan.controls;
+  level_ = posed_.level;
+  idle_ = pairs.empty() && !is_recalling();
+}
+
+void Engine::take_wave(const std::vector<NodeAnswer>& answers) {
+  if (!is_recalling()) return hear(answers, std::span(posed_.pairs).first(posed_.controls));
+  hear(supply_.recall(std::max(posed_.pairs.size(), count_of(least_recalled * real(heard_ + 1)))));
+  if (!check_.hints_help()) pace_.postpone(planned_controls_);
+}
+
+void Engine::settle_wave() {
+  survey_.level = level_;
+  survey_.prices = pace_.prices();
+  move(passes_per_wave);
+  course_[board_.history().size()] = pace_.expected_misplaced();
+  phase_ = idle_ && !look_again() && !take_up_the_rest() ? Phase::done : Phase::wave;
+  const bool has_grown =
+      real(heard_ - reviewed_) >= std::max(review_growth * real(heard_), answers_per_review());
+  if (phase_ == Phase::wave && (has_grown || is_outdated())) review();
+}
+
+void Engine::test_hints() {
+  phase_ = Phase::settling;
+  if (tested_ == Tested::by_probe || hints_.closed() || problem_.previous != nullptr ||
+      !(pace_.controls_are_in() || idle_))
+    return;
+  // Hints that nobody asked for are given up only once they have nothing more to ask.
+  const bool guessed = problem_.mode == Mode::try_hints;
+  if (std::exchange(tested_, Tested::as_list) == Tested::not_yet && hints_.only_listed() &&
+      !check_.top_leads()) {
+    phase_ = hints_.scored() ? Phase::scores : Phase::sample;
+  } else if (check_.few_clusters() && !board_.pairs_only()) {
+    phase_ = Phase::handed_over;
+  } else if (!check_.hints_help() && (!guessed || idle_)) {
+    tested_ = Tested::by_probe;
+    if (board_.pairs_only()) return;
+    phase_ = guessed && pairs_of(real(board_.size())) <= longest_probe ? Phase::handed_over
+                                                                       : Phase::probe;
+    probe_.emplace(board_.size(), check_.random_pairs().rate(), problem_.mode);
+  }
+}
+
+void Engine::join_surest() {
+  agenda_.review(0);
+  const std::size_t least = groups_before_k_ > 0 ? problem_.options.k.value_or(0) : 0;
+  settle(board_, agenda_, {.doubt = doubts_[0], .groups = least}, last_passes);
+  doubts_ = doubts_.subspan(1);
+  if (doubts_.empty()) phase_ = Phase::done;
+}
+
+void Engine::close(bool stop) {
+  hear(supply_.recall(SIZE_MAX));  // a stop can come while they are being taken in
+  survey_.caution = problem_.mode == Mode::presume ? 0 : caution_or(untested_caution);
+  obey_facts();
+  const int passes = stop
+                         ? std::min(last_passes, static_cast<int>(items_after_stop / board_.size()))
+                         : last_passes;
+  if (passes > 0) settle(board_, agenda_, {.caution = 1}, passes);
+  phase_ = Phase::done;
+  if (board_.groups() <= problem_.options.k.value_or(max_items)) return;
+  groups_before_k_ = board_.groups();
+  agenda_.force_joins();
+  doubts_ = forced_doubts;
+  phase_ = Phase::joining;
+}
+
+Conclusion Engine::result(bool is_complete) {
+  Conclusion found = conclude(problem_, board_, survey_, forced_, is_complete);
+  found.clusters_before_k = groups_before_k_;
+  // A short list may have had too few answers to prove hints that did help.
+  found.hints_failed = tested_ == Tested::by_probe && !check_.hints_help() &&
+                       (board_.size() >= least_proving || board_.groups() == board_.size());
+  if (problem_.mode == Mode::read_table) return found;
+  found.findings.ending.reason = reason_;
+  found.findings.course = course_;
+  Hearing& heard = found.findings.heard = {supply_.all()};
+  for (Node item{}; item < board_.size(); ++item) {
+    for (const Reply& reply : board_.replies(item)) {
+      if (reply.certain && reply.answer == Answer::no && item < reply.other)
+        heard.barred.push_back(hints_.order().outer({item, reply.other, reply.answer}));
+    }
+  }
+  return found;
+}
+
+// From here on the run goes its own way, so the certain answers may count as evidence.
+void Engine::leave_trace() {
+  retracing_ = false;
+  if (supply_.backlog() > 0) pace_.note_refit();
+  for (const NodeAnswer& fact : facts_) {
+    board_.vouch(fact, false);
+    for (const Node item : {fact.a, fact.b}) agenda_.moved(item, board_.label(item));
+  }
+}
+
+bool Engine::take_up_the_rest() {
+  if (facts_.empty() && supply_.backlog() == 0) return false;
+  retracing_ = false;
+  pace_.note_refit();
+  survey_.prices = pace_.prices();
+  reason_ = Ending::cap;
+  obey_facts();
+  return true;
+}
+
+void Engine::obey_facts() {
+  if (facts_.empty()) return;
+  forced_ = obey(board_, survey_, agenda_, std::exchange(facts_, {}));
+  agenda_.update();
+}
+
+void Engine::hear(const std::vector<NodeAnswer>& answers, std::span<const NodePair> controls) {
+  if (problem_.mode != Mode::read_table) check_.hear(board_, answers, controls);
+  std::vector<NodeAnswer> sample;
+  for (std::size_t i = 0; i < answers.size(); i += answers.size() / examples_per_wave + 1)
+    sample.push_back(answers[i]);
+  learner_.learn(survey_.examples(std::move(sample)));
+  board_.record(answers);
+  supply_.skip_heard();
+  agenda_.heard(answers);
+  heard_ += answers.size();
+}
+
+void Engine::move(int passes) {
+  survey_.caution = caution_or(0);
+  settle(board_, agenda_, patience_at(survey_.level, survey_.caution > 0), passes);
+}
+
+double Engine::caution_or(double otherwise) const {
+  return pace_.is_tight(supply_.backlog()) ? tested_caution : otherwise;
+}
+
+double Engine::answers_per_review() const {
+  return answers_per_item * (real(board_.size()) - cheap_list);
+}
+
+bool Engine::is_outdated() const {
+  const double then = real(reviewed_all_);
+  return real(heard_) >= std::clamp(then + answers_per_review(), 2 * then, early_outdating * then);
+}
+
+// The model and the prices move, which the agenda does not notice by itself.
+void Engine::review() {
+  const bool all = is_outdated();
+  if (all && hints_.reweigh(board_.history())) survey_.forget_sides();
+  agenda_.review(all ? 0 : review_margin * survey_.prices.confirm);
+  reviewed_ = heard_;
+  if (all) reviewed_all_ = heard_;
+}
+
+bool Engine::look_again() {
+  if (looked_ && real(heard_) <= real(*looked_) * (1 + last_growth)) {
+    if (!pace_.pursue()) {
+      reason_ = problem_.has_goal ? Ending::beyond_questions : Ending::price;
+      return false;
+    }
+    survey_.prices = pace_.prices();
+  }
+  looked_ = heard_;
+  review();
+  move(last_passes);
+  return true;
+}
+
+void Engine::check_oracle() const {
+  const bool is_listed = hints_.closed() || !problem_.options.similar_scores.empty();
+  if (check_.inverted(hints_)) {
+    throw OracleError(fmt::format(
+        "the oracle says yes to {:.0f}% of the pairs that are least alike, and less often to the "
+        "most similar ones. {}If it answers 1 for \"different\", or gives a distance, make it "
+        "answer 1 for \"same\", and run again with --fresh",
+        100 * check_.random_pairs().rate(),
+        is_listed ? "If the list's scores are distances, add --scores distances. " : ""));
+  }
+  if (!hints_.closed() && pace_.controls_are_in() && check_.never_refuses()) {
+    throw OracleError(
+        "the oracle has said yes to every pair, also to those that are not alike at all. Mend it, "
+        "and run again with --fresh; or if the items really are one cluster, give no hints and "
+        "add --no-hints");
+  }
+}
+
+}  // namespace hearsay::guided

@@ -1,0 +1,26 @@
+// What the guided engine is given, beside the hints.
+#pragma once
+
+#include "core/findings.hpp"
+#include "core/policy.hpp"
+
+namespace hearsay::guided {
+
+enum class Mode : std::uint8_t {
+  ask,        ///< led by the hints that the user named
+  try_hints,  ///< led by hints that nobody named, which it may do without
+  presume,    ///< takes the hints at face value, for a guess before any answer
+  read_table  ///< the hints are a table's rows, and nothing is asked
+};
+
+struct Problem {
+  const Options& options;
+  const Policy& policy;  ///< what may still be spent
+  Mode mode = Mode::ask;
+  const Previous* previous = nullptr;
+  std::span<const AnsweredPair> table = {};
+  std::uint64_t inherited = 0;  ///< the known answers that come from a journal
+  bool has_goal = false;        ///< the user chose `expected_errors`
+};
+
+}  // namespace hearsay::guided
