@@ -6,11 +6,11 @@ function(hearsay_sources result)
 endfunction()
 
 # The library: the solver, which knows no ids and no files.
-hearsay_sources(library support kernels stats core graph hints refine blind guided published finish solver)
+hearsay_sources(library support kernels stats records core graph hints refine blind guided published finish solver)
 add_library(hearsay STATIC ${library})
 add_library(hearsay::hearsay ALIAS hearsay)
 hearsay_flags(hearsay)
-hearsay_unite(hearsay blind "/(support|stats|core|refine|blind(/[a-z]+)?|published|finish|solver)/[^/]*$")
+hearsay_unite(hearsay blind "/(support|stats|records|core|refine|blind(/[a-z]+)?|published|finish|solver)/[^/]*$")
 hearsay_unite(hearsay graph "/graph/[^/]*$|/inverse\\.cpp$")
 hearsay_unite(hearsay guided "/(hints|guided(/[a-z]+)?)/[^/]*$|/guided_run\\.cpp$")
 target_include_directories(hearsay PUBLIC

@@ -41,7 +41,6 @@ void shorten(Job& job, unsigned threads, bool hinted) {
   planted.n = std::min(job.n(), (hinted ? hinted_per_thread : items_per_thread) * threads);
   planted.labels.resize(std::min<std::size_t>(planted.n, planted.labels.size()));
   options.vectors = options.vectors.first(options.vectors.size() / job.n() * planted.n);
-  options.texts = options.texts.first(std::min<std::size_t>(planted.n, options.texts.size()));
   if (auto& budget = options.budget)
     budget = count_of(real(*budget) * real(planted.n) / real(job.n()));
   options.expected_errors *= real(planted.n) / real(job.n());

@@ -5,7 +5,7 @@
 #include "core/findings.hpp"
 #include "core/querier.hpp"
 #include "hearsay/options.hpp"
-#include "hearsay/result.hpp"
+#include "records/table.hpp"
 
 namespace hearsay {
 
@@ -34,6 +34,7 @@ struct Context {
   bool hints_are_guessed = false;  ///< the user named none, so the run can do without them
   bool leaves_rest_to_hints = false;  ///< the blind engine looks only for large clusters
   bool pursues_goal = false;          ///< the user chose `expected_errors`
+  RecordTable texts = {};  ///< in the place of `Options::texts`, which solve() moves here
   /// Writes an item's vector of `dimensions` numbers, for those that are not in memory as floats.
   std::function<void(Item, std::span<float>)> vectors = {};
   std::size_t dimensions = 0;

@@ -111,7 +111,7 @@ std::vector<Closeness> compare_aspects(const Similarity& similarity, const Group
 }  // namespace
 
 bool has_hints(const Options& options, const Context& context) {
-  return context.vectors || !options.vectors.empty() || !options.texts.empty() ||
+  return context.vectors || !options.vectors.empty() || context.texts.width() > 0 ||
          !options.similar.empty();
 }
 

@@ -107,15 +107,15 @@ std::vector<std::uint32_t> number_by_rarity(std::vector<std::uint32_t>& counts) 
 
 }  // namespace
 
-Order alphabetical_order(std::span<const std::string> texts) {
+Order alphabetical_order(std::size_t n, const TextOf& text_of) {
   constexpr std::size_t key_letters = 16, key_bytes = 4 * key_letters;  // the rest seldom decides
   using Key = std::pair<std::array<std::uint16_t, key_letters>, Item>;
   std::vector<Key> keys;
-  resize_in_parallel(keys, texts.size());
-  parallel_chunks(texts.size(), texts_per_task, [&](std::size_t begin, std::size_t end) {
+  resize_in_parallel(keys, n);
+  parallel_chunks(n, texts_per_task, [&](std::size_t begin, std::size_t end) {
     std::vector<std::int32_t> letters;
     for (Item item = u32(begin); item < end; ++item) {
-      fold(std::string_view(texts[item]).substr(0, key_bytes), letters);
+      fold(text_of(item).substr(0, key_bytes), letters);
       std::erase_if(letters, std::not_fn(in_word));
       for (std::size_t i = 0; i < std::min(key_letters, letters.size()); ++i)
         keys[item].first[i] = static_cast<std::uint16_t>(letters[i]);
@@ -128,9 +128,7 @@ Order alphabetical_order(std::span<const std::string> texts) {
   return Order(std::move(items));
 }
 
-Pieces::Pieces(std::size_t n, const std::function<std::string_view(Item)>& text_of,
-               const Pulse& pulse)
-    : empty_(n) {
+Pieces::Pieces(std::size_t n, const TextOf& text_of, const Pulse& pulse) : empty_(n) {
   std::vector<std::uint32_t> ids;
   resize_in_parallel(ids,
                      std::clamp(std::bit_ceil(n * places_per_text), least_places, most_places));

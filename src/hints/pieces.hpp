@@ -15,6 +15,9 @@ struct Piece {
   float weight = 0;  ///< a text's weights are a unit vector
 };
 
+/// It is called from several threads.
+using TextOf = std::function<std::string_view(Item)>;
+
 class Pieces {
  public:
   /// For one thread.
@@ -24,8 +27,7 @@ class Pieces {
   };
 
   Pieces() = default;
-  /// `text_of` is called from several threads.
-  Pieces(std::size_t n, const std::function<std::string_view(Item)>& text_of, const Pulse& pulse);
+  Pieces(std::size_t n, const TextOf& text_of, const Pulse& pulse);
 
   [[nodiscard]] std::size_t size() const {
     return lists_.begin.empty() ? 0 : lists_.begin.size() - 1;
@@ -48,7 +50,7 @@ class Pieces {
 };
 
 /// By their first letters, without case and marks.
-Order alphabetical_order(std::span<const std::string> texts);
+Order alphabetical_order(std::size_t n, const TextOf& text_of);
 
 /// Each text's nearest, by an inverted index of the pieces. The work for a text is bounded.
 void find_nearest(const Pieces& pieces, Neighbours& lists, const Pulse& pulse);

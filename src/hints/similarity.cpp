@@ -21,23 +21,17 @@ Embedding embedding_of(const Run& run, const Pulse& pulse) {
   return {run.n, vectors.size() / run.n, copy_row, pulse};
 }
 
-std::string_view without_first_cell(std::string_view text) {
-  const std::size_t end = text.find(column_separator);
-  return end == std::string_view::npos ? "" : text.substr(end + 1);
-}
-
 /// The pieces of each column, of which there may be `most`. A single column needs none of its own.
-std::vector<Pieces> pieces_by_column(std::span<const std::string> texts, std::size_t most,
-                                     const Order& order, const Pulse& pulse) {
-  const std::size_t count = std::min(most, count_columns(texts));
+std::vector<Pieces> pieces_by_column(const RecordTable& texts, std::size_t most, const Order& order,
+                                     const Pulse& pulse) {
+  const std::size_t count = std::min(most, texts.width());
   std::vector<Pieces> columns;
   for (std::size_t column = 0; column < count && count > 1; ++column) {
     const auto cell = [&](Item item) {
-      std::string_view rest = texts[order.outer(node(item))];
-      for (std::size_t skipped = 0; skipped < column; ++skipped) rest = without_first_cell(rest);
-      return column + 1 < count ? rest.substr(0, rest.find(column_separator)) : rest;
+      return texts.text(order.outer(node(item)), column,
+                        column + 1 < count ? column + 1 : SIZE_MAX);
     };
-    columns.emplace_back(texts.size(), cell, pulse);
+    columns.emplace_back(order.size(), cell, pulse);
   }
   return columns;
 }
@@ -81,28 +75,21 @@ Grouped<Neighbour> nearest_in(const Space& space, std::size_t nth, const Sources
 
 }  // namespace
 
-std::size_t count_columns(std::span<const std::string> texts) {
-  return texts.empty()
-             ? 0
-             : 1 + static_cast<std::size_t>(std::ranges::count(texts[0], column_separator));
-}
-
 Similarity::Similarity(const Run& run, const Pulse& pulse)
     : order_(indices(run.n)), has_list_(!run.options.similar.empty()) {
   const Options& options = run.options;
-  const bool has_texts = !options.texts.empty();
+  const RecordTable& texts = run.context.texts;
+  const bool has_texts = texts.width() > 0;
   const bool has_vectors = run.context.vectors || !options.vectors.empty();
   const std::size_t searches = u32(has_texts) + u32(has_vectors);
   kinds_ = searches + u32(has_list_);
   weights_ = guessed_ = guess_weights(kinds_, has_texts);
   in_step(run.querier.team(), [&] {
     if (has_texts) {
-      order_ = alphabetical_order(options.texts);
-      const auto text_of = [&](Item item) -> std::string_view {
-        return options.texts[order_.outer(node(item))];
-      };
-      pieces_ = Pieces(run.n, text_of, pulse);
-      columns_ = pieces_by_column(options.texts, most_aspects - aspects(), order_, pulse);
+      order_ = alphabetical_order(run.n, [&](Item item) { return texts.text(item); });
+      pieces_ = Pieces(
+          run.n, [&](Item item) { return texts.text(order_.outer(node(item))); }, pulse);
+      columns_ = pieces_by_column(texts, most_aspects - aspects(), order_, pulse);
     }
     if (has_vectors) {
       const Embedding given = embedding_of(run, pulse);

@@ -19,9 +19,6 @@ struct Closeness {
   [[nodiscard]] float similarity() const { return static_cast<float>(level) / full; }
 };
 
-/// The first text stands for all.
-std::size_t count_columns(std::span<const std::string> texts);
-
 class Similarity {
  public:
   /// The last one stands for all further columns too, since each takes answers to learn.

@@ -14,11 +14,6 @@ constexpr std::string_view minus_sign = "\xe2\x88\x92";
 
 bool is_space(char c) { return c == ' ' || c == '\t' || c == '\r'; }
 
-/// Apostrophes are skipped, so that text which already starts with one comes back unchanged too.
-bool needs_protection(std::string_view text) {
-  return looks_like_formula(text.substr(std::min(text.find_first_not_of('\''), text.size())));
-}
-
 }  // namespace
 
 std::string_view trim(std::string_view text) {
@@ -101,6 +96,11 @@ std::optional<Answer> parse_answer(std::string_view text) {
 std::optional<Answer> parse_reply(std::string_view text) {
   const std::optional<double> score = parse_number(text);
   return score && std::abs(*score) < 1 ? graded(*score) : parse_answer(text);
+}
+
+/// Apostrophes are skipped, so that text which already starts with one comes back unchanged too.
+bool needs_protection(std::string_view text) {
+  return looks_like_formula(text.substr(std::min(text.find_first_not_of('\''), text.size())));
 }
 
 bool looks_like_formula(std::string_view text) {

@@ -33,6 +33,8 @@ std::optional<Answer> parse_reply(std::string_view text);
 
 /// Whether a spreadsheet would run the text as a formula.
 bool looks_like_formula(std::string_view text);
+/// Whether append_cell() puts an apostrophe before it.
+bool needs_protection(std::string_view text);
 
 /// Appends a CSV cell. With `protect`, a formula gets a leading apostrophe.
 void append_cell(std::string& out, std::string_view text, bool protect = true);

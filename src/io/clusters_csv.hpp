@@ -3,7 +3,7 @@
 
 #include "core/run.hpp"
 #include "io/file.hpp"
-#include "io/ids.hpp"
+#include "records/ids.hpp"
 
 namespace hearsay {
 

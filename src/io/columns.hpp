@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "io/ids.hpp"
+#include "records/ids.hpp"
 
 namespace hearsay {
 
@@ -34,6 +34,8 @@ struct Layout {
   char separator = 0;  ///< one to try beside the usual ones
   std::optional<bool> distances = {};  ///< whether lower scores are more alike
   std::vector<std::string> text = {};  ///< the items' text columns, named like `columns`
+  std::optional<RecordTable> table =
+      {};  ///< the content, if it is in memory; the path is then a name
 };
 
 using Cells = std::vector<std::string>;

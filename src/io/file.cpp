@@ -9,7 +9,7 @@
 #include <cstring>
 
 #include "hearsay/oracle.hpp"
-#include "io/ids.hpp"
+#include "records/ids.hpp"
 #include "support/parallel.hpp"
 
 namespace hearsay {

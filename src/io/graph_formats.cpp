@@ -68,23 +68,17 @@ Rewritten numbered_graph(const Lines& lines, std::int64_t items, const char* for
   if (items < 1 || real(items) > max_items)
     lines.fail("the number of items is missing or too large; mend it");
   require_memory(real(items) * bytes_per_item, "check the number of items that the file declares");
-  Rewritten graph{"a,b,answer\n", format};
+  Rewritten graph{format};
   for (std::int64_t i = 1; i <= items; ++i) graph.items.push_back(std::to_string(i));
   return graph;
-}
-
-void add_edge(Rewritten& graph, std::string_view a, std::string_view b, std::string_view value) {
-  append_cell(graph.csv, a);
-  append_cell(graph.csv += ',', b);
-  append_cell(graph.csv += ',', value, false);
-  graph.csv += '\n';
 }
 
 /// An edge of two item numbers, and perhaps a weight.
 void add_edge(Rewritten& graph, const Lines& lines, std::string_view otherwise) {
   const std::size_t items = graph.items.size();
-  add_edge(graph, graph.items[lines.item(0, items)], graph.items[lines.item(1, items)],
-           lines.words.size() > 2 && parse_number(lines.words[2]) ? lines.words[2] : otherwise);
+  graph.add_pair(
+      graph.items[lines.item(0, items)], graph.items[lines.item(1, items)],
+      lines.words.size() > 2 && parse_number(lines.words[2]) ? lines.words[2] : otherwise);
 }
 
 Rewritten matrix_market(Lines& lines, const std::string& banner) {
@@ -133,8 +127,8 @@ Rewritten pajek(Lines& lines) {
       add_edge(graph, lines, "1");
     } else {
       for (std::size_t word = 1; word < lines.words.size(); ++word)
-        add_edge(graph, graph.items[lines.item(0, labels.size())],
-                 graph.items[lines.item(word, labels.size())], "1");
+        graph.add_pair(graph.items[lines.item(0, labels.size())],
+                       graph.items[lines.item(word, labels.size())], "1");
     }
   }
   return graph;
@@ -152,7 +146,7 @@ std::optional<Rewritten> metis(Lines lines, std::size_t bytes) {
   const std::size_t step = flags % 10 == 1 ? 2 : 1;
   const std::size_t skipped =
       u32(flags / 100 + flags / 10 % 10 * std::max<std::int64_t>(1, lines.count(3)));
-  Rewritten graph{"a,b,answer\n", "METIS"};
+  Rewritten graph{"METIS"};
   std::int64_t balance = 0;  // every edge stands at both of its ends
   std::int64_t ends = 0;
   for (std::int64_t item = 1; item <= items; ++item) {
@@ -165,8 +159,8 @@ std::optional<Rewritten> metis(Lines lines, std::size_t bytes) {
       if (other < 1 || other > items || other == item) return std::nullopt;
       balance += other - item;
       if (other > item)
-        add_edge(graph, graph.items.back(), std::to_string(other),
-                 step == 2 ? lines.words[word + 1] : "1");
+        graph.add_pair(graph.items.back(), std::to_string(other),
+                       step == 2 ? lines.words[word + 1] : "1");
     }
   }
   if (lines.next() || ends != 2 * edges || balance != 0) return std::nullopt;
@@ -175,7 +169,7 @@ std::optional<Rewritten> metis(Lines lines, std::size_t bytes) {
 
 /// Lines such as: 1 2 {'weight': -1}
 Rewritten networkx(Lines& lines) {
-  Rewritten graph{"a,b,answer\n", "networkx edge list"};
+  Rewritten graph{"networkx edge list"};
   while (lines.next()) {
     const std::vector<std::string_view>& words = lines.words;
     if (words[0].starts_with('#')) continue;
@@ -187,7 +181,7 @@ Rewritten networkx(Lines& lines) {
       lines.fail(
           "this edge of a networkx list has no 'weight'; export rows of a, b, answer, as with "
           "write_edgelist(G, path, data=['name'])");
-    add_edge(graph, words[0], words[1], bare ? "1" : key[1].substr(0, key[1].size() - 1));
+    graph.add_pair(words[0], words[1], bare ? "1" : key[1].substr(0, key[1].size() - 1));
   }
   return graph;
 }

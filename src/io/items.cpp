@@ -14,8 +14,7 @@
 namespace hearsay {
 namespace {
 
-constexpr std::size_t most_previews = 1'000'000;  // they take as much memory as the file
-constexpr std::size_t longest_preview = 1000;     // bytes: a person reads no more of a record
+constexpr std::size_t longest_preview = 1000;  // bytes: a person reads no more of a record
 
 using Places = std::vector<std::size_t>;
 
@@ -51,46 +50,12 @@ struct RecordFile {
     return all;
   }
 
-  [[nodiscard]] std::string_view cell(std::size_t column) const {
-    return column < sheet.cells().size() ? sheet.cells()[column] : "";
-  }
-
-  [[nodiscard]] std::string joined_text() const {
-    std::string joined;
-    for (const std::size_t c : hinted) {
-      const auto begin = std::ssize(joined);
-      joined.append(cell(c));
-      std::replace(joined.begin() + begin, joined.end(), column_separator, ' ');
-      joined.push_back(column_separator);
-    }
-    joined.pop_back();
-    return joined;
-  }
-
-  [[nodiscard]] std::string preview() const {
-    std::string shown;
-    const auto add = [&](std::size_t c) {
-      if (!cell(c).empty() && shown.size() < longest_preview)
-        shown.append(shown.empty() ? "" : " | ").append(beginning_of(cell(c), longest_preview));
-    };
-    std::ranges::for_each(previewed, add);
-    return shown;
-  }
-
-  /// It stays the same if the columns change places, or empty ones are added.
-  [[nodiscard]] std::uint64_t hash(std::span<const std::uint64_t> names) const {
-    std::uint64_t sum = 0;
-    for (const std::size_t c : further)
-      sum += cell(c).empty() || is_index(c) ? 0 : stable_hash(cell(c), names[c]);
-    return sum;
-  }
-
   /// pandas and R write their row numbers in a first column without a name.
   [[nodiscard]] bool is_index(std::size_t c) const { return c == 0 && sheet.name_of(0).empty(); }
 
   Sheet sheet;
   std::vector<Cells> top;
-  Places text, further = {}, previewed = {};
+  Places text, further = {};
   /// Those that go to the oracle, and into the hints; `no_column` for one that this file lacks.
   Places passed = {}, hinted = {};
 };
@@ -189,28 +154,29 @@ void pair_columns(RecordFile& first, RecordFile& second, ColumnUse use) {
 
 void add_rows(RecordFile& file, ColumnUse use, const std::string& source, ItemList& list) {
   Sheet& sheet = file.sheet;
-  if (!use.hinted) file.previewed = file.hinted;
+  Places shown = use.hinted ? Places() : file.hinted;
+  std::vector<std::pair<std::size_t, std::uint64_t>> hashed;  // with their names' hashes
   for (const std::size_t c : file.further) {
-    if (use.shown && std::ranges::count(file.previewed, c) == 0 && !file.is_index(c))
-      file.previewed.push_back(c);
+    if (file.is_index(c)) continue;
+    hashed.emplace_back(c, stable_hash(lower(sheet.name_of(c))));
+    if (use.shown && std::ranges::count(shown, c) == 0) shown.push_back(c);
   }
-  std::vector<std::uint64_t> names;
-  for (std::size_t c = 0; c < sheet.width(); ++c)
-    names.push_back(stable_hash(lower(sheet.name_of(c))));
   const std::uint64_t before = list.ids.size();
-  while (sheet.next()) {
+  const RecordTable table = sheet.read_all([&] {
     add_once(sheet,
              source + (sheet.fields() == 0 ? std::to_string(sheet.row_number())
                                            : std::string(sheet.id(0))),
              list.ids);
-    if (!file.hinted.empty()) list.texts.push_back(file.joined_text());
-    for (const std::size_t c : file.passed) list.columns.emplace_back(file.cell(c));
-    if (file.further.empty() && source.empty()) continue;
-    list.hashes.push_back(file.hash(names));
-    if (!file.previewed.empty() && (list.ids.size() <= most_previews || !file.hinted.empty()))
-      list.previews.push_back(file.preview());
-  }
+    for (const std::size_t c : file.passed) list.passed_hash = sheet.hash_of(c, list.passed_hash);
+    // The sum stays the same if the columns change places, or empty ones are added.
+    std::uint64_t sum = 0;
+    for (const auto& [c, name] : hashed) sum += sheet.cell(c).empty() ? 0 : sheet.hash_of(c, name);
+    if (!file.further.empty() || !source.empty()) list.hashes.push_back(sum);
+  });
   if (list.ids.size() == before) require_rows({}, sheet.path());
+  list.passed.append(table.select(file.passed));
+  list.hinted.append(table.select(file.hinted));
+  list.shown.append(table.select(shown));
   list.by_rows |= sheet.fields() == 0;
   std::vector<std::string> text;
   for (const std::size_t c : file.hinted) {
@@ -222,6 +188,15 @@ void add_rows(RecordFile& file, ColumnUse use, const std::string& source, ItemLi
 }
 
 }  // namespace
+
+std::string ItemList::preview(Item item) const {
+  std::string text;
+  for (std::size_t c = 0; c < shown.width() && text.size() < longest_preview; ++c) {
+    if (const std::string_view cell = shown.cell(item, c); !cell.empty())
+      text.append(text.empty() ? "" : " | ").append(beginning_of(cell, longest_preview));
+  }
+  return text;
+}
 
 void add_once(const Sheet& sheet, std::string_view id, Ids& ids) {
   const std::uint64_t before = ids.size();
@@ -258,14 +233,9 @@ ItemList read_items(const InputFile& file, ColumnUse use, const InputFile& secon
     if (use.passed) one.passed = one.further;
   }
   ItemList list;
-  for (std::size_t i = 0; i < one.passed.size(); ++i)
-    list.column_names.push_back(other && one.passed[i] == no_column
-                                    ? other->sheet.name_of(other->passed[i])
-                                    : one.sheet.name_of(one.passed[i]));
   add_rows(one, use, other ? "a:" : "", list);
   if (!other) return list;
   list.first_file = list.ids.size();
-  list.previews.resize(use.shown || !list.previews.empty() ? list.first_file : 0);
   add_rows(*other, use, "b:", list);
   return list;
 }

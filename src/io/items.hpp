@@ -1,8 +1,8 @@
 // The records of a job, from one file or from two that are to be linked.
 #pragma once
 
-#include "io/ids.hpp"
 #include "io/sheet.hpp"
+#include "records/ids.hpp"
 
 namespace hearsay {
 
@@ -10,21 +10,14 @@ struct ItemList {
   Ids ids;
   bool by_rows = false;          ///< the ids are only places, which shift when the file changes
   std::uint64_t first_file = 0;  ///< of two files, the items of the first; they come first
-  std::vector<std::string> column_names = {};  ///< of the further columns
-  std::vector<std::string> columns = {};       ///< their cells, item after item; empty unless kept
-  std::vector<std::string> texts = {};         ///< as `Options::texts` takes them
-  /// What people are shown of each item: the columns that --text names, and then those that the
-  /// oracle sees. None in a very long list.
-  std::vector<std::string> previews = {};
+  /// Three choices among the same cells: for the oracle, for the hints, and for people. Those see
+  /// the columns that --text names, and then those that the oracle does.
+  RecordTable passed = {}, hinted = {}, shown = {};
+  std::uint64_t passed_hash = 0;           ///< by which a journal of version 2 knows them
   std::vector<std::uint64_t> hashes = {};  ///< of each item's further columns, if it has any
   std::vector<std::string> readings = {};  ///< how each file was understood
 
-  [[nodiscard]] std::span<const std::string> columns_of(Item item) const {
-    return std::span(columns).subspan(item * column_names.size(), column_names.size());
-  }
-  [[nodiscard]] std::string_view preview(Item item) const {
-    return item < previews.size() ? std::string_view(previews[item]) : "";
-  }
+  [[nodiscard]] std::string preview(Item item) const;
 };
 
 struct InputFile {

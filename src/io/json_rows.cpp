@@ -4,9 +4,9 @@
 #include <algorithm>
 
 #include "io/cells.hpp"
-#include "io/ids.hpp"
 #include "io/json_fields.hpp"
 #include "io/other_formats.hpp"
+#include "records/ids.hpp"
 #include "support/numbers.hpp"
 
 namespace hearsay {
@@ -24,13 +24,15 @@ class JsonTable {
   void add(JsonRecord record, bool keyed) {
     result_.nested |= std::ranges::any_of(record, &JsonField::is_nested);
     if (!keep_nested_) std::erase_if(record, [](const JsonField& f) { return f.is_nested(); });
-    const std::size_t known = names_.size();
-    for (std::size_t i = 0; i < record.size(); ++i)
-      cells_.emplace_back(names_.add(keyed ? record[i].key : fmt::format("column {}", i + 1)),
-                          record[i].value);
-    ends_.push_back(cells_.size());
-    for (Item c = u32(known); c < names_.size(); ++c)
-      first_rows_.push_back(keyed ? ends_.size() : 0);
+    std::vector<std::string> row(names_.size());
+    for (std::size_t i = 0; i < record.size(); ++i) {
+      const Item c = names_.add(keyed ? record[i].key : fmt::format("column {}", i + 1));
+      if (c == row.size()) add_column(keyed);
+      row.resize(names_.size());
+      row[c] = record[i].cell();
+    }
+    for (std::size_t c = 0; c < row.size(); ++c) columns_[c].push_back(row[c]);
+    ++rows_;
     widest_ = std::max(widest_, record.size());
     if (names_.size() > std::max(most_keys, 2 * widest_))
       throw InputError(fmt::format(
@@ -48,31 +50,27 @@ class JsonTable {
       });
     }
     result_.lead = order.empty() ? 0 : u32(std::ranges::find(order, 0U) - order.begin());
-    const auto write = [&](const auto& cell_of) {
-      for (const Item c : order)
-        append_cell(result_.csv.append(c == order[0] ? 0 : 1, ','), cell_of(c));
-      result_.csv += '\n';
-    };
-    write([&](Item c) { return names_.text(c); });
-    std::vector<std::string_view> row;
-    for (std::size_t r = 0, at = 0; r < ends_.size(); ++r) {
-      row.assign(names_.size(), "null");
-      for (; at < ends_[r]; ++at) row[cells_[at].first] = cells_[at].second;
-      write([&](Item c) { return JsonField{{}, row[c]}.cell(); });
+    for (const Item c : order) {
+      result_.names.push_back(names_.name(c));
+      result_.columns.push_back(std::move(columns_[c]));
     }
     result_.format = std::move(format);
     return std::move(result_);
   }
 
  private:
+  void add_column(bool keyed) {
+    first_rows_.push_back(keyed ? rows_ + 1 : 0);
+    for (TextColumn& column = columns_.emplace_back(); column.size() < rows_;) column.push_back("");
+  }
+
   const std::string& path_;
   bool keep_nested_;
   Ids names_;
   std::vector<std::size_t> first_rows_;  ///< by column: the record that brought its key, from 1
-  std::vector<std::pair<Item, std::string_view>> cells_;  ///< columns and values
-  std::vector<std::size_t> ends_;                         ///< of each record's cells
-  std::size_t widest_ = 0;
-  Rewritten result_;
+  std::vector<TextColumn> columns_;
+  std::size_t rows_ = 0, widest_ = 0;
+  Rewritten result_{"", {}, {}};
 };
 
 [[noreturn]] void refuse_nested(const std::string& path) {

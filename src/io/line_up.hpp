@@ -1,14 +1,10 @@
 // Puts the columns of two lists of records side by side.
 #pragma once
 
-#include <cstdint>
-#include <span>
-#include <string>
-#include <vector>
+#include "records/table.hpp"
 
 namespace hearsay {
 
-inline constexpr std::size_t no_column = SIZE_MAX;
 /// Enough rows to show what a column holds.
 inline constexpr std::size_t sampled_rows = 2000;
 

@@ -1,8 +1,8 @@
 // Lists of labels, and of candidate pairs.
 #pragma once
 
-#include "io/ids.hpp"
 #include "io/sheet.hpp"
+#include "records/ids.hpp"
 
 namespace hearsay {
 

@@ -1,20 +1,25 @@
-// Formats that are not rows of cells. Each is rewritten as CSV, or named in a refusal.
+// Formats that are not rows of cells. Each is read into columns, or named in a refusal.
 #pragma once
 
 #include <optional>
-#include <string>
-#include <vector>
 
-#include "io/text_file.hpp"
+#include "records/table.hpp"
 
 namespace hearsay {
 
 struct Rewritten {
-  std::string csv;  ///< with a header
   std::string format;
+  std::vector<std::string> names = {"a", "b", "answer"};
+  std::vector<TextColumn> columns = std::vector<TextColumn>(3);
   std::vector<std::string> items = {};  ///< all that the file declares, with or without pairs
   bool nested = false;                  ///< JSON with lists or objects in its records
   std::size_t lead = 0;                 ///< the column that was written first
+
+  void add_pair(std::string_view a, std::string_view b, std::string_view value) {
+    columns[0].push_back(a);
+    columns[1].push_back(b);
+    columns[2].push_back(value);
+  }
 };
 
 /// JSON Lines, or a JSON list of records. Nothing if the text is not JSON. A list or an object in a

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "hearsay/result.hpp"
-#include "io/ids.hpp"
+#include "records/ids.hpp"
 
 namespace hearsay {
 

@@ -21,7 +21,7 @@ const char* role(Shape shape, std::size_t field) {
 }  // namespace
 
 void Sheet::fail_at(std::size_t line, const std::string& why) const {
-  if (rewritten_) throw InputError(fmt::format("{}, record {}: {}", path_, line - 1, why));
+  if (table_) throw InputError(fmt::format("{}, record {}: {}", path_, line, why));
   throw InputError(fmt::format("{}, line {}: {}", path_, line, why));
 }
 
@@ -162,6 +162,13 @@ bool Sheet::split_row() {
 }
 
 bool Sheet::read_row() {
+  for (cells_.resize(width_); table_ && next_.offset < std::min(end_, table_->size());) {
+    for (std::size_t c = 0; c < width_; ++c) cells_[c] = table_->cell(next_.offset, c);
+    ++next_.offset;
+    line_ = next_.line++;
+    if (!std::ranges::all_of(cells_, &std::string_view::empty)) return true;
+    empty_rows_ += !glimpsing_ && width_ > 1 ? 1U : 0U;
+  }
   const std::string_view text = text_.content;
   while (next_.offset < std::min(end_, text.size())) {
     line_ = next_.line++;
@@ -197,7 +204,7 @@ bool Sheet::is_padding_row() const {
 bool Sheet::next() {
   while (read_row()) {
     // Files joined end to end repeat their header.
-    if (std::ranges::equal(cells_, header_) && !layout_.own &&
+    if (std::ranges::equal(cells_, header_) && !layout_.own && !table_ &&
         (width_ > 1 || layout_.comments != false)) {
       if (width_ == 1 && !layout_.comments)
         fail(
@@ -213,6 +220,27 @@ bool Sheet::next() {
     ++padding_rows_;
   }
   return false;
+}
+
+RecordTable Sheet::read_all(const std::function<void()>& visit) {
+  std::vector<TextColumn> columns(table_ ? 0 : width_);
+  std::vector<Item> rows;  // of the table
+  while (next()) {
+    visit();
+    for (std::size_t c = 0; c < columns.size(); ++c) columns[c].push_back(cell(c));
+    if (table_) rows.push_back(static_cast<Item>(next_.offset - 1));
+  }
+  if (table_) return rows.size() == table_->size() ? *table_ : table_->take(rows);
+  Cells names;
+  for (std::size_t c = 0; c < width_; ++c) names.push_back(name_of(c));
+  return {names, std::move(columns)};
+}
+
+// Folders know a JSON cell that looks like a formula with an apostrophe before it.
+std::uint64_t Sheet::hash_of(std::size_t column, std::uint64_t seed) const {
+  return table_ && !layout_.table && needs_protection(cell(column))
+             ? stable_hash('\'' + std::string(cell(column)), seed)
+             : stable_hash(cell(column), seed);
 }
 
 void Sheet::fit_row() {
@@ -241,7 +269,7 @@ std::string_view Sheet::made_id(std::size_t field) {
     if (const auto pair = pair_of_code(cells_[code_column_], known_->size(), fingerprint_))
       return made_cells_.emplace_back(known_->name(field == 0 ? pair->a : pair->b));
   }
-  std::string_view cell = unprotect((*this)[field]);
+  std::string_view cell = table_ ? (*this)[field] : unprotect((*this)[field]);
   if (cell.empty())
     fail(fmt::format("the {} is empty; fill it in or remove the row{}", role(shape_, field),
                      shape_ == Shape::items && known_ == nullptr
@@ -310,7 +338,7 @@ std::string Sheet::describe(const std::string& content) const {
   static const std::vector<std::string> names{"commas", "semicolons", "tabs",
                                               "bars",   "blanks",     "one column"};
   const std::size_t usual = separator_ == '\0' ? separators.size() : separators.find(separator_);
-  if (!rewritten_)
+  if (!table_)
     parts.push_back(usual < names.size() ? names[usual]
                                          : fmt::format("separated by {}", separator_));
   if (!quotes_) parts.emplace_back("quotation marks taken as text");

@@ -8,6 +8,7 @@
 #include <string_view>
 
 #include "io/columns.hpp"
+#include "io/other_formats.hpp"
 #include "io/text_file.hpp"
 
 namespace hearsay {
@@ -21,6 +22,8 @@ class Sheet {
 
   /// Moves to the next row of data. Cells stay valid as long as the sheet.
   bool next();
+  /// Reads all rows, calls `visit` at each, and returns them.
+  RecordTable read_all(const std::function<void()>& visit);
   /// Reads all rows that are left, some parts of the text at a time. read(part, slot) takes the
   /// rows of one part, beside other such calls, and may be repeated. accept(slot) then follows in
   /// the text's order, while the part's cells are still valid. Slots are below parts_at_once().
@@ -32,6 +35,12 @@ class Sheet {
   /// The line after the current row.
   [[nodiscard]] std::size_t next_line() const { return next_.line; }
 
+  /// Of the current row; empty if it lacks the column.
+  [[nodiscard]] std::string_view cell(std::size_t column) const {
+    return column < cells_.size() ? cells_[column] : "";
+  }
+  /// That cell's hash, as run folders store it.
+  [[nodiscard]] std::uint64_t hash_of(std::size_t column, std::uint64_t seed) const;
   /// The current row's cell for a field.
   std::string_view operator[](std::size_t field) const { return cells_[column(field)]; }
   /// The same as an id: never empty, without a protecting apostrophe, and with its source where
@@ -114,6 +123,7 @@ class Sheet {
   /// Calls `visit` on every row that is left, without moving on.
   void scan(const std::function<void()>& visit);
 
+  void adopt(Rewritten other);
   bool rewrite();
   void choose_separator();
   bool rewrite_matrix();
@@ -131,7 +141,8 @@ class Sheet {
   Text& text_ = *shared_text_;
   char separator_ = 0;  ///< a space stands for any run of blanks; 0 for whole lines
   bool quotes_ = true, glimpsing_ = false, marks_are_data_ = false, known_header_ = false;
-  bool rewritten_ = false, qualified_ = false, laid_out_ = false;
+  std::optional<RecordTable> table_;  ///< in the place of the text, whose offsets are then its rows
+  bool qualified_ = false, laid_out_ = false;
   Place next_;
   std::size_t end_ = SIZE_MAX;  ///< no row begins from here on
   bool after_rows_ = false;     ///< in a part: whether the text has rows before it

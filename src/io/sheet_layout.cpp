@@ -51,19 +51,21 @@ Sheet::Sheet(const std::string& path, Shape shape, const Layout& layout, const I
       shape_(shape),
       layout_(layout),
       known_(known),
-      shared_text_(std::make_shared<Text>(read_text(path, layout.encoding))) {
+      shared_text_(
+          std::make_shared<Text>(layout.table ? Text() : read_text(path, layout.encoding))),
+      table_(layout.table) {
   if (layout.own) {
     layout_.comments = false;
-  } else if (!rewrite()) {
+  } else if (!table_ && !rewrite()) {
     choose_separator();
     if (shape != Shape::answers || !rewrite_matrix()) read_preamble();
   }
-  if (rewritten_ || layout.own) {
+  if (table_ || layout.own) {
     layout_.quotes = quotes_ = true;
     separator_ = ',';
     next_ = {};
-    read_row();
-    header_.assign(cells_.begin(), cells_.end());
+    if (!table_) read_row();
+    header_ = table_ ? table_->names() : Cells(cells_.begin(), cells_.end());
     width_ = std::max(least_cells(), header_.size());
     known_header_ = true;
   } else {
@@ -122,12 +124,16 @@ bool Sheet::rewrite() {
   }
   if (!other && (shape_ == Shape::answers || shape_ == Shape::pairs))
     other = rewrite_graph(path_, text_.content);
-  if (!other) return false;
-  text_.content = std::move(other->csv);
-  text_.add_form(other->format);
-  declared_items_ = std::move(other->items);
-  lead_ = other->lead;
-  return rewritten_ = true;
+  if (other) adopt(*std::move(other));
+  return table_.has_value();
+}
+
+void Sheet::adopt(Rewritten other) {
+  std::string().swap(text_.content);
+  text_.add_form(other.format);
+  table_.emplace(std::move(other.names), std::move(other.columns));
+  declared_items_ = std::move(other.items);
+  lead_ = other.lead;
 }
 
 Sheet::Glimpse Sheet::glimpse(std::size_t rows) {
@@ -235,18 +241,15 @@ bool Sheet::rewrite_matrix() {
       (rows.size() < least_matrix_rows || !std::ranges::all_of(rows, same_diagonal)))
     return false;
 
+  Rewritten matrix{"square matrix"};
   for (std::size_t i = 0; i < rows.size(); ++i)
-    declared_items_.push_back(headed ? all[0][all[0].size() - rows.size() + i] : std::to_string(i));
-  std::string csv = "a,b,answer\n";
+    matrix.items.push_back(headed ? all[0][all[0].size() - rows.size() + i] : std::to_string(i));
   bool sizes = false;
   bool signs = false;
   for (std::size_t i = 0; i < rows.size(); ++i) {
     for (std::size_t j = symmetric ? i + 1 : 0; j < rows.size(); ++j) {
       if (i == j || rows[i][j + skip].empty()) continue;
-      append_cell(csv, declared_items_[i]);
-      append_cell(csv += ',', declared_items_[j]);
-      append_cell(csv += ',', rows[i][j + skip], false);
-      csv += '\n';
+      matrix.add_pair(matrix.items[i], matrix.items[j], rows[i][j + skip]);
       sizes |= !parse_answer(rows[i][j + skip]);
       signs |= rows[i][j + skip].starts_with('-');
     }
@@ -255,9 +258,8 @@ bool Sheet::rewrite_matrix() {
     refuse(
         "this matrix has 0 on its diagonal, as distances have. Add --scores distances if lower "
         "values are more alike, or else --scores similarities");
-  text_.content = std::move(csv);
-  text_.add_form("square matrix");
-  return rewritten_ = true;
+  adopt(std::move(matrix));
+  return true;
 }
 
 // What the comments of SNAP and KONECT declare, and a first line of counts.

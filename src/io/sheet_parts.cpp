@@ -29,6 +29,7 @@ std::size_t count_lines(std::string_view text) {
 std::size_t Sheet::parts_at_once() { return parts_per_thread * arena_threads(); }
 
 std::size_t Sheet::last_line() const {
+  if (table_) return 1 + table_->size();
   const std::string_view text = text_.content;
   return 1 + parallel_sum(text.size(), part_bytes, [&](std::size_t begin, std::size_t end) {
            return count_lines(text.substr(begin, end - begin));
@@ -38,6 +39,12 @@ std::size_t Sheet::last_line() const {
 std::vector<Sheet::Place> Sheet::cut_into_parts() const {
   const std::string_view text = text_.content;
   std::vector<Place> cuts{next_};
+  constexpr std::size_t part_rows = part_bytes / 16;  // at the usual length of a row
+  for (std::size_t row = next_.offset; table_ && row < table_->size();) {
+    row = std::min(row + part_rows, table_->size());
+    cuts.push_back({row, row + 1});
+  }
+  if (table_) return cuts;
   while (cuts.back().offset < text.size())
     cuts.push_back(
         {std::min(text.find('\n', cuts.back().offset + part_bytes), text.size() - 1) + 1});

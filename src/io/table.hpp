@@ -1,8 +1,8 @@
 // Tables of recorded answers, and signed networks.
 #pragma once
 
-#include "io/ids.hpp"
 #include "io/sheet.hpp"
+#include "records/ids.hpp"
 
 namespace hearsay {
 

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "hints/embedding.hpp"
-#include "io/ids.hpp"
 #include "io/sheet.hpp"
+#include "records/ids.hpp"
 
 namespace hearsay {
 

@@ -17,8 +17,8 @@ std::string_view first_cell_of(std::string_view preview) {
 class ShownRecords {
  public:
   explicit ShownRecords(const ItemList& items) : items_(items) {
-    for (Item item = 0; item < items.previews.size(); ++item)
-      by_text_[first_cell_of(items.preview(item))].push_back(item);
+    for (Item item = 0; item < items.ids.size(); ++item)
+      by_text_[std::string(first_cell_of(items.preview(item)))].push_back(item);
   }
 
   /// Nothing if no record but `other` has this text, or if several that differ have it.
@@ -26,13 +26,13 @@ class ShownRecords {
                                          std::optional<Item> other) const {
     const auto shows = [&](Item item) {
       // Another run may have shown more columns, or fewer.
-      const std::string_view own = items_.preview(item);
-      const auto [brief, full] = std::minmax(own, text);
+      const std::string own = items_.preview(item);
+      const auto [brief, full] = std::minmax({std::string_view(own), text});
       return item != other && id.starts_with("a:") == (item < items_.first_file) &&
              full.starts_with(brief) && first_cell_of(full.substr(brief.size())).empty();
     };
     if (const std::optional<Item> named = items_.ids.find(id); named && shows(*named)) return named;
-    const auto alike = by_text_.find(first_cell_of(text));
+    const auto alike = by_text_.find(std::string(first_cell_of(text)));
     if (alike == by_text_.end()) return std::nullopt;
     std::optional<Item> found;
     for (const Item item : alike->second) {
@@ -45,7 +45,7 @@ class ShownRecords {
 
  private:
   const ItemList& items_;
-  std::unordered_map<std::string_view, std::vector<Item>> by_text_;
+  std::unordered_map<std::string, std::vector<Item>> by_text_;
 };
 
 /// A file that hearsay wrote as review.csv. Rows about records that are gone are skipped.
@@ -53,7 +53,7 @@ std::vector<AnsweredPair> read_review(Sheet& sheet, const ItemList& items, bool 
                                       const Host& host) {
   const std::array texts{sheet.find_column("a text"), sheet.find_column("b text")};
   std::optional<ShownRecords> shown;
-  if (items.by_rows && !items.previews.empty()) shown.emplace(items);
+  if (items.by_rows && items.shown.width() > 0) shown.emplace(items);
   std::vector<AnsweredPair> pairs;
   std::size_t gone = 0;
   while (sheet.next()) {

@@ -30,8 +30,7 @@ std::string name_of_base(const JobSpec& spec) {
 
 /// Journals of version 2 hold one hash of all the text that the oracle saw.
 bool saw_other_text(const Job& job, std::span<const JournalFile> journals) {
-  std::uint64_t columns = job.spec.content;
-  for (const std::string& cell : job.items.columns) columns = stable_hash(cell, columns);
+  const std::uint64_t columns = job.spec.content + job.items.passed_hash;
   return std::ranges::any_of(journals, [&](const JournalFile& file) {
     return file.header().version == 2 && file.has_answers() &&
            file.records().back().mark.columns != columns;

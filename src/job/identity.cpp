@@ -58,7 +58,7 @@ Fingerprint fingerprint_of(const Job& job) {
   // A program takes the cells by their places.
   if (spec.source == Source::exec && !spec.same_records) {
     std::uint64_t& shown = print.code["the list of columns that it is sent"];
-    for (const std::string& name : job.items.column_names) shown = stable_hash(name, shown);
+    for (const std::string& name : job.items.passed.names()) shown = stable_hash(name, shown);
   }
   return print;
 }

@@ -44,15 +44,17 @@ void load_items(Job& job, const Host& host) {
 void adopt_items(Job& job, Ids ids) {
   const ItemList all =
       std::exchange(job.items, {.ids = std::move(ids), .by_rows = job.items.by_rows});
+  std::vector<Item> rows;
   for (Item item = 0; job.spec.items && item < job.n(); ++item) {
     const std::optional<Item> row = all.ids.find(job.items.ids.name(item));
     if (!row)
       throw InputError(fmt::format("{} has no row for the item {}; list every item",
                                    job.spec.items.path, excerpt(job.items.ids.name(item))));
-    if (!all.texts.empty()) job.items.texts.push_back(all.texts[*row]);
+    rows.push_back(*row);
     if (!all.hashes.empty()) job.items.hashes.push_back(all.hashes[*row]);
-    if (!all.previews.empty()) job.items.previews.emplace_back(all.preview(*row));
   }
+  job.items.hinted = all.hinted.take(rows);
+  job.items.shown = all.shown.take(rows);
 }
 
 void load_planted(Job& job, const Host& host) {
@@ -201,7 +203,7 @@ void load_history(Job& job, const Host& host) {
         "records that it had",
         job.extension->folder.string()));
   // Hints that failed the earlier run would not be tried again.
-  if (job.context.hints_are_guessed && !job.extension->was_guided) job.items.texts.clear();
+  if (job.context.hints_are_guessed && !job.extension->was_guided) job.items.hinted = {};
 }
 
 }  // namespace
@@ -210,7 +212,7 @@ std::vector<Path> JobSpec::inputs() const {
   std::vector<Path> paths;
   for (const InputFile* input : {&planted_truth, &table, &items, &link, &candidates, &known,
                                  &certain, &truth, &vectors, &similar}) {
-    if (*input) paths.emplace_back(input->path);
+    if (*input && !input->layout.table) paths.emplace_back(input->path);
   }
   return paths;
 }
@@ -258,7 +260,7 @@ void Job::load(const Host& host) {
   load_hints(*this, host);
   hash_vectors(*this);
   load_history(*this, host);
-  options.texts = items.texts;
+  context.texts = items.hinted;
   if (spec.truth) {
     const Labelling labels = read_labelling(spec.truth.path, spec.truth.layout, &items.ids);
     host.notice(labels.reading);

@@ -36,7 +36,8 @@ std::uint64_t settings_hash(const Job& job) {
   if (o.worth) add(std::bit_cast<std::uint64_t>(*o.worth));
   if (job.context.pursues_goal) add(2);
   if (job.context.hints_are_guessed) add(3);
-  for (const std::string& text : o.texts) hash = stable_hash(text, hash);
+  for (Item item = 0; item < job.context.texts.size(); ++item)
+    hash = stable_hash(job.context.texts.text(item), hash);
   for (const auto [a, b] : o.similar) add(mix(std::uint64_t{a} << 32 | b));
   for (const float score : o.similar_scores) add(std::bit_cast<std::uint32_t>(score));
   std::vector<float> row(job.context.dimensions);

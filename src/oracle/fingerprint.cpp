@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "io/cells.hpp"
-#include "io/ids.hpp"
+#include "records/ids.hpp"
 
 namespace hearsay {
 namespace {

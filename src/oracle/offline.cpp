@@ -136,7 +136,7 @@ void OfflineOracle::fetch(const Batch& batch) {
   const bool fragile = any_fragile(items_.ids);
   std::string text = "a,b,answer";
   for (const char* side : {"a ", "b "}) {
-    for (const std::string& name : items_.column_names) append_cell(text += ',', side + name);
+    for (const std::string& name : items_.passed.names()) append_cell(text += ',', side + name);
   }
   text += fragile ? fmt::format(",{}\n", pair_code_column) : "\n";
   for (std::size_t i = 0; i < batch.size(); ++i) {
@@ -144,7 +144,8 @@ void OfflineOracle::fetch(const Batch& batch) {
     append_cell(text += ',', items_.ids.name(batch.b[i]), options_.protect);
     text += ',';
     for (const Item item : {batch.a[i], batch.b[i]}) {
-      for (const std::string& cell : items_.columns_of(item)) append_cell(text += ',', cell);
+      for (std::size_t c = 0; c < items_.passed.width(); ++c)
+        append_cell(text += ',', items_.passed.cell(item, c));
     }
     if (fragile) text += ',' + pair_code({batch.a[i], batch.b[i]});
     text += '\n';

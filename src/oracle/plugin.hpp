@@ -5,8 +5,8 @@
 #include <memory>
 
 #include "hearsay/plugin.h"
-#include "io/ids.hpp"
 #include "oracle/paid.hpp"
+#include "records/ids.hpp"
 
 namespace hearsay {
 

@@ -75,8 +75,8 @@ void ProcessOracle::hand_out(Worker& worker, std::size_t count) {
     items_.ids.append_name(worker.request, batch_.a[i]);
     items_.ids.append_name(worker.request += '\t', batch_.b[i]);
     for (const Item item : {batch_.a[i], batch_.b[i]}) {
-      for (const std::string& cell : items_.columns_of(item))
-        append_escaped(worker.request += '\t', cell);
+      for (std::size_t c = 0; c < items_.passed.width(); ++c)
+        append_escaped(worker.request += '\t', items_.passed.cell(item, c));
     }
     worker.request += '\n';
   }

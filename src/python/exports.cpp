@@ -37,9 +37,9 @@ const char* hearsay_line_up(const char* request) {
 }
 
 /// Null if there is no memory or thread for it.
-Session* hearsay_start(const char* request) {
+Session* hearsay_start(const char* request, const char* cells, std::size_t bytes) {
   try {
-    return new Session(request);
+    return new Session(request, {cells, bytes});
   } catch (const std::exception&) {
     return nullptr;
   }

@@ -31,9 +31,27 @@ void grade(std::span<const double> scores, std::span<Answer> answers) {
   });
 }
 
+void add_tables(const Json& tables, std::string_view cells, JobSpec& spec) {
+  for (const auto& table : tables.items()) {
+    std::vector<TextColumn> columns(table.value().at("names").size());
+    for (TextColumn& column : columns) {
+      for (std::size_t rows = table.value().at("rows"); rows > 0; --rows) {
+        column.push_back(cells.substr(0, cells.find('\0')));
+        cells.remove_prefix(column[column.size() - 1].size() + 1);
+      }
+    }
+    const RecordTable content(table.value().at("names").get<Cells>(), std::move(columns));
+    for (InputFile* input : {&spec.items, &spec.link, &spec.table, &spec.known, &spec.certain,
+                             &spec.candidates, &spec.similar, &spec.truth}) {
+      if (input->path == table.key()) input->layout.table = content;
+    }
+  }
+}
+
 }  // namespace
 
-Session::Session(std::string request) : thread_([this, text = std::move(request)] { run(text); }) {}
+Session::Session(std::string request, std::string cells)
+    : cells_(std::move(cells)), thread_([this, text = std::move(request)] { run(text); }) {}
 
 Session::~Session() {
   stop();
@@ -72,13 +90,9 @@ Json Session::solve(const Json& request) {
   for (const Json& name : request.at("in_memory")) spec.as_written[name] = "(from Python)";
   spec.ids_are_places = request.at("ids_are_places");
   spec.wants_typical = true;
-  spec.items.layout.own = spec.link.layout.own = true;
+  add_tables(request.at("tables"), std::exchange(cells_, {}), spec);
   spec.content = request.at("content");
-  if (const std::string path = request.at("hashes"); !path.empty()) {
-    const std::string bytes = read_whole(path);
-    spec.item_hashes.resize(bytes.size() / sizeof(std::uint64_t));
-    std::memcpy(spec.item_hashes.data(), bytes.data(), bytes.size());
-  }
+  request.at("hashes").get_to(spec.item_hashes);
   spec.function.fingerprint = {request.at("code"), request.at("data")};
   spec.function.least_batch = request.at("least_batch");
   spec.function.answer = [this](const Batch& batch, const std::function<Rest()>& keep) {

@@ -15,10 +15,11 @@ class Session {
  public:
   enum class Turn { working, asking, describing, done };
 
-  /// `request` has the `options` as text, those of them that are `in_memory`, the file of the
-  /// items' `hashes` and their `content` as in JobSpec, whether the `ids_are_places`, the oracle's
-  /// `code`, `data` and `least_batch`, and whether it only `plans`.
-  explicit Session(std::string request);
+  /// `request` has the `options` as text, those of them that are `in_memory`, the `names` and
+  /// `rows` of their `tables`, the items' `hashes` and `content` as in JobSpec, whether the
+  /// `ids_are_places`, the oracle's `code`, `data` and `least_batch`, and whether it only `plans`.
+  /// `cells` are those of the tables, column after column, each with a zero byte after it.
+  Session(std::string request, std::string cells);
   Session(const Session&) = delete;
   Session& operator=(const Session&) = delete;
   ~Session();
@@ -63,7 +64,7 @@ class Session {
   bool goes_on_ = false;
   std::string data_ = "{}";
   Json news_ = Json::object();
-  std::string text_;
+  std::string cells_, text_;
   Outcome outcome_;
   std::vector<Item> typical_;
   Ids ids_;

@@ -68,7 +68,7 @@ std::vector<Decision> open_decisions(const Shown& shown, std::span<const Item> t
 void write_review(const Path& path, const Shown& shown, std::span<const Decision> decisions,
                   std::span<const AnsweredPair> settled) {
   const Ids& ids = shown.items.ids;
-  const bool has_text = !shown.items.previews.empty();
+  const bool has_text = shown.items.shown.width() > 0;
   const bool coded = any_fragile(ids);
   const std::uint64_t fingerprint = coded ? ids.fingerprint() : 0;
   std::string text = fmt::format("a,b,answer,chance{}{}{}\n", has_text ? ",a text,b text" : "",

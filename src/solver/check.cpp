@@ -46,7 +46,7 @@ void check_hints(std::uint64_t n, const Options& options, const Context& context
 double bytes_per_hinted_item(std::uint64_t n, const Options& options, const Context& context) {
   // Measured. With several kinds of hints, new lists are made beside the old ones.
   constexpr double per_item = 1600, per_text = 512, per_column = 40, per_further_kind = 500;
-  const double columns = real(count_columns(options.texts));
+  const double columns = real(context.texts.width());
   const double dimensions = real(context.dimensions + options.vectors.size() / n);
   const double kinds =
       std::min(columns, 1.0) + std::min(dimensions, 1.0) + (options.similar.empty() ? 0 : 1);

@@ -32,10 +32,8 @@ struct PartOfRun {
     const Options& whole = run.options;
     const std::span<const Item> items = leftovers.items;
     std::vector<Item> place(run.n, alone);
-    for (Item i = 0; i < items.size(); ++i) {
-      place[items[i]] = i;
-      if (!whole.texts.empty()) texts.push_back(whole.texts[items[i]]);
-    }
+    for (Item i = 0; i < items.size(); ++i) place[items[i]] = i;
+    context.texts = run.context.texts.take(items);
     for (const auto& [a, b, answer] : earlier) {
       if (std::max(place[a], place[b]) != alone) known.push_back({place[a], place[b], answer});
     }
@@ -55,7 +53,6 @@ struct PartOfRun {
   }
 
   std::vector<AnsweredPair> known;
-  std::vector<std::string> texts;
   std::vector<Pair> similar;
   std::vector<float> scores;
   Context context;
@@ -67,7 +64,7 @@ void solve_leftovers(const Run& run, Found& found, std::span<const AnsweredPair>
   const std::span<const Item> items = found.leftovers.items;
   if (items.size() < 2) return;
   const PartOfRun part(run, found.leftovers, earlier);
-  if (part.texts.empty() && part.similar.empty() && !part.context.vectors) return;
+  if (part.context.texts.width() == 0 && part.similar.empty() && !part.context.vectors) return;
   const Allowance left = run.policy().left();
   // Ranks must stop at the same step, so there a stop comes only with the questions.
   const bool is_alone = run.querier.team().size() == 1;
@@ -77,7 +74,6 @@ void solve_leftovers(const Run& run, Found& found, std::span<const AnsweredPair>
                         .seed = run.options.seed,
                         .known = part.known,
                         .should_stop = is_alone ? run.options.should_stop : nullptr,
-                        .texts = part.texts,
                         .similar = part.similar,
                         .similar_scores = part.scores,
                         .worth = run.options.worth};

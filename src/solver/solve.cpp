@@ -24,8 +24,8 @@ unsigned threads_for(const Options& options) {
   return usable_threads(options.threads > 0 ? options.threads : u32(thread_limit().value));
 }
 
-Outcome solve_in_context(std::uint64_t n, Oracle& oracle, const Options& options,
-                         const Context& context) {
+Outcome solve_in_context(std::uint64_t n, Oracle& oracle, const Options& options, Context context) {
+  if (!options.texts.empty()) context.texts = RecordTable(options.texts);
   check_options(n, options, context);
   Team solo;
   Team& team = context.team != nullptr ? *context.team : solo;

@@ -5,8 +5,7 @@
 
 namespace hearsay {
 
-Outcome solve_in_context(std::uint64_t n, Oracle& oracle, const Options& options,
-                         const Context& context);
+Outcome solve_in_context(std::uint64_t n, Oracle& oracle, const Options& options, Context context);
 
 /// Throws InputError for anything that would keep a run from starting.
 void check_options(std::uint64_t n, const Options& options, const Context& context);

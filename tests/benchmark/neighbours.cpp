@@ -42,7 +42,8 @@ void search_texts(const std::string& path) {
   }
   const std::size_t n = texts.size();
   const Stopwatch clock;
-  const Order order = alphabetical_order(texts);
+  const Order order =
+      alphabetical_order(n, [&](Item item) -> std::string_view { return texts[item]; });
   const Pieces pieces(
       n, [&](Item item) -> std::string_view { return texts[order.outer(node(item))]; }, unheeded);
   Team solo;

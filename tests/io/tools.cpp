@@ -197,5 +197,5 @@ TEST_CASE("a column of text is found in another case") {
   Sandbox box;
   const ItemList list =
       read_items({box.write("t", "ID,TITLE\na,red mug\nb,blue pan\n"), {.text = wanted}});
-  CHECK(list.texts.back() == "blue pan");
+  CHECK(list.hinted.text(list.ids.size() - 1) == "blue pan");
 }

@@ -224,12 +224,12 @@ class Items:
         """Whether they are numbers or rows of numbers, which are never written out as text."""
         return isinstance(self.values, np.ndarray) and self.values.dtype.kind not in "OU"
 
-    def row_hashes(self) -> bytes:
-        """Eight bytes for each item that is numbers, unless it is its own id."""
+    def row_hashes(self) -> list[int]:
+        """One for each item that is numbers, unless it is its own id."""
         if self.frame is not None or self.ids is self.values or not self.are_numbers():
-            return b""
-        return b"".join(hashlib.blake2b(row.tobytes(), digest_size=8).digest()
-                        for row in self.values)
+            return []
+        return [int.from_bytes(hashlib.blake2b(row.tobytes(), digest_size=8).digest(), "little")
+                for row in self.values]
 
     def content(self) -> int:
         """The hash by which a journal of version 2 knows the items."""

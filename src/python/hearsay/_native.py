@@ -16,7 +16,7 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "version": (c_char_p,),
     "options": (c_char_p,),
     "line_up": (c_char_p, c_char_p),
-    "start": (c_void_p, c_char_p),
+    "start": (c_void_p, c_char_p, c_char_p, c_size_t),
     "wait": (c_int, c_void_p, c_double),
     "count": (c_size_t, c_void_p),
     "questions": (None, c_void_p, c_void_p, c_void_p),
@@ -83,8 +83,8 @@ class Turn(enum.Enum):
 class Session:
     """A job that runs on a thread of its own; see session.hpp."""
 
-    def __init__(self, request: dict[str, Any]) -> None:
-        self._handle = _library.hearsay_start(json.dumps(request).encode())
+    def __init__(self, request: dict[str, Any], cells: bytes) -> None:
+        self._handle = _library.hearsay_start(json.dumps(request).encode(), cells, len(cells))
         if not self._handle:
             raise MemoryError("cannot start the solver's thread")
 

@@ -1,7 +1,5 @@
 """hearsay.plan"""
-import tempfile
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -35,9 +33,8 @@ def plan(items: Any, same: object = None, *, id: object = None, **options: Any) 
     for name in ("out", "batch", "progress", "concurrency"):  # they change no question
         options.pop(name, None)
     listed = Items(items, id, takes_rows(options))
-    with tempfile.TemporaryDirectory(prefix="hearsay-") as scratch:
-        with Run(Request(Path(scratch), listed, options), listed, plans=True) as running:
-            news = running.serve()
+    with Run(Request(listed, options), listed, plans=True) as running:
+        news = running.serve()
     least, most = news["least"], news["most"]
     if not isinstance(same, Chat):
         return Plan((least, most))

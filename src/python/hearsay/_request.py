@@ -1,11 +1,12 @@
-"""From keyword arguments to the options of `hearsay solve`. Data in memory becomes files, which
-the solver reads and checks as it does the program's."""
-import csv
+"""From keyword arguments to the options of `hearsay solve`. Data in memory becomes columns of
+text, which the solver checks as it does a file's."""
+import contextlib
 import difflib
+import itertools
 import os
 import re
-from collections.abc import Iterable, Mapping
-from pathlib import Path
+import tempfile
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,7 @@ TABLES = {"table": "answer", "known": "answer", "certain": "answer", "candidates
           "similar": "score"}  # with the name of the third column
 NOT_OFFERED = {"mpi", "items", "items-columns", "link", "link-columns"}
 THREE_WAY = ("header", "comments", "quotes", "text")  # False is not their default
-LONGEST_ROW = 200_000  # letters, of up to four bytes each: the readers take lines of 1 MiB
+LONGEST_ROW = 200_000  # letters, by which the solver knows a record
 
 
 def is_path(value: object) -> bool:
@@ -48,12 +49,13 @@ def as_cell(value: Any) -> str:
 
 
 class Request:
-    def __init__(self, scratch: Path, items: Items | None, options: Mapping[str, Any]) -> None:
-        self.scratch = scratch
+    def __init__(self, items: Items | None, options: Mapping[str, Any]) -> None:
         self.options: dict[str, str] = {}
         self.in_memory: list[str] = []
-        #: the file of the items' hashes, if their own file does not show them
-        self.hashes = ""
+        self.tables: dict[str, dict[str, Any]] = {}
+        self._cells: list[bytes] = []
+        self.files = contextlib.ExitStack()
+        self.hashes = items.row_hashes() if items else []
         #: the user's own values for the ids in a table
         self.named: dict[str, Any] = {}
         given = {self._checked(name): value for name, value in options.items()
@@ -86,25 +88,26 @@ class Request:
         flags = "|".join(sorted(option_names(), key=len, reverse=True))
         return re.sub(rf"(?<![\w'-])--?({flags})(?![\w-])",
                       lambda flag: flag[1].replace("-", "_") + "=",
-                      message.replace(f"{self.scratch}/", ""))
+                      re.sub(r"/proc/self/fd/\d+", "vectors", message))
 
-    def _path_for(self, option: str, suffix: str = "") -> str:
+    def take_cells(self) -> bytes:
+        cells, self._cells = b"".join(self._cells), []
+        return cells
+
+    def _add(self, option: str, names: list[str], columns: Iterable[list[str]], rows: int) -> None:
         self.in_memory.append(option)
-        self.options[option] = str(self.scratch / (option + suffix))
-        return self.options[option]
+        self.options[option] = option
+        self.tables[option] = {"names": [name.encode(errors="replace").decode() for name in names],
+                               "rows": rows}
+        self._cells += ["".join([cell.replace("\0", " ") + "\0" for cell in column]).encode(
+            errors="replace") for column in columns]
 
-    def _write(self, option: str, header: Iterable[str], rows: Iterable[Iterable[Any]]) -> None:
-        with open(self._path_for(option), "w", encoding="utf-8", errors="replace",
-                  newline="") as file:
-            writer = csv.writer(file, quoting=csv.QUOTE_ALL, lineterminator="\n")
-            writer.writerow(header)
-            writer.writerows(rows)
+    def _add_rows(self, option: str, names: list[str], rows: Collection[Any]) -> None:
+        columns = (list(map(as_cell, cells)) for cells in itertools.zip_longest(*rows))
+        self._add(option, names, columns, len(rows))
 
     def _add_items(self, items: Items, text: Any, passed: bool) -> None:
         shown = passed or (items.ids is not items.values and not items.are_numbers())
-        if hashes := items.row_hashes():
-            self.hashes = str(self.scratch / "hashes")
-            Path(self.hashes).write_bytes(hashes)
         hinted = items.column_names if text is True else as_names(text)
         for name in hinted:
             items.column(name, "text")
@@ -113,15 +116,16 @@ class Request:
             self.options["n"] = str(len(items))
             return
         longest = LONGEST_ROW // (len(names) + 1)
-        columns = [[text_of(cell)[:longest].replace("\0", " ")
-                    for cell in items.column(name, "items")] for name in names]
+        cells = [iter(items.column(name, "items")) for name in names]
         # Columns are picked by number, so a name must not look like one.
         header = ["item", *(f"column {name}" if str(name).strip().isdigit() else str(name)
                             for name in names)]
         sides = items.sides if isinstance(items, Linked) else [items]
-        cells = [iter(column) for column in columns]
         for option, side in zip(("items", "link"), sides):
-            self._write(option, header, zip(side.ids, *cells))
+            columns = ([text_of(cell)[:longest] for cell in itertools.islice(column, len(side))]
+                       for column in cells)
+            self._add(option, header, itertools.chain([list(map(str, side.ids))], columns),
+                      len(side))
             self.options[option + "-columns"] = "item"
         if text is False:
             self.options["no-hints"] = "true"
@@ -143,13 +147,13 @@ class Request:
             if not all(isinstance(row, (tuple, list)) and len(row) in (2, 3) for row in rows):
                 raise InputError(f"{name} must be rows of (a, b, {TABLES[name]}), a data frame or "
                                  "a path")
-            header = ["a", "b", TABLES[name]][:len(rows[0]) if rows else 3]
+            header = ["a", "b", TABLES[name]][:max(map(len, rows), default=3)]
         if name == "table" and names_items:
             # The solver picks the columns. The id "1" must not become the answer 1 beside it.
             cells = [cell for row in rows for cell in row if not isinstance(cell, bool)]
             self.named = {str(cell): cell for cell in cells if isinstance(cell, (int, np.integer))}
             self.named |= {cell: cell for cell in cells if isinstance(cell, str)}
-        self._write(name, header, (map(as_cell, row) for row in rows))
+        self._add_rows(name, header, rows)
 
     def _add_vectors(self, vectors: Any) -> None:
         try:
@@ -162,7 +166,12 @@ class Request:
         except (TypeError, ValueError) as error:
             raise InputError(f"vectors must be a dense array of numbers ({error}); reduce a sparse "
                              "matrix first, or use text=") from None
-        np.save(self._path_for("vectors", ".npy"), array)
+        file = self.files.enter_context(tempfile.TemporaryFile())  # which no kill can leave behind
+        os.fchmod(file.fileno(), 0o666)  # or the run folder would be as private as it
+        np.save(file, array)
+        file.flush()
+        self.in_memory.append("vectors")
+        self.options["vectors"] = f"/proc/self/fd/{file.fileno()}"
 
     def _add_truth(self, labels: Any, items: Items | None) -> None:
         if isinstance(labels, Mapping):
@@ -171,4 +180,4 @@ class Request:
             rows = dict(zip(items.ids, labels)).items()
         else:
             raise InputError("truth must have a label for each of the items, or map ids to labels")
-        self._write("truth", ["item", "cluster"], (map(as_cell, row) for row in rows))
+        self._add_rows("truth", ["item", "cluster"], rows)

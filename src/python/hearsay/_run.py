@@ -41,13 +41,13 @@ class Run:
         folder = Path(request.options.get("out", ""))
         is_older = has_answers(folder) and not (folder / "journal-records.bin").exists()
         self.session = Session({"options": request.options, "in_memory": request.in_memory,
-                                "hashes": request.hashes,
+                                "tables": request.tables, "hashes": request.hashes,
                                 "content": oracle.items.content() if oracle and is_older else 0,
                                 "ids_are_places": items is not None and items.by_rows,
                                 "code": oracle.fingerprint.code if oracle else {},
                                 "data": oracle.fingerprint.data() if oracle else {},
                                 "least_batch": oracle.least_batch() if oracle else 1,
-                                "plans": plans})
+                                "plans": plans}, request.take_cells())
 
     def __enter__(self) -> "Run":
         return self
@@ -59,6 +59,7 @@ class Run:
         while self.session.wait(NEWS_SECONDS) != Turn.DONE:
             pass
         self.session.close()
+        self.request.files.close()
 
     def serve(self, before_asking: Callable[[], None] = lambda: None) -> dict[str, Any]:
         """Returns how the session ended."""

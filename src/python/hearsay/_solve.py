@@ -116,16 +116,15 @@ def run(listed: Items | None, oracle: Oracle | None, memo: Memo,
     folder = Path(tempfile.mkdtemp(prefix="hearsay-") if out is None else out)
     keep = out is not None
     try:
-        with tempfile.TemporaryDirectory(prefix="hearsay-") as scratch:
-            request = Request(Path(scratch), listed, options | {"out": out})
-            request.options["out"] = str(folder)
-            if oracle is not None:
-                sides = list(listed.sides) if isinstance(listed, Linked) else [oracle.items]
-                memo.note(sides)
-                if memo.vouches_for(sides):
-                    request.options["same-records"] = "true"
-            with Run(request, listed, oracle, progress) as running:
-                result = running.finish(memo, keep)
+        request = Request(listed, options | {"out": out})
+        request.options["out"] = str(folder)
+        if oracle is not None:
+            sides = list(listed.sides) if isinstance(listed, Linked) else [oracle.items]
+            memo.note(sides)
+            if memo.vouches_for(sides):
+                request.options["same-records"] = "true"
+        with Run(request, listed, oracle, progress) as running:
+            result = running.finish(memo, keep)
         for warning in result.warnings:  # a filter may turn them into exceptions
             warnings.warn(warning, HearsayWarning, stacklevel=3)
         keep = result.out is not None

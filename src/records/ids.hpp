@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "hearsay/oracle.hpp"
+#include "records/table.hpp"
 #include "support/random.hpp"
 
 namespace hearsay {
@@ -17,11 +17,11 @@ class Ids {
   /// The ids "0" to "n-1", which take no memory.
   static Ids numbered(std::uint64_t n);
 
-  [[nodiscard]] std::uint64_t size() const { return numbered_ ? count_ : ends_.size(); }
+  [[nodiscard]] std::uint64_t size() const { return numbered_ ? count_ : texts_.size(); }
   [[nodiscard]] bool is_numbered() const { return numbered_; }
   [[nodiscard]] std::string name(Item item) const;
   /// The same without a copy. Not for numbered ids.
-  [[nodiscard]] std::string_view text(Item item) const;
+  [[nodiscard]] std::string_view text(Item item) const { return texts_[item]; }
   void append_name(std::string& out, Item item) const;
   /// At least the length of all ids together.
   [[nodiscard]] std::size_t text_bytes() const;
@@ -82,8 +82,7 @@ class Ids {
 
   bool numbered_ = false;
   std::uint64_t count_ = 0;
-  std::string text_;
-  std::vector<std::size_t> ends_;
+  TextColumn texts_;
   std::vector<Entry> table_ = std::vector<Entry>(16);
   std::vector<Item> by_number_;
   std::size_t entries_ = 0;

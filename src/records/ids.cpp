@@ -1,4 +1,4 @@
-#include "io/ids.hpp"
+#include "records/ids.hpp"
 
 #include <array>
 #include <charconv>
@@ -39,11 +39,6 @@ Ids Ids::numbered(std::uint64_t n) {
   return ids;
 }
 
-std::string_view Ids::text(Item item) const {
-  const std::size_t begin = item == 0 ? 0 : ends_[item - 1];
-  return std::string_view(text_).substr(begin, ends_[item] - begin);
-}
-
 std::string Ids::name(Item item) const {
   return numbered_ ? std::to_string(item) : std::string(text(item));
 }
@@ -56,7 +51,7 @@ void Ids::append_name(std::string& out, Item item) const {
 }
 
 std::size_t Ids::text_bytes() const {
-  return numbered_ ? count_ * std::to_string(count_ - 1).size() : text_.size();
+  return numbered_ ? count_ * std::to_string(count_ - 1).size() : texts_.bytes();
 }
 
 Item Ids::find_number(std::string_view id) const {
@@ -84,7 +79,7 @@ void Ids::double_table() {
 
 Item Ids::add(std::string_view id, std::uint64_t code) {
   if (const Item known = find(id, code); known != unknown) return known;
-  const Item item = u32(ends_.size());
+  const Item item = u32(texts_.size());
   if (code < small) {
     if (code >= by_number_.size()) by_number_.resize(std::min(small, 2 * code + 1), unknown);
     by_number_[code] = item;
@@ -92,15 +87,14 @@ Item Ids::add(std::string_view id, std::uint64_t code) {
     table_[locate(id, code)] = {code, item};
     if (2 * ++entries_ > table_.size()) double_table();
   }
-  text_ += id;
-  ends_.push_back(text_.size());
+  texts_.push_back(id);
   return item;
 }
 
 std::uint64_t Ids::fingerprint() const {
   // Only ids that differ from their number count, so `-n 3` and a file of 0, 1, 2 are the same.
   std::uint64_t hash = mix(size());
-  for (Item item = 0; item < ends_.size(); ++item) {
+  for (Item item = 0; item < texts_.size(); ++item) {
     if (text(item) != std::to_string(item)) hash = stable_hash(text(item), hash + item);
   }
   return hash;
