@@ -43,6 +43,17 @@ void check_for_guessing(const Outcome& outcome) {
       100 * outcome.model.different_yes, with_commas(outcome.queries)));
 }
 
+/// Throws OracleError if it gives no answer where it should say no, so that all yeses join up.
+void check_for_noes(const Outcome& outcome) {
+  Tally said;
+  for (const AnsweredPair& pair : outcome.opening) said.add(pair.answer);
+  if (outcome.status == Status::complete && outcome.method == Method::blind && said.yes > 0 &&
+      said.no() == 0 && 2 * said.total < real(outcome.opening.size()))
+    throw OracleError(
+        "the oracle never says no, and leaves most pairs without an answer. Make it say no where "
+        "two items differ, and run again with --fresh");
+}
+
 void check_against_table(std::span<const AnsweredPair> table, Outcome& outcome, Facts& facts) {
   const Agreement agreement = count_agreement(table, outcome.cluster);
   const std::array<Tally, 2> tallies{agreement.tally(false), agreement.tally(true)};
@@ -105,7 +116,10 @@ Finished run_job(Job& job, const Host& host, const Stopwatch& clock) {
   Facts facts;
   if (purchase) {
     purchase->close(outcome);
-    check_for_guessing(outcome);
+    {
+      check_for_guessing(outcome);
+      if (!job.spec.trust_unanswered) check_for_noes(outcome);
+    }
     facts.waiting_for = purchase->waiting_for();
     facts.bought = team.sum(purchase->bought());
     if (claimed) claimed->note_data(facts.bought > 0);

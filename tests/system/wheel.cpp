@@ -41,13 +41,13 @@ TEST_CASE("the sdist's repaired wheel runs the README's example without our libr
   Sandbox box;
   prepare(box);
   box.ok(R"(/usr/bin/python3 -m venv clean &&
-    clean/bin/pip install -q numpy httpx pandas polars pyarrow &&
+    clean/bin/pip install -q numpy httpx pandas polars pyarrow scikit-learn &&
     clean/bin/pip download -q --no-deps -d tools auditwheel patchelf)");
   box.ok(R"(set -e; export TMPDIR=$PWD CCACHE_BASEDIR=$PWD PYTHON=/usr/bin/python3
     (cd origin && ../env/bin/python setup.py -q sdist --dist-dir ..)
     rm -rf origin; mkdir origin; tar -xf hearsay*.tar.gz --strip-components 1 -C origin
     origin/jobs/wheel.sh "$PWD/dist"; clean/bin/pip install --no-index dist/*manylinux*.whl
-    mv origin/jobs .; rm -rf origin; cp "$SOURCE"/tests/python/{common,test_notebook}.py .
+    mv origin/jobs .; rm -rf origin; cp "$SOURCE"/tests/python/{common,test_notebook,test_frames}.py .
     awk '/^```/ { inside = !seen++ && /python/; next } inside' "$SOURCE/README.md" >titles.py)");
   // In a private view of the files, each library that a build needs is empty.
   box.write("bare.sh", R"(set -e; : >empty
@@ -58,7 +58,7 @@ TEST_CASE("the sdist's repaired wheel runs the README's example without our libr
     unset PYTHONPATH; clean/bin/python titles.py
     clean/bin/hearsay solve --planted n=1000000,k=10,error=0.2 --out run
     clean/bin/hearsay-chat --help; ls clean/lib/python3*/site-packages/hearsay/py.typed
-    clean/bin/python -m unittest test_notebook.Frames)");
+    clean/bin/python -m unittest test_notebook.Frames test_frames)");
   const Ran ran = box.ok("unshare --mount bash bare.sh");
   CHECK(ran.out == Has(" products; ['p"));
   CHECK(ran.err == Has("\nOK\n"));

@@ -20,6 +20,11 @@ class Clusterer:
         self._parameters |= parameters
         return self
 
+    def __sklearn_tags__(self) -> Any:
+        from sklearn.utils import Tags, TargetTags
+
+        return Tags(estimator_type="clusterer", target_tags=TargetTags(required=False))
+
     def fit(self, X: Any, y: object = None) -> "Clusterer":
         """Clusters the rows of `X`; `y` is ignored."""
         self.result_ = solve(X, **self._parameters)

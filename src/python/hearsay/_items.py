@@ -1,10 +1,12 @@
 """The user's items: what the oracle is given, and what the solver knows them by."""
+import contextlib
 import dataclasses
 import functools
 import hashlib
 import os
 import re
 import sys
+import uuid
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -50,16 +52,47 @@ def is_missing(value: object) -> bool:
 class Row(dict[Any, Any]):
     """A row of a data frame. Its cells are `row["name"]` or `row.name`."""
 
-    def __getattr__(self, name: str) -> Any:
-        try:
+    def __getattribute__(self, name: str) -> Any:
+        """A column comes before a method, such as `items`."""
+        if name in self:
             return self[name]
-        except KeyError:
-            raise AttributeError(name) from None
+        try:
+            return super().__getattribute__(name)
+        except AttributeError:
+            with contextlib.suppress(KeyError):
+                return self[name]  # an alias
+            raise
+
+
+def as_paired(index: Any) -> Any:
+    """Makes a new pandas index one that lines up by place with another such. So the frames of a
+    batch have their ids, and `a.title == b.title` still compares pair by pair."""
+    index.__class__ = paired_kind(type(index))
+    return index
+
+
+@functools.cache
+def paired_kind(kind: Any) -> type:
+    return type(kind.__name__, (kind,), {
+        "equals": lambda a, b: (type(a) is type(b) and len(a) == len(b)) or kind.equals(a, b),
+        "__reduce__": lambda index: (as_paired_list, (list(index), index.names))})
+
+
+def as_paired_list(ids: list[Any], names: list[Any]) -> Any:
+    import pandas
+
+    return as_paired(pandas.Index(ids).set_names(names))
+
+
+def take_rows(frame: Any, places: Numbers) -> Any:
+    rows = frame.take(places)
+    rows.index = as_paired(rows.index.copy())
+    return rows
 
 
 def fields_of(item: Any) -> Mapping[Any, Any]:
     if isinstance(item, Mapping):
-        return item
+        return dict(item) if isinstance(item, Row) else item
     if dataclasses.is_dataclass(item) and not isinstance(item, type):
         return {field.name: getattr(item, field.name) for field in dataclasses.fields(item)}
     if isinstance(item, (tuple, list)):
@@ -92,11 +125,18 @@ def text_of(value: Any) -> str:
     return ADDRESS.sub("", text)
 
 
+def as_whole(value: Any) -> Any:
+    """pandas holds whole numbers as floats once one is missing, and so does an array of ids and
+    scores."""
+    is_whole = isinstance(value, (float, np.floating)) and float(value).is_integer()
+    return int(value) if is_whole and abs(value) <= 2**53 else value
+
+
 def as_names(text: Any) -> list[Any]:
     """The columns that `text=` names. True stands for all, and so names none."""
     if text is None or isinstance(text, bool):
         return []
-    return list(text) if isinstance(text, (list, tuple)) else [text]
+    return list(text) if isinstance(text, Iterable) and not isinstance(text, str) else [text]
 
 
 def can_be_ids(values: Sequence[Any]) -> bool:
@@ -141,7 +181,9 @@ class Items:
         self.values: Any = items
         if self.frame is not None or is_pandas(items, "Series"):
             self.index = self.values.index
-            self.values = self.frame if self.frame is not None else self.values.to_numpy()
+            if self.frame is None:  # pandas would round nullable integers to floats
+                is_plain = isinstance(self.values.dtype, np.dtype) or not self.values.hasnans
+                self.values = self.values.to_numpy(None if is_plain else object)
         elif not isinstance(items, (Sequence, np.ndarray)):
             self.values = list(items)
         if len(self.values) == 0:
@@ -163,10 +205,10 @@ class Items:
 
     def _choose_ids(self, column: object) -> Any:
         if column is not None:
-            ids = self.column(column, "id")
-            if not can_be_ids(ids):
+            ids = list(map(as_whole, self.column(column, "id")))
+            if not can_be_ids([str(id) if isinstance(id, uuid.UUID) else id for id in ids]):
                 raise InputError(f"the column {column!r} cannot be the ids; they must be distinct "
-                                 "whole numbers, or distinct short texts on one line")
+                                 "whole numbers, UUIDs, or short texts on one line")
             return ids
         ids = self.values if self.index is None else self.index.to_numpy()
         return ids if can_be_ids(ids) else range(len(self))
@@ -207,11 +249,16 @@ class Items:
 
     def take(self, places: Numbers) -> Any:
         """What a function of a batch gets."""
-        if self.columnar is not None:
-            is_arrow = hasattr(self.columnar, "to_pylist")
-            return self.columnar.take(places) if is_arrow else self.columnar[places]
+        if (whole := self.columnar) is not None:
+            if not hasattr(whole, "to_pylist"):
+                return whole[places]
+            if "_view" not in str(getattr(whole, "schema", None) or whole.type):
+                return whole.take(places)
+            rows = [self.values[place] for place in places.tolist()]  # Arrow cannot take views
+            return (whole.from_pylist(rows, whole.schema) if hasattr(whole, "schema")
+                    else sys.modules["pyarrow"].array(rows, whole.type))
         if self.frame is not None:
-            return self.frame.take(places).reset_index(drop=True)
+            return take_rows(self.frame, places)
         if self.are_their_places:
             return places.astype(getattr(self.values, "dtype", np.int64), copy=False)
         if isinstance(self.values, range):
@@ -219,6 +266,17 @@ class Items:
         if isinstance(self.values, np.ndarray):
             return self.values.take(places, axis=0)
         return [self.values[place] for place in places.tolist()]
+
+    def in_order(self, column: Any, name: str) -> Any:
+        """A pandas series goes by its index, unless that only numbers its rows."""
+        if not is_pandas(column, "Series"):
+            return column
+        keys = self.ids if self.index is None else self.index
+        if column.index.is_unique and (column.index.get_indexer(keys) >= 0).all():
+            return column.loc[list(keys)]
+        if self.index is None or column.index.equals(keys) or counts_up(column.index):
+            return column
+        raise InputError(f"the index of {name} is not that of the items; mend it, or give a list")
 
     def are_numbers(self) -> bool:
         """Whether they are numbers or rows of numbers, which are never written out as text."""
@@ -228,8 +286,9 @@ class Items:
         """One for each item that is numbers, unless it is its own id."""
         if self.frame is not None or self.ids is self.values or not self.are_numbers():
             return []
+        rows = self.values.astype("M8[us]") if self.values.dtype.kind == "M" else self.values
         return [int.from_bytes(hashlib.blake2b(row.tobytes(), digest_size=8).digest(), "little")
-                for row in self.values]
+                for row in rows]
 
     def content(self) -> int:
         """The hash by which a journal of version 2 knows the items."""

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ._errors import InputError
-from ._items import LISTED_COLUMNS, Items, Row, as_names, fields_of, text_of
+from ._items import LISTED_COLUMNS, Items, Row, as_names, fields_of, take_rows, text_of
 from ._native import Numbers, line_up
 
 SAMPLED_ROWS = 2000  # as in the program
@@ -20,7 +20,7 @@ class LinkedRow(Row):
         self.__dict__["_aliases"] = aliases
 
     def __missing__(self, name: Any) -> Any:
-        return self.get(self.__dict__.get("_aliases", {})[name])
+        return dict.get(self, self.__dict__.get("_aliases", {})[name])
 
 
 def sample_of(side: Items, text: list[Any]) -> list[tuple[str, list[str], int]]:
@@ -82,16 +82,19 @@ class Linked(Items):
     def _both_frames(self) -> Any:
         import pandas
 
-        return pandas.DataFrame({name: self.column(known_as, "items")
-                                 for known_as, pair in zip(self.column_names, self.pairs)
-                                 for name in pair if name is not None})
+        return pandas.concat([
+            pandas.DataFrame({name: side.frame[pair[place]] for pair in self.pairs for name in pair
+                              if name is not None and pair[place] is not None})
+            for place, side in enumerate(self.sides)]).set_axis(self.ids, axis=0)
 
     def take(self, places: Numbers) -> Any:
         left, right = self.sides
         if self.across:
             return left.take(places) if places[0] < len(left) else right.take(places - len(left))
         if left.frame is not None and right.frame is not None:
-            return self._both_frames.take(places).reset_index(drop=True)
+            return take_rows(self._both_frames, places)
+        if isinstance(left.values, np.ndarray) and isinstance(right.values, np.ndarray):
+            return np.concatenate([left.values, right.values])[places]
         return [self.rows[place] for place in places.tolist()]
 
     def indexes(self) -> tuple[Any, Any]:

@@ -23,7 +23,10 @@ class Memo:
     def __init__(self, out: str | os.PathLike[str] | None, options: Mapping[str, Any]) -> None:
         continues = out is not None and has_answers(Path(out)) and not options.get("fresh")
         self._earlier = read_memo(out) if continues else {}
-        self._columns = (self._earlier or read_memo(options.get("extend"))).get("columns", [])
+        known = self._earlier or read_memo(options.get("extend"))
+        self._columns = known.get("columns", [])
+        #: Folders that began before version 0.4.0 know a whole float by its text with ".0".
+        self.keeps_fractions: bool = bool(known) and known.get("keeps_fractions", True)
         self._text = as_names(options.get("text"))
         self._now: dict[str, Any] = {}
 
@@ -36,7 +39,7 @@ class Memo:
         return list(self._columns[side])
 
     def note(self, sides: list[Items]) -> None:
-        self._now = {"columns": [
+        self._now = {"keeps_fractions": self.keeps_fractions, "columns": [
             [str(name) for name in side.column_names]
             if side.frame is not None or isinstance(side.values[0], Mapping) else []
             for side in sides]}

@@ -34,7 +34,7 @@ def as_score(answer: Any) -> float:
 
 
 def as_scores(answers: Any, count: int) -> Scores:
-    array = np.asarray(answers)
+    array = np.asarray(answers.tolist() if isinstance(answers, np.ma.MaskedArray) else answers)
     if array.shape != (count,):
         raise OracleError(f"with batch=True, `same` must give one answer for each of its {count} "
                           f"pairs, but their shape is {array.shape}")

@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from ._errors import InputError
-from ._items import (Items, as_list, as_names, collected, counts_up, is_columnar, is_missing,
-                     is_pandas, text_of)
+from ._items import (Items, as_list, as_names, as_whole, collected, counts_up, is_columnar,
+                     is_missing, is_pandas, text_of)
 from ._linked import Linked
 from ._native import option_names
 
@@ -43,13 +43,27 @@ def as_cell(value: Any) -> str:
         return value
     if is_missing(value):
         return ""
-    # An array of ids and scores holds its ids as floats.
-    whole = isinstance(value, (float, np.floating)) and float(value).is_integer()
-    return str(int(value) if whole or isinstance(value, (bool, np.bool_)) else value)
+    return str(int(value) if isinstance(value, (bool, np.bool_)) else as_whole(value))
+
+
+def as_vectors(vectors: Any) -> Any:
+    try:
+        vectors = as_list(collected(vectors)) if is_columnar(vectors) else vectors
+        if isinstance(vectors, list) and vectors and isinstance(vectors[0], Mapping):
+            vectors = [list(row.values()) for row in vectors]
+        # A series holds lists, as embedding services give them.
+        array = np.asarray(list(vectors) if is_pandas(vectors, "Series") else vectors)
+        return np.ascontiguousarray(array, None if array.dtype.kind == "f" else np.float32)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"vectors must be a dense array of numbers ({error}); reduce a sparse "
+                         "matrix first, or use text=") from None
 
 
 class Request:
-    def __init__(self, items: Items | None, options: Mapping[str, Any]) -> None:
+    def __init__(self, items: Items | None, options: Mapping[str, Any],
+                 keeps_fractions: bool = False) -> None:
+        """With `keeps_fractions`, a record's 7.0 is "7.0" and not "7"."""
+        self._number = (lambda cell: cell) if keeps_fractions else as_whole
         self.options: dict[str, str] = {}
         self.in_memory: list[str] = []
         self.tables: dict[str, dict[str, Any]] = {}
@@ -65,6 +79,8 @@ class Request:
         for name, value in given.items():
             if is_columnar(value):
                 value = as_list(collected(value))
+            if items is not None and name in ("vectors", "truth"):
+                value = items.in_order(value, name)
             if is_path(value) or name not in (*TABLES, "vectors", "truth"):
                 self.options[name] = as_option(value)
             elif name == "vectors":
@@ -122,8 +138,8 @@ class Request:
                             for name in names)]
         sides = items.sides if isinstance(items, Linked) else [items]
         for option, side in zip(("items", "link"), sides):
-            columns = ([text_of(cell)[:longest] for cell in itertools.islice(column, len(side))]
-                       for column in cells)
+            columns = ([text_of(self._number(cell))[:longest]
+                        for cell in itertools.islice(column, len(side))] for column in cells)
             self._add(option, header, itertools.chain([list(map(str, side.ids))], columns),
                       len(side))
             self.options[option + "-columns"] = "item"
@@ -133,6 +149,10 @@ class Request:
             self.options["text"] = ",".join(str(names.index(name) + 2) for name in hinted)
 
     def _add_table(self, name: str, table: Any, names_items: bool) -> None:
+        if is_pandas(table, "MultiIndex"):
+            table = list(table)
+        elif getattr(getattr(table, "index", None), "nlevels", 1) == 2:  # the pairs' ids
+            table = table.rename_axis(["a", "b"]).reset_index()
         if is_pandas(table, "DataFrame"):
             rows = list(table.itertuples(False, None))
             header = list(table.columns)
@@ -156,19 +176,8 @@ class Request:
         self._add_rows(name, header, rows)
 
     def _add_vectors(self, vectors: Any) -> None:
-        try:
-            if isinstance(vectors, list) and vectors and isinstance(vectors[0], Mapping):
-                vectors = [list(row.values()) for row in vectors]
-            elif is_pandas(vectors, "Series"):  # of lists, as embedding services give them
-                vectors = list(vectors)
-            array = np.asarray(vectors)
-            array = np.ascontiguousarray(array, None if array.dtype.kind == "f" else np.float32)
-        except (TypeError, ValueError) as error:
-            raise InputError(f"vectors must be a dense array of numbers ({error}); reduce a sparse "
-                             "matrix first, or use text=") from None
         file = self.files.enter_context(tempfile.TemporaryFile())  # which no kill can leave behind
-        os.fchmod(file.fileno(), 0o666)  # or the run folder would be as private as it
-        np.save(file, array)
+        np.save(file, as_vectors(vectors))
         file.flush()
         self.in_memory.append("vectors")
         self.options["vectors"] = f"/proc/self/fd/{file.fileno()}"

@@ -38,7 +38,7 @@ class Result:
         """The ids in each cluster, by its number. One that `extend` has retired has none."""
         groups: list[list[Any]] = [[] for _ in range(int(self.cluster.max()) + 1)]
         for item, cluster in zip(self.ids, self.cluster.tolist()):
-            groups[cluster].append(item)
+            groups[cluster].append(item.item() if isinstance(item, np.generic) else item)
         return groups
 
     def to_frame(self) -> Any:

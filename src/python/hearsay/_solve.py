@@ -16,7 +16,7 @@ from ._linked import Linked
 from ._memo import Memo
 from ._oracle import Oracle
 from ._progress import Progress, is_watched
-from ._request import Request
+from ._request import Request, as_vectors
 from ._result import Result
 from ._run import Run
 
@@ -87,9 +87,11 @@ def link(left: Any, right: Any, same: Callable[[Any, Any], Any] | None = None,
                      Items(right, ids[1], by_rows, memo.known_columns(1))),
                     options.get("text"), bool(options.get("one_to_one")))
     vectors = options.get("vectors")
-    if isinstance(vectors, (list, tuple)) and len(vectors) == 2 and np.ndim(vectors[0]) == 2:
-        if (len(vectors[0]) != len(listed.sides[0])
-                or np.shape(vectors[0])[1:] != np.shape(vectors[1])[1:]):
+    if isinstance(vectors, (list, tuple)) and len(vectors) == 2 and (
+            len(listed) > 2 or np.ndim(vectors[0]) == 2):
+        vectors = [as_vectors(side.in_order(own, "vectors"))
+                   for side, own in zip(listed.sides, vectors)]
+        if len(vectors[0]) != len(listed.sides[0]) or vectors[0].shape[1:] != vectors[1].shape[1:]:
             raise InputError("vectors must be two arrays of one width, with a row for each record "
                              "of left and of right")
         options["vectors"] = np.concatenate(vectors)
@@ -116,7 +118,7 @@ def run(listed: Items | None, oracle: Oracle | None, memo: Memo,
     folder = Path(tempfile.mkdtemp(prefix="hearsay-") if out is None else out)
     keep = out is not None
     try:
-        request = Request(listed, options | {"out": out})
+        request = Request(listed, options | {"out": out}, memo.keeps_fractions)
         request.options["out"] = str(folder)
         if oracle is not None:
             sides = list(listed.sides) if isinstance(listed, Linked) else [oracle.items]
