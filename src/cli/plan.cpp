@@ -174,7 +174,7 @@ void plan_records(Settings settings) {
   for (const std::string& warning : job.warnings) console.warn(warning);
   const auto [least, most] = likely_questions(job);
   double bytes = 0;
-  for (Item item = 0; item < job.n(); ++item) bytes += real(job.items.preview(item).size());
+  for (Item item = 0; item < job.n(); ++item) bytes += real(job.items.shown.text(item).size());
   const auto tokens = count_of(instruction_tokens + 2 * bytes / real(job.n()) / bytes_per_token);
   Json plan{
       {"items", job.n()}, {"queries", {least, most}}, {"tokens", {least * tokens, most * tokens}}};

@@ -115,12 +115,15 @@ Extension::Extension(Path old_folder, const ItemList& items, bool unedited)
   was_guided = old.finished.guided;
   previous = {std::vector<Cluster>(n, alone), std::vector<float>(n), old.finished.model,
               hearing_of(old, succession)};
+  // A cap has left tests open. Their items are placed again, with the answers that they have.
+  constexpr float settled = 0.99F;  // a run without a cap leaves few items below it
+  const float doubted = was_guided && old.finished.cut_short ? settled : 0;
   next_number_ = std::max<std::uint64_t>(old.memory.next_number, std::ranges::max(old.numbers) + 1);
   for (Item row = 0; row < same.size(); ++row) {
     if (same[row] == alone) continue;
     const Cluster label = old.rows.labels[row];
     old_numbers_[same[row]] = old.numbers[label];
-    if (!old.placed[label] || old.rows.confidence[row] == 0) continue;
+    if (!old.placed[label] || old.rows.confidence[row] <= doubted) continue;
     previous.cluster[same[row]] = label;
     previous.confidence[same[row]] = old.rows.confidence[row];
   }

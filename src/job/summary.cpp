@@ -149,7 +149,8 @@ FinishedRun finished_run(const Path& folder) {
     // Under -k, the unresolved items have no clusters of their own, but a confidence of 0.
     const bool capped = summary.at("options").at("k") == clusters;
     return FinishedRun{rates, capped ? clusters : clusters - std::min(clusters, unresolved),
-                       summary.at("items"), summary.value("method", "") == "guided"};
+                       summary.at("items"), summary.value("method", "") == "guided",
+                       status == "budget"};
   });
 }
 

@@ -31,7 +31,7 @@ struct FinishedRun {
   Model model;
   std::uint64_t placed_clusters = 0;  ///< those from here on are items that could not be placed
   std::uint64_t items = 0;
-  bool guided = false;
+  bool guided = false, cut_short = false;
 };
 
 /// Throws InputError if the folder holds none.
