@@ -68,6 +68,8 @@ if(HEARSAY_PROGRAM)
     HEADERS include)
   hearsay_require(nlohmann_json nlohmann_json::nlohmann_json nlohmann-json3-dev
     https://github.com/nlohmann/json v3.11.2 HEADERS include)
+  hearsay_require(RapidJSON RapidJSON::RapidJSON rapidjson-dev https://github.com/Tencent/rapidjson
+    v1.1.0 HEADERS include)
   hearsay_require(tomlplusplus tomlplusplus::tomlplusplus libtomlplusplus-dev
     https://github.com/marzer/tomlplusplus v3.3.0 HEADERS include)
   find_package(ZLIB REQUIRED)

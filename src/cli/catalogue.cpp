@@ -24,11 +24,10 @@ constexpr OptionSpec expected_errors{
 constexpr OptionSpec truth_columns{"truth-columns", "LIST", "Reading files",
                                    "Columns of the truth (item,cluster)", "truth"};
 constexpr OptionSpec encoding{"encoding", "NAME", "Reading files",
-                              "Of files that are not UTF-8, such as CP1251. Default: detected",
-                              a_file};
+                              "Of files that are not UTF-8, such as CP1252", a_file};
 constexpr OptionSpec comments{
     "comments", "yes|no", "Reading files",
-    "Whether lines that begin with # or % are comments. Default: unless they look like rows",
+    "Whether to skip doubtful lines: those that begin with # or %, units, totals and footers",
     a_file};
 constexpr OptionSpec quotes{"quotes", "yes|no", "Reading files",
                             "Whether quotation marks enclose cells, or are text. Default: detected",

@@ -145,11 +145,20 @@ std::string_view beginning_of(std::string_view text, std::size_t bytes) {
   return text.substr(0, bytes);
 }
 
+std::string printable(std::string_view text) {
+  std::string shown;
+  for (const char c : text) {
+    const auto byte = static_cast<unsigned char>(c);
+    const bool is_wide_control = shown.ends_with('\xc2') && byte < 0xa0;
+    if (is_wide_control) shown.pop_back();
+    shown += byte < 0x20 || byte == 0x7f || is_wide_control ? ' ' : c;
+  }
+  return shown;
+}
+
 std::string excerpt(std::string_view text) {
   constexpr std::size_t longest = 60;  // bytes, which leave room on a line for the message
-  std::string shown(beginning_of(text, longest));
-  for (char& c : shown) c = static_cast<unsigned char>(c) < 0x20 || c == 0x7f ? ' ' : c;
-  return '\'' + shown + (shown.size() < text.size() ? "...'" : "'");
+  return '\'' + printable(beginning_of(text, longest)) + (text.size() > longest ? "...'" : "'");
 }
 
 }  // namespace hearsay

@@ -51,6 +51,8 @@ std::string with_commas(std::uint64_t number);
 /// At most so many bytes, cut between two letters.
 std::string_view beginning_of(std::string_view text, std::size_t bytes);
 
+/// With blanks for the control characters, which a terminal would obey.
+std::string printable(std::string_view text);
 /// A short, printable form of the user's text, for messages.
 std::string excerpt(std::string_view text);
 

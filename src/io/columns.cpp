@@ -128,9 +128,10 @@ class Chooser {
       const double position = found != header_.end() ? real(found - header_.begin()) + 1
                                                      : parse_number(wanted).value_or(0);
       if (position < 1 || position > real(columns_.size())) {
-        throw InputError(fmt::format(
-            "{} has no column {}; use a position from 1 to {}{}{}", path_, excerpt(wanted),
-            columns_.size(), header_.empty() ? "" : " or one of: ", fmt::join(header_, ", ")));
+        throw InputError(fmt::format("{} has no column {}; use a position from 1 to {}{}{}", path_,
+                                     excerpt(wanted), columns_.size(),
+                                     header_.empty() ? "" : " or one of: ",
+                                     printable(fmt::format("{}", fmt::join(header_, ", ")))));
       }
       result_.of_fields.push_back(static_cast<std::size_t>(position) - 1);
     }

@@ -51,6 +51,15 @@ bool names_columns(Shape shape, const Cells& cells, const Layout& layout);
 /// Whether the row differs from those below it as a header does. `known` are the items, if any.
 bool stands_out(Shape shape, const Cells& row, std::span<const Cells> below, const Ids* known);
 
+std::size_t filled(const Cells& cells);
+/// Whether the rows begin with codes or numbers, and none of them with one like this.
+bool is_foreign(std::string_view cell, std::span<const Cells> rows);
+
+/// How plainly a row at a table's edge is none of its records.
+enum class Oddity { none, doubtful, sure };
+Oddity as_units(const Cells& row, std::span<const Cells> body);
+Oddity as_footer(const Cells& row, std::span<const Cells> body);
+
 struct Columns {
   /// The third may be missing for pairs and answers, and the only one for items.
   std::vector<std::size_t> of_fields;

@@ -63,32 +63,32 @@ class Lines {
   std::size_t at_ = 0, line_ = 0;
 };
 
-Rewritten numbered_graph(const Lines& lines, std::int64_t items, const char* format) {
+OtherFormat numbered_graph(const Lines& lines, std::int64_t items, const char* format) {
   constexpr double bytes_per_item = 200;
   if (items < 1 || real(items) > max_items)
     lines.fail("the number of items is missing or too large; mend it");
   require_memory(real(items) * bytes_per_item, "check the number of items that the file declares");
-  Rewritten graph{format};
+  OtherFormat graph{format};
   for (std::int64_t i = 1; i <= items; ++i) graph.items.push_back(std::to_string(i));
   return graph;
 }
 
 /// An edge of two item numbers, and perhaps a weight.
-void add_edge(Rewritten& graph, const Lines& lines, std::string_view otherwise) {
+void add_edge(OtherFormat& graph, const Lines& lines, std::string_view otherwise) {
   const std::size_t items = graph.items.size();
   graph.add_pair(
       graph.items[lines.item(0, items)], graph.items[lines.item(1, items)],
       lines.words.size() > 2 && parse_number(lines.words[2]) ? lines.words[2] : otherwise);
 }
 
-Rewritten matrix_market(Lines& lines, const std::string& banner) {
+OtherFormat matrix_market(Lines& lines, const std::string& banner) {
   if (!lines.next() || banner.find("coordinate") == std::string::npos || lines.words.size() != 3 ||
       lines.count(0) != lines.count(1)) {
     lines.fail(
         "only square Matrix Market files in coordinate form are read; convert it to rows of a, b, "
         "answer");
   }
-  Rewritten graph = numbered_graph(lines, lines.count(0), "Matrix Market");
+  OtherFormat graph = numbered_graph(lines, lines.count(0), "Matrix Market");
   const std::int64_t promised = lines.count(2);
   const bool pattern = banner.find("pattern") != std::string::npos;
   if (pattern) graph.format += " pattern";
@@ -106,10 +106,10 @@ Rewritten matrix_market(Lines& lines, const std::string& banner) {
   return graph;
 }
 
-Rewritten pajek(Lines& lines) {
+OtherFormat pajek(Lines& lines) {
   while (lines.next() && lower(lines.words[0]) != "*vertices") {
   }
-  Rewritten graph = numbered_graph(lines, lines.count(1), "Pajek");
+  OtherFormat graph = numbered_graph(lines, lines.count(1), "Pajek");
   std::vector<std::string> labels = graph.items;
   bool more = false;
   while ((more = lines.next()) && !lines.words[0].starts_with('*')) {
@@ -135,7 +135,7 @@ Rewritten pajek(Lines& lines) {
 }
 
 /// METIS has no mark, so a file is taken for one only if all its counts fit.
-std::optional<Rewritten> metis(Lines lines, std::size_t bytes) {
+std::optional<OtherFormat> metis(Lines lines, std::size_t bytes) {
   if (!lines.next() || lines.words.size() < 2 || lines.words.size() > 4) return std::nullopt;
   const std::int64_t items = lines.count(0);
   const std::int64_t edges = lines.count(1);
@@ -146,7 +146,7 @@ std::optional<Rewritten> metis(Lines lines, std::size_t bytes) {
   const std::size_t step = flags % 10 == 1 ? 2 : 1;
   const std::size_t skipped =
       u32(flags / 100 + flags / 10 % 10 * std::max<std::int64_t>(1, lines.count(3)));
-  Rewritten graph{"METIS"};
+  OtherFormat graph{"METIS"};
   std::int64_t balance = 0;  // every edge stands at both of its ends
   std::int64_t ends = 0;
   for (std::int64_t item = 1; item <= items; ++item) {
@@ -168,8 +168,8 @@ std::optional<Rewritten> metis(Lines lines, std::size_t bytes) {
 }
 
 /// Lines such as: 1 2 {'weight': -1}
-Rewritten networkx(Lines& lines) {
-  Rewritten graph{"networkx edge list"};
+OtherFormat networkx(Lines& lines) {
+  OtherFormat graph{"networkx edge list"};
   while (lines.next()) {
     const std::vector<std::string_view>& words = lines.words;
     if (words[0].starts_with('#')) continue;
@@ -188,7 +188,7 @@ Rewritten networkx(Lines& lines) {
 
 }  // namespace
 
-std::optional<Rewritten> rewrite_graph(const std::string& path, std::string_view text) {
+std::optional<OtherFormat> read_graph(const std::string& path, std::string_view text) {
   Lines lines(path, text);
   const std::string banner = lower(text.substr(0, std::min<std::size_t>(text.find('\n'), 200)));
   if (banner.starts_with("%%matrixmarket") || banner.starts_with("%matrixmarket"))
@@ -201,6 +201,63 @@ std::optional<Rewritten> rewrite_graph(const std::string& path, std::string_view
       first.words.back().ends_with('}'))
     return networkx(lines);
   return metis(lines, text.size());
+}
+
+std::optional<OtherFormat> read_matrix(const std::string& path, const Splitter& text,
+                                       const Layout& layout) {
+  constexpr std::size_t least_matrix_rows = 6;  // fewer could have an even diagonal by chance
+  const std::size_t width = text.syntax.width;
+  if (width < 4 || !layout.columns.empty()) return std::nullopt;
+  const std::vector<Cells> first = text.glimpse(2).rows;
+  const auto values = [](std::span<const std::string> cells) {
+    return std::ranges::all_of(
+        cells, [](const std::string& cell) { return cell.empty() || is_value(cell); });
+  };
+  if (first.size() < 2 || !values(std::span(first[1]).subspan(1))) return std::nullopt;
+  const std::vector<Cells> all = text.glimpse(width + 2).rows;
+  // The rows may have labels, which are the header's names; or there is only a header; or neither.
+  const bool labelled =
+      all.size() == width && all[0].size() + 1 >= width &&
+      std::set(all[0].begin(), all[0].end()).size() == all[0].size() &&
+      std::equal(all.rbegin(), all.rend() - 1, all[0].rbegin(),
+                 [](const Cells& row, const std::string& name) { return row[0] == name; });
+  const bool headed = labelled || all.size() == width + 1;
+  const auto rows = std::span(all).subspan(headed ? 1 : 0);
+  const std::size_t skip = labelled ? 1 : 0;
+  if (rows.size() + skip != width || all[0].size() < rows.size()) return std::nullopt;
+  bool symmetric = true;
+  for (const Cells& row : rows) {
+    if (row.size() != width || !values(std::span(row).subspan(skip))) return std::nullopt;
+  }
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    for (std::size_t j = 0; j < i; ++j) symmetric &= rows[i][j + skip] == rows[j][i + skip];
+  }
+  const auto same_diagonal = [&](const Cells& row) {
+    return row[static_cast<std::size_t>(&row - rows.data())] == rows[0][0];
+  };
+  if (!labelled && !symmetric &&
+      (rows.size() < least_matrix_rows || !std::ranges::all_of(rows, same_diagonal)))
+    return std::nullopt;
+
+  OtherFormat matrix{"square matrix"};
+  for (std::size_t i = 0; i < rows.size(); ++i)
+    matrix.items.push_back(headed ? all[0][all[0].size() - rows.size() + i] : std::to_string(i));
+  bool sizes = false;
+  bool signs = false;
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    for (std::size_t j = symmetric ? i + 1 : 0; j < rows.size(); ++j) {
+      if (i == j || rows[i][j + skip].empty()) continue;
+      matrix.add_pair(matrix.items[i], matrix.items[j], rows[i][j + skip]);
+      sizes |= !parse_answer(rows[i][j + skip]);
+      signs |= rows[i][j + skip].starts_with('-');
+    }
+  }
+  if (sizes && !signs && parse_number(rows[0][skip]) == 0.0 && !layout.distances)
+    throw InputError(
+        path +
+        ": this matrix has 0 on its diagonal, as distances have. Add --scores distances if lower "
+        "values are more alike, or else --scores similarities");
+  return matrix;
 }
 
 void refuse_markup(const std::string& path, std::string_view text) {
@@ -222,6 +279,14 @@ void refuse_markup(const std::string& path, std::string_view text) {
         "{}: this is {}; export rows of a, b, answer, as with networkx.write_weighted_edgelist",
         path, graph));
   }
+  const char* citations =
+      start.starts_with("ty-") && text.find("  - ") < text.size()                    ? "RIS"
+      : start.starts_with("pmid-")                                                   ? "MEDLINE"
+      : has("@article{") || has("@book{") || has("@inproceedings{") || has("@misc{") ? "BibTeX"
+                                                                                     : nullptr;
+  if (citations != nullptr && start.find_first_of("@%-") < 5)
+    throw InputError(fmt::format("{}: this is {}; export the references as CSV, as Zotero does",
+                                 path, citations));
   if (xml || start.starts_with("<!doctypehtml") || start.starts_with("<html"))
     throw InputError(
         fmt::format("{}: this is {}; export the table as CSV", path, xml ? "XML" : "a web page"));

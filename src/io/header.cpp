@@ -1,5 +1,6 @@
-// Tells a header from a row of data.
+// Tells a header, units, totals and footers from the rows of data.
 #include <algorithm>
+#include <array>
 #include <cctype>
 
 #include "io/cells.hpp"
@@ -70,7 +71,61 @@ bool numbers_its_columns(const Cells& row) {
           }));
 }
 
+bool has_digit(std::string_view cell) { return cell.find_first_of("0123456789") < cell.size(); }
+
+constexpr double nearly_all = 0.9;  // a column of values may have gaps and typing errors
+
 }  // namespace
+
+std::size_t filled(const Cells& cells) {
+  return cells.size() - static_cast<std::size_t>(std::ranges::count(cells, ""));
+}
+
+bool is_foreign(std::string_view cell, std::span<const Cells> rows) {
+  const std::string pattern = pattern_of(cell);
+  return !rows.empty() && share(rows, 0, has_digit) >= nearly_all &&
+         share(rows, 0, [&](const std::string& other) { return pattern_of(other) == pattern; }) ==
+             0;
+}
+
+Oddity as_units(const Cells& row, std::span<const Cells> body) {
+  bool has_unit = false;
+  for (std::size_t c = 0; c < row.size(); ++c) {
+    if (share(body, c, is_number) < nearly_all) continue;
+    if (is_number(row[c])) return Oddity::none;
+    has_unit |= c > 0 && !row[c].empty() && !is_value(row[c]);
+  }
+  const bool foreign = is_foreign(row[0], body);
+  if (!has_unit || (!foreign && has_digit(row[0]))) return Oddity::none;
+  return foreign && row[0].empty() ? Oddity::sure : Oddity::doubtful;
+}
+
+Oddity as_footer(const Cells& row, std::span<const Cells> body) {
+  static constexpr std::array totals{"total",  "totals",  "grandtotal", "subtotal",
+                                     "sum",    "average", "count",      "summe",
+                                     "gesamt", "totale",  "totaal",     "suma"};
+  const auto label =
+      std::ranges::find_if(row, [](const std::string& cell) { return !cell.empty(); });
+  const bool foreign = is_foreign(row[0], body);
+  const bool sparse =
+      std::ranges::all_of(body, [&](const Cells& other) { return filled(other) > filled(row); });
+  const bool sums = std::all_of(label + 1, row.end(), [](const std::string& cell) {
+    return cell.empty() || has_digit(cell);
+  });
+  const bool is_total =
+      sums &&
+      (std::ranges::count(totals, plain_name(label->substr(0, label->find_first_of(":(")))) > 0 ||
+       (sparse && row[0].empty() && is_number(*label)));
+  const bool is_prose = row[0].find(' ') < row[0].size() || (!row[0].empty() && !has_digit(row[0]));
+  if (foreign &&
+      (is_total || (sparse && is_prose && (row.size() < body[0].size() || filled(row) == 1))))
+    return Oddity::sure;
+  constexpr std::size_t least_body = 8;  // rows; fewer ids may all be codes by chance
+  const bool is_lone =
+      filled(row) == 1 && is_prose &&
+      (sparse || (foreign && body.size() >= least_body && row[0].find(' ') < row[0].size()));
+  return is_total || is_lone || (foreign && sparse && is_prose) ? Oddity::doubtful : Oddity::none;
+}
 
 bool is_value(std::string_view cell) {
   return is_number(cell) || parse_answer(cell) || is_padding(cell);
@@ -113,7 +168,6 @@ bool stands_out(Shape shape, const Cells& row, std::span<const Cells> below, con
   if (of_pairs && are_twin_names_above(row, below)) return true;
   if (std::ranges::any_of(row, is_number)) return false;
 
-  constexpr double nearly_all = 0.9;  // a column of values may have gaps and typing errors
   const bool has_answer = shape == Shape::answers && std::ranges::any_of(row, is_value);
   for (std::size_t c = 0; c < row.size(); ++c) {
     // "match" is an answer too, but not if no other row has it.

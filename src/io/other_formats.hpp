@@ -1,13 +1,11 @@
 // Formats that are not rows of cells. Each is read into columns, or named in a refusal.
 #pragma once
 
-#include <optional>
-
-#include "records/table.hpp"
+#include "io/splitter.hpp"
 
 namespace hearsay {
 
-struct Rewritten {
+struct OtherFormat {
   std::string format;
   std::vector<std::string> names = {"a", "b", "answer"};
   std::vector<TextColumn> columns = std::vector<TextColumn>(3);
@@ -24,13 +22,17 @@ struct Rewritten {
 
 /// JSON Lines, or a JSON list of records. Nothing if the text is not JSON. A list or an object in a
 /// record is left out, or with `keep_nested` becomes a cell that holds it as it was written.
-std::optional<Rewritten> rewrite_json(const std::string& path, std::string_view text,
-                                      bool keep_nested);
+std::optional<OtherFormat> read_json(const std::string& path, std::string_view text,
+                                     bool keep_nested);
 
 /// Matrix Market, Pajek, METIS, or networkx's edge list. Nothing if it is none of them.
-std::optional<Rewritten> rewrite_graph(const std::string& path, std::string_view text);
+std::optional<OtherFormat> read_graph(const std::string& path, std::string_view text);
 
-/// Throws InputError for GraphML, GML, DOT and other markup.
+/// A square matrix of answers, with or without labels. Nothing if it is none.
+std::optional<OtherFormat> read_matrix(const std::string& path, const Splitter& text,
+                                       const Layout& layout);
+
+/// Throws InputError for GraphML, GML, DOT, citation formats and other markup.
 void refuse_markup(const std::string& path, std::string_view text);
 
 }  // namespace hearsay

@@ -1,4 +1,4 @@
-// Splits rows into cells. sheet_layout.cpp works out the layout beforehand.
+// Reads a sheet's rows. sheet_layout.cpp opens it.
 #include "io/sheet.hpp"
 
 #include <fmt/format.h>
@@ -31,73 +31,39 @@ void Sheet::refuse(const std::string& why) const {
   throw InputError(fmt::format("{}: {}", path_, why));
 }
 
-bool Sheet::skip_comment(std::string_view line) {
-  if (layout_.comments == false || (!line.starts_with('#') && !line.starts_with('%')) ||
-      line[0] == separator_)
-    return false;
-  // "#12,#13,1" is a row whose ids begin with the mark; "# note" and "%%" are comments.
-  const bool plainly = line.size() == 1 || line[1] == ' ' || line[1] == '\t' || line[1] == line[0];
-  const auto separators = static_cast<std::size_t>(std::ranges::count_if(
-      line, [&](char c) { return c == separator_ || (separator_ == ' ' && c == '\t'); }));
-  const bool whole_row = separators + 1 >= std::max(width_, least_cells());
-  if (!plainly && whole_row && (separator_ != ' ' || marks_are_data_)) return false;
-  const bool below_top = rows_ > 0 || after_rows_ || !header_.empty();
+void Sheet::check_comment(std::string_view line) const {
+  const std::size_t cells = count_cells(line, dialect_.syntax.separator);
+  const bool plainly = is_plain_comment(line);
+  const bool below_top = rows_ > 0 || after_rows_ || !header().empty();
   const bool like_data =
       shape_ == Shape::items
-          ? (below_top ? whole_row : width_ > 1 && separators + 1 == width_)
-          : (below_top || (!plainly && shape_ == Shape::answers && width_ > 2)) &&
-                separators + 1 == width_ && (separator_ != ' ' || !plainly) &&
-                (shape_ != Shape::answers || width_ == 2 ||
-                 is_value(line.substr(line.find_last_of(std::string{separator_, '\t'}) + 1)));
-  if (like_data && laid_out_ && !glimpsing_ && !layout_.comments)
+          ? (below_top ? cells >= width() : width() > 1 && cells == width())
+          : (below_top || (!plainly && shape_ == Shape::answers && width() > 2)) &&
+                cells == width() && (dialect_.syntax.separator != ' ' || !plainly) &&
+                (shape_ != Shape::answers || width() == 2 ||
+                 is_value(line.substr(
+                     line.find_last_of(std::string{dialect_.syntax.separator, '\t'}) + 1)));
+  if (like_data)
     fail(
         fmt::format("{} begins like a comment and has the cells of a row. Add --comments no if "
                     "such lines are data, or --comments yes to skip them",
                     excerpt(line)));
-  return true;
-}
-
-std::string_view Sheet::quoted_cell() {
-  const std::string& text = text_.content;
-  const std::size_t begin = ++next_.offset;
-  for (;; ++next_.offset) {
-    if (next_.offset == text.size())
-      fail("a quotation mark is never closed; close it, or double it if it is part of the text");
-    if (next_.offset - begin > max_line_bytes)
-      fail("a cell is longer than the limit of 1 MiB; shorten it, or close its quotation mark");
-    const char c = text[next_.offset];
-    if (c == '"' && text[++next_.offset] != '"') break;
-    next_.line += c == '\n' ? 1 : 0;
-  }
-  std::string_view cell(&text[begin], next_.offset - 1 - begin);
-  if (cell.find('"') != std::string_view::npos) {
-    std::string& single = made_cells_.emplace_back();
-    for (std::size_t i = 0; i < cell.size(); i += cell[i] == '"' ? 2U : 1U) single += cell[i];
-    cell = single;
-  }
-  return cell;
 }
 
 void Sheet::check_quotes(std::string_view row) const {
   // A text may have a line or two with just as many separators as a row, but hardly more.
   constexpr std::size_t telling_lines = 4;
-  const auto lines_of = [](std::string_view text) {
-    std::vector<std::string_view> all;
-    for (std::size_t at = 0; at < text.size(); at += all.back().size() + 1)
-      all.push_back(text.substr(at, text.find('\n', at) - at));
-    return all;
-  };
   std::size_t lines = 0;
   for (const auto line : lines_of(row)) {
-    const auto cells = static_cast<std::size_t>(std::ranges::count(line, separator_)) + 1;
-    if (cells != width_ && !line.empty()) return;
+    if (count_cells(line, dialect_.syntax.separator) != width() && !line.empty()) return;
     lines += line.empty() ? 0U : 1U;
   }
   const auto quotes_a_cell = [&](std::string_view line) {
     return std::ranges::count(line, '"') % 2 == 0 &&
-           (line.starts_with('"') || line.find(std::string{separator_, '"'}) < line.size());
+           (line.starts_with('"') ||
+            line.find(std::string{dialect_.syntax.separator, '"'}) < line.size());
   };
-  if ((width_ == 1 || lines < telling_lines) &&
+  if ((width() == 1 || lines < telling_lines) &&
       std::ranges::any_of(lines_of(text_.content), quotes_a_cell))
     return;
   fail(fmt::format(
@@ -107,91 +73,51 @@ void Sheet::check_quotes(std::string_view row) const {
       lines));
 }
 
-// Most rows have no quotes, no empty cell and nothing to trim. False if this one may not be such.
-bool Sheet::split_plain_row() {
-  const char* at = &text_.content[next_.offset];
-  const char separator = separator_;
-  cells_.clear();
-  while (true) {
-    const char* const begin = at;
-    while (static_cast<signed char>(*at) > '"' && *at != separator) ++at;
-    if (at == begin) return false;
-    cells_.emplace_back(begin, static_cast<std::size_t>(at - begin));
-    at += at[0] == '\r' && at[1] == '\n' ? 1 : 0;
-    if (*at == '\n') break;
-    if (*at++ != separator || separator == '\0') return false;
-  }
-  next_.offset = static_cast<std::size_t>(at + 1 - text_.content.data());
-  return true;
-}
-
-bool Sheet::split_row() {
-  const std::string& text = text_.content;
-  const auto ends_cell = [&](char c) {
-    return c == '\n' || c == '\0' || c == separator_ || (separator_ == ' ' && c == '\t');
-  };
-  const auto skip_blanks = [&] {
-    while (text[next_.offset] == ' ' || text[next_.offset] == '\r' ||
-           (text[next_.offset] == '\t' && separator_ != '\t'))
-      ++next_.offset;
-  };
-  cells_.clear();
-  bool filled = false;
-  while (true) {
-    skip_blanks();
-    if (text[next_.offset] == '"' && quotes_) {
-      cells_.push_back(quoted_cell());
-      skip_blanks();
-      if (separator_ != ' ' && !ends_cell(text[next_.offset])) {
-        fail(
-            "text follows a closing quotation mark; quote the whole cell, and double the marks "
-            "inside it");
-      }
-    } else {
-      const std::size_t begin = next_.offset;
-      while (!ends_cell(text[next_.offset])) ++next_.offset;
-      cells_.push_back(trim({&text[begin], next_.offset - begin}));
-    }
-    filled |= !cells_.back().empty();
-    if (separator_ == ' ') skip_blanks();
-    if (text[next_.offset] == '\n' || text[next_.offset] == '\0') break;
-    next_.offset += separator_ == ' ' ? 0 : 1;
-  }
-  next_.offset = std::min(next_.offset + 1, text.size());
-  return filled;
-}
-
-bool Sheet::read_row() {
-  for (cells_.resize(width_); table_ && next_.offset < std::min(end_, table_->size());) {
-    for (std::size_t c = 0; c < width_; ++c) cells_[c] = table_->cell(next_.offset, c);
-    ++next_.offset;
-    line_ = next_.line++;
-    if (!std::ranges::all_of(cells_, &std::string_view::empty)) return true;
-    empty_rows_ += !glimpsing_ && width_ > 1 ? 1U : 0U;
-  }
+bool Sheet::read_row(bool strict) {
+  Place& place = splitter_.place;
   const std::string_view text = text_.content;
-  while (next_.offset < std::min(end_, text.size())) {
-    line_ = next_.line++;
-    const char first = text[next_.offset];
-    if (first == '#' || first == '%' || first == ' ') {
-      const std::string_view line =
-          text.substr(next_.offset, text.find('\n', next_.offset) - next_.offset);
-      if (skip_comment(trim(line))) {
-        next_.offset = std::min(next_.offset + line.size() + 1, text.size());
-        continue;
-      }
-      marked_rows_ += first != ' ' && !glimpsing_ ? 1 : 0;
+  while (place.offset < std::min(dialect_.end, table_ ? table_->size() : text.size())) {
+    const std::size_t begin = place.offset;
+    line_ = place.line;
+    if (table_) {
+      place = {begin + 1, line_ + 1};
+      cells_.resize(width());
+      for (std::size_t c = 0; c < width(); ++c) cells_[c] = table_->cell(begin, c);
+      if (!std::ranges::all_of(cells_, &std::string_view::empty)) return true;
+      empty_rows_ += strict && width() > 1 ? 1U : 0U;
+      continue;
     }
-    const std::size_t begin = next_.offset;
-    if (split_plain_row()) return true;
-    if (split_row()) {
-      if (next_.line > line_ + 1 && laid_out_ && !glimpsing_ && !layout_.quotes)
-        check_quotes(text.substr(begin, next_.offset - begin));
+    const Splitter::Found found = splitter_.next();
+    const std::string_view read = text.substr(begin, place.offset - begin);
+    if (found == Splitter::row) {
+      cells_.swap(splitter_.cells);
+      marked_rows_ += strict && (read[0] == '#' || read[0] == '%') ? 1U : 0U;
+      if (strict && place.line > line_ + 1 && !layout_.quotes) check_quotes(read);
       return true;
     }
-    empty_rows_ += !glimpsing_ && (cells_.size() > 1 || first == '"') ? 1U : 0U;
+    if (found == Splitter::fault && !strict) return false;
+    if (found == Splitter::fault) fail(splitter_.complaint);
+    if (found == Splitter::comment && strict && !layout_.comments)
+      check_comment(trim(read.substr(0, read.find('\n'))));
+    empty_rows_ += strict && found == Splitter::empty_cells ? 1U : 0U;
   }
   return false;
+}
+
+void Sheet::scan(const std::function<bool()>& visit) {
+  const Place start = splitter_.place;
+  while (read_row(false) && visit()) {
+  }
+  splitter_.place = start;
+}
+
+std::vector<Cells> Sheet::peek(std::size_t rows) {
+  std::vector<Cells> seen;
+  scan([&] {
+    seen.emplace_back(cells_.begin(), cells_.end());
+    return seen.size() < rows;
+  });
+  return seen;
 }
 
 // A search that finds too few neighbours fills its list with the id -1, or an endless score.
@@ -202,11 +128,11 @@ bool Sheet::is_padding_row() const {
 }
 
 bool Sheet::next() {
-  while (read_row()) {
+  while (read_row(true)) {
     // Files joined end to end repeat their header.
-    if (std::ranges::equal(cells_, header_) && !layout_.own && !table_ &&
-        (width_ > 1 || layout_.comments != false)) {
-      if (width_ == 1 && !layout_.comments)
+    if (std::ranges::equal(cells_, header()) && !layout_.own && !table_ &&
+        (width() > 1 || layout_.comments != false)) {
+      if (width() == 1 && !layout_.comments)
         fail(
             fmt::format("{} is the header again. Add --comments no if it is an item, or "
                         "--comments yes to skip it",
@@ -215,7 +141,7 @@ bool Sheet::next() {
       continue;
     }
     ++rows_;
-    if (cells_.size() != width_ || last_column_ >= width_) fit_row();
+    if (cells_.size() != width() || last_column_ >= width()) fit_row();
     if (!is_padding_row()) return true;
     ++padding_rows_;
   }
@@ -223,16 +149,16 @@ bool Sheet::next() {
 }
 
 RecordTable Sheet::read_all(const std::function<void()>& visit) {
-  std::vector<TextColumn> columns(table_ ? 0 : width_);
+  std::vector<TextColumn> columns(table_ ? 0 : width());
   std::vector<Item> rows;  // of the table
   while (next()) {
     visit();
     for (std::size_t c = 0; c < columns.size(); ++c) columns[c].push_back(cell(c));
-    if (table_) rows.push_back(static_cast<Item>(next_.offset - 1));
+    if (table_) rows.push_back(static_cast<Item>(splitter_.place.offset - 1));
   }
   if (table_) return rows.size() == table_->size() ? *table_ : table_->take(rows);
   Cells names;
-  for (std::size_t c = 0; c < width_; ++c) names.push_back(name_of(c));
+  for (std::size_t c = 0; c < width(); ++c) names.push_back(name_of(c));
   return {names, std::move(columns)};
 }
 
@@ -244,20 +170,21 @@ std::uint64_t Sheet::hash_of(std::size_t column, std::uint64_t seed) const {
 }
 
 void Sheet::fit_row() {
-  while (cells_.size() > width_ && cells_.back().empty()) cells_.pop_back();
-  if (cells_.size() > width_ && (separator_ != ' ' || (width_ == 2 && shape_ == Shape::answers))) {
+  while (cells_.size() > width() && cells_.back().empty()) cells_.pop_back();
+  if (cells_.size() > width() &&
+      (dialect_.syntax.separator != ' ' || (width() == 2 && shape_ == Shape::answers))) {
     fail(fmt::format(
         "this row has {} cells and the others have {}; quote text that holds the separator",
-        cells_.size(), width_));
+        cells_.size(), width()));
   }
   for (std::size_t field = 0; field < fields(); ++field) {
     if (column(field) < cells_.size()) continue;
     if (field == 2 && shape_ == Shape::pairs) {
-      cells_.resize(width_);
+      cells_.resize(width());
       break;
     }
-    const bool cut = next_.offset == text_.content.size() && !text_.content.ends_with('\n') &&
-                     (rows_ > 1 || after_rows_);
+    const bool cut = splitter_.place.offset == text_.content.size() &&
+                     !text_.content.ends_with('\n') && (rows_ > 1 || after_rows_);
     fail(fmt::format(
         "this row has no {} (column {}); {}", role(shape_, field), column(field) + 1,
         cut ? "the file seems cut short, so copy it again" : "complete or remove the row"));
@@ -267,7 +194,7 @@ void Sheet::fit_row() {
 std::string_view Sheet::made_id(std::size_t field) {
   if (code_column_ < cells_.size()) {
     if (const auto pair = pair_of_code(cells_[code_column_], known_->size(), fingerprint_))
-      return made_cells_.emplace_back(known_->name(field == 0 ? pair->a : pair->b));
+      return splitter_.made.emplace_back(known_->name(field == 0 ? pair->a : pair->b));
   }
   std::string_view cell = table_ ? (*this)[field] : unprotect((*this)[field]);
   if (cell.empty())
@@ -277,79 +204,83 @@ std::string_view Sheet::made_id(std::size_t field) {
                          : ""));
   if (layout_.numeric_ids == true) {
     if (const auto whole = as_whole_number(cell); whole && *whole != cell)
-      cell = made_cells_.emplace_back(*whole);
+      cell = splitter_.made.emplace_back(*whole);
   }
   const bool is_id = shape_ != Shape::labels || field == 0;
   if (layout_.linked && known_ != nullptr && is_id) {
     // A file may leave the sources out. Then the first column's ids are taken for the first file's.
     for (const char* source : {"", field == 0 ? "a:" : "b:", field == 0 ? "b:" : "a:"}) {
       std::string id = source + std::string(cell);
-      if (known_->find(id)) return made_cells_.emplace_back(std::move(id));
+      if (known_->find(id)) return splitter_.made.emplace_back(std::move(id));
     }
   }
   if (!qualified_) return cell;
-  const std::string_view source = columns_.sources.empty() ? field == 0 ? "a" : "b"
-                                  : columns_.sources[field] < cells_.size()
-                                      ? cells_[columns_.sources[field]]
-                                      : "";
-  return made_cells_.emplace_back(fmt::format("{}:{}", source, cell));
+  const std::string_view source =
+      columns_.sources.empty() ? field == 0 ? "a" : "b" : this->cell(columns_.sources[field]);
+  return splitter_.made.emplace_back(fmt::format("{}:{}", source, cell));
 }
 
 bool Sheet::holds_distances() const {
-  return fields() == 3 && layout_.distances.value_or(column(2) < header_.size() &&
-                                                     names_distances(header_[column(2)]));
+  return fields() == 3 && layout_.distances.value_or(column(2) < header().size() &&
+                                                     names_distances(header()[column(2)]));
 }
 
 std::optional<std::size_t> Sheet::find_column(std::string_view name) const {
   name = trim(name);
-  if (const auto exact = std::ranges::find(header_, name); exact != header_.end())
-    return exact - header_.begin();
-  for (std::size_t c = 0; c < width_; ++c) {
+  if (const auto exact = std::ranges::find(header(), name); exact != header().end())
+    return exact - header().begin();
+  for (std::size_t c = 0; c < width(); ++c) {
     if (lower(name_of(c)) == lower(name) || std::to_string(c + 1) == name) return c;
   }
   return std::nullopt;
 }
 
 std::string Sheet::name_of(std::size_t column) const {
-  return column < header_.size() ? header_[column] : std::to_string(column + 1);
+  return column < header().size() ? header()[column] : std::to_string(column + 1);
 }
 
 std::string Sheet::list_columns() {
   constexpr std::size_t longest = 600;  // bytes, which a message can still hold
-  const std::vector<Cells> first = glimpse(1).rows;
+  const std::vector<Cells> first = peek(1);
   const std::string names =
-      fmt::format("{}", fmt::join(header_.empty() && !first.empty() ? first[0] : header_, ", "));
-  return fmt::format("its {} is: {}{}", header_.empty() ? "first row" : "header",
-                     beginning_of(names, longest),
-                     width_ == 1 ? ". If that is several columns, name their --separator" : "");
+      fmt::format("{}", fmt::join(header().empty() && !first.empty() ? first[0] : header(), ", "));
+  return fmt::format("its {} is: {}{}", header().empty() ? "first row" : "header",
+                     printable(beginning_of(names, longest)),
+                     width() == 1 ? ". If that is several columns, name their --separator" : "");
 }
 
 std::string Sheet::describe(const std::string& content) const {
-  if (rows_ < promised_rows_) {
+  if (rows_ < dialect_.promised_rows) {
     refuse(
         fmt::format("its first lines promise {} rows and it has {}. Copy it again if it is cut "
                     "short; or remove "
                     "that count, if rows were left out on purpose",
-                    promised_rows_, rows_));
+                    dialect_.promised_rows, rows_));
   }
   std::vector<std::string> parts;
   if (!text_.form.empty()) parts.push_back(text_.form);
   const std::string_view separators = ",;\t| ";
   static const std::vector<std::string> names{"commas", "semicolons", "tabs",
                                               "bars",   "blanks",     "one column"};
-  const std::size_t usual = separator_ == '\0' ? separators.size() : separators.find(separator_);
+  const std::size_t usual = dialect_.syntax.separator == '\0'
+                                ? separators.size()
+                                : separators.find(dialect_.syntax.separator);
   if (!table_)
-    parts.push_back(usual < names.size() ? names[usual]
-                                         : fmt::format("separated by {}", separator_));
-  if (!quotes_) parts.emplace_back("quotation marks taken as text");
-  if (titles_ > 0) parts.push_back(fmt::format("{} title line(s) skipped", titles_));
+    parts.push_back(usual < names.size()
+                        ? names[usual]
+                        : fmt::format("separated by {}", dialect_.syntax.separator));
+  if (!dialect_.syntax.quotes) parts.emplace_back("quotation marks taken as text");
+  if (dialect_.titles > 0)
+    parts.push_back(fmt::format("{} title line(s) skipped", dialect_.titles));
+  if (dialect_.margins > 0)
+    parts.push_back(fmt::format("{} row(s) of units, totals or footer skipped", dialect_.margins));
   std::vector<std::string> used;
   used.reserve(fields());
   for (const std::size_t c : columns_.of_fields)
-    used.push_back(c < header_.size() && !header_[c].empty() ? excerpt(header_[c])
-                                                             : std::to_string(c + 1));
+    used.push_back(c < header().size() && !header()[c].empty() ? excerpt(header()[c])
+                                                               : std::to_string(c + 1));
   if (declared_items_.empty()) {
-    parts.emplace_back(header_.empty() ? "no header" : "header");
+    parts.emplace_back(header().empty() ? "no header" : "header");
     parts.push_back(used.empty() ? "no ids, so the rows are numbered from 0"
                                  : fmt::format("column{} {}", used.size() > 1 ? "s" : "",
                                                fmt::join(used, " ")));

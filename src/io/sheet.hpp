@@ -1,14 +1,12 @@
-// The second layer under every reader: text becomes rows of cells. It finds the separator, and
-// steps over comments, blank rows, a title and the header.
+// The second layer under every reader: the rows of a file or of a table in memory, with the columns
+// that the reader needs.
 #pragma once
 
-#include <deque>
 #include <functional>
 #include <memory>
 #include <string_view>
 
-#include "io/columns.hpp"
-#include "io/other_formats.hpp"
+#include "io/dialect.hpp"
 #include "io/text_file.hpp"
 
 namespace hearsay {
@@ -33,7 +31,7 @@ class Sheet {
   /// No row begins on a later line.
   [[nodiscard]] std::size_t last_line() const;
   /// The line after the current row.
-  [[nodiscard]] std::size_t next_line() const { return next_.line; }
+  [[nodiscard]] std::size_t next_line() const { return splitter_.place.line; }
 
   /// Of the current row; empty if it lacks the column.
   [[nodiscard]] std::string_view cell(std::size_t column) const {
@@ -62,13 +60,13 @@ class Sheet {
   void separate_sides();
 
   [[nodiscard]] const std::vector<std::string_view>& cells() const { return cells_; }
-  [[nodiscard]] const Cells& header() const { return header_; }
+  [[nodiscard]] const Cells& header() const { return dialect_.header; }
   /// Whether the header was more than a guess from how its cells look.
-  [[nodiscard]] bool has_known_header() const { return known_header_; }
+  [[nodiscard]] bool has_known_header() const { return dialect_.known_header; }
   [[nodiscard]] std::size_t fields() const { return columns_.of_fields.size(); }
   [[nodiscard]] std::size_t column(std::size_t field) const { return columns_.of_fields[field]; }
   [[nodiscard]] bool ids_by_position() const { return columns_.by_position; }
-  [[nodiscard]] std::size_t width() const { return width_; }
+  [[nodiscard]] std::size_t width() const { return dialect_.syntax.width; }
   [[nodiscard]] std::size_t line() const { return line_; }
   [[nodiscard]] const std::string& path() const { return path_; }
   [[nodiscard]] const Layout& layout() const { return layout_; }
@@ -80,7 +78,7 @@ class Sheet {
   /// Its name, or else its number from 1.
   [[nodiscard]] std::string name_of(std::size_t column) const;
   /// The next rows, without moving on.
-  std::vector<Cells> peek(std::size_t rows) { return glimpse(rows).rows; }
+  std::vector<Cells> peek(std::size_t rows);
   /// The columns, for a message: by the header, or else by the first row.
   [[nodiscard]] std::string list_columns();
 
@@ -94,20 +92,8 @@ class Sheet {
  private:
   Sheet(const Sheet&) = default;  ///< shares the text
 
-  struct Place {
-    std::size_t offset = 0, line = 1;
-  };
-  /// The next rows, read without moving on.
-  struct Glimpse {
-    std::vector<Cells> rows;
-    std::vector<Place> places;
-    bool broken = false;  ///< a quotation mark ended it
-  };
-
-  [[nodiscard]] std::size_t least_cells() const { return shape_ == Shape::items ? 1 : 2; }
-  bool read_row();
-  bool split_row();
-  bool split_plain_row();
+  /// Unless it is `strict`, it counts and refuses nothing, and ends at a fault.
+  bool read_row(bool strict);
   std::string_view made_id(std::size_t field);
   [[nodiscard]] bool is_padding_row() const;
   /// Throws unless the row can be given the sheet's width.
@@ -115,22 +101,15 @@ class Sheet {
   /// Makes this copy a part: the rows that begin from `start` to `end`.
   void aim(Place start, std::size_t end, bool after_rows);
   [[nodiscard]] std::vector<Place> cut_into_parts() const;
-  bool skip_comment(std::string_view line);
-  std::string_view quoted_cell();
+  /// Throws if it may be a row.
+  void check_comment(std::string_view line) const;
   /// Throws if a row of several lines is rather several rows between two stray quotation marks.
   void check_quotes(std::string_view row) const;
-  Glimpse glimpse(std::size_t rows);
-  /// Calls `visit` on every row that is left, without moving on.
-  void scan(const std::function<void()>& visit);
+  /// Calls `visit` on the rows that are left while it returns true, without moving on.
+  void scan(const std::function<bool()>& visit);
 
-  void adopt(Rewritten other);
-  bool rewrite();
-  void choose_separator();
-  bool rewrite_matrix();
-  [[nodiscard]] std::size_t profiled_rows() const;
-  void find_header();
+  void open_text();
   void doubt_ids();
-  void read_preamble();
   void find_repeated_ids(const std::function<std::string_view(std::size_t)>& source_of);
 
   std::string path_;
@@ -139,24 +118,20 @@ class Sheet {
   const Ids* known_;
   std::shared_ptr<Text> shared_text_;
   Text& text_ = *shared_text_;
-  char separator_ = 0;  ///< a space stands for any run of blanks; 0 for whole lines
-  bool quotes_ = true, glimpsing_ = false, marks_are_data_ = false, known_header_ = false;
   std::optional<RecordTable> table_;  ///< in the place of the text, whose offsets are then its rows
-  bool qualified_ = false, laid_out_ = false;
-  Place next_;
-  std::size_t end_ = SIZE_MAX;  ///< no row begins from here on
-  bool after_rows_ = false;     ///< in a part: whether the text has rows before it
-  std::size_t line_ = 0, width_ = 0, last_column_ = 0, rows_ = 0;
-  std::size_t titles_ = 0, marked_rows_ = 0, repeated_headers_ = 0;
-  std::size_t promised_rows_ = 0, empty_rows_ = 0, padding_rows_ = 0;
+  Dialect dialect_;
+  Splitter splitter_{"", {}};
+  std::vector<std::string_view> cells_;
+  bool qualified_ = false;
+  bool after_rows_ = false;  ///< in a part: whether the text has rows before it
+  std::size_t line_ = 0, last_column_ = 0, rows_ = 0;
+  std::size_t marked_rows_ = 0, repeated_headers_ = 0, empty_rows_ = 0, padding_rows_ = 0;
   std::size_t lead_ = 0;  ///< the column that was written first
   /// It names each pair in a way that no spreadsheet alters.
   std::size_t code_column_ = SIZE_MAX;
   std::optional<std::uint64_t> fingerprint_;  ///< that its codes must bear
-  std::vector<std::string_view> cells_;
-  Cells header_, declared_items_;
+  Cells declared_items_;
   Columns columns_;
-  std::deque<std::string> made_cells_;
 };
 
 }  // namespace hearsay

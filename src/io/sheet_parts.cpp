@@ -36,11 +36,11 @@ std::size_t Sheet::last_line() const {
          });
 }
 
-std::vector<Sheet::Place> Sheet::cut_into_parts() const {
+std::vector<Place> Sheet::cut_into_parts() const {
   const std::string_view text = text_.content;
-  std::vector<Place> cuts{next_};
+  std::vector<Place> cuts{splitter_.place};
   constexpr std::size_t part_rows = part_bytes / 16;  // at the usual length of a row
-  for (std::size_t row = next_.offset; table_ && row < table_->size();) {
+  for (std::size_t row = splitter_.place.offset; table_ && row < table_->size();) {
     row = std::min(row + part_rows, table_->size());
     cuts.push_back({row, row + 1});
   }
@@ -57,11 +57,11 @@ std::vector<Sheet::Place> Sheet::cut_into_parts() const {
 }
 
 void Sheet::aim(Place start, std::size_t end, bool after_rows) {
-  next_ = start;
-  end_ = end;
+  splitter_.place = start;
+  dialect_.end = end;
   after_rows_ = after_rows;
   line_ = rows_ = marked_rows_ = repeated_headers_ = padding_rows_ = 0;
-  made_cells_.clear();
+  splitter_.made.clear();
 }
 
 void Sheet::read_in_parts(const std::function<void(Sheet&, std::size_t)>& read,
@@ -86,13 +86,14 @@ void Sheet::read_in_parts(const std::function<void(Sheet&, std::size_t)>& read,
     };
     // Only the first knows for sure where it begins.
     parallel_for(errors.size(), [&](std::size_t slot) {
-      read_part(slot, slot == 0 ? next_ : cuts[first + slot]);
+      read_part(slot, slot == 0 ? splitter_.place : cuts[first + slot]);
     });
     for (std::size_t slot = 0; slot < errors.size(); ++slot) {
-      if (slot > 0 && next_.offset != cuts[first + slot].offset) read_part(slot, next_);
+      if (slot > 0 && splitter_.place.offset != cuts[first + slot].offset)
+        read_part(slot, splitter_.place);
       if (errors[slot]) std::rethrow_exception(errors[slot]);
       const Sheet& part = *parts[slot];
-      next_ = part.next_;
+      splitter_.place = part.splitter_.place;
       line_ = std::max(line_, part.line_);
       rows_ += part.rows_;
       padding_rows_ += part.padding_rows_;

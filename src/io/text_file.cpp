@@ -8,7 +8,6 @@
 
 #include <algorithm>
 #include <array>
-#include <bit>
 #include <cerrno>
 #include <cstring>
 #include <filesystem>
@@ -25,10 +24,6 @@ namespace {
 
 [[noreturn]] void refuse(const std::string& path, const std::string& why) {
   throw InputError(fmt::format("{}: {}", path, why));
-}
-
-std::size_t line_at(std::string_view text, std::size_t offset) {
-  return 1 + static_cast<std::size_t>(std::ranges::count(text.substr(0, offset), '\n'));
 }
 
 /// Holds a growing text to the limits.
@@ -77,7 +72,8 @@ void refuse_binary(const std::string& path, std::string_view bytes) {
        {"ARROW1\0"sv,
         "Arrow (Feather); export it as CSV, as with pandas.read_feather(...).to_csv(...)"},
        {"\x93NUMPY",
-        "a NumPy array; export it as CSV with numpy.savetxt, or give vectors as --vectors"},
+        "a NumPy array, which is read only for --vectors, unpacked and not from a pipe; save it "
+        "so, or as CSV with numpy.savetxt"},
        {"\x89HDF", "HDF5; export the table as CSV"},
        {"SQLite format 3\0"sv, "an SQLite database; export the table with sqlite3 -csv -header"},
        {"\x80\x04\x95", "a Python pickle; export it as CSV"},
@@ -173,75 +169,29 @@ std::optional<std::string> convert(std::string& bytes, const char* from, std::si
   return out;
 }
 
-const char* utf16_order(std::string_view bytes) {
-  if (bytes.starts_with("\xff\xfe")) return "UTF-16LE";
-  if (bytes.starts_with("\xfe\xff")) return "UTF-16BE";
-  if (bytes.size() < 4 || (bytes[0] == 0) == (bytes[1] == 0)) return nullptr;
-  return bytes[0] == 0 ? "UTF-16BE" : "UTF-16LE";
-}
-
-/// Whether any byte lies outside ASCII.
-bool has_wide_letter(std::string_view bytes) {
+/// The bytes before the first that is zero, or is no UTF-8.
+std::size_t utf8_length(std::string& bytes) {
   unsigned char all = 0;
   for (const char c : bytes) all |= static_cast<unsigned char>(c);
-  return all >= 0x80;
-}
-
-/// Whether any letter is a well-formed UTF-8 sequence, which Windows-1252 text hardly ever holds.
-bool has_utf8_letter(std::string_view bytes) {
-  for (std::size_t at = 0; at < bytes.size(); ++at) {
-    const auto length =
-        static_cast<std::size_t>(std::countl_one(static_cast<unsigned char>(bytes[at])));
-    if (length < 2 || length > 4 || at + length > bytes.size()) continue;
-    if (std::ranges::all_of(bytes.substr(at + 1, length - 1),
-                            [](char c) { return (c & 0xc0) == 0x80; }))
-      return true;
-  }
-  return false;
-}
-
-/// Western words have an accent here and there; in other scripts whole words lie outside ASCII.
-bool is_other_script(std::string_view bytes) {
-  std::size_t wide = 0;
-  std::size_t in_words = 0;
-  std::size_t run = 0;
-  for (const char c : bytes) {
-    run = static_cast<unsigned char>(c) >= 0x80 ? run + 1 : 0;
-    wide += run > 0 ? 1 : 0;
-    in_words += run == 3 ? 3 : run > 3 ? 1 : 0;
-  }
-  return 2 * in_words > wide;
+  std::size_t length = bytes.size();
+  if (all >= 0x80) convert(bytes, "UTF-8", length);
+  return std::min(length, bytes.find('\0'));
 }
 
 void decode(const std::string& path, const std::string& encoding, Text& text) {
   std::string& content = text.content;
-  std::size_t bad = 0;
-  // A file that is valid UTF-8 is that, so one option can serve files of both kinds.
-  const bool is_utf8 = utf16_order(content) == nullptr &&
-                       (!has_wide_letter(content) || convert(content, "UTF-8", bad));
-  if (!is_utf8 && !encoding.empty()) {
-    auto decoded = convert(content, encoding.c_str(), bad);
+  const bool is_utf16 = content.starts_with("\xff\xfe") || content.starts_with("\xfe\xff");
+  // --encoding speaks of the files that are not UTF-8, since a job's own files always are.
+  if (std::size_t bad = utf8_length(content); bad < content.size()) {
+    const std::string from = is_utf16 ? "UTF-16" : encoding.empty() ? "UTF-8" : encoding;
+    auto decoded = from == "UTF-8" ? std::nullopt : convert(content, from.c_str(), bad);
     if (!decoded)
       refuse(path,
-             fmt::format("line {} is not {}; check --encoding", line_at(content, bad), encoding));
+             fmt::format("line {} is not {} text; save the file as UTF-8 CSV, or name its "
+                         "encoding, as in --encoding CP1252 (Western Windows), CP1250 or UTF-16LE",
+                         line_at(content, bad), from));
     content = *std::move(decoded);
-    text.add_form(encoding);
-  } else if (const char* order = utf16_order(content)) {
-    auto decoded = convert(content, order, bad);
-    if (!decoded) refuse(path, "this looks like UTF-16 but is not valid; save it as UTF-8 CSV");
-    content = *std::move(decoded);
-    text.add_form("UTF-16");
-  } else if (!is_utf8) {
-    const std::size_t line = line_at(content, bad);
-    auto decoded = has_utf8_letter(content) || is_other_script(content)
-                       ? std::nullopt
-                       : convert(content, "WINDOWS-1252", bad);
-    if (!decoded)
-      refuse(path, fmt::format("line {} is neither UTF-8 nor plain Windows-1252; save the file as "
-                               "UTF-8, or name its code page, as in --encoding CP1251",
-                               line));
-    content = *std::move(decoded);
-    text.add_form("Windows-1252");
+    text.add_form(from);
   }
   while (content.starts_with("\xef\xbb\xbf")) content.erase(0, 3);
   if (content.ends_with('\x1a')) content.pop_back();  // the end-of-file mark of old Windows tools
@@ -262,6 +212,10 @@ void drop_fence(std::string& content) {
 }
 
 }  // namespace
+
+std::size_t line_at(std::string_view text, std::size_t offset) {
+  return 1 + static_cast<std::size_t>(std::ranges::count(text.substr(0, offset), '\n'));
+}
 
 Text read_text(const std::string& path, const std::string& encoding) {
   Text text{read_bytes(path), ""};

@@ -16,9 +16,11 @@ struct Text {
   void add_form(const std::string& more) { form += (form.empty() ? "" : ", ") + more; }
 };
 
-/// Reads a file, or standard input for "-". Undoes gzip, a byte-order mark, UTF-16, Windows-1252
-/// and lone carriage returns. Throws InputError for anything else, and past the limits. `encoding`
-/// is the user's word on it, by any name that iconv knows.
+/// Reads a file, or standard input for "-". Undoes gzip, a byte-order mark and lone carriage
+/// returns. Text without that mark is UTF-8, or else has the `encoding`, by any name that iconv
+/// knows. Throws InputError for anything else, and past the limits.
 Text read_text(const std::string& path, const std::string& encoding = "");
+
+std::size_t line_at(std::string_view text, std::size_t offset);
 
 }  // namespace hearsay

@@ -73,7 +73,11 @@ void restrict_readers(const Job& job) {
   const Path& folder = job.spec.out;
   std::vector<Path> inputs = job.spec.inputs();
   if (job.extension) inputs.push_back(job.extension->folder / "clusters.csv");
-  const fs::perms barred = fs::perms::all & ~permitted_by(inputs, folder);
+  // Nothing says who may read what comes from memory.
+  const bool is_private = std::ranges::any_of(
+      JobSpec::input_files, [&](auto file) { return (job.spec.*file).layout.table.has_value(); });
+  const fs::perms barred =
+      fs::perms::all & ~(is_private ? fs::perms::owner_all : permitted_by(inputs, folder));
   if (barred == fs::perms::none) return;
   for (const fs::directory_entry& entry : fs::directory_iterator(folder)) {
     std::error_code another_users;

@@ -210,9 +210,8 @@ void load_history(Job& job, const Host& host) {
 
 std::vector<Path> JobSpec::inputs() const {
   std::vector<Path> paths;
-  for (const InputFile* input : {&planted_truth, &table, &items, &link, &candidates, &known,
-                                 &certain, &truth, &vectors, &similar}) {
-    if (*input && !input->layout.table) paths.emplace_back(input->path);
+  for (const auto file : input_files) {
+    if (this->*file && !(this->*file).layout.table) paths.emplace_back((this->*file).path);
   }
   return paths;
 }

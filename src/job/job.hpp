@@ -63,7 +63,11 @@ struct JobSpec {
   std::map<std::string, std::string> as_written = {};
   std::vector<std::string> warnings = {};  ///< about those options
 
-  /// The files that it reads.
+  static constexpr std::array input_files{
+      &JobSpec::planted_truth, &JobSpec::table,  &JobSpec::items,   &JobSpec::link,
+      &JobSpec::candidates,    &JobSpec::known,  &JobSpec::certain, &JobSpec::truth,
+      &JobSpec::vectors,       &JobSpec::similar};
+  /// The paths of those that are on a disk.
   [[nodiscard]] std::vector<Path> inputs() const;
   [[nodiscard]] bool reads(const Path& path) const;
 };

@@ -41,9 +41,8 @@ void add_tables(const Json& tables, std::string_view cells, JobSpec& spec) {
       }
     }
     const RecordTable content(table.value().at("names").get<Cells>(), std::move(columns));
-    for (InputFile* input : {&spec.items, &spec.link, &spec.table, &spec.known, &spec.certain,
-                             &spec.candidates, &spec.similar, &spec.truth}) {
-      if (input->path == table.key()) input->layout.table = content;
+    for (const auto file : JobSpec::input_files) {
+      if ((spec.*file).path == table.key()) (spec.*file).layout.table = content;
     }
   }
 }

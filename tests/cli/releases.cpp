@@ -108,7 +108,7 @@ TEST_CASE("a 0.2.0 offline run with hints takes the answers to the questions tha
 TEST_CASE("a 0.3.0 run keeps its answers, and buys none of them again") {
   const std::string judge = " --text name --exec 'python3 judge.py' --out ";
   const std::string whole = "hearsay solve --items items.csv";
-  for (const auto& [run, command] : std::map<std::string, std::string>{
+  for (const auto& each : std::map<std::string, std::string>{
            {"hinted", whole + " --pass-columns" + judge + "hinted"},
            {"linked",
             "head -121 items.csv >left.csv; sed 2,121d items.csv >right.csv\n"
@@ -121,6 +121,7 @@ def same(a, b):
     print(*sorted([a["id"], b["id"]]), file=open("asked", "a"))
     return a["id"] % 30 == b["id"] % 30
 hearsay.solve(pandas.read_csv("items.csv"), same, "python", id="id", text="name")')"}}) {
+    const std::string &run = each.first, &command = each.second;
     INFO(run);
     Sandbox box;
     box.is_pinned = true;

@@ -68,8 +68,12 @@ TEST_CASE("every encoding gives the same ids") {
   box.ok(
       "for to in UTF-16 UTF-16BE WINDOWS-1252; do iconv -f UTF-8 -t $to utf8 >$to; done; gzip "
       "<UTF-16 >gz");
-  for (const char* name : {"utf8", "UTF-16", "UTF-16BE", "WINDOWS-1252", "gz"}) {
-    CHECK(digest(box.path(name)) == "Zo\xc3\xab \xe2\x82\xac 1;");
+  const std::string read = "Zo\xc3\xab \xe2\x82\xac 1;";
+  for (const char* name : {"utf8", "UTF-16", "gz"}) CHECK(digest(box.path(name)) == read);
+  for (const char* name : {"UTF-16BE", "WINDOWS-1252"}) {
+    CHECK_THROWS_WITH_AS(digest(box.path(name)), Has("--encoding"), InputError);
+    for (const char* file : {name, "utf8", "UTF-16"})
+      CHECK(read_text(box.path(file), name).content == box.read("utf8"));
   }
   box.ok("head -c 30 gz >cut");
   CHECK_THROWS_WITH_AS(digest(box.path("cut")), Has("cut short"), InputError);
@@ -100,9 +104,9 @@ TEST_CASE("what is broken or ambiguous is refused with cause and line") {
   refused("x,y,1\n\"x,z,1\n", "line 2: a quotation mark is never closed");
   refused("x,y,yse\nx,z,1\ny,z,1\n", "looks like a header");
   refused("a,b,answer\nx,y,\nx,z,\n", "empty in every row");
-  refused("x,\xc3\xa9,1\nx,\xe9,1\n", "line 2 is neither UTF-8");
-  refused("x,\xe9,1\nx,\xc3\xa9,1\n", "line 1 is neither UTF-8");
-  refused("x,y,1\nx,z\0,1\n"s, "line 2 holds a zero byte");
+  refused("x,\xc3\xa9,1\nx,\xe9,1\n", "line 2 is not UTF-8");
+  refused("x,\xe9,1\nx,\xc3\xa9,1\n", "line 1 is not UTF-8");
+  refused("x,y,1\nx,z\0,1\n"s, "line 2 is not UTF-8 text");
   refused("PK\x03\x04....", "save the sheet as CSV");
   refused("x,y,1\n" + std::string(2 << 20, 'x'), "line 2 is longer than the limit");
   refused("%%MatrixMarket matrix coordinate integer general\n4 4 6\n2 1 1\n", "cut short");

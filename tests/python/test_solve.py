@@ -107,7 +107,7 @@ class Inputs(Case):
                 ("use one of \\['x'\\]", [{"x": 1}], same, {"text": "y"}),
                 ("distinct", [{"x": 1}, {"x": 1}], same, {"id": "x"}),
                 ("^vectors", [1, 2], same, {"vectors": np.ones((3, 2))}),
-                ("^known, line 2: '3' is not among", [1, 2], same, {"known": [(1, 3, True)]})]:
+                ("^known, record 1: '3' is not among", [1, 2], same, {"known": [(1, 3, True)]})]:
             with self.assertRaisesRegex(hearsay.InputError, remedy):
                 hearsay.solve(items, oracle, **options)
         with self.assertRaisesRegex(TypeError, "did you mean 'budget'"):
