@@ -100,7 +100,12 @@ TEST_CASE("known answers are used and never asked, and their order does not matt
   CHECK(std::ranges::none_of(
       known, [&](const AnsweredPair& pair) { return referee.was_asked(pair.a, pair.b); }));
   CHECK(score(result.cluster, truth_of(spec)).misplaced == 0);
-  CHECK(real(result.queries) < 0.7 * real(solve_planted(spec).queries));
+  const Spread share = over_seeds(5, [&](std::uint64_t seed) {
+    return real(solve_planted(spec, {.seed = seed, .known = known}).queries) /
+           real(solve_planted(spec, {.seed = seed}).queries);
+  });
+  CHECK(share.mean < 0.7);
+  CHECK(share.most < 0.9);
 
   // A journal's order depends on the threads that wrote it.
   std::ranges::reverse(known);

@@ -71,7 +71,7 @@ const std::map<std::string, Sample> samples{
     {"batch-size", {"500", {"--exec"}}},
     {"timeout", {"100", {"--exec"}}},
     {"restarts", {"1", {"--exec"}}},
-    {"pass-columns", {"", {"--exec"}}},
+    {"pass-columns", {"", {"--items"}}},
     {"plugin-arg", {"x"}},
     {"same-oracle", {"", {"--exec"}}},
     {"same-records", {"", {"--exec", "--extend"}}},

@@ -40,13 +40,15 @@ struct Households {
 }  // namespace
 
 TEST_CASE("the answers show which column tells records apart") {
-  for (std::uint64_t seed = 1; seed <= 3; ++seed) {
+  const Spread ratio = over_seeds(9, [](std::uint64_t seed) {
     const Households list(seed);
     const auto misplaced = [&](const std::vector<std::string>& texts) {
       return solve_refereed(list.spec, {.seed = seed, .texts = texts}).score.misplaced;
     };
-    CHECK(2 * misplaced(list.by_column) < misplaced(list.joined));
-  }
+    return real(misplaced(list.by_column)) / real(misplaced(list.joined));
+  });
+  CHECK(ratio.mean < 0.5);
+  CHECK(ratio.most < 1);
 }
 
 TEST_CASE("texts with unequal numbers of columns, or very many, are still hints") {

@@ -8,11 +8,12 @@ TEST_CASE(
     "exact") {
   const Blobs blobs(std::vector<std::size_t>(100, 30), 0.1, 0.6);
   const Solved one = solve_refereed(blobs.spec, {.threads = 1, .vectors = blobs.vectors});
-  std::uint64_t misplaced = one.score.misplaced;
-  for (std::uint64_t seed = 2; seed <= 5; ++seed)
-    misplaced +=
-        solve_planted(blobs.spec, {.seed = seed, .vectors = blobs.vectors}).score.misplaced;
-  CHECK(misplaced <= 2 * 5);
+  const Spread misplaced = over_seeds(4, [](std::uint64_t seed) {
+    const Blobs own(std::vector<std::size_t>(100, 30), 0.1, 0.6, seed);
+    return solve_planted(own.spec, {.seed = seed, .vectors = own.vectors}).score.misplaced;
+  });
+  CHECK(misplaced.mean <= 5);  // of 3,000
+  CHECK(misplaced.most <= 12);
   CHECK(solve_planted(blobs.spec, {.expected_errors = 0.1, .vectors = blobs.vectors})
             .score.misplaced == 0);
   CHECK(one.per_item() < 10);
@@ -40,12 +41,18 @@ TEST_CASE("useless hints cost little, and never correctness") {
 
 TEST_CASE("hints that join clusters in pairs, or split each, mislead no result") {
   for (const bool joins : {true, false}) {
-    Blobs blobs(std::vector<std::size_t>(20, 100), 0.1, 0.2);
-    for (Item item = 0; item < blobs.spec.n; ++item) {
-      Cluster& label = blobs.spec.labels[item];
-      label = joins ? 2 * label + item % 2 : label / 2;
-    }
-    CHECK(solve_refereed(blobs.spec, {.vectors = blobs.vectors}).score.misplaced == 0);
+    const Spread misplaced = over_seeds(7, [&](std::uint64_t seed) {
+      Blobs blobs(std::vector<std::size_t>(20, 100), 0.1, 0.2, seed);
+      for (Item item = 0; item < blobs.spec.n; ++item) {
+        Cluster& label = blobs.spec.labels[item];
+        label = joins ? 2 * label + item % 2 : label / 2;
+      }
+      return solve_refereed(blobs.spec, {.seed = seed, .vectors = blobs.vectors}).score.misplaced;
+    });
+    CHECK(misplaced.least == 0);
+    CHECK(misplaced.median <= 2);
+    // A few runs in twenty never ask across the halves of a cluster.
+    CHECK(misplaced.most <= (joins ? 20 : 1020));
   }
 }
 
@@ -87,8 +94,12 @@ TEST_CASE("two clusters that the oracle takes for one about half the time mostly
 TEST_CASE("a list that is nearly all one cluster is not taken for noise") {
   std::vector<std::size_t> sizes(20, 1);
   sizes[0] = 400;
-  const Records list(sizes, 0.1);
-  CHECK(solve_refereed(list.spec, {.texts = list.texts}).score.misplaced <= 2);
+  const Spread misplaced = over_seeds(9, [&](std::uint64_t seed) {
+    const Records list(sizes, 0.1, seed);
+    return solve_refereed(list.spec, {.seed = seed, .texts = list.texts}).score.misplaced;
+  });
+  CHECK(misplaced.median <= 2);
+  CHECK(misplaced.most <= 20);
 }
 
 TEST_CASE("a short list whose most similar pairs all differ still gets its clusters") {

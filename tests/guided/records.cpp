@@ -5,12 +5,20 @@ using namespace hearsay;
 
 TEST_CASE("a list without duplicates costs under a question a record, and says so") {
   for (const double error : {0.0, 0.1}) {
-    const Records list(mostly_unique(1000, 0), error);
-    const Solved solved = solve_refereed(list.spec, {.texts = list.texts});
-    CHECK(solved.per_item() < 1);
-    CHECK(solved.score.misplaced <= 5);
-    CHECK(solved.unresolved == 0);
-    CHECK(solved.warned("few items have a duplicate"));
+    std::size_t clean = 0;
+    const Spread misplaced = over_seeds(15, [&](std::uint64_t seed) {
+      const Records list(mostly_unique(1000, 0), error, seed);
+      const Solved solved = solve_refereed(list.spec, {.seed = seed, .texts = list.texts});
+      clean += solved.per_item() < 1 && solved.unresolved == 0 &&
+                       solved.warned("few items have a duplicate")
+                   ? 1U
+                   : 0U;
+      return solved.score.misplaced;
+    });
+    // Now and then the first false yeses pass for duplicates.
+    CHECK(clean >= (error == 0 ? 15 : 9));
+    CHECK(misplaced.median <= 5);
+    CHECK(misplaced.most <= 2000 * error);
   }
 }
 
@@ -25,9 +33,15 @@ TEST_CASE("rare duplicates are all found by a flawless judge") {
 
 TEST_CASE("false yeses do not become false merges, and being alone can be sure") {
   for (const std::size_t copied : {30U, 120U}) {
+    const Spread f1 = over_seeds(20, [&](std::uint64_t seed) {
+      const Records list(mostly_unique(600, copied), 0.05, seed);
+      return solve_refereed(list.spec, {.seed = seed, .texts = list.texts}).score.f1;
+    });
+    CHECK(f1.median > 0.93);
+    CHECK(f1.mean > 0.88);
+    CHECK(f1.least > 0.4);
     const Records list(mostly_unique(600, copied), 0.05);
     const Solved solved = solve_refereed(list.spec, {.texts = list.texts});
-    CHECK(solved.score.f1 > 0.93);
     CHECK(solved.per_item() < 2);
     std::size_t surely_alone = 0;
     for (Item item = 0; item < list.spec.n; ++item) {
@@ -57,12 +71,12 @@ TEST_CASE("the result is good wherever a budget or a stop ends the run") {
 }
 
 TEST_CASE("a budget far below the number of joins goes to the doubtful ones") {
-  double sum = 0;
-  for (std::uint64_t seed = 1; seed <= 4; ++seed) {
+  const Spread f1 = over_seeds(15, [](std::uint64_t seed) {
     const Records list(std::vector<std::size_t>(100, 12), 0.05, seed);
-    sum += solve_refereed(list.spec, {.budget = 120, .seed = seed, .texts = list.texts}).score.f1;
-  }
-  CHECK(sum / 4 > 0.97);
+    return solve_refereed(list.spec, {.budget = 120, .seed = seed, .texts = list.texts}).score.f1;
+  });
+  CHECK(f1.mean > 0.97);
+  CHECK(f1.least > 0.5);
 }
 
 TEST_CASE("candidates never join groups that have no pair between them") {

@@ -66,10 +66,13 @@ TEST_CASE("waves that are shared among threads give the result of one thread") {
 TEST_CASE("where most records are alone, a longer list asks no more for each") {
   std::vector<double> costs;
   for (const std::size_t count : {1000U, 4000U}) {
-    const Records list(mostly_unique(count, count / 5), 0);
-    const Outcome outcome = solve_list(list.spec, {.texts = list.texts});
-    CHECK(outcome.clusters == count);
-    costs.push_back(real(outcome.queries) / real(count));
+    costs.push_back(over_seeds(16, [&](std::uint64_t seed) {
+                      const Records list(mostly_unique(count, count / 5), 0, seed);
+                      const Outcome outcome =
+                          solve_list(list.spec, {.seed = seed, .texts = list.texts});
+                      CHECK(outcome.clusters == count);
+                      return real(outcome.queries) / real(count);
+                    }).mean);
   }
   CHECK(costs[1] < 1.2 * costs[0]);
 }

@@ -38,6 +38,10 @@ class ChatCase(Case):
 
 
 class Replies(ChatCase):
+    def setUp(self):
+        super().setUp()
+        self.server.judge = lambda a, b: a.split(" ")[0] == b.split(" ")[0]
+
     def test_what_a_reply_means(self):
         chat = self.chat()
         for reply, answer in [

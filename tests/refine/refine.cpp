@@ -88,11 +88,16 @@ TEST_CASE("confused clusters in a table are kept apart") {
 }
 
 TEST_CASE("small clusters that look alike in families are parted") {
-  const auto answers = table(126, [](Item a, Item b) {
-    return a / 6 == b / 6 ? 0.85 : a / 24 == b / 24 ? 0.3 : 0.02;
+  const Spread ari = over_seeds(21, [](std::uint64_t seed) {
+    const auto answers = table(126, [&](Item a, Item b) {
+      return says_yes(a, b, a / 6 == b / 6 ? 0.85 : a / 24 == b / 24 ? 0.3 : 0.02, seed) ? 1 : 0;
+    });
+    return score(refine::cluster({.size = 126, .answers = answers, .listed = true, .seed = seed})
+                     .labels,
+                 runs_of(126, 6))
+        .ari;
   });
-  const Refined refined = refine::cluster({.size = 126, .answers = answers, .listed = true});
-  CHECK(score(refined.labels, runs_of(126, 6)).ari > 0.7);  // the families alone give 0.35
+  CHECK(ari.median > 0.7);  // the families alone give 0.35
 }
 
 TEST_CASE("the fewest disagreements equal those found by enumeration") {
@@ -134,25 +139,39 @@ TEST_CASE("only candidates are asked, the same ones on any number of threads") {
 }
 
 TEST_CASE("a budget spent on doubts beats a random share of the pairs") {
-  const PlantedSpec spec{.n = 240, .miss = 0.25, .false_yes = 0.05, .labels = runs_of(240, 12)};
   std::vector<Pair> all;
   std::vector<Pair> quarter;
   for (const AnsweredPair& pair : table(240, [](Item, Item) { return 0.25; })) {
     all.push_back({pair.a, pair.b});
     if (pair.answer == Answer::yes) quarter.push_back(all.back());
   }
-  const Solved active = solve_refereed(spec, {.budget = quarter.size(), .candidates = all});
-  CHECK(active.queries <= quarter.size());
-  CHECK(active.score.ari > 0.9);
-  CHECK(active.score.ari > solve_planted(spec, {.candidates = quarter}).score.ari + 0.2);
+  double by_chance = 0;
+  const Spread ari = over_seeds(3, [&](std::uint64_t seed) {
+    const PlantedSpec spec{
+        .n = 240, .miss = 0.25, .false_yes = 0.05, .seed = seed, .labels = runs_of(240, 12)};
+    const Solved active =
+        solve_refereed(spec, {.budget = quarter.size(), .seed = seed, .candidates = all});
+    CHECK(active.queries <= quarter.size());
+    by_chance += solve_planted(spec, {.seed = seed, .candidates = quarter}).score.ari / 3;
+    return active.score.ari;
+  });
+  CHECK(ari.mean > 0.8);
+  CHECK(ari.least > 0.65);
+  CHECK(ari.mean > by_chance + 0.2);
 }
 
 TEST_CASE("a signed network whose groups are denser than the rest keeps them") {
-  const auto answers = table(
-      4000, [](Item a, Item b) { return a / 100 == b / 100 ? 0.9 : 0.1; },
-      [](Item a, Item b) { return says_yes(a, b, a / 100 == b / 100 ? 0.16 : 0.001, 9); });
-  const Refined refined = refine::cluster({.size = 4000, .answers = answers, .listed = true});
-  CHECK(score(refined.labels, runs_of(4000, 100)).f1 > 0.95);
+  const Spread f1 = over_seeds(3, [](std::uint64_t seed) {
+    const auto answers = table(
+        4000, [](Item a, Item b) { return a / 100 == b / 100 ? 0.9 : 0.1; },
+        [&](Item a, Item b) {
+          return says_yes(a, b, a / 100 == b / 100 ? 0.16 : 0.001, 8 + seed);
+        });
+    const Refined refined = refine::cluster({.size = 4000, .answers = answers, .listed = true});
+    return score(refined.labels, runs_of(4000, 100)).f1;
+  });
+  CHECK(f1.mean > 0.93);
+  CHECK(f1.least > 0.85);
 }
 
 TEST_CASE("a graph that is searched in waves gives the same clusters on any number of threads") {

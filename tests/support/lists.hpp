@@ -70,9 +70,9 @@ struct Blobs {
   PlantedSpec spec;
   std::vector<float> vectors;
 
-  Blobs(const std::vector<std::size_t>& sizes, double error, double spread)
-      : spec{.miss = error, .false_yes = error} {
-    Random random(shifted(1), Purpose::probes);
+  Blobs(const std::vector<std::size_t>& sizes, double error, double spread, std::uint64_t seed = 1)
+      : spec{.miss = error, .false_yes = error, .seed = seed} {
+    Random random(shifted(seed), Purpose::probes);
     for (Cluster c = 0; c < sizes.size(); ++c) {
       std::array<double, width> centre{};
       for (double& x : centre) x = random.uniform();
