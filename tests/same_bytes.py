@@ -47,11 +47,11 @@ JOBS = {
     "candidates": [f"{ASK} --items ../people.csv --candidates ../scores.csv",
                    f"{ASK} --items ../people.csv --candidates ../pairs.csv --out unscored"],
     "tables": ["--table ../scores.csv", "--table ../scores.csv --budget 1500 --out capped",
-               "--table ../scores.csv --one-to-one --out paired", "--table ../dense.csv --out dense",
+               "--table ../scores.csv --one-to-one --out two", "--table ../dense.csv --out dense",
                "--table ../dense.csv --objective disagreements --out signed"],
     "link": [LINK + " --pass-columns"],
     "one-to-one": [LINK + " --one-to-one",
-                   f"{ASK} --items ../people.csv --candidates ../scores.csv --one-to-one --out one"],
+                   f"{ASK} --items ../people.csv --candidates ../scores.csv --one-to-one --out b"],
     "extend": [TEXT.replace("people", "earlier") + " --out old", TEXT + " --extend old"],
     "extend, blind": [f"{ASK} --items ../half.csv --no-hints --out old",
                       f"{ASK} --items ../large.csv --no-hints --extend old"],
@@ -102,7 +102,7 @@ def write_inputs(folder):
               if rng.random() < (0.6 if entity(a) == entity(b) else 0.003)]
     write("pairs.csv", "a,b", [row[:2] for row in listed])
     write("scores.csv", "a,b,score",
-          [(a, b, round(rng.betavariate(*((6, 2) if same else (2, 6))), 3)) for a, b, same in listed])
+          [(a, b, round(rng.betavariate(2 + 4 * same, 6 - 4 * same), 3)) for a, b, same in listed])
     write("known.csv", "a,b,answer", [(a, b, int(same)) for a, b, same in rng.sample(listed, 300)])
     write("certain.csv", "a,b,answer", [(a, b, int(same)) for a, b, same in rng.sample(listed, 40)])
     write("dense.csv", "a,b,answer",

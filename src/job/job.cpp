@@ -54,7 +54,8 @@ void adopt_items(Job& job, Ids ids) {
     if (!all.hashes.empty()) job.items.hashes.push_back(all.hashes[*row]);
   }
   job.items.hinted = all.hinted.take(rows);
-  job.items.shown = all.shown.take(rows);
+  job.items.shown =
+      all.shown.names() == all.hinted.names() ? job.items.hinted : all.shown.take(rows);
 }
 
 void load_planted(Job& job, const Host& host) {

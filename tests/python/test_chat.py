@@ -105,7 +105,7 @@ class Replies(ChatCase):
 
 
 class Runs(ChatCase):
-    def solve(self, *options, status=0, more=("--pass-columns",)):
+    def solve(self, *options, status=0, more=("--pass-columns", "--no-hints")):
         (self.folder / "items.csv").write_text("id,text\n" + "".join(
             f'{item},"{text.replace(chr(34), chr(34) * 2)}"\n' for item, text in enumerate(TEXTS)))
         command = shlex.join([sys.executable, "-m", "hearsay._chat_command", "--url",

@@ -67,7 +67,7 @@ class Row(dict[Any, Any]):
 def as_paired(index: Any) -> Any:
     """Makes a new pandas index one that lines up by place with another such. So the frames of a
     batch have their ids, and `a.title == b.title` still compares pair by pair."""
-    index.__class__ = paired_kind(type(index))
+    index.__class__ = paired_kind(index.__class__)
     return index
 
 

@@ -34,7 +34,8 @@ def as_score(answer: Any) -> float:
 
 
 def as_scores(answers: Any, count: int) -> Scores:
-    array = np.asarray(answers.tolist() if isinstance(answers, np.ma.MaskedArray) else answers)
+    is_masked = isinstance(answers, np.ma.MaskedArray)
+    array = np.asarray(answers.tolist() if is_masked else answers)
     if array.shape != (count,):
         raise OracleError(f"with batch=True, `same` must give one answer for each of its {count} "
                           f"pairs, but their shape is {array.shape}")
