@@ -84,7 +84,8 @@ void NoiseModel::set_kinds(std::span<const Kind> others) {
 
 void NoiseModel::set_grades(const std::array<Tally, grades>& same) {
   const auto [p, q] = base();
-  if (p <= q) return;
+  // While a single cluster is known, no pair shows what strangers score.
+  if (p <= q || std::ranges::all_of(same, [](Tally said) { return said.no() == 0; })) return;
   const ByGrade nats = nats_by_grade(same);
   double pairs = 0;
   double sum = 0;

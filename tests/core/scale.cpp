@@ -39,8 +39,8 @@ TEST_CASE("a matcher that never errs gives its clusters on any scale, however ra
             {.seed = seed});
         return score(result.cluster, truth).misplaced == 0 ? real(result.queries) : INFINITY;
       });
-      // With 50 clusters, the first scores mislead one run in six about the cut.
-      CHECK((k > 3 || queries.most < INFINITY));
+      // Where strangers score high and matches are rare, the first scores can miss the cut.
+      CHECK((queries.most < INFINITY || (k == 50 && scale.other > 0.5)));
       CHECK(queries.median < real((40 + 2 * k) * truth.size()));
     }
   }
