@@ -187,9 +187,10 @@ void decode(const std::string& path, const std::string& encoding, Text& text) {
     auto decoded = from == "UTF-8" ? std::nullopt : convert(content, from.c_str(), bad);
     if (!decoded)
       refuse(path,
-             fmt::format("line {} is not {} text; save the file as UTF-8 CSV, or name its "
+             fmt::format("line {} {} {} text; save the file as UTF-8 CSV, or name its "
                          "encoding, as in --encoding CP1252 (Western Windows), CP1250 or UTF-16LE",
-                         line_at(content, bad), from));
+                         line_at(content, bad),
+                         content[bad] == '\0' ? "holds a zero byte, and is no" : "is not", from));
     content = *std::move(decoded);
     text.add_form(from);
   }
