@@ -1,7 +1,15 @@
 // JSON Lines, and JSON lists of records.
 #include <fmt/format.h>
+
+// RapidJSON 1.1.0 finds that its stack is empty by adding to a null pointer.
+#ifdef __clang__
+#pragma clang attribute push(__attribute__((no_sanitize("pointer-overflow"))), apply_to = function)
+#endif
 #include <rapidjson/memorystream.h>
 #include <rapidjson/reader.h>
+#ifdef __clang__
+#pragma clang attribute pop
+#endif
 
 #include <algorithm>
 #include <nlohmann/json.hpp>
