@@ -269,7 +269,8 @@ class Items:
 
     def in_order(self, column: Any, name: str) -> Any:
         """A pandas series goes by its index, unless that only numbers its rows."""
-        if not is_pandas(column, "Series"):
+        if not is_pandas(column, "Series") or (
+                self.index is None and is_pandas(column.index, "RangeIndex")):
             return column
         keys = self.ids if self.index is None else self.index
         if column.index.is_unique and (column.index.get_indexer(keys) >= 0).all():
