@@ -54,10 +54,9 @@ TEST_CASE("odd records at the edges are kept, and doubtful rows are refused unti
     CHECK(std::ranges::count(all_cells(header + rows + last), ';') == 13);
   CHECK(std::ranges::count(all_cells(header + "100,x,y,unclear\n" + rows), ';') == 13);
   const std::string named = "name,weight\n" + twelve("{1},{0}\n");
-  for (const std::string& text :
-       {named + "Total,1278\n", header + rows + "admin,Root\n",
-        "name,weight\n" + twelve("{0} Mill Lane,{0}\n") + "Rose Cottage,\n", named + "Ann Lee\n",
-        header + "no,text,text,kg\n" + rows}) {
+  for (const std::string& text : {named + "Total,1278\n", header + rows + "admin,Root\n",
+                                  "id,weight\n" + twelve("{0} Mill Lane,{0}\n") + "Rose Cottage,\n",
+                                  named + "Ann Lee\n", header + "no,text,text,kg\n" + rows}) {
     CHECK_THROWS_WITH_AS(all_cells(text), Has("--comments yes"), InputError);
     CHECK(std::ranges::count(all_cells(text, {.comments = true}), ';') == 12);
     CHECK(std::ranges::count(all_cells(text, {.comments = false}), ';') == 13);
