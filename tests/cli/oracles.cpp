@@ -6,7 +6,7 @@ using namespace hearsay;
 TEST_CASE("the example matcher clusters its records") {
   Sandbox box;
   box.ok(
-      R"(cd "$SOURCE/jobs/oracles"; hearsay solve --items records.csv --pass-columns --exec 'python3 matcher.py' --truth records-truth.csv --out "$OLDPWD/run")");
+      R"(cd "$SOURCE/jobs/oracles"; hearsay solve --items records.csv --pass-columns --no-hints --exec 'python3 matcher.py' --truth records-truth.csv --out "$OLDPWD/run")");
 
   CHECK(box.figure("run", "/score/misplaced") < 10);  // a few of the 174 are too garbled for it
 }

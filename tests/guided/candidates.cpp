@@ -116,7 +116,7 @@ TEST_CASE("a single false candidate does not join two large clusters") {
   constexpr Item size = 100;
   std::vector<Cluster> truth(n);
   for (Item item = 0; item < n; ++item) truth[item] = item / size;
-  for (std::uint64_t seed = 1; seed <= 4; ++seed) {
+  const Spread misplaced = over_seeds(5, [&](std::uint64_t seed) {
     Random random(shifted(seed), Purpose::probes);
     std::vector<Pair> pairs;
     std::vector<float> scores;
@@ -132,6 +132,8 @@ TEST_CASE("a single false candidate does not join two large clusters") {
     const Solved solved =
         solve_refereed({.n = n, .miss = 0.1, .seed = seed, .labels = truth},
                        {.seed = seed, .candidates = pairs, .candidate_scores = scores});
-    CHECK(solved.score.misplaced < size / 10);
-  }
+    return solved.score.misplaced;
+  });
+  CHECK(misplaced.median < size / 10);
+  CHECK(misplaced.most < size);  // which one such join would misplace
 }

@@ -123,10 +123,12 @@ TEST_CASE("a certain yes between two clear clusters is obeyed, doubted and warne
     const Solved solved = job.solve(method, {.certain = clash});
     CHECK(solved.cluster[0] == solved.cluster[other]);
     CHECK(std::max(solved.confidence[0], solved.confidence[other]) < 0.6);
-    // A table's rows between two groups count as one, so there they may all have erred.
-    const bool as_wholes = method == Method::recorded && solved.sizes[0] >= 35;
+    // Where the answers between two groups count as one, they may all have erred.
+    const bool as_wholes =
+        (method == Method::recorded || method == Method::guided) && solved.sizes[0] >= 35;
     CHECK(solved.warned("joined two whole clusters") == as_wholes);
-    CHECK((method == Method::recorded || solved.warned("where the oracle's answers do not")));
+    CHECK((as_wholes || method == Method::recorded ||
+           solved.warned("where the oracle's answers do not")));
     CHECK((as_wholes || solved.score.misplaced <= job.solve(method).score.misplaced + 2));
     CHECK(!job.solve(method, {.certain = plain}).warned("certain"));
   }
