@@ -12,6 +12,7 @@ namespace hearsay {
 
 std::string_view trim(std::string_view text);
 std::string lower(std::string_view text);
+inline bool is_phrase(std::string_view cell) { return cell.find(' ') != std::string_view::npos; }
 
 /// A finite number, with a decimal point or a decimal comma.
 std::optional<double> parse_number(std::string_view text);

@@ -137,10 +137,9 @@ class DialectFinder {
     Splitter splitter(text_, syntax_, dialect_.start);
     while (splitter.place.offset < text_.size() && splitter.next() != Splitter::fault)
       splitter.made.clear();
-    return splitter.complaint != nullptr &&
-           std::ranges::all_of(lines_of(text_), [&](std::string_view line) {
+    return splitter.complaint != nullptr && !any_line(text_, [&](std::string_view line) {
              const std::size_t cells = count_cells(line, '\t');
-             return cells == syntax_.width || (cells == 1 && line.find('"') > line.size());
+             return cells != syntax_.width && (cells > 1 || line.find('"') < line.size());
            });
   }
 

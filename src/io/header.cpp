@@ -72,7 +72,6 @@ bool numbers_its_columns(const Cells& row) {
 }
 
 bool has_digit(std::string_view cell) { return cell.find_first_of("0123456789") < cell.size(); }
-bool has_blank(std::string_view cell) { return cell.find(' ') < cell.size(); }
 
 constexpr double nearly_all = 0.9;  // a column of values may have gaps and typing errors
 
@@ -84,7 +83,7 @@ std::size_t filled(const Cells& cells) {
 
 bool is_foreign(std::string_view cell, std::span<const Cells> rows) {
   const std::string pattern = pattern_of(cell);
-  const auto is_code = [](std::string_view other) { return has_digit(other) && !has_blank(other); };
+  const auto is_code = [](std::string_view other) { return has_digit(other) && !is_phrase(other); };
   return !rows.empty() && share(rows, 0, is_code) >= nearly_all &&
          share(rows, 0, [&](const std::string& other) { return pattern_of(other) == pattern; }) ==
              0;
@@ -119,12 +118,12 @@ Oddity as_footer(const Cells& row, std::span<const Cells> body) {
       (std::ranges::count(totals, plain_name(label->substr(0, label->find_first_of(":(")))) > 0 ||
        (sparse && row[0].empty() && is_number(*label)));
   const bool is_short = row.size() < body[0].size() || filled(row) == 1;
-  if (foreign && (is_total || (sparse && is_short && has_blank(row[0])))) return Oddity::sure;
+  if (foreign && (is_total || (sparse && is_short && is_phrase(row[0])))) return Oddity::sure;
   constexpr std::size_t least_body = 8;  // rows; fewer ids may all be codes by chance
-  const bool is_prose = has_blank(row[0]) || (!row[0].empty() && !has_digit(row[0]));
+  const bool is_prose = is_phrase(row[0]) || (!row[0].empty() && !has_digit(row[0]));
   const bool is_odd =
       sparse ? is_prose && (foreign || filled(row) == 1)
-             : foreign && filled(row) == 1 && has_blank(row[0]) && body.size() >= least_body;
+             : foreign && filled(row) == 1 && is_phrase(row[0]) && body.size() >= least_body;
   return is_total || is_odd ? Oddity::doubtful : Oddity::none;
 }
 

@@ -60,8 +60,6 @@ struct RecordFile {
   Places passed = {}, hinted = {};
 };
 
-bool is_phrase(std::string_view cell) { return cell.find(' ') != std::string_view::npos; }
-
 /// Numbers, codes, addresses and the names of files say little about which items are alike.
 bool is_wording(std::string_view cell) {
   return std::ranges::any_of(cell, [](char c) { return c < 0 || std::isalpha(c) != 0; }) &&

@@ -54,18 +54,17 @@ void Sheet::check_quotes(std::string_view row) const {
   // A text may have a line or two with just as many separators as a row, but hardly more.
   constexpr std::size_t telling_lines = 4;
   std::size_t lines = 0;
-  for (const auto line : lines_of(row)) {
-    if (count_cells(line, dialect_.syntax.separator) != width() && !line.empty()) return;
+  const auto is_no_row = [&](std::string_view line) {
     lines += line.empty() ? 0U : 1U;
-  }
+    return !line.empty() && count_cells(line, dialect_.syntax.separator) != width();
+  };
+  if (any_line(row, is_no_row)) return;
   const auto quotes_a_cell = [&](std::string_view line) {
     return std::ranges::count(line, '"') % 2 == 0 &&
            (line.starts_with('"') ||
             line.find(std::string{dialect_.syntax.separator, '"'}) < line.size());
   };
-  if ((width() == 1 || lines < telling_lines) &&
-      std::ranges::any_of(lines_of(text_.content), quotes_a_cell))
-    return;
+  if ((width() == 1 || lines < telling_lines) && any_line(text_.content, quotes_a_cell)) return;
   fail(fmt::format(
       "a quotation mark joins {} lines that look like rows into one. Remove it if it is a stray "
       "one, "

@@ -12,13 +12,6 @@ std::size_t count_cells(std::string_view line, char separator) {
                  line, [&](char c) { return c == separator || (separator == ' ' && c == '\t'); }));
 }
 
-std::vector<std::string_view> lines_of(std::string_view text) {
-  std::vector<std::string_view> all;
-  for (std::size_t at = 0; at < text.size(); at += all.back().size() + 1)
-    all.push_back(text.substr(at, text.find('\n', at) - at));
-  return all;
-}
-
 bool Splitter::is_comment(std::string_view line) const {
   if (!syntax.comments || (!line.starts_with('#') && !line.starts_with('%')) ||
       line[0] == syntax.separator)

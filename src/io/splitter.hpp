@@ -57,6 +57,16 @@ inline bool is_plain_comment(std::string_view line) {
 }
 /// As if it had no quotation marks.
 std::size_t count_cells(std::string_view line, char separator);
-std::vector<std::string_view> lines_of(std::string_view text);
+
+/// It reads no further than the first line that passes the test.
+template <class Test>
+bool any_line(std::string_view text, Test passes) {
+  for (std::size_t at = 0; at < text.size();) {
+    const std::string_view line = text.substr(at, text.find('\n', at) - at);
+    if (passes(line)) return true;
+    at += line.size() + 1;
+  }
+  return false;
+}
 
 }  // namespace hearsay

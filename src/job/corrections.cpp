@@ -63,9 +63,7 @@ std::vector<AnsweredPair> read_review(Sheet& sheet, const ItemList& items, bool 
     if (answer == Answer::none) continue;
     std::array<std::optional<Item>, 2> both;
     for (const std::size_t side : {0U, 1U}) {
-      const std::size_t column = texts[side].value_or(SIZE_MAX);
-      const std::string_view text =
-          column < sheet.cells().size() ? unprotect(sheet.cells()[column]) : "";
+      const std::string_view text = unprotect(sheet.cell(texts[side].value_or(no_column)));
       const bool by_text = shown && !text.empty();
       both[side] =
           by_text ? shown->find(sheet.id(side), text, both[0]) : items.ids.find(sheet.id(side));

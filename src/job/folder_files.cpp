@@ -94,12 +94,13 @@ void make_inner_folder(const Path& path) {
 
 std::vector<Path> files_of_answers(const JobSpec& spec) {
   std::vector<Path> files;
+  const std::vector<Path> journals = journal_files(spec.out);
   for (const char* name : {questions_file, answers_file, "chat-spare.txt"}) {
-    if (!journal_files(spec.out).empty()) files.push_back(spec.out / name);
+    if (!journals.empty()) files.push_back(spec.out / name);
   }
   for (const ResultFile& result : results_of(spec)) files.push_back(spec.out / result.name);
   // While a journal is here, the next attempt takes up the move.
-  std::ranges::copy(journal_files(spec.out), std::back_inserter(files));
+  std::ranges::copy(journals, std::back_inserter(files));
   return files;
 }
 
