@@ -1,8 +1,6 @@
 #include "blind/blind.hpp"
 
-#include "blind/conclude.hpp"
 #include "blind/discover/pilot.hpp"
-#include "blind/recall.hpp"
 #include "blind/tracked/assign.hpp"
 #include "blind/tracked/handover.hpp"
 

@@ -1,4 +1,5 @@
-#include "blind/conclude.hpp"
+// Ends the blind engine: from the tracked items to the outcome.
+#include "blind/blind.hpp"
 
 #include "blind/model/refit.hpp"
 #include "refine/refine.hpp"

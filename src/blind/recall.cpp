@@ -1,4 +1,5 @@
-#include "blind/recall.hpp"
+// Starts a run from what is known before it: a finished run to extend, or answers in hand.
+#include "blind/blind.hpp"
 
 #include "blind/discover/cores.hpp"
 #include "blind/model/refit.hpp"

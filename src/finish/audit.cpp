@@ -1,4 +1,6 @@
-#include "finish/audit.hpp"
+// Checks a result against answers that had no part in it. Items are drawn at random, and each gets
+// a sequential test: does its own cluster take it, and does another one refuse it?
+#include "finish/finish.hpp"
 
 #include <fmt/format.h>
 

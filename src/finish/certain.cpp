@@ -1,4 +1,5 @@
-#include "finish/certain.hpp"
+// The last move of every method: the sets that certain answers bind take their clusters.
+#include "finish/finish.hpp"
 
 #include <fmt/format.h>
 

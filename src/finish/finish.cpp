@@ -2,11 +2,6 @@
 
 #include <utility>
 
-#include "finish/audit.hpp"
-#include "finish/certain.hpp"
-#include "finish/numbering.hpp"
-#include "finish/warnings.hpp"
-
 namespace hearsay {
 namespace {
 

@@ -1,8 +1,8 @@
-#include "finish/numbering.hpp"
+// From an algorithm's labels to the cluster numbers of the result.
+#include "finish/finish.hpp"
 
 #include <fmt/format.h>
 
-#include "finish/certain.hpp"
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"
 

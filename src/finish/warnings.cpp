@@ -1,4 +1,5 @@
-#include "finish/warnings.hpp"
+// What a user should know about a result before acting on it.
+#include "finish/finish.hpp"
 
 #include <fmt/format.h>
 

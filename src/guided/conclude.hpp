@@ -1,7 +1,7 @@
 // Turns a guided run's groups into its result.
 #pragma once
 
-#include "guided/select/obey.hpp"
+#include "guided/select/moves.hpp"
 
 namespace hearsay::guided {
 

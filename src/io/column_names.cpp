@@ -1,4 +1,5 @@
-#include "io/column_names.hpp"
+// What the names in a header say about their columns.
+#include "io/columns.hpp"
 
 #include <algorithm>
 #include <array>

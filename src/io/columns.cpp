@@ -8,7 +8,6 @@
 #include <unordered_set>
 
 #include "io/cells.hpp"
-#include "io/column_names.hpp"
 #include "support/numbers.hpp"
 
 namespace hearsay {

@@ -4,7 +4,6 @@
 #include <cctype>
 
 #include "io/cells.hpp"
-#include "io/column_names.hpp"
 #include "io/columns.hpp"
 
 namespace hearsay {

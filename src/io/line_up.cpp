@@ -6,7 +6,7 @@
 #include <unordered_map>
 
 #include "io/cells.hpp"
-#include "io/column_names.hpp"
+#include "io/columns.hpp"
 
 namespace hearsay {
 namespace {

@@ -1,4 +1,5 @@
-#include "io/rows.hpp"
+// The rows of a table of answers, with numbers for their ids.
+#include "io/values.hpp"
 
 #include <utility>
 

@@ -7,7 +7,7 @@
 #include <algorithm>
 
 #include "io/cells.hpp"
-#include "io/column_names.hpp"
+#include "io/columns.hpp"
 #include "io/pair_code.hpp"
 
 namespace hearsay {
@@ -65,11 +65,11 @@ void Sheet::check_quotes(std::string_view row) const {
             line.find(std::string{dialect_.syntax.separator, '"'}) < line.size());
   };
   if ((width() == 1 || lines < telling_lines) && any_line(text_.content, quotes_a_cell)) return;
-  fail(fmt::format(
-      "a quotation mark joins {} lines that look like rows into one. Remove it if it is a stray "
-      "one, "
-      "or add --quotes no to take all such marks as text; add --quotes yes if they are one row",
-      lines));
+  fail(
+      fmt::format("a quotation mark joins {} lines that look like rows into one. Remove it if it "
+                  "is a stray one, or add --quotes no to take all such marks as text; add --quotes "
+                  "yes if they are one row",
+                  lines));
 }
 
 bool Sheet::read_row(bool strict) {
@@ -252,8 +252,7 @@ std::string Sheet::describe(const std::string& content) const {
   if (rows_ < dialect_.promised_rows) {
     refuse(
         fmt::format("its first lines promise {} rows and it has {}. Copy it again if it is cut "
-                    "short; or remove "
-                    "that count, if rows were left out on purpose",
+                    "short; or remove that count, if rows were left out on purpose",
                     dialect_.promised_rows, rows_));
   }
   std::vector<std::string> parts;

@@ -5,7 +5,7 @@
 #include <unordered_map>
 #include <unordered_set>
 
-#include "io/column_names.hpp"
+#include "io/columns.hpp"
 #include "io/other_formats.hpp"
 #include "io/pair_code.hpp"
 #include "io/sheet.hpp"

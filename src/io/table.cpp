@@ -3,8 +3,8 @@
 #include <fmt/format.h>
 
 #include "io/cells.hpp"
-#include "io/column_names.hpp"
-#include "io/rows.hpp"
+#include "io/columns.hpp"
+#include "io/values.hpp"
 #include "stats/grade.hpp"
 #include "support/grouping.hpp"
 #include "support/numbers.hpp"

@@ -90,11 +90,11 @@ void Values::settle() {
   if (others_ == 0 || (is_signed && fractions_ == 0)) return;
   if (!is_signed && fractions_ == 0 && answers_per_code * others_ < zeros_ + ones_ &&
       most_ < least_uncoded) {
-    sheet_.fail_at(other_line_, fmt::format("{} row(s) have a value such as {} among {} of 0 and "
-                                            "1. If it is a code for no answer, write ? "
-                                            "instead; if these are scores, say from which on a "
-                                            "pair is the same, as in --threshold 0.5",
-                                            others_, other_, zeros_ + ones_));
+    sheet_.fail_at(other_line_,
+                   fmt::format("{} row(s) have a value such as {} among {} of 0 and 1. If it is a "
+                               "code for no answer, write ? instead; if these are scores, say from "
+                               "which on a pair is the same, as in --threshold 0.5",
+                               others_, other_, zeros_ + ones_));
   }
   scores_ = true;
   if (is_signed) return;

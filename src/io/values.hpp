@@ -1,9 +1,10 @@
-// The answer column of a table. What its numbers mean is known only when all have been read.
+// The rows of a table of answers. What its numbers mean is known only when all have been read.
 #pragma once
 
 #include <algorithm>
 #include <cmath>
 
+#include "hearsay/result.hpp"
 #include "io/table.hpp"
 
 namespace hearsay {
@@ -60,5 +61,25 @@ class Values {
   bool distances_ = sheet_.holds_distances(), scores_ = false;
   float yes_from_ = 0, no_from_ = 0, no_to_ = 0;
 };
+
+struct Row {
+  Item a, b;
+  float value;
+};
+
+struct TableRows {
+  Column<Row> by_line;                ///< with gaps
+  std::vector<std::span<Row>> parts;  ///< all rows, in the file's order
+
+  [[nodiscard]] std::size_t size() const {
+    std::size_t count = 0;
+    for (const std::span<const Row> part : parts) count += part.size();
+    return count;
+  }
+};
+
+/// Reads in parallel. With `add_ids`, new ids join `ids` in order of appearance.
+TableRows read_rows(Sheet& sheet, const TableFormat& format, Values& values, Ids& ids,
+                    bool add_ids);
 
 }  // namespace hearsay

@@ -6,8 +6,8 @@
 #include <memory>
 
 #include "io/cells.hpp"
+#include "io/lists.hpp"
 #include "io/table.hpp"
-#include "io/vectors.hpp"
 #include "support/numbers.hpp"
 
 namespace hearsay {

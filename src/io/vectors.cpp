@@ -1,4 +1,5 @@
-#include "io/vectors.hpp"
+// The items' vectors: a NumPy .npy file with a row per item, or a table with ids.
+#include "io/lists.hpp"
 
 #include <fcntl.h>
 #include <fmt/format.h>

@@ -8,7 +8,7 @@
 #include "job/identity.hpp"
 #include "job/memory_file.hpp"
 #include "oracle/offline.hpp"
-#include "report/links.hpp"
+#include "report/outputs.hpp"
 
 namespace hearsay {
 namespace {

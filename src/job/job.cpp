@@ -4,7 +4,7 @@
 
 #include "hints/hints.hpp"
 #include "io/cells.hpp"
-#include "io/vectors.hpp"
+#include "io/lists.hpp"
 #include "job/corrections.hpp"
 #include "job/folder.hpp"
 #include "support/digest.hpp"

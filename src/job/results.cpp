@@ -1,13 +1,11 @@
-#include "job/results.hpp"
+// Writes a run's result files, all but the summary and the report.
+#include "job/run_job.hpp"
 
 #include <fmt/format.h>
 
 #include "io/clusters_csv.hpp"
 #include "job/memory_file.hpp"
-#include "report/cluster_list.hpp"
-#include "report/details.hpp"
-#include "report/links.hpp"
-#include "report/review.hpp"
+#include "report/outputs.hpp"
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"
 

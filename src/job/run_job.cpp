@@ -7,7 +7,6 @@
 #include "job/folder.hpp"
 #include "job/folder_files.hpp"
 #include "job/purchase.hpp"
-#include "job/results.hpp"
 #include "job/search_file.hpp"
 #include "report/report.hpp"
 #include "stats/agreement.hpp"

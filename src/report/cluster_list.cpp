@@ -1,4 +1,5 @@
-#include "report/cluster_list.hpp"
+// cluster-sizes.csv: each cluster's size and most typical member.
+#include "report/outputs.hpp"
 
 #include <fmt/format.h>
 

@@ -1,4 +1,5 @@
-#include "report/details.hpp"
+// details.json: the small sample of a result that its report draws, whatever the size of the run.
+#include "report/outputs.hpp"
 
 #include <bit>
 #include <set>

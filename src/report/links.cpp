@@ -1,4 +1,5 @@
-#include "report/links.hpp"
+// links.csv: the result of --link, by each file's own ids.
+#include "report/outputs.hpp"
 
 #include <fmt/format.h>
 

@@ -1,4 +1,5 @@
-#include "report/review.hpp"
+// review.csv: the decisions that a person's answer would help most.
+#include "report/outputs.hpp"
 
 #include <fmt/format.h>
 

@@ -1,5 +1,5 @@
 // The answers among a result's first clusters, as a matrix and as rates.
-#include "report/details.hpp"
+#include "report/outputs.hpp"
 #include "stats/grade.hpp"
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"

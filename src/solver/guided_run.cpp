@@ -1,4 +1,5 @@
-#include "solver/guided_run.hpp"
+// Drives the guided engine: buys what it poses, heeds caps and stops, and words its doubts.
+#include "solver/method.hpp"
 
 #include <fmt/format.h>
 

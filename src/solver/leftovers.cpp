@@ -1,6 +1,6 @@
-#include "solver/leftovers.hpp"
-
-#include "solver/guided_run.hpp"
+// Beside a few very large clusters there may be many small ones. The blind engine finds the first
+// kind, and the hints then find the second among the items that are left.
+#include "solver/method.hpp"
 
 namespace hearsay {
 namespace {

@@ -5,8 +5,6 @@
 #include "published/published.hpp"
 #include "refine/listed.hpp"
 #include "refine/pair_graph.hpp"
-#include "solver/guided_run.hpp"
-#include "solver/leftovers.hpp"
 
 namespace hearsay {
 namespace {

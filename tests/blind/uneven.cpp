@@ -1,5 +1,5 @@
 // Oracles that err on the same items, and the audit.
-#include "finish/audit.hpp"
+#include "finish/finish.hpp"
 #include "sandbox.hpp"
 #include "simulation.hpp"
 

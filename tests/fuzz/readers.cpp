@@ -10,7 +10,6 @@
 #include "io/items.hpp"
 #include "io/lists.hpp"
 #include "io/table.hpp"
-#include "io/vectors.hpp"
 #include "oracle/journal_file.hpp"
 
 namespace hearsay {

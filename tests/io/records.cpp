@@ -6,7 +6,6 @@
 #include "io/items.hpp"
 #include "io/lists.hpp"
 #include "io/table.hpp"
-#include "io/vectors.hpp"
 #include "sandbox.hpp"
 
 using namespace hearsay;

@@ -66,8 +66,7 @@ void check_not_inverted(const Sample& sample, double rate) {
   throw OracleError(fmt::format(
       "the oracle says yes to {:.0f}% of random pairs, and only its noes form clusters, so it "
       "probably answers 1 for \"different\", or gives a distance. Make it answer 1 for \"same\", "
-      "and "
-      "run again with --fresh",
+      "and run again with --fresh",
       100 * rate));
 }
 

@@ -1,4 +1,5 @@
-// Carries out the joins and splits that are settled.
+// Changes the groups: the moves that the answers have settled, and those that certain answers
+// force.
 #pragma once
 
 #include "guided/select/agenda.hpp"
@@ -15,5 +16,15 @@ struct Patience {
 
 /// Makes up to `passes` rounds of moves, with a survey after each.
 void settle(Board& board, Agenda& agenda, Patience patience, int passes);
+
+/// A certain yes that joined two whole groups, clearly against the hints and answers.
+struct ForcedJoin {
+  NodePair fact;
+  std::vector<Node> doubted;  ///< the smaller group, and the answer's two items
+};
+
+/// The facts do not contradict each other.
+std::vector<ForcedJoin> obey(Board& board, Survey& survey, Agenda& agenda,
+                             std::span<const NodeAnswer> facts);
 
 }  // namespace hearsay::guided

@@ -1,4 +1,6 @@
-#include "guided/select/obey.hpp"
+// Makes the groups obey the certain answers. That comes after the oracle has had its say, since a
+// certain answer shows that something is wrong, and only the other answers can show what.
+#include "guided/select/moves.hpp"
 
 #include <set>
 

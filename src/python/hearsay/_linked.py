@@ -87,6 +87,10 @@ class Linked(Items):
                               if name is not None and pair[place] is not None})
             for place, side in enumerate(self.sides)]).set_axis(self.ids, axis=0)
 
+    @functools.cached_property
+    def _both_arrays(self) -> Any:
+        return np.concatenate([side.values for side in self.sides])
+
     def take(self, places: Numbers) -> Any:
         left, right = self.sides
         if self.across:
@@ -94,7 +98,7 @@ class Linked(Items):
         if left.frame is not None and right.frame is not None:
             return take_rows(self._both_frames, places)
         if isinstance(left.values, np.ndarray) and isinstance(right.values, np.ndarray):
-            return np.concatenate([left.values, right.values])[places]
+            return self._both_arrays[places]
         return [self.rows[place] for place in places.tolist()]
 
     def indexes(self) -> tuple[Any, Any]:

@@ -1,0 +1,37 @@
+// The files that show a result to people, beside report.html.
+#pragma once
+
+#include "io/file.hpp"
+#include "io/json_file.hpp"
+#include "report/shown.hpp"
+
+namespace hearsay {
+
+/// Per cluster: the member that the hints, or else the answers, tie most strongly to the others.
+std::vector<Item> typical_members(const Shown& shown);
+
+void write_cluster_list(const Path& path, const Shown& shown, std::span<const Item> typical);
+
+/// All ranks call it alike, and the first writes.
+void write_details(const Path& folder, const Shown& shown, std::span<const Item> typical,
+                   std::span<const Decision> decisions);
+
+/// Adds the pictures of the answers among the first clusters.
+void add_sampled_answers(const Shown& shown, Json& details);
+
+inline constexpr const char* links_file = "links.csv";
+inline constexpr std::string_view links_header = "a,b,cluster,confidence\n";
+
+/// A row for each linked pair, and one with an empty side for each record without a link. All ranks
+/// call it alike.
+void write_links(const Path& path, const Shown& shown);
+
+/// Those worth most first, each pair once, and none that is certain already.
+std::vector<Decision> open_decisions(const Shown& shown, std::span<const Item> typical,
+                                     std::span<const AnsweredPair> certain);
+
+/// `settled` come last, with their answers filled in.
+void write_review(const Path& path, const Shown& shown, std::span<const Decision> decisions,
+                  std::span<const AnsweredPair> settled);
+
+}  // namespace hearsay
