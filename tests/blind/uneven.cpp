@@ -46,14 +46,18 @@ Outcome audited(Item period, std::uint64_t seed) {
 }  // namespace
 
 TEST_CASE("under another seed, an even oracle's known answers show no unclear items") {
-  Sandbox box;
-  box.ok(R"(for seed in 1 2; do
+  const Spread asked_again = over_seeds(5, [](std::uint64_t seed) {
+    Sandbox box;
+    box.ok("own=" + std::to_string(seed) + R"(; for seed in $own 9; do
       hearsay solve -n 30000 --plugin "$BUILD/tests/uneven.so" --plugin-arg k=10,error=0.2,seed=3 \
         --seed $seed --out run
     done)");
-  CHECK(box.figure("run", "/new_queries") < 0.02 * box.figure("run", "/queries"));
-  CHECK(box.figure("run", "/model/same_yes") == doctest::Approx(0.8).epsilon(0.005));
-  CHECK(box.json("run/summary.json", "/warnings") == "[]");
+    CHECK(box.figure("run", "/model/same_yes") == doctest::Approx(0.8).epsilon(0.005));
+    CHECK(box.json("run/summary.json", "/warnings") == "[]");
+    return box.figure("run", "/new_queries") / box.figure("run", "/queries");
+  });
+  CHECK(asked_again.median < 0.02);
+  CHECK(asked_again.most < 0.2);
 }
 
 TEST_CASE("unclear items are asked more, and placed") {

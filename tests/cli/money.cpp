@@ -143,7 +143,7 @@ TEST_CASE("inputs, foreign files and finished results are not overwritten") {
 
 TEST_CASE("--extend gives the unplaced items of the old run another try") {
   Sandbox box;
-  box.ok(spend("--budget 900") + " && mv run old");
+  box.ok(spend("--budget 450") + " && mv run old");  // which cannot reach every item
   CHECK(box.figure("old", "/unresolved") > 20);
   box.ok(spend("-n 650 --extend old"));
   CHECK(box.figure("run", "/clusters") == 3);

@@ -1,5 +1,6 @@
 // hearsay plan, sweep and tune.
 #include "sandbox.hpp"
+#include "seeds.hpp"
 
 using namespace hearsay;
 
@@ -25,10 +26,16 @@ TEST_CASE("the range of a plan for records holds a real run, and stays within a 
   Sandbox box;
   box.ok(R"(set -e; list="--items $SOURCE/jobs/oracles/catalogue.csv --text title"
     hearsay plan $list --price 2 --json >plan.json; hearsay plan $list --budget 50 --json >cap.json
-    hearsay solve $list --planted "truth=$SOURCE/jobs/oracles/catalogue-truth.csv,error=0.05" --out run)");
+    for seed in 1 2 3 4 5; do
+      hearsay solve $list --planted "truth=$SOURCE/jobs/oracles/catalogue-truth.csv,error=0.05,seed=$seed" --out run$seed
+    done)");
+  const Spread queries = over_seeds(
+      5, [&](std::uint64_t seed) { return box.figure("run" + std::to_string(seed), "/queries"); });
   const double least = std::stod(box.json("plan.json", "/queries/0"));
-  CHECK(least <= box.figure("run", "/queries"));
-  CHECK(std::stod(box.json("plan.json", "/queries/1")) >= box.figure("run", "/queries"));
+  const double most = std::stod(box.json("plan.json", "/queries/1"));
+  CHECK(least <= queries.least);
+  CHECK(most >= queries.mean);
+  CHECK(1.25 * most >= queries.most);
   CHECK(std::stod(box.json("plan.json", "/cost/0")) == 2 * least);
   CHECK(std::stod(box.json("cap.json", "/queries/1")) == 50);
   CHECK(

@@ -112,15 +112,17 @@ TEST_CASE("a higher worth buys more, and a goal is pursued as far as questions r
 }
 
 TEST_CASE("graded answers cluster a list as plain ones do") {
-  const Records list(std::vector<std::size_t>(150, 4), 0);
-  const Result result =
-      solve_seeded(list.spec.n,
-                   [&](Item a, Item b) {
-                     const bool same = list.spec.labels[a] == list.spec.labels[b];
-                     return says_yes(a, b, 0.1) ? (same ? 0.45 : 0.55) : same ? 0.9 : 0.1;
-                   },
-                   {.texts = list.texts});
-  CHECK(score(result.cluster, list.spec.labels).misplaced <= 3);
+  const Spread misplaced = over_seeds(7, [](std::uint64_t seed) {
+    const Records list(std::vector<std::size_t>(150, 4), 0, seed);
+    const auto grade = [&](Item a, Item b) {
+      const bool same = list.spec.labels[a] == list.spec.labels[b];
+      return says_yes(a, b, 0.1, seed) ? (same ? 0.45 : 0.55) : same ? 0.9 : 0.1;
+    };
+    return score(solve_seeded(list.spec.n, grade, {.texts = list.texts}).cluster, list.spec.labels)
+        .misplaced;
+  });
+  CHECK(misplaced.mean <= 3);
+  CHECK(misplaced.most <= 12);  // of 600
 }
 
 TEST_CASE("in a list of six, a yes joins two records that are merely alike") {

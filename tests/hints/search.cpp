@@ -65,7 +65,7 @@ TEST_CASE("between two sources of any sizes, both searches find the nearest of t
       Neighbours found(2000, solo, Sources(first_file, 2000, Order(indices(2000))));
       find_nearest(space, found, unheeded);
       std::size_t missed = 0;
-      for (Item item = 0; item < 2000; item += 10) {
+      for (Item item = 0; item < 2000; ++item) {
         float best = 0;
         for (Item other = 0; other < 2000; ++other)
           best =
@@ -77,7 +77,7 @@ TEST_CASE("between two sources of any sizes, both searches find the nearest of t
                       : 0U;
       }
       INFO("a first file of ", first_file);
-      CHECK(missed <= 4);
+      CHECK(missed <= 2000 / 50);
     };
     for (const Item first_file : {1U, 150U, 1000U}) {
       check(

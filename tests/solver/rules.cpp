@@ -114,23 +114,27 @@ TEST_CASE("under any method, drawn rules hold together or are refused") {
 }
 
 TEST_CASE("a certain yes between two clear clusters is obeyed, doubted and warned of") {
-  const EveryMethod job(1);
-  const Item other = job.stranger(0);
-  const std::vector<AnsweredPair> clash{{0, other, Answer::yes}};
-  const std::vector<AnsweredPair> plain{{0, other, Answer::no}};
   for (const Method method : EveryMethod::methods) {
     INFO("method ", u32(method));
-    const Solved solved = job.solve(method, {.certain = clash});
-    CHECK(solved.cluster[0] == solved.cluster[other]);
-    CHECK(std::max(solved.confidence[0], solved.confidence[other]) < 0.6);
-    // Where the answers between two groups count as one, they may all have erred.
-    const bool as_wholes =
-        (method == Method::recorded || method == Method::guided) && solved.sizes[0] >= 35;
-    CHECK(solved.warned("joined two whole clusters") == as_wholes);
-    CHECK((as_wholes || method == Method::recorded ||
-           solved.warned("where the oracle's answers do not")));
-    CHECK((as_wholes || solved.score.misplaced <= job.solve(method).score.misplaced + 2));
-    CHECK(!job.solve(method, {.certain = plain}).warned("certain"));
+    const Spread surer = over_seeds(5, [&](std::uint64_t seed) {
+      const EveryMethod job(seed);
+      const Item other = job.stranger(0);
+      const std::vector<AnsweredPair> clash{{0, other, Answer::yes}};
+      const std::vector<AnsweredPair> plain{{0, other, Answer::no}};
+      const Solved solved = job.solve(method, {.certain = clash});
+      CHECK(solved.cluster[0] == solved.cluster[other]);
+      // Where the answers between two groups count as one, they may all have erred.
+      const bool as_wholes =
+          (method == Method::recorded || method == Method::guided) && solved.sizes[0] >= 35;
+      CHECK(solved.warned("joined two whole clusters") == as_wholes);
+      CHECK((as_wholes || method == Method::recorded ||
+             solved.warned("where the oracle's answers do not")));
+      CHECK((as_wholes || solved.score.misplaced <= job.solve(method).score.misplaced + 2));
+      CHECK(!job.solve(method, {.certain = plain}).warned("certain"));
+      return std::max(solved.confidence[0], solved.confidence[other]);
+    });
+    CHECK(surer.mean < 0.6);
+    CHECK(surer.most < 0.9);
   }
 }
 

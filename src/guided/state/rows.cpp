@@ -72,7 +72,7 @@ void Rows::sample_triangles(const Hints& hints) {
   if (has_poor_rows) flawless_ = std::max(0.0, logit(agree.rate()) - usual_consistency);
 }
 
-// A table without any cycle, such as one that replies each copy to its original, shows no sources.
+// A table without any cycle, such as one that links each copy to its original, shows no sources.
 void Rows::find_sources(const Hints& hints) {
   UnionFind sides(2 * hints.size());  // 2 i: item i is in the first source; 2 i + 1: it is not
   bool has_cycle = false;
