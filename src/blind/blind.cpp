@@ -51,6 +51,7 @@ Found solve(const Run& run) {
   run.until_interrupted([&] {
     const bool proved = recall(tracked);
     if (!proved) {
+      if (peeler.explores_all() && run.context.previous == nullptr) tracked.forget_clusters();
       pilot(tracked, peeler);
       assign_rest(tracked);
     }

@@ -1,8 +1,9 @@
 // Ends the blind engine: from the tracked items to the outcome.
 #include "blind/blind.hpp"
 
+#include "blind/explore/explore.hpp"
 #include "blind/model/refit.hpp"
-#include "refine/refine.hpp"
+#include "refine/confusion.hpp"
 
 namespace hearsay::blind {
 namespace {
@@ -118,9 +119,41 @@ class FreshPairs {
   std::shared_ptr<const AnswerGraph> answers_;
 };
 
+/// Where a run ends early, many answers are between items that represent no cluster. An ensemble
+/// counts them all, though it knows only two rates.
+bool suits_ensemble(const Tracked& tracked, const Peeler& peeler) {
+  const bool cut_short = tracked.run.outcome.status != Status::complete || peeler.capped();
+  if (!cut_short || tracked.closed() || tracked.model_fixed() || tracked.size() > largest_ensemble)
+    return false;
+  double answers = 0;
+  for (Slot slot = 0; slot < tracked.size(); ++slot)
+    answers += real(tracked.answers().degree(slot)) / 2;
+  return answers > 0 && answers <= most_per_item * real(tracked.size()) &&
+         (peeler.capped() || tracked.model().is_even());
+}
+
+Found conclude_by_ensemble(const Tracked& tracked) {
+  Outcome& outcome = tracked.run.outcome;
+  const Estimate estimate = estimate_all(tracked);
+  const std::vector<std::uint32_t> sizes = sizes_of(estimate.labels, tracked.size());
+  const bool is_limited = std::ranges::max(estimate.labels) + 1 == tracked.run.options.k;
+  tracked.run.leave_all_alone();
+  for (Slot slot = 0; slot < tracked.size(); ++slot) {
+    const Cluster label = estimate.labels[slot];
+    const bool placed = sizes[label] > 1 || is_limited;
+    outcome.place(tracked.answers().item(slot), placed ? label : alone, estimate.errors[slot]);
+  }
+  outcome.model = estimate.rates;
+  if (outcome.status == Status::complete) outcome.status = Status::budget;
+  return {tracked.size(),
+          refine::dispersion_of(tracked.answers().among(indices(tracked.size())),
+                                {.labels = estimate.labels, .rates = estimate.rates})};
+}
+
 }  // namespace
 
 Found conclude(Tracked& tracked, const Peeler& peeler) {
+  if (suits_ensemble(tracked, peeler)) return conclude_by_ensemble(tracked);
   const Run& run = tracked.run;
   const Clustering& clustering = tracked.clustering();
   Outcome& outcome = run.outcome;
@@ -151,6 +184,12 @@ Found conclude(Tracked& tracked, const Peeler& peeler) {
                           (tracked.unseen() > 0 || !peeler.exhausted(unassigned.size()));
   if (outcome.status == Status::complete && (peeler.capped() || unexplored))
     outcome.status = Status::budget;
+  // That an item is in no known cluster is then no sign that it is alone.
+  for (const Slot slot : unassigned) {
+    const Item item = tracked.answers().item(slot);
+    if ((peeler.capped() || unexplored) && outcome.owns(item) && outcome.label(item) == alone)
+      outcome.place(item, alone, 1);
+  }
   // Cores that left many items over, with no means to look further, may each be several clusters.
   constexpr std::size_t items_per_leftover = 10;
   outcome.guessed |=

@@ -4,6 +4,7 @@
 #include "blind/discover/cores.hpp"
 #include "blind/model/refit.hpp"
 #include "blind/tracked/assign.hpp"
+#include "refine/pair_graph.hpp"
 #include "refine/refine.hpp"
 #include "support/grouping.hpp"
 
@@ -72,37 +73,6 @@ Group densest(const AnswerGraph& answers, Group slots, std::size_t dense_answers
   return slots;
 }
 
-/// Whether the answers hold a sample of which nearly all pairs were asked.
-bool holds_sample(const AnswerGraph& answers, const Group& busiest) {
-  constexpr std::size_t least_sample = 20, tried = 8;  // items, and those that may be among them
-  return std::ranges::any_of(
-      std::span(busiest).first(std::min(tried, busiest.size())), [&](Slot hub) {
-        std::vector<bool> near(answers.size());
-        answers.for_each_link(hub, [&](Link link) { near[link.other()] = true; });
-        std::size_t knit = 0;
-        answers.for_each_link(hub, [&](Link link) {
-          if (knit >= least_sample) return;
-          std::size_t shared = 0;
-          answers.for_each_link(link.other(),
-                                [&](Link far) { shared += near[far.other()] ? 1U : 0U; });
-          knit += shared >= least_sample ? 1 : 0;
-        });
-        return knit >= least_sample;
-      });
-}
-
-/// Whether about as many of the pairs lie within a cluster as random ones would.
-bool looks_random(std::span<const AnsweredPair> answers, std::span<const std::uint32_t> labels) {
-  constexpr double slack = 1.25;       // clusters that were fitted to the answers hold a few more
-  constexpr double most_inside = 0.6;  // more fit one large cluster, whoever chose them
-  double expected = 0;
-  for (const std::uint32_t size : sizes_of(labels, labels.size()))
-    expected += std::pow(real(size) / real(labels.size()), 2);
-  const auto is_inside = [&](const AnsweredPair& pair) { return labels[pair.a] == labels[pair.b]; };
-  return real(std::ranges::count_if(answers, is_inside)) <
-         std::min(most_inside, slack * expected) * real(answers.size());
-}
-
 /// Makes cores of the clusters that the known answers show. Few answers can leave a cluster in
 /// pieces, so a core must be shown to differ from all larger ones. Returns the size of the sample.
 std::size_t add_cores(Tracked& tracked, const Group& order) {
@@ -116,8 +86,8 @@ std::size_t add_cores(Tracked& tracked, const Group& order) {
                                                    .dense = dense,
                                                    .seed = tracked.run.options.seed});
   // Answers that hints chose tie each item to a few of its likes, which fits wrong clusters too.
-  if (refined.guessed || (tracked.k() == 0 && !looks_random(answers, refined.labels) &&
-                          !holds_sample(tracked.answers(), order)))
+  if (refined.guessed || (tracked.k() == 0 && refine::listing_of(slots.size(), answers) ==
+                                                  refine::Listing::by_likeness))
     return slots.size();
   std::vector<Group> groups = groups_of(refined.labels, slots.size());
   for (Group& group : groups) {

@@ -58,6 +58,11 @@ bool Policy::can_spare(std::uint64_t pairs) const {
 
 Allowance Policy::for_pilot() const { return {left().queries, left().rounds / rounds_per_pilot}; }
 
+Allowance Policy::for_exploring() const {
+  return {caps_.queries == unlimited ? unlimited : left().queries / queries_per_spared,
+          for_pilot().rounds};
+}
+
 Allowance Policy::for_assigning(bool many) const {
   const auto [queries, rounds] = left();
   if (rounds == unlimited) return {queries, rounds};

@@ -47,6 +47,8 @@ class Policy {
   [[nodiscard]] Allowance left() const;
   /// For placing a sample, with the other items still to come.
   [[nodiscard]] Allowance for_pilot() const;
+  /// For exploring one.
+  [[nodiscard]] Allowance for_exploring() const;
   /// For placing all items. Rounds are kept back for the unassigned, more if they are `many`.
   [[nodiscard]] Allowance for_assigning(bool many) const;
   /// The queries for one round of a step that has these rounds left.

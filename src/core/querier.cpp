@@ -91,6 +91,22 @@ void Querier::ask(Questions& questions, bool new_round) {
   placed(0);
 }
 
+void Querier::ask_first(Questions& questions, std::size_t count) {
+  Questions rest = questions.split_off(count);
+  if (centring_.is_decided()) return ask(questions);
+  centring_ = Centring(0);
+  ask(questions);
+  if (std::ranges::any_of(questions.answers, is_graded) && policy_.can_spare(rest.size())) {
+    ask(rest);
+    questions.append(rest.a, rest.b);
+    questions.answers.insert(questions.answers.end(), rest.answers.begin(), rest.answers.end());
+  }
+  centring_ = {};
+  centring_.observe(questions.answers);
+  centre(questions.answers);
+  for (AnsweredPair& pair : opening_) pair.answer = centring_(pair.answer);
+}
+
 void Querier::ask_own(std::span<const Item> a, std::span<const Item> b, std::span<Answer> answers) {
   if (stop_requested()) throw Interrupted{};
   call_oracle({a, b, answers});

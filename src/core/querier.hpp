@@ -40,6 +40,14 @@ struct Questions {
     b.clear();
   }
   [[nodiscard]] std::size_t size() const { return a.size(); }
+  /// Takes off those from `count` on, and returns them.
+  Questions split_off(std::size_t count) {
+    Questions rest;
+    rest.append(std::span(a).subspan(count), std::span(b).subspan(count));
+    a.resize(count);
+    b.resize(count);
+    return rest;
+  }
 };
 
 class Querier {
@@ -52,6 +60,10 @@ class Querier {
 
   /// Fills in the answers; all ranks call it alike. Throws Interrupted rather than pass a cap.
   void ask(Questions& questions, bool new_round = true);
+
+  /// For a run's first questions, which are drawn at random. Scores need many to show their scale,
+  /// so only if the first `count` get scores are the others asked too, and otherwise dropped.
+  void ask_first(Questions& questions, std::size_t count);
 
   /// Asks this rank's oracle directly, from any thread if it is thread-safe. The caller keeps to
   /// the caps, and calls close_own() afterwards.

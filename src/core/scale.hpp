@@ -23,6 +23,7 @@ class Centring {
   explicit Centring(int shift) : decided_(true), shift_(shift) {}
 
   void observe(std::span<const Answer> answers);
+  [[nodiscard]] bool is_decided() const { return decided_; }
   [[nodiscard]] int shift() const { return shift_; }
   Answer operator()(Answer answer) const {
     if (!is_graded(answer)) return answer;

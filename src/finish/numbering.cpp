@@ -27,7 +27,7 @@ Census take_census(Outcome& outcome, std::size_t labels, Team& team) {
         for (std::size_t i = begin; i < end; ++i) {
           const Cluster label = outcome.cluster[i];
           ++count[std::min<std::size_t>(label, labels)];
-          doubt += label != alone ? outcome.errors()[i] : 0;
+          doubt += outcome.errors()[i];
         }
         return std::pair(std::move(count), doubt);
       });

@@ -117,7 +117,8 @@ Extension::Extension(Path old_folder, const ItemList& items, bool unedited)
               hearing_of(old, succession)};
   // A cap has left tests open. Their items are placed again, with the answers that they have.
   constexpr float settled = 0.99F;  // a run without a cap leaves few items below it
-  const float doubted = was_guided && old.finished.cut_short ? settled : 0;
+  constexpr float likely = 0.9F;    // without hints the answers are not carried over
+  const float doubted = !old.finished.cut_short ? 0 : was_guided ? settled : likely;
   next_number_ = std::max<std::uint64_t>(old.memory.next_number, std::ranges::max(old.numbers) + 1);
   for (Item row = 0; row < same.size(); ++row) {
     if (same[row] == alone) continue;

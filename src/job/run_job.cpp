@@ -115,10 +115,8 @@ Finished run_job(Job& job, const Host& host, const Stopwatch& clock) {
   Facts facts;
   if (purchase) {
     purchase->close(outcome);
-    {
-      check_for_guessing(outcome);
-      if (!job.spec.trust_unanswered) check_for_noes(outcome);
-    }
+    check_for_guessing(outcome);
+    if (!job.spec.trust_unanswered) check_for_noes(outcome);
     facts.waiting_for = purchase->waiting_for();
     facts.bought = team.sum(purchase->bought());
     if (claimed) claimed->note_data(facts.bought > 0);

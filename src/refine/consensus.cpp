@@ -16,8 +16,6 @@ constexpr double effort = 3e7;                   // links that one chain may rea
 constexpr std::size_t most_sweeps_per_draw = 8;  // draws further apart are no less alike
 /// With fewer, the rates of a small input drift toward an oracle that says nothing.
 constexpr double imagined_answers = 20;
-/// Below this agreement, a partition is mostly their noise.
-constexpr double least_agreement = 0.12;
 constexpr double most_pairs = 4e6;  // together in one draw; beyond this they are not counted
 
 /// A "no" weighs 1, so a sum of links holds both counts.
@@ -125,7 +123,7 @@ class Chain {
 double agreement(const Labels& labels, const std::vector<Labels>& drawn) {
   double sum = 0;
   for (const Labels& draw : drawn) sum += score(labels, draw).ari;
-  return sum / draws;
+  return sum / real(drawn.size());
 }
 
 /// Large clusters keep their labels from draw to draw, so each item can take its commonest.
@@ -133,7 +131,7 @@ Labels commonest_labels(const std::vector<Labels>& drawn) {
   Labels labels(drawn[0].size());
   Accumulator counts;
   for (std::size_t v = 0; v < labels.size(); ++v) {
-    counts.reset(draws);
+    counts.reset(drawn.size());
     for (const Labels& draw : drawn) counts.add(draw[v], 1);
     labels[v] = counts.heaviest();
   }
@@ -146,7 +144,7 @@ Labels often_together(const std::vector<Labels>& drawn, Random& random) {
   double pairs = 0;
   for (const Labels& draw : drawn) {
     for (const Group& group : groups.emplace_back(groups_of(draw, n)))
-      pairs += pairs_of(real(group.size())) / draws;
+      pairs += pairs_of(real(group.size())) / real(drawn.size());
   }
   if (pairs > most_pairs) return commonest_labels(drawn);
   constexpr std::int32_t one_draw = 100;
@@ -155,7 +153,7 @@ Labels often_together(const std::vector<Labels>& drawn, Random& random) {
   Column<Edge> edges;
   std::vector<std::int32_t> together(n);
   for (std::uint32_t v = 0; v < n; ++v) {
-    for (std::size_t draw = 0; draw < draws; ++draw) {
+    for (std::size_t draw = 0; draw < drawn.size(); ++draw) {
       for (const std::uint32_t w : groups[draw][drawn[draw][v]]) {
         if (w != v && together[w]++ == 0) edges.push_back({w, 0});
       }
@@ -169,35 +167,51 @@ Labels often_together(const std::vector<Labels>& drawn, Random& random) {
   // The index is highest when pairs go together from half of it on, counted from chance to always.
   double index = 0.6;
   for (int cycle = 0; cycle < 3; ++cycle) {
-    const double bar =
-        std::lerp(pairs / pairs_of(real(n)), 1.0, std::max(index / 2, least_agreement));
-    utility.sizes.per_pair = -std::llround(bar * draws * one_draw);
+    constexpr double highest_bar = 0.75;  // or draws of one cluster would leave every item alone
+    const double bar = std::min(highest_bar, std::lerp(pairs / pairs_of(real(n)), 1.0,
+                                                       std::max(index / 2, least_agreement)));
+    utility.sizes.per_pair = -std::llround(bar * real(drawn.size()) * one_draw);
     improve(utility, labels, random);
     index = agreement(labels, drawn);
   }
   return labels;
 }
 
+/// An item agrees with a draw if its cluster is matched to the one that it has there. As in a
+/// score, each is matched only once.
 std::vector<float> agreeing_share(const Labels& labels, const std::vector<Labels>& drawn) {
   std::vector<float> share(labels.size());
-  const std::vector<Group> groups = groups_of(labels, labels.size());
+  std::vector<Group> groups = groups_of(labels, labels.size());
+  std::erase_if(groups, [](const Group& group) { return group.empty(); });
   Accumulator counts;
   for (const Labels& draw : drawn) {
-    const std::vector<std::uint32_t> sizes = sizes_of(draw, labels.size());
-    for (const Group& group : groups) {
-      if (group.empty()) continue;
-      counts.reset(group.size());
-      for (const std::uint32_t v : group) counts.add(draw[v], 1);
-      const Cluster home = counts.heaviest();
-      if (group.size() == 1 ? sizes[home] > 1 : counts[home] == 1) continue;
-      for (const std::uint32_t v : group) share[v] += draw[v] == home ? 1.0F : 0.0F;
+    std::vector<std::tuple<Weight, Cluster, std::size_t>> claims;
+    for (std::size_t g = 0; g < groups.size(); ++g) {
+      counts.reset(groups[g].size());
+      for (const std::uint32_t v : groups[g]) counts.add(draw[v], 1);
+      claims.emplace_back(-counts[counts.heaviest()], counts.heaviest(), g);
+    }
+    std::ranges::sort(claims);
+    std::vector<bool> taken(labels.size());
+    for (const auto& [count, home, g] : claims) {
+      if (taken[home]) continue;
+      taken[home] = true;
+      for (const std::uint32_t v : groups[g]) share[v] += draw[v] == home ? 1.0F : 0.0F;
     }
   }
-  for (float& agreeing : share) agreeing /= draws;
+  for (float& agreeing : share) agreeing /= static_cast<float>(drawn.size());
   return share;
 }
 
 }  // namespace
+
+Consensus agree(const std::vector<Labels>& drawn, Random& random) {
+  Consensus result{often_together(drawn, random)};
+  compact(result.labels);
+  result.agreement = agreement(result.labels, drawn);
+  result.confidence = agreeing_share(result.labels, drawn);
+  return result;
+}
 
 Consensus consensus(const RefineTask& task, const std::vector<Labels>& starts,
                     double max_log_alpha) {
@@ -219,12 +233,13 @@ Consensus consensus(const RefineTask& task, const std::vector<Labels>& starts,
   const Chain& best =
       *std::ranges::max_element(chains, {}, [](const Chain& chain) { return chain.mean.score; });
   Random random(task.seed, Purpose::posterior);
-  Consensus result{often_together(best.drawn, random), {}, best.mean};
-  result.agreement = agreement(result.labels, best.drawn);
+  Consensus result = agree(best.drawn, random);
+  result.fit = best.mean;
   // An interim result keeps even faint leads, for the next questions to follow up.
-  if (result.agreement < least_agreement && !task.quick) result.labels = indices(task.size);
-  compact(result.labels);
-  result.confidence = agreeing_share(result.labels, best.drawn);
+  if (result.agreement < least_agreement && !task.quick) {
+    result.labels = indices(task.size);
+    result.confidence = agreeing_share(result.labels, best.drawn);
+  }
   return result;
 }
 

@@ -7,12 +7,18 @@
 
 namespace hearsay::refine {
 
+/// Below this agreement with the draws, a partition is mostly their noise.
+inline constexpr double least_agreement = 0.12;
+
 struct Consensus {
   Labels labels;
-  std::vector<float> confidence;  ///< the share of the draws that agree on each item
-  Fit fit;                        ///< averaged over the draws
-  double agreement = 0;           ///< the mean adjusted Rand index of `labels` with the draws
+  std::vector<float> confidence = {};  ///< the share of the draws that agree on each item
+  Fit fit = {};                        ///< averaged over the draws
+  double agreement = 0;                ///< the mean adjusted Rand index of `labels` with the draws
 };
+
+/// The partition that agrees best with some draws. It has no fit.
+Consensus agree(const std::vector<Labels>& drawn, Random& random);
 
 /// Runs a chain from each start, and trusts the one that predicts the answers best. The prior
 /// expects no more clusters than a concentration of exp(`max_log_alpha`) gives.

@@ -78,7 +78,7 @@ TEST_CASE("--max-time stops the run") {
 
 TEST_CASE("after kill -9 only the batch in flight is asked again") {
   Sandbox box;
-  for (const int after : {1, 777, 1500, 2222}) {
+  for (const int after : {1, 377, 700, 1111}) {
     CHECK(box.run(solve("--batch-size 50", fmt::format("--signal 9 --after {}", after))).status !=
           0);
   }

@@ -35,10 +35,12 @@ TEST_CASE("the report opens with the verdict, and can be made again") {
   const std::string page = box.read("run/report.html");
   CHECK(page == Has("<h1>2 clusters among 303 items</h1>"));
   for (const char* part :
-       {"Sampled answers", "Yes-rates", "Spectrum", "all pairs", "Least certain"})
+       {"Sampled answers", "Yes-rates", "all pairs", "Least certain"})
     CHECK(page == Has(part));
   for (const char* part : {"<script", "<img", "http:", "https:"})
     CHECK(page.find(part) == std::string::npos);
+  box.ok("hearsay solve --planted n=30000,k=4,error=0.1 --out long");
+  CHECK(box.read("long/report.html") == Has("Spectrum"));  // of a sample that was asked in full
   box.ok("rm run/report.html; hearsay report run");
   CHECK((box.read("run/report.html") == page));
   CHECK(box.expect(2, "echo '{' >run/summary.json; hearsay report run").err == Has("summary.json"));

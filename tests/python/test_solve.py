@@ -146,7 +146,7 @@ class Folders(Case):
 
     def test_an_exception_comes_through_and_no_answer_is_lost(self):
         for error in ZeroDivisionError("mine"), KeyboardInterrupt():
-            oracle = Failing(5000, error)
+            oracle = Failing(2000, error)
             with self.assertRaises(type(error)) as raised:
                 hearsay.solve(range(N), oracle)
             self.assertIs(raised.exception, error)

@@ -118,6 +118,27 @@ Discovery discover(const Tracked& tracked, const Group& sample) {
   return found;
 }
 
+void inspect(Tracked& tracked, Group sample) {
+  constexpr std::size_t inspected = 32;  // whose triangles show an inversion at errors of 0.3
+  sample.resize(std::min(sample.size(), inspected));
+  if (!tracked.run.policy().can_spare(count_of(pairs_of(real(sample.size()))))) return;
+  tracked.ask_within({&sample, 1});
+  discover(tracked, sample);
+}
+
+Discovery cores_of(const Estimate& estimate, const Group& sample) {
+  constexpr float member_error = 0.05F;  // as for the members of any core
+  const auto [p, q] = estimate.rates;
+  Discovery found;
+  for (Group& group : groups_of(estimate.labels, sample.size())) {
+    std::erase_if(group, [&](std::uint32_t v) { return estimate.errors[v] > member_error; });
+    if ((real(group.size()) - 1) * divergence(p, q) >= core_nats)
+      found.cores.groups.push_back(pick(sample, group));
+  }
+  found.structure = found.covered() > 0 ? INFINITY : 0;
+  return found;
+}
+
 bool drop_known(Tracked& tracked, std::vector<Group>& cores) {
   if (tracked.k() == 0) return false;
   const Clustering& clustering = tracked.clustering();

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "blind/discover/cores.hpp"
+#include "blind/explore/ensemble.hpp"
 #include "blind/tracked/tracked.hpp"
 
 namespace hearsay::blind {
@@ -19,6 +20,13 @@ BitGraph training_graph(const Tracked& tracked, const Group& sample, std::uint64
 /// All pairs of the sample must have been asked. Seven in eight choose the cores, and the rest
 /// test their bias. Throws OracleError if the first clusters are made of noes.
 Discovery discover(const Tracked& tracked, const Group& sample);
+
+/// Asks all pairs among a few of the items, if the policy can spare them, and throws as discover()
+/// does.
+void inspect(Tracked& tracked, Group sample);
+
+/// The cores of a sample that was explored.
+Discovery cores_of(const Estimate& estimate, const Group& sample);
 
 /// Asks fresh pairs between each core and each known cluster, and drops the cores that are only
 /// a part of one. Returns whether it dropped any.

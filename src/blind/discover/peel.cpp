@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "blind/discover/discover.hpp"
+#include "blind/explore/explore.hpp"
 #include "blind/tracked/assign.hpp"
 #include "blind/tracked/handover.hpp"
 
@@ -16,19 +17,64 @@ constexpr std::size_t later_sample = 128;       // the unassigned hold few clust
 // is something to find.
 constexpr double blind_pairs = 500'000, blind_pairs_per_item = 25;
 constexpr double hopeful_factor = 16;
+// Where noise would hide this many clusters from that search, and a longer one has a fair hope.
+constexpr double usual_clusters = 64, noisy_factor = 4;
 constexpr double doubtful_pairs = 20'000;  // by then some dozens of clusters would have shown
+
+// Exploring costs as much for any number of clusters that a sample can show, so it starts with
+// more.
+constexpr std::size_t explored_sample = 256;
+/// With more items for each of a sample's, its pairs are under a twentieth of the run's queries.
+/// Exploring would then save too few for its time and its rounds.
+constexpr std::uint64_t items_per_explored = 100;
+
+/// Where rounds are counted, so few pairs cost less than the rounds that would save half of them.
+constexpr double round_pairs = 300;
+// Rates of yeses to random pairs. From the first on, the oracle may be inverted. From the second,
+// an ensemble cannot tell one giant cluster from many that the oracle confuses.
+constexpr double suspect_rate = 0.4, giant_rate = 0.6;
 
 std::size_t items_for(double pairs) {
   return static_cast<std::size_t>(std::llround(std::sqrt(2 * pairs + 0.25)));
 }
 
+/// The most clusters of equal size that the triangles among so many pairs would show, if the oracle
+/// misses as often as it says a false yes.
+double clusters_shown(double pairs, double false_yes) {
+  const double signal = std::max(0.0, 1 - 2 * false_yes) / std::sqrt(false_yes * (1 - false_yes));
+  const double triangles = pairs * real(items_for(pairs)) / 3;
+  return std::sqrt(std::sqrt(triangles) * std::pow(signal, 3) / clear_structure);
+}
+
 }  // namespace
 
-Peeler::Peeler(Tracked& tracked)
-    : tracked_(tracked), first_size_(items_for(policy_.first_sample_pairs())) {}
+Peeler::Peeler(Tracked& tracked) : tracked_(tracked) {
+  // Under a cap there are no means to place a sample first, and known answers are about all items.
+  const bool at_once = policy_.hurried() || policy_.tight(most_explored) || tracked.size() > 0;
+  size_ = items_for(policy_.first_sample_pairs());
+  if (at_once && explores(run_.n)) {
+    size_ = run_.n;
+  } else if (explores(size_)) {
+    size_ = std::max(size_, explored_sample);
+  }
+  first_size_ = size_;
+}
+
+bool Peeler::explores(std::size_t size) const {
+  const bool is_all = size >= tracked_.unseen() + tracked_.clustering().unassigned_count();
+  const double pairs = pairs_of(real(std::min<std::uint64_t>(size, run_.n)));
+  if (policy_.hurried() && pairs <= round_pairs && policy_.permits(count_of(pairs), true))
+    return false;
+  return !too_hard_ && size <= largest_ensemble &&
+         (is_all ? policy_.left() : policy_.for_pilot()).rounds >= least_exploring_rounds &&
+         (items_per_explored * std::max(size, size_) > run_.n || policy_.tight(1));
+}
 
 std::size_t Peeler::size_limit(double structure) const {
   double pairs = std::max(blind_pairs, blind_pairs_per_item * real(run_.n));
+  if (clusters_shown(pairs, yes_rate_) < usual_clusters &&
+      clusters_shown(noisy_factor * pairs, yes_rate_) > usual_clusters / 2)
+    pairs *= noisy_factor;
   pairs *= structure > clear_structure       ? hopeful_factor
            : structure > clear_structure / 2 ? std::sqrt(hopeful_factor)
                                              : 1;
@@ -104,21 +150,50 @@ Group Peeler::take_sample() {
     sample = tracked_.clustering().unassigned();
     size_ = std::max(size_, sample.size());
   }
-  const std::size_t wanted = std::min(size_, sample.size());
-  sample.resize(wanted);
+  sample.resize(std::min(size_, sample.size()));
+  return sample;
+}
+
+Discovery Peeler::explore_sample(const Group& sample) {
+  const bool is_all = sample.size() == tracked_.unseen() + tracked_.clustering().unassigned_count();
+  const auto allowance = [&] { return is_all ? policy_.left() : policy_.for_exploring(); };
+  if (policy_.queries() == 0 && tracked_.k() == 0 && tracked_.answers().among(sample).empty()) {
+    const double rate = ask_opening(tracked_, sample, allowance()).rate(0, 1);
+    too_hard_ = rate > giant_rate;
+    if (too_hard_) return {};
+    if (rate > suspect_rate) inspect(tracked_, sample);
+  }
+  const Exploration explored = explore(tracked_, sample, allowance(),
+                                       std::max(policy_.risk(), is_all ? 0 : most_member_risk));
+  capped_ = explored.end == Exploration::capped;
+  too_hard_ = explored.end == Exploration::too_hard;
+  return cores_of(explored.estimate, sample);
+}
+
+Discovery Peeler::ask_in_full(Group& sample) {
+  const std::size_t wanted = sample.size();
   sample.resize(affordable(sample));
   capped_ = sample.size() < wanted;
   const bool last_round = policy_.last_round();
   tracked_.ask_within({&sample, 1});
   if (last_round && tracked_.k() == 0) ask_everyone(sample);
-  return sample;
+  Discovery found = discover(tracked_, sample);
+  if (tracked_.k() == 0) yes_rate_ = found.said.rate();
+  return found;
 }
 
 void Peeler::attempt() {
   run_.querier.enter("discover");
   Clustering& clustering = tracked_.clustering();
-  const Group sample = take_sample();
-  Discovery found = discover(tracked_, sample);
+  Group sample = take_sample();
+  const bool is_explored = explores(sample.size());
+  Discovery found = is_explored ? explore_sample(sample) : Discovery();
+  const bool has_failed = is_explored && too_hard_ && 2 * found.covered() < sample.size();
+  if (has_failed) {  // the next sample costs as much as this one did
+    size_ = items_for(std::max(policy_.first_sample_pairs(), real(policy_.queries())));
+    sample = take_sample();
+  }
+  if (!is_explored || (has_failed && policy_.can_ask())) found = ask_in_full(sample);
   const std::size_t covered = found.covered();
   // While cores are only beginning to appear, a larger sample is the cheapest way to the rest.
   const bool early = tracked_.k() == 0 && 2 * covered < sample.size() &&
@@ -150,6 +225,7 @@ void Peeler::attempt() {
   if (clustering.filled_clusters() > most_clusters_) {  // the new cores have lasted
     failures_ = 0;
     tried_ = 0;
+    too_hard_ = false;
     given_up_ = false;
     size_ = std::max(std::min(first_size_, later_sample),
                      std::min(size_, clustering.unassigned_count()));

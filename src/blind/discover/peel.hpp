@@ -10,6 +10,8 @@ class Peeler {
  public:
   explicit Peeler(Tracked& tracked);
 
+  /// Whether the first sample is every item.
+  [[nodiscard]] bool explores_all() const { return first_size_ >= run_.n && explores(run_.n); }
   /// The unassigned items that the next attempt would like to sample.
   [[nodiscard]] std::size_t sample_wanted() const { return size_; }
   [[nodiscard]] bool given_up() const { return given_up_; }
@@ -29,8 +31,13 @@ class Peeler {
   [[nodiscard]] bool exhausted(std::size_t unassigned) const { return tried_ >= unassigned; }
 
  private:
-  /// Asks all pairs of as many unassigned items as are wanted and affordable.
+  /// Whether a sample of this size is explored, and not asked in full.
+  [[nodiscard]] bool explores(std::size_t size) const;
+  /// As many unassigned items as are wanted.
   Group take_sample();
+  Discovery explore_sample(const Group& sample);
+  /// Cuts the sample to what is affordable, and asks all its pairs.
+  Discovery ask_in_full(Group& sample);
   [[nodiscard]] std::size_t size_limit(double structure) const;
   /// How many of the sample's first items the budget can complete.
   [[nodiscard]] std::size_t affordable(const Group& sample) const;
@@ -42,11 +49,13 @@ class Peeler {
   Tracked& tracked_;
   const Run& run_ = tracked_.run;
   const Policy& policy_ = run_.policy();
-  std::size_t first_size_, size_ = first_size_;
+  std::size_t first_size_ = 0, size_ = 0;
   std::size_t tried_ = 0;  ///< the size of the last sample that gave nothing
   std::size_t last_covered_ = 0, most_clusters_ = 0;
+  double yes_rate_ = 0.5;  ///< in the last sample, while no cluster is known
   int failures_ = 0;
   bool given_up_ = false, capped_ = false, warned_ = false;
+  bool too_hard_ = false;  ///< exploring has failed on the items that are now unassigned
 };
 
 }  // namespace hearsay::blind

@@ -29,7 +29,10 @@ class Assigner {
     bool last_look = false;
     for (int quiet = 0; quiet < max_quiet_rounds;) {
       const std::uint64_t rounds = last_round_ - policy_.rounds();
-      Questions pairs = decide(Round(tracked_.model(), tracked_.k(), goal_, rounds), work);
+      // No item asks ahead while a round cannot afford each a question or two.
+      const bool is_rationed = policy_.for_round(rounds) / 2 < work.size();
+      const Round round(tracked_.model(), tracked_.k(), goal_, is_rationed ? unlimited : rounds);
+      Questions pairs = decide(round, policy_.for_round(rounds), work);
       met = trim(pairs, policy_.for_round(rounds), work);
       const std::size_t gained = commit(work);
       tracked_.ask(pairs);
@@ -140,15 +143,14 @@ class Assigner {
   }
 
   /// Weighs the items and returns their questions, each pair once.
-  Questions decide(const Round& round, const Group& work) {
+  Questions decide(const Round& round, std::uint64_t allowed, const Group& work) {
     needy_.assign(tracked_.k(), {});
     for (const Slot slot : work) {
       const Cluster cluster = clustering_.represents(slot);
       if (cluster != alone && !rests(slot)) needy_[cluster].push_back(slot);
     }
     const Prior prior(clustering_.weights());
-    const double most =
-        1 + overdrawn * real(policy_.for_round(round.rounds_left)) / real(work.size() + 1);
+    const double most = 1 + overdrawn * real(allowed) / real(work.size() + 1);
     placements_.resize(work.size());
     return join(
         parallel_parts(work.size(), slots_per_task, [&](std::size_t begin, std::size_t end) {
@@ -196,11 +198,12 @@ class Assigner {
     return pairs;
   }
 
-  /// Keeps the questions of the least sure items. Returns whether all were kept.
+  /// Keeps the questions of the items that are nearest to even odds. Returns whether all were kept.
   bool trim(Questions& pairs, std::uint64_t limit, const Group& work) const {
     if (pairs.size() <= limit) return true;
     std::vector<float> urgency(tracked_.size());
-    for (std::size_t i = 0; i < work.size(); ++i) urgency[work[i]] = placements_[i].error;
+    for (std::size_t i = 0; i < work.size(); ++i)
+      urgency[work[i]] = placements_[i].error * (1 - placements_[i].error);
     Group order = indices(pairs.size());
     std::vector<float> worth(pairs.size());
     for (std::size_t i = 0; i < pairs.size(); ++i) worth[i] = urgency[pairs.a[i]] *= answer_helps;

@@ -34,7 +34,7 @@ Slot Tracked::admit_item(Item item) {
   return answers_.add(item);
 }
 
-void Tracked::ask(Questions& pairs, bool new_round) {
+Questions Tracked::by_items(const Questions& pairs) const {
   Questions questions;
   questions.a.resize(pairs.size());
   questions.b.resize(pairs.size());
@@ -42,8 +42,24 @@ void Tracked::ask(Questions& pairs, bool new_round) {
     questions.a[i] = answers_.item(pairs.a[i]);
     questions.b[i] = answers_.item(pairs.b[i]);
   }
+  return questions;
+}
+
+void Tracked::ask(Questions& pairs, bool new_round) {
+  Questions questions = by_items(pairs);
   run.querier.ask(questions, new_round);
-  pairs.answers = std::move(questions.answers);
+  record(pairs, std::move(questions.answers));
+}
+
+void Tracked::ask_first(Questions& pairs, std::size_t count) {
+  Questions questions = by_items(pairs);
+  run.querier.ask_first(questions, count);
+  pairs.split_off(questions.size());
+  record(pairs, std::move(questions.answers));
+}
+
+void Tracked::record(Questions& pairs, Column<Answer> answers) {
+  pairs.answers = std::move(answers);
   for (std::size_t i = 0; i < pairs.size(); ++i)
     answers_.record(pairs.a[i], pairs.b[i], pairs.answers[i]);
   answered_ += {real(pairs.size()) - real(std::ranges::count(pairs.answers, Answer::none)),

@@ -41,6 +41,8 @@ class Tracked {
 
   /// Asks pairs of slots and records the answers, which it also leaves in `pairs`.
   void ask(Questions& pairs, bool new_round = true);
+  /// The same, as Querier::ask_first() does.
+  void ask_first(Questions& pairs, std::size_t count);
   /// Asks, in one round, the pairs within each set that have not been asked.
   void ask_within(std::span<const Group> sets);
   /// For answers that a block has had. Returned items are in slots from `first` on; the slots from
@@ -64,6 +66,9 @@ class Tracked {
   [[nodiscard]] bool tight() const { return run.policy().tight(likely_cost()); }
 
  private:
+  [[nodiscard]] Questions by_items(const Questions& pairs) const;
+  void record(Questions& pairs, Column<Answer> answers);
+
   AnswerGraph answers_;
   Clustering clustering_;
   NoiseModel model_;
