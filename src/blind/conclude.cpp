@@ -129,7 +129,7 @@ bool suits_ensemble(const Tracked& tracked, const Peeler& peeler) {
   for (Slot slot = 0; slot < tracked.size(); ++slot)
     answers += real(tracked.answers().degree(slot)) / 2;
   return answers > 0 && answers <= most_per_item * real(tracked.size()) &&
-         (peeler.capped() || tracked.model().is_even());
+         (peeler.capped() || tracked.k() == 0 || tracked.model().is_even());
 }
 
 Found conclude_by_ensemble(const Tracked& tracked) {

@@ -227,6 +227,7 @@ std::span<const Command> commands() {
         {"candidates", "FILE", "Problem", "Plan for this list of pairs, in place of -n and -k"},
         {"hints", "SHARE", "Problem",
          "Plan for hints too: this share of an item's nearest neighbours is in its cluster"},
+        {"rounds", "R", "Problem", "The most rounds of questions, as for a crowd"},
         {"price", "P", "Problem", "The price of one query"},
         expected_errors,
         {"json", "", "Output", "Print JSON instead of a table"}},

@@ -13,7 +13,8 @@
 namespace hearsay {
 namespace {
 
-constexpr std::uint64_t rehearsed_items = 1'000'000;  // a second's work
+constexpr std::uint64_t rehearsed_items = 1'000'000;          // a second's work
+constexpr std::uint64_t tried_items = 2000, most_trials = 5;  // a second or two as well
 constexpr double slight_error = 0.1;   // up to this rate, pivots find what the spectrum cannot show
 constexpr double failed_share = 0.01;  // of the items; a simulation that misplaces more has failed
 constexpr double sample_bytes = 8;     // per answer, in memory
@@ -36,19 +37,27 @@ void estimate_adaptive(std::uint64_t n, Options options, Estimate& estimate) {
     throw InputError("out of reach: no sample that it can afford would show the clusters");
   }
   const std::uint64_t simulated = std::min(n, rehearsed_items);
-  const PlantedSpec spec{simulated, u32(std::min(k, real(simulated))), error, error};
+  PlantedSpec spec{simulated, u32(std::min(k, real(simulated))), error, error};
   options.expected_errors *= real(simulated) / real(n);
   options.k.reset();
   options.error_rate.reset();
-  const Simulation trial = simulate(spec, options);
-  if (real(trial.score.misplaced) > failed_share * real(simulated) + 3 * options.expected_errors) {
-    throw InputError(fmt::format("out of reach: a simulation misplaced {:.0f}% of the items",
-                                 100 * real(trial.score.misplaced) / real(simulated)));
+  // A short list's cost depends on its luck, and it takes no time to try several.
+  const std::uint64_t trials = std::clamp<std::uint64_t>(tried_items / simulated, 1, most_trials);
+  double misplaced = 0;
+  for (std::uint64_t seed = 1; seed <= trials; ++seed) {
+    spec.seed = seed;
+    const Simulation trial = simulate(spec, options);
+    const double queries = real(trial.outcome.queries);
+    const double growth = real(trial.growth);
+    misplaced += real(trial.score.misplaced) / real(trials);
+    estimate.queries += (queries + growth / real(simulated) * real(n - simulated)) / real(trials);
+    estimate.rounds += real(trial.outcome.rounds) / real(trials);
+    estimate.memory = sample_bytes * (queries - growth);
   }
-  estimate.queries =
-      real(trial.outcome.queries) + real(trial.growth) / real(simulated) * real(n - simulated);
-  estimate.rounds = real(trial.outcome.rounds);
-  estimate.memory = sample_bytes * real(trial.outcome.queries - trial.growth);
+  if (misplaced > failed_share * real(simulated) + 3 * options.expected_errors + 1) {
+    throw InputError(fmt::format("out of reach: a simulation misplaced {:.0f}% of the items",
+                                 100 * misplaced / real(simulated)));
+  }
 }
 
 /// Simulates lists of neighbours, of which this share is in the item's cluster.
@@ -87,6 +96,9 @@ Estimate estimate(std::uint64_t n, Options options, std::size_t algorithm) {
       published::check_published(n, options);
       const published::PublishedCost cost = published::published_cost(n, options);
       result = {result.algorithm, "", cost.sampling + cost.growth, cost.rounds, cost.sampling};
+      if (cost.rounds > real(options.rounds.value_or(unlimited)))
+        throw InputError(
+            fmt::format("takes {:.0f} rounds, which --rounds does not allow", cost.rounds));
     }
     result.memory += memory_needed(n, options, {.callers_bytes = id_bytes * real(n)});
   } catch (const InputError& error) {

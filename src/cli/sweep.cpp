@@ -33,6 +33,11 @@ Point point_from(const Settings& keys) {
   options.algorithm = static_cast<Algorithm>(algorithm);
   options.expected_errors = keys.number("expected-errors", 1e-12).value_or(options.expected_errors);
   options.seed = point.spec.seed;
+  const double per_item = keys.number("budget-per-item", 1e-9).value_or(0);
+  options.budget =
+      per_item > 0 ? count_of(per_item * real(point.spec.n)) : keys.count("budget", 1, unlimited);
+  options.rounds = keys.count("rounds", 1, unlimited);
+  if (per_item > 0 && keys.has("budget")) keys.reject("budget", "left out beside budget-per-item");
   if (options.algorithm != Algorithm::adaptive) {
     options.k = point.spec.k;
     options.error_rate = point.spec.miss;
@@ -43,14 +48,24 @@ Point point_from(const Settings& keys) {
                point.spec.miss,
                keys.number("zipf").value_or(0),
                options.expected_errors,
-               real(point.spec.seed)};
+               real(point.spec.seed),
+               real(options.budget.value_or(0)),
+               real(options.rounds.value_or(0))};
   return point;
 }
 
 /// Every combination of every grid, checked, each once.
 std::vector<Point> points_of(const std::string& path) {
-  static constexpr std::array<std::string_view, 7> names{
-      "n", "k", "error", "zipf", "algorithm", "seeds", "expected-errors"};
+  static constexpr std::array<std::string_view, 10> names{"n",
+                                                          "k",
+                                                          "error",
+                                                          "zipf",
+                                                          "algorithm",
+                                                          "seeds",
+                                                          "expected-errors",
+                                                          "budget",
+                                                          "budget-per-item",
+                                                          "rounds"};
   std::vector<Point> points;
   std::set<std::string> seen;
   for (const Grid& grid : read_grids(path)) {

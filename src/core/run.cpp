@@ -19,7 +19,7 @@ AnswerSource Run::known() const {
       take(moved);
     };
     take(options.certain);
-    centred(options.known);
+    context.known_are_votes ? take(options.known) : centred(options.known);
     if (context.inherited) context.inherited(centred);
   };
 }

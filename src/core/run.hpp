@@ -34,6 +34,8 @@ struct Context {
   bool hints_are_guessed = false;  ///< the user named none, so the run can do without them
   bool leaves_rest_to_hints = false;  ///< the blind engine looks only for large clusters
   bool pursues_goal = false;          ///< the user chose `expected_errors`
+  /// Graded answers that come from votes have their middle where it belongs.
+  bool known_are_votes = false, answers_are_votes = false;
   RecordTable texts = {};  ///< in the place of `Options::texts`, which solve() moves here
   /// Writes an item's vector of `dimensions` numbers, for those that are not in memory as floats.
   std::function<void(Item, std::span<float>)> vectors = {};
@@ -63,7 +65,7 @@ struct Outcome : Result, Findings {
   std::string_view why;  ///< that method ran
   Item first = 0;
   std::vector<std::uint64_t> sizes;  ///< by cluster number; clusters past its end have one item
-  double expected_misplaced = 0;     ///< the sum of the error probabilities of the placed items
+  double expected_misplaced = 0;     ///< the sum of the items' error probabilities
   std::vector<double> spectrum;      ///< leading eigenvalues of the first sample that gave cores
   double noise_edge = 0;             ///< where noise alone would put the largest of them
   std::uint64_t unplaceable = 0;     ///< unresolved items that answer every cluster alike

@@ -93,9 +93,27 @@ std::optional<Answer> parse_answer(std::string_view text) {
   return std::nullopt;
 }
 
+std::optional<Answer> parse_label(std::string_view text) {
+  if (const std::optional<Answer> answer = parse_answer(text)) return answer;
+  std::string label = lower(text);
+  std::ranges::replace(label, '_', ' ');
+  const auto begins = [&](std::initializer_list<std::string_view> starts) {
+    return std::ranges::any_of(starts,
+                               [&](std::string_view start) { return label.starts_with(start); });
+  };
+  if (begins({"can't tell", "cannot tell", "don't know", "not sure", "unclear"}))
+    return Answer::none;
+  const bool denies = label.find("different") < label.size() || label.find("not ") < label.size();
+  if (begins({"yes,", "yes -", "yes:", "same ", "the same"}) && !denies) return Answer::yes;
+  if (begins({"no,", "no -", "no:", "not same", "not the same"}) ||
+      (begins({"different "}) && label.find("same") == std::string::npos))
+    return Answer::no;
+  return std::nullopt;
+}
+
 std::optional<Answer> parse_reply(std::string_view text) {
   const std::optional<double> score = parse_number(text);
-  return score && std::abs(*score) < 1 ? graded(*score) : parse_answer(text);
+  return score && std::abs(*score) < 1 ? graded(*score) : parse_label(text);
 }
 
 /// Apostrophes are skipped, so that text which already starts with one comes back unchanged too.

@@ -29,6 +29,10 @@ bool is_padding(std::string_view text);
 /// yes/no, true/false, same/different, +/-, 1/0/-1 and the like, in any case; `?` is no answer.
 std::optional<Answer> parse_answer(std::string_view text);
 
+/// The same, or a platform's label such as "Same place" or "No, two people". A header may read so
+/// too, so this is only for the cells of an answer column.
+std::optional<Answer> parse_label(std::string_view text);
+
 /// The same, or else a graded answer: a score above -1 and below 1.
 std::optional<Answer> parse_reply(std::string_view text);
 

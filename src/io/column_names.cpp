@@ -39,6 +39,16 @@ bool announces(Role role, std::string_view cell) {
          (role == Role::answer && names_distances(cell));
 }
 
+bool names_voters(std::string_view name) {
+  name = name.substr(name.find(':') + 1);  // as in Toloka's "ASSIGNMENT:worker_id"
+  for (const std::string_view tail : {"id", "name"})
+    name.remove_suffix(name.ends_with(tail) ? tail.size() : 0);
+  static constexpr std::array<std::string_view, 10> voters{
+      "worker",   "annotator", "rater",       "voter",    "labeler",
+      "labeller", "coder",     "contributor", "reviewer", "judge"};
+  return std::ranges::count(voters, name) > 0;
+}
+
 bool names_distances(std::string_view cell) {
   const std::string name = plain_name(cell);
   static constexpr std::array<std::string_view, 7> metrics{

@@ -21,10 +21,14 @@ struct Profile {
   std::string name;
   std::unordered_set<std::string_view> values;
   std::size_t filled = 0, answers = 0, fractions = 0;
+  std::array<std::size_t, 3> votes{};  ///< by Answer
   bool counts_rows = true;
 
   [[nodiscard]] bool unique() const { return filled > 0 && values.size() == filled; }
   [[nodiscard]] bool has_values() const { return filled > 0 && 10 * answers >= 9 * filled; }
+  [[nodiscard]] bool has_only_votes() const {
+    return filled > 0 && votes[0] + votes[1] + votes[2] == filled;
+  }
   [[nodiscard]] bool named(std::string_view part) const {
     return name.find(part) != std::string::npos;
   }
@@ -52,7 +56,9 @@ class Chooser {
         last = number;
         ++column.filled;
         column.values.insert(row[c]);
-        column.answers += is_value(row[c]) ? 1U : 0U;
+        const std::optional<Answer> vote = parse_label(row[c]);
+        if (vote) ++column.votes[u32(*vote)];
+        column.answers += vote || is_value(row[c]) ? 1U : 0U;
         column.fractions += number != std::floor(number) ? 1U : 0U;
       }
       column.counts_rows &= column.filled > 3 || (column.name.empty() && !header_.empty());
@@ -67,9 +73,11 @@ class Chooser {
                                         : "A,B,ANSWER";
     if (!layout_.columns.empty()) {
       take_given(shape == Shape::items ? 1 : 2, of_pairs);
+      if (shape == Shape::answers) take_voters();
     } else if (of_pairs) {
       take_pair();
-      take_answer(shape == Shape::answers);
+      if (shape == Shape::answers) take_voters();
+      if (shape != Shape::answers || !take_raters()) take_answer(shape == Shape::answers);
     } else if (shape == Shape::labels) {
       take_labels();
     } else if (known != nullptr) {
@@ -85,7 +93,8 @@ class Chooser {
 
  private:
   [[nodiscard]] bool taken(std::size_t c) const {
-    return std::ranges::count(result_.of_fields, c) > 0;
+    return std::ranges::count(result_.of_fields, c) > 0 || c == result_.worker ||
+           c == result_.status;
   }
 
   [[nodiscard]] Choice where(const std::function<bool(const Profile&)>& test) const {
@@ -260,7 +269,11 @@ class Chooser {
   void take_pair() {
     Choice& pair = result_.of_fields;
     std::vector<Choice> twins = twin_columns();
-    std::erase_if(twins, [&](const Choice& two) { return is_source(two); });
+    std::erase_if(twins, [&](const Choice& two) {
+      // "rater1" and "rater2" are twins too.
+      return is_source(two) || (rows_.size() > 3 && columns_[two[0]].has_only_votes() &&
+                                columns_[two[1]].has_only_votes());
+    });
     const auto is_id = [&](const Choice& two) { return columns_[two[0]].named("id"); };
     const bool has_ids = std::ranges::any_of(twins, is_id);
     std::erase_if(twins, [&](const Choice& two) { return has_ids && !is_id(two); });
@@ -311,6 +324,48 @@ class Chooser {
     }
   }
 
+  void take_voters() {
+    const Choice workers = where([](const Profile& column) { return names_voters(column.name); });
+    if (!workers.empty()) result_.worker = workers[0];
+    const Choice states = where([](const Profile& column) {
+      return column.name.ends_with("status") && !column.has_values();
+    });
+    if (!states.empty()) result_.status = states[0];
+  }
+
+  /// Several columns of votes are each a rater's, if no name says which is the answer, and they
+  /// are numbered alike or far outnumber the other columns.
+  bool take_raters() {
+    const Choice found = where([](const Profile& column) { return column.has_only_votes(); });
+    const auto stem = [&](std::size_t c) {
+      return columns_[c].name.substr(0, columns_[c].name.find_first_of("0123456789"));
+    };
+    const bool are_numbered =
+        std::ranges::all_of(found, [&](std::size_t c) { return stem(c) == stem(found[0]); });
+    const auto is_telling = [](const Profile& column) {
+      return column.filled > 0 &&
+             (announces(Role::answer, column.name) || tells_of_answers(column));
+    };
+    const auto is_other = [](const Profile& column) {
+      return column.filled > 0 && !column.has_only_votes();
+    };
+    if (header_.empty() || found.size() < 2 || result_.worker != no_column ||
+        std::ranges::any_of(named(Role::answer),
+                            [&](std::size_t c) { return columns_[c].filled > 0; }) ||
+        (!are_numbered &&
+         !(where(is_telling).empty() && where(is_other).size() + 2 < found.size())))
+      return false;
+    result_.raters = found;
+    result_.of_fields.push_back(found[0]);
+    return true;
+  }
+
+  static bool tells_of_answers(const Profile& column) {
+    return std::ranges::any_of(
+        std::array{"match", "same", "answer", "label", "score", "sim", "dup", "cos", "distance"},
+        [&](const char* part) { return column.named(part); });
+  }
+
   void take_answer(bool needed) {
     const Choice by_name = named(Role::answer);
     const Choice rest = where([](const Profile&) { return true; });
@@ -330,24 +385,27 @@ class Chooser {
     // What describes one item of the pair is no answer.
     // Nor is the model's chance that stands beside the answers of a review.
     Choice open = where([&](const Profile& column) {
-      return is_answer_like(column) && (by_name.empty() || column.name != "chance");
+      return is_answer_like(column) && !column.name.ends_with("id") &&
+             (by_name.empty() || column.name != "chance");
     });
     for (const Choice& twins : twin_columns())
       std::erase_if(open, [&](std::size_t c) { return c == twins[0] || c == twins[1]; });
     Choice likely = open;
-    std::erase_if(likely, [&](std::size_t c) {
-      return std::ranges::none_of(
-          std::array{"match", "same", "answer", "label", "score", "sim", "dup", "cos", "distance"},
-          [&](const char* part) { return columns_[c].named(part); });
-    });
+    std::erase_if(likely, [&](std::size_t c) { return !tells_of_answers(columns_[c]); });
     if (likely.size() == 1 || (likely.empty() && needed && by_name.empty() && open.size() == 1) ||
         (!needed && rest.size() == 1 && open.size() == 1 && columns_[open[0]].fractions > 0))
       return result_.of_fields.push_back(likely.empty() ? open[0] : likely[0]);
     if (!needed) return;
+    // One value in every row is rather a setting or an id than an answer.
     std::erase_if(open, [&](std::size_t c) {
-      return std::ranges::any_of(columns_[c].values,
-                                 [](std::string_view cell) { return !parse_answer(cell); });
+      const Profile& column = columns_[c];
+      return !column.has_only_votes() || (column.values.size() == 1 && open.size() > 1);
     });
+    // Words that are not understood are reported with their column.
+    if (open.empty())
+      open = where([](const Profile& column) {
+        return column.filled > 0 && column.values.size() <= few_values && tells_of_answers(column);
+      });
     if (!by_name.empty() && open.size() <= 1)
       return result_.of_fields.push_back(open.empty() ? by_name[0] : open[0]);
     const auto after = std::ranges::upper_bound(rest, std::ranges::max(result_.of_fields));

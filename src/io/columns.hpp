@@ -20,6 +20,8 @@ std::string plain_name(std::string_view cell);
 std::span<const std::string_view> usual_names(Role role);
 bool announces(Role role, std::string_view cell);
 
+/// Whether a plain name is that of a column of voters.
+bool names_voters(std::string_view name);
 bool names_distances(std::string_view cell);
 
 /// Whether two names differ only in their side, as "image1" and "image2", or "id_l" and "id_r".
@@ -47,8 +49,9 @@ struct Layout {
   bool row_ids = false;                  ///< whether the items have no ids
   bool linked = false;      ///< whether the items are of two files, as "a:id" and "b:id"
   bool asked_here = false;  ///< whether it answers this very run's questions.csv
-  bool own = false;    ///< whether it is as hearsay wrote it: CSV under a header, and nothing else
-  char separator = 0;  ///< one to try beside the usual ones
+  bool own = false;  ///< whether it is as hearsay wrote it: CSV under a header, and nothing else
+  bool has_costs = false;              ///< whether an endless value is a cost, and no padding
+  char separator = 0;                  ///< one to try beside the usual ones
   std::optional<bool> distances = {};  ///< whether lower scores are more alike
   std::vector<std::string> text = {};  ///< the items' text columns, named like `columns`
   std::optional<RecordTable> table =
@@ -81,7 +84,11 @@ struct Columns {
   /// The third may be missing for pairs and answers, and the only one for items.
   std::vector<std::size_t> of_fields;
   std::vector<std::size_t> sources = {};  ///< the columns that say which source each id is from
-  bool by_position = false;               ///< neither names nor content spoke for the ids
+  /// Of answers: the columns that name each row's voter and say if its work was rejected; and those
+  /// that each hold one rater's votes, if there are several.
+  std::size_t worker = no_column, status = no_column;
+  std::vector<std::size_t> raters = {};
+  bool by_position = false;  ///< neither names nor content spoke for the ids
 };
 
 /// The first rows of a sheet.

@@ -54,7 +54,7 @@ void read_part(Sheet& sheet, const Ids& ids, bool add_ids, Row* rows, Part& part
 
 TableRows read_rows(Sheet& sheet, const TableFormat& format, Values& values, Ids& ids,
                     bool add_ids) {
-  TableRows rows{Column<Row>(sheet.last_line() + 1), {}};
+  TableRows rows{Column<Row>(sheet.last_line() + 1)};
   std::vector<Part> parts(Sheet::parts_at_once());
   sheet.read_in_parts(
       [&](Sheet& text, std::size_t slot) {
@@ -71,6 +71,23 @@ TableRows read_rows(Sheet& sheet, const TableFormat& format, Values& values, Ids
         values.add(parts[slot].values.value());
         rows.parts.emplace_back(parts[slot].rows);
       });
+  return rows;
+}
+
+TableRows read_votes(Sheet& sheet, Values& values, Ids& ids, bool add_ids, Ids& voters) {
+  TableRows rows;
+  const auto item = [&](std::size_t field) {
+    return add_ids ? ids.add(sheet.id(field))
+                   : known_item(sheet, ids, sheet.id(field), sheet.line());
+  };
+  while (sheet.next()) {
+    const Pair pair{item(0), item(1)};
+    sheet.for_each_vote([&](std::string_view voter, std::size_t column) {
+      rows.by_line.push_back({pair.a, pair.b, values.read(column)});
+      rows.voters.push_back(voters.add(voter));
+    });
+  }
+  rows.parts = {rows.by_line};
   return rows;
 }
 

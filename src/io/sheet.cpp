@@ -122,7 +122,8 @@ std::vector<Cells> Sheet::peek(std::size_t rows) {
 // A search that finds too few neighbours fills its list with the id -1, or an endless score.
 bool Sheet::is_padding_row() const {
   if (fields() < 2 || shape_ == Shape::labels) return false;
-  if (fields() == 3 && (*this)[2].size() > 2 && is_padding((*this)[2])) return true;
+  if (fields() == 3 && !layout_.has_costs && (*this)[2].size() > 2 && is_padding((*this)[2]))
+    return true;
   return known_ != nullptr && (*this)[1] == "-1" && !known_->find("-1");
 }
 
@@ -141,6 +142,10 @@ bool Sheet::next() {
     }
     ++rows_;
     if (cells_.size() != width() || last_column_ >= width()) fit_row();
+    if (is_rejected()) {
+      ++rejected_rows_;
+      if (!layout_.asked_here) continue;
+    }
     if (!is_padding_row()) return true;
     ++padding_rows_;
   }
@@ -178,7 +183,7 @@ void Sheet::fit_row() {
   }
   for (std::size_t field = 0; field < fields(); ++field) {
     if (column(field) < cells_.size()) continue;
-    if (field == 2 && shape_ == Shape::pairs) {
+    if (field == 2 && (shape_ == Shape::pairs || !columns_.raters.empty())) {
       cells_.resize(width());
       break;
     }
@@ -283,6 +288,12 @@ std::string Sheet::describe(const std::string& content) const {
                                  : fmt::format("column{} {}", used.size() > 1 ? "s" : "",
                                                fmt::join(used, " ")));
   }
+  if (columns_.worker != no_column)
+    parts.push_back("voters in " + excerpt(name_of(columns_.worker)));
+  if (!columns_.raters.empty())
+    parts.push_back(fmt::format("a column for each of {} raters", columns_.raters.size()));
+  if (rejected_rows_ > 0)
+    parts.push_back(fmt::format("{} rejected row(s) skipped", rejected_rows_));
   if (qualified_) parts.emplace_back("ids repeat between two sources and are written as source:id");
   if (repeated_headers_ > 0)
     parts.push_back(fmt::format("{} repeated header(s) skipped", repeated_headers_));

@@ -6,6 +6,7 @@
 #include <memory>
 #include <string_view>
 
+#include "io/cells.hpp"
 #include "io/dialect.hpp"
 #include "io/text_file.hpp"
 
@@ -53,6 +54,24 @@ class Sheet {
   [[nodiscard]] std::size_t row_number() const { return rows_ + empty_rows_ - 1; }
   /// Whether lower scores are more alike, by the user's word or the column's name.
   [[nodiscard]] bool holds_distances() const;
+
+  /// Whether its answers are votes by voters whom it names.
+  [[nodiscard]] bool has_voters() const {
+    return columns_.worker != no_column || !columns_.raters.empty();
+  }
+  /// Calls visit(voter, column) for each column with a vote of the current row.
+  template <class Visit>
+  void for_each_vote(Visit visit) const {
+    if (columns_.raters.empty()) return visit(unprotect(cell(columns_.worker)), column(2));
+    for (const std::size_t c : columns_.raters) {
+      if (!cell(c).empty()) visit(header()[c], c);
+    }
+  }
+  /// Whether the current row is work that was rejected. Such rows are skipped, unless they answer
+  /// this very run's questions, and so may take a vote back.
+  [[nodiscard]] bool is_rejected() const {
+    return columns_.status != no_column && lower(cell(columns_.status)) == "rejected";
+  }
 
   /// Takes the items' ids from this column, in place of the one that was chosen.
   void take_ids_from(std::size_t column);
@@ -125,7 +144,8 @@ class Sheet {
   bool qualified_ = false;
   bool after_rows_ = false;  ///< in a part: whether the text has rows before it
   std::size_t line_ = 0, last_column_ = 0, rows_ = 0;
-  std::size_t marked_rows_ = 0, repeated_headers_ = 0, empty_rows_ = 0, padding_rows_ = 0;
+  std::size_t marked_rows_ = 0, repeated_headers_ = 0, empty_rows_ = 0, padding_rows_ = 0,
+              rejected_rows_ = 0;
   std::size_t lead_ = 0;  ///< the column that was written first
   /// It names each pair in a way that no spreadsheet alters.
   std::size_t code_column_ = SIZE_MAX;

@@ -60,7 +60,7 @@ void Sheet::aim(Place start, std::size_t end, bool after_rows) {
   splitter_.place = start;
   dialect_.end = end;
   after_rows_ = after_rows;
-  line_ = rows_ = marked_rows_ = repeated_headers_ = padding_rows_ = 0;
+  line_ = rows_ = marked_rows_ = repeated_headers_ = padding_rows_ = rejected_rows_ = 0;
   splitter_.made.clear();
 }
 
@@ -97,6 +97,7 @@ void Sheet::read_in_parts(const std::function<void(Sheet&, std::size_t)>& read,
       line_ = std::max(line_, part.line_);
       rows_ += part.rows_;
       padding_rows_ += part.padding_rows_;
+      rejected_rows_ += part.rejected_rows_;
       marked_rows_ += part.marked_rows_;
       repeated_headers_ += part.repeated_headers_;
       accept(slot);

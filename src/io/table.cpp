@@ -218,7 +218,9 @@ Item known_item(const Sheet& sheet, const Ids& ids, std::string_view id, std::si
 }
 
 Table read_table(const std::string& path, const TableFormat& format, Ids& ids, bool add_ids) {
-  Sheet sheet(path, Shape::answers, format.layout, add_ids ? nullptr : &ids);
+  Layout layout = format.layout;
+  layout.has_costs = format.weights;
+  Sheet sheet(path, Shape::answers, layout, add_ids ? nullptr : &ids);
   return read_table(sheet, format, ids, add_ids);
 }
 
@@ -228,7 +230,10 @@ Table read_table(Sheet& sheet, const TableFormat& format, Ids& ids, bool add_ids
   }
   if (format.two_sources && add_ids) sheet.separate_sides();
   Values values(sheet, format);
-  TableRows rows = read_rows(sheet, format, values, ids, add_ids);
+  Poll poll;
+  TableRows rows = sheet.has_voters() && sheet.fields() == 3
+                       ? read_votes(sheet, values, ids, add_ids, poll.voters)
+                       : read_rows(sheet, format, values, ids, add_ids);
   values.settle();
   parallel_for(values.are_distances() ? rows.parts.size() : 0, [&](std::size_t part) {
     for (Row& row : rows.parts[part]) row.value = values.similarity(row.value);
@@ -241,9 +246,22 @@ Table read_table(Sheet& sheet, const TableFormat& format, Ids& ids, bool add_ids
       sheet.fields() == 3 && !values.are_scores() &&
       std::ranges::none_of(lists.values, [&](Entry row) { return values.vote(row.value) < 0; });
   const std::size_t self_pairs = rows.size() - lists.values.size();
+  for (std::size_t row = 0; row < rows.voters.size() && !values.are_scores(); ++row) {
+    const auto [a, b, value] = rows.by_line[row];
+    if (a != b && values.vote(value) != 0)
+      poll.votes.push_back(
+          {std::min(a, b), std::max(a, b), rows.voters[row], values.vote(value) > 0});
+  }
   rows = {};
 
   Table table = combine(lists, values, format);
+  table.poll = std::move(poll);
+  for (Item a = 0; a < ids.size() && format.weights; ++a) {
+    for (const auto [b, value] : lists[a]) {
+      if (std::abs(value) == endless_cost)
+        table.endless.push_back({a, b, static_cast<Answer>(value > 0)});
+    }
+  }
   table.reading = sheet.describe(
       fmt::format("{}{}; {} rows, {} pairs, {} items, {} self-pairs skipped", values.describe(),
                   only_matches ? ", none of them a no" : "", lists.values.size() + self_pairs,

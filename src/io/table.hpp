@@ -3,6 +3,7 @@
 
 #include "io/sheet.hpp"
 #include "records/ids.hpp"
+#include "refine/votes.hpp"
 
 namespace hearsay {
 
@@ -17,6 +18,11 @@ struct TableFormat {
   bool each_row = false;                 ///< keep repeated pairs apart
 };
 
+struct Poll {
+  Ids voters;
+  std::vector<refine::Vote> votes;
+};
+
 struct Table {
   /// Each pair once, with a < b, sorted. Its answer is the majority of its rows, and `none` on a
   /// tie. If some pairs have more votes to spare than others, the answers are graded by that.
@@ -24,7 +30,9 @@ struct Table {
   /// Per pair, or none: the mean of its rows' scores, or the sum of their weights if those are
   /// wanted.
   std::vector<float> scores;
-  std::string reading;  ///< how the file was understood
+  Poll poll;                          ///< if its rows are yeses and noes, by voters whom it names
+  std::vector<AnsweredPair> endless;  ///< the pairs whose cost is infinite
+  std::string reading;                ///< how the file was understood
 };
 
 /// With `add_ids`, new ids join `ids` in order of appearance; otherwise they are an error.

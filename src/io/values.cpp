@@ -20,18 +20,17 @@ constexpr std::size_t answers_per_code = 8;
 
 }  // namespace
 
-float Values::read_any() {
-  if (sheet_.fields() == 2) return infinite;
-  const std::string_view cell = sheet_[2];
+float Values::read(std::size_t column) {
+  const std::string_view cell = sheet_.cell(column);
+  if (sheet_.layout().has_costs && is_padding(cell) && cell.size() <= sizeof("-Infinity") &&
+      std::isalpha(cell.back()) != 0)
+    return cell.starts_with('-') ? -endless_cost : endless_cost;
   const std::optional<double> number = parse_number(cell);
   if (!number) {
     ++(cell.empty() ? blanks_ : words_);
-    const std::optional<Answer> word = cell.empty() ? Answer::none : parse_answer(cell);
+    const std::optional<Answer> word = cell.empty() ? Answer::none : parse_label(cell);
     if (word) return *word == Answer::none ? NAN : *word == Answer::yes ? infinite : -infinite;
-    sheet_.fail(
-        fmt::format("{} is not an answer; use 1/0, yes/no, true/false, same/different or ?, or a "
-                    "number (pick the column with {})",
-                    excerpt(cell), sheet_.layout().option));
+    refuse_answer(sheet_, column);
   }
   if (format_.threshold) {
     ++words_;
@@ -48,6 +47,13 @@ float Values::read_any() {
     std::tie(other_line_, other_) = std::pair(sheet_.line(), *number);
   return static_cast<float>(
       std::copysign(std::clamp<double>(std::abs(*number), *number == 0 ? 0 : tiny, huge), *number));
+}
+
+void refuse_answer(const Sheet& sheet, std::size_t column) {
+  sheet.fail(fmt::format(
+      "{} is not an answer, in the column {}; use 1/0, yes/no, true/false, same/different, ? or a "
+      "number, or pick another column with {}",
+      excerpt(sheet.cell(column)), excerpt(sheet.name_of(column)), sheet.layout().option));
 }
 
 void Values::add(const Values& later) {
@@ -103,6 +109,7 @@ void Values::settle() {
 }
 
 float Values::weight(float value) const {
+  if (std::abs(value) == endless_cost) return 0;  // its pair is bound or barred
   if (!std::isfinite(value) || (no_to_ >= 0 && !scores_)) return static_cast<float>(vote(value));
   return no_to_ < 0 ? value : value - yes_from_;
 }

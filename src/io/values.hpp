@@ -15,6 +15,12 @@ inline float similarity_of(double distance, double least, double most) {
   return static_cast<float>((farthest - distance) / (farthest - std::min(0.0, least)));
 }
 
+/// A row's value where its cost is infinite. No finite one is read as so large.
+inline constexpr float endless_cost = 1e35F;
+
+/// Throws InputError about that cell of the current row.
+[[noreturn]] void refuse_answer(const Sheet& sheet, std::size_t column);
+
 class Values {
  public:
   Values(Sheet& sheet, const TableFormat& format) : sheet_(sheet), format_(format) {}
@@ -22,12 +28,15 @@ class Values {
   /// The current row's value. Words are infinite, and no answer is not a number.
   float read() {
     const std::string_view cell = sheet_.fields() == 3 ? sheet_[2] : "";
-    if (cell.size() != 1 || (cell[0] | 1) != '1' || format_.threshold) return read_any();
+    if (cell.size() != 1 || (cell[0] | 1) != '1' || format_.threshold)
+      return sheet_.fields() == 2 ? INFINITY : read(sheet_.column(2));
     const int one = cell[0] - '0';  // as often as not, so nothing branches on it
     ones_ += static_cast<std::size_t>(one);
     zeros_ += static_cast<std::size_t>(1 - one);
     return static_cast<float>(one);
   }
+  /// The same from another column.
+  float read(std::size_t column);
   /// Takes in the counts of a part that follows all rows read so far.
   void add(const Values& later);
   /// After the last row. Throws if the values can be read in two ways.
@@ -49,8 +58,6 @@ class Values {
   [[nodiscard]] std::string describe() const;
 
  private:
-  float read_any();
-
   Sheet& sheet_;
   const TableFormat& format_;
   std::size_t blanks_ = 0, words_ = 0, zeros_ = 0, ones_ = 0, negatives_ = 0, others_ = 0,
@@ -68,8 +75,9 @@ struct Row {
 };
 
 struct TableRows {
-  Column<Row> by_line;                ///< with gaps
-  std::vector<std::span<Row>> parts;  ///< all rows, in the file's order
+  Column<Row> by_line;                     ///< with gaps
+  std::vector<std::uint32_t> voters = {};  ///< by row, if it names them
+  std::vector<std::span<Row>> parts = {};  ///< all rows, in the file's order
 
   [[nodiscard]] std::size_t size() const {
     std::size_t count = 0;
@@ -81,5 +89,7 @@ struct TableRows {
 /// Reads in parallel. With `add_ids`, new ids join `ids` in order of appearance.
 TableRows read_rows(Sheet& sheet, const TableFormat& format, Values& values, Ids& ids,
                     bool add_ids);
+/// The same for a sheet that has voters, with a row for each vote.
+TableRows read_votes(Sheet& sheet, Values& values, Ids& ids, bool add_ids, Ids& voters);
 
 }  // namespace hearsay

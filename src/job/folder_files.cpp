@@ -7,6 +7,7 @@
 #include "io/folder_lock.hpp"
 #include "job/identity.hpp"
 #include "job/memory_file.hpp"
+#include "oracle/ballot_box.hpp"
 #include "oracle/offline.hpp"
 #include "report/outputs.hpp"
 
@@ -21,10 +22,11 @@ struct ResultFile {
   bool editable = false;  ///< people may correct it by hand
 };
 
-constexpr std::array<ResultFile, 7> result_files{
+constexpr std::array<ResultFile, 8> result_files{
     {{"clusters.csv", clusters_header, true},
      {"cluster-sizes.csv", "cluster,size,typical\n", true},
      {links_file, links_header, true},
+     {voters_file, voters_header},
      {memory_file.name, memory_file.mark},
      {"summary.json", "{\n  \"format\":"},
      {"details.json", "{\"format\":"},
@@ -32,7 +34,11 @@ constexpr std::array<ResultFile, 7> result_files{
 
 std::vector<ResultFile> results_of(const JobSpec& spec) {
   std::vector<ResultFile> files(result_files.begin(), result_files.end());
-  std::erase_if(files, [&](ResultFile file) { return file.name == links_file && !spec.link; });
+  std::erase_if(files, [&](ResultFile file) {
+    const bool may_vote =
+        spec.source == Source::table || spec.source == Source::offline || spec.known;
+    return (file.name == links_file && !spec.link) || (file.name == voters_file && !may_vote);
+  });
   return files;
 }
 
@@ -42,9 +48,9 @@ bool is_ours(const std::string& name) {
   return std::ranges::count(result_files, name, &ResultFile::name) > 0 ||
          std::ranges::any_of(
              std::array{lock_file, oracle_file, base_folder, journal_items_file, corrections_file,
-                        "journal*.bin", "review.csv", "review-[0-9]*.csv", questions_file,
-                        "questions-edited-*.csv", "neighbours*.bin", "previous-[0-9]*",
-                        "chat-usage.json", "chat-spare.txt", "python.json"},
+                        votes_file, "journal*.bin", "review.csv", "review-[0-9]*.csv",
+                        questions_file, "questions-edited-*.csv", "neighbours*.bin",
+                        "previous-[0-9]*", "chat-usage.json", "chat-spare.txt", "python.json"},
              fits);
 }
 
@@ -95,7 +101,7 @@ void make_inner_folder(const Path& path) {
 std::vector<Path> files_of_answers(const JobSpec& spec) {
   std::vector<Path> files;
   const std::vector<Path> journals = journal_files(spec.out);
-  for (const char* name : {questions_file, answers_file, "chat-spare.txt"}) {
+  for (const char* name : {questions_file, answers_file, votes_file, "chat-spare.txt"}) {
     if (!journals.empty()) files.push_back(spec.out / name);
   }
   for (const ResultFile& result : results_of(spec)) files.push_back(spec.out / result.name);

@@ -88,6 +88,17 @@ void grade(std::span<AnsweredPair> pairs, std::span<const float> scores) {
   });
 }
 
+/// Grades the pairs that have votes by what those say together.
+void weigh_votes(Job& job, Table& table) {
+  job.add_votes(table.poll);
+  const refine::Tallied tallied = refine::tally_votes(job.n(), std::move(table.poll.votes));
+  auto pair = table.pairs.begin();
+  for (const auto& [a, b, answer] : tallied.pairs) {
+    while (pair->a != a || pair->b != b) ++pair;
+    pair->answer = answer;
+  }
+}
+
 void load_table(Job& job, const Host& host) {
   const std::string& path = job.spec.table.path;
   Table table = read_table(path,
@@ -97,6 +108,11 @@ void load_table(Job& job, const Host& host) {
   if (job.n() == 0)
     throw InputError(fmt::format("{} has no rows; give it rows of a, b, answer", path));
   host.notice(table.reading);
+  if (!table.poll.votes.empty() && job.options.objective == Objective::likelihood) {
+    weigh_votes(job, table);
+    job.context.answers_are_votes = true;
+  }
+  job.bound = std::move(table.endless);
   job.table = std::move(table.pairs);
   if (!table.scores.empty() && job.options.objective == Objective::likelihood)
     grade(job.table, table.scores);
@@ -130,6 +146,8 @@ void load_known(Job& job, const Host& host) {
       given.pairs[i].answer =
           given.scores.empty() ? sign_of(given.pairs[i].answer) : graded(given.scores[i]);
     }
+    job.context.known_are_votes = !given.poll.votes.empty();
+    if (job.context.known_are_votes) weigh_votes(job, given);
     job.options.known = job.known = std::move(given.pairs);
   }
 }
@@ -193,7 +211,8 @@ void load_history(Job& job, const Host& host) {
                             job.certain.size(), job.kept->corrections.size(),
                             (spec.out / corrections_file).string()));
   }
-  job.options.certain = job.certain;
+  job.bound.insert(job.bound.end(), job.certain.begin(), job.certain.end());
+  job.options.certain = job.bound;
   if (!job.extension) return;
   job.extension->obey(job.certain, items.ids, host.notice);
   job.context.previous = &job.extension->previous;
@@ -237,6 +256,13 @@ Job::Job(JobSpec wanted, Team& team, const Host& host)
     throw InputError("--offline cannot be distributed; run it without --mpi");
   }
   with_threads(threads_for(options), [&] { load(host); });
+}
+
+void Job::add_votes(const Poll& more) {
+  for (refine::Vote vote : more.votes) {
+    vote.voter = poll.voters.add(more.voters.name(vote.voter));
+    poll.votes.push_back(vote);
+  }
 }
 
 void Job::load(const Host& host) {

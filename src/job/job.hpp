@@ -79,6 +79,7 @@ struct Job {
   Job& operator=(const Job&) = delete;
 
   [[nodiscard]] std::uint64_t n() const { return items.ids.size(); }
+  void add_votes(const Poll& more);
   [[nodiscard]] bool paid() const {
     return spec.source != Source::planted && spec.source != Source::table;
   }
@@ -96,6 +97,8 @@ struct Job {
   std::vector<AnsweredPair> table, known, certain;
   std::vector<float> scores;  ///< of the candidates
   std::vector<Pair> candidates;
+  Poll poll;                        ///< the votes of all its files
+  std::vector<AnsweredPair> bound;  ///< the certain answers, and the pairs whose cost is infinite
   PairList similar;
   std::vector<Cluster> truth, groups;
   std::optional<Extension> extension;

@@ -6,6 +6,7 @@
 
 #include "io/cells.hpp"
 #include "job/identity.hpp"
+#include "oracle/ballot_box.hpp"
 #include "oracle/offline.hpp"
 #include "support/digest.hpp"
 #include "support/numbers.hpp"
@@ -55,6 +56,22 @@ std::uint64_t settings_hash(const Job& job) {
   return hash;
 }
 
+/// What is learned about voters corrects earlier answers, so that the run often plans afresh. It
+/// then has only the rounds that are left.
+void count_votes(Job& job, const Selection& earlier) {
+  const BallotBox box(job.spec.out, job.items.ids);
+  if (box.empty()) return;
+  job.add_votes(box.poll());
+  job.context.answers_are_votes = true;
+  std::uint64_t past = 0;
+  earlier.for_each_standing([&](std::span<const AnsweredPair> pairs) {
+    for (const auto& [a, b, answer] : pairs) past = std::max(past, box.round_of(a, b));
+  });
+  std::optional<std::uint64_t>& rounds = job.options.rounds;
+  if (!rounds) return;
+  *rounds > past ? void(*rounds -= past) : void(job.options.budget = 0);
+}
+
 }  // namespace
 
 Purchase::Purchase(Job& job, const Host& host)
@@ -102,6 +119,7 @@ void Purchase::begin(Job& job) {
       job.spec.source == Source::offline ? 0 : 2 * team.size() + u32(oracle_->thread_safe());
   const bool takes_known = job.options.algorithm == Algorithm::adaptive;
   const Selection earlier = journal_.begin(settings_hash(job) + lost, batching, !takes_known);
+  if (job.spec.source == Source::offline) count_votes(job, earlier);
   if (!takes_known || earlier.bought() == 0) return;
   inherited_ = job.context.inherited_count = earlier.answers() - earlier.withdrawn();
   job.context.inherited = [earlier](const auto& take) { earlier.for_each_standing(take); };

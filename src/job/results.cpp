@@ -57,6 +57,12 @@ std::vector<Item> write_results(Job& job, Outcome& outcome, Facts& facts) {
   const std::vector<Decision> decisions = open_decisions(shown, typical, job.certain);
   write_details(folder, shown, typical, decisions);
   if (job.items.first_file > 0) write_links(folder / links_file, shown);
+  if (!job.poll.votes.empty()) {
+    write_voters(folder / voters_file, shown, job.poll);
+  } else if (team.rank() == 0 && std::filesystem::exists(folder / voters_file) &&
+             read_start(folder / voters_file, voters_header.size()) == voters_header) {
+    std::filesystem::remove(folder / voters_file);  // it was about other answers
+  }
   if (team.rank() == 0) {
     write_cluster_list(folder / "cluster-sizes.csv", shown, typical);
     write_review_for(job, shown, decisions, facts);

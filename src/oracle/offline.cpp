@@ -8,6 +8,8 @@
 #include "io/cells.hpp"
 #include "io/pair_code.hpp"
 #include "io/table.hpp"
+#include "io/values.hpp"
+#include "oracle/ballot_box.hpp"
 #include "support/numbers.hpp"
 
 namespace hearsay {
@@ -34,43 +36,86 @@ Pair pair_of_row(Sheet& sheet, const Ids& ids, bool fragile) {
 
 using Said = std::map<std::pair<Item, Item>, Answer>;
 
-Answer combined(std::span<const Answer> votes) {
-  if (votes.size() == 1) return votes[0];
+/// What the folder's files say.
+struct HandedIn {
+  BallotBox::Ballots ballots;  ///< without rejected work
+  BallotBox::Ballots rejected;
+  std::set<std::pair<Item, Item>> open;  ///< the questions without an answer
+  bool has_votes = false;                ///< voters are named, or some pair has several answers
+  bool has_scores = false;
+};
+
+Answer mean_of(const BallotBox::Votes& votes) {
+  if (votes.size() == 1) return votes.begin()->second;
   double sum = 0;
-  for (const Answer vote : votes) sum += vote == Answer::none ? 0 : 2 * score_of(vote) - 1;
-  if (std::ranges::any_of(votes, is_graded)) return graded((1 + sum / real(votes.size())) / 2);
-  return sum > 0 ? Answer::yes : sum < 0 ? Answer::no : Answer::none;
+  for (const auto& [voter, vote] : votes) sum += vote == Answer::none ? 0.5 : score_of(vote);
+  return graded(sum / real(votes.size()));
 }
 
-/// Adds the file's answers to `said`, and its pairs without an answer to `open`.
-void read_answers(const Path& path, Layout layout, const Ids& ids, Said& said,
-                  std::set<std::pair<Item, Item>>& open, const Host& host) {
+void read_answers(const Path& path, Layout layout, const Ids& ids, bool fragile, HandedIn& given,
+                  const Host& host) {
   layout.asked_here = true;
-  const bool fragile = any_fragile(ids);
   Sheet sheet(path, Shape::answers, layout, &ids);
-  std::map<std::pair<Item, Item>, std::vector<Answer>> votes;
+  BallotBox::Ballots votes;
   std::size_t rows = 0;
   for (; sheet.next(); ++rows) {
     if (sheet.fields() == 2)
       sheet.fail("this file has no answer column; save questions.csv with its answers filled in");
-    if (sheet[2].empty() && path.filename() != questions_file) continue;
+    bool is_answered = false;
+    sheet.for_each_vote([&](std::string_view voter, std::size_t column) {
+      if (sheet.cell(column).empty()) return;
+      is_answered = true;
+      const Pair pair = pair_of_row(sheet, ids, fragile);
+      const std::optional<Answer> answer =
+          sheet.is_rejected() ? Answer::none : parse_reply(sheet.cell(column));
+      if (!answer) refuse_answer(sheet, column);
+      BallotBox::Votes& own =
+          (sheet.is_rejected() ? given.rejected : votes)[std::minmax(pair.a, pair.b)];
+      own.emplace(voter, *answer);
+      given.has_scores |= is_graded(*answer);
+      given.has_votes |= sheet.has_voters() || own.begin()->second != *answer ||
+                         (own.size() > 1 && path.filename() != questions_file);
+    });
+    if (is_answered || path.filename() != questions_file) continue;
     const Pair pair = pair_of_row(sheet, ids, fragile);
-    if (sheet[2].empty()) {
-      open.insert(std::minmax(pair.a, pair.b));
-    } else if (const std::optional<Answer> answer = parse_reply(sheet[2])) {
-      votes[std::minmax(pair.a, pair.b)].push_back(*answer);
-    } else {
-      sheet.fail(fmt::format(
-          "{} is not an answer; use 1/0, yes/no, true/false, same/different, a score or ?, or "
-          "pick the column with {}",
-          excerpt(sheet[2]), layout.option));
-    }
+    given.open.insert(std::minmax(pair.a, pair.b));
   }
-  for (const auto& [pair, all] : votes) said[pair] = combined(all);
+  for (const auto& [pair, all] : votes) given.ballots[pair] = all;
   const std::string description =
       sheet.describe(votes.empty() ? fmt::format("the answer column is empty in all {} rows", rows)
                                    : fmt::format("{} rows, {} pairs", rows, votes.size()));
   if (!layout.own) host.notice(description);
+}
+
+/// Tallies all votes anew, and returns the pairs that are new or that now say something else.
+Said tally(BallotBox& box, HandedIn given, const AnswerIndex& held, std::size_t items) {
+  // A correction has the run plan afresh, which a slight change is not worth.
+  constexpr float telling_nats = 1;
+  const BallotBox::Ballots handed = given.ballots;
+  for (auto& [pair, votes] : given.rejected) {
+    std::erase_if(votes, [&, &pair = pair](const auto& vote) {
+      return handed.contains(pair) && handed.at(pair).contains(vote.first);
+    });
+    if (box.round_of(pair.first, pair.second) > 0) given.ballots[pair].merge(votes);
+  }
+  box.add(given.ballots);
+  Said said;
+  for (const auto& [pair, votes] : given.ballots) said[pair] = Answer::none;
+  for (const auto& [a, b, answer] : refine::tally_votes(items, box.poll().votes).pairs)
+    said[{a, b}] = answer;
+  for (auto& [pair, answer] : said) {
+    const std::optional<Answer> before = held.find(pair.first, pair.second);
+    if (!before) continue;
+    const bool is_plain = *before == Answer::yes || *before == Answer::no;
+    if (is_plain ? *before == sign_of(answer)
+                 : std::abs(log_odds_of(answer) - log_odds_of(*before)) < telling_nats)
+      answer = *before;
+  }
+  std::erase_if(said, [&](const auto& entry) {
+    return !handed.contains(entry.first) &&
+           held.find(entry.first.first, entry.first.second) == entry.second;
+  });
+  return said;
 }
 
 }  // namespace
@@ -80,19 +125,24 @@ std::size_t collect_answers(Journal& journal, const Ids& ids, const OfflineOptio
   const Path answers = options.folder / answers_file;
   const Path questions = options.folder / questions_file;
   const bool edited = was_edited(questions);
-  Said said;
-  std::set<std::pair<Item, Item>> open;
+  const bool fragile = any_fragile(ids);
+  HandedIn given;
   if (std::filesystem::exists(answers))
-    read_answers(answers, options.answers, ids, said, open, host);
+    read_answers(answers, options.answers, ids, fragile, given, host);
   if (std::filesystem::exists(questions)) {
     const Layout layout{.option = "a copy as answers.csv, and --answers-columns",
                         .encoding = options.answers.encoding,
                         .own = !edited};
-    read_answers(questions, layout, ids, said, open, host);
+    read_answers(questions, layout, ids, fragile, given, host);
   }
   const AnswerIndex held(journal.all());
+  BallotBox box(options.folder, ids);
+  const bool has_votes = (given.has_votes || !box.empty()) && !given.has_scores;
+  Said said = has_votes ? tally(box, given, held, ids.size()) : Said();
+  for (const auto& [pair, votes] : given.ballots) said.try_emplace(pair, mean_of(votes));
+  const std::set<std::pair<Item, Item>>& open = given.open;
   // An id that was rounded to another shows only in that its pair was never asked.
-  const bool may_be_rounded = !open.empty() && !edited && any_fragile(ids);
+  const bool may_be_rounded = !open.empty() && !edited && fragile;
   Questions late;
   Questions corrected;
   for (const auto& [pair, answer] : said) {
@@ -105,6 +155,7 @@ std::size_t collect_answers(Journal& journal, const Ids& ids, const OfflineOptio
     list.add(pair.first, pair.second);
     list.answers.push_back(answer);
   }
+  if (has_votes && !box.empty()) box.save();
   journal.add_late({late.a, late.b, late.answers});
   journal.correct(corrected);
   if (!said.empty()) {

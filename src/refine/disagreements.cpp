@@ -36,6 +36,29 @@ WeightedGraph votes_of(const RefineTask& task) {
   });
 }
 
+double sweeps_for(const RefineTask& task) {
+  return std::min(most_sweeps, search_effort / 8 / real(2 * task.answers.size() + task.size));
+}
+
+/// The best k clusters are seldom the largest of the best clustering, so they have their own
+/// search.
+void search_within_k(const RefineTask& task, const Utility& votes, Labels& best, std::size_t k,
+                     Random& random) {
+  if (compact(best) <= k) return;
+  limit_clusters(votes, best, k);
+  Weight most = value_of(votes, best);
+  // Camps are tied by their foes as well as their friends, so they melt later than free clusters.
+  for (const double warmth : {4.0, 3.0, 1.5, 1.0}) {
+    if (task.quick || (task.should_stop && task.should_stop())) return;
+    Labels labels = best;
+    anneal(votes, labels, random, warmth * heat, static_cast<int>(sweeps_for(task)), k);
+    descend(votes, labels, k);
+    const Weight value = value_of(votes, labels);
+    if (value >= most) best = std::move(labels);
+    most = std::max(most, value);
+  }
+}
+
 Labels search(const RefineTask& task, const Utility& votes, std::size_t start) {
   Random random(task.seed, Purpose::refine, start);
   std::array<WeightedGraph, 2> coarse;
@@ -47,8 +70,7 @@ Labels search(const RefineTask& task, const Utility& votes, std::size_t start) {
     for (int cycle = 0; cycle < 2; ++cycle) improve(votes, together, random, true, coarse);
     if (value_of(votes, together) > value_of(votes, best)) best = std::move(together);
   }
-  const double sweeps =
-      std::min(most_sweeps, search_effort / 8 / real(2 * task.answers.size() + task.size));
+  const double sweeps = sweeps_for(task);
   Weight most = value_of(votes, best);
   // A large input has only one start, and few sweeps or none.
   const int cycles = task.quick ? 1 : task.answers.size() <= small_input ? 3 : 4;
@@ -72,11 +94,19 @@ Refined fewest_disagreements(const RefineTask& task) {
     std::vector<Labels> found(task.answers.size() <= small_input && !task.quick ? 4 : 1);
     parallel_for(found.size(),
                  [&](std::size_t start) { found[start] = search(task, votes, start); });
-    result.labels = found.size() == 1 ? std::move(found[0])
-                                      : std::ranges::max(found, {}, [&](const Labels& labels) {
-                                          return value_of(votes, labels);
-                                        });
-    if (task.k) limit_clusters(votes, result.labels, *task.k);
+    const auto best = [&] {
+      return found.size() == 1 ? found[0] : std::ranges::max(found, {}, [&](const Labels& labels) {
+        return value_of(votes, labels);
+      });
+    };
+    result.labels = best();
+    if (compact(result.labels) > task.k.value_or(max_items)) {
+      parallel_for(found.size(), [&](std::size_t start) {
+        Random random(task.seed, Purpose::refine, found.size() + start);
+        search_within_k(task, votes, found[start], task.k.value_or(1), random);
+      });
+      result.labels = best();
+    }
   }
   compact(result.labels);
   const Fit fitted = fit(task, result.labels, 0);

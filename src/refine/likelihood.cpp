@@ -67,6 +67,7 @@ Fit fit(const RefineTask& task, const Labels& labels, double nearby_listed, doub
     for (std::size_t i = begin; i < end; ++i) sum += std::log1p(real(i) / alpha);
     return sum;
   });
+  result.prior = result.score + (clusters - n) * result.log_alpha;
   result.score += (clusters - n) * result.log_alpha + within.log_likelihood(rates.same_yes) +
                   between.log_likelihood(rates.different_yes);
 
@@ -88,18 +89,22 @@ Fit fit(const RefineTask& task, const Labels& labels, double nearby_listed, doub
   return result;
 }
 
-Utility utility_of(const PairGraph& answers, std::size_t size, const Fit& fit) {
-  const auto [yes, no] = LogRatio(fit.rates);
-  const Weight unlisted = weight_of(fit.unlisted);
-  SizeTerm term{unlisted, std::vector<Weight>(size + 1)};
+SizeTerm size_term(std::size_t size, const Fit& fit) {
+  SizeTerm term{weight_of(fit.unlisted), std::vector<Weight>(size + 1)};
   double nats = fit.log_alpha;
   for (std::size_t s = 1; s <= size; ++s) {
     term.by_size[s] = weight_of(nats);
     nats += std::log(real(s));
     if (s > 1) term.most_for_joining = std::max(term.most_for_joining, term.joining(s - 1, 1));
   }
+  return term;
+}
+
+Utility utility_of(const PairGraph& answers, std::size_t size, const Fit& fit) {
+  const auto [yes, no] = LogRatio(fit.rates);
+  const Weight unlisted = weight_of(fit.unlisted);
   return {answers.weighted({weight_of(no) - unlisted, weight_of(yes) - unlisted, -unlisted}),
-          std::move(term)};
+          size_term(size, fit)};
 }
 
 void weigh_each_answer(const RefineTask& task, Refined& result) {

@@ -18,6 +18,7 @@ struct Fit {
   /// The share of the yeses that are inside clusters, or of the answers there that are yeses,
   /// whichever is less.
   double explained = 0;
+  double prior = 0;  ///< the log-probability of the partition
   double score = 0;  ///< the log-probability of the partition and the answers
 };
 
@@ -25,6 +26,7 @@ struct Fit {
 /// inputs.
 Fit fit(const RefineTask& task, const Labels& labels, double nearby_listed, double imagined = 2);
 
+SizeTerm size_term(std::size_t size, const Fit& fit);
 /// The log-probability as a function of the partition, with the fitted parameters held.
 Utility utility_of(const PairGraph& answers, std::size_t size, const Fit& fit);
 

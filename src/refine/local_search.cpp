@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "graph/bit_graph.hpp"
 #include "refine/mover.hpp"
 
 namespace hearsay::refine {
@@ -116,16 +117,20 @@ void improve(const Utility& utility, Labels& labels, Random& random, bool wander
   mover.run(random, false);
 }
 
-void anneal(const Utility& utility, Labels& labels, Random& random, double heat, int sweeps) {
+void anneal(const Utility& utility, Labels& labels, Random& random, double heat, int sweeps,
+            std::size_t k) {
   Partition partition(utility.graph, utility.sizes, labels);
   Accumulator sums;
   for (int sweep = sweeps; sweep > 0; --sweep) {
     constexpr double last_heat = 0.3, cooling = 0.7;  // shares; colder sweeps only repeat improve()
     const double temperature = heat * (last_heat + cooling * sweep / sweeps);
     for (std::size_t v = 0; v < labels.size(); ++v) {
+      if (k < labels.size() && partition.is_alone(v)) continue;
       sums.gather(utility.graph, v, labels);
       const std::size_t option = random.below(sums.touched().size() + 1);
-      const Cluster to = option < sums.touched().size() ? sums.touched()[option] : fresh;
+      const Cluster to = option < sums.touched().size() ? sums.touched()[option]
+                         : k < labels.size()            ? random.below(k)
+                                                        : fresh;
       if (to == labels[v] || (to == fresh && partition.is_alone(v))) continue;
       const double gain = real(partition.earns(v, to, sums) - partition.earns(v, labels[v], sums));
       if (gain >= 0 || random.uniform() < std::exp(gain / temperature)) partition.move(v, to);
@@ -133,28 +138,44 @@ void anneal(const Utility& utility, Labels& labels, Random& random, double heat,
   }
 }
 
-void limit_clusters(const Utility& utility, Labels& labels, std::size_t k) {
-  if (compact(labels) <= k) return;
+void descend(const Utility& utility, Labels& labels, std::size_t k) {
+  constexpr int most_passes = 8;  // later ones only shift the bounds along paths, a node at a time
   Partition partition(utility.graph, utility.sizes, labels);
-  Labels order = indices(labels.size());
-  std::ranges::stable_sort(order, std::greater(), [&](Cluster c) { return partition.size_of(c); });
-  std::vector<bool> kept(labels.size());
-  for (const Cluster c : std::span(order).first(k)) kept[c] = true;
   Accumulator sums;
-  for (bool moved = true; moved;) {
-    moved = false;
+  bool moved = true;
+  for (int pass = 0; pass < most_passes && std::exchange(moved, false); ++pass) {
     for (std::size_t v = 0; v < labels.size(); ++v) {
-      if (kept[labels[v]] && partition.is_alone(v)) continue;
+      if (labels[v] < k && partition.is_alone(v)) continue;
       sums.gather(utility.graph, v, labels);
-      Cluster best = kept[labels[v]] ? labels[v] : order[k - 1];
-      for (const Cluster c : sums.touched()) {
-        if (kept[c] && partition.earns(v, c, sums) > partition.earns(v, best, sums)) best = c;
-      }
+      // One that it has no link to, which is the best if all links are against it.
+      Cluster best = u32(k - 1);
+      while (best > 0 && sums[best] != 0) --best;
+      const auto consider = [&](Cluster c, Weight lead) {
+        if (c < k && partition.earns(v, c, sums) >= partition.earns(v, best, sums) + lead) best = c;
+      };
+      for (const Cluster c : sums.touched()) consider(c, 1);
+      consider(labels[v], 0);
       if (best == labels[v]) continue;
       partition.move(v, best);
       moved = true;
     }
   }
+}
+
+void limit_clusters(const Utility& utility, Labels& labels, std::size_t k) {
+  const std::size_t count = compact(labels);
+  if (count <= k) return;
+  const std::vector<std::uint32_t> sizes = sizes_of(labels, count);
+  Labels order = indices(count);
+  std::ranges::stable_sort(order, std::greater(), [&](Cluster c) { return sizes[c]; });
+  labels = pick(positions_in(order, count), labels);
+  // Whole clusters go first, since a single node would leave its own for none.
+  Utility coarse{{}, utility.sizes};
+  contract(utility.graph, labels, count, coarse.graph);
+  Labels homes = indices(count);
+  descend(coarse, homes, k);
+  labels = pick(homes, labels);
+  descend(utility, labels, k);
 }
 
 }  // namespace hearsay::refine

@@ -47,9 +47,14 @@ void improve(const Utility& utility, Labels& labels, Random& random, bool wander
              std::array<WeightedGraph, 2>& coarse);
 
 /// Sweeps of random single moves at falling temperatures, from `heat` down. May lower the value.
-void anneal(const Utility& utility, Labels& labels, Random& random, double heat, int sweeps);
+/// With `k`, the labels are all of those below it, and stay so.
+void anneal(const Utility& utility, Labels& labels, Random& random, double heat, int sweeps,
+            std::size_t k = SIZE_MAX);
 
-/// Keeps the k largest clusters, and moves every node to the best of them.
+/// Moves each node to the best of the clusters below k, which are all in use.
+void descend(const Utility& utility, Labels& labels, std::size_t k);
+
+/// Keeps the k largest clusters, and moves the others into them.
 void limit_clusters(const Utility& utility, Labels& labels, std::size_t k);
 
 }  // namespace hearsay::refine

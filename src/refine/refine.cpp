@@ -6,6 +6,7 @@
 #include "refine/confusion.hpp"
 #include "refine/consensus.hpp"
 #include "refine/disagreements.hpp"
+#include "refine/standing.hpp"
 #include "stats/agreement.hpp"
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"
@@ -225,7 +226,9 @@ Refined cluster(const RefineTask& task) {
   }
   const bool by_likelihood = task.objective == Objective::likelihood;
   Refined result = by_likelihood ? Refiner(plain).run() : fewest_disagreements(plain);
-  if (by_likelihood && (!signs.empty() || !task.certain.empty())) weigh_each_answer(task, result);
+  const bool by_standing = by_likelihood && task.listed && allow_for_standing(task, result);
+  if (by_likelihood && !by_standing && (!signs.empty() || !task.certain.empty()))
+    weigh_each_answer(task, result);
   if (by_likelihood && !task.quick) part_confused(plain, result);
   if (by_likelihood && compact(result.labels) > task.k.value_or(max_items)) {
     const Labels before = result.labels;

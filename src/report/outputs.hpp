@@ -3,6 +3,7 @@
 
 #include "io/file.hpp"
 #include "io/json_file.hpp"
+#include "io/table.hpp"
 #include "report/shown.hpp"
 
 namespace hearsay {
@@ -25,6 +26,12 @@ inline constexpr std::string_view links_header = "a,b,cluster,confidence\n";
 /// A row for each linked pair, and one with an empty side for each record without a link. All ranks
 /// call it alike.
 void write_links(const Path& path, const Shown& shown);
+
+inline constexpr const char* voters_file = "voters.csv";
+inline constexpr std::string_view voters_header = "worker,votes,yeses,same_yes,different_yes\n";
+
+/// Each voter's votes, and rates against the result.
+void write_voters(const Path& path, const Shown& shown, const Poll& poll);
 
 /// Those worth most first, each pair once, and none that is certain already.
 std::vector<Decision> open_decisions(const Shown& shown, std::span<const Item> typical,

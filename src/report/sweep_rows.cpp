@@ -17,7 +17,7 @@ struct NumberColumn {
   double SweepRow::*value;
 };
 
-constexpr std::array<NumberColumn, 13> numbers{{{"n", &SweepRow::n},
+constexpr std::array<NumberColumn, 15> numbers{{{"n", &SweepRow::n},
                                                 {"k", &SweepRow::k},
                                                 {"error", &SweepRow::error},
                                                 {"zipf", &SweepRow::zipf},
@@ -29,13 +29,21 @@ constexpr std::array<NumberColumn, 13> numbers{{{"n", &SweepRow::n},
                                                 {"rounds", &SweepRow::rounds},
                                                 {"misplaced", &SweepRow::misplaced},
                                                 {"ari", &SweepRow::ari},
-                                                {"seconds", &SweepRow::seconds}}};
-constexpr std::size_t key_columns = 6;
+                                                {"seconds", &SweepRow::seconds},
+                                                {"budget", &SweepRow::budget},
+                                                {"most_rounds", &SweepRow::most_rounds}}};
+// The columns between these are a run's results. A file may lack those from the second on.
+constexpr std::size_t first_result = 6, first_cap = 13;
+
+bool is_filled(std::size_t column, const SweepRow& row) {
+  return column < first_result || column >= first_cap || row.status == "complete";
+}
 
 }  // namespace
 
 std::string SweepRow::key() const {
-  return fmt::format("{},{},{},{},{},{},{}", algorithm, n, k, error, zipf, expected_errors, seed);
+  return fmt::format("{},{},{},{},{},{},{},{},{}", algorithm, n, k, error, zipf, expected_errors,
+                     seed, budget, most_rounds);
 }
 
 std::vector<SweepRow> read_sweep_file(const Path& path) {
@@ -50,7 +58,8 @@ std::vector<SweepRow> read_sweep_file(const Path& path) {
     SweepRow& row = rows.emplace_back();
     row.algorithm = sheet.id(0);
     row.status = sheet.id(1);
-    for (std::size_t c = 0; c < (row.status == "complete" ? numbers.size() : key_columns); ++c) {
+    for (std::size_t c = 0; c < numbers.size(); ++c) {
+      if (!is_filled(c, row) || (c >= first_cap && cell(numbers[c].name).empty())) continue;
       const std::optional<double> value = parse_number(cell(numbers[c].name));
       if (!value)
         sheet.fail(
@@ -83,9 +92,7 @@ void write_sweep_file(const Path& path, std::span<const SweepRow> rows) {
     append_cell(text += '\n', row.algorithm);
     append_cell(text += ',', row.status);
     for (std::size_t c = 0; c < numbers.size(); ++c) {
-      text += c < key_columns || row.status == "complete"
-                  ? fmt::format(",{}", row.*numbers[c].value)
-                  : ",";
+      text += is_filled(c, row) ? fmt::format(",{}", row.*numbers[c].value) : ",";
     }
   }
   write_whole(path, text + '\n');

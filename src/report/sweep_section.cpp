@@ -92,6 +92,42 @@ std::string against(const Parameter& parameter,
                      table);
 }
 
+/// One line for each instance that was run under several budgets.
+std::string against_budget(std::span<const SweepRow> rows) {
+  constexpr std::size_t most_lines = 8;  // more cannot be told apart
+  std::map<std::string, Line> lines;
+  for (const SweepRow& row : rows) {
+    if (row.budget == 0 || row.status != "complete") continue;
+    SweepRow rest = row;
+    rest.budget = rest.seed = 0;
+    lines[rest.key()][row.budget / row.n].push_back(row);
+  }
+  std::vector<html::Series> series;
+  std::vector<html::Row> table;
+  for (const auto& [key, line] : lines) {
+    if (line.size() < 2) continue;
+    const SweepRow& first = line.begin()->second[0];
+    std::string name =
+        fmt::format("{}, n {}, k {}, error {}", first.algorithm, first.n, first.k, first.error);
+    if (first.zipf > 0) name += fmt::format(", zipf {}", first.zipf);
+    if (first.most_rounds > 0) name += fmt::format(", {} rounds", first.most_rounds);
+    html::Series accuracy{name, {}, series.size()};
+    for (const auto& [budget, runs] : line) {
+      double ari = 0;
+      for (const SweepRow& row : runs) ari += row.ari / real(runs.size());
+      accuracy.points.emplace_back(budget, std::max(0.0, ari));
+      table.push_back(
+          {html::escape(name), fmt::format("{:.3g}", budget), fmt::format("{:.3f}", ari)});
+    }
+    if (series.size() < most_lines) series.push_back(std::move(accuracy));
+  }
+  if (series.empty()) return "";
+  return html::section("Accuracy against the budget",
+                       "The adjusted Rand index, as a mean over the seeds.") +
+         html::chart(series, "budget per item", "adjusted Rand index", false) +
+         html::table({"<Instance", "Budget per item", "Index"}, table);
+}
+
 }  // namespace
 
 std::string sweep_section(const Path& folder) {
@@ -114,7 +150,7 @@ std::string sweep_section(const Path& folder) {
                                      Parameter{"k", &SweepRow::k}, Parameter{"n", &SweepRow::n}}) {
     out += against(parameter, by_algorithm);
   }
-  return out;
+  return out + against_budget(rows);
 }
 
 }  // namespace hearsay

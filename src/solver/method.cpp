@@ -3,6 +3,7 @@
 #include "blind/blind.hpp"
 #include "hints/hints.hpp"
 #include "published/published.hpp"
+#include "refine/blocks.hpp"
 #include "refine/listed.hpp"
 #include "refine/pair_graph.hpp"
 
@@ -55,6 +56,12 @@ Choice choose(const Run& run) {
   return {Method::blind, "nothing says which pairs are likely"};
 }
 
+bool is_edge_list(const Run& run) {
+  return run.options.certain.empty() && run.options.known.empty() &&
+         std::ranges::all_of(run.context.table,
+                             [](const AnsweredPair& pair) { return pair.answer == Answer::yes; });
+}
+
 Found blind_after(const Run& run, std::span<const AnsweredPair> answers, bool hints_help) {
   std::ranges::fill(run.context.groups, alone);
   run.outcome.method = Method::blind;
@@ -93,6 +100,8 @@ Found run_method(const Run& run) {
       return blind::solve(run);
     default:
       GuidedRun solution = run_guided(run);
+      if (run.outcome.method == Method::recorded && is_edge_list(run))
+        refine::part_blocks(run, solution.found);
       return solution.handed_over ? blind_after(run, *solution.handed_over, solution.hints_help)
                                   : std::move(solution.found);
   }

@@ -33,6 +33,7 @@ Outcome solve_in_context(std::uint64_t n, Oracle& oracle, const Options& options
   outcome.threads = threads_for(options);
   allocate(outcome, n, team);
   Querier querier(n, oracle, options, team);
+  if (context.answers_are_votes) querier.centring() = Centring(0);
   const Run run{n, options, context, querier, outcome};
   with_threads(outcome.threads, [&] { finish(run, run_method(run)); });
   warn_of_unused(run);

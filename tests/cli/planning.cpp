@@ -78,3 +78,28 @@ TEST_CASE("tuning prints lines to paste, and never asks a paid oracle") {
   CHECK_FALSE(box.has("asked"));
   CHECK(box.read("tuned/report.html") == Has("<svg"));
 }
+
+TEST_CASE("a plan for a short list in few rounds is what a run takes") {
+  Sandbox box;
+  box.ok(R"(hearsay plan -n 200 -k 6 --error-rate 0.1 --rounds 8 --json >plan.json
+    for seed in 1 2 3; do hearsay solve --planted n=200,k=6,error=0.1,seed=1$seed --rounds 8 --out run$seed; done)");
+  const Spread queries = over_seeds(
+      3, [&](std::uint64_t seed) { return box.figure("run" + std::to_string(seed), "/queries"); });
+  CHECK(std::abs(std::stod(box.json("plan.json", "/adaptive/queries")) / queries.mean - 1) < 0.3);
+  CHECK(std::stod(box.json("plan.json", "/adaptive/rounds")) <= 8);
+}
+
+TEST_CASE("a sweep varies the budget, and its report shows the accuracy") {
+  Sandbox box;
+  box.write("grid.toml", "n = 80\nk = 4\nerror = 0.05\nbudget-per-item = [1, 10]\nrounds = 10\n");
+  box.ok("hearsay sweep grid.toml --out sweep");
+  CHECK(box.ok("awk -F, 'NR > 1 { print $16, $17, $9 <= $16, ($14 > 0.9) }' sweep/sweep.csv").out ==
+        "80 10 1 0\n800 10 1 1\n");
+  CHECK(box.read("sweep/report.html") == Has("Accuracy against the budget"));
+  // A file without the columns of the caps still counts as done.
+  box.write("old.toml", "n = 80\nk = 4\nerror = 0.05\n");
+  box.ok(
+      R"(hearsay sweep old.toml --out old; cut -d, -f1-15 old/sweep.csv >cut; mv cut old/sweep.csv
+    hearsay sweep old.toml --out old)");
+  CHECK(box.lines("old/sweep.csv").size() == 2);
+}

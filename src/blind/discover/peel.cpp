@@ -25,7 +25,7 @@ constexpr double doubtful_pairs = 20'000;  // by then some dozens of clusters wo
 // more.
 constexpr std::size_t explored_sample = 256;
 /// With more items for each of a sample's, its pairs are under a twentieth of the run's queries.
-/// Exploring would then save too few for its time and its rounds.
+/// Exploring would then save too few for its time and its rounds; sooner so, if those are few.
 constexpr std::uint64_t items_per_explored = 100;
 
 /// Where rounds are counted, so few pairs cost less than the rounds that would save half of them.
@@ -67,7 +67,8 @@ bool Peeler::explores(std::size_t size) const {
     return false;
   return !too_hard_ && size <= largest_ensemble &&
          (is_all ? policy_.left() : policy_.for_pilot()).rounds >= least_exploring_rounds &&
-         (items_per_explored * std::max(size, size_) > run_.n || policy_.tight(1));
+         (items_per_explored / (policy_.hurried() ? 3 : 1) * std::max(size, size_) > run_.n ||
+          policy_.tight(1));
 }
 
 std::size_t Peeler::size_limit(double structure) const {

@@ -6,7 +6,7 @@ namespace hearsay::blind {
 namespace {
 
 constexpr std::size_t chains = 4;  // so that one which is stuck shows as doubt
-// Of each chain in a round. Three times as many raise the adjusted Rand index by under 0.01.
+// Of each chain in a round.
 constexpr std::size_t discarded_sweeps = 3, kept_sweeps = 6;
 constexpr std::size_t rows_per_task = 64;
 constexpr int grouping_passes = 2;  // later ones move hardly any item

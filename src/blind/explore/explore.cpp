@@ -67,9 +67,12 @@ Exploration explore(Tracked& tracked, const Group& sample, Allowance allowance, 
     ensemble.update(answers, last_effort);  // they have come at once
   const auto end = [&](Exploration::End how) { return Exploration{ensemble.estimate(), how}; };
   const std::uint64_t rounds = sample.size() == run.n ? most_rounds : most_sample_rounds;
+  // Where every question shows in the result, it pays to choose them on more draws.
+  const std::size_t effort =
+      sample.size() == run.n && run.policy().tight(most_explored / 4) ? 3 : 1;
   const bool ends_at_cap = allowance.rounds <= rounds;
   for (allowance.rounds = std::min(allowance.rounds, rounds);; --allowance.rounds) {
-    ensemble.update(answers);
+    ensemble.update(answers, effort);
     if (allowance.queries == 0) return end(Exploration::capped);
     if (allowance.rounds == 0) return end(ends_at_cap ? Exploration::capped : Exploration::settled);
     const double per_item = real(answers.size()) / real(sample.size());

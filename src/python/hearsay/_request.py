@@ -16,6 +16,7 @@ from ._items import (Items, as_list, as_names, as_whole, collected, counts_up, i
                      is_missing, is_pandas, text_of)
 from ._linked import Linked
 from ._native import option_names
+from ._networks import as_network
 
 TABLES = {"table": "answer", "known": "answer", "certain": "answer", "candidates": "score",
           "similar": "score"}  # with the name of the third column
@@ -74,6 +75,8 @@ class Request:
         self.named: dict[str, Any] = {}
         given = {self._checked(name): value for name, value in options.items()
                  if value is not None and (value is not False or name in THREE_WAY)}
+        if (network := as_network(given.get("table"))) is not None:
+            given["table"] = self._add_nodes(*network, items)
         if items is not None:
             self._add_items(items, given.pop("text", None), "pass-columns" in given)
         for name, value in given.items():
@@ -148,6 +151,15 @@ class Request:
         if hinted:
             self.options["text"] = ",".join(str(names.index(name) + 2) for name in hinted)
 
+    def _add_nodes(self, nodes: list[Any], rows: list[Any], items: Items | None) -> list[Any]:
+        """Returns the rows. A matrix goes by the places of the items, if there are any."""
+        if items is None:
+            self._add_rows("items", ["id"], [(node,) for node in nodes])
+            self.named = {as_cell(node): node for node in nodes}
+        elif nodes == list(range(len(items))):
+            rows = [(items.ids[a], items.ids[b], *value) for a, b, *value in rows]
+        return rows
+
     def _add_table(self, name: str, table: Any, names_items: bool) -> None:
         if is_pandas(table, "MultiIndex"):
             table = list(table)
@@ -168,7 +180,7 @@ class Request:
                 raise InputError(f"{name} must be rows of (a, b, {TABLES[name]}), a data frame or "
                                  "a path")
             header = ["a", "b", TABLES[name]][:max(map(len, rows), default=3)]
-        if name == "table" and names_items:
+        if name == "table" and names_items and not self.named:
             # The solver picks the columns. The id "1" must not become the answer 1 beside it.
             cells = [cell for row in rows for cell in row if not isinstance(cell, bool)]
             self.named = {str(cell): cell for cell in cells if isinstance(cell, (int, np.integer))}

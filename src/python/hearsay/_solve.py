@@ -48,7 +48,7 @@ def solve(items: Any = None, same: Callable[[Any, Any], Any] | None = None,
             those that hold words. `vectors` is an array with a row for each item.
             `table`, `known`, `certain`, `candidates` and `similar` are rows of
             (id, id, value) or frames, and `truth` is a label for each item. All but `text` may
-            also be paths.
+            also be paths. `table` may be a square matrix, or a graph of networkx or igraph.
 
     Raises:
         InputError: An argument cannot be used, or `out` holds the answers of another function or
