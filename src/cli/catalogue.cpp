@@ -235,7 +235,9 @@ std::span<const Command> commands() {
       {"sweep",
        "Run a grid of simulated instances, one CSV row each",
        "hearsay sweep jobs/comparison.toml --out sweep",
-       {{"GRID", "A TOML file of lists: n, k, error, zipf, algorithm, seeds, expected-errors"}},
+       {{"GRID",
+         "A TOML file of lists: n, k, error, zipf, algorithm, seeds, expected-errors, budget, "
+         "budget-per-item, rounds"}},
        {{"out", "DIR", "Output", "The folder for sweep.csv; rows already there are not run again"},
         {"shard", "I/N", "Running", "Run only part I of N, for job arrays"},
         threads,

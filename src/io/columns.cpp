@@ -26,6 +26,10 @@ struct Profile {
 
   [[nodiscard]] bool unique() const { return filled > 0 && values.size() == filled; }
   [[nodiscard]] bool has_values() const { return filled > 0 && 10 * answers >= 9 * filled; }
+  /// A stray cell is then refused by its line, and does not cost a rater.
+  [[nodiscard]] bool has_votes() const {
+    return filled > 0 && 10 * (votes[0] + votes[1] + votes[2]) >= 9 * filled;
+  }
   [[nodiscard]] bool has_only_votes() const {
     return filled > 0 && votes[0] + votes[1] + votes[2] == filled;
   }
@@ -336,7 +340,7 @@ class Chooser {
   /// Several columns of votes are each a rater's, if no name says which is the answer, and they
   /// are numbered alike or far outnumber the other columns.
   bool take_raters() {
-    const Choice found = where([](const Profile& column) { return column.has_only_votes(); });
+    const Choice found = where(&Profile::has_votes);
     const auto stem = [&](std::size_t c) {
       return columns_[c].name.substr(0, columns_[c].name.find_first_of("0123456789"));
     };
@@ -347,7 +351,7 @@ class Chooser {
              (announces(Role::answer, column.name) || tells_of_answers(column));
     };
     const auto is_other = [](const Profile& column) {
-      return column.filled > 0 && !column.has_only_votes();
+      return column.filled > 0 && !column.has_votes();
     };
     if (header_.empty() || found.size() < 2 || result_.worker != no_column ||
         std::ranges::any_of(named(Role::answer),

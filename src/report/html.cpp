@@ -122,9 +122,13 @@ std::string chart(const std::vector<Series>& series, std::string_view x_label,
   constexpr double left = 70, right = 530, top = 10, bottom = 250;  // pixels, around the lines
   const Axis across(xs, logarithmic, false, left, right);
   const Axis up(ys, logarithmic, true, bottom, top);
+  constexpr std::size_t legend_left = 572, letter_width = 7;  // pixels
+  std::size_t width = 760;
+  for (const Series& line : series)
+    width = std::max(width, legend_left + letter_width * line.name.size());
   std::string out = fmt::format(
-      R"(<svg role="img" aria-label="{} against {}" width="760" height="300" viewBox="0 0 760 300">)",
-      y_label, x_label);
+      R"(<svg role="img" aria-label="{0} against {1}" width="{2}" height="300" viewBox="0 0 {2} 300">)",
+      y_label, x_label, width);
   for (const double y : up.ticks()) {
     out += fmt::format(
         R"(<path d="M{0} {1:.1f}H{2}" stroke="#e3e7ed"/><text x="{3}" y="{1:.1f}" dy="4" text-anchor="end">{4}</text>)",
@@ -154,7 +158,7 @@ std::string chart(const std::vector<Series>& series, std::string_view x_label,
     out += fmt::format(
         R"(<path d="{}M{} {}h22" fill="none" stroke="{}" stroke-width="2"{}/><text x="{}" y="{}">{}</text>)",
         path, right + 14, legend, colour, line.dashed ? R"( stroke-dasharray="5 4")" : "",
-        right + 42, legend + 4, escape(line.name));
+        legend_left, legend + 4, escape(line.name));
   }
   return out + "</svg>\n";
 }

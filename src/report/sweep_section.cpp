@@ -138,7 +138,7 @@ std::string sweep_section(const Path& folder) {
   std::size_t exact = 0;
   for (const SweepRow& row : rows) {
     if (row.status != "complete") continue;
-    by_algorithm[row.algorithm].push_back(row);
+    if (row.budget == 0) by_algorithm[row.algorithm].push_back(row);  // a cap shows no law
     ++complete;
     exact += row.misplaced == 0 ? 1 : 0;
   }

@@ -34,8 +34,7 @@ TEST_CASE("the report opens with the verdict, and can be made again") {
   solve_with_markup_ids(box);
   const std::string page = box.read("run/report.html");
   CHECK(page == Has("<h1>2 clusters among 303 items</h1>"));
-  for (const char* part :
-       {"Sampled answers", "Yes-rates", "all pairs", "Least certain"})
+  for (const char* part : {"Sampled answers", "Yes-rates", "all pairs", "Least certain"})
     CHECK(page == Has(part));
   for (const char* part : {"<script", "<img", "http:", "https:"})
     CHECK(page.find(part) == std::string::npos);

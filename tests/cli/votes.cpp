@@ -43,6 +43,10 @@ TEST_CASE("each worker's votes count for what they are worth, in rows or in colu
   box.ok(R"(python3 crowd.py; for file in votes wide nameless; do
     hearsay solve -n 300 --table $file.csv --truth truth.csv --out $file; done)");
   CHECK(box.figure("votes", "/score/f1") > 0.92);
+  CHECK(box.expect(2,
+                   "sed '5s/^\\([0-9]*,[0-9]*,\\)[01]*/\\1#REF!/' wide.csv >dirty.csv; hearsay "
+                   "solve -n 300 --table dirty.csv --out dirty")
+            .err == Has("line 5"));
   CHECK(box.figure("nameless", "/score/f1") < 0.8);
   CHECK(box.read("wide/clusters.csv") == box.read("votes/clusters.csv"));
   CHECK(!box.has("nameless/voters.csv"));

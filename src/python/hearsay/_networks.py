@@ -35,7 +35,8 @@ def of_square(nodes: list[Any], matrix: Any) -> Network:
         said = np.triu(said)
     elif not np.triu(filled, 1).any():
         said = np.tril(said)
-    return of_entries(nodes, *np.nonzero(said), matrix[said])
+    rows, columns = np.nonzero(said)
+    return of_entries(nodes, rows, columns, matrix[said])
 
 
 def as_network(table: Any) -> Network | None:
