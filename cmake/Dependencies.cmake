@@ -53,8 +53,11 @@ endif()
 hearsay_require(TBB TBB::tbb libtbb-dev https://github.com/oneapi-src/oneTBB v2021.8.0)
 hearsay_require(hwy hwy::hwy libhwy-dev https://github.com/google/highway 1.0.3)
 hearsay_require(fmt fmt::fmt libfmt-dev https://github.com/fmtlib/fmt 9.1.0)
-hearsay_require(utf8proc utf8proc::utf8proc libutf8proc-dev
-  https://github.com/JuliaStrings/utf8proc v2.8.0)
+find_package(ICU QUIET COMPONENTS uc i18n)
+if(NOT ICU_FOUND) # it has no CMake build, and so cannot be fetched
+  message(FATAL_ERROR "ICU was not found. Install libicu-dev (jobs/setup.sh installs all "
+    "dependencies) or conda-forge's icu, and name its prefix in CMAKE_PREFIX_PATH.")
+endif()
 hearsay_require(Eigen3 Eigen3::Eigen libeigen3-dev https://gitlab.com/libeigen/eigen 3.4.0 HEADERS .)
 # Spectra's package file insists on an installed Eigen.
 if("Eigen3" IN_LIST hearsay_fetched)

@@ -10,7 +10,7 @@ install(DIRECTORY include/hearsay TYPE INCLUDE)
 install(EXPORT hearsay-targets NAMESPACE hearsay:: DESTINATION ${package_folder})
 # Every release keeps the interface of those before it.
 write_basic_package_version_file(hearsay-config-version.cmake COMPATIBILITY AnyNewerVersion)
-install(FILES cmake/hearsay-config.cmake cmake/Findutf8proc.cmake
+install(FILES cmake/hearsay-config.cmake
   ${PROJECT_BINARY_DIR}/hearsay-config-version.cmake DESTINATION ${package_folder})
 
 if(HEARSAY_PROGRAM)
@@ -33,5 +33,5 @@ set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libtbb-dev, libhwy-dev, libfmt-dev, libutf8proc-dev")
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libtbb-dev, libhwy-dev, libfmt-dev, libicu-dev")
 include(CPack)

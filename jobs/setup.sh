@@ -9,7 +9,7 @@ packages_wanted=${HEARSAY_PACKAGES:-}
 read -ra extra <<<"${packages_wanted//$'\n'/ }"
 read -ra options <<<"${HEARSAY_CMAKE_OPTIONS:-}"
 packages=(g++ make cmake python3 libtbb-dev libeigen3-dev libspectra-dev libhwy-dev libfmt-dev
-  libutf8proc-dev libcli11-dev nlohmann-json3-dev rapidjson-dev libtomlplusplus-dev
+  libicu-dev libcli11-dev nlohmann-json3-dev rapidjson-dev libtomlplusplus-dev
   zlib1g-dev doctest-dev "${extra[@]}")
 
 missing=()

@@ -12,10 +12,11 @@ add_library(hearsay::hearsay ALIAS hearsay)
 hearsay_flags(hearsay)
 hearsay_unite(hearsay blind "/(support|stats|records|core|refine|blind(/[a-z]+)?|published|finish|solver)/[^/]*$")
 hearsay_unite(hearsay graph "/graph/[^/]*$|/inverse\\.cpp$")
+hearsay_unite(hearsay text "/hints/text/[^/]*$")
 hearsay_unite(hearsay guided "/(hints|guided(/[a-z]+)?)/[^/]*$|/guided_run\\.cpp$")
 target_include_directories(hearsay PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-target_link_libraries(hearsay PRIVATE TBB::tbb hwy::hwy fmt::fmt utf8proc::utf8proc
+target_link_libraries(hearsay PRIVATE TBB::tbb hwy::hwy fmt::fmt ICU::uc ICU::i18n
   $<BUILD_INTERFACE:Eigen3::Eigen> $<BUILD_INTERFACE:Spectra::Spectra>)
 
 if(NOT HEARSAY_PROGRAM)

@@ -17,7 +17,7 @@ if [ ! -e "$libraries/libz.so.1" ]; then
     -o APT::Architecture=arm64 -o APT::Architectures=arm64 -o APT::Sandbox::User="$(id -un)")
   "${apt[@]}" update
   (cd "$work/debs" && "${apt[@]}" download libtbb{-dev,12,malloc2,bind-2-5} libhwy{-dev,1} libfmt{-dev,9} \
-    libutf8proc{-dev,2} libtomlplusplus{-dev,3} zlib1g{,-dev})
+    libicu{-dev,72} libtomlplusplus{-dev,3} zlib1g{,-dev})
   for deb in "$work"/debs/*.deb; do dpkg-deb -x "$deb" "$work/root"; done
   cp -a "$work"/root/lib/aarch64-linux-gnu/libz.so* "$libraries"
 fi
@@ -28,7 +28,7 @@ cmake -S . -B "$work/build" --log-level=WARNING -DCMAKE_SYSTEM_NAME=Linux -DCMAK
   -DCMAKE_CROSSCOMPILING_EMULATOR=qemu-aarch64
 cmake --build "$work/build" --parallel "$(nproc)" --target hearsay_program
 "${compile[@]}" -O1 -ffp-contract=off -Itests/support tests/{kernels/twins,blind/determinism,support/main,support/simulation}.cpp \
-  "$work/build/src/libhearsay.a" -L"$libraries" -ltbb -lhwy -lfmt -lutf8proc -o "$work/tests"
+  "$work/build/src/libhearsay.a" -L"$libraries" -ltbb -lhwy -lfmt -licui18n -licuuc -o "$work/tests"
 
 export QEMU_LD_PREFIX=/usr/aarch64-linux-gnu QEMU_SET_ENV=LD_LIBRARY_PATH=$libraries
 records=jobs/oracles/records

@@ -12,9 +12,10 @@ namespace {
 
 constexpr std::size_t huge_page = std::size_t{2} << 20;
 
+constexpr int largest = 32 << 20;  // the most that glibc will serve from its heap
+
 bool tune_heap() noexcept {
 #ifdef __GLIBC__
-  constexpr int largest = 32 << 20;  // the most that glibc will serve from its heap
   mallopt(M_MMAP_THRESHOLD, largest);
   mallopt(M_TRIM_THRESHOLD, 8 * largest);  // what a wave on a million records takes and frees
   // The heap keeps this stretch, and the advice on it, after it is freed.
@@ -28,6 +29,10 @@ bool tune_heap() noexcept {
 }  // namespace
 
 void* operator new(std::size_t size, const std::nothrow_t& /*tag*/) noexcept {
+#ifdef __GLIBC__
+  // What other threads have freed is of no use to so large an array, and would add to the peak.
+  if (size > 4 * std::size_t{largest}) malloc_trim(0);
+#endif
   void* memory = std::malloc(size + (size == 0 ? 1 : 0));
   void* start = memory;
   if (size >= huge_page && memory != nullptr &&

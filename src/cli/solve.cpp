@@ -82,6 +82,10 @@ void print_summary(const Path& folder, const Job& job, const Outcome& outcome, c
     sizes.push_back(with_commas(outcome.sizes[c]));
   if (outcome.clusters > sizes.size()) sizes.emplace_back(sizes.empty() ? "all 1" : "...");
   fmt::print("Items      {}\n", with_commas(job.n()));
+  std::vector<std::string> columns;
+  for (const auto& [name, kind] : outcome.columns)
+    columns.push_back(fmt::format("{} as {}", excerpt(name), kind));
+  if (!columns.empty()) fmt::print("Compared   {}\n", fmt::join(columns, ", "));
   if (const std::optional<Extension>& changes = job.extension)
     fmt::print("Changes    {} new, {} edited, {} deleted\n", with_commas(changes->added),
                changes->checked ? with_commas(changes->edited) : "none known to be",

@@ -63,7 +63,13 @@ struct Likeness {
   float ties = 0;                        ///< the sum of its similarities within its cluster
 };
 
+/// How a column of the records was read for the hints.
+struct ColumnKind {
+  std::string name, kind;
+};
+
 struct Findings {
+  std::vector<ColumnKind> columns;
   std::optional<double> hint_quality;  ///< how often the nearest neighbour is in the item's cluster
   /// Whether any answer lies behind each rate of the model.
   struct {

@@ -14,12 +14,6 @@ constexpr float least_worth = 0.005F;  // of a decision, in misplaced items; les
 struct Further {
   double questions = 0, saved = 0;
   std::vector<Decision> decisions = {};
-  Further& operator+=(const Further& more) {
-    questions += more.questions;
-    saved += more.saved;
-    decisions.insert(decisions.end(), more.decisions.begin(), more.decisions.end());
-    return *this;
-  }
 };
 
 /// The member of a side that the hints tie most strongly to its group. An answer about it holds for
@@ -28,6 +22,7 @@ template <class IsOnSide>
 Node typical_of(const Board& board, std::span<const Likeness> likeness, std::span<const Node> items,
                 Node otherwise, IsOnSide is_on_side) {
   constexpr std::size_t most_tried = 200;  // one of so many is typical enough
+  if (items.size() == 1 && is_on_side(items[0])) return items[0];
   std::pair<float, Node> best{-1, otherwise};
   for (const Node item : items.first(std::min(items.size(), most_tried))) {
     if (is_on_side(item))
@@ -78,33 +73,46 @@ Likeness likeness_of(const Board& board, Node item) {
 /// Each item's chance of being placed rightly, and the tests that are left.
 Further weigh_all(const Board& board, Survey& survey, std::span<const Likeness> likeness,
                   std::vector<double>& right) {
-  Further further;
+  std::vector<Further> parts;
   for (const std::size_t first : {std::size_t{0}, board.size()}) {
-    further += parallel_sum(board.size(), items_per_part, [&](std::size_t begin, std::size_t end) {
-      Further part;
-      std::vector<Test> tests;
-      for (Node i = node(begin); i < end; ++i) {
-        tests.clear();
-        const double doubt = survey(u32(first + i), tests);
-        for (const Node item : first == 0 ? board.members(i) : std::span(&i, 1))
-          right[item] *= 1 - doubt;
-        add_decisions(board, likeness, tests, part.decisions);
-        std::span<const Node> counted;  // a group's two cuts may be much the same one
-        for (const Test& test : tests) {
-          for (const Node item : test.part)
-            right[item] *= std::ranges::binary_search(counted, item) ? 1 : 1 - real(test.doubt);
-          counted = test.part;
-          // Two equal groups both list the test between them.
-          const bool twice =
-              test.kind == Test::join && board.size_of(board.label(test.partner)) == test.stake;
-          const double questions = test.value > 0 ? test.cost / (twice ? 2.0 : 1.0) : 0;
-          part += {questions, questions * test.value};
-        }
-      }
-      return part;
-    });
+    auto more =
+        parallel_parts(board.size(), items_per_part, [&](std::size_t begin, std::size_t end) {
+          Further part;
+          std::vector<Test> tests;
+          for (Node i = node(begin); i < end; ++i) {
+            tests.clear();
+            const double doubt = survey(u32(first + i), tests);
+            for (const Node item : first == 0 ? board.members(i) : std::span(&i, 1))
+              right[item] *= 1 - doubt;
+            add_decisions(board, likeness, tests, part.decisions);
+            std::span<const Node> counted;  // a group's two cuts may be much the same one
+            for (const Test& test : tests) {
+              for (const Node item : test.part)
+                right[item] *= std::ranges::binary_search(counted, item) ? 1 : 1 - real(test.doubt);
+              counted = test.part;
+              // Two equal groups both list the test between them.
+              const bool twice =
+                  test.kind == Test::join && board.size_of(board.label(test.partner)) == test.stake;
+              const double questions = test.value > 0 ? test.cost / (twice ? 2.0 : 1.0) : 0;
+              part.questions += questions;
+              part.saved += questions * test.value;
+            }
+          }
+          part.decisions.shrink_to_fit();
+          return part;
+        });
+    std::ranges::move(more, std::back_inserter(parts));
   }
-  return further;
+  Further all;
+  std::size_t decisions = 0;
+  for (const Further& part : parts) decisions += part.decisions.size();
+  all.decisions.reserve(decisions);
+  for (const Further& part : parts) {
+    all.questions += part.questions;
+    all.saved += part.saved;
+    all.decisions.insert(all.decisions.end(), part.decisions.begin(), part.decisions.end());
+  }
+  return all;
 }
 
 /// What the groups show of the oracle and the hints.
@@ -125,8 +133,9 @@ struct Census {
   /// The chance that an item is alone only because the hints do not list its partner. As Good and
   /// Turing saw, about as many partners are missing as have only just been listed: late in a full
   /// list, or with a similarity near the least.
-  [[nodiscard]] double unlisted_chance() const {
-    return std::min(0.5, (rare.yes + imagined_rare) / (rare.total + 1));
+  /// `missed` are those that no view of the records has seen at all.
+  [[nodiscard]] double unlisted_chance(double missed) const {
+    return std::min(0.5, (rare.yes + missed + imagined_rare) / (rare.total + 1));
   }
 };
 
@@ -205,7 +214,8 @@ Conclusion conclude(const Problem& problem, const Board& board, Survey& survey,
   const std::vector<Cluster> labels = labels_of(board, found);
   Census census = census_of(board);
   auto& [said, nearest_agrees, rare] = census;
-  const double unlisted = census.unlisted_chance();
+  const double unlisted = census.unlisted_chance(
+      board.hints.coverage().missed([&](Item item) { return board.label(node(item)); }));
   findings.doubt.unsettled = -further.saved;
   for (Node item{}; item < board.size(); ++item) {
     const Cluster own = board.label(item);

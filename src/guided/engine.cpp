@@ -143,7 +143,9 @@ void Engine::choose() {
     if (goal_is_met()) reason_ = Ending::goal;
     if (goal_is_met() && !take_up_the_rest()) return void(phase_ = Phase::done);
   }
-  const WavePlan plan = pace_.next_wave(heard_, supply_.backlog() > 0);
+  WavePlan plan = pace_.next_wave(heard_, supply_.backlog() > 0);
+  // The doubtful pairs may all be noes, from which the model would learn that nothing matches.
+  if (survey_.caution > 0 && !check_.hints_help()) plan.presumed = plan.controls / 2;
   posed_ = choose_wave(board_, agenda_, plan, random_);
   std::vector<NodePair>& pairs = posed_.pairs;
   if (pairs.empty() && !is_recalling())

@@ -14,6 +14,14 @@ constexpr std::size_t chunk = 1024;
 
 }  // namespace
 
+void read_finite(const RowSource& source, Item item, std::span<float> row) {
+  source(item, row);
+  if (!std::ranges::all_of(row, [](float x) { return std::isfinite(x); }))
+    throw InputError(fmt::format(
+        "the vector of item number {} holds NaN or infinity; give such items a row of zeros",
+        item));
+}
+
 Embedding::Embedding(std::size_t size, std::size_t dimensions)
     : width_((dimensions + kernels::byte_lanes - 1) / kernels::byte_lanes * kernels::byte_lanes),
       bytes_(size * width_),
@@ -23,11 +31,7 @@ Embedding::Embedding(std::size_t size, std::size_t dimensions, const RowSource& 
                      const Pulse& pulse)
     : Embedding(size, dimensions) {
   const auto read = [&](Item item, std::span<float> row) {
-    source(item, row);
-    if (!std::ranges::all_of(row, [](float x) { return std::isfinite(x); }))
-      throw InputError(fmt::format(
-          "the vector of item number {} holds NaN or infinity; give such items a row of zeros",
-          item));
+    read_finite(source, item, row);
     double squares = 0;
     for (const float x : row) squares += real(x) * real(x);
     if (squares == 0) return;

@@ -14,6 +14,9 @@ namespace hearsay {
 /// Writes one item's coordinates. It is called from several threads.
 using RowSource = std::function<void(Item, std::span<float>)>;
 
+/// Throws InputError if the row holds NaN or infinity.
+void read_finite(const RowSource& source, Item item, std::span<float> row);
+
 class Embedding {
  public:
   Embedding() = default;

@@ -93,14 +93,14 @@ std::vector<Closeness> compare_aspects(const Similarity& similarity, const Group
                                        const Pulse& pulse) {
   std::vector<Closeness> closeness;
   resize_in_parallel(closeness, hints.values.size() * similarity.aspects());
-  PerThread<Pieces::Scratch> scratch;
   parallel_chunks(
       similarity.order().size(), lists_per_task, [&](std::size_t begin, std::size_t end) {
         std::vector<Item> others;
         for (Item item = u32(begin); item < end; ++item) {
+          if (hints[item].empty()) continue;
           others.resize(hints[item].size());
           std::ranges::transform(hints[item], others.begin(), &Hint::other);
-          similarity.compare(item, others, scratch.local(),
+          similarity.compare(item, others,
                              closeness.data() + hints.begin[item] * similarity.aspects());
         }
         pulse(0);
@@ -161,9 +161,11 @@ void Hints::measure() {
     if (own.empty()) continue;
     // A search lists all that are alike at all, and a user's list may end anywhere.
     const float drop = similarity_.has_space() ? 0 : scored_ ? short_list_drop : 1;
-    const float far = own.size() >= Hint::near_count ? own[Hint::near_count - 1].similarity
-                                                     : own.back().similarity * drop;
-    around_[item] = {own[0].similarity, own.size() > 1 ? own[1].similarity : far, far};
+    const float unlisted = similarity_.coverage().unlisted(item);
+    const float far =
+        std::max(unlisted, own.size() >= Hint::near_count ? own[Hint::near_count - 1].similarity
+                                                          : own.back().similarity * drop);
+    around_[item] = {own[0].similarity, std::max(own.size() > 1 ? own[1].similarity : 0, far), far};
     weakest_ = std::min(weakest_, scored_ ? own.back().similarity : 0);
     sum += far;
     ++count;

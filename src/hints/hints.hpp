@@ -40,6 +40,9 @@ class Hints {
   [[nodiscard]] const Hint* find(Node item, Node other) const;
   [[nodiscard]] const Surroundings& around(Node item) const { return around_[item]; }
   [[nodiscard]] const Sources& sources() const { return similarity_.sources(); }
+  [[nodiscard]] std::span<const Field> fields() const { return similarity_.fields(); }
+  [[nodiscard]] const Coverage& coverage() const { return similarity_.coverage(); }
+
   /// Whether no other pair may be asked.
   [[nodiscard]] bool closed() const { return closed_; }
   /// Whether they are a user's list of pairs, and nothing else.

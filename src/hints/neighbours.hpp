@@ -22,6 +22,12 @@ struct Neighbour {
   float similarity = -1e30F;
 };
 
+/// Puts the most similar first. Of equal ones an item keeps the next after itself, so that they
+/// form a chain.
+inline void sort_nearest(Item item, std::span<Neighbour> list) {
+  std::ranges::sort(list, {}, [&](Neighbour x) { return std::pair(-x.similarity, x.item - item); });
+}
+
 /// A bit for each source that may give a cluster only one record.
 using SourceMask = std::uint32_t;
 
@@ -72,9 +78,12 @@ class Neighbours {
   /// Every rank runs the step for its share, and then gets the others' lists.
   void improve(const std::function<void()>& step);
 
+  /// Keeps the first of a sorted list. Threads may set different lists.
+  void set(std::size_t place, std::span<const Neighbour> list) {
+    std::ranges::copy(list.first(std::min(most, list.size())), &lists_[place * most]);
+  }
   /// Keeps it if it is among the item's nearest. Threads may offer to different items.
   void offer(Item item, Neighbour other) {
-    // Of equally similar ones an item keeps the next after itself, so that they form a chain.
     const auto beats = [&](Neighbour held) {
       return other.similarity > held.similarity ||
              (other.similarity == held.similarity && other.item - item < held.item - item);

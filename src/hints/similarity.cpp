@@ -1,5 +1,6 @@
 #include "hints/similarity.hpp"
 
+#include "hints/points.hpp"
 #include "support/random.hpp"
 
 namespace hearsay {
@@ -13,27 +14,15 @@ constexpr std::size_t champions = 2;
 constexpr float least_change = 0.1F;  // of a weight; less is not worth new lists
 
 Embedding embedding_of(const Run& run, const Pulse& pulse) {
-  if (run.context.vectors) return {run.n, run.context.dimensions, run.context.vectors, pulse};
   const std::span<const float> vectors = run.options.vectors;
   const auto copy_row = [&](Item item, std::span<float> row) {
     std::ranges::copy(vectors.subspan(item * row.size(), row.size()), row.begin());
   };
-  return {run.n, vectors.size() / run.n, copy_row, pulse};
-}
-
-/// The pieces of each column, of which there may be `most`. A single column needs none of its own.
-std::vector<Pieces> pieces_by_column(const RecordTable& texts, std::size_t most, const Order& order,
-                                     const Pulse& pulse) {
-  const std::size_t count = std::min(most, texts.width());
-  std::vector<Pieces> columns;
-  for (std::size_t column = 0; column < count && count > 1; ++column) {
-    const auto cell = [&](Item item) {
-      return texts.text(order.outer(node(item)), column,
-                        column + 1 < count ? column + 1 : SIZE_MAX);
-    };
-    columns.emplace_back(order.size(), cell, pulse);
-  }
-  return columns;
+  const RowSource source = run.context.vectors ? run.context.vectors : copy_row;
+  const std::size_t dimensions =
+      run.context.vectors ? run.context.dimensions : vectors.size() / run.n;
+  return dimensions <= most_point_dimensions ? embed_points(run.n, dimensions, source, pulse)
+                                             : Embedding(run.n, dimensions, source, pulse);
 }
 
 /// On records, texts have been the better hints: they keep the codes and names that embeddings
@@ -52,20 +41,26 @@ float similarity_in(std::span<const Neighbour> list, Item item) {
   return found == list.end() ? 0 : found->similarity;
 }
 
-/// The nearest in a space of texts or vectors, which an earlier run may have found.
+/// Spares the run's `nth` search of a space, if an earlier run has made it.
 template <class Space>
-Grouped<Neighbour> nearest_in(const Space& space, std::size_t nth, const Sources& sources,
-                              const Run& run, const Pulse& pulse) {
-  Team& team = run.querier.team();
-  const SearchStore* store = run.context.searches;
-  const std::uint64_t key =
-      store != nullptr ? space.digest() + (sources.count() - 1) * run.context.first_file : 0;
-  Neighbours found(run.n, team, sources);
-  if (store == nullptr || team.any(!store->load(nth, key, found.bytes()))) {
+KeptSearch kept_search(const Space& space, std::size_t nth, const Sources& sources,
+                       const Run& run) {
+  return [&, nth](Neighbours& found, const std::function<void()>& search) {
+    Team& team = run.querier.team();
+    const SearchStore* store = run.context.searches;
+    if (store == nullptr) return search();
+    const std::uint64_t key = space.digest() + (sources.count() - 1) * run.context.first_file;
+    if (!team.any(!store->load(nth, key, found.bytes()))) return;
     // A rank that did load the lists is offered what they hold, which leaves them as they are.
-    find_nearest(space, found, pulse);
-    if (store != nullptr && team.rank() == 0) store->save(nth, key, found.bytes());
-  }
+    search();
+    if (team.rank() == 0) store->save(nth, key, found.bytes());
+  };
+}
+
+Grouped<Neighbour> nearest_vectors(const Embedding& embedding, std::size_t nth,
+                                   const Sources& sources, const Run& run, const Pulse& pulse) {
+  Neighbours found(run.n, run.querier.team(), sources);
+  kept_search(embedding, nth, sources, run)(found, [&] { find_nearest(embedding, found, pulse); });
   return lists_of<Neighbour>(run.n, [&](Item item, std::vector<Neighbour>& list) {
     for (const auto [other, cosine] : found.of(item)) {
       if (cosine > 0) list.push_back({other, std::min(cosine, 1.0F)});
@@ -86,10 +81,9 @@ Similarity::Similarity(const Run& run, const Pulse& pulse)
   weights_ = guessed_ = guess_weights(kinds_, has_texts);
   in_step(run.querier.team(), [&] {
     if (has_texts) {
-      order_ = alphabetical_order(run.n, [&](Item item) { return texts.text(item); });
-      pieces_ = Pieces(
-          run.n, [&](Item item) { return texts.text(order_.outer(node(item))); }, pulse);
-      columns_ = pieces_by_column(texts, most_aspects - aspects(), order_, pulse);
+      order_ = alphabetical_order(texts);
+      fields_ = fields_of(texts);
+      pieces_ = Pieces(texts, fields_, most_aspects - kind_aspects(), order_, pulse);
     }
     if (has_vectors) {
       const Embedding given = embedding_of(run, pulse);
@@ -100,8 +94,14 @@ Similarity::Similarity(const Run& run, const Pulse& pulse)
   if (options.one_to_one && run.context.first_file > 0)
     sources_ = Sources(run.context.first_file, run.n, order_);
   const Pulse part = [&](double share) { pulse(share / real(searches)); };
-  if (has_texts) nearest_.push_back(nearest_in(pieces_, 0, sources_, run, part));
-  if (has_vectors) nearest_.push_back(nearest_in(embedding_, nearest_.size(), sources_, run, part));
+  if (has_texts) {
+    TextLists lists = nearest_records(pieces_, sources_, run.querier.team(),
+                                      kept_search(pieces_, 0, sources_, run), part);
+    nearest_.push_back(std::move(lists.nearest));
+    coverage_ = std::move(lists.coverage);
+  }
+  if (has_vectors)
+    nearest_.push_back(nearest_vectors(embedding_, nearest_.size(), sources_, run, part));
   if (!has_list_) return;
   nearest_.push_back(
       given_lists(order_, sources_, options.similar, options.similar_scores, Neighbours::most));
@@ -111,7 +111,6 @@ Similarity::Similarity(const Run& run, const Pulse& pulse)
 
 Grouped<Neighbour> Similarity::take_nearest(const Pulse& pulse) {
   if (kinds_ == 1) return std::exchange(nearest_[0], {});
-  PerThread<Pieces::Scratch> scratch;
   return lists_of<Neighbour>(order_.size(), [&](Item item, std::vector<Neighbour>& list) {
     if (item % lists_per_task == 0) pulse(0);
     std::vector<Item> others;
@@ -119,11 +118,9 @@ Grouped<Neighbour> Similarity::take_nearest(const Pulse& pulse) {
       for (const Neighbour near : of_kind[item]) others.push_back(near.item);
     }
     sort_unique(others);
-    const std::vector<ByHintKind> all = by_kind(item, others, scratch.local());
+    const std::vector<ByHintKind> all = by_kind(item, others);
     for (std::size_t i = 0; i < others.size(); ++i) list.push_back({others[i], mean(all[i])});
-    // Of equally similar ones an item keeps the next after itself, as in a search.
-    std::ranges::sort(list, {},
-                      [&](Neighbour x) { return std::pair(-x.similarity, x.item - item); });
+    sort_nearest(item, list);
     const auto is_champion = [&](Neighbour near) {
       return std::ranges::any_of(nearest_, [&](const Grouped<Neighbour>& of_kind) {
         return similarity_in(of_kind[item].first(std::min(champions, of_kind[item].size())),
@@ -168,10 +165,9 @@ ByHintKind Similarity::by_kind(Item a, Item b) const {
   return by_kind(a, b, pieces_.size() > 0 ? pieces_.cosine(a, b) : 0);
 }
 
-std::vector<ByHintKind> Similarity::by_kind(Item item, std::span<const Item> others,
-                                            Pieces::Scratch& scratch) const {
+std::vector<ByHintKind> Similarity::by_kind(Item item, std::span<const Item> others) const {
   const std::span<const float> by_text =
-      pieces_.size() > 0 ? pieces_.cosines(item, others, scratch) : std::span<const float>();
+      pieces_.size() > 0 ? pieces_.cosines(item, others) : std::span<const float>();
   std::vector<ByHintKind> all(others.size());
   for (std::size_t i = 0; i < others.size(); ++i)
     all[i] = by_kind(item, others[i], by_text.empty() ? 0 : by_text[i]);
@@ -185,26 +181,25 @@ float Similarity::mean(const ByHintKind& similarities) const {
 
 float Similarity::operator()(Item a, Item b) const { return mean(by_kind(a, b)); }
 
-void Similarity::compare(Item item, std::span<const Item> others, Pieces::Scratch& scratch,
-                         Closeness* out) const {
+void Similarity::compare(Item item, std::span<const Item> others, Closeness* out) const {
   const std::size_t stride = aspects();
+  for (const Item other : pieces_.size() > 0 ? others : others.first(0)) pieces_.prefetch(other);
   const auto put = [&](std::size_t other, std::size_t aspect, float similarity) {
     out[other * stride + aspect].level =
         static_cast<std::uint8_t>(std::lrint(std::min(similarity, 1.0F) * Closeness::full));
   };
-  std::size_t aspect = stride - columns_.size();
   if (kinds_ > 1) {
-    const std::vector<ByHintKind> all = by_kind(item, others, scratch);
+    const std::vector<ByHintKind> all = by_kind(item, others);
     for (std::size_t i = 0; i < others.size(); ++i) {
       for (std::size_t kind = 0; kind < kinds_; ++kind) put(i, kind, all[i][kind]);
     }
   }
-  for (const Pieces& column : columns_) {
-    const std::span<const float> cosines = column.cosines(item, others, scratch);
+  for (std::size_t aspect = kind_aspects(); aspect < stride; ++aspect) {
+    const std::span<const float> cosines =
+        pieces_.cell_cosines(pieces_.cells() - (stride - aspect), item, others);
     for (std::size_t i = 0; i < others.size(); ++i) {
-      if (!column.is_empty(item) && !column.is_empty(others[i])) put(i, aspect, cosines[i]);
+      if (cosines[i] >= 0) put(i, aspect, cosines[i]);
     }
-    ++aspect;
   }
 }
 
@@ -218,8 +213,9 @@ void Similarity::add_direction(Item item, std::span<float> sum) const {
     embedding_.add_to(item, sum, std::sqrt(weights_[pieces_.size() > 0 ? 1 : 0]));
   if (pieces_.size() == 0) return;
   const float scale = std::sqrt(weights_[0]);
-  for (const Piece piece : pieces_.of(item))
-    add_hashed(piece.id, scale * piece.weight, sum.last(hashed_width));
+  pieces_.for_each(item, [&](std::uint32_t id, float weight) {
+    add_hashed(id, scale * weight, sum.last(hashed_width));
+  });
 }
 
 void add_hashed(std::uint32_t id, float weight, std::span<float> sum) {

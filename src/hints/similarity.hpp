@@ -6,11 +6,11 @@
 #include "hints/embedding.hpp"
 #include "hints/lists.hpp"
 #include "hints/mixing.hpp"
-#include "hints/pieces.hpp"
+#include "hints/text/nearest.hpp"
 
 namespace hearsay {
 
-/// How alike a pair is in one *aspect*, which is a kind of hints or a column of the texts.
+/// How alike a pair is in one *aspect*, which is a kind of hints or a cell of the records.
 struct Closeness {
   static constexpr std::uint8_t full = UINT8_MAX - 1, missing = UINT8_MAX;
 
@@ -33,6 +33,10 @@ class Similarity {
   /// Whether there are texts or vectors. Without them, only the listed pairs have a similarity.
   [[nodiscard]] bool has_space() const { return pieces_.size() + embedding_.size() > 0; }
 
+  /// How the records' columns were read.
+  [[nodiscard]] std::span<const Field> fields() const { return fields_; }
+  [[nodiscard]] const Coverage& coverage() const { return coverage_; }
+
   /// From 0 to 1.
   [[nodiscard]] float operator()(Item a, Item b) const;
   /// Each item's nearest, from the nearest on. With one kind of hints, it can be called only once.
@@ -40,28 +44,32 @@ class Similarity {
   /// Fits the kinds' weights. Returns whether they have changed, and the nearest with them.
   bool reweigh(std::span<const NodeAnswer> answers);
 
-  /// The kinds and then the columns, each if there are several. One alone adds nothing to the mean.
-  [[nodiscard]] std::size_t aspects() const { return (kinds_ > 1 ? kinds_ : 0) + columns_.size(); }
+  /// The kinds and the fields, each if there are several, since one alone adds nothing to the mean;
+  /// and then the numbers in free text.
+  [[nodiscard]] std::size_t aspects() const {
+    return kind_aspects() + pieces_.cells() - (pieces_.field_cells() == 1 ? 1 : 0);
+  }
+
   /// Writes the item's closeness to each of the others in each aspect, unless it is missing.
-  void compare(Item item, std::span<const Item> others, Pieces::Scratch& scratch,
-               Closeness* out) const;
+  void compare(Item item, std::span<const Item> others, Closeness* out) const;
 
   /// Adds the item's direction in the space to a sum of `width()` numbers.
   void add_direction(Item item, std::span<float> sum) const;
   [[nodiscard]] std::size_t width() const;
 
  private:
+  [[nodiscard]] std::size_t kind_aspects() const { return kinds_ > 1 ? kinds_ : 0; }
   /// `by_text` is the cosine of their texts, which is far faster to find for many pairs at once.
   [[nodiscard]] ByHintKind by_kind(Item a, Item b, float by_text) const;
   [[nodiscard]] ByHintKind by_kind(Item a, Item b) const;
-  std::vector<ByHintKind> by_kind(Item item, std::span<const Item> others,
-                                  Pieces::Scratch& scratch) const;
+  [[nodiscard]] std::vector<ByHintKind> by_kind(Item item, std::span<const Item> others) const;
   [[nodiscard]] float mean(const ByHintKind& similarities) const;
 
   Order order_;
   Sources sources_;
+  std::vector<Field> fields_;
   Pieces pieces_;
-  std::vector<Pieces> columns_;
+  Coverage coverage_;
   Embedding embedding_;
   // These go by the kinds that there are, in the order of texts, vectors and list.
   std::size_t kinds_ = 0;

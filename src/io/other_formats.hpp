@@ -28,6 +28,9 @@ std::optional<OtherFormat> read_json(const std::string& path, std::string_view t
 /// Matrix Market, Pajek, METIS, or networkx's edge list. Nothing if it is none of them.
 std::optional<OtherFormat> read_graph(const std::string& path, std::string_view text);
 
+/// FASTA or FASTQ. Nothing if it is neither.
+std::optional<OtherFormat> read_sequences(const std::string& path, std::string_view text);
+
 /// A square matrix of answers, with or without labels. Nothing if it is none.
 std::optional<OtherFormat> read_matrix(const std::string& path, const Splitter& text,
                                        const Layout& layout);

@@ -24,6 +24,7 @@ void Sheet::open_text() {
   }
   if (!other && (shape_ == Shape::answers || shape_ == Shape::pairs))
     other = read_graph(path_, text);
+  if (!other && shape_ == Shape::items) other = read_sequences(path_, text);
   if (!other) dialect_ = dialect_of(path_, text, shape_, layout_, known_);
   if (!other && shape_ == Shape::answers)
     other = read_matrix(path_, {text, dialect_.syntax, dialect_.top}, layout_);

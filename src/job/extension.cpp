@@ -128,6 +128,10 @@ Extension::Extension(Path old_folder, const ItemList& items, bool unedited)
     previous.cluster[same[row]] = label;
     previous.confidence[same[row]] = old.rows.confidence[row];
   }
+  // Without hints, a run that was sure of so few may have its clusters and its rates wrong too.
+  const std::size_t kept = n - u32(std::ranges::count(previous.cluster, alone));
+  if (!was_guided && old.finished.cut_short && 2 * kept < same.size())
+    std::ranges::fill(previous.cluster, alone);
   for (Item row = 0; row < same.size(); ++row) {
     if (same[row] != alone) continue;
     const std::optional<Item> item = items.ids.find(old.rows.ids.text(row));

@@ -56,7 +56,8 @@ Fingerprint fingerprint_of(const Job& job) {
       print.code["the plug-in"] = checksum_of(spec.plugin.path);
   }
   // A program takes the cells by their places.
-  if (spec.source == Source::exec && !spec.same_records) {
+  const bool is_sent_cells = spec.source == Source::plugin && job.items.passed.width() > 0;
+  if ((spec.source == Source::exec || is_sent_cells) && !spec.same_records) {
     std::uint64_t& shown = print.code["the list of columns that it is sent"];
     for (const std::string& name : job.items.passed.names()) shown = stable_hash(name, shown);
   }

@@ -21,15 +21,17 @@ constexpr double bytes_per_plugin_id = 9;     // a pointer, and the text's last 
 void load_items(Job& job, const Host& host) {
   const JobSpec& spec = job.spec;
   if (spec.items) {
-    const bool is_sent = spec.source == Source::exec || spec.source == Source::offline;
+    const bool is_sent =
+        spec.source == Source::plugin
+            ? takes_records(spec.plugin)
+            : spec.pass_columns && (spec.source == Source::exec || spec.source == Source::offline);
     job.context.hints_are_guessed =
         job.paid() && !spec.no_hints && spec.items.layout.text.empty() && !spec.vectors &&
         !spec.similar && !spec.candidates && job.options.algorithm == Algorithm::adaptive;
-    job.items = read_items(
-        spec.items,
-        {spec.pass_columns && is_sent, spec.pass_columns || spec.source == Source::python,
-         job.context.hints_are_guessed},
-        spec.link);
+    job.items = read_items(spec.items,
+                           {is_sent, spec.pass_columns || spec.source == Source::python,
+                            job.context.hints_are_guessed},
+                           spec.link);
     for (const std::string& reading : job.items.readings) host.notice(reading);
     job.items.by_rows |= spec.ids_are_places;
     job.context.first_file = job.items.first_file;
@@ -46,14 +48,17 @@ void adopt_items(Job& job, Ids ids) {
       std::exchange(job.items, {.ids = std::move(ids), .by_rows = job.items.by_rows});
   std::vector<Item> rows;
   for (Item item = 0; job.spec.items && item < job.n(); ++item) {
-    const std::optional<Item> row = all.ids.find(job.items.ids.name(item));
+    const std::string name = job.items.ids.name(item);
+    const bool is_in_place = item < all.ids.size() && all.ids.name(item) == name;
+    const std::optional<Item> row = is_in_place ? item : all.ids.find(name);
     if (!row)
       throw InputError(fmt::format("{} has no row for the item {}; list every item",
-                                   job.spec.items.path, excerpt(job.items.ids.name(item))));
+                                   job.spec.items.path, excerpt(name)));
     rows.push_back(*row);
     if (!all.hashes.empty()) job.items.hashes.push_back(all.hashes[*row]);
   }
-  job.items.hinted = all.hinted.take(rows);
+  const bool is_whole = rows.size() == all.ids.size() && std::ranges::is_sorted(rows);
+  job.items.hinted = is_whole ? all.hinted : all.hinted.take(rows);
   job.items.shown =
       all.shown.names() == all.hinted.names() ? job.items.hinted : all.shown.take(rows);
 }
@@ -215,7 +220,8 @@ void load_history(Job& job, const Host& host) {
   job.options.certain = job.bound;
   if (!job.extension) return;
   job.extension->obey(job.certain, items.ids, host.notice);
-  job.context.previous = &job.extension->previous;
+  if (job.extension->was_guided || std::ranges::min(job.extension->previous.cluster) != alone)
+    job.context.previous = &job.extension->previous;
   if (!job.extension->checked && !spec.same_records && !items.hashes.empty())
     job.warnings.push_back(fmt::format(
         "the run in {} kept no hashes of its records, so an edited record cannot be noticed, and "

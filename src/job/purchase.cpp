@@ -85,7 +85,7 @@ Purchase::Purchase(Job& job, const Host& host)
     job.spec.exec.test_of = [&job](Item a, Item b) { return job.test_of(a, b); };
     oracle_ = std::make_unique<ProcessOracle>(journal_, job.items, spec.exec, spec.out, host);
   } else if (spec.source == Source::plugin) {
-    oracle_ = std::make_unique<PluginOracle>(journal_, job.items.ids, spec.plugin, host);
+    oracle_ = std::make_unique<PluginOracle>(journal_, job.items, spec.plugin, host);
   } else if (spec.source == Source::python) {
     oracle_ = std::make_unique<FunctionOracle>(journal_, spec.function, host);
   }

@@ -122,6 +122,8 @@ void write_summary(const Path& folder, const Job& job, const Outcome& outcome, c
   }
   if (!facts.review.empty())
     summary["review"] = {{"file", facts.review}, {"rows", facts.review_rows}};
+  for (const auto& [name, kind] : outcome.columns)
+    summary["columns"].push_back({{"name", name}, {"kind", kind}});
   if (outcome.hint_quality) summary["hint_quality"] = *outcome.hint_quality;
   if (facts.bought) summary["new_queries"] = *facts.bought;
   if (facts.disagreeing_weight) summary["disagreeing_weight"] = *facts.disagreeing_weight;

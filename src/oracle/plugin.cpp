@@ -39,13 +39,27 @@ class ExitTrap {
   static inline std::atomic<int> calls = 0;
 };
 
+void* load_library(const PluginOptions& options) {
+  const ExitTrap trap;
+  return dlopen(std::filesystem::absolute(options.path).c_str(), RTLD_NOW | RTLD_NODELETE);
+}
+
+auto records_function(void* library) {
+  return reinterpret_cast<decltype(&hearsay_plugin_records)>(
+      dlsym(library, "hearsay_plugin_records"));
+}
+
 }  // namespace
 
-PluginOracle::PluginOracle(Journal& journal, const Ids& ids, const PluginOptions& options,
+bool takes_records(const PluginOptions& options) {
+  const std::unique_ptr<void, int (*)(void*)> library(load_library(options), dlclose);
+  return library && records_function(library.get()) != nullptr;
+}
+
+PluginOracle::PluginOracle(Journal& journal, const ItemList& items, const PluginOptions& options,
                            Host host)
     : PaidOracle(journal, std::move(host)),
-      library_(dlopen(std::filesystem::absolute(options.path).c_str(), RTLD_NOW | RTLD_NODELETE),
-               dlclose),
+      library_(load_library(options), dlclose),
       size_(options.batch_size, largest_call) {
   if (!library_)
     throw InputError(
@@ -67,6 +81,13 @@ PluginOracle::PluginOracle(Journal& journal, const Ids& ids, const PluginOptions
         "against hearsay/plugin.h",
         options.path));
   }
+  const bool wants_records = records_function(library_.get()) != nullptr;
+  if (wants_records && items.passed.width() == 0)
+    throw InputError(
+        fmt::format("{} wants the records' cells, and there are only ids; give --items a file with "
+                    "further columns",
+                    options.path));
+  const Ids& ids = items.ids;
   id_text_.reserve(ids.text_bytes() + ids.size());  // so that the pointers stay valid
   ids_.reserve(ids.size());
   for (Item item = 0; item < ids.size(); ++item) {
@@ -79,6 +100,7 @@ PluginOracle::PluginOracle(Journal& journal, const Ids& ids, const PluginOptions
                                          u32(ids_.size()), &state_)) {
     throw OracleError(fmt::format("the plug-in did not open: {}; check --plugin-arg", message));
   }
+  if (wants_records) give_records(items.passed);
   if (options.timeout <= 0) return;
   watchdog_.emplace(std::chrono::milliseconds(100), [this, limit = options.timeout] {
     const std::lock_guard lock(calls_mutex_);
@@ -88,6 +110,28 @@ PluginOracle::PluginOracle(Journal& journal, const Ids& ids, const PluginOptions
         "command to continue",
         limit));
   });
+}
+
+void PluginOracle::give_records(const RecordTable& records) {
+  const auto for_each_text = [&](const auto& visit) {
+    std::ranges::for_each(records.names(), visit);
+    for (std::size_t row = 0; row < records.size(); ++row) {
+      for (std::size_t c = 0; c < records.width(); ++c) visit(records.cell(row, c));
+    }
+  };
+  std::size_t bytes = 0;
+  for_each_text([&](std::string_view text) { bytes += text.size() + 1; });
+  cell_text_.reserve(bytes);  // so that the pointers stay valid
+  for_each_text([&](std::string_view text) {
+    cells_.push_back(cell_text_.data() + cell_text_.size());
+    cell_text_.append(text) += '\0';
+  });
+  const char* message = records_function(library_.get())(
+      state_, cells_.data(), u32(records.width()), &cells_[records.width()]);
+  if (message == nullptr) return;
+  const std::string why = message;
+  plugin_.close(state_);
+  throw OracleError(fmt::format("the plug-in refused the records: {}; check --items", why));
 }
 
 PluginOracle::~PluginOracle() {

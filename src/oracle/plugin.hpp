@@ -5,8 +5,8 @@
 #include <memory>
 
 #include "hearsay/plugin.h"
+#include "io/items.hpp"
 #include "oracle/paid.hpp"
-#include "records/ids.hpp"
 
 namespace hearsay {
 
@@ -17,9 +17,12 @@ struct PluginOptions {
   double timeout = 0;          ///< seconds that one call may take; 0 for no limit
 };
 
+/// Whether the plug-in wants the records' cells. One that cannot be loaded does not.
+bool takes_records(const PluginOptions& options);
+
 class PluginOracle final : public PaidOracle {
  public:
-  PluginOracle(Journal& journal, const Ids& ids, const PluginOptions& options, Host host);
+  PluginOracle(Journal& journal, const ItemList& items, const PluginOptions& options, Host host);
   PluginOracle(const PluginOracle&) = delete;
   PluginOracle& operator=(const PluginOracle&) = delete;
   ~PluginOracle() override;
@@ -31,13 +34,14 @@ class PluginOracle final : public PaidOracle {
   /// Returns the plug-in's message, if it failed.
   const char* answer(const Batch& batch) const;
   void call(const Batch& batch);
+  void give_records(const RecordTable& records);
 
   std::unique_ptr<void, int (*)(void*)> library_;
   hearsay_plugin plugin_{};
   decltype(hearsay_graded_plugin::score) score_ = nullptr;  ///< in place of `answer`
   void* state_ = nullptr;
-  std::string id_text_;
-  std::vector<const char*> ids_;
+  std::string id_text_, cell_text_;
+  std::vector<const char*> ids_, cells_;  ///< the columns' names come before the cells
   BatchSize size_;
 
   std::mutex calls_mutex_;

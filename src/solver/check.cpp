@@ -43,15 +43,26 @@ void check_hints(std::uint64_t n, const Options& options, const Context& context
   check_pairs(options.similar, n, "the list of similar pairs");
 }
 
+double bytes_per_record(const RecordTable& records) {
+  constexpr std::size_t most_sampled = 1000;
+  const std::size_t step = 1 + records.size() / most_sampled;
+  double bytes = 0;
+  for (std::size_t row = 0; row < records.size(); row += step)
+    bytes += real(records.text(row).size());
+  return bytes / real(std::max<std::size_t>(1, chunks_in(records.size(), step)));
+}
+
 double bytes_per_hinted_item(std::uint64_t n, const Options& options, const Context& context) {
-  // Measured. With several kinds of hints, new lists are made beside the old ones.
-  constexpr double per_item = 1600, per_text = 512, per_column = 40, per_further_kind = 500;
+  // Measured. With several kinds of hints, new lists are made beside the old ones. Keys alone serve
+  // most records of several columns, and give short lists.
+  constexpr double per_item = 1300, per_keyed_item = 600, per_text_byte = 6, per_further_kind = 800;
   const double columns = real(context.texts.width());
   const double dimensions = real(context.dimensions + options.vectors.size() / n);
   const double kinds =
       std::min(columns, 1.0) + std::min(dimensions, 1.0) + (options.similar.empty() ? 0 : 1);
-  return per_item + dimensions + per_further_kind * (kinds - 1) +
-         per_text * std::min(columns, 1.0) + (columns > 1 ? per_text + per_column * columns : 0);
+  return (columns > 1 && kinds == 1 && n > always_searched ? per_keyed_item : per_item) +
+         dimensions + per_further_kind * (kinds - 1) +
+         per_text_byte * bytes_per_record(context.texts);
 }
 
 }  // namespace

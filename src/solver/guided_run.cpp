@@ -145,8 +145,13 @@ GuidedRun run_guided(const Run& run) {
   run.querier.enter("conclude");
   engine.close(run.outcome.status == Status::stopped);
   step_through(run, engine, "conclude");
-  return {take_result(engine.result(run.outcome.status == Status::complete), run,
-                      run.context.previous == nullptr && !hints->closed())};
+  guided::Conclusion result = engine.result(run.outcome.status == Status::complete);
+  for (const Field& field : hints->fields()) {
+    for (const std::string& name :
+         std::span(run.context.texts.names()).subspan(field.column, field.width))
+      result.findings.columns.push_back({name, std::string(field.kind_name())});
+  }
+  return {take_result(std::move(result), run, run.context.previous == nullptr && !hints->closed())};
 }
 
 }  // namespace hearsay

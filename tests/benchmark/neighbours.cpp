@@ -10,7 +10,7 @@
 #include <fstream>
 
 #include "hints/embedding.hpp"
-#include "hints/pieces.hpp"
+#include "hints/text/nearest.hpp"
 #include "support/numbers.hpp"
 #include "support/random.hpp"
 #include "support/stopwatch.hpp"
@@ -42,13 +42,14 @@ void search_texts(const std::string& path) {
   }
   const std::size_t n = texts.size();
   const Stopwatch clock;
-  const Order order =
-      alphabetical_order(n, [&](Item item) -> std::string_view { return texts[item]; });
-  const Pieces pieces(
-      n, [&](Item item) -> std::string_view { return texts[order.outer(node(item))]; }, unheeded);
+  const RecordTable records(texts);
+  const Order order = alphabetical_order(records);
+  const Pieces pieces(records, fields_of(records), 2, order, unheeded);
   Team solo;
-  Neighbours found(n, solo);
-  find_nearest(pieces, found, unheeded);
+  const auto never_kept = [](Neighbours& /*lists*/, const std::function<void()>& search) {
+    search();
+  };
+  const TextLists found = nearest_records(pieces, {}, solo, never_kept, unheeded);
   const double seconds = clock.seconds();
 
   std::vector<std::uint32_t> sizes(n);
@@ -60,21 +61,18 @@ void search_texts(const std::string& path) {
     if (sizes[cluster_of(drawn[i])] > 1) sample.push_back(drawn[i]);
   }
   Neighbours exact(n, solo);
+  const std::vector<Item> all = indices(n);
   const Partners partners = parallel_sum(sample.size(), 1, [&](std::size_t i, std::size_t /*end*/) {
     const Item item = sample[i];
-    std::vector<float> weights(pieces.kinds());
-    for (const Piece piece : pieces.of(item)) weights[piece.id] = piece.weight;
-    for (Item other = 0; other < n; ++other) {
-      float cosine = 0;
-      for (const Piece piece : pieces.of(other)) cosine += piece.weight * weights[piece.id];
-      exact.offer(item, {other, cosine});
-    }
-    const auto held_by = [&](const Neighbours& lists) {
-      return real(std::ranges::count_if(lists.of(item), [&](Neighbour near) {
+    for (Item other = 0; const float cosine : pieces.cosines(item, all))
+      exact.offer(item, {other++, cosine});
+    const auto held_by = [&](std::span<const Neighbour> list) {
+      return real(std::ranges::count_if(list, [&](Neighbour near) {
         return near.similarity > 0 && cluster_of(near.item) == cluster_of(item);
       }));
     };
-    return Partners{real(sizes[cluster_of(item)] - 1), held_by(found), held_by(exact)};
+    return Partners{real(sizes[cluster_of(item)] - 1), held_by(found.nearest[item]),
+                    held_by(exact.of(item))};
   });
   fmt::print("{{\"seconds\": {}, \"partners\": {}, \"listed\": {}, \"exact\": {}}}\n", seconds,
              partners.all, partners.listed, partners.exact);

@@ -143,10 +143,14 @@ TEST_CASE("inputs, foreign files and finished results are not overwritten") {
 
 TEST_CASE("--extend gives the unplaced items of the old run another try") {
   Sandbox box;
-  box.ok(spend("--budget 450") + " && mv run old");  // which cannot reach every item
-  CHECK(box.figure("old", "/unresolved") > 20);
-  box.ok(spend("-n 650 --extend old"));
-  CHECK(box.figure("run", "/clusters") == 3);
+  for (const std::string seed : {"1", "2", "3"}) {
+    box.ok(spend("--budget 450 --seed " + seed) +
+           " && mv run old");  // which cannot reach every item
+    CHECK(box.figure("old", "/unresolved") > 20);
+    box.ok(spend("-n 650 --extend old"));
+    CHECK(box.figure("run", "/clusters") == 3);
+    box.ok("rm -r old run");
+  }
 }
 
 TEST_CASE("--no-journal keeps none, and gives the same result") {

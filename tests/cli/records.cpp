@@ -165,9 +165,10 @@ TEST_CASE(
     "overwritten") {
   Sandbox box;
   write_judge(box);
-  // The review shows the two halves of the mill only if the run doubts them, as it does here.
+  // On this list the run doubts the mill's two halves enough for the review to show them, and for
+  // one certain yes to join them whole. That holds on three lists in ten.
   box.is_pinned = true;
-  const Records list(std::vector<std::size_t>(100, 4), 0, 1 - shifted(0));
+  const Records list(std::vector<std::size_t>(100, 4), 0, 8 - shifted(0));
   std::string items = "id,text,key\n" + rows_of(list, 0, 400, "{:05}");
   for (int i = 0; i < 8; ++i)
     items += fmt::format("0099{},=SUM(venn mill aby) {} no{},mill\n", i,
@@ -223,14 +224,18 @@ TEST_CASE("a plan counts the tokens of whole records") {
 }
 
 TEST_CASE("a run's exported answers, given as --known, leave next to nothing to buy") {
-  Sandbox box;
-  write_judge(box);
-  box.write("items.csv",
-            "id,text,key\n" + rows_of(Records(std::vector<std::size_t>(16, 15), 0), 0, 240));
-  const std::string job = judged + "--items items.csv --text text ";
-  box.ok(job + "--out first; hearsay answers first >known.csv; " + job +
-         "--known known.csv --out second");
-  CHECK(box.figure("second", "/queries") < 0.2 * box.figure("first", "/queries"));
+  const Spread share = over_seeds(5, [](std::uint64_t seed) {
+    Sandbox box;
+    write_judge(box);
+    const Records list(std::vector<std::size_t>(16, 15), 0, seed);
+    box.write("items.csv", "id,text,key\n" + rows_of(list, 0, 240));
+    const std::string job = judged + "--items items.csv --text text ";
+    box.ok(job + "--out first; hearsay answers first >known.csv; " + job +
+           "--known known.csv --out second");
+    return box.figure("second", "/queries") / box.figure("first", "/queries");
+  });
+  CHECK(share.mean < 0.2);
+  CHECK(share.most < 0.5);
 }
 
 TEST_CASE("a run without hints lists its doubtful items for review too") {

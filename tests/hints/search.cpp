@@ -1,6 +1,6 @@
 // The neighbour searches, held against brute force.
 #include "hints/embedding.hpp"
-#include "hints/pieces.hpp"
+#include "hints/text/nearest.hpp"
 #include "lists.hpp"
 #include "sandbox.hpp"
 
@@ -18,7 +18,12 @@ Embedding embedding_of(const std::vector<float>& vectors) {
 }
 
 Pieces pieces_of(const std::vector<std::string>& texts) {
-  return {texts.size(), [&](Item item) -> std::string_view { return texts[item]; }, unheeded};
+  const RecordTable records(texts);
+  return {records, fields_of(records), 4, Order(indices(texts.size())), unheeded};
+}
+
+void find_nearest(const Pieces& pieces, Neighbours& lists, const Pulse& pulse) {
+  search_pieces(pieces, lists.sources(), indices(pieces.size()), lists, pulse);
 }
 
 template <class Space>
@@ -29,10 +34,30 @@ Neighbours nearest_in(const Space& space) {
   return found;
 }
 
-float cosine_of(const std::string& a, const std::string& b) {
-  float cosine = 0;
-  with_threads(1, [&] { cosine = pieces_of({a, b, "other"}).cosine(0, 1); });
-  return cosine;
+/// Entities of six words from small stocks, so that few are rare alone. The first have a copy with
+/// a slip in each of `slips` words.
+std::vector<std::string> worded_entities(std::size_t count, std::size_t copied, std::size_t slips) {
+  Random random(shifted(1), Purpose::probes);
+  std::vector<std::string> texts(count + copied);
+  for (std::size_t entity = 0; entity < count; ++entity) {
+    for (std::size_t w = 0; w < 6; ++w) {
+      std::string word;
+      for (std::uint64_t bits = mix(1 + w * 1000 + random.below(400)); word.size() < 9; bits /= 26)
+        word += static_cast<char>('a' + bits % 26);
+      texts[entity] += word + ' ';
+      if (w < slips) word += static_cast<char>('a' + random.below(26));
+      if (entity < copied) texts[count + entity] += word + ' ';
+    }
+  }
+  return texts;
+}
+
+TextLists lists_of_long(const Pieces& pieces) {
+  Team solo;
+  const auto never_kept = [](Neighbours& /*lists*/, const std::function<void()>& search) {
+    search();
+  };
+  return nearest_records(pieces, {}, solo, never_kept, unheeded, 0);
 }
 
 }  // namespace
@@ -72,7 +97,8 @@ TEST_CASE("between two sources of any sizes, both searches find the nearest of t
               std::max(best, (item < first_file) != (other < first_file) ? cosine(item, other) : 0);
         for (const Neighbour near : found.of(item))
           CHECK((item < first_file) != (near.item < first_file));
-        missed += best > 0 && (found.of(item).empty() || found.of(item)[0].similarity < best - 1e-5)
+        missed += best >= least_cosine &&
+                          (found.of(item).empty() || found.of(item)[0].similarity < best - 1e-5)
                       ? 1U
                       : 0U;
       }
@@ -164,20 +190,72 @@ TEST_CASE("among equal texts or vectors, no item is in many lists") {
   });
 }
 
-TEST_CASE("only the start of a very long text is read") {
-  const std::string page(5000, 'a');
-  CHECK(cosine_of(page + " one two", page + " three four") == doctest::Approx(1));
+TEST_CASE("on a long list, only the records that keys do not serve are searched") {
+  constexpr Item count = 12'000, copied = 2000;
+  for (const std::size_t slips : {2U, 6U}) {
+    INFO(slips, " slips");
+    with_threads(2, [&] {
+      const Pieces pieces = pieces_of(worded_entities(count, copied, slips));
+      const TextLists lists = lists_of_long(pieces);
+      std::size_t listed = 0;
+      for (Item copy = count; copy < count + copied; ++copy) {
+        const std::span<const Neighbour> near = lists.nearest[copy];
+        if (near.empty() || near[0].item != copy - count) continue;
+        ++listed;
+        CHECK(near[0].similarity == doctest::Approx(pieces.cosine(copy, copy - count)));
+      }
+      CHECK(listed >= copied * 99 / 100);
+      const auto searched = std::ranges::count(lists.coverage.searched, 1);
+      CHECK((slips == 2 ? searched < count / 10 : searched >= copied * 9 / 10));
+    });
+  }
 }
 
-TEST_CASE("case, accents and variant forms make no difference to a text") {
-  const std::vector<std::pair<std::string, std::string>> equal{{"Émile Zola", "emile  ZOLA"},
-                                                               {"Straße", "STRASSE"},
-                                                               {"МОСКВА", "москва"},
-                                                               {"ｆｕｌｌ ﬁt", "full-fit"},
-                                                               {"cafe\u0301", "caf\xe9"}};
-  for (const auto& [a, b] : equal) CHECK(cosine_of(a, b) == doctest::Approx(1));
-  CHECK(cosine_of("東京都渋谷区神南", "渋谷区神南一丁目") > 0.25);
-  CHECK(cosine_of("", "") == 0);
+TEST_CASE("keys find what trying all pairs for three shared words finds, on any threads") {
+  const std::vector<std::string> texts = worded_entities(3000, 500, 3);
+  std::array<std::vector<Item>, 2> partners;
+  for (const unsigned threads : {1U, 3U}) {
+    with_threads(threads, [&] {
+      const Pieces pieces = pieces_of(texts);
+      const Keyed keyed = match_keys(pieces, {}, unheeded);
+      for (const Neighbour near : keyed.partners.values) partners[threads / 2].push_back(near.item);
+      std::size_t pairs = 0;
+      std::size_t found = 0;
+      for (Item a = 3000; a < texts.size(); ++a) {
+        for (Item b = 0; b < 3000; ++b) {
+          const auto is_shared_word = [&](std::uint32_t id) {
+            return pieces.is_word(id) && std::ranges::count(pieces.of(b), id) > 0;
+          };
+          if (std::ranges::count_if(pieces.of(a), is_shared_word) < 3) continue;
+          ++pairs;
+          found += u32(std::ranges::count(keyed.partners[a], b, &Neighbour::item));
+        }
+      }
+      CHECK(pairs >= 500);
+      CHECK(found >= pairs * 99 / 100);
+    });
+  }
+  CHECK((partners[0] == partners[1]));
+}
+
+TEST_CASE("the sample tells how many records the lists have missed") {
+  constexpr Item count = 20'000, copied = 2000, hidden = 200;
+  // Too few copies are hidden from the keys for the search to be worth it.
+  std::vector<std::string> texts = worded_entities(count, copied, 1);
+  const std::vector<std::string> slipped = worded_entities(count, copied, 6);
+  for (Item i = 0; i < hidden; ++i) texts[i] = slipped[i], texts[count + i] = slipped[count + i];
+  with_threads(2, [&] {
+    const TextLists lists = lists_of_long(pieces_of(texts));
+    const auto lists_it = [&](Item a, Item b) {
+      return std::ranges::count(lists.nearest[a], b, &Neighbour::item) > 0;
+    };
+    double unlisted = 0;
+    for (Item i = 0; i < copied; ++i)
+      unlisted += (lists_it(i, count + i) ? 0 : 1) + (lists_it(count + i, i) ? 0 : 1);
+    REQUIRE(unlisted > 50);
+    CHECK(lists.coverage.missed([=](Item item) { return item % count; }) ==
+          doctest::Approx(unlisted).epsilon(0.5));
+  });
 }
 
 TEST_CASE("thousands of equal texts are one cluster") {

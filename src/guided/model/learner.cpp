@@ -156,7 +156,7 @@ void Learner::fit() {
   for (std::size_t i = first_weight; i < size; ++i)
     of_weights.insert(of_weights.end(), &covariance[i * size + first_weight],
                       &covariance[i * size] + size);
-  match_ = MatchModel(match_part(parameters_), std::move(of_weights));
+  match_ = MatchModel(match_part(parameters_), of_weights);
   errors_ = ErrorModel(parameters_);
 }
 

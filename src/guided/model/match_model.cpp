@@ -1,12 +1,23 @@
 #include "guided/model/match_model.hpp"
 
 namespace hearsay::guided {
+namespace {
 
-MatchModel::MatchModel(std::span<const double> parameters, std::vector<double> covariance)
+constexpr std::size_t lanes = 16;
+constexpr std::size_t row_length = chunks_in(feature_count, lanes) * lanes;
+
+}  // namespace
+
+MatchModel::MatchModel(std::span<const double> parameters, std::span<const double> covariance)
     : ceilings_{logistic(parameters[ceiling]), logistic(parameters[ceiling + 1])},
       floors_{std::exp(parameters[floor]), std::exp(parameters[floor + 1])},
-      covariance_(std::move(covariance)) {
+      halved_covariance_(covariance.empty() ? 0 : feature_count * row_length) {
   std::ranges::copy(parameters.subspan(first_weight, feature_count), weights_.begin());
+  for (std::size_t f = 0; f < covariance.size() / feature_count; ++f) {
+    for (std::size_t g = 0; g <= f; ++g)
+      halved_covariance_[f * row_length + g] =
+          static_cast<float>(covariance[f * feature_count + g] / (g == f ? 2 : 1));
+  }
 }
 
 double MatchModel::log_odds(const Comparison& comparison) const {
@@ -21,13 +32,19 @@ double MatchModel::log_odds(const Comparison& comparison) const {
 }
 
 double MatchModel::cautious_odds(const Comparison& comparison, double deviations) const {
-  double variance = 0;
+  // The lower triangle, row by row. That vectorises, and many features are 0.
+  std::array<float, row_length> sums{};
   for (std::size_t f = 0; f < comparison.used; ++f) {
-    const double* row = &covariance_[f * feature_count];
-    double part = row[f] * comparison.features[f] / 2;
-    for (std::size_t g = 0; g < f; ++g) part += row[g] * comparison.features[g];
-    variance += 2 * part * comparison.features[f];
+    const float x = comparison.features[f];
+    const float* row = &halved_covariance_[f * row_length];
+    for (std::size_t first = 0; first <= f && x != 0; first += lanes) {
+#pragma omp simd
+      for (std::size_t g = first; g < first + lanes; ++g) sums[g] += row[g] * x;
+    }
   }
+  double variance = 0;
+  for (std::size_t g = 0; g < comparison.used; ++g)
+    variance += 2 * sums[g] * comparison.features[g];
   return bounded(log_odds(comparison) - deviations * std::sqrt(std::max(variance, 0.0)),
                  comparison);
 }

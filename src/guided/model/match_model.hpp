@@ -15,7 +15,7 @@ class MatchModel {
   static constexpr std::size_t size = first_weight + feature_count;
 
   /// The `covariance` is that of the weights, row by row. Only cautious_odds() needs it.
-  explicit MatchModel(std::span<const double> parameters, std::vector<double> covariance = {});
+  explicit MatchModel(std::span<const double> parameters, std::span<const double> covariance = {});
 
   [[nodiscard]] double odds(const Comparison& c) const { return bounded(log_odds(c), c); }
   /// The same, lower by so many standard deviations of what is unknown about the weights.
@@ -37,7 +37,7 @@ class MatchModel {
 
   std::array<double, 2> ceilings_, floors_;
   std::array<double, feature_count> weights_{};
-  std::vector<double> covariance_;
+  std::vector<float> halved_covariance_;  ///< its lower triangle, with half of the diagonal
 };
 
 }  // namespace hearsay::guided

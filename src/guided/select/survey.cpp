@@ -46,7 +46,9 @@ bool is_news(const Board& board, Cluster group, const Bond& bond) {
 
 Comparison Survey::compare(Side& side, const Bond& bond, std::optional<float> next) const {
   Comparison comparison = side.compare(bond, next);
-  if (bond.hints > 0 || side.size_beside(bond.group) < Centres::least_members) return comparison;
+  if (bond.hints > 0 || side.size_beside(bond.group) < Centres::least_members ||
+      (bond.group != side.group() && !centres_.may_place(side)))
+    return comparison;
   const std::vector<Cluster>& ranked = centres_.ranked_for(board_, side);
   if (const auto found = std::ranges::find(ranked, bond.group); found != ranked.end())
     centres_.describe(comparison, side.items().size(), side.size_beside(bond.group),
@@ -132,6 +134,7 @@ double Survey::group_tests(Cluster group, Scratch& scratch, std::vector<Test>& t
     lost &=
         tests.back().chance < lost_chance || (tests.back().value == 0 && tests.back().chance < 0.5);
   }
+
   if (lost) right *= 1 - search_centres(side, tests);
   if (size >= least_to_cut) cut_test(group, scratch.side, tests);
   unsettled_[group] = static_cast<float>(1 - right);
@@ -141,7 +144,7 @@ double Survey::group_tests(Cluster group, Scratch& scratch, std::vector<Test>& t
 /// Returns the chance that the group belongs to one of the large clusters to which it has no tie.
 double Survey::search_centres(Side& side, std::vector<Test>& tests) const {
   const std::size_t size = side.items().size();
-  if (centres_.empty()) return 0;
+  if (!centres_.may_place(side)) return 0;
   Comparison nearest;
   centres_.describe(nearest, size, Neighbours::most, 0);
   if (const double odds = learner_.match().odds(nearest);

@@ -256,6 +256,14 @@ Wave choose_wave(const Board& board, Agenda& agenda, const WavePlan& plan, Rando
             disputed_pair(board.hints, random.below(aspects), random))
       chooser.add(pair->a, pair->b);
   }
+  std::vector<Asker> proposing = plan.presumed > 0 ? agenda.proposing() : std::vector<Asker>();
+  std::erase_if(proposing,
+                [&](Asker asker) { return agenda.proposals()[asker].kind != Proposal::presume; });
+  for (std::size_t i = 0; i < std::min(plan.presumed, proposing.size()); ++i) {
+    const Asker asker = proposing[random.below(proposing.size())];
+    if (board.size_of(asker) > 0)
+      chooser.add(board.members(asker)[0], agenda.proposals()[asker].partner);
+  }
   Ranking wanting = agenda.wanting();
 
   // The explored askers lie ever further apart, from the wave's end to the list's.

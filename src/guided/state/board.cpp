@@ -23,11 +23,10 @@ Board::Board(const Problem& problem, const Hints& likely_pairs)
       first_room_(size() * room_per_item),
       members_(size(), &room_),
       replies_(size(), &room_) {
-  map_in_parallel(first_room_.data(), first_room_.size() / 2);
   std::vector<Cluster> homes(previous_ != nullptr ? size() : 0, alone);
   for (Node item{}; item < size(); ++item) {
     members_[item].push_back(item);
-    replies_[item].reserve(usual_replies);
+    if (hints.of(item).size() >= usual_replies) replies_[item].reserve(usual_replies);
     if (rows) bulks_.push_back(rows->bulk(item));
     const Cluster old = kept(item);
     if (old == alone) continue;

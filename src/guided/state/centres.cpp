@@ -9,6 +9,10 @@ constexpr double first_ranks = 3;    // the centres' order is too rough to favou
 constexpr double most_hidden = 0.9;  // keeps those chances below 1
 constexpr double imagined_strays = 0.1, imagined_fragments = 0.5;  // where none was seen
 
+/// A group that fits in a list of neighbours stands apart if all outside it are less alike than
+/// this share of a usual nearest tie.
+constexpr float apart_share = 1.0F / 3;
+
 /// How much less often than a single item a group of this size lacks every hint to its cluster.
 double rarity(std::size_t size) { return 1 / real(size * size); }
 
@@ -36,6 +40,7 @@ Centres::Centres(const Board& board) {
   large.resize(std::min(large.size(), most_bytes / board.hints.width() + 1));
   Embedding centres(large.size(), board.hints.width());
   envoys_.resize(large.size());
+  std::vector<float> nearest(large.size());
   // As Good and Turing saw, about as many members have no hint to their cluster as have just one.
   const std::size_t strays = parallel_sum(large.size(), 1, [&](std::size_t c, std::size_t /*end*/) {
     const std::span<const Node> members = board.members(large[c]);
@@ -50,14 +55,24 @@ Centres::Centres(const Board& board) {
       const std::ptrdiff_t own = ties(item);
       count += own <= 1 ? 1U : 0U;
       if (own > most) std::tie(most, envoys_[c]) = std::pair(own, item);
+      nearest[c] += board.hints.around(item).second / static_cast<float>(members.size());
     }
     return count;
   });
+  least_alike_ = apart_share * std::accumulate(nearest.begin(), nearest.end(), 0.0F) /
+                 static_cast<float>(large.size());
   centres_ = Tiles(centres, indices(large.size()));
   fragment_ = std::min(most_hidden, imagined_fragments / groups);
   stray_ = std::min(most_hidden, (real(strays) + imagined_strays) / could_hide);
   shares_ = 0;
   for (std::size_t rank = 0; rank < large.size(); ++rank) shares_ += 1 / (first_ranks + real(rank));
+}
+
+bool Centres::may_place(const Side& side) const {
+  return !envoys_.empty() && (side.items().size() == 1 || side.items().size() >= Neighbours::most ||
+                              std::ranges::any_of(side.bonds(), [&](const Bond& bond) {
+                                return bond.best > least_alike_;
+                              }));
 }
 
 const std::vector<Cluster>& Centres::ranked_for(const Board& board, Side& side) const {

@@ -14,7 +14,8 @@ class Centres {
   Centres() = default;
   explicit Centres(const Board& board);
 
-  [[nodiscard]] bool empty() const { return envoys_.empty(); }
+  /// Whether there are centres, and the side does not stand far apart from all other items.
+  [[nodiscard]] bool may_place(const Side& side) const;
   /// The groups, from the nearest centre on.
   const std::vector<Cluster>& ranked_for(const Board& board, Side& side) const;
   /// Gives a comparison without hints its prior.
@@ -27,6 +28,7 @@ class Centres {
   /// The chances that a single item, and any group, has no hint to its cluster.
   double stray_ = 0, fragment_ = 0;
   double shares_ = 1;  ///< the sum of all ranks' shares of that chance
+  float least_alike_ = 0;
 };
 
 }  // namespace hearsay::guided

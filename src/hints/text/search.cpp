@@ -1,0 +1,151 @@
+// Rare pieces carry a match. So a record looks up those that hold its rarest pieces, up to a fixed
+// amount of work, and those that share the most get their exact cosine.
+#include "hints/text/views.hpp"
+#include "support/best.hpp"
+#include "support/marks.hpp"
+
+namespace hearsay {
+namespace {
+
+// A longer text spreads its match over more pieces, and so gets more work. With these bounds, the
+// lists of records hold over 99% of the true partners that exact lists hold.
+constexpr std::size_t postings_per_piece = 80, least_postings = 800, most_postings = 3000;
+constexpr std::size_t postings_per_shortlisted = 30, least_shortlist = 36, most_shortlist = 64;
+/// One piece takes at most this share of the work, so that the next ones get their turn.
+constexpr std::size_t least_pieces = 3;
+
+constexpr std::size_t searches_per_task = 256;
+
+struct Posting {
+  Item item;
+  float weight;
+};
+
+struct Lookup {
+  float cost;  ///< holders for each unit of the cosine
+  std::uint32_t id;
+  float weight;
+  auto operator<=>(const Lookup&) const = default;
+};
+
+std::size_t postings_for(const Pieces& pieces, Item item) {
+  return std::clamp(postings_per_piece * pieces.of(item).size(), least_postings, most_postings);
+}
+
+/// The pieces that an item looks up. Each of the sources has about its share of their holders.
+void choose_lookups(const Pieces& pieces, const Sources& sources, Item item,
+                    std::vector<Lookup>& lookups) {
+  lookups.clear();
+  pieces.for_each(item, [&](std::uint32_t id, float weight) {
+    lookups.push_back({static_cast<float>(pieces.holders(id)) / (weight * weight), id, weight});
+  });
+  std::ranges::sort(lookups);
+  if (sources.count() > 1) return;
+  const std::size_t postings = postings_for(pieces, item);
+  std::size_t count = 0;
+  for (std::size_t spent = 0; count < lookups.size() && spent < postings; ++count)
+    spent += std::min<std::size_t>(pieces.holders(lookups[count].id), postings / least_pieces);
+  lookups.resize(count);
+}
+
+class Searcher {
+ public:
+  std::span<const Neighbour> search(const Pieces& pieces, const Sources& sources,
+                                    const Grouped<Posting>& index, Item item) {
+    scores_.resize(pieces.size());
+    const std::size_t postings = postings_for(pieces, item);
+    choose_lookups(pieces, sources, item, lookups_);
+    look_up(index, sources.facing(item) * pieces.kinds(), item, postings);
+    scores_[item] = 0;
+    shortlist_.clear();
+    for (const std::uint64_t key : best_met(item, std::clamp(postings / postings_per_shortlisted,
+                                                             least_shortlist, most_shortlist)))
+      shortlist_.push_back(item - u32(key));
+    nearest_.clear();
+    for (const float cosine : pieces.cosines(item, shortlist_))
+      nearest_.push_back({shortlist_[nearest_.size()], cosine});
+    std::erase_if(nearest_, [](Neighbour near) { return near.similarity < least_cosine; });
+    sort_nearest(item, nearest_);
+    return nearest_;
+  }
+
+ private:
+  /// The postings of the source to be searched begin at `first`.
+  void look_up(const Grouped<Posting>& index, std::size_t first, Item item, std::size_t postings) {
+    std::size_t left = postings;
+    looked_up_.clear();
+    for (const Lookup& piece : lookups_) prefetch(index[first + piece.id].data());
+    for (const Lookup& piece : lookups_) {
+      std::span<const Posting> holders = index[first + piece.id];
+      if (const std::size_t part = std::min(left, postings / least_pieces); holders.size() > part) {
+        // The part around the text itself holds those that begin as it does.
+        const auto at = static_cast<std::size_t>(
+            std::ranges::lower_bound(holders, item, {}, &Posting::item) - holders.begin());
+        holders =
+            holders.subspan(std::min(at - std::min(at, part / 2), holders.size() - part), part);
+      }
+      for (const auto [other, weight] : holders) scores_[other] += piece.weight * weight;
+      looked_up_.push_back(holders);
+      left -= holders.size();
+      if (left == 0) return;
+    }
+  }
+
+  std::span<const std::uint64_t> best_met(Item item, std::size_t shortlist) {
+    best_.reset(shortlist, std::numeric_limits<float>::min());
+    for (const std::span<const Posting> holders : looked_up_) {
+      // Ties go a different way for each text.
+      for (const Posting holder : holders)
+        best_.offer(std::exchange(scores_[holder.item], 0), item - holder.item);
+    }
+    return best_.sorted();
+  }
+
+  std::vector<float> scores_;  ///< by item, and 0 between searches
+  std::vector<Lookup> lookups_;
+  std::vector<Item> shortlist_;
+  std::vector<Neighbour> nearest_;
+  std::vector<std::span<const Posting>> looked_up_;
+  Best best_;
+};
+
+/// Of the pieces that the items look up, which leaves out the common ones.
+Grouped<Posting> index_for(const Pieces& pieces, const Sources& sources,
+                           std::span<const Item> items) {
+  constexpr std::size_t records_per_part = 1 << 14;  // each has dozens of pieces
+  Marks wanted(pieces.kinds());
+  parallel_chunks(items.size(), searches_per_task, [&](std::size_t begin, std::size_t end) {
+    std::vector<Lookup> lookups;
+    for (const Item item : items.subspan(begin, end - begin)) {
+      choose_lookups(pieces, sources, item, lookups);
+      for (const Lookup& piece : lookups) wanted.set(piece.id, true);
+    }
+  });
+  return group_by<Posting>(sources.count() * pieces.kinds(), pieces.size(), records_per_part,
+                           [&](std::size_t item, auto put) {
+                             const std::size_t first = sources.of(u32(item)) * pieces.kinds();
+                             pieces.for_each(u32(item), [&](std::uint32_t id, float weight) {
+                               if (wanted.has(id)) put(u32(first + id), Posting{u32(item), weight});
+                             });
+                           });
+}
+
+}  // namespace
+
+void search_pieces(const Pieces& pieces, const Sources& sources, std::span<const Item> items,
+                   Neighbours& lists, const Pulse& pulse) {
+  lists.improve([&] {
+    const std::span<const Item> share = items.subspan(lists.first(), lists.share());
+    if (share.empty()) return;
+    const Grouped<Posting> index = index_for(pieces, sources, share);
+    PerThread<Searcher> searchers;
+    parallel_chunks(share.size(), searches_per_task, [&](std::size_t begin, std::size_t end) {
+      Searcher& searcher = searchers.local();
+      for (std::size_t i = begin; i < end; ++i)
+        lists.set(lists.first() + i, searcher.search(pieces, sources, index, share[i]));
+      pulse(real(end - begin) / real(share.size()));
+    });
+  });
+}
+
+}  // namespace hearsay

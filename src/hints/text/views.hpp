@@ -1,0 +1,28 @@
+// The two ways to find a record's likely partners: by keys, which is cheap, and by a search.
+#pragma once
+
+#include "hints/text/pieces.hpp"
+
+namespace hearsay {
+
+/// How many of a record's rarest words can be keys.
+inline constexpr std::size_t most_key_words = 8;
+
+/// The search lists no less, which is a piece or two that are shared by chance.
+inline constexpr float least_cosine = 0.04F;
+
+struct Keyed {
+  /// Those that share more words with a record than chance explains, the most surprising first.
+  Grouped<Neighbour> partners;
+  std::vector<std::uint8_t> words;  ///< that each record had to offer
+};
+
+/// Pairs the records that share a rare word, or two words that are rare together.
+Keyed match_keys(const Pieces& pieces, const Sources& sources, const Pulse& pulse);
+
+/// Puts the nearest of each of the items in its list, by an inverted index of the pieces. The work
+/// for an item is bounded.
+void search_pieces(const Pieces& pieces, const Sources& sources, std::span<const Item> items,
+                   Neighbours& lists, const Pulse& pulse);
+
+}  // namespace hearsay
