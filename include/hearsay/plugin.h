@@ -45,9 +45,12 @@ struct hearsay_graded_plugin {
 __attribute__((visibility("default"))) const struct hearsay_graded_plugin* hearsay_plugin_v2(void);
 
 /* A plug-in that defines this too is given the records of --items, once, after `open`. They have
- * all columns but the ids. Column c is called names[c], and item i has cells[i * columns + c] in it,
- * in UTF-8. All of it stays valid until `close`. */
-__attribute__((visibility("default"))) const char* hearsay_plugin_records(void* state, const char* const* names, uint32_t columns, const char* const* cells);
+ * all columns but the ids. Column c is called names[c], and item i has cells[i * columns + c] in
+ * it, in UTF-8. All of it stays valid until `close`. */
+__attribute__((visibility("default"))) const char* hearsay_plugin_records(void* state,
+                                                                          const char* const* names,
+                                                                          uint32_t columns,
+                                                                          const char* const* cells);
 
 #ifdef __cplusplus
 }

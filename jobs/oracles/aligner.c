@@ -27,7 +27,8 @@ static int aligns(const char* a, const char* b, double most_edits) {
   for (long edits = 0; edits <= most && reach[columns - rows] < rows; ++edits) {
     long before = -1;
     for (long diagonal = -edits; diagonal <= edits; ++diagonal) {
-      long row = 1 + (reach[diagonal] > reach[diagonal + 1] ? reach[diagonal] : reach[diagonal + 1]);
+      long row =
+          1 + (reach[diagonal] > reach[diagonal + 1] ? reach[diagonal] : reach[diagonal + 1]);
       if (before > row) row = before;
       before = reach[diagonal];
       if (row > rows) row = rows;

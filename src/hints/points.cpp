@@ -45,7 +45,8 @@ Embedding embed_points(std::size_t size, std::size_t dimensions, const RowSource
   const double finest = least_width * usual_distance(points);
   const auto cubes_of = [&](Item item, std::span<float> row) {
     std::ranges::fill(row, 0);
-    if (points[item] == Point()) return;  // a row of zeros says nothing
+    if (std::ranges::all_of(points[item], [](float x) { return x == 0; }))
+      return;  // a row of zeros says nothing
     double width = finest;
     for (std::size_t scale = 0; scale < cube_widths; ++scale, width *= width_growth) {
       for (std::size_t grid = 0; grid < shifted_grids; ++grid) {

@@ -42,7 +42,8 @@ def people(work: Path, count: int, scratch: Path) -> None:
     heading("People, two threads", "Queries", "F1", "Seconds", "Of Splink's", "MB", "Of Splink's")
     row("Splink, by its threshold", 0, f"{min(f1s):.3f} to {max(f1s):.3f}", splink["wall"], 1,
         splink["peak_memory"] // 10**6, 1)
-    for cap in ["--budget", "1000"], []:
+    caps: list[list[str]] = [["--budget", "1000"], []]
+    for cap in caps:
         run = ours(folder, made_up.PEOPLE_COLUMNS, 0.02, "--threads", 2, *cap)
         row(" ".join(["hearsay", *cap]), run["queries"], run["score"]["f1"], run["wall"],
             run["wall"] / splink["wall"], run["peak_memory"] // 10**6,

@@ -70,6 +70,8 @@ TEST_CASE("a column's kind shows in its cells, despite a stray one") {
   CHECK(kind_of({"04109", "10115", "80331"}) == Field::code);
   CHECK(kind_of({"48.1371, 11.5754", "POINT(-0.1275 51.5072)"}) == Field::place);
   CHECK(kind_of({"ACGTTGCAAGGCTTAACG", "acgtnnacgttgacca"}) == Field::sequence);
+  CHECK(kind_of({"how-to-tell-a-slug-from-a-protein", "ten-ways-to-peel-a-very-ripe-pear"}) ==
+        Field::text);
   CHECK(kind_of({"12 Market Street", "May Smith", "March 3 Road"}) == Field::text);
   const auto fields =
       fields_of(RecordTable(Texts{"Bank\03748.1371\03711.5754", "Inn\037-3.100\0379.25012"}));
@@ -94,6 +96,7 @@ TEST_CASE("the same value is the same hint in any spelling") {
                                    {"4 mars 1987", "19870304", "1990-01-20"},
                                    {"2020-01-31T00:00:00", "31-Jan-20", "1990-01-20"},
                                    {"$1,200.50", "1200.5", "7.25"},
+                                   {"0.30000000000000004", "0.30", "7.25"},
                                    {"1.200,50 €", "1200,50", "7,25"},
                                    {"AACCGGTTACGTAGGA", "TCCTACGTAACCGGTT", "GGGGGGGGGGGGGGGG"}};
   for (const Texts& column : columns) {

@@ -202,14 +202,16 @@ bool Cutter::cut_place(const Field& field, const RecordTable& records, std::size
 
 /// Runs that are as long as they must be to be rare. DNA is the same from either strand.
 void Cutter::cut_sequence(std::string_view text, const Field& field, std::size_t records) {
-  constexpr double most_runs = 1000;  // of a usual sequence; a longer one keeps a share, by hash
-  constexpr unsigned shortest = 4;
+  // Longer sequences keep a share of their runs, by hash, and so a number that grows as a root.
+  constexpr double whole_letters = 64;
+  constexpr double shortest = 4, runs_per_barcode = 3;  // side by side, so that a slip spares some
   const unsigned bits = field.is_dna ? 2 : 5;
   const double bits_per_letter = field.is_dna ? 2 : 4;  // what a letter of a protein says
-  const unsigned length =
-      std::max(shortest, u32(real(std::bit_width(count_of(field.bytes))) / bits_per_letter) + 1);
+  const double usual = field.bytes / real(records);
+  const double rare = real(std::bit_width(count_of(field.bytes))) / bits_per_letter + 1;
+  const unsigned length = u32(std::max(shortest, std::min(rare, usual / runs_per_barcode)));
   const std::uint64_t mask = (std::uint64_t{1} << bits * length) - 1;
-  const std::uint64_t one_in = 1 + count_of(field.bytes / real(records) / most_runs);
+  const std::uint64_t one_in = count_of(std::sqrt(usual / whole_letters));
   std::uint64_t run = 0;
   std::uint64_t reverse = 0;
   std::size_t count = 0;
@@ -220,7 +222,7 @@ void Cutter::cut_sequence(std::string_view text, const Field& field, std::size_t
     run = (run << bits | letter) & mask;
     reverse = reverse >> bits | (letter ^ 2) << bits * (length - 1);
     const std::uint64_t piece = salted(of_run, field.is_dna ? std::min(run, reverse) : run);
-    if (++count >= length && (one_in == 1 || mix(~piece) % one_in == 0)) add(piece);
+    if (++count >= length && (one_in <= 1 || mix(~piece) % one_in == 0)) add(piece);
   }
   if (count < length) cut_text(text);
 }

@@ -39,8 +39,7 @@ bool is_code(std::string_view cell) {
 bool is_sequence(std::string_view cell) {
   constexpr std::size_t shortest = 30;  // words are shorter
   return cell.size() >= shortest &&
-         std::ranges::all_of(cell, [](char c) { return is_latin(c) || c == '-' || c == '*'; }) &&
-         std::ranges::count(cell.substr(0, shortest), '-') != 1;
+         std::ranges::all_of(cell, [](char c) { return is_latin(c) || c == '*'; });
 }
 
 bool is_dna(std::string_view cell) {

@@ -25,7 +25,6 @@ struct Lookup {
   float cost;  ///< holders for each unit of the cosine
   std::uint32_t id;
   float weight;
-  auto operator<=>(const Lookup&) const = default;
 };
 
 std::size_t postings_for(const Pieces& pieces, Item item) {
@@ -39,7 +38,7 @@ void choose_lookups(const Pieces& pieces, const Sources& sources, Item item,
   pieces.for_each(item, [&](std::uint32_t id, float weight) {
     lookups.push_back({static_cast<float>(pieces.holders(id)) / (weight * weight), id, weight});
   });
-  std::ranges::sort(lookups);
+  std::ranges::sort(lookups, {}, [](const Lookup& x) { return std::pair(x.cost, x.id); });
   if (sources.count() > 1) return;
   const std::size_t postings = postings_for(pieces, item);
   std::size_t count = 0;

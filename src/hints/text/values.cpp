@@ -122,7 +122,7 @@ std::optional<Amount> parse_amount(std::string_view text, char decimal_mark) {
     }
     digits += group;
   }
-  if (digits.size() > most_digits) return std::nullopt;
+  if (std::min(digits.size(), digits.find('.')) > most_digits) return std::nullopt;
   std::from_chars(digits.data(), digits.data() + digits.size(), amount.value);
   if (before.find_first_of("-(") != std::string_view::npos || after == "-") amount.value *= -1;
   amount.is_marked = length > digits.size() || digits.find('.') != std::string::npos;
