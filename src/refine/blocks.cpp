@@ -13,7 +13,7 @@ constexpr double resolution_steps = 16;         // in one unit of it
 constexpr int refits = 4;
 /// Within blocks there must be this many times the edges between them, for the same degrees. A
 /// true cluster's near neighbours also hang together, but less.
-constexpr double least_contrast = 3;
+constexpr double least_density_ratio = 3;
 
 /// The edges that a partition has, over those that the degrees alone would give.
 struct Affinity {
@@ -79,7 +79,7 @@ std::optional<Refined> blocks_of(std::size_t size, std::span<const AnsweredPair>
     resolution =
         (affinity.within - affinity.between) / std::log(affinity.within / affinity.between);
   }
-  if (affinity.nats <= 0 || affinity.within < least_contrast * affinity.between)
+  if (affinity.nats <= 0 || affinity.within < least_density_ratio * affinity.between)
     return std::nullopt;
   compact(labels);
   return Refined{labels, doubts_of(modularity.graph, labels, affinity)};

@@ -10,8 +10,8 @@ namespace hearsay::refine {
 namespace {
 
 constexpr double standing_spread = 1;  // of the prior, in log-odds
-constexpr int fitting_steps = 6, refits = 3;
-constexpr double most_sweeps = 200,
+constexpr int fitting_steps = 6, standing_refits = 3;
+constexpr double most_standing_sweeps = 200,
                  annealed_answers = 1e7;  // in all sweeps: a fraction of a second
 /// Of one cluster's disagreements. Camps that contradict more only tell degrees of friendliness.
 constexpr double most_beyond_trivial = 1.2;
@@ -49,7 +49,8 @@ class Standings {
 
   void climb() {
     Random random(task_.seed, Purpose::refine);
-    for (int refit = 0; refit < refits && !(task_.should_stop && task_.should_stop()); ++refit) {
+    for (int refit = 0; refit < standing_refits && !(task_.should_stop && task_.should_stop());
+         ++refit) {
       improve(utility(), labels, random);
       fit_rates();
     }
@@ -67,10 +68,11 @@ class Standings {
     const Utility residuals{weighted_graph(task_, residual), {}};
     Labels found = indices(task_.size);
     Random random(task_.seed, Purpose::refine);
-    for (int cycle = 0; cycle < refits; ++cycle) improve(residuals, found, random, true);
+    for (int cycle = 0; cycle < standing_refits; ++cycle) improve(residuals, found, random, true);
     Labels camps = found;
     limit_clusters(residuals, camps, 2);
-    const double sweeps = std::min(most_sweeps, annealed_answers / real(task_.answers.size()));
+    const double sweeps =
+        std::min(most_standing_sweeps, annealed_answers / real(task_.answers.size()));
     if (compact(camps) == 2) anneal(residuals, camps, random, nat / 2, static_cast<int>(sweeps), 2);
     return {std::move(found), std::move(camps)};
   }

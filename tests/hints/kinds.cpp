@@ -108,6 +108,10 @@ TEST_CASE("the same value is the same hint in any spelling") {
   CHECK(cosine_of({"", "", "other"}) == 0);
 }
 
+TEST_CASE("two languages in two scripts are not compared in Latin letters") {
+  CHECK(cosine_of({"москит", "mosquito", "собака", "window"}) == 0);
+}
+
 TEST_CASE("letters and values that differ stay apart") {
   const std::vector<Texts> columns{{"アイバ", "アイパ"},
                                    {"กสุ", "กสู"},

@@ -22,7 +22,7 @@ constexpr double tie_breaking = 0.1;   // of a value, at random, which spreads a
 constexpr std::size_t tried_members = 3;  // of a group that asks, before all are
 // A round asks this many times its even share of the questions that are still needed, since later
 // rounds must follow up; with more rounds than the second number, it saves no more questions.
-constexpr double ahead = 2, patient_rounds = 16;
+constexpr double asked_ahead = 2, patient_rounds = 16;
 constexpr double least_round = 0.125;  // questions an item, while as many are needed
 constexpr std::size_t askers_per_task = 64;
 
@@ -63,7 +63,7 @@ class Chooser {
       need += wish.reach;
     }
     const double rounds = std::min(real(left_.rounds), patient_rounds);
-    const double wanted = std::max(need * ahead / rounds, least_round * real(n_));
+    const double wanted = std::max(need * asked_ahead / rounds, least_round * real(n_));
     const std::size_t most =
         left_.queries == unlimited ? SIZE_MAX : count_of(real(left_.queries) / real(left_.rounds));
     const auto is_worse = [](const Wish& one, const Wish& other) {

@@ -244,7 +244,7 @@ void Cutter::cut(const Field& field, const RecordTable& records, std::size_t row
     default:
       if (field.has_numbers) cut_numbers(text);
       if (folded_.is_romanised) cut_text(folded_.native);
-      return cut_text(text);
+      if (!folded_.is_romanised || field.is_romanised) cut_text(text);
   }
 }
 

@@ -126,6 +126,7 @@ std::vector<Field> fields_of(const RecordTable& records) {
     field.kind = kind_of(cells);
     if (field.kind == Field::date) field.date_form = date_form_of(cells);
     if (field.kind == Field::amount) field.decimal_mark = decimal_mark_of(cells);
+    field.is_romanised = field.kind == Field::text && needs_romanising(records, column);
     field.is_dna = share_of(cells, is_dna) >= usual_share;
     field.has_numbers = field.kind == Field::text && share_of(cells, [](std::string_view cell) {
                                                        return std::ranges::any_of(cell, is_digit);

@@ -15,7 +15,8 @@ struct Field {
   /// How the column means a date that is ambiguous. It may show both ways, or neither.
   Date::Form date_form = Date::plain;
   char decimal_mark = '.';
-  bool has_numbers = false;  ///< many of its texts have digits
+  bool has_numbers = false;   ///< many of its texts have digits
+  bool is_romanised = false;  ///< its Cyrillic and Greek texts count in Latin letters too
   bool is_dna = false;
   double bytes = 0;  ///< of all its cells, about
 
@@ -23,5 +24,8 @@ struct Field {
 };
 
 std::vector<Field> fields_of(const RecordTable& records);
+
+/// False if the column's scripts hold different languages, which would only blur each other.
+bool needs_romanising(const RecordTable& records, std::size_t column);
 
 }  // namespace hearsay

@@ -19,6 +19,8 @@ constexpr double places_per_byte = 8, least_places = 1 << 16, most_text_places =
 // A cell weighs no more than so many usual pieces, whose weight is this share of the rarest's.
 constexpr float longest_pieces = 80, usual_weight = 0.6F;
 
+}  // namespace
+
 /// The pieces of some consecutive records.
 struct PieceBatch {
   std::vector<std::uint32_t> places;  ///< of its distinct pieces, and later their ids
@@ -93,8 +95,6 @@ class BatchFiller {
   PieceBatch batch_;
   std::uint32_t first_cell_ = 0;
 };
-
-}  // namespace
 
 class PieceWriter {
  public:
