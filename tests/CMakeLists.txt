@@ -11,11 +11,11 @@ endif()
 
 # The folders are those of src/.
 set(suites support/containers support/machine kernels/twins core/planted core/scale graph/partition refine/networks refine/refine
-  blind/determinism blind/explore blind/model blind/properties blind/queries blind/uneven hints/search
+  blind/determinism blind/explore blind/model blind/properties blind/queries blind/uneven hints/search hints/kinds
   guided/aspects guided/candidates guided/clusters guided/hint_check guided/model guided/properties guided/records guided/scale guided/state guided/tables
   published/algorithms published/lemmas finish/confidence solver/edge_cases solver/rules
   io/dialect io/readers io/records io/tools oracle/journal job/typed
-  cli/docs cli/exec cli/hints cli/history cli/identity cli/matching cli/money cli/options cli/oracles cli/planning cli/records cli/releases cli/report cli/solve cli/votes)
+  cli/docs cli/exec cli/hints cli/history cli/identity cli/matching cli/money cli/options cli/oracles cli/planning cli/records cli/reads cli/releases cli/report cli/solve cli/votes)
 set(system_suites cli/hints cli/report system/faults system/mpi system/package system/servers system/slurm system/wheel)
 set(sources ${suites} ${system_suites})
 list(REMOVE_DUPLICATES sources)

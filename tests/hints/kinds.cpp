@@ -167,16 +167,17 @@ TEST_CASE("duplicates in two scripts, and noisy reads, are found") {
         }) > 0.9);
 }
 
-TEST_CASE("other sizes of a shoe do not hide its duplicate") {
-  std::string model;
-  std::size_t made = 0;
-  CHECK(worst_f1(
-            [&](Maker& maker) {
-              if (made % 6 == 0) model = maker.words(3);
-              const std::string size = std::to_string(38 + made++ % 6);
-              return Copies{model + "size " + size, model + "EU " + size + " (new)"};
-            },
-            1200) > 0.85);
+TEST_CASE("the numbers in texts tell a shoe's duplicate from its other sizes") {
+  const RecordTable shoes(
+      Texts{"Velora trail, size 40", "VELORA TRAIL EU 040 (new)", "Velora trail, size 41", "Boot"});
+  with_threads(1, [&] {
+    const Pieces pieces(shoes, fields_of(shoes), 4, Order(indices(4)), [](double) {});
+    CHECK(pieces.cosine(0, 1) < pieces.cosine(0, 2));
+    const std::span<const float> by_numbers = pieces.cell_cosines(1, 0, std::vector<Item>{1, 2, 3});
+    CHECK(by_numbers[0] == doctest::Approx(1));
+    CHECK(by_numbers[1] == 0);
+    CHECK(by_numbers[2] == -1);
+  });
 }
 
 TEST_CASE("vectors of two numbers are points, which are alike if they are near") {

@@ -191,7 +191,7 @@ TEST_CASE("among equal texts or vectors, no item is in many lists") {
 }
 
 TEST_CASE("on a long list, only the records that keys do not serve are searched") {
-  constexpr Item count = 12'000, copied = 2000;
+  constexpr Item count = 16'000, copied = 12'000;
   for (const std::size_t slips : {2U, 6U}) {
     INFO(slips, " slips");
     with_threads(2, [&] {
@@ -206,9 +206,24 @@ TEST_CASE("on a long list, only the records that keys do not serve are searched"
       }
       CHECK(listed >= copied * 99 / 100);
       const auto searched = std::ranges::count(lists.coverage.searched, 1);
+      INFO(searched, " searched");
       CHECK((slips == 2 ? searched < count / 10 : searched >= copied * 9 / 10));
     });
   }
+}
+
+TEST_CASE("rare duplicates that no key finds are searched for") {
+  constexpr Item count = 20'000, copied = 200;
+  std::vector<std::string> texts = worded_entities(count, copied, 6);
+  // Common words are all that the copies have whole, so they look like any other record.
+  for (std::string& text : texts) text += "of the a and in to for with";
+  with_threads(2, [&] {
+    const TextLists lists = lists_of_long(pieces_of(texts));
+    std::size_t listed = 0;
+    for (Item copy = count; copy < count + copied; ++copy)
+      listed += u32(std::ranges::count(lists.nearest[copy], copy - count, &Neighbour::item));
+    CHECK(listed >= copied * 95 / 100);
+  });
 }
 
 TEST_CASE("keys find what trying all pairs for three shared words finds, on any threads") {
@@ -239,7 +254,7 @@ TEST_CASE("keys find what trying all pairs for three shared words finds, on any 
 }
 
 TEST_CASE("the sample tells how many records the lists have missed") {
-  constexpr Item count = 20'000, copied = 2000, hidden = 200;
+  constexpr Item count = 20'000, copied = 12'000, hidden = 120;
   // Too few copies are hidden from the keys for the search to be worth it.
   std::vector<std::string> texts = worded_entities(count, copied, 1);
   const std::vector<std::string> slipped = worded_entities(count, copied, 6);

@@ -10,8 +10,9 @@ namespace {
 
 constexpr std::size_t sampled_records = 8192;  // they show a miss of one record in a thousand
 constexpr std::size_t records_per_sampled = 4;
-/// Records are searched if it gives more than this share of their like a plausible partner.
-constexpr double worthwhile_share = 0.03;
+/// Records are searched if that adds plausible partners at this share of the rate at which the
+/// whole list has them. That rate counts as no less than the sample can resolve.
+constexpr double worthwhile_share = 0.03, least_partnered = 0.05;
 constexpr std::size_t middle_rank = Neighbours::most / 2;
 /// One field, such as a phone number, may be all that two records share. So a record of several
 /// keeps its most surprising partner by key, down to this share of the least cosine that is listed.
@@ -37,6 +38,7 @@ class Need {
  public:
   Need(const Keyed& keyed, std::span<const Item> sample, const Neighbours& found, float plausible)
       : keyed_(keyed), plausible_(plausible) {
+    Tally partnered;
     for (Item i = 0; i < sample.size(); ++i) {
       const std::span<const Neighbour> own = keyed.partners[sample[i]];
       const auto is_missed = [&](Neighbour near) {
@@ -45,11 +47,13 @@ class Need {
       };
       misses_[sort_of(sample[i])].count(own.size() < middle_rank &&
                                         std::ranges::any_of(found.of(i), is_missed));
+      partnered.count(!found.of(i).empty() && found.of(i)[0].similarity > plausible);
     }
+    worthwhile_ = worthwhile_share * std::max(least_partnered, partnered.rate());
   }
 
   /// A sort that the sample hardly shows is small, and is searched.
-  bool operator()(Item item) const { return misses_[sort_of(item)].rate(1, 1) > worthwhile_share; }
+  bool operator()(Item item) const { return misses_[sort_of(item)].rate(1, 1) > worthwhile_; }
 
  private:
   [[nodiscard]] std::size_t sort_of(Item item) const {
@@ -60,6 +64,7 @@ class Need {
 
   const Keyed& keyed_;
   float plausible_;
+  double worthwhile_;
   std::array<Tally, 2 * (most_key_words + 1)> misses_;
 };
 
