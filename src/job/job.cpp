@@ -57,8 +57,7 @@ void adopt_items(Job& job, Ids ids) {
     rows.push_back(*row);
     if (!all.hashes.empty()) job.items.hashes.push_back(all.hashes[*row]);
   }
-  const bool is_whole = rows.size() == all.ids.size() && std::ranges::is_sorted(rows);
-  job.items.hinted = is_whole ? all.hinted : all.hinted.take(rows);
+  job.items.hinted = all.hinted.take(rows);
   job.items.shown =
       all.shown.names() == all.hinted.names() ? job.items.hinted : all.shown.take(rows);
 }

@@ -49,6 +49,20 @@ auto records_function(void* library) {
       dlsym(library, "hearsay_plugin_records"));
 }
 
+/// Packs all that `for_each` visits into `bytes`, each with a 0 at its end, and points at them.
+template <class ForEach>
+std::vector<const char*> c_strings(std::string& bytes, ForEach for_each) {
+  std::size_t size = 0;
+  for_each([&](std::string_view text) { size += text.size() + 1; });
+  bytes.reserve(size);  // so that the pointers stay valid
+  std::vector<const char*> pointers;
+  for_each([&](std::string_view text) {
+    pointers.push_back(bytes.data() + bytes.size());
+    bytes.append(text) += '\0';
+  });
+  return pointers;
+}
+
 }  // namespace
 
 bool takes_records(const PluginOptions& options) {
@@ -87,14 +101,9 @@ PluginOracle::PluginOracle(Journal& journal, const ItemList& items, const Plugin
         fmt::format("{} wants the records' cells, and there are only ids; give --items a file with "
                     "further columns",
                     options.path));
-  const Ids& ids = items.ids;
-  id_text_.reserve(ids.text_bytes() + ids.size());  // so that the pointers stay valid
-  ids_.reserve(ids.size());
-  for (Item item = 0; item < ids.size(); ++item) {
-    ids_.push_back(id_text_.data() + id_text_.size());
-    ids.append_name(id_text_, item);
-    id_text_ += '\0';
-  }
+  ids_ = c_strings(id_text_, [&](const auto& visit) {
+    for (Item item = 0; item < items.ids.size(); ++item) visit(items.ids.name(item));
+  });
   const ExitTrap trap;
   if (const char* message = plugin_.open(options.argument.value_or("").c_str(), ids_.data(),
                                          u32(ids_.size()), &state_)) {
@@ -113,18 +122,11 @@ PluginOracle::PluginOracle(Journal& journal, const ItemList& items, const Plugin
 }
 
 void PluginOracle::give_records(const RecordTable& records) {
-  const auto for_each_text = [&](const auto& visit) {
+  cells_ = c_strings(cell_text_, [&](const auto& visit) {
     std::ranges::for_each(records.names(), visit);
     for (std::size_t row = 0; row < records.size(); ++row) {
       for (std::size_t c = 0; c < records.width(); ++c) visit(records.cell(row, c));
     }
-  };
-  std::size_t bytes = 0;
-  for_each_text([&](std::string_view text) { bytes += text.size() + 1; });
-  cell_text_.reserve(bytes);  // so that the pointers stay valid
-  for_each_text([&](std::string_view text) {
-    cells_.push_back(cell_text_.data() + cell_text_.size());
-    cell_text_.append(text) += '\0';
   });
   const char* message = records_function(library_.get())(
       state_, cells_.data(), u32(records.width()), &cells_[records.width()]);

@@ -54,6 +54,7 @@ RecordTable RecordTable::select(std::span<const std::size_t> columns) const {
 }
 
 RecordTable RecordTable::take(std::span<const Item> rows) const {
+  if (rows.size() == size() && std::ranges::is_sorted(rows)) return *this;
   std::vector<TextColumn> columns(width());
   for (std::size_t c = 0; c < width(); ++c) {
     for (const Item row : rows) columns[c].push_back(cell(row, c));

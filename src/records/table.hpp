@@ -48,6 +48,7 @@ class RecordTable {
 
   /// `no_column` gives one without cells or name.
   [[nodiscard]] RecordTable select(std::span<const std::size_t> columns) const;
+  /// Each row at most once.
   [[nodiscard]] RecordTable take(std::span<const Item> rows) const;
   /// Puts another source's records below these, column under column.
   void append(const RecordTable& more);

@@ -118,18 +118,18 @@ void improve(const Utility& utility, Labels& labels, Random& random, bool wander
 }
 
 void anneal(const Utility& utility, Labels& labels, Random& random, double heat, int sweeps,
-            std::size_t k) {
+            std::optional<std::size_t> k) {
   Partition partition(utility.graph, utility.sizes, labels);
   Accumulator sums;
   for (int sweep = sweeps; sweep > 0; --sweep) {
     constexpr double last_heat = 0.3, cooling = 0.7;  // shares; colder sweeps only repeat improve()
     const double temperature = heat * (last_heat + cooling * sweep / sweeps);
     for (std::size_t v = 0; v < labels.size(); ++v) {
-      if (k < labels.size() && partition.is_alone(v)) continue;
+      if (k && partition.is_alone(v)) continue;
       sums.gather(utility.graph, v, labels);
       const std::size_t option = random.below(sums.touched().size() + 1);
       const Cluster to = option < sums.touched().size() ? sums.touched()[option]
-                         : k < labels.size()            ? random.below(k)
+                         : k                            ? random.below(*k)
                                                         : fresh;
       if (to == labels[v] || (to == fresh && partition.is_alone(v))) continue;
       const double gain = real(partition.earns(v, to, sums) - partition.earns(v, labels[v], sums));

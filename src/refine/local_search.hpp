@@ -49,7 +49,7 @@ void improve(const Utility& utility, Labels& labels, Random& random, bool wander
 /// Sweeps of random single moves at falling temperatures, from `heat` down. May lower the value.
 /// With `k`, the labels are all of those below it, and stay so.
 void anneal(const Utility& utility, Labels& labels, Random& random, double heat, int sweeps,
-            std::size_t k = SIZE_MAX);
+            std::optional<std::size_t> k = {});
 
 /// Moves each node to the best of the clusters below k, which are all in use.
 void descend(const Utility& utility, Labels& labels, std::size_t k);

@@ -41,6 +41,18 @@ double disagreements_of(const RefineTask& task, const Labels& labels) {
   return agreement.tally(false).yes + agreement.tally(true).no();
 }
 
+/// Of a log-posterior in one parameter.
+struct Slope {
+  double rise = 0, information = 1;
+
+  void add(double residual, double variance) {
+    rise += residual;
+    information += variance;
+  }
+  /// Newton's, but no longer than a nat.
+  [[nodiscard]] double step() const { return std::clamp(rise / information, -1.0, 1.0); }
+};
+
 class Standings {
  public:
   Standings(const RefineTask& task, Labels start) : labels(std::move(start)), task_(task) {
@@ -97,7 +109,7 @@ class Standings {
       sum += pair.answer == Answer::none ? 0 : nats_of(pair, labels[pair.a] == labels[pair.b]);
     for (std::size_t v = 0; v < task_.size; ++v)
       sum -= std::pow(standing_[v] / standing_spread, 2) / 2 +
-             std::log(standing_spread * std::sqrt(information_[v]));
+             std::log(standing_spread * std::sqrt(slopes_[v].information));
     return sum;
   }
 
@@ -115,38 +127,30 @@ class Standings {
 
   void fit_rates() {
     constexpr double precision = 1 / (standing_spread * standing_spread);
-    std::vector<double> slope(task_.size);
     for (int step = 0; step < 2 * fitting_steps; ++step) {
-      std::array<Tally, 2> by_base{{{0, 1}, {0, 1}}};  // the slope and the information
-      std::ranges::transform(standing_, slope.begin(), [](double x) { return -precision * x; });
-      information_.assign(task_.size, precision);
+      std::array<Slope, 2> by_base;
+      for (std::size_t v = 0; v < task_.size; ++v)
+        slopes_[v] = {-precision * standing_[v], precision};
       for (const AnsweredPair& pair : task_.answers) {
         if (pair.answer == Answer::none) continue;
         const bool together = labels[pair.a] == labels[pair.b];
         const double chance = 1 / (1 + quick_exp(-static_cast<float>(log_odds(pair, together))));
-        const Tally term{(leans_yes(pair.answer) ? 1 : 0) - chance, chance * (1 - chance)};
-        by_base[together ? 1 : 0] += term;
-        for (const Item v : {pair.a, pair.b}) {
-          slope[v] += term.yes;
-          information_[v] += term.total;
-        }
+        for (Slope* slope : {&by_base[together ? 1 : 0], &slopes_[pair.a], &slopes_[pair.b]})
+          slope->add((leans_yes(pair.answer) ? 1 : 0) - chance, chance * (1 - chance));
       }
-      const auto stride = [](double rise, double information) {
-        return std::clamp(rise / information, -1.0, 1.0);
-      };
       if (step % 2 == 0) {
-        bases_ = {std::min(-least_lean, bases_[0] + stride(by_base[0].yes, by_base[0].total)),
-                  std::max(least_lean, bases_[1] + stride(by_base[1].yes, by_base[1].total))};
+        bases_ = {std::min(-least_lean, bases_[0] + by_base[0].step()),
+                  std::max(least_lean, bases_[1] + by_base[1].step())};
         continue;
       }
-      for (std::size_t v = 0; v < task_.size; ++v)
-        standing_[v] += damping * stride(slope[v], information_[v]);
+      for (std::size_t v = 0; v < task_.size; ++v) standing_[v] += damping * slopes_[v].step();
     }
   }
 
   const RefineTask& task_;
   std::array<double, 2> bases_{-1, 1};  ///< between clusters, and within one
-  std::vector<double> standing_ = std::vector<double>(task_.size), information_;
+  std::vector<double> standing_ = std::vector<double>(task_.size);
+  std::vector<Slope> slopes_ = std::vector<Slope>(task_.size);
 };
 
 }  // namespace

@@ -44,6 +44,11 @@ struct LogRatio {
   double operator()(Tally tally) const { return tally.yes * yes + tally.no() * no; }
 };
 
+/// Bhattacharyya's coefficient of two rates: 1 if an answer cannot tell them apart.
+inline double overlap_of(double p, double q) {
+  return std::sqrt(p * q) + std::sqrt((1 - p) * (1 - q));
+}
+
 /// The variance of items' yes-counts, over what independent errors would give. By Wald's identity
 /// that is 1 under the model, however the asking was stopped.
 class Dispersion {

@@ -163,7 +163,7 @@ class Chooser {
     const auto [p, q] = ensemble_.rates();
     const bool is_late = left_.rounds <= last_rounds;
     const auto discount = [&, p = p, q = q](double by_likelier) {
-      const double by_both = std::sqrt(p * q) + std::sqrt((1 - p) * (1 - q));
+      const double by_both = overlap_of(p, q);
       return is_late ? by_both : by_likelier * std::pow(by_both / by_likelier, caution);
     };
     const std::array discounts{discount((1 - p) / (1 - q)), discount(q / p)};

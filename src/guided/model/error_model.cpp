@@ -1,5 +1,7 @@
 #include "guided/model/error_model.hpp"
 
+#include "stats/rates.hpp"
+
 namespace hearsay::guided {
 namespace {
 
@@ -99,10 +101,7 @@ double Testimony::risk_after(double chance, std::uint32_t more) const {
 }
 
 double Testimony::cost() const {
-  const double p = same.rate();
-  const double q = different.rate();
-  const double overlap = std::sqrt(p * q) + std::sqrt((1 - p) * (1 - q));  // Bhattacharyya's
-  return 1 / std::max(1 - overlap, least_error);
+  return 1 / std::max(1 - overlap_of(same.rate(), different.rate()), least_error);
 }
 
 }  // namespace hearsay::guided
