@@ -47,6 +47,12 @@ struct Ending {
 struct Doubt {
   double unsettled = 0;  ///< the oracle may repeat an error, or no pair is left to ask
   double unlisted = 0;   ///< the hints may not list the item's partner
+
+  Doubt& operator+=(const Doubt& more) {
+    unsettled += more.unsettled;
+    unlisted += more.unlisted;
+    return *this;
+  }
 };
 
 /// Whether two items are one cluster, where the result may be wrong.

@@ -19,6 +19,6 @@ using TruthSource = std::function<void(std::size_t begin, std::span<Cluster> lab
 /// A pair of clusters may be listed more than once.
 std::vector<Overlap> overlaps(std::span<const Cluster> found, const TruthSource& truth);
 
-Score score_overlaps(std::vector<Overlap> cells);
+Score score_overlaps(std::span<const Overlap> listed);
 
 }  // namespace hearsay

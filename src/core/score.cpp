@@ -1,72 +1,74 @@
 #include <fmt/format.h>
 
 #include <array>
-#include <unordered_set>
 
 #include "core/overlap.hpp"
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"
+#include "support/sort.hpp"
 
 namespace hearsay {
 namespace {
 
-/// Sorts the cells by `key` and adds up those with the same.
-template <class Key>
-void combine(std::vector<Overlap>& cells, Key key) {
-  std::ranges::sort(cells, {}, key);
-  std::size_t kept = 0;
-  for (const Overlap& cell : cells) {
-    if (kept > 0 && key(cells[kept - 1]) == key(cell)) {
-      cells[kept - 1].count += cell.count;
-    } else {
-      cells[kept++] = cell;
-    }
-  }
-  cells.resize(kept);
-}
+/// Two labels in one number, and the items that have both.
+using Cell = std::pair<std::uint64_t, std::uint64_t>;
+constexpr unsigned label_bits = 32;
 
 struct Sums {
   double pairs = 0, entropy = 0;
+  /// Over the items: the share of an item's cluster that is with it on the other side too.
+  double purity = 0;
+
+  Sums& operator+=(const Sums& more) {
+    pairs += more.pairs;
+    entropy += more.entropy;
+    purity += more.purity;
+    return *this;
+  }
 };
 
-template <class Key>
-Sums sums_by(std::vector<Overlap> cells, double n, Key key) {
-  combine(cells, key);
-  Sums sums;
-  for (const Overlap& cell : cells) {
-    sums.pairs += pairs_of(real(cell.count));
-    sums.entropy -= real(cell.count) / n * std::log(real(cell.count) / n);
-  }
-  return sums;
-}
-
-/// The share of an item's cluster on one side that is with it on the other, averaged over the
-/// items.
-double purity(std::vector<Overlap> cells, double n, Cluster Overlap::*side) {
-  std::ranges::stable_sort(cells, {}, side);
-  double sum = 0;
-  for (std::size_t i = 0; i < cells.size();) {
-    double size = 0;
-    double squares = 0;
-    for (const Cluster label = cells[i].*side; i < cells.size() && cells[i].*side == label; ++i) {
-      size += real(cells[i].count);
-      squares += real(cells[i].count) * real(cells[i].count);
+/// Over the runs of sorted cells whose labels are the same, but for the `ignored` last bits.
+Sums sums_of(std::span<const Cell> cells, double n, unsigned ignored) {
+  const auto label = [&](std::size_t i) { return cells[i].first >> ignored; };
+  return parallel_sum(cells.size(), light_chunk, [&](std::size_t begin, std::size_t end) {
+    Sums sums;
+    for (std::size_t first = begin; first < end; ++first) {
+      if (first > 0 && label(first - 1) == label(first)) continue;
+      double size = 0;
+      double squares = 0;
+      for (std::size_t i = first; i < cells.size() && label(i) == label(first); ++i) {
+        size += real(cells[i].second);
+        squares += real(cells[i].second) * real(cells[i].second);
+      }
+      sums += {pairs_of(size), -size / n * std::log(size / n), squares / size};
     }
-    sum += squares / size;
-  }
-  return sum / n;
+    return sums;
+  });
 }
 
-std::uint64_t matched_greedily(std::vector<Overlap> cells) {
-  std::ranges::stable_sort(cells, std::greater(), &Overlap::count);
-  std::unordered_set<Cluster> found;
-  std::unordered_set<Cluster> truth;
+/// Numbers the first labels of sorted cells without gaps, and puts them second.
+void turn(std::vector<Cell>& cells) {
+  std::uint64_t number = 0;
+  std::uint64_t last = cells.empty() ? 0 : cells[0].first >> label_bits;
+  for (auto& [labels, count] : cells) {
+    number += std::exchange(last, labels >> label_bits) != labels >> label_bits ? 1U : 0U;
+    labels = labels << label_bits | number;
+  }
+}
+
+/// The labels have no gaps.
+std::uint64_t matched_greedily(std::vector<Cell> cells) {
+  parallel_each(cells.size(), [&](std::size_t i) {
+    cells[i] = {~cells[i].second, cells[i].first};
+  });
+  parallel_sort(cells);
+  std::vector<bool> found(cells.size());
+  std::vector<bool> truth(cells.size());
   std::uint64_t matched = 0;
-  for (const Overlap& cell : cells) {
-    if (found.contains(cell.found) || truth.contains(cell.truth)) continue;
-    found.insert(cell.found);
-    truth.insert(cell.truth);
-    matched += cell.count;
+  for (const auto& [falling, labels] : cells) {
+    if (found[labels >> label_bits] || truth[u32(labels)]) continue;
+    found[labels >> label_bits] = truth[u32(labels)] = true;
+    matched += ~falling;
   }
   return matched;
 }
@@ -94,22 +96,33 @@ std::vector<Overlap> overlaps(std::span<const Cluster> found, const TruthSource&
   });
 }
 
-Score score_overlaps(std::vector<Overlap> cells) {
-  const auto both_labels = [](const Overlap& cell) {
-    return std::uint64_t{cell.found} << 32 | cell.truth;
-  };
-  combine(cells, both_labels);
+Score score_overlaps(std::span<const Overlap> listed) {
+  std::vector<Cell> cells;
+  resize_in_parallel(cells, listed.size());
+  parallel_each(cells.size(), [&](std::size_t i) {
+    cells[i] = {std::uint64_t{listed[i].found} << label_bits | listed[i].truth, listed[i].count};
+  });
+  parallel_sort(cells);
   std::uint64_t n = 0;
-  for (const Overlap& cell : cells) n += cell.count;
-  const Sums both = sums_by(cells, real(n), both_labels);
-  const Sums found = sums_by(cells, real(n), [](const Overlap& cell) { return cell.found; });
-  const Sums truth = sums_by(cells, real(n), [](const Overlap& cell) { return cell.truth; });
+  std::size_t kept = 0;
+  for (const Cell& cell : cells) {
+    n += cell.second;
+    kept > 0 && cells[kept - 1].first == cell.first ? void(cells[kept - 1].second += cell.second)
+                                                    : void(cells[kept++] = cell);
+  }
+  cells.resize(kept);
+  const Sums both = sums_of(cells, real(n), 0);
+  const Sums found = sums_of(cells, real(n), label_bits);
+  turn(cells);
+  parallel_sort(cells);
+  const Sums truth = sums_of(cells, real(n), label_bits);
+  turn(cells);
 
   Score score;
-  score.misplaced = n - matched_greedily(cells);
+  score.misplaced = n - matched_greedily(std::move(cells));
   if (score.misplaced == 0) return score;
-  const double precision = purity(cells, real(n), &Overlap::found);
-  const double recall = purity(cells, real(n), &Overlap::truth);
+  const double precision = found.purity / real(n);
+  const double recall = truth.purity / real(n);
   score.b_cubed = 2 * precision * recall / (precision + recall);
   const double chance = found.pairs * truth.pairs / pairs_of(real(n));
   score.ari = (both.pairs - chance) / ((found.pairs + truth.pairs) / 2 - chance);

@@ -1,6 +1,7 @@
 #include "guided/conclude.hpp"
 
 #include "stats/rates.hpp"
+#include "support/sort.hpp"
 
 namespace hearsay::guided {
 namespace {
@@ -168,19 +169,27 @@ Census census_of(const Board& board) {
 /// The groups' labels, by falling size.
 std::vector<Cluster> labels_of(const Board& board, Conclusion& found) {
   std::vector<Cluster> labels(board.size(), alone);
-  std::vector<Cluster> groups = indices(board.size());
-  std::erase_if(groups, [&](Cluster group) { return board.size_of(group) == 0; });
+  const Order& order = board.hints.order();
   // Equal sizes go by their first items, so that the numbers do not depend on the order of the
   // joins.
-  std::vector<Item> first(board.size(), alone);
-  for (Item item = u32(board.size()); item-- > 0;)
-    first[board.label(board.hints.order().inner(item))] = item;
-  std::ranges::sort(groups, {},
-                    [&](Cluster group) { return std::pair(~board.size_of(group), first[group]); });
-  for (const Cluster group : groups) {
-    labels[group] = u32(found.clusters++);
-    if (board.size_of(group) >= Neighbours::most) ++found.large;
-  }
+  std::vector<std::uint64_t> keys =
+      parallel_join(board.size(), light_chunk, [&](std::size_t begin, std::size_t end) {
+        std::vector<std::uint64_t> part;
+        for (Cluster group = u32(begin); group < end; ++group) {
+          Item first = alone;
+          for (const Node item : board.members(group)) first = std::min(first, order.outer(item));
+          if (first != alone) part.push_back(std::uint64_t{~board.size_of(group)} << 32 | first);
+        }
+        return part;
+      });
+  parallel_sort(keys);
+  parallel_each(keys.size(),
+                [&](std::size_t i) { labels[board.label(order.inner(u32(keys[i])))] = u32(i); });
+  found.clusters = keys.size();
+  found.large =
+      u32(std::ranges::partition_point(
+              keys, [](std::uint64_t key) { return u32(~key >> 32) >= Neighbours::most; }) -
+          keys.begin());
   return labels;
 }
 
@@ -199,7 +208,7 @@ Conclusion conclude(const Problem& problem, const Board& board, Survey& survey,
   survey.level = 0;
   survey.concluding = true;
   std::vector<double> right(board.size(), 1);
-  findings.likeness.resize(board.size());
+  resize_in_parallel(findings.likeness, board.size());
   parallel_chunks(board.size(), items_per_part, [&](std::size_t begin, std::size_t end) {
     for (Node item = node(begin); item < end; ++item)
       findings.likeness[order.outer(item)] = likeness_of(board, item);
@@ -216,22 +225,24 @@ Conclusion conclude(const Problem& problem, const Board& board, Survey& survey,
   auto& [said, nearest_agrees, rare] = census;
   const double unlisted = census.unlisted_chance(
       board.hints.coverage().missed([&](Item item) { return board.label(node(item)); }));
-  findings.doubt.unsettled = -further.saved;
-  for (Node item{}; item < board.size(); ++item) {
-    const Cluster own = board.label(item);
-    const Item outer = order.outer(item);
-    const bool is_kept = board.kept(item) != alone;
-    const double error = 1 - right[item] * (is_kept ? problem.previous->confidence[outer] : 1);
-    const bool is_single = !is_kept && board.size_of(own) == 1;
-    // An item that is likelier to belong somewhere else is not alone, but unplaced.
-    const bool placed = !is_single || error <= 0.5;
-    const double unseen = is_single ? (1 - error) * unlisted : 0;
-    found.labels[outer] = placed ? labels[own] : alone;
-    found.errors[outer] = static_cast<float>(error + unseen);
-    findings.doubt.unsettled += placed ? error : 0;
-    findings.doubt.unlisted += placed ? unseen : 0;
-  }
-  findings.doubt.unsettled = std::max(0.0, findings.doubt.unsettled);
+  findings.doubt = parallel_sum(board.size(), light_chunk, [&](std::size_t begin, std::size_t end) {
+    Doubt doubt;
+    for (Node item = node(begin); item < end; ++item) {
+      const Cluster own = board.label(item);
+      const Item outer = order.outer(item);
+      const bool is_kept = board.kept(item) != alone;
+      const double error = 1 - right[item] * (is_kept ? problem.previous->confidence[outer] : 1);
+      const bool is_single = !is_kept && board.size_of(own) == 1;
+      // An item that is likelier to belong somewhere else is not alone, but unplaced.
+      const bool placed = !is_single || error <= 0.5;
+      const double unseen = is_single ? (1 - error) * unlisted : 0;
+      found.labels[outer] = placed ? labels[own] : alone;
+      found.errors[outer] = static_cast<float>(error + unseen);
+      if (placed) doubt += {error, unseen};
+    }
+    return doubt;
+  });
+  findings.doubt.unsettled = std::max(0.0, findings.doubt.unsettled - further.saved);
   for (const auto& [a, b, answer] : problem.table)
     said[board.label(order.inner(a)) == board.label(order.inner(b)) ? 1 : 0].add(answer);
   const Previous* previous = problem.previous;

@@ -10,6 +10,7 @@
 #include "io/line_up.hpp"
 #include "io/table.hpp"
 #include "support/numbers.hpp"
+#include "support/parallel.hpp"
 
 namespace hearsay {
 namespace {
@@ -160,16 +161,18 @@ void add_rows(RecordFile& file, ColumnUse use, const std::string& source, ItemLi
     if (use.shown && std::ranges::count(shown, c) == 0) shown.push_back(c);
   }
   const std::uint64_t before = list.ids.size();
-  const RecordTable table = sheet.read_all([&] {
-    add_once(sheet,
-             source + (sheet.fields() == 0 ? std::to_string(sheet.row_number())
-                                           : std::string(sheet.id(0))),
-             list.ids);
-    for (const std::size_t c : file.passed) list.passed_hash = sheet.hash_of(c, list.passed_hash);
+  const RecordTable table = sheet.read_all(list.ids, source);
+  for (std::size_t row = 0; row < table.size(); ++row) {
+    for (const std::size_t c : file.passed)
+      list.passed_hash = sheet.hash_of(table.cell(row, c), list.passed_hash);
+  }
+  if (!file.further.empty() || !source.empty()) list.hashes.resize(list.ids.size());
+  parallel_each(list.hashes.empty() ? 0 : table.size(), [&](std::size_t row) {
     // The sum stays the same if the columns change places, or empty ones are added.
-    std::uint64_t sum = 0;
-    for (const auto& [c, name] : hashed) sum += sheet.cell(c).empty() ? 0 : sheet.hash_of(c, name);
-    if (!file.further.empty() || !source.empty()) list.hashes.push_back(sum);
+    for (const auto& [c, name] : hashed) {
+      if (const std::string_view cell = table.cell(row, c); !cell.empty())
+        list.hashes[before + row] += sheet.hash_of(cell, name);
+    }
   });
   if (list.ids.size() == before) require_rows({}, sheet.path());
   list.passed.append(table.select(file.passed));
@@ -194,15 +197,6 @@ std::string ItemList::preview(Item item) const {
       text.append(text.empty() ? "" : " | ").append(beginning_of(cell, longest_preview));
   }
   return text;
-}
-
-void add_once(const Sheet& sheet, std::string_view id, Ids& ids) {
-  const std::uint64_t before = ids.size();
-  if (ids.add(id) == before) return;
-  sheet.fail(fmt::format(
-      "the id {} is a duplicate; give each item one row{}{}", excerpt(id),
-      sheet.width() > 1 ? ", or pick the column of ids with " + sheet.layout().option : "",
-      sheet.fields() == 1 ? ", or add --ids rows if the records have no ids" : ""));
 }
 
 void require_rows(const Ids& ids, const std::string& path) {

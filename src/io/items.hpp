@@ -37,8 +37,6 @@ struct ColumnUse {
 /// With a `second` file, the ids become "a:id" and "b:id".
 ItemList read_items(const InputFile& file, ColumnUse use = {}, const InputFile& second = {});
 
-/// Throws InputError, with the sheet's line, if the id is among them already.
-void add_once(const Sheet& sheet, std::string_view id, Ids& ids);
 void require_rows(const Ids& ids, const std::string& path);
 
 }  // namespace hearsay

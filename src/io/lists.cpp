@@ -8,6 +8,8 @@
 #include "io/cells.hpp"
 #include "io/items.hpp"
 #include "io/values.hpp"
+#include "support/numbers.hpp"
+#include "support/parallel.hpp"
 
 namespace hearsay {
 
@@ -16,13 +18,13 @@ Labelling read_labelling(const std::string& path, const Layout& layout, const Id
   const auto column = static_cast<std::size_t>(std::ranges::find(sheet.header(), "confidence") -
                                                sheet.header().begin());
   Labelling labelling;
-  while (sheet.next()) {
-    add_once(sheet, sheet.id(0), labelling.ids);
-    labelling.labels.push_back(labelling.clusters.add(sheet.id(1)));
-    const bool given = column < std::min(sheet.header().size(), sheet.cells().size());
-    const double confidence = given ? parse_number(sheet.cells()[column]).value_or(1) : 1;
-    labelling.confidence.push_back(static_cast<float>(std::clamp(confidence, 0.0, 1.0)));
-  }
+  const RecordTable rows =
+      sheet.read_all(labelling.ids, "", &labelling.clusters, &labelling.labels);
+  labelling.confidence.assign(rows.size(), 1);
+  parallel_each(column < sheet.header().size() ? rows.size() : 0, [&](std::size_t row) {
+    labelling.confidence[row] =
+        static_cast<float>(std::clamp(parse_number(rows.cell(row, column)).value_or(1), 0.0, 1.0));
+  });
   require_rows(labelling.ids, path);
   labelling.reading = sheet.describe(
       fmt::format("{} items in {} clusters", labelling.ids.size(), labelling.clusters.size()));
@@ -32,10 +34,10 @@ Labelling read_labelling(const std::string& path, const Layout& layout, const Id
 std::vector<Cluster> labels_for(const Ids& ids, const Labelling& labelling,
                                 const std::string& path) {
   std::vector<Cluster> labels(ids.size());
-  for (Item item = 0; item < labels.size(); ++item) {
-    const std::optional<Item> row = labelling.ids.find(ids.name(item));
+  parallel_each(labels.size(), [&](std::size_t item) {
+    const std::optional<Item> row = labelling.ids.find(ids.name(u32(item)));
     labels[item] = row ? labelling.labels[*row] : unlabelled;
-  }
+  });
   if (std::ranges::count(labels, unlabelled) == std::ssize(labels)) {
     throw InputError(
         fmt::format("{} has no row for any item, such as {}; check its ids, or pick its columns "

@@ -4,6 +4,9 @@
 
 #include "io/cells.hpp"
 
+#include "support/numbers.hpp"
+#include "support/parallel.hpp"
+
 namespace hearsay {
 namespace {
 
@@ -29,10 +32,11 @@ std::string mark_of(std::uint64_t fingerprint) {
 }  // namespace
 
 bool any_fragile(const Ids& ids) {
-  for (Item item = 0; item < ids.size() && !ids.is_numbered(); ++item) {
-    if (is_fragile(ids.name(item))) return true;
-  }
-  return false;
+  return !ids.is_numbered() &&
+         parallel_sum(ids.size(), light_chunk, [&](std::size_t begin, std::size_t end) {
+           while (begin < end && !is_fragile(ids.name(u32(begin)))) ++begin;
+           return end - begin;
+         }) > 0;
 }
 
 std::string pair_code(Pair pair, std::optional<std::uint64_t> fingerprint) {

@@ -152,25 +152,11 @@ bool Sheet::next() {
   return false;
 }
 
-RecordTable Sheet::read_all(const std::function<void()>& visit) {
-  std::vector<TextColumn> columns(table_ ? 0 : width());
-  std::vector<Item> rows;  // of the table
-  while (next()) {
-    visit();
-    for (std::size_t c = 0; c < columns.size(); ++c) columns[c].push_back(cell(c));
-    if (table_) rows.push_back(static_cast<Item>(splitter_.place.offset - 1));
-  }
-  if (table_) return rows.size() == table_->size() ? *table_ : table_->take(rows);
-  Cells names;
-  for (std::size_t c = 0; c < width(); ++c) names.push_back(name_of(c));
-  return {names, std::move(columns)};
-}
-
 // Folders know a JSON cell that looks like a formula with an apostrophe before it.
-std::uint64_t Sheet::hash_of(std::size_t column, std::uint64_t seed) const {
-  return table_ && !layout_.table && needs_protection(cell(column))
-             ? stable_hash('\'' + std::string(cell(column)), seed)
-             : stable_hash(cell(column), seed);
+std::uint64_t Sheet::hash_of(std::string_view cell, std::uint64_t seed) const {
+  return table_ && !layout_.table && needs_protection(cell)
+             ? stable_hash('\'' + std::string(cell), seed)
+             : stable_hash(cell, seed);
 }
 
 void Sheet::fit_row() {

@@ -21,8 +21,10 @@ class Sheet {
 
   /// Moves to the next row of data. Cells stay valid as long as the sheet.
   bool next();
-  /// Reads all rows, calls `visit` at each, and returns them.
-  RecordTable read_all(const std::function<void()>& visit);
+  /// Reads all rows, and returns them. Each one's id, or else its number, is added to `ids` after
+  /// the prefix, and must be new. A second field is added to `names`, and its number to `labels`.
+  RecordTable read_all(Ids& ids, const std::string& prefix, Ids* names = nullptr,
+                       std::vector<Item>* labels = nullptr);
   /// Reads all rows that are left, some parts of the text at a time. read(part, slot) takes the
   /// rows of one part, beside other such calls, and may be repeated. accept(slot) then follows in
   /// the text's order, while the part's cells are still valid. Slots are below parts_at_once().
@@ -38,8 +40,8 @@ class Sheet {
   [[nodiscard]] std::string_view cell(std::size_t column) const {
     return column < cells_.size() ? cells_[column] : "";
   }
-  /// That cell's hash, as run folders store it.
-  [[nodiscard]] std::uint64_t hash_of(std::size_t column, std::uint64_t seed) const;
+  /// The hash of one of its cells, as run folders store it.
+  [[nodiscard]] std::uint64_t hash_of(std::string_view cell, std::uint64_t seed) const;
   /// The current row's cell for a field.
   std::string_view operator[](std::size_t field) const { return cells_[column(field)]; }
   /// The same as an id: never empty, without a protecting apostrophe, and with its source where
@@ -50,8 +52,6 @@ class Sheet {
                        !qualified_ && !layout_.linked && code_column_ == SIZE_MAX;
     return plain ? cell : made_id(field);
   }
-  /// From 0, as a spreadsheet or pandas counts: with the rows of empty cells, without blank lines.
-  [[nodiscard]] std::size_t row_number() const { return rows_ + empty_rows_ - 1; }
   /// Whether lower scores are more alike, by the user's word or the column's name.
   [[nodiscard]] bool holds_distances() const;
 

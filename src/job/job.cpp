@@ -46,17 +46,16 @@ void load_items(Job& job, const Host& host) {
 void adopt_items(Job& job, Ids ids) {
   const ItemList all =
       std::exchange(job.items, {.ids = std::move(ids), .by_rows = job.items.by_rows});
-  std::vector<Item> rows;
-  for (Item item = 0; job.spec.items && item < job.n(); ++item) {
-    const std::string name = job.items.ids.name(item);
-    const bool is_in_place = item < all.ids.size() && all.ids.name(item) == name;
-    const std::optional<Item> row = is_in_place ? item : all.ids.find(name);
-    if (!row)
-      throw InputError(fmt::format("{} has no row for the item {}; list every item",
-                                   job.spec.items.path, excerpt(name)));
-    rows.push_back(*row);
-    if (!all.hashes.empty()) job.items.hashes.push_back(all.hashes[*row]);
-  }
+  std::vector<Item> rows(job.spec.items ? job.n() : 0);
+  job.items.hashes.resize(all.hashes.empty() ? 0 : rows.size());
+  parallel_each(rows.size(), [&](std::size_t item) {
+    rows[item] = all.ids.find(job.items.ids.name(u32(item))).value_or(alone);
+    if (!all.hashes.empty() && rows[item] != alone) job.items.hashes[item] = all.hashes[rows[item]];
+  });
+  if (const auto gap = std::ranges::find(rows, alone); gap != rows.end())
+    throw InputError(fmt::format("{} has no row for the item {}; list every item",
+                                 job.spec.items.path,
+                                 excerpt(job.items.ids.name(u32(gap - rows.begin())))));
   job.items.hinted = all.hinted.take(rows);
   job.items.shown =
       all.shown.names() == all.hinted.names() ? job.items.hinted : all.shown.take(rows);

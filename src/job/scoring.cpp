@@ -12,7 +12,7 @@ Scoring score_partly(std::vector<Overlap> cells) {
     result.scored += cell.truth != unlabelled ? cell.count : 0;
   }
   std::erase_if(cells, [](const Overlap& cell) { return cell.truth == unlabelled; });
-  result.score = score_overlaps(std::move(cells));
+  result.score = score_overlaps(cells);
 
   // Wilson's interval for the share, which is applied to the items that were not scored.
   constexpr double z = 1.96;

@@ -2,7 +2,29 @@
 
 #include <algorithm>
 
+#include "support/parallel.hpp"
+
 namespace hearsay {
+
+TextColumn::TextColumn(std::vector<TextColumn> parts) {
+  std::vector<std::pair<std::size_t, std::size_t>> starts{{0, 0}};  // in rows and in bytes
+  for (const TextColumn& part : parts) {
+    const auto [rows, bytes] = starts.back();
+    for (std::size_t row = 0; (bytes + part.bytes()) >> 32 > laps_.size(); ++row) {
+      if ((bytes + part.ends_[row]) >> 32 > laps_.size()) laps_.push_back(rows + row);
+    }
+    starts.emplace_back(rows + part.size(), bytes + part.bytes());
+  }
+  ends_.resize(starts.back().first);
+  text_.resize(starts.back().second);
+  parallel_for(parts.size(), [&](std::size_t p) {
+    const TextColumn part = std::move(parts[p]);
+    const auto shift = static_cast<std::uint32_t>(starts[p].second);
+    std::ranges::copy(part.text_, text_.data() + starts[p].second);
+    std::ranges::transform(part.ends_, ends_.data() + starts[p].first,
+                           [shift](std::uint32_t end) { return shift + end; });
+  });
+}
 
 RecordTable::RecordTable(std::vector<std::string> names, std::vector<TextColumn> columns)
     : names_(std::move(names)), sources_{{0, columns.empty() ? 0 : columns[0].size()}} {

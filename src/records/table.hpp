@@ -2,12 +2,14 @@
 // does Python.
 #pragma once
 
+#include <algorithm>
 #include <memory>
 #include <span>
 #include <string>
 #include <vector>
 
 #include "hearsay/options.hpp"
+#include "hearsay/result.hpp"
 
 namespace hearsay {
 
@@ -15,17 +17,28 @@ inline constexpr std::size_t no_column = SIZE_MAX;
 
 class TextColumn {
  public:
+  TextColumn() = default;
+  /// One below the other. Each holds under 4 GiB.
+  explicit TextColumn(std::vector<TextColumn> parts);
+
   [[nodiscard]] std::size_t size() const { return ends_.size(); }
   [[nodiscard]] std::size_t bytes() const { return text_.size(); }
   std::string_view operator[](std::size_t row) const {
-    const std::size_t begin = row == 0 ? 0 : ends_[row - 1];
-    return {text_.data() + begin, ends_[row] - begin};
+    const std::uint32_t begin = row == 0 ? 0 : ends_[row - 1];
+    const auto laps =
+        static_cast<std::size_t>(std::ranges::lower_bound(laps_, row) - laps_.begin());
+    return {text_.data() + (laps << 32) + begin, ends_[row] - begin};
   }
-  void push_back(std::string_view cell) { ends_.push_back(text_.append(cell).size()); }
+  void push_back(std::string_view cell) {
+    text_.insert(text_.end(), cell.begin(), cell.end());
+    if (text_.size() >> 32 > laps_.size()) laps_.push_back(size());
+    ends_.push_back(static_cast<std::uint32_t>(text_.size()));
+  }
 
  private:
-  std::string text_;
-  std::vector<std::size_t> ends_;
+  Column<char> text_;
+  Column<std::uint32_t> ends_;     ///< their last 32 bits
+  std::vector<std::size_t> laps_;  ///< the rows in which those start again from 0
 };
 
 /// Copies and selections share their cells, which never change.

@@ -80,15 +80,19 @@ std::vector<Item> typical_members(const Shown& shown) {
 }
 
 void write_cluster_list(const Path& path, const Shown& shown, std::span<const Item> typical) {
-  std::string text = "cluster,size,typical\n";
-  for (std::size_t c = 0; c < typical.size(); ++c) {
-    if (typical[c] == alone) continue;
-    fmt::format_to(std::back_inserter(text), "{},{},", shown.number(u32(c)),
-                   shown.outcome.sizes[c]);
-    append_cell(text, shown.items.ids.name(typical[c]), shown.protect);
-    text += '\n';
-  }
-  write_whole(path, text);
+  write_whole(
+      path,
+      parallel_join(typical.size() + 1, light_chunk / 4, [&](std::size_t begin, std::size_t end) {
+        std::string text = begin == 0 ? "cluster,size,typical\n" : "";
+        for (std::size_t c = begin; c < std::min(end, typical.size()); ++c) {
+          if (typical[c] == alone) continue;
+          fmt::format_to(std::back_inserter(text), "{},{},", shown.number(u32(c)),
+                         shown.outcome.sizes[c]);
+          append_cell(text, shown.items.ids.name(typical[c]), shown.protect);
+          text += '\n';
+        }
+        return text;
+      }));
 }
 
 }  // namespace hearsay

@@ -50,8 +50,10 @@ std::vector<Decision> doubtful_members(const Shown& shown, std::span<const Item>
 
 std::vector<Decision> open_decisions(const Shown& shown, std::span<const Item> typical,
                                      std::span<const AnsweredPair> certain) {
-  const std::vector<Decision> all =
-      shown.outcome.likeness.empty() ? doubtful_members(shown, typical) : shown.outcome.decisions;
+  const bool has_tests = !shown.outcome.likeness.empty();
+  const std::vector<Decision> members =
+      has_tests ? std::vector<Decision>() : doubtful_members(shown, typical);
+  const std::span all = has_tests ? shown.outcome.decisions : members;
   std::vector<std::pair<float, std::uint32_t>> order(all.size());
   parallel_each(all.size(), [&](std::size_t i) { order[i] = {-all[i].worth, u32(i)}; });
   parallel_sort(order);

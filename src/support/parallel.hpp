@@ -7,6 +7,7 @@
 #include <memory>
 #include <span>
 #include <string>
+#include <utility>
 #include <vector>
 
 namespace hearsay {
@@ -38,6 +39,17 @@ constexpr std::size_t chunks_in(std::size_t count, std::size_t chunk) {
 void parallel_chunks(std::size_t count, std::size_t chunk,
                      const std::function<void(std::size_t, std::size_t)>& body);
 
+/// Has the system map some fresh memory, which takes far longer than filling it.
+void map_in_parallel(void* memory, std::size_t bytes);
+
+/// For an empty vector.
+template <class Vector>
+void resize_in_parallel(Vector& values, std::size_t size) {
+  values.reserve(size);
+  map_in_parallel(values.data(), size * sizeof(values[0]));
+  values.resize(size);
+}
+
 /// The results of part(begin, end), for each of the chunks.
 template <class Part>
 auto parallel_parts(std::size_t count, std::size_t chunk, Part part) {
@@ -59,9 +71,15 @@ auto parallel_sum(std::size_t count, std::size_t chunk, Part part) {
 /// The same for lists, which are joined.
 template <class Part>
 auto parallel_join(std::size_t count, std::size_t chunk, Part part) {
+  auto parts = parallel_parts(count, chunk, part);
+  if (parts.size() == 1) return std::move(parts[0]);
+  std::vector<std::size_t> begins{0};
+  for (const auto& each : parts) begins.push_back(begins.back() + each.size());
   decltype(part(count, count)) all;
-  for (const auto& each : parallel_parts(count, chunk, part))
-    all.insert(all.end(), each.begin(), each.end());
+  resize_in_parallel(all, begins.back());
+  parallel_for(parts.size(), [&](std::size_t p) {
+    std::ranges::move(std::exchange(parts[p], {}), all.data() + begins[p]);
+  });
   return all;
 }
 
@@ -84,17 +102,6 @@ std::vector<T> parallel_filter(std::span<const T> values, Test passes) {
     std::copy_if(values.data() + begin, values.data() + end, std::back_inserter(passed), passes);
     return passed;
   });
-}
-
-/// Has the system map some fresh memory, which takes far longer than filling it.
-void map_in_parallel(void* memory, std::size_t bytes);
-
-/// For an empty vector.
-template <class Vector>
-void resize_in_parallel(Vector& values, std::size_t size) {
-  values.reserve(size);
-  map_in_parallel(values.data(), size * sizeof(values[0]));
-  values.resize(size);
 }
 
 /// Fills `count` texts and hands each on with its offset in their concatenation, both in parallel,

@@ -46,13 +46,15 @@ Proposal Agenda::proposal_of(std::span<const Test> tests) const {
 Agenda::Agenda(const Board& board, Survey& survey)
     : board_(board),
       survey_(survey),
-      values_(2 * board.size()),
-      misplaced_(size()),
-      proposals_(size()),
+
       changes_(size()),
       due_(size()),
       wanting_(size()),
-      proposing_(size()) {}
+      proposing_(size()) {
+  resize_in_parallel(values_, size());
+  resize_in_parallel(misplaced_, size());
+  resize_in_parallel(proposals_, size());
+}
 
 void Agenda::wake(Asker asker) { due_.set(asker, true); }
 

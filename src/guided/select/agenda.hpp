@@ -43,11 +43,16 @@ class Agenda {
   /// Surveys these, and returns their tests that are worth asking, by asker and in parts.
   std::vector<std::vector<Test>> tests_of(std::vector<Asker> askers);
 
-  [[nodiscard]] std::size_t size() const { return values_.size(); }
+  [[nodiscard]] std::size_t size() const { return 2 * board_.size(); }
   /// Those with a test worth asking.
   [[nodiscard]] Ranking wanting() const { return {wanting_.marked(), values_}; }
   /// Those with a proposal.
   [[nodiscard]] std::vector<Asker> proposing() const { return proposing_.marked(); }
+  /// Those of them whose join only the hints speak for.
+  [[nodiscard]] std::vector<Asker> presuming() const {
+    return parallel_filter<Asker>(
+        proposing(), [&](Asker asker) { return proposals_[asker].kind == Proposal::presume; });
+  }
   [[nodiscard]] std::span<const Proposal> proposals() const { return proposals_; }
   const std::vector<Node>& weakest_part(Cluster group) { return survey_.weakest_part(group); }
   [[nodiscard]] double expected_misplaced() const;

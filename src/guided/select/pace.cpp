@@ -106,11 +106,9 @@ bool Pace::pursue() {
 
 bool Pace::is_tight(std::size_t backlog) const {
   const double left = real(problem_.policy.left().queries) + real(backlog);
-  const auto presumes = [&](Asker asker) {
-    return agenda_.proposals()[asker].kind == Proposal::presume;
-  };
+
   return left < questions_per_join * real(board_.size()) &&
-         left < questions_per_join * real(std::ranges::count_if(agenda_.proposing(), presumes));
+         left < questions_per_join * real(agenda_.presuming().size());
 }
 
 Patience patience_at(double level, bool tight) {

@@ -256,9 +256,8 @@ Wave choose_wave(const Board& board, Agenda& agenda, const WavePlan& plan, Rando
             disputed_pair(board.hints, random.below(aspects), random))
       chooser.add(pair->a, pair->b);
   }
-  std::vector<Asker> proposing = plan.presumed > 0 ? agenda.proposing() : std::vector<Asker>();
-  std::erase_if(proposing,
-                [&](Asker asker) { return agenda.proposals()[asker].kind != Proposal::presume; });
+  const std::vector<Asker> proposing =
+      plan.presumed > 0 ? agenda.presuming() : std::vector<Asker>();
   for (std::size_t i = 0; i < std::min(plan.presumed, proposing.size()); ++i) {
     const Asker asker = proposing[random.below(proposing.size())];
     if (board.size_of(asker) > 0)

@@ -3,9 +3,8 @@
 namespace hearsay::guided {
 namespace {
 
-// Most items get no more answers than this. The bytes hold those, and what longer lists add.
-constexpr std::size_t usual_replies = 4, room_per_item = 256;
-constexpr std::size_t answers_ahead = 8;  // which cover the latency of memory
+constexpr std::uint32_t usual_replies = 4;  // most items get no more
+constexpr std::size_t answers_ahead = 8;    // which cover the latency of memory
 
 }  // namespace
 
@@ -15,25 +14,23 @@ Board::Board(const Problem& problem, const Hints& likely_pairs)
       previous_(problem.previous),
       pairs_only_(problem.options.one_to_one),
       labels_(indices(hints.size())),
-      kept_(size()),
+      kept_(previous_ != nullptr ? size() : 0),
       sizes_(size(), 1),
       places_(size()),
       inside_(size()),
       welded_(size()),
-      first_room_(size() * room_per_item),
-      members_(size(), &room_),
-      replies_(size(), &room_) {
-  std::vector<Cluster> homes(previous_ != nullptr ? size() : 0, alone);
+      members_(size(), 1),
+      replies_(size(), problem.policy.left().queries >= size() ? usual_replies : 0) {
+  parallel_each(size(), [&](std::size_t item) { members_.push_back(item, node(item)); });
+  for (Node item{}; rows && item < size(); ++item) bulks_.push_back(rows->bulk(item));
+  if (previous_ == nullptr) return;
+  std::vector<Cluster> homes(size(), alone);
   for (Node item{}; item < size(); ++item) {
-    members_[item].push_back(item);
-    if (hints.of(item).size() >= usual_replies) replies_[item].reserve(usual_replies);
-    if (rows) bulks_.push_back(rows->bulk(item));
     const Cluster old = kept(item);
     if (old == alone) continue;
     kept_[item] = 1;
     homes[old] == alone ? void(homes[old] = item) : join(item, homes[old]);
   }
-  if (previous_ == nullptr) return;
   for (const AnsweredPair& pair : previous_->heard.barred) vouch(hints.order().inner(pair), true);
   std::vector<NodeAnswer> earlier;
   for (const AnsweredPair& given : previous_->heard.answers) {
@@ -45,8 +42,8 @@ Board::Board(const Problem& problem, const Hints& likely_pairs)
 
 const Reply* Board::find(Node a, Node b) const {
   if (replies_[a].size() > replies_[b].size()) std::swap(a, b);
-  const auto found = std::ranges::find(replies_[a], b, &Reply::other);
-  return found == replies_[a].end() ? nullptr : &*found;
+  const auto found = std::ranges::find(replies(a), b, &Reply::other);
+  return found == replies(a).end() ? nullptr : &*found;
 }
 
 bool Board::may_ask(Node a, Node b) const {
@@ -110,8 +107,8 @@ void Board::record(std::span<const NodeAnswer> answers) {
     for (const Node item : {soon.a, soon.b})
       hearsay::prefetch(replies_[item].data() + replies_[item].size());
     const auto [a, b, answer] = answers[i];
-    replies_[a].push_back({b, answer, likeness[i]});
-    replies_[b].push_back({a, answer, likeness[i]});
+    replies_.push_back(a, {b, answer, likeness[i]});
+    replies_.push_back(b, {a, answer, likeness[i]});
     if (label(a) == label(b)) inside_[label(a)].add(answer);
   }
 }
@@ -132,10 +129,10 @@ void Board::move(Node item, Cluster target) {
   }
   const Node last = members_[old].back();
   members_[old][places_[last] = places_[item]] = last;
-  members_[old].pop_back();
+  members_.pop_back(old);
   if (--sizes_[old] == 0) vacant_.push_back(old);
   places_[item] = sizes_[target]++;
-  members_[target].push_back(item);
+  members_.push_back(target, item);
 }
 
 void Board::join(Cluster group, Cluster target) {

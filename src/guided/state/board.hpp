@@ -2,14 +2,13 @@
 // that limit those groups.
 #pragma once
 
-#include <memory_resource>
-
 #include "guided/model/comparison.hpp"
 #include "guided/problem.hpp"
 #include "guided/state/rows.hpp"
 #include "support/marks.hpp"
 #include "support/numbers.hpp"
 #include "support/prefetch.hpp"
+#include "support/short_lists.hpp"
 
 namespace hearsay::guided {
 
@@ -58,7 +57,7 @@ class Board {
   /// The item's label, and where its answers lie.
   void prefetch_places(Node item) const {
     hearsay::prefetch(&labels_[item]);
-    hearsay::prefetch(&replies_[item]);
+    hearsay::prefetch(replies_.head(item));
   }
   void prefetch_size(Cluster group) const { hearsay::prefetch(&sizes_[group]); }
   void prefetch_inside(Cluster group) const { hearsay::prefetch(&inside_[group]); }
@@ -70,7 +69,9 @@ class Board {
     return previous_ != nullptr ? previous_->cluster[hints.order().outer(item)] : alone;
   }
   /// Whether all of the group's members are kept, so that an earlier run has tested it.
-  [[nodiscard]] bool is_old(Cluster group) const { return kept_[group] == sizes_[group]; }
+  [[nodiscard]] bool is_old(Cluster group) const {
+    return (previous_ != nullptr ? kept_[group] : 0) == sizes_[group];
+  }
   [[nodiscard]] bool has_old(Cluster group) const {
     return previous_ != nullptr && kept_[group] > 0;
   }
@@ -114,11 +115,8 @@ class Board {
   std::vector<Answers> inside_;
   Marks welded_;
   std::vector<Bulk> bulks_;
-  // From the heap, millions of short lists would lie scattered over small pages.
-  Column<std::byte> first_room_;
-  std::pmr::monotonic_buffer_resource room_{first_room_.data(), first_room_.size()};
-  std::pmr::vector<std::pmr::vector<Node>> members_;
-  std::pmr::vector<std::pmr::vector<Reply>> replies_;
+  ShortLists<Node> members_;
+  ShortLists<Reply> replies_;
 };
 
 }  // namespace hearsay::guided
