@@ -11,7 +11,7 @@ namespace hearsay {
 namespace {
 
 /// Two labels in one number, and the items that have both.
-using Cell = std::pair<std::uint64_t, std::uint64_t>;
+using Joint = std::pair<std::uint64_t, std::uint64_t>;
 constexpr unsigned label_bits = 32;
 
 struct Sums {
@@ -28,7 +28,7 @@ struct Sums {
 };
 
 /// Over the runs of sorted cells whose labels are the same, but for the `ignored` last bits.
-Sums sums_of(std::span<const Cell> cells, double n, unsigned ignored) {
+Sums sums_of(std::span<const Joint> cells, double n, unsigned ignored) {
   const auto label = [&](std::size_t i) { return cells[i].first >> ignored; };
   return parallel_sum(cells.size(), light_chunk, [&](std::size_t begin, std::size_t end) {
     Sums sums;
@@ -47,7 +47,7 @@ Sums sums_of(std::span<const Cell> cells, double n, unsigned ignored) {
 }
 
 /// Numbers the first labels of sorted cells without gaps, and puts them second.
-void turn(std::vector<Cell>& cells) {
+void turn(std::vector<Joint>& cells) {
   std::uint64_t number = 0;
   std::uint64_t last = cells.empty() ? 0 : cells[0].first >> label_bits;
   for (auto& [labels, count] : cells) {
@@ -57,7 +57,7 @@ void turn(std::vector<Cell>& cells) {
 }
 
 /// The labels have no gaps.
-std::uint64_t matched_greedily(std::vector<Cell> cells) {
+std::uint64_t matched_greedily(std::vector<Joint> cells) {
   parallel_each(cells.size(), [&](std::size_t i) {
     cells[i] = {~cells[i].second, cells[i].first};
   });
@@ -97,7 +97,7 @@ std::vector<Overlap> overlaps(std::span<const Cluster> found, const TruthSource&
 }
 
 Score score_overlaps(std::span<const Overlap> listed) {
-  std::vector<Cell> cells;
+  std::vector<Joint> cells;
   resize_in_parallel(cells, listed.size());
   parallel_each(cells.size(), [&](std::size_t i) {
     cells[i] = {std::uint64_t{listed[i].found} << label_bits | listed[i].truth, listed[i].count};
@@ -105,7 +105,7 @@ Score score_overlaps(std::span<const Overlap> listed) {
   parallel_sort(cells);
   std::uint64_t n = 0;
   std::size_t kept = 0;
-  for (const Cell& cell : cells) {
+  for (const Joint& cell : cells) {
     n += cell.second;
     kept > 0 && cells[kept - 1].first == cell.first ? void(cells[kept - 1].second += cell.second)
                                                     : void(cells[kept++] = cell);
