@@ -9,8 +9,8 @@ constexpr std::size_t askers_per_task = 256, groups_per_task = 16, askers_per_fe
 /// Below an even chance, so that a member does not leave and join in turn.
 constexpr float leaving_chance = 0.4F;
 // The change that makes a group due grows with its members. A yes inside it is no news.
-constexpr float change_per_member = 1, change_by_yes = 0.25F;
-constexpr float change_per_vote = 0.5F;    // so it takes the moves of a few near neighbours
+constexpr float change_per_member = 0.5F, change_by_yes = 0.25F;
+constexpr float change_per_vote = 1.5F;    // so the move of a nearest neighbour is enough
 constexpr float units_per_item = 1 << 30;  // twice the most items then still fit in 63 bits
 /// Finer than a float, with room for 255 changes.
 constexpr std::uint32_t units_per_change = 1 << 24;
