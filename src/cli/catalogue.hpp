@@ -24,6 +24,7 @@ struct OptionSpec {
   [[nodiscard]] bool is_input() const {
     return group == "Input" || group == "Reading files" || group.starts_with("Hints");
   }
+  [[nodiscard]] bool repeats() const { return value.ends_with("..."); }
   [[nodiscard]] std::string flag() const {
     return (name.size() == 1 ? "-" : "--") + std::string(name);
   }

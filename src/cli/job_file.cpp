@@ -101,11 +101,17 @@ void merge_job_file(const std::string& path, std::span<const OptionSpec> options
           "{}, line {}: {} is not an option; keys are the names in 'hearsay solve --help'", path,
           line, excerpt(name)));
     }
-    if ((value.is_array() && !name.ends_with("columns") && name != "text") ||
+    const bool takes_list = name.ends_with("columns") || option->value == "COLUMNS";
+    if ((value.is_array() && !takes_list && !option->repeats()) ||
         (value.is_table() && name != "planted")) {
       throw InputError(fmt::format("{}, line {}: {} takes a single value", path, line, name));
     }
-    if (std::ranges::count(given, family(*option)) == 0) settings.set(name, text_of(value));
+    if (std::ranges::count(given, family(*option)) > 0) continue;
+    if (value.is_array() && option->repeats()) {
+      for (const toml::node& element : *value.as_array()) settings.add(name, text_of(element));
+    } else {
+      settings.set(name, text_of(value));
+    }
   }
 }
 

@@ -26,12 +26,19 @@ void declare(CLI::App& app, const Command& command, Settings& settings) {
   }
   for (const OptionSpec& option : command.options) {
     const std::string help(option.help);
+    const auto add_all = [&settings, &option](const std::vector<std::string>& values) {
+      for (const std::string& value : values) settings.add(std::string(option.name), value);
+    };
     CLI::Option* added =
-        option.value.empty()
-            ? parser->add_flag_callback(
-                  option.flag(), [set = store(option.name)] { set("true"); }, help)
+        option.value.empty() ? parser->add_flag_callback(
+                                   option.flag(), [set = store(option.name)] { set("true"); }, help)
+        : option.repeats()
+            ? parser->add_option_function<std::vector<std::string>>(option.flag(), add_all, help)
+                  ->allow_extra_args(false)
             : parser->add_option_function<std::string>(option.flag(), store(option.name), help);
-    added->group(std::string(option.group))->type_name(std::string(option.value))->take_last();
+    added->group(std::string(option.group))
+        ->type_name(std::string(option.value.substr(0, option.value.find('.'))));
+    if (!option.repeats()) added->take_last();
   }
 }
 

@@ -32,6 +32,13 @@ std::optional<std::string> Settings::text(const std::string& name) const {
   return found == values_.end() ? std::nullopt : std::optional(found->second);
 }
 
+std::vector<std::string> Settings::list(const std::string& name) const {
+  if (!has(name)) return {};
+  std::vector<std::string> values = split(values_.at(name), '\n');
+  if (std::ranges::count(values, "") > 0) reject(name, "filled in");
+  return values;
+}
+
 std::string Settings::required(const std::string& name, const std::string& remedy) const {
   std::string value = text(name).value_or("");
   if (value.empty()) throw InputError(remedy);

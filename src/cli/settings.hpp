@@ -17,10 +17,16 @@ class Settings {
   explicit Settings(std::string origin) : origin_(std::move(origin)) {}
 
   void set(const std::string& name, std::string value) { values_[name] = std::move(value); }
+  /// For an option that may be given several times.
+  void add(const std::string& name, const std::string& value) {
+    set(name, has(name) ? values_.at(name) + '\n' + value : value);
+  }
   void erase(const std::string& name) { values_.erase(name); }
   [[nodiscard]] const std::map<std::string, std::string>& all() const { return values_; }
 
   [[nodiscard]] std::optional<std::string> text(const std::string& name) const;
+  /// Those that were added.
+  [[nodiscard]] std::vector<std::string> list(const std::string& name) const;
   /// Throws InputError with the remedy if it is missing.
   [[nodiscard]] std::string required(const std::string& name, const std::string& remedy) const;
   [[nodiscard]] bool has(const std::string& name) const { return values_.contains(name); }

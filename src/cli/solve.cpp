@@ -130,7 +130,8 @@ void print_summary(const Path& folder, const Job& job, const Outcome& outcome, c
   }
   fmt::print("Time       {:.2f} s\n", facts.seconds);
   fmt::print("Written    {}, {}{}summary.json, report.html\n", (folder / "clusters.csv").string(),
-             job.spec.link ? "links.csv, " : "", job.poll.votes.empty() ? "" : "voters.csv, ");
+             job.items.files.are_linked() ? "links.csv, " : "",
+             job.poll.votes.empty() ? "" : "voters.csv, ");
   if (facts.review_rows > 0)
     fmt::print("Review     {} doubtful pair(s) in {}; answer any, and pass it as --certain\n",
                with_commas(facts.review_rows), (folder / facts.review).string());

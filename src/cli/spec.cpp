@@ -93,7 +93,7 @@ Layout layout_from(const Settings& settings, const std::string& option) {
   Layout layout{.option = "--" + option,
                 .encoding = settings.text("encoding").value_or(""),
                 .row_ids = settings.choice("ids", ids) == 2,
-                .linked = settings.has("link")};
+                .linked = settings.has("link") || settings.has("master")};
   if (settings.has("comments")) layout.comments = settings.flag("comments");
   if (settings.has("quotes")) layout.quotes = settings.flag("quotes");
   if (settings.has("ids")) layout.numeric_ids = settings.text("ids") == "numbers";
@@ -195,10 +195,15 @@ JobSpec spec_from(const Settings& settings) {
   spec.truth = file("truth");
   spec.vectors = file("vectors");
   spec.similar = file("similar");
-  spec.link = file("link");
-  spec.link.layout.header = spec.items.layout.header;
-  if (settings.has("text"))
-    spec.items.layout.text = spec.link.layout.text = split(text("text"), ',');
+  if (settings.has("text")) spec.items.layout.text = split(text("text"), ',');
+  if (settings.has("within")) spec.within = split(text("within"), ',');
+  Layout linked = layout_from(settings, "link-columns");
+  linked.header = spec.items.layout.header;
+  linked.text = spec.items.layout.text;
+  for (const char* option : {"link", "master"}) {
+    for (const std::string& path : settings.list(option)) spec.links.push_back({path, linked});
+  }
+  spec.masters = settings.list("master").size();
   static constexpr std::array<std::string_view, 2> scores{"similarities", "distances"};
   for (InputFile* scored : {&spec.table, &spec.candidates, &spec.similar}) {
     if (settings.has("scores")) scored->layout.distances = settings.choice("scores", scores) == 1;

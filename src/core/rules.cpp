@@ -37,7 +37,39 @@ class RuleCheck {
     }
   }
 
-  void one_to_one() const {
+  void constraints() const {
+    const Constraints& constraints = context_.constraints;
+    const auto rule = [&](Pair pair) {
+      return (constraints.mask(pair.a) & constraints.mask(pair.b)) == 0
+                 ? std::pair("--within", "that differ in its columns")
+                 : std::pair(options_.one_to_one ? "--one-to-one" : "--master", "of that file");
+    };
+    std::map<Cluster, std::vector<Item>> bound;
+    for (const Item item : bound_.items()) bound[bound_.set_of(item)].push_back(item);
+    for (const auto& [set, items] : bound) {
+      if (const std::optional<Pair> clash = constraints.clash_among(items))
+        throw InputError(fmt::format(
+            "{0} joins no two records {1}, but the certain answers say {2}; remove such a row, or "
+            "do without {0}",
+            rule(*clash).first, rule(*clash).second, chain(clash->a, clash->b)));
+    }
+    if (context_.previous == nullptr) return;
+    std::vector<std::vector<Item>> kept(inherited_clusters(context_));
+    for (Item item = 0; const Cluster cluster : context_.previous->cluster) {
+      if (cluster != alone) kept[cluster].push_back(item);
+      ++item;
+    }
+    for (const std::vector<Item>& items : kept) {
+      if (const std::optional<Pair> clash = constraints.clash_among(items))
+        throw InputError(fmt::format(
+            "{} joins no two records {}, but --extend keeps {} and {} together; leave one of them "
+            "out",
+            rule(*clash).first, rule(*clash).second, context_.name(clash->a),
+            context_.name(clash->b)));
+    }
+  }
+
+  void pairs_only() const {
     if (context_.previous != nullptr) {
       std::vector<std::uint32_t> sizes(inherited_clusters(context_));
       for (const Cluster cluster : context_.previous->cluster) {
@@ -49,12 +81,6 @@ class RuleCheck {
     }
     std::map<Item, Item> partners;
     for (const auto& [a, b, answer] : options_.certain) {
-      const std::uint64_t first = context_.first_file;
-      if (answer == Answer::yes && first > 0 && (a < first) == (b < first))
-        throw InputError(fmt::format(
-            "--one-to-one links only across the two files, but the certain answers say {}; remove "
-            "that row, or leave out --one-to-one",
-            chain(a, b)));
       for (const auto [item, other] : {Pair{a, b}, Pair{b, a}}) {
         if (answer == Answer::no || partners.try_emplace(item, other).first->second == other)
           continue;
@@ -181,10 +207,14 @@ std::vector<Item> torn_by(std::span<const AnsweredPair> certain, std::span<const
 void check_rules(std::uint64_t n, const Options& options, const Context& context) {
   const RuleCheck check(options, context);
   check.answers();
-  if (options.one_to_one && options.k.value_or(n) < n)
+  const Constraints& constraints = context.constraints;
+  if ((options.one_to_one || constraints.any()) && options.k.value_or(n) < n)
     throw InputError(
-        "-k could force clusters of three, which --one-to-one forbids; leave one of them out");
-  if (options.one_to_one) check.one_to_one();
+        options.one_to_one
+            ? "-k could force clusters of three, which --one-to-one forbids; leave one of them out"
+            : "-k could force joins that --master or --within forbids; leave one of them out");
+  if (constraints.any()) check.constraints();
+  if (options.one_to_one && constraints.files() <= 2) check.pairs_only();
   if (options.k) check.cap(*options.k);
 }
 

@@ -1,5 +1,5 @@
-// The rules of a run, which limit its result whatever the oracle says: --certain, --one-to-one, -k
-// and --extend.
+// The rules of a run, which limit its result whatever the oracle says: --certain, -k, --extend and
+// the constraints.
 #pragma once
 
 #include "core/run.hpp"

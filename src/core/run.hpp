@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/block_layout.hpp"
+#include "core/constraints.hpp"
 #include "core/findings.hpp"
 #include "core/querier.hpp"
 #include "hearsay/options.hpp"
@@ -23,8 +24,7 @@ class SearchStore {
 struct Context {
   Team* team = nullptr;
   const Previous* previous = nullptr;
-  /// If two files are linked, the items below this are the first one's.
-  std::uint64_t first_file = 0;
+  Constraints constraints = {};
   AnswerSource inherited = {};  ///< known answers that are too many to list in the options
   std::uint64_t inherited_count = 0;
   double callers_bytes = 0;  ///< the memory that the caller holds on each rank

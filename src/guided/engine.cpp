@@ -190,11 +190,11 @@ void Engine::test_hints() {
   if (std::exchange(tested_, Tested::as_list) == Tested::not_yet && hints_.only_listed() &&
       !check_.top_leads()) {
     phase_ = hints_.scored() ? Phase::scores : Phase::sample;
-  } else if (check_.few_clusters() && !board_.pairs_only()) {
+  } else if (check_.few_clusters() && !board_.is_constrained()) {
     phase_ = Phase::handed_over;
   } else if (!check_.hints_help() && (!guessed || idle_)) {
     tested_ = Tested::by_probe;
-    if (board_.pairs_only()) return;
+    if (board_.is_constrained()) return;
     phase_ = guessed && pairs_of(real(board_.size())) <= longest_probe ? Phase::handed_over
                                                                        : Phase::probe;
     probe_.emplace(board_.size(), check_.random_pairs().rate(), problem_.mode);

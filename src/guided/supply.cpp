@@ -19,7 +19,7 @@ Supply::Supply(const Board& board, std::vector<AnsweredPair> known, std::size_t 
   AnswerIndex untaken = index_;
   std::erase_if(known_, [&](const AnsweredPair& pair) {
     return !untaken.take(pair) ||
-           !board.hints.sources().may_pair(order_.inner(pair.a), order_.inner(pair.b));
+           !board.hints.constraints().may_pair(order_.inner(pair.a), order_.inner(pair.b));
   });
 }
 

@@ -137,8 +137,8 @@ void Hints::build() {
   Grouped<Hint> hints;
   std::vector<Closeness> closeness;
   in_step(run_.querier.team(), [&] {
-    hints = link(recorded_ ? table_lists(run_, order(), sources())
-                 : closed_ ? given_lists(order(), sources(), *options.candidates,
+    hints = link(recorded_ ? table_lists(run_, order(), constraints())
+                 : closed_ ? given_lists(order(), constraints(), *options.candidates,
                                          options.candidate_scores, SIZE_MAX)
                            : similarity_.take_nearest(pulse),
                  pulse);

@@ -39,7 +39,7 @@ class Hints {
   [[nodiscard]] std::span<const Hint> of(Node item) const { return hints_[item]; }
   [[nodiscard]] const Hint* find(Node item, Node other) const;
   [[nodiscard]] const Surroundings& around(Node item) const { return around_[item]; }
-  [[nodiscard]] const Sources& sources() const { return similarity_.sources(); }
+  [[nodiscard]] const Constraints& constraints() const { return similarity_.constraints(); }
   [[nodiscard]] std::span<const Field> fields() const { return similarity_.fields(); }
   [[nodiscard]] const Coverage& coverage() const { return similarity_.coverage(); }
 

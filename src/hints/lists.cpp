@@ -20,7 +20,7 @@ std::function<float(std::size_t)> similarities(std::span<const float> scores) {
   };
 }
 
-Grouped<Neighbour> lists_from(const Order& order, const Sources& sources,
+Grouped<Neighbour> lists_from(const Order& order, const Constraints& constraints,
                               std::span<const Pair> pairs,
                               const std::function<float(std::size_t)>& similarity,
                               std::size_t most) {
@@ -29,7 +29,7 @@ Grouped<Neighbour> lists_from(const Order& order, const Sources& sources,
       group_by<Neighbour>(n, pairs.size(), light_chunk, [&](std::size_t row, auto put) {
         const Item a = order.inner(pairs[row].a);
         const Item b = order.inner(pairs[row].b);
-        if (!sources.may_pair(a, b)) return;
+        if (!constraints.may_pair(a, b)) return;
         put(a, Neighbour{b, similarity(row)});
         put(b, Neighbour{a, similarity(row)});
       });
@@ -49,13 +49,13 @@ Grouped<Neighbour> lists_from(const Order& order, const Sources& sources,
 
 }  // namespace
 
-Grouped<Neighbour> given_lists(const Order& order, const Sources& sources,
+Grouped<Neighbour> given_lists(const Order& order, const Constraints& constraints,
                                std::span<const Pair> pairs, std::span<const float> scores,
                                std::size_t most) {
-  return lists_from(order, sources, pairs, similarities(scores), most);
+  return lists_from(order, constraints, pairs, similarities(scores), most);
 }
 
-Grouped<Neighbour> table_lists(const Run& run, const Order& order, const Sources& sources) {
+Grouped<Neighbour> table_lists(const Run& run, const Order& order, const Constraints& constraints) {
   const std::vector<float> scores = face_values(run.options.candidate_scores);
   std::vector<Pair> pairs;
   std::vector<float> chances;
@@ -67,7 +67,7 @@ Grouped<Neighbour> table_lists(const Run& run, const Order& order, const Sources
         static_cast<float>(scores.empty() ? score_of(answer) : logistic(scores[row])));
   }
   return lists_from(
-      order, sources, pairs, [&](std::size_t row) { return chances[row]; }, SIZE_MAX);
+      order, constraints, pairs, [&](std::size_t row) { return chances[row]; }, SIZE_MAX);
 }
 
 }  // namespace hearsay

@@ -38,11 +38,11 @@ Grouped<Value> lists_of(std::size_t n, Fill fill) {
 
 /// A user's pairs at both of their items, the nearest first. Each item keeps `most`. The scores may
 /// be on any scale, or missing.
-Grouped<Neighbour> given_lists(const Order& order, const Sources& sources,
+Grouped<Neighbour> given_lists(const Order& order, const Constraints& constraints,
                                std::span<const Pair> pairs, std::span<const float> scores,
                                std::size_t most);
 
 /// A table's rows that have an answer, with their chances at face value.
-Grouped<Neighbour> table_lists(const Run& run, const Order& order, const Sources& sources);
+Grouped<Neighbour> table_lists(const Run& run, const Order& order, const Constraints& constraints);
 
 }  // namespace hearsay

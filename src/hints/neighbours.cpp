@@ -5,9 +5,9 @@
 
 namespace hearsay {
 
-Neighbours::Neighbours(std::size_t size, Team& team, Sources sources)
+Neighbours::Neighbours(std::size_t size, Team& team, Constraints constraints)
     : team_(&team),
-      sources_(std::move(sources)),
+      constraints_(std::move(constraints)),
       first_(u32(team.share_begin(size, team.rank()))),
       share_(team.share_begin(size, team.rank() + 1) - first_) {
   resize_in_parallel(lists_, size * most);

@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "hearsay/oracle.hpp"
+#include "core/constraints.hpp"
 #include "hints/order.hpp"
 #include "support/parallel.hpp"
 #include "support/team.hpp"
@@ -28,29 +28,6 @@ inline void sort_nearest(Item item, std::span<Neighbour> list) {
   std::ranges::sort(list, {}, [&](Neighbour x) { return std::pair(-x.similarity, x.item - item); });
 }
 
-/// A bit for each source that may give a cluster only one record.
-using SourceMask = std::uint32_t;
-
-/// Which of two files each item is from, if only pairs across them count.
-class Sources {
- public:
-  Sources() = default;
-  /// The items below `first_file` are the first one's, by the caller's numbers.
-  Sources(std::uint64_t first_file, std::size_t size, const Order& order) : second_(size) {
-    for (Node item{}; item < size; ++item) second_[item] = order.outer(item) >= first_file ? 1 : 0;
-  }
-
-  [[nodiscard]] std::size_t count() const { return second_.empty() ? 1 : 2; }
-  [[nodiscard]] std::size_t of(Item item) const { return second_.empty() ? 0 : second_[item]; }
-  /// Where the item's neighbours are.
-  [[nodiscard]] std::size_t facing(Item item) const { return count() - 1 - of(item); }
-  [[nodiscard]] SourceMask mask(Item item) const { return second_.empty() ? 0 : 1U << of(item); }
-  [[nodiscard]] bool may_pair(Item a, Item b) const { return (mask(a) & mask(b)) == 0; }
-
- private:
-  std::vector<std::uint8_t> second_;
-};
-
 /// Invariant: each list has no item twice, and the most similar first. The order of the offers
 /// makes no difference, so any number of threads and ranks give the same lists.
 class Neighbours {
@@ -58,7 +35,7 @@ class Neighbours {
   static constexpr std::size_t most = 20;  ///< further ones hardly change a vote
 
   /// Each of the team's ranks searches for a share of the items.
-  Neighbours(std::size_t size, Team& team, Sources sources = {});
+  Neighbours(std::size_t size, Team& team, Constraints constraints = {});
 
   [[nodiscard]] std::span<const Neighbour> of(Item item) const {
     std::span<const Neighbour> list(&lists_[item * most], most);
@@ -69,7 +46,7 @@ class Neighbours {
   /// All lists, as they are stored.
   std::span<std::byte> bytes() { return std::as_writable_bytes(std::span(lists_)); }
 
-  [[nodiscard]] const Sources& sources() const { return sources_; }
+  [[nodiscard]] const Constraints& constraints() const { return constraints_; }
   [[nodiscard]] Team& team() const { return *team_; }
   /// This rank's share is so many items from that one on.
   [[nodiscard]] std::size_t share() const { return share_; }
@@ -89,7 +66,7 @@ class Neighbours {
              (other.similarity == held.similarity && other.item - item < held.item - item);
     };
     const std::span<Neighbour> list(&lists_[item * most], most);
-    if (!beats(list.back()) || other.item == item || !sources_.may_pair(item, other.item) ||
+    if (!beats(list.back()) || other.item == item || !constraints_.may_pair(item, other.item) ||
         std::ranges::count(list, other.item, &Neighbour::item) > 0)
       return;
     std::size_t at = most - 1;
@@ -99,7 +76,7 @@ class Neighbours {
 
  private:
   Team* team_;
-  Sources sources_;
+  Constraints constraints_;
   Item first_;
   std::size_t share_;
   std::vector<Neighbour> lists_;

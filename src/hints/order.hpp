@@ -35,6 +35,7 @@ class Order {
   [[nodiscard]] NodeAnswer inner(AnsweredPair pair) const {
     return {inner_[pair.a], inner_[pair.b], pair.answer};
   }
+  [[nodiscard]] const std::vector<Item>& outers() const { return outer_; }
   [[nodiscard]] Item outer(Node item) const { return outer_[item]; }
   [[nodiscard]] AnsweredPair outer(NodeAnswer pair) const {
     return {outer_[pair.a], outer_[pair.b], pair.answer};

@@ -43,13 +43,13 @@ float similarity_in(std::span<const Neighbour> list, Item item) {
 
 /// Spares the run's `nth` search of a space, if an earlier run has made it.
 template <class Space>
-KeptSearch kept_search(const Space& space, std::size_t nth, const Sources& sources,
+KeptSearch kept_search(const Space& space, std::size_t nth, const Constraints& constraints,
                        const Run& run) {
   return [&, nth](Neighbours& found, const std::function<void()>& search) {
     Team& team = run.querier.team();
     const SearchStore* store = run.context.searches;
     if (store == nullptr) return search();
-    const std::uint64_t key = space.digest() + (sources.count() - 1) * run.context.first_file;
+    const std::uint64_t key = space.digest() + constraints.digest();
     if (!team.any(!store->load(nth, key, found.bytes()))) return;
     // A rank that did load the lists is offered what they hold, which leaves them as they are.
     search();
@@ -58,9 +58,11 @@ KeptSearch kept_search(const Space& space, std::size_t nth, const Sources& sourc
 }
 
 Grouped<Neighbour> nearest_vectors(const Embedding& embedding, std::size_t nth,
-                                   const Sources& sources, const Run& run, const Pulse& pulse) {
-  Neighbours found(run.n, run.querier.team(), sources);
-  kept_search(embedding, nth, sources, run)(found, [&] { find_nearest(embedding, found, pulse); });
+                                   const Constraints& constraints, const Run& run,
+                                   const Pulse& pulse) {
+  Neighbours found(run.n, run.querier.team(), constraints);
+  kept_search(embedding, nth, constraints, run)(found,
+                                                [&] { find_nearest(embedding, found, pulse); });
   return lists_of<Neighbour>(run.n, [&](Item item, std::vector<Neighbour>& list) {
     for (const auto [other, cosine] : found.of(item)) {
       if (cosine > 0) list.push_back({other, std::min(cosine, 1.0F)});
@@ -81,7 +83,7 @@ Similarity::Similarity(const Run& run, const Pulse& pulse)
   weights_ = guessed_ = guess_weights(kinds_, has_texts);
   in_step(run.querier.team(), [&] {
     if (has_texts) {
-      order_ = alphabetical_order(texts);
+      order_ = alphabetical_order(texts, run.context.constraints);
       fields_ = fields_of(texts);
       pieces_ = Pieces(texts, fields_, most_aspects - kind_aspects(), order_, pulse);
     }
@@ -91,20 +93,19 @@ Similarity::Similarity(const Run& run, const Pulse& pulse)
       embedding_ = Embedding(given, order_);
     }
   });
-  if (options.one_to_one && run.context.first_file > 0)
-    sources_ = Sources(run.context.first_file, run.n, order_);
+  constraints_ = run.context.constraints.take(order_.outers());
   const Pulse part = [&](double share) { pulse(share / real(searches)); };
   if (has_texts) {
-    TextLists lists = nearest_records(pieces_, sources_, run.querier.team(),
-                                      kept_search(pieces_, 0, sources_, run), part);
+    TextLists lists = nearest_records(pieces_, constraints_, run.querier.team(),
+                                      kept_search(pieces_, 0, constraints_, run), part);
     nearest_.push_back(std::move(lists.nearest));
     coverage_ = std::move(lists.coverage);
   }
   if (has_vectors)
-    nearest_.push_back(nearest_vectors(embedding_, nearest_.size(), sources_, run, part));
+    nearest_.push_back(nearest_vectors(embedding_, nearest_.size(), constraints_, run, part));
   if (!has_list_) return;
   nearest_.push_back(
-      given_lists(order_, sources_, options.similar, options.similar_scores, Neighbours::most));
+      given_lists(order_, constraints_, options.similar, options.similar_scores, Neighbours::most));
   for (const Neighbour near : nearest_.back().values)
     best_listed_ = std::max(best_listed_, near.similarity);
 }

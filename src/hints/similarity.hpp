@@ -29,12 +29,13 @@ class Similarity {
 
   /// Here and in the guided engine, items go by its inner numbers.
   [[nodiscard]] const Order& order() const { return order_; }
-  [[nodiscard]] const Sources& sources() const { return sources_; }
+  [[nodiscard]] const Constraints& constraints() const { return constraints_; }
   /// Whether there are texts or vectors. Without them, only the listed pairs have a similarity.
   [[nodiscard]] bool has_space() const { return pieces_.size() + embedding_.size() > 0; }
 
   /// How the records' columns were read.
   [[nodiscard]] std::span<const Field> fields() const { return fields_; }
+  [[nodiscard]] const Pieces& pieces() const { return pieces_; }
   [[nodiscard]] const Coverage& coverage() const { return coverage_; }
 
   /// From 0 to 1.
@@ -66,7 +67,7 @@ class Similarity {
   [[nodiscard]] float mean(const ByHintKind& similarities) const;
 
   Order order_;
-  Sources sources_;
+  Constraints constraints_;
   std::vector<Field> fields_;
   Pieces pieces_;
   Coverage coverage_;

@@ -12,16 +12,18 @@ namespace {
 constexpr std::size_t cells_tried = 12, sample_per_cell = 32, kmeans_steps = 2;
 /// Of a cell that is so many times the usual size, such as one of equal rows, only a part is tried.
 constexpr std::size_t most_crowded = 4;
+/// Under --within, so many of the nearest are tried for each that is listed.
+constexpr std::size_t most_barred = 50;
 constexpr std::size_t rows_per_task = 128;
 constexpr std::size_t stages = 2;  // which show their progress, and take about equally long
 
-/// By k-means on a sample of one source's rows.
-Tiles find_centres(const Embedding& embedding, const Sources& sources, std::size_t source,
+/// By k-means on a sample of one pool's rows.
+Tiles find_centres(const Embedding& embedding, const Constraints& constraints, std::size_t pool,
                    std::size_t cells, const Pulse& pulse) {
   const Permutation drawn(embedding.size(), 0);
   std::vector<Item> sample;
   for (std::size_t i = 0; i < embedding.size() && sample.size() < sample_per_cell * cells; ++i) {
-    if (sources.of(drawn[i]) == source) sample.push_back(drawn[i]);
+    if (constraints.pool_of(drawn[i]) == pool) sample.push_back(drawn[i]);
   }
   cells = std::min(cells, sample.size());
   Tiles centres(embedding, std::span(sample).first(cells));
@@ -54,55 +56,64 @@ class Cells {
         count_(std::min(embedding.size() / kernels::tile_rows + 1,
                         count_of(std::sqrt(real(cells_tried * embedding.size()))))),
         tried_(std::min(cells_tried, count_)),
-        nearest_(lists.share() * tried_, u32(2 * count_)) {
-    // Each source has cells of its own, and the last cell stays empty.
-    const Sources& sources = lists.sources();
+        pools_(lists.constraints().pools()),
+        nearest_(lists.share() * pools_ * tried_, u32(pools_ * count_)) {
+    // Each pool has cells of its own, and the last cell stays empty.
+    const Constraints& constraints = lists.constraints();
     std::vector<std::uint32_t> homes(lists.share());
     in_step(lists.team(), [&] {
       std::vector<Tiles> centres;
-      for (std::size_t source = 0; source < sources.count(); ++source)
-        centres.push_back(find_centres(embedding, sources, source, count_, pulse));
+      for (std::size_t pool = 0; pool < constraints.pools(); ++pool)
+        centres.push_back(find_centres(embedding, constraints, pool, count_, pulse));
       parallel_chunks(lists.share(), rows_per_task, [&](std::size_t begin, std::size_t end) {
         for (std::size_t i = begin; i < end; ++i) {
           const Item item = u32(lists.first() + i);
           const Tiles::Terms terms = Tiles::terms_of(embedding, item);
-          const std::size_t own = sources.of(item);
-          const std::size_t facing = sources.facing(item);
-          std::ranges::transform(centres[facing].nearest(terms, tried_), &nearest_[i * tried_],
-                                 [&](std::uint32_t cell) { return u32(facing * count_ + cell); });
-          homes[i] = own == facing ? nearest_[i * tried_]
-                                   : u32(own * count_ + centres[own].nearest(terms, 1)[0]);
+          for (std::size_t pool = 0; pool < pools_; ++pool) {
+            std::uint32_t* cells = &nearest_[(i * pools_ + pool) * tried_];
+            std::ranges::transform(
+                centres[pool].nearest(terms, constraints.looks_in(item, pool) ? tried_ : 1), cells,
+                [&](std::uint32_t cell) { return u32(pool * count_ + cell); });
+            if (pool == constraints.pool_of(item)) homes[i] = cells[0];
+          }
         }
         pulse(real(end - begin) / real(lists.share() * stages));
       });
     });
-    members_ = places_by_key(lists.team().gather(std::move(homes)), 2 * count_ + 1);
+    members_ = places_by_key(lists.team().gather(std::move(homes)), pools_ * count_ + 1);
   }
 
   /// Items go cell by cell, since those of one cell try much the same others.
   void search(const Pulse& pulse) const {
     const std::span<const Item> items = members_.values;
-    const std::array<std::size_t, 2> firsts{0, members_.begin[count_]};  // by source
-    const std::array by_place{Tiles(embedding_, items.first(firsts[1])),
-                              Tiles(embedding_, items.subspan(firsts[1]))};
+    const Constraints& constraints = lists_.constraints();
+    const auto first_of = [&](std::size_t pool) { return members_.begin[pool * count_]; };
+    std::vector<Tiles> by_place;
+    for (std::size_t pool = 0; pool < pools_; ++pool)
+      by_place.emplace_back(embedding_,
+                            items.subspan(first_of(pool), first_of(pool + 1) - first_of(pool)));
     parallel_chunks(items.size(), rows_per_task, [&](std::size_t begin, std::size_t end) {
       Best best;
       std::vector<Item> others;
-      std::array<float, Neighbours::most + 1> cosines{};
+      std::vector<float> cosines((constraints.columns() > 0 ? most_barred : 1) * Neighbours::most +
+                                 1);
       double done = 0;
       for (std::size_t place = begin; place < end; ++place) {
         const Item item = items[place];
         if (!lists_.owns(item)) continue;
         const Tiles::Terms query = Tiles::terms_of(embedding_, item);
-        best.reset(cosines.size(), std::numeric_limits<float>::min());
-        const std::size_t facing = lists_.sources().facing(item);
-        for (const std::size_t tile : tiles_for(place, firsts[facing]))
-          by_place[facing].offer_tile(query, tile, best);
-        others.clear();
-        for (const std::uint64_t key : best.sorted())
-          others.push_back(items[firsts[facing] + u32(key)]);
-        embedding_.cosines(item, others, cosines.data());
-        for (std::size_t i = 0; i < others.size(); ++i) lists_.offer(item, {others[i], cosines[i]});
+        for (std::size_t pool = 0; pool < pools_; ++pool) {
+          if (!constraints.looks_in(item, pool)) continue;
+          best.reset(cosines.size(), std::numeric_limits<float>::min());
+          for (const std::size_t tile : tiles_for(place, pool))
+            by_place[pool].offer_tile(query, tile, best);
+          others.clear();
+          for (const std::uint64_t key : best.sorted())
+            others.push_back(items[first_of(pool) + u32(key)]);
+          embedding_.cosines(item, others, cosines.data());
+          for (std::size_t i = 0; i < others.size(); ++i)
+            lists_.offer(item, {others[i], cosines[i]});
+        }
         ++done;
       }
       pulse(done / real(lists_.share() * stages));
@@ -110,13 +121,14 @@ class Cells {
   }
 
  private:
-  /// The tiles that cover an item's nearest cells, each once. They begin at the place `first`.
-  [[nodiscard]] std::vector<std::size_t> tiles_for(std::size_t place, std::size_t first) const {
+  /// The tiles that cover an item's nearest cells in a pool, each once.
+  [[nodiscard]] std::vector<std::size_t> tiles_for(std::size_t place, std::size_t pool) const {
+    const std::size_t first = members_.begin[pool * count_];
     const std::size_t most = most_crowded * embedding_.size() / count_;
     std::vector<std::size_t> tiles;
     tiles.reserve(tried_ * (most / kernels::tile_rows + 2));
-    for (const std::uint32_t cell :
-         std::span(nearest_).subspan((members_.values[place] - lists_.first()) * tried_, tried_)) {
+    for (const std::uint32_t cell : std::span(nearest_).subspan(
+             ((members_.values[place] - lists_.first()) * pools_ + pool) * tried_, tried_)) {
       std::size_t begin = members_.begin[cell];
       std::size_t end = members_.begin[cell + 1];
       if (end - begin > most) {
@@ -139,7 +151,7 @@ class Cells {
 
   const Embedding& embedding_;
   Neighbours& lists_;
-  std::size_t count_, tried_;
+  std::size_t count_, tried_, pools_;
   std::vector<std::uint32_t> nearest_;  ///< the cells that each of this rank's items tries
   Grouped<Item> members_;
 };

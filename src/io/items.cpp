@@ -4,6 +4,8 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <deque>
+#include <map>
 
 #include "hearsay/options.hpp"
 #include "io/cells.hpp"
@@ -21,13 +23,19 @@ using Places = std::vector<std::size_t>;
 
 /// One file, and which of its columns serve what.
 struct RecordFile {
-  explicit RecordFile(const InputFile& file)
-      : sheet(file.path, Shape::items, file.layout), top(sheet.peek(sampled_rows)) {
-    for (const std::string& name : file.layout.text) {
-      if (const auto column = sheet.find_column(name)) text.push_back(*column);
-    }
-  }
+  RecordFile(const InputFile& file, const ColumnUse& use)
+      : sheet(file.path, Shape::items, file.layout),
+        top(sheet.peek(sampled_rows)),
+        text(find(file.layout.text)),
+        within(find(use.within)) {}
 
+  [[nodiscard]] Places find(std::span<const std::string> names) const {
+    Places found;
+    for (const std::string& name : names) {
+      if (const auto column = sheet.find_column(name)) found.push_back(*column);
+    }
+    return found;
+  }
   [[nodiscard]] bool is_id(std::size_t c) const {
     return sheet.fields() > 0 && c == sheet.column(0);
   }
@@ -41,14 +49,11 @@ struct RecordFile {
     return lead > 0;
   }
 
-  [[nodiscard]] std::vector<ColumnSample> samples(const Places& columns) const {
-    std::vector<ColumnSample> all;
-    for (const std::size_t c : columns) {
-      ColumnSample& column = all.emplace_back(ColumnSample{sheet.name_of(c), {}});
-      for (const Cells& row : top) column.cells.push_back(c < row.size() ? row[c] : "");
-      if (is_text(c)) column.text_rank = u32(std::ranges::find(text, c) - text.begin());
-    }
-    return all;
+  [[nodiscard]] ColumnSample sample(std::size_t c) const {
+    ColumnSample column{sheet.name_of(c), {}};
+    for (const Cells& row : top) column.cells.push_back(c < row.size() ? row[c] : "");
+    if (is_text(c)) column.text_rank = u32(std::ranges::find(text, c) - text.begin());
+    return column;
   }
 
   /// pandas and R write their row numbers in a first column without a name.
@@ -56,9 +61,16 @@ struct RecordFile {
 
   Sheet sheet;
   std::vector<Cells> top;
-  Places text, further = {};
+  Places text, within, further = {};
   /// Those that go to the oracle, and into the hints; `no_column` for one that this file lacks.
   Places passed = {}, hinted = {};
+};
+using RecordFiles = std::deque<RecordFile>;
+
+/// The files' columns that hold the same thing, with `no_column` for those that have none.
+struct Aligned {
+  Places columns;
+  bool by_place = false;  ///< nothing else spoke for it
 };
 
 /// Numbers, codes, addresses and the names of files say little about which items are alike.
@@ -67,14 +79,23 @@ bool is_wording(std::string_view cell) {
          (is_phrase(cell) || cell.find_first_of("0123456789/.") == std::string_view::npos);
 }
 
-[[noreturn]] void refuse_text(const std::string& name, RecordFile& file, RecordFile* other) {
-  if (file.sheet.peek(1).empty() && !file.sheet.next()) require_rows({}, file.sheet.path());
-  throw InputError(fmt::format(
-      "--text: {} has no column {}; {}{}. Use these names, or numbers from 1", file.sheet.path(),
-      excerpt(name), file.sheet.list_columns(),
-      other == nullptr
-          ? ""
-          : fmt::format(". Nor has {}; {}", other->sheet.path(), other->sheet.list_columns())));
+void require_columns(std::string_view option, std::span<const std::string> names,
+                     RecordFiles& files) {
+  for (const std::string& name : names) {
+    if (std::ranges::any_of(files, [&](const RecordFile& file) {
+          return file.sheet.find_column(name).has_value();
+        }))
+      continue;
+    Sheet& first = files[0].sheet;
+    if (first.peek(1).empty() && !first.next()) require_rows({}, first.path());
+    std::string others;
+    for (std::size_t f = 1; f < files.size(); ++f)
+      others +=
+          fmt::format(". Nor has {}; {}", files[f].sheet.path(), files[f].sheet.list_columns());
+    throw InputError(
+        fmt::format("{}: {} has no column {}; {}{}. Use these names, or numbers from 1", option,
+                    first.path(), excerpt(name), first.list_columns(), others));
+  }
 }
 
 /// A column that is plainly one file's ids is the other's too, if that has no better.
@@ -88,7 +109,7 @@ void share_ids(RecordFile& file, const RecordFile& other) {
 }
 
 /// Sorts out the columns, once the ids are settled.
-void divide_columns(RecordFile& file, ColumnUse use) {
+void divide_columns(RecordFile& file, const ColumnUse& use) {
   const Sheet& sheet = file.sheet;
   for (std::size_t c = 0; c < sheet.width(); ++c) {
     if (!file.is_id(c)) file.further.push_back(c);
@@ -105,53 +126,74 @@ void divide_columns(RecordFile& file, ColumnUse use) {
       return c >= std::min(row.size(), file.top[0].size()) || row[c] != file.top[0][c];
     };
     if (file.mostly(c, file.is_id(c) ? is_phrase : is_wording) &&
-        std::ranges::any_of(file.top, differs))
+        std::ranges::any_of(file.top, differs) && std::ranges::count(file.within, c) == 0)
       file.hinted.push_back(c);
   }
 }
 
-/// Gives both files their passed and hinted columns, in one order. A column that is hinted in one
-/// file is so in the other, unless only its place pairs them.
-void pair_columns(RecordFile& first, RecordFile& second, ColumnUse use) {
-  const std::array files{&first, &second};
-  std::array<Places, 2> columns{first.further, second.further};
-  std::array<Places, 2> wanted;
-  for (const std::size_t side : {0U, 1U}) {
-    RecordFile& file = *files[side];
-    wanted[side] = use.hinted ? std::exchange(file.hinted, {}) : file.text;
-    for (const std::size_t c : wanted[side]) {
-      if (file.is_id(c)) columns[side].push_back(c);
+/// Lines each file up with the columns of those before it.
+std::vector<Aligned> align(const RecordFiles& files, std::span<const Places> wanted) {
+  std::vector<Aligned> all;
+  std::vector<ColumnSample> earlier;
+  for (std::size_t f = 0; f < files.size(); ++f) {
+    const RecordFile& file = files[f];
+    Places columns = file.further;
+    std::ranges::copy_if(wanted[f], std::back_inserter(columns),
+                         [&](std::size_t c) { return file.is_id(c); });
+    std::vector<ColumnSample> own;
+    for (const std::size_t c : columns) own.push_back(file.sample(c));
+    for (auto [left, right, by_place] : line_up(earlier, own)) {
+      if (left == no_column) {
+        left = all.size();
+        all.push_back({Places(files.size(), no_column)});
+        earlier.push_back(own[right]);
+      }
+      if (right != no_column) all[left].columns[f] = columns[right];
+      all[left].by_place |= by_place;
     }
   }
-  std::vector<std::pair<std::size_t, std::array<std::size_t, 2>>> hinted;  // with their ranks
-  for (const ColumnPair& pair : line_up(first.samples(columns[0]), second.samples(columns[1]))) {
-    const std::array both{pair.left == no_column ? no_column : columns[0][pair.left],
-                          pair.right == no_column ? no_column : columns[1][pair.right]};
-    std::array cells{first.is_id(both[0]) ? no_column : both[0],
-                     second.is_id(both[1]) ? no_column : both[1]};
-    if (use.passed && std::min(cells[0], cells[1]) != no_column) {
-      for (const std::size_t side : {0U, 1U}) files[side]->passed.push_back(cells[side]);
+  return all;
+}
+
+/// Gives all files their columns in one order. A column that is hinted in one file is so in the
+/// others, unless only its place pairs them.
+void share_columns(RecordFiles& files, const ColumnUse& use) {
+  std::vector<Places> wanted;
+  for (RecordFile& file : files)
+    wanted.push_back(use.hinted ? std::exchange(file.hinted, {}) : file.text);
+  using Rank = std::pair<std::size_t, std::size_t>;  // the first file that wants it, and its place
+  std::map<Rank, Places> hinted;
+  std::vector<Places> within;
+  for (const auto& [columns, by_place] : align(files, wanted)) {
+    Places passed = columns;
+    Places cells = columns;
+    std::optional<Rank> rank;
+    bool is_within = false;
+    for (std::size_t f = 0; f < files.size(); ++f) {
+      if (files[f].is_id(columns[f])) passed[f] = no_column;
+      const auto found = std::ranges::find(wanted[f], columns[f]);
+      if (found != wanted[f].end() && !rank) rank = {f, u32(found - wanted[f].begin())};
+      if (found == wanted[f].end() && by_place) cells[f] = no_column;
+      is_within |= std::ranges::count(files[f].within, columns[f]) > 0;
     }
-    std::size_t rank = no_column;
-    for (const std::size_t side : {1U, 0U}) {
-      const auto found = std::ranges::find(wanted[side], both[side]);
-      const bool is_wanted = found != wanted[side].end();
-      if (is_wanted) rank = side * wanted[0].size() + u32(found - wanted[side].begin());
-      cells[side] = is_wanted || !pair.by_place ? both[side] : no_column;
-    }
-    if (rank != no_column) hinted.emplace_back(rank, cells);
+    for (std::size_t f = 0; f < files.size() && use.passed && std::ranges::min(passed) != no_column;
+         ++f)
+      files[f].passed.push_back(passed[f]);
+    if (rank) hinted[*rank] = cells;
+    if (is_within) within.push_back(columns);
   }
-  std::ranges::sort(hinted);
-  for (const std::size_t side : {0U, 1U}) {
-    RecordFile& file = *files[side];
-    for (const auto& [rank, cells] : hinted) file.hinted.push_back(cells[side]);
+  for (std::size_t f = 0; f < files.size(); ++f) {
+    RecordFile& file = files[f];
+    file.within.clear();
+    for (const Places& columns : within) file.within.push_back(columns[f]);
+    for (const auto& [rank, cells] : hinted) file.hinted.push_back(cells[f]);
     if (!use.hinted && !hinted.empty() && std::ranges::min(file.hinted) == no_column)
       throw InputError(fmt::format("--text names no column of {}; {}. Add its own to --text",
                                    file.sheet.path(), file.sheet.list_columns()));
   }
 }
 
-void add_rows(RecordFile& file, ColumnUse use, const std::string& source, ItemList& list) {
+void add_rows(RecordFile& file, const ColumnUse& use, const std::string& source, ItemList& list) {
   Sheet& sheet = file.sheet;
   Places shown = use.hinted ? Places() : file.hinted;
   std::vector<std::pair<std::size_t, std::uint64_t>> hashed;  // with their names' hashes
@@ -178,6 +220,8 @@ void add_rows(RecordFile& file, ColumnUse use, const std::string& source, ItemLi
   list.passed.append(table.select(file.passed));
   list.hinted.append(table.select(file.hinted));
   list.shown.append(table.select(shown));
+  list.within.append(table.select(file.within));
+  list.files.add(list.ids.size());
   list.by_rows |= sheet.fields() == 0;
   std::vector<std::string> text;
   for (const std::size_t c : file.hinted) {
@@ -204,31 +248,28 @@ void require_rows(const Ids& ids, const std::string& path) {
     throw InputError(fmt::format("{} lists no items; give it one row per item", path));
 }
 
-ItemList read_items(const InputFile& file, ColumnUse use, const InputFile& second) {
-  RecordFile one(file);
-  std::optional<RecordFile> other;
-  if (second) other.emplace(second);
-  for (const std::string& name : file.layout.text) {
-    if (!one.sheet.find_column(name) && !(other && other->sheet.find_column(name)))
-      refuse_text(name, one, other ? &*other : nullptr);
+ItemList read_items(const std::vector<InputFile>& inputs, const ColumnUse& use) {
+  if (inputs.size() > Files::most)
+    throw InputError(
+        fmt::format("{} files are too many to link; the limit is {}, so join some first",
+                    inputs.size(), Files::most));
+  RecordFiles files;
+  for (const InputFile& input : inputs) files.emplace_back(input, use);
+  require_columns("--text", inputs[0].layout.text, files);
+  require_columns("--within", use.within, files);
+  for (RecordFile& file : files) {
+    for (const RecordFile& other : files) share_ids(file, other);
   }
-  if (other) {
-    share_ids(one, *other);
-    share_ids(*other, one);
-    divide_columns(*other, use);
-  }
-  divide_columns(one, use);
-  if (other) {
-    pair_columns(one, *other, use);
+  for (RecordFile& file : files) divide_columns(file, use);
+  if (files.size() > 1) {
+    share_columns(files, use);
   } else {
-    if (!use.hinted) one.hinted = one.text;
-    if (use.passed) one.passed = one.further;
+    if (!use.hinted) files[0].hinted = files[0].text;
+    if (use.passed) files[0].passed = files[0].further;
   }
   ItemList list;
-  add_rows(one, use, other ? "a:" : "", list);
-  if (!other) return list;
-  list.first_file = list.ids.size();
-  add_rows(*other, use, "b:", list);
+  for (std::size_t f = 0; f < files.size(); ++f)
+    add_rows(files[f], use, files.size() > 1 ? Files::prefix(f) : "", list);
   return list;
 }
 

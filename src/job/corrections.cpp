@@ -28,7 +28,7 @@ class ShownRecords {
       // Another run may have shown more columns, or fewer.
       const std::string own = items_.preview(item);
       const auto [brief, full] = std::minmax({std::string_view(own), text});
-      return item != other && id.starts_with("a:") == (item < items_.first_file) &&
+      return item != other && items_.files.of(id) == items_.files.of(item) &&
              full.starts_with(brief) && first_cell_of(full.substr(brief.size())).empty();
     };
     if (const std::optional<Item> named = items_.ids.find(id); named && shows(*named)) return named;

@@ -37,7 +37,8 @@ std::vector<ResultFile> results_of(const JobSpec& spec) {
   std::erase_if(files, [&](ResultFile file) {
     const bool may_vote =
         spec.source == Source::table || spec.source == Source::offline || spec.known;
-    return (file.name == links_file && !spec.link) || (file.name == voters_file && !may_vote);
+    return (file.name == links_file && spec.links.empty()) ||
+           (file.name == voters_file && !may_vote);
   });
   return files;
 }
@@ -80,8 +81,9 @@ void restrict_readers(const Job& job) {
   std::vector<Path> inputs = job.spec.inputs();
   if (job.extension) inputs.push_back(job.extension->folder / "clusters.csv");
   // Nothing says who may read what comes from memory.
-  const bool is_private = std::ranges::any_of(
-      JobSpec::input_files, [&](auto file) { return (job.spec.*file).layout.table.has_value(); });
+  const bool is_private =
+      std::ranges::any_of(JobSpec::files_of(job.spec),
+                          [](const InputFile* file) { return file->layout.table.has_value(); });
   const fs::perms barred =
       fs::perms::all & ~(is_private ? fs::perms::owner_all : permitted_by(inputs, folder));
   if (barred == fs::perms::none) return;

@@ -20,7 +20,7 @@ std::string description_of(const JobSpec& spec) {
 
 /// An oracle that is told the records' file stays the same when that has another name.
 std::string without_files(std::string text, const JobSpec& spec) {
-  for (const std::string& path : {spec.items.path, spec.link.path}) {
+  for (const auto& [path, layout] : spec.record_files()) {
     for (std::size_t at = 0; path.size() > 1 && (at = text.find(path, at)) != std::string::npos;)
       text.replace(at++, path.size(), 1, '\0');
   }
@@ -43,7 +43,8 @@ std::string concealed(std::string_view text) {
 Fingerprint fingerprint_of(const Job& job) {
   const JobSpec& spec = job.spec;
   const std::string words = spec.exec.command + spec.plugin.argument.value_or("");
-  const std::array<Path, 3> ignored{spec.items.path, spec.link.path, spec.out};
+  std::vector<Path> ignored{spec.out};
+  for (const InputFile& file : spec.record_files()) ignored.emplace_back(file.path);
   Fingerprint print =
       spec.source == Source::python ? spec.function.fingerprint : files_of_command(words, ignored);
   print.code[kind_part] = static_cast<std::uint64_t>(spec.source);

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "hints/hints.hpp"
+#include "hints/text/fold.hpp"
 #include "io/cells.hpp"
 #include "io/lists.hpp"
 #include "job/corrections.hpp"
@@ -28,13 +29,11 @@ void load_items(Job& job, const Host& host) {
     job.context.hints_are_guessed =
         job.paid() && !spec.no_hints && spec.items.layout.text.empty() && !spec.vectors &&
         !spec.similar && !spec.candidates && job.options.algorithm == Algorithm::adaptive;
-    job.items = read_items(spec.items,
+    job.items = read_items(spec.record_files(),
                            {is_sent, spec.pass_columns || spec.source == Source::python,
-                            job.context.hints_are_guessed},
-                           spec.link);
+                            job.context.hints_are_guessed, spec.within});
     for (const std::string& reading : job.items.readings) host.notice(reading);
     job.items.by_rows |= spec.ids_are_places;
-    job.context.first_file = job.items.first_file;
   } else if (spec.n > 0) {
     job.items = {Ids::numbered(spec.n), spec.ids_are_places};
   } else if (spec.source != Source::table && spec.source != Source::planted) {
@@ -57,6 +56,7 @@ void adopt_items(Job& job, Ids ids) {
                                  job.spec.items.path,
                                  excerpt(job.items.ids.name(u32(gap - rows.begin())))));
   job.items.hinted = all.hinted.take(rows);
+  job.items.within = all.within.take(rows);
   job.items.shown =
       all.shown.names() == all.hinted.names() ? job.items.hinted : all.shown.take(rows);
 }
@@ -64,24 +64,49 @@ void adopt_items(Job& job, Ids ids) {
 void load_planted(Job& job, const Host& host) {
   const JobSpec& spec = job.spec;
   PlantedSpec& planted = job.spec.planted;
-  if (spec.link && !spec.planted_truth)
+  const bool is_linked = job.items.files.are_linked();
+  if (is_linked && !spec.planted_truth)
     throw InputError(
         "--link needs the truth of its records to simulate; add truth=FILE to --planted");
   if (!spec.planted_truth) return adopt_items(job, Ids::numbered(planted.n));
   const std::string& path = spec.planted_truth.path;
   Labelling truth =
-      read_labelling(path, spec.planted_truth.layout, spec.link ? &job.items.ids : nullptr);
+      read_labelling(path, spec.planted_truth.layout, is_linked ? &job.items.ids : nullptr);
   host.notice(truth.reading);
   if ((planted.n != 0 && planted.n != truth.ids.size()) || !planted.weights.empty()) {
     throw InputError(fmt::format(
         "--planted: {} gives the items and their clusters; leave out n and zipf", path));
   }
-  planted.labels = spec.link ? labels_for(job.items.ids, truth, path) : std::move(truth.labels);
+  planted.labels = is_linked ? labels_for(job.items.ids, truth, path) : std::move(truth.labels);
   planted.n = planted.labels.size();
-  if (!spec.link) return adopt_items(job, std::move(truth.ids));
+  if (!is_linked) return adopt_items(job, std::move(truth.ids));
   if (const auto gap = std::ranges::find(planted.labels, unlabelled); gap != planted.labels.end())
     throw InputError(fmt::format("{} has no row for the item {}; list every item", path,
                                  excerpt(job.items.ids.name(u32(gap - planted.labels.begin())))));
+}
+
+/// Cells of --within are equal if their letters and digits are, whatever their case and accents.
+Constraints constraints_of(const Job& job) {
+  const RecordTable& within = job.items.within;
+  std::vector<std::uint32_t> values(job.n() * within.width());
+  parallel_for(within.width(), [&](std::size_t c) {
+    Ids seen;
+    Folded folded;
+    std::string letters;
+    for (std::size_t row = 0; row < job.n(); ++row) {
+      fold(within.cell(row, c), folded);
+      letters.clear();
+      std::ranges::copy_if(folded.text, std::back_inserter(letters), [](char x) {
+        return !is_ascii(x) || is_latin(x) || is_digit(x) || x == '+' || x == '-';
+      });
+      values[row * within.width() + c] =
+          letters.empty() ? Constraints::any_value : 1 + seen.add(letters);
+    }
+  });
+  const Files& files = job.items.files;
+  const FileMask all = files.are_linked() ? (1U << files.count()) - 1 : 0;
+  return {job.n(), files, job.options.one_to_one ? all : all & ~(all >> job.spec.masters),
+          std::move(values)};
 }
 
 void grade(std::span<AnsweredPair> pairs, std::span<const float> scores) {
@@ -232,10 +257,16 @@ void load_history(Job& job, const Host& host) {
 
 }  // namespace
 
+std::vector<InputFile> JobSpec::record_files() const {
+  std::vector<InputFile> files{items};
+  files.insert(files.end(), links.begin(), links.end());
+  return files;
+}
+
 std::vector<Path> JobSpec::inputs() const {
   std::vector<Path> paths;
-  for (const auto file : input_files) {
-    if (this->*file && !(this->*file).layout.table) paths.emplace_back((this->*file).path);
+  for (const InputFile* file : files_of(*this)) {
+    if (*file && !file->layout.table) paths.emplace_back(file->path);
   }
   return paths;
 }
@@ -279,6 +310,7 @@ void Job::load(const Host& host) {
       (items.ids.is_numbered() ? 0 : text + bytes_per_id * real(n())) +
       (spec.source == Source::plugin ? text + bytes_per_plugin_id * real(n()) : 0);
   check_size(n(), options, context);  // before anything is allocated per item
+  context.constraints = constraints_of(*this);
   if (spec.candidates) {
     PairList list = read_pairs(spec.candidates.path, spec.candidates.layout, items.ids);
     host.notice(list.reading);

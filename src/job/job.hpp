@@ -43,7 +43,10 @@ struct JobSpec {
   PluginOptions plugin = {};
   FunctionOptions function = {};
 
-  InputFile items = {}, link = {};
+  InputFile items = {};
+  std::vector<InputFile> links = {};  ///< those of --link, and then those of --master
+  std::size_t masters = 0;
+  std::vector<std::string> within = {};
   std::uint64_t n = 0;  ///< numbered items instead
   bool pass_columns = false;
   bool ids_are_places = false;  ///< the items' file has ids, but they only number its rows
@@ -63,10 +66,17 @@ struct JobSpec {
   std::map<std::string, std::string> as_written = {};
   std::vector<std::string> warnings = {};  ///< about those options
 
-  static constexpr std::array input_files{
-      &JobSpec::planted_truth, &JobSpec::table,  &JobSpec::items,   &JobSpec::link,
-      &JobSpec::candidates,    &JobSpec::known,  &JobSpec::certain, &JobSpec::truth,
-      &JobSpec::vectors,       &JobSpec::similar};
+  /// Of the items, and those linked with them.
+  [[nodiscard]] std::vector<InputFile> record_files() const;
+  /// Those that are given or not.
+  template <class Spec>
+  static auto files_of(Spec& spec) {
+    std::vector files{&spec.planted_truth, &spec.table,   &spec.items,
+                      &spec.candidates,    &spec.known,   &spec.certain,
+                      &spec.truth,         &spec.vectors, &spec.similar};
+    for (auto& link : spec.links) files.push_back(&link);
+    return files;
+  }
   /// The paths of those that are on a disk.
   [[nodiscard]] std::vector<Path> inputs() const;
   [[nodiscard]] bool reads(const Path& path) const;

@@ -30,7 +30,8 @@ std::optional<KeptRecords> records_of_journal(const Path& folder) {
 }  // namespace
 
 Ids read_journal_items(const Path& folder) {
-  return read_items({folder / journal_items_file, {.columns = {"item"}, .own = true}}).ids;
+  return read_items({InputFile{folder / journal_items_file, {.columns = {"item"}, .own = true}}})
+      .ids;
 }
 
 Ids KeptRecords::ids() const {
@@ -98,12 +99,12 @@ Succession::Succession(const Ids& old, std::span<const std::uint64_t> hashes, co
     if (now && (!compare || items.hashes[*now] == hashes[row])) taken[item[row] = *now] = true;
   }
   // Row numbers shift, so there a record is known by its content, within its own file.
-  std::multimap<std::pair<bool, std::uint64_t>, Item> open;
+  std::multimap<std::pair<std::size_t, std::uint64_t>, Item> open;
   for (Item now = 0; now < taken.size() && compare && items.by_rows; ++now) {
-    if (!taken[now]) open.insert({{now < items.first_file, items.hashes[now]}, now});
+    if (!taken[now]) open.insert({{items.files.of(now), items.hashes[now]}, now});
   }
   for (Item row = 0; row < item.size() && !open.empty(); ++row) {
-    const std::pair content(old.name(row).starts_with("a:"), hashes[row]);
+    const std::pair content(items.files.of(old.name(row)), hashes[row]);
     const auto found = open.lower_bound(content);
     if (item[row] != alone || found == open.end() || found->first != content) continue;
     item[row] = open.extract(found).mapped();

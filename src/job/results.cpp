@@ -56,7 +56,7 @@ std::vector<Item> write_results(Job& job, Outcome& outcome, Facts& facts) {
   const std::vector<Item> typical = typical_members(shown);
   const std::vector<Decision> decisions = open_decisions(shown, typical, job.certain);
   write_details(folder, shown, typical, decisions);
-  if (job.items.first_file > 0) write_links(folder / links_file, shown);
+  if (job.items.files.are_linked()) write_links(folder / links_file, shown);
   if (!job.poll.votes.empty()) {
     write_voters(folder / voters_file, shown, job.poll);
   } else if (team.rank() == 0 && std::filesystem::exists(folder / voters_file) &&

@@ -41,8 +41,8 @@ void add_tables(const Json& tables, std::string_view cells, JobSpec& spec) {
       }
     }
     const RecordTable content(table.value().at("names").get<Cells>(), std::move(columns));
-    for (const auto file : JobSpec::input_files) {
-      if ((spec.*file).path == table.key()) (spec.*file).layout.table = content;
+    for (InputFile* file : JobSpec::files_of(spec)) {
+      if (file->path == table.key()) file->layout.table = content;
     }
   }
 }

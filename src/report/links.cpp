@@ -9,38 +9,53 @@
 namespace hearsay {
 
 void write_links(const Path& path, const Shown& shown) {
-  constexpr std::size_t most_pairs = 10'000;  // of one cluster; more would swamp the file
-  constexpr std::size_t source_bytes = 2;     // "a:"
+  constexpr double most_rows = 10'000;  // of one cluster; more would swamp the file
   std::vector<Member> members;
   for (Item item = shown.outcome.first; shown.outcome.owns(item); ++item)
     members.push_back(shown.member(item));
   members = shown.team.gather(std::move(members));
   if (shown.team.rank() > 0) return;
-  std::vector<std::array<std::vector<Item>, 2>> sides(shown.outcome.clusters);
-  const auto side_of = [&](Item item) { return item < shown.items.first_file ? 0U : 1U; };
-  for (const Member& member : members)
-    sides[member.cluster][side_of(member.item)].push_back(member.item);
+  const Files& files = shown.items.files;
+  std::vector<std::vector<Item>> clusters(shown.outcome.clusters);
+  for (const Member& member : members) clusters[member.cluster].push_back(member.item);
 
-  std::string text(links_header);
-  const auto add_row = [&](std::array<Item, 2> pair, Cluster cluster) {
-    float confidence = 1;
-    for (const Item item : pair) {
-      if (item != alone) {
-        append_cell(text, shown.items.ids.text(item).substr(source_bytes), shown.protect);
-        confidence = std::min(confidence, members[item].confidence);
+  std::string text;
+  for (std::size_t f = 0; f < files.count(); ++f) (text += Files::prefix(f)[0]) += ',';
+  text += "cluster,confidence\n";
+  std::vector<std::span<const Item>> sides(files.count());
+  // The later a file, the faster its choice changes.
+  const auto add_rows = [&](Cluster cluster, std::size_t rows) {
+    for (std::size_t row = 0; row < rows; ++row) {
+      float confidence = 1;
+      for (std::size_t left = rows; const std::span<const Item> side : sides) {
+        if (!side.empty()) {
+          const Item item = side[row / (left /= side.size()) % side.size()];
+          append_cell(text, shown.items.ids.text(item).substr(Files::prefix_bytes), shown.protect);
+          confidence = std::min(confidence, members[item].confidence);
+        }
+        text += ',';
       }
-      text += ',';
+      text += fmt::format("{},{:.6g}\n", shown.number(cluster), confidence);
     }
-    text += fmt::format("{},{:.6g}\n", shown.number(cluster), confidence);
   };
   for (const auto& [item, cluster, confidence] : members) {
-    const auto& [firsts, seconds] = sides[cluster];
-    const std::size_t pairs = firsts.size() * seconds.size();
-    if (pairs == 0 || pairs > most_pairs) {
-      add_row(side_of(item) == 0 ? std::array{item, alone} : std::array{alone, item}, cluster);
-    } else if (side_of(item) == 0) {
-      for (const Item other : seconds) add_row({item, other}, cluster);
+    const std::vector<Item>& all = clusters[cluster];
+    double rows = 1;
+    for (std::size_t f = 0; f < sides.size(); ++f) {
+      sides[f] = std::ranges::equal_range(all, f, {}, [&](Item each) { return files.of(each); });
+      rows *= real(std::max<std::size_t>(1, sides[f].size()));
     }
+    const std::size_t own = files.of(item);
+    if (rows > most_rows) {
+      std::ranges::fill(sides, std::span<const Item>());
+      rows = 1;
+    } else if (own == files.of(all[0])) {
+      rows /= real(sides[own].size());
+    } else {
+      continue;
+    }
+    sides[own] = {&item, 1};
+    add_rows(cluster, count_of(rows));
   }
   write_whole(path, text);
 }

@@ -21,10 +21,10 @@ void write_details(const Path& folder, const Shown& shown, std::span<const Item>
 void add_sampled_answers(const Shown& shown, Json& details);
 
 inline constexpr const char* links_file = "links.csv";
-inline constexpr std::string_view links_header = "a,b,cluster,confidence\n";
+inline constexpr std::string_view links_header = "a,b,";
 
-/// A row for each linked pair, and one with an empty side for each record without a link. All ranks
-/// call it alike.
+/// A column for each file, and a row for each way to choose one of a cluster's records from every
+/// file that has some. All ranks call it alike.
 void write_links(const Path& path, const Shown& shown);
 
 inline constexpr const char* voters_file = "voters.csv";

@@ -126,12 +126,17 @@ void check_options(std::uint64_t n, const Options& options, const Context& conte
           "--objective weighted needs weights; use --table, or --candidates with a third column");
   require(options.objective != Objective::weighted || options.known.empty(),
           "--objective weighted uses only the weights; leave out --known");
-  const bool links = context.first_file > 0 && has_hints(options, context);
+  const bool links = context.constraints.files() > 1 && has_hints(options, context);
   require(
       !options.one_to_one ||
           ((options.candidates || links) && options.objective == Objective::likelihood),
       "--one-to-one needs --link with hints, or a list of pairs by --table or --candidates, and "
       "takes no --objective");
+  require(!context.constraints.any() || ((options.candidates || has_hints(options, context)) &&
+                                         options.objective == Objective::likelihood &&
+                                         options.algorithm == Algorithm::adaptive),
+          "--master and --within need hints such as --text, or a list of pairs by --table or "
+          "--candidates, and take no --objective or --algorithm");
   check_pairs(options.certain, n, "the list of certain answers");
   check_rules(n, options, context);
   if (options.candidates) check_pairs(*options.candidates, n, "the candidate list");

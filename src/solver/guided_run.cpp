@@ -17,8 +17,8 @@ std::vector<Answer> buy(const Run& run, const guided::Engine& engine, std::span<
       for (const Item item : {a, b}) {
         if (!run.context.groups.empty()) run.context.groups[item] = engine.group_of(item);
       }
-      // Of two linked files, the oracle gets the first one's record first.
-      run.context.first_file > 0 && a > b ? questions.add(b, a) : questions.add(a, b);
+      // Of linked files, the oracle gets the earlier one's record first.
+      run.context.constraints.files() > 1 && a > b ? questions.add(b, a) : questions.add(a, b);
     }
     run.querier.ask(questions, answers.empty());
     answers.insert(answers.end(), questions.answers.begin(), questions.answers.end());

@@ -23,6 +23,7 @@ Choice choose_for_table(const Run& run) {
   const double yeses = real(std::ranges::count_if(table, leans_yes, &AnsweredPair::answer));
   const std::string_view why =
       run.options.one_to_one                                   ? "the table pairs two sources"
+      : run.context.constraints.any()                          ? "some records may not be joined"
       : !complete && yeses > only_matches * real(table.size()) ? "the table lists only matches"
       : listing == refine::Listing::by_likeness ||
               (scored &&
@@ -37,7 +38,7 @@ Choice choose_for_table(const Run& run) {
 Choice choose_for_candidates(const Run& run) {
   const Options& options = run.options;
   std::vector<AnsweredPair> pairs;
-  if (options.candidate_scores.empty() && !options.one_to_one) {
+  if (options.candidate_scores.empty() && !options.one_to_one && !run.context.constraints.any()) {
     for (const auto [a, b] : *options.candidates) pairs.push_back({a, b});
     if (refine::listing_of(run.n, pairs) == refine::Listing::scattered)
       return {Method::local_search, "the candidates look like a random sample of all pairs"};

@@ -64,9 +64,9 @@ void read_as(unsigned reader, std::string_view bytes) {
     case 2:
       if (bytes.size() % 2 == 0) {
         const InputFile records{path, {.row_ids = true, .separator = '#', .text = {"1"}}};
-        return check_round_trip(read_items(records, {true, true}, records).ids);
+        return check_round_trip(read_items({records, records, records}, {true, true}).ids);
       }
-      return check_round_trip(read_items({path}, {true, true, true}).ids);
+      return check_round_trip(read_items({InputFile{path}}, {true, true, true}).ids);
     case 3:
       return check_round_trip(read_labelling(path).ids);
     case 4:

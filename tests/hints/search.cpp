@@ -23,7 +23,7 @@ Pieces pieces_of(const std::vector<std::string>& texts) {
 }
 
 void find_nearest(const Pieces& pieces, Neighbours& lists, const Pulse& pulse) {
-  search_pieces(pieces, lists.sources(), indices(pieces.size()), lists, pulse);
+  search_pieces(pieces, lists.constraints(), indices(pieces.size()), lists, pulse);
 }
 
 template <class Space>
@@ -87,7 +87,10 @@ TEST_CASE("between two sources of any sizes, both searches find the nearest of t
     const Pieces pieces = pieces_of(list.texts);
     const auto check = [&](const auto& space, const auto& cosine, Item first_file) {
       Team solo;
-      Neighbours found(2000, solo, Sources(first_file, 2000, Order(indices(2000))));
+      Files files;
+      files.add(first_file);
+      files.add(2000);
+      Neighbours found(2000, solo, Constraints(2000, files, 0b11));
       find_nearest(space, found, unheeded);
       std::size_t missed = 0;
       for (Item item = 0; item < 2000; ++item) {

@@ -20,7 +20,8 @@ std::string twelve(const std::string& row) {
 }
 
 std::string all_cells(const std::string& content, const Layout& layout = {}) {
-  const ItemList list = read_items({Sandbox().write("t", content), layout}, {.passed = true});
+  const ItemList list =
+      read_items({InputFile{Sandbox().write("t", content), layout}}, {.passed = true});
   std::string text;
   for (Item item = 0; item < list.ids.size(); ++item)
     text += fmt::format("{}={};", list.ids.name(item), list.passed.text(item));

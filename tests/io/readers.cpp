@@ -29,7 +29,7 @@ std::string table(const std::string& content, const TableFormat& format = {}) {
 }
 
 std::vector<std::string> items(const std::string& content) {
-  const Ids ids = read_items({Sandbox().write("t", content)}).ids;
+  const Ids ids = read_items({InputFile{Sandbox().write("t", content)}}).ids;
   std::vector<std::string> names;
   for (Item item = 0; item < ids.size(); ++item) names.push_back(ids.name(item));
   return names;

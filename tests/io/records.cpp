@@ -22,13 +22,14 @@ std::string spelt(const ItemList& list) {
 }
 
 ItemList records_in(const std::string& content, const Layout& layout = {}) {
-  return read_items({Sandbox().write("t", content), layout}, {.passed = true});
+  return read_items({InputFile{Sandbox().write("t", content), layout}}, {.passed = true});
 }
 
 ItemList linked(const std::string& left, const std::string& right, const Layout& layout) {
   Sandbox box;
-  return read_items({box.write("l", left), layout}, {.passed = true},
-                    {box.write("r", right), layout});
+  return read_items(
+      {InputFile{box.write("l", left), layout}, InputFile{box.write("r", right), layout}},
+      {.passed = true});
 }
 
 Ids two_ids() {

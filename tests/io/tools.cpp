@@ -27,7 +27,7 @@ std::string pairs_in(const std::string& content, const TableFormat& format = {})
 }
 
 std::string ids_in(const std::string& content, const Layout& layout = {}) {
-  const ItemList list = read_items({Sandbox().write("t", content), layout});
+  const ItemList list = read_items({InputFile{Sandbox().write("t", content), layout}});
   std::string text;
   for (Item item = 0; item < list.ids.size(); ++item) text += list.ids.name(item) + ';';
   return text;
@@ -195,7 +195,7 @@ TEST_CASE("offline rounds survive people and spreadsheets") {
 TEST_CASE("a column of text is found in another case") {
   const std::vector<std::string> wanted{"title"};
   Sandbox box;
-  const ItemList list =
-      read_items({box.write("t", "ID,TITLE\na,red mug\nb,blue pan\n"), {.text = wanted}});
+  const ItemList list = read_items(
+      {InputFile{box.write("t", "ID,TITLE\na,red mug\nb,blue pan\n"), {.text = wanted}}});
   CHECK(list.hinted.text(list.ids.size() - 1) == "blue pan");
 }

@@ -198,9 +198,9 @@ double Survey::member_tests(Node item, Scratch& scratch, std::vector<Test>& test
   const Bond home = side.bond_with(own);
   // Another group is a rival only if the item cannot be in both.
   choose_bonds(side, open_moves, scratch.chosen, [&](const Bond& bond) {
-    if (bond.group == own) return false;
+    if (bond.group == own || !board_.may_take(bond.group, item)) return false;
+    if (!board_.may_merge(own, bond.group)) return true;
     const std::uint32_t others = board_.size_of(bond.group);
-    if (board_.pairs_only()) return others == 1;
     return others > 1 &&
            (home.bound ||
             unsettled_[others < board_.size_of(own) ? bond.group : own] < settled_chance);

@@ -218,7 +218,8 @@ NodePair unlikely_hint(const Hints& hints, Random& random) {
 NodePair control_pair(const Hints& hints, Random& random) {
   if (hints.closed()) return unlikely_hint(hints, random);
   NodePair pair{node(random.below(hints.size())), node(random.below(hints.size()))};
-  while (!hints.sources().may_pair(pair.a, pair.b)) pair.b = node((pair.b + 1) % hints.size());
+  for (int draw = 0; draw < most_draws && !hints.constraints().may_pair(pair.a, pair.b); ++draw)
+    pair = {node(random.below(hints.size())), node(random.below(hints.size()))};
   return pair;
 }
 

@@ -12,7 +12,8 @@ Board::Board(const Problem& problem, const Hints& likely_pairs)
     : hints(likely_pairs),
       rows(hints.recorded() ? std::optional(Rows(hints)) : std::nullopt),
       previous_(problem.previous),
-      pairs_only_(problem.options.one_to_one),
+      pairs_only_(problem.options.one_to_one && hints.constraints().files() <= 2),
+      bounds_(hints.constraints(), hints.size()),
       labels_(indices(hints.size())),
       kept_(previous_ != nullptr ? size() : 0),
       sizes_(size(), 1),
@@ -47,14 +48,8 @@ const Reply* Board::find(Node a, Node b) const {
 }
 
 bool Board::may_ask(Node a, Node b) const {
-  return a != b && hints.sources().may_pair(a, b) && find(a, b) == nullptr &&
+  return a != b && hints.constraints().may_pair(a, b) && find(a, b) == nullptr &&
          (!hints.closed() || hints.find(a, b) != nullptr);
-}
-
-SourceMask Board::sources_of(Cluster group) const {
-  SourceMask mask = 0;
-  for (const Node item : members(group)) mask |= hints.sources().mask(item);
-  return mask;
 }
 
 bool Board::may_join(Cluster group, Cluster target) const {
@@ -115,6 +110,7 @@ void Board::record(std::span<const NodeAnswer> answers) {
 
 void Board::move(Node item, Cluster target) {
   const Cluster old = std::exchange(labels_[item], target);
+  bounds_.move(item, old, target);
   for (const Reply& reply : replies(item)) {
     if (label(reply.other) == old) inside_[old].add(reply.answer, -1);
     if (label(reply.other) == target) inside_[target].add(reply.answer);

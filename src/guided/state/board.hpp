@@ -4,6 +4,7 @@
 
 #include "guided/model/comparison.hpp"
 #include "guided/problem.hpp"
+#include "guided/state/bounds.hpp"
 #include "guided/state/rows.hpp"
 #include "support/marks.hpp"
 #include "support/numbers.hpp"
@@ -81,10 +82,15 @@ class Board {
   [[nodiscard]] std::span<const NodeAnswer> history() const { return history_; }
   /// Whether items are matched one to one.
   [[nodiscard]] bool pairs_only() const { return pairs_only_; }
-  /// Whether the groups' sources allow them to be one; and whether the certain answers do too.
+  [[nodiscard]] bool is_constrained() const { return pairs_only_ || hints.constraints().any(); }
+  /// Whether the constraints allow a group to take another, or one item; and whether the certain
+  /// answers allow the first too.
   [[nodiscard]] bool may_merge(Cluster group, Cluster other) const {
-    return !pairs_only_ ||
-           (size_of(group) + size_of(other) <= 2 && (sources_of(group) & sources_of(other)) == 0);
+    return (!pairs_only_ || size_of(group) + size_of(other) <= 2) &&
+           bounds_.may_merge(group, other);
+  }
+  [[nodiscard]] bool may_take(Cluster group, Node item) const {
+    return (!pairs_only_ || size_of(group) < 2) && bounds_.may_take(group, item);
   }
   [[nodiscard]] bool may_join(Cluster group, Cluster target) const;
 
@@ -104,11 +110,11 @@ class Board {
   const std::optional<Rows> rows;  ///< if the hints are a table's
 
  private:
-  [[nodiscard]] SourceMask sources_of(Cluster group) const;
   void move(Node item, Cluster target);
 
   const Previous* previous_;
   bool pairs_only_;
+  Bounds bounds_;
   std::vector<Cluster> labels_, vacant_;
   std::vector<std::uint32_t> kept_, sizes_, places_;  ///< the first counts a group's kept members
   std::vector<NodeAnswer> history_;

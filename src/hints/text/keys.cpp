@@ -52,8 +52,8 @@ struct KeyPair {
 /// Pairs the holders of some words. For one task.
 class KeyMatcher {
  public:
-  KeyMatcher(const Pieces& pieces, const Sources& sources, std::span<const KeyWords> words)
-      : pieces_(pieces), sources_(sources), words_(words) {}
+  KeyMatcher(const Pieces& pieces, const Constraints& constraints, std::span<const KeyWords> words)
+      : pieces_(pieces), constraints_(constraints), words_(words) {}
 
   void match(std::uint32_t word, std::span<const Item> holders) {
     holders_ = holders;
@@ -110,21 +110,21 @@ class KeyMatcher {
         }
         const Item a = holders_[u32(holders[i])];
         const Item b = holders_[u32(holders[j])];
-        if (strangers <= most_strangers && sources_.may_pair(a, b))
+        if (strangers <= most_strangers && constraints_.may_pair(a, b))
           pairs.push_back({a, b, surprise});
       }
     }
   }
 
   const Pieces& pieces_;
-  const Sources& sources_;
+  const Constraints& constraints_;
   std::span<const KeyWords> words_;
   std::span<const Item> holders_;
   std::vector<KeyWords> held_;
   std::vector<std::uint64_t> keys_;  ///< a second word, above a place among the holders
 };
 
-std::vector<KeyPair> key_pairs(const Pieces& pieces, const Sources& sources,
+std::vector<KeyPair> key_pairs(const Pieces& pieces, const Constraints& constraints,
                                std::vector<std::uint8_t>& counts, const Pulse& pulse) {
   const std::size_t n = pieces.size();
   Column<KeyWords> words(n);
@@ -146,7 +146,7 @@ std::vector<KeyPair> key_pairs(const Pieces& pieces, const Sources& sources,
       });
   return parallel_join(pieces.kinds(), words_per_task, [&](std::size_t begin, std::size_t end) {
     pulse(0);
-    KeyMatcher matcher(pieces, sources, words);
+    KeyMatcher matcher(pieces, constraints, words);
     for (std::uint32_t word = u32(begin); word < end; ++word) {
       if (holders[word].size() > 1) matcher.match(word, holders[word]);
     }
@@ -156,10 +156,10 @@ std::vector<KeyPair> key_pairs(const Pieces& pieces, const Sources& sources,
 
 }  // namespace
 
-Keyed match_keys(const Pieces& pieces, const Sources& sources, const Pulse& pulse) {
+Keyed match_keys(const Pieces& pieces, const Constraints& constraints, const Pulse& pulse) {
   const std::size_t n = pieces.size();
   Keyed keyed{.partners = {}, .words = std::vector<std::uint8_t>(n)};
-  const std::vector<KeyPair> pairs = key_pairs(pieces, sources, keyed.words, pulse);
+  const std::vector<KeyPair> pairs = key_pairs(pieces, constraints, keyed.words, pulse);
   const Grouped<Neighbour> both =
       group_by<Neighbour>(n, pairs.size(), light_chunk, [&](std::size_t i, auto put) {
         put(pairs[i].a, Neighbour{pairs[i].b, pairs[i].strangers});

@@ -113,11 +113,11 @@ double Coverage::missed(const std::function<Cluster(Item)>& cluster_of) const {
   return unsearched * std::max(0.0, scale - 1) + by_key * by_search / by_both * scale;
 }
 
-TextLists nearest_records(const Pieces& pieces, const Sources& sources, Team& team,
+TextLists nearest_records(const Pieces& pieces, const Constraints& constraints, Team& team,
                           const KeptSearch& keep, const Pulse& pulse, std::size_t short_list) {
   const std::size_t n = pieces.size();
   Keyed keyed;
-  in_step(team, [&] { keyed = match_keys(pieces, sources, pulse); });
+  in_step(team, [&] { keyed = match_keys(pieces, constraints, pulse); });
   const bool is_long = n > short_list;
   std::vector<Item> sample(
       std::min(sampled_records, is_long ? chunks_in(n, records_per_sampled) : n));
@@ -130,7 +130,7 @@ TextLists nearest_records(const Pieces& pieces, const Sources& sources, Team& te
   coverage.searched.assign(n, 1);
   Neighbours tried(is_long ? sample.size() : 0, team);
   if (is_long) {
-    search_pieces(pieces, sources, sample, tried, [&](double /*share*/) { pulse(0); });
+    search_pieces(pieces, constraints, sample, tried, [&](double /*share*/) { pulse(0); });
     coverage.merely_alike = median_middle(tried, sample.size());
     const Need need(keyed, sample, tried, plausible_above(coverage.merely_alike));
     parallel_each(n, [&](std::size_t item) { coverage.searched[item] = need(u32(item)) ? 1 : 0; });
@@ -142,7 +142,7 @@ TextLists nearest_records(const Pieces& pieces, const Sources& sources, Team& te
     if (coverage.searched[item] != 0) needy.push_back(item);
   }
   Neighbours found(needy.size(), team);
-  keep(found, [&] { search_pieces(pieces, sources, needy, found, pulse); });
+  keep(found, [&] { search_pieces(pieces, constraints, needy, found, pulse); });
   const auto searched_for = [&](Item item) {
     if (coverage.searched[item] != 0) return found.of(places[item]);
     const auto place = std::ranges::lower_bound(sample, item);

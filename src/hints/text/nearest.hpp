@@ -40,7 +40,7 @@ struct TextLists {
 inline constexpr std::size_t always_searched = 100'000;
 
 /// A list of more than `short_list` records is long.
-TextLists nearest_records(const Pieces& pieces, const Sources& sources, Team& team,
+TextLists nearest_records(const Pieces& pieces, const Constraints& constraints, Team& team,
                           const KeptSearch& keep, const Pulse& pulse,
                           std::size_t short_list = always_searched);
 

@@ -16,7 +16,7 @@ float sum_at(const float* weights, std::span<const std::uint32_t> ids) {
 
 }  // namespace
 
-Order alphabetical_order(const RecordTable& records) {
+Order alphabetical_order(const RecordTable& records, const Constraints& constraints) {
   constexpr std::size_t key_bytes = 12;  // the rest seldom decides
   constexpr std::size_t records_per_task = 4096, read_bytes = 4 * key_bytes;
   __extension__ using Key = unsigned __int128;  // those bytes, and then the item
@@ -25,8 +25,11 @@ Order alphabetical_order(const RecordTable& records) {
   parallel_chunks(keys.size(), records_per_task, [&](std::size_t begin, std::size_t end) {
     Folded folded;
     for (std::size_t item = begin; item < end; ++item) {
-      Key key = 0;
-      std::size_t bytes = 0;
+      std::uint32_t within = 0;
+      for (const std::uint32_t value : constraints.values(u32(item)))
+        within = u32(mix(std::uint64_t{within} << 32 | value));
+      std::size_t bytes = constraints.columns() > 0 ? sizeof(within) : 0;
+      Key key = Key{within} << 8 * (sizeof(Key) - sizeof(within));
       for (std::size_t c = 0; c < records.width() && bytes < key_bytes; ++c) {
         fold(records.cell(item, c).substr(0, read_bytes), folded);
         for (const char byte : folded.text) {

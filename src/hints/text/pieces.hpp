@@ -44,6 +44,13 @@ class Pieces {
       for (const std::uint32_t id : record.cell(c)) visit(id, scale * weights_[id]);
     }
   }
+  /// Of the record, or of one of its cells, in pieces that no other record has.
+  [[nodiscard]] float length(Item item) const {
+    return length_from(record_of(item).inverse_length());
+  }
+  [[nodiscard]] float length(Item item, std::size_t cell) const {
+    return length_from(record_of(item).inverse_length(cell));
+  }
   void prefetch(Item item) const;
 
   [[nodiscard]] float cosine(Item a, Item b) const { return cosines(a, {&b, 1})[0]; }
@@ -77,6 +84,9 @@ class Pieces {
   };
 
   [[nodiscard]] Record record_of(Item item) const { return {stored_[item].data(), cells_}; }
+  [[nodiscard]] float length_from(float inverse) const {
+    return inverse > 0 ? 1 / (inverse * weights_[0]) : 0;
+  }
   [[nodiscard]] float damping(float inverse_length) const {
     return std::min(1.0F, longest_cell_ * inverse_length);
   }
@@ -94,7 +104,7 @@ class Pieces {
   mutable PerThread<Scratch> scratch_;
 };
 
-/// By their first letters, once folded.
-Order alphabetical_order(const RecordTable& records);
+/// By their values of --within, and then by their first letters, once folded.
+Order alphabetical_order(const RecordTable& records, const Constraints& constraints = {});
 
 }  // namespace hearsay

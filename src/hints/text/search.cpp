@@ -31,15 +31,15 @@ std::size_t postings_for(const Pieces& pieces, Item item) {
   return std::clamp(postings_per_piece * pieces.of(item).size(), least_postings, most_postings);
 }
 
-/// The pieces that an item looks up. Each of the sources has about its share of their holders.
-void choose_lookups(const Pieces& pieces, const Sources& sources, Item item,
+/// The pieces that an item looks up. Each of the pools has about its share of their holders.
+void choose_lookups(const Pieces& pieces, const Constraints& constraints, Item item,
                     std::vector<Lookup>& lookups) {
   lookups.clear();
   pieces.for_each(item, [&](std::uint32_t id, float weight) {
     lookups.push_back({static_cast<float>(pieces.holders(id)) / (weight * weight), id, weight});
   });
   std::ranges::sort(lookups, {}, [](const Lookup& x) { return std::pair(x.cost, x.id); });
-  if (sources.count() > 1) return;
+  if (constraints.pools() > 1) return;
   const std::size_t postings = postings_for(pieces, item);
   std::size_t count = 0;
   for (std::size_t spent = 0; count < lookups.size() && spent < postings; ++count)
@@ -49,13 +49,24 @@ void choose_lookups(const Pieces& pieces, const Sources& sources, Item item,
 
 class Searcher {
  public:
-  std::span<const Neighbour> search(const Pieces& pieces, const Sources& sources,
+  std::span<const Neighbour> search(const Pieces& pieces, const Constraints& constraints,
                                     const Grouped<Posting>& index, Item item) {
     scores_.resize(pieces.size());
     const std::size_t postings = postings_for(pieces, item);
-    choose_lookups(pieces, sources, item, lookups_);
-    look_up(index, sources.facing(item) * pieces.kinds(), item, postings);
+    choose_lookups(pieces, constraints, item, lookups_);
+    looked_up_.clear();
+    // Beyond two other files, the work is shared.
+    const std::size_t share = 2 * postings / std::max<std::size_t>(2, constraints.pools() - 1);
+    for (std::size_t pool = 0; pool < constraints.pools(); ++pool) {
+      if (constraints.looks_in(item, pool)) look_up(index, pool * pieces.kinds(), item, share);
+    }
     scores_[item] = 0;
+    for (const std::span<const Posting> holders :
+         std::span(looked_up_).first(constraints.columns() > 0 ? looked_up_.size() : 0)) {
+      for (const Posting holder : holders) {
+        if (!constraints.may_pair(item, holder.item)) scores_[holder.item] = 0;
+      }
+    }
     shortlist_.clear();
     for (const std::uint64_t key : best_met(item, std::clamp(postings / postings_per_shortlisted,
                                                              least_shortlist, most_shortlist)))
@@ -69,10 +80,9 @@ class Searcher {
   }
 
  private:
-  /// The postings of the source to be searched begin at `first`.
+  /// The postings of the pool to be searched begin at `first`.
   void look_up(const Grouped<Posting>& index, std::size_t first, Item item, std::size_t postings) {
     std::size_t left = postings;
-    looked_up_.clear();
     for (const Lookup& piece : lookups_) prefetch(index[first + piece.id].data());
     for (const Lookup& piece : lookups_) {
       std::span<const Posting> holders = index[first + piece.id];
@@ -109,20 +119,21 @@ class Searcher {
 };
 
 /// Of the pieces that the items look up, which leaves out the common ones.
-Grouped<Posting> index_for(const Pieces& pieces, const Sources& sources,
+Grouped<Posting> index_for(const Pieces& pieces, const Constraints& constraints,
                            std::span<const Item> items) {
   constexpr std::size_t records_per_part = 1 << 14;  // each has dozens of pieces
   Marks wanted(pieces.kinds());
   parallel_chunks(items.size(), searches_per_task, [&](std::size_t begin, std::size_t end) {
     std::vector<Lookup> lookups;
     for (const Item item : items.subspan(begin, end - begin)) {
-      choose_lookups(pieces, sources, item, lookups);
+      choose_lookups(pieces, constraints, item, lookups);
       for (const Lookup& piece : lookups) wanted.set(piece.id, true);
     }
   });
-  return group_by<Posting>(sources.count() * pieces.kinds(), pieces.size(), records_per_part,
+  return group_by<Posting>(constraints.pools() * pieces.kinds(), pieces.size(), records_per_part,
                            [&](std::size_t item, auto put) {
-                             const std::size_t first = sources.of(u32(item)) * pieces.kinds();
+                             const std::size_t first =
+                                 constraints.pool_of(u32(item)) * pieces.kinds();
                              pieces.for_each(u32(item), [&](std::uint32_t id, float weight) {
                                if (wanted.has(id)) put(u32(first + id), Posting{u32(item), weight});
                              });
@@ -131,17 +142,17 @@ Grouped<Posting> index_for(const Pieces& pieces, const Sources& sources,
 
 }  // namespace
 
-void search_pieces(const Pieces& pieces, const Sources& sources, std::span<const Item> items,
-                   Neighbours& lists, const Pulse& pulse) {
+void search_pieces(const Pieces& pieces, const Constraints& constraints,
+                   std::span<const Item> items, Neighbours& lists, const Pulse& pulse) {
   lists.improve([&] {
     const std::span<const Item> share = items.subspan(lists.first(), lists.share());
     if (share.empty()) return;
-    const Grouped<Posting> index = index_for(pieces, sources, share);
+    const Grouped<Posting> index = index_for(pieces, constraints, share);
     PerThread<Searcher> searchers;
     parallel_chunks(share.size(), searches_per_task, [&](std::size_t begin, std::size_t end) {
       Searcher& searcher = searchers.local();
       for (std::size_t i = begin; i < end; ++i)
-        lists.set(lists.first() + i, searcher.search(pieces, sources, index, share[i]));
+        lists.set(lists.first() + i, searcher.search(pieces, constraints, index, share[i]));
       pulse(real(end - begin) / real(share.size()));
     });
   });

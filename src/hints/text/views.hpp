@@ -18,11 +18,11 @@ struct Keyed {
 };
 
 /// Pairs the records that share a rare word, or two words that are rare together.
-Keyed match_keys(const Pieces& pieces, const Sources& sources, const Pulse& pulse);
+Keyed match_keys(const Pieces& pieces, const Constraints& constraints, const Pulse& pulse);
 
 /// Puts the nearest of each of the items in its list, by an inverted index of the pieces. The work
 /// for an item is bounded.
-void search_pieces(const Pieces& pieces, const Sources& sources, std::span<const Item> items,
-                   Neighbours& lists, const Pulse& pulse);
+void search_pieces(const Pieces& pieces, const Constraints& constraints,
+                   std::span<const Item> items, Neighbours& lists, const Pulse& pulse);
 
 }  // namespace hearsay
