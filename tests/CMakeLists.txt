@@ -81,3 +81,8 @@ add_library(serial_clock MODULE benchmark/serial_clock.cpp)
 target_compile_features(serial_clock PRIVATE cxx_std_20)
 target_link_libraries(serial_clock PRIVATE ${CMAKE_DL_LIBS})
 set_target_properties(serial_clock PROPERTIES PREFIX "")
+
+add_executable(hearsay_examples prior/examples.cpp)
+hearsay_flags(hearsay_examples)
+target_compile_options(hearsay_examples PRIVATE -O1)
+target_link_libraries(hearsay_examples PRIVATE hearsay_app)

@@ -83,7 +83,7 @@ void print_summary(const Path& folder, const Job& job, const Outcome& outcome, c
   if (outcome.clusters > sizes.size()) sizes.emplace_back(sizes.empty() ? "all 1" : "...");
   fmt::print("Items      {}\n", with_commas(job.n()));
   std::vector<std::string> columns;
-  for (const auto& [name, kind] : outcome.columns)
+  for (const auto& [name, kind, shares] : outcome.columns)
     columns.push_back(fmt::format("{} as {}", excerpt(name), kind));
   if (!columns.empty()) fmt::print("Compared   {}\n", fmt::join(columns, ", "));
   if (const std::optional<Extension>& changes = job.extension)
@@ -94,9 +94,13 @@ void print_summary(const Path& folder, const Job& job, const Outcome& outcome, c
   fmt::print("Clusters   {} (sizes {})\n", with_commas(outcome.clusters), fmt::join(sizes, "; "));
   if (outcome.unresolved > 0)
     fmt::print("Unplaced   {}, each alone in its cluster\n", with_commas(outcome.unresolved));
-  fmt::print("Queries    {} ({:.1f} per item) in {} round{}\n", with_commas(outcome.queries),
-             real(outcome.queries) / real(job.n()), with_commas(outcome.rounds),
-             outcome.rounds == 1 ? "" : "s");
+  if (outcome.queries == 0 && outcome.status == Status::complete) {
+    fmt::print("Queries    0: nothing was asked\n");
+  } else {
+    fmt::print("Queries    {} ({:.1f} per item) in {} round{}\n", with_commas(outcome.queries),
+               real(outcome.queries) / real(job.n()), with_commas(outcome.rounds),
+               outcome.rounds == 1 ? "" : "s");
+  }
   std::vector<std::string> rates;
   if (outcome.measured.same)
     rates.push_back(fmt::format("{:.1f}% of true pairs", 100 * outcome.model.same_yes));
@@ -129,9 +133,9 @@ void print_summary(const Path& folder, const Job& job, const Outcome& outcome, c
                           with_commas(count_of(judged->high))));
   }
   fmt::print("Time       {:.2f} s\n", facts.seconds);
-  fmt::print("Written    {}, {}{}summary.json, report.html\n", (folder / "clusters.csv").string(),
+  fmt::print("Written    {}, {}{}{}summary.json, report.html\n", (folder / "clusters.csv").string(),
              job.items.files.are_linked() ? "links.csv, " : "",
-             job.poll.votes.empty() ? "" : "voters.csv, ");
+             job.poll.votes.empty() ? "" : "voters.csv, ", outcome.fitted ? "model.json, " : "");
   if (facts.review_rows > 0)
     fmt::print("Review     {} doubtful pair(s) in {}; answer any, and pass it as --certain\n",
                with_commas(facts.review_rows), (folder / facts.review).string());

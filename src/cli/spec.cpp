@@ -14,7 +14,7 @@ namespace {
 
 Source source_from(const Settings& settings) {
   std::vector<std::string> given;
-  Source source = Source::planted;
+  Source source = Source::none;
   for (std::size_t i = 0; i < source_names.size(); ++i) {
     const std::string name(source_names[i]);
     if (name == "offline" ? !settings.flag(name) : !settings.has(name)) continue;
@@ -22,11 +22,9 @@ Source source_from(const Settings& settings) {
     given.push_back("--" + name);
     source = static_cast<Source>(i);
   }
-  if (given.size() == 1) return source;
+  if (given.size() <= 1) return source;
   throw InputError(
-      given.empty()
-          ? "no oracle was given; add --planted, --table, --exec, --plugin or --offline"
-          : fmt::format("{} cannot be combined; choose one oracle", fmt::join(given, " and ")));
+      fmt::format("{} cannot be combined; choose one oracle", fmt::join(given, " and ")));
 }
 
 /// Refuses the options that would do nothing, or returns a warning for each.
@@ -34,6 +32,7 @@ std::vector<std::string> check_needs(const Settings& settings) {
   const auto is_given = [&](const std::string& name) {
     if (name == "truth" && settings.text("planted").value_or("").find("truth") != std::string::npos)
       return true;
+    if (name == "none") return source_from(settings) == Source::none;
     return name == "offline" ? settings.flag(name) : settings.has(name);
   };
   std::vector<std::string> warnings;
@@ -43,6 +42,7 @@ std::vector<std::string> check_needs(const Settings& settings) {
         std::ranges::any_of(others, is_given))
       continue;
     std::erase(others, "python");
+    std::erase(others, "none");
     const std::string needed = fmt::format("--{}", fmt::join(others, " or --"));
     if (option.is_input())
       throw InputError(fmt::format("{} needs {}; leave it out", option.flag(), needed));
@@ -119,7 +119,7 @@ Options options_from(const Settings& settings) {
   options.error_rate = settings.number("error-rate");
   options.expected_errors = settings.number("expected-errors").value_or(options.expected_errors);
   options.worth = settings.number("worth");
-  options.budget = settings.count("budget", 1);
+  options.budget = settings.count("budget");
   options.rounds = settings.count("rounds", 1);
   options.seed = settings.count("seed").value_or(options.seed);
   options.threads = u32(settings.count("threads", 1, max_threads).value_or(0));
@@ -157,6 +157,9 @@ PlantedSpec planted_from(const Settings& keys) {
 JobSpec spec_from(const Settings& settings) {
   JobSpec spec{source_from(settings), options_from(settings)};
   spec.warnings = check_needs(settings);
+  if (spec.source == Source::none && spec.options.budget > 0)
+    throw InputError(
+        "--budget needs an oracle to ask; add one, such as --ask or --exec, or leave it out");
   const auto text = [&](const char* name) {
     if (settings.text(name) == "") settings.reject(name, "filled in");
     return settings.text(name).value_or("");
@@ -208,6 +211,7 @@ JobSpec spec_from(const Settings& settings) {
   for (InputFile* scored : {&spec.table, &spec.candidates, &spec.similar}) {
     if (settings.has("scores")) scored->layout.distances = settings.choice("scores", scores) == 1;
   }
+  spec.model.path = text("model");
   spec.extend = text("extend");
   spec.out = settings.text("out").value_or("");
   spec.same_oracle = settings.flag("same-oracle");

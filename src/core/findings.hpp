@@ -1,16 +1,22 @@
 // What a guided run finds beside its clusters, and what a later run takes over.
 #pragma once
 
+#include <array>
 #include <limits>
 #include <map>
 #include <optional>
 
+#include "core/fitted_model.hpp"
 #include "hearsay/result.hpp"
 
 namespace hearsay {
 
 /// The label of an item that is in no cluster yet.
 inline constexpr Cluster alone = std::numeric_limits<Cluster>::max();
+
+/// The rates of an oracle that has not been heard. One imagined answer at these keeps the measured
+/// ones from 0 and 1.
+inline constexpr Model unmeasured{0.9, 0.1};
 
 /// What a guided run heard, in that order. Scores have been centred.
 struct Hearing {
@@ -71,11 +77,17 @@ struct Likeness {
 
 /// How a column of the records was read for the hints.
 struct ColumnKind {
+  struct Shares {
+    double equal = 0, conflicting = 0;
+  };
   std::string name, kind;
+  /// Of its pairs of cells, for look-alikes that were kept apart and for records that were joined.
+  std::optional<std::array<Shares, 2>> shares = {};
 };
 
 struct Findings {
   std::vector<ColumnKind> columns;
+  std::optional<FittedModel> fitted;
   std::optional<double> hint_quality;  ///< how often the nearest neighbour is in the item's cluster
   /// Whether any answer lies behind each rate of the model.
   struct {

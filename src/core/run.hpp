@@ -25,15 +25,16 @@ struct Context {
   Team* team = nullptr;
   const Previous* previous = nullptr;
   Constraints constraints = {};
+  const FittedModel* model = &usual_model();  ///< from which the guided engine starts
   AnswerSource inherited = {};  ///< known answers that are too many to list in the options
   std::uint64_t inherited_count = 0;
   double callers_bytes = 0;  ///< the memory that the caller holds on each rank
   /// If the oracle is a table, its rows: one for each candidate.
   std::span<const AnsweredPair> table = {};
-  bool presumes = false;           ///< takes the hints at face value, for a guess before any answer
-  bool hints_are_guessed = false;  ///< the user named none, so the run can do without them
+  bool hints_are_guessed = false;     ///< the user named none, so the run can do without them
   bool leaves_rest_to_hints = false;  ///< the blind engine looks only for large clusters
   bool pursues_goal = false;          ///< the user chose `expected_errors`
+  bool may_end_early = false;         ///< a person answers, and may have enough at any time
   /// Graded answers that come from votes have their middle where it belongs.
   bool known_are_votes = false, answers_are_votes = false;
   RecordTable texts = {};  ///< in the place of `Options::texts`, which solve() moves here

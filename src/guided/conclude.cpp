@@ -6,8 +6,7 @@
 namespace hearsay::guided {
 namespace {
 
-constexpr double further_worth = 10;   // times that of the run, for what more would buy
-constexpr Model unmeasured{0.9, 0.1};  // one imagined answer at these rates keeps them from 0 and 1
+constexpr double further_worth = 10;     // times that of the run, for what more would buy
 constexpr double earlier_answers = 100;  // the weight of an extended run's rates
 constexpr std::size_t items_per_part = 1024;
 constexpr float least_worth = 0.005F;  // of a decision, in misplaced items; less is no doubt
@@ -122,12 +121,14 @@ struct Census {
 
   std::array<Tally, 2> said;  ///< by pairs across groups, and inside one
   Tally nearest_agrees;       ///< an item's nearest is in its group
+  Tally partnered;            ///< of the items that the hints can see
   Tally rare;                 ///< members that were only just listed, against the single items
 
   Census& operator+=(const Census& more) {
     said[0] += more.said[0];
     said[1] += more.said[1];
     nearest_agrees += more.nearest_agrees;
+    partnered += more.partnered;
     rare += more.rare;
     return *this;
   }
@@ -158,6 +159,7 @@ Census census_of(const Board& board) {
           (tie == near.end() || tie->similarity <= barely ||
            tie - near.begin() >= static_cast<std::ptrdiff_t>(Neighbours::most / 2));
       census.rare += {is_rare ? 1.0 : 0.0, size == 1 ? 1.0 : 0.0};
+      if (!board.hints.is_blank(item)) census.partnered.count(size > 1);
       if (!near.empty() && size > 1) census.nearest_agrees.count(tie == near.begin());
       for (const Reply& reply : board.replies(item))
         census.said[board.label(reply.other) == own ? 1 : 0].add(reply.answer, 0.5);
@@ -222,9 +224,10 @@ Conclusion conclude(const Problem& problem, const Board& board, Survey& survey,
 
   const std::vector<Cluster> labels = labels_of(board, found);
   Census census = census_of(board);
-  auto& [said, nearest_agrees, rare] = census;
+  auto& [said, nearest_agrees, partnered, rare] = census;
   const double unlisted = census.unlisted_chance(
       board.hints.coverage().missed([&](Item item) { return board.label(node(item)); }));
+  const double blank_unseen = std::max(unlisted, partnered.rate(0.5, 1));
   findings.doubt = parallel_sum(board.size(), light_chunk, [&](std::size_t begin, std::size_t end) {
     Doubt doubt;
     for (Node item = node(begin); item < end; ++item) {
@@ -235,7 +238,9 @@ Conclusion conclude(const Problem& problem, const Board& board, Survey& survey,
       const bool is_single = !is_kept && board.size_of(own) == 1;
       // An item that is likelier to belong somewhere else is not alone, but unplaced.
       const bool placed = !is_single || error <= 0.5;
-      const double unseen = is_single ? (1 - error) * unlisted : 0;
+      // A blank record is as likely as any other to have a partner.
+      const double unseen =
+          !is_single ? 0 : (1 - error) * (board.hints.is_blank(item) ? blank_unseen : unlisted);
       found.labels[outer] = placed ? labels[own] : alone;
       found.errors[outer] = static_cast<float>(error + unseen);
       if (placed) doubt += {error, unseen};

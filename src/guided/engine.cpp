@@ -16,10 +16,6 @@ constexpr std::size_t most_list_samples = 4;
 constexpr std::size_t lowest_sample = 24;  // pairs; half of them matching would be convincing
 constexpr double least_recalled = 0.03;    // of the answers heard, in one wave
 
-// The hints alone join two groups if their odds are high enough even so many standard deviations
-// lower. Under a tight budget less will do, since the questions have gone to just such joins.
-constexpr double untested_caution = 1, tested_caution = 0.5;
-
 // A review surveys all who risk this share of the price. It is due when the answers have grown by a
 // share, and are enough to pay for it: a number for each item, beyond a list that costs nothing.
 constexpr double review_margin = 0.3, review_growth = 0.05, answers_per_item = 0.5,
@@ -27,10 +23,13 @@ constexpr double review_margin = 0.3, review_growth = 0.05, answers_per_item = 0
 // The rest are reviewed too when the answers have doubled. Until they are enough to pay for that,
 // the model still has much to learn, and it is done whenever they have grown by this factor.
 constexpr double early_outdating = 16;
-constexpr double last_growth = 0.002;  // of the answers, between the two last reviews
+constexpr double presumed_outdating = 1.5;         // where all rests on the model
+constexpr std::size_t questions_per_presumed = 8;  // enough to show if the surest joins are wrong
+constexpr double last_growth = 0.002;              // of the answers, between the two last reviews
 
 // Joins go in steps of rising doubt, so that each is weighed on the groups that surer ones made.
 constexpr std::array table_doubts{0.1, 0.3, 0.5, 0.5};
+constexpr std::array presumed_doubts{0.02, 0.1, 0.3, 0.5};
 constexpr std::array forced_doubts{0.75, 0.9, 0.99, 0.999, 1.0};
 
 }  // namespace
@@ -128,15 +127,23 @@ void Engine::open() {
     return;
   }
   survey_.prices = pace_.prices();
+  if (problem_.policy.left().queries == 0 && supply_.backlog() == 0) {
+    survey_.presumes = true;
+    reason_ = Ending::none;
+    phase_ = Phase::done;
+    return;
+  }
+  agenda_.sample(pace_.sampling(supply_.backlog()));
   review();
-  survey_.caution = caution_or(0);
-  if (survey_.caution > 0) agenda_.review(0);  // that changes what is worth asking
+  survey_.presumes = pace_.is_tight(supply_.backlog());
+  if (survey_.presumes) agenda_.review(0);  // that changes what is worth asking
   phase_ = Phase::wave;
 }
 
 void Engine::choose() {
   const auto goal_is_met = [&] {
-    return agenda_.expected_misplaced() <= problem_.options.expected_errors;
+    return agenda_.one_in() == 1 &&
+           agenda_.expected_misplaced() <= problem_.options.expected_errors;
   };
   if (!is_recalling() && heard_ > 0 && goal_is_met()) {
     agenda_.review(0);
@@ -145,7 +152,7 @@ void Engine::choose() {
   }
   WavePlan plan = pace_.next_wave(heard_, supply_.backlog() > 0);
   // The doubtful pairs may all be noes, from which the model would learn that nothing matches.
-  if (survey_.caution > 0 && !check_.hints_help()) plan.presumed = plan.controls / 2;
+  if (survey_.presumes && !check_.hints_help()) plan.presumed = plan.size / questions_per_presumed;
   posed_ = choose_wave(board_, agenda_, plan, random_);
   std::vector<NodePair>& pairs = posed_.pairs;
   if (pairs.empty() && !is_recalling())
@@ -176,7 +183,8 @@ void Engine::settle_wave() {
   course_[board_.history().size()] = pace_.expected_misplaced();
   phase_ = idle_ && !look_again() && !take_up_the_rest() ? Phase::done : Phase::wave;
   const bool has_grown =
-      real(heard_ - reviewed_) >= std::max(review_growth * real(heard_), answers_per_review());
+      real(heard_ - reviewed_) >=
+      std::max(review_growth * real(heard_), survey_.presumes ? 0 : answers_per_review());
   if (phase_ == Phase::wave && (has_grown || is_outdated())) review();
 }
 
@@ -202,21 +210,42 @@ void Engine::test_hints() {
 }
 
 void Engine::join_surest() {
-  agenda_.review(0);
-  const std::size_t least = groups_before_k_ > 0 ? problem_.options.k.value_or(0) : 0;
-  settle(board_, agenda_, {.doubt = doubts_[0], .groups = least}, last_passes);
+  const bool is_forced = groups_before_k_ > 0;
+  if (is_forced || !survey_.closing) agenda_.review(0);
+  settle(board_, agenda_,
+         {.caution = survey_.closing ? 1 : INFINITY,
+          .doubt = doubts_[0],
+          .groups = is_forced ? problem_.options.k.value_or(0) : 0},
+         last_passes);
   doubts_ = doubts_.subspan(1);
-  if (doubts_.empty()) phase_ = Phase::done;
+  if (!doubts_.empty()) return;
+  phase_ = Phase::done;
+  if (survey_.closing && !is_forced) end_joins();
 }
 
 void Engine::close(bool stop) {
   hear(supply_.recall(SIZE_MAX));  // a stop can come while they are being taken in
-  survey_.caution = problem_.mode == Mode::presume ? 0 : caution_or(untested_caution);
-  obey_facts();
+  survey_.closing = true;
   const int passes = stop
                          ? std::min(last_passes, static_cast<int>(items_after_stop / board_.size()))
                          : last_passes;
+  agenda_.sample(1);
+  if (survey_.presumes && passes == last_passes) {
+    agenda_.review(0);
+    doubts_ = presumed_doubts;
+    phase_ = Phase::joining;
+    return;
+  }
+  obey_facts();
   if (passes > 0) settle(board_, agenda_, {.caution = 1}, passes);
+  end_joins();
+}
+
+void Engine::end_joins() {
+  if (!facts_.empty()) {
+    obey_facts();
+    settle(board_, agenda_, {.caution = 1}, last_passes);
+  }
   phase_ = Phase::done;
   if (board_.groups() <= problem_.options.k.value_or(max_items)) return;
   groups_before_k_ = board_.groups();
@@ -233,6 +262,7 @@ Conclusion Engine::result(bool is_complete) {
                        (board_.size() >= least_proving || board_.groups() == board_.size());
   if (problem_.mode == Mode::read_table) return found;
   found.findings.ending.reason = reason_;
+  if (reason_ == Ending::none) found.findings.doubt.unsettled = 0;
   found.findings.course = course_;
   Hearing& heard = found.findings.heard = {supply_.all()};
   for (Node item{}; item < board_.size(); ++item) {
@@ -283,12 +313,8 @@ void Engine::hear(const std::vector<NodeAnswer>& answers, std::span<const NodePa
 }
 
 void Engine::move(int passes) {
-  survey_.caution = caution_or(0);
-  settle(board_, agenda_, patience_at(survey_.level, survey_.caution > 0), passes);
-}
-
-double Engine::caution_or(double otherwise) const {
-  return pace_.is_tight(supply_.backlog()) ? tested_caution : otherwise;
+  survey_.presumes = pace_.is_tight(supply_.backlog());
+  settle(board_, agenda_, patience_at(survey_.level, survey_.presumes), passes);
 }
 
 double Engine::answers_per_review() const {
@@ -297,7 +323,9 @@ double Engine::answers_per_review() const {
 
 bool Engine::is_outdated() const {
   const double then = real(reviewed_all_);
-  return real(heard_) >= std::clamp(then + answers_per_review(), 2 * then, early_outdating * then);
+  return real(heard_) >= (survey_.presumes ? presumed_outdating * then
+                                           : std::clamp(then + answers_per_review(), 2 * then,
+                                                        early_outdating * then));
 }
 
 // The model and the prices move, which the agenda does not notice by itself.
@@ -310,6 +338,7 @@ void Engine::review() {
 }
 
 bool Engine::look_again() {
+  agenda_.sample(1);
   if (looked_ && real(heard_) <= real(*looked_) * (1 + last_growth)) {
     if (!pace_.pursue()) {
       reason_ = problem_.has_goal ? Ending::beyond_questions : Ending::price;

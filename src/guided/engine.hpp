@@ -17,7 +17,7 @@ enum class Phase : std::uint8_t {
   sample,    ///< asks a sample of a list without scores, before it is given up
   probe,     ///< looks for large clusters, since the hints have not helped
   settling,  ///< makes the moves that a wave has settled
-  joining,   ///< joins the surest first: a table's rows, or down to k clusters
+  joining,   ///< joins the surest first: a table's rows, the hints alone, or down to k clusters
   done,
   handed_over  ///< the clusters are large, and the hints useless or needless
 };
@@ -52,6 +52,8 @@ class Engine {
   }
   [[nodiscard]] std::vector<AnsweredPair> answers() const { return supply_.all(); }
   [[nodiscard]] bool hints_help() const { return check_.hints_help(); }
+  [[nodiscard]] const Board& board() const { return board_; }
+  [[nodiscard]] const Learner& learner() const { return learner_; }
   Learner take_learner() { return std::move(learner_); }
 
  private:
@@ -63,6 +65,7 @@ class Engine {
   void take_wave(const std::vector<NodeAnswer>& answers);
   void settle_wave();
   void join_surest();
+  void end_joins();
   void hear(const std::vector<NodeAnswer>& answers, std::span<const NodePair> controls = {});
   void move(int passes);
   void review();
@@ -76,8 +79,6 @@ class Engine {
 
   /// Whether known answers are handed out in their order, in place of the waves' questions.
   [[nodiscard]] bool is_recalling() const { return !retracing_ && supply_.backlog() > 0; }
-  /// The survey's caution: that of a tight budget, if it is one.
-  [[nodiscard]] double caution_or(double otherwise) const;
   [[nodiscard]] double answers_per_review() const;
   [[nodiscard]] bool is_outdated() const;
 

@@ -9,7 +9,6 @@ namespace hearsay::guided {
 enum class Mode : std::uint8_t {
   ask,        ///< led by the hints that the user named
   try_hints,  ///< led by hints that nobody named, which it may do without
-  presume,    ///< takes the hints at face value, for a guess before any answer
   read_table  ///< the hints are a table's rows, and nothing is asked
 };
 
@@ -21,6 +20,7 @@ struct Problem {
   std::span<const AnsweredPair> table = {};
   std::uint64_t inherited = 0;  ///< the known answers that come from a journal
   bool has_goal = false;        ///< the user chose `expected_errors`
+  bool may_end_early = false;   ///< whoever answers may have enough at any time
 };
 
 }  // namespace hearsay::guided

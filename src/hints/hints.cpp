@@ -3,6 +3,7 @@
 #include <atomic>
 
 #include "hints/lists.hpp"
+#include "hints/scorer.hpp"
 #include "support/prefetch.hpp"
 
 namespace hearsay {
@@ -148,6 +149,31 @@ void Hints::build() {
   hints_ = std::move(hints);
   closeness_ = std::move(closeness);
   measure();
+  if (scored_ && !recorded_) score();
+}
+
+void Hints::score() {
+  const PairFeatures features(*this);
+  const Scorer scorer(*run_.context.model);
+  parallel_chunks(size(), lists_per_task, [&](std::size_t begin, std::size_t end) {
+    for (Node item = node(begin); item < end; ++item) {
+      for (const Hint& soon : of(node(std::min(item + std::size_t{1}, end - 1))))
+        prefetch(of(soon.other).data());
+      features.for_each(
+          item, [&](const Hint& hint, const Hint& back, const PairFeatures::Values& x) {
+            const auto score = static_cast<std::int8_t>(
+                std::lrint(std::clamp<float>(scorer(x) * Hint::per_nat, -INT8_MAX, INT8_MAX)));
+            for (const Hint* own : {&hint, &back})
+              hints_.values[static_cast<std::size_t>(own - hints_.values.data())].score = score;
+          });
+    }
+  });
+}
+
+float Hints::unlisted(Node item) const {
+  // A search lists all that are alike at all, and a user's list may end anywhere.
+  if (similarity_.has_space() || of(item).empty()) return coverage().unlisted(item);
+  return of(item).back().similarity * (scored_ ? short_list_drop : 1);
 }
 
 void Hints::measure() {
@@ -159,12 +185,8 @@ void Hints::measure() {
   for (Node item{}; item < size(); ++item) {
     const std::span<const Hint> own = of(item);
     if (own.empty()) continue;
-    // A search lists all that are alike at all, and a user's list may end anywhere.
-    const float drop = similarity_.has_space() ? 0 : scored_ ? short_list_drop : 1;
-    const float unlisted = similarity_.coverage().unlisted(item);
-    const float far =
-        std::max(unlisted, own.size() >= Hint::near_count ? own[Hint::near_count - 1].similarity
-                                                          : own.back().similarity * drop);
+    const float far = std::max(
+        unlisted(item), own.size() >= Hint::near_count ? own[Hint::near_count - 1].similarity : 0);
     around_[item] = {own[0].similarity, std::max(own.size() > 1 ? own[1].similarity : 0, far), far};
     weakest_ = std::min(weakest_, scored_ ? own.back().similarity : 0);
     sum += far;

@@ -10,11 +10,16 @@ struct Hint {
   static constexpr std::uint8_t unranked = UINT8_MAX;
   static constexpr std::size_t near_count = 10;  ///< further neighbours are seldom duplicates
 
+  static constexpr float per_nat = 8;
+
   Node other{};
   float similarity = 0;  ///< from 0 to 1
   /// The other's place among the holder's nearest, and the holder's among the other's, from 0.
   std::uint8_t rank = unranked, back_rank = unranked;
   std::uint8_t shared = 0;  ///< of the two items' `near_count` nearest
+  std::int8_t score = 0;    ///< by the scorer, in steps of which `per_nat` are one of log-odds
+
+  [[nodiscard]] float log_odds() const { return static_cast<float>(score) / per_nat; }
 };
 
 /// An item's similarities to its nearest, its second nearest, and those that are merely alike.
@@ -41,7 +46,13 @@ class Hints {
   [[nodiscard]] const Surroundings& around(Node item) const { return around_[item]; }
   [[nodiscard]] const Constraints& constraints() const { return similarity_.constraints(); }
   [[nodiscard]] std::span<const Field> fields() const { return similarity_.fields(); }
+  [[nodiscard]] const Pieces& pieces() const { return similarity_.pieces(); }
   [[nodiscard]] const Coverage& coverage() const { return similarity_.coverage(); }
+
+  /// Whether its record is empty, and no other hint speaks of it.
+  [[nodiscard]] bool is_blank(Node item) const {
+    return of(item).empty() && pieces().size() > 0 && pieces().length(item) == 0;
+  }
 
   /// Whether no other pair may be asked.
   [[nodiscard]] bool closed() const { return closed_; }
@@ -61,6 +72,12 @@ class Hints {
             aspects_};
   }
   [[nodiscard]] std::size_t aspects() const { return aspects_; }
+  [[nodiscard]] std::vector<std::string> aspect_names() const {
+    return similarity_.aspect_names(run_.context.texts.names());
+  }
+  [[nodiscard]] std::map<std::string, float> shares() const { return similarity_.shares(); }
+  /// The most that the similarity may be of a pair which the item's list has room for, and lacks.
+  [[nodiscard]] float unlisted(Node item) const;
   /// Of any pair.
   [[nodiscard]] float similarity(Node a, Node b) const;
 
@@ -84,6 +101,7 @@ class Hints {
 
   void build();
   void measure();
+  void score();
 
   Run run_;
   Similarity similarity_;

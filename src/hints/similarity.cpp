@@ -80,7 +80,18 @@ Similarity::Similarity(const Run& run, const Pulse& pulse)
   const bool has_vectors = run.context.vectors || !options.vectors.empty();
   const std::size_t searches = u32(has_texts) + u32(has_vectors);
   kinds_ = searches + u32(has_list_);
-  weights_ = guessed_ = guess_weights(kinds_, has_texts);
+  for (const auto& [name, is_there] :
+       {std::pair("text", has_texts), std::pair("vectors", has_vectors),
+        std::pair("similar", has_list_)}) {
+    if (is_there) kind_names_.emplace_back(name);
+  }
+  guessed_ = guess_weights(kinds_, has_texts);
+  const std::map<std::string, float>& learned = run.context.model->hint_shares;
+  if (std::ranges::is_permutation(kind_names_, learned, {}, {},
+                                  &std::pair<const std::string, float>::first))
+    std::ranges::transform(kind_names_, guessed_.begin(),
+                           [&](const std::string& name) { return learned.at(name); });
+  weights_ = guessed_;
   in_step(run.querier.team(), [&] {
     if (has_texts) {
       order_ = alphabetical_order(texts, run.context.constraints);
@@ -108,6 +119,27 @@ Similarity::Similarity(const Run& run, const Pulse& pulse)
       given_lists(order_, constraints_, options.similar, options.similar_scores, Neighbours::most));
   for (const Neighbour near : nearest_.back().values)
     best_listed_ = std::max(best_listed_, near.similarity);
+}
+
+std::vector<std::string> Similarity::aspect_names(std::span<const std::string> columns) const {
+  std::vector<std::string> names;
+  for (std::size_t kind = 0; kind < kind_aspects(); ++kind)
+    names.push_back("--" + kind_names_[kind]);
+  for (std::size_t c = 0; c < pieces_.field_cells() && pieces_.field_cells() > 1; ++c) {
+    const bool is_own = c + 1 < pieces_.field_cells() || c + 1 == fields_.size();
+    std::string name = is_own ? columns[fields_[c].column] : "(further columns)";
+    if (name.empty() || std::ranges::count(names, name) > 0) name += '#' + std::to_string(c + 1);
+    names.push_back(std::move(name));
+  }
+  if (pieces_.cells() > pieces_.field_cells()) names.emplace_back("(numbers in the text)");
+  return names;
+}
+
+std::map<std::string, float> Similarity::shares() const {
+  std::map<std::string, float> shares;
+  for (std::size_t kind = 0; kind < kind_aspects(); ++kind)
+    shares[kind_names_[kind]] = weights_[kind];
+  return shares;
 }
 
 Grouped<Neighbour> Similarity::take_nearest(const Pulse& pulse) {
@@ -196,10 +228,14 @@ void Similarity::compare(Item item, std::span<const Item> others, Closeness* out
     }
   }
   for (std::size_t aspect = kind_aspects(); aspect < stride; ++aspect) {
-    const std::span<const float> cosines =
-        pieces_.cell_cosines(pieces_.cells() - (stride - aspect), item, others);
+    const std::size_t cell = pieces_.cells() - (stride - aspect);
+    const std::span<const float> cosines = pieces_.cell_cosines(cell, item, others);
+    // A slip in a date spoils nearly all of its pieces. The root leaves it as alike as a word's.
+    const bool is_date = cell < pieces_.field_cells() && fields_[cell].kind == Field::date;
     for (std::size_t i = 0; i < others.size(); ++i) {
-      if (cosines[i] >= 0) put(i, aspect, cosines[i]);
+      if (cosines[i] >= 0)
+        put(i, aspect,
+            is_date && cosines[i] > 0 ? quick_exp(quick_log(cosines[i]) / 3) : cosines[i]);
     }
   }
 }

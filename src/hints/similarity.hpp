@@ -13,6 +13,7 @@ namespace hearsay {
 /// How alike a pair is in one *aspect*, which is a kind of hints or a cell of the records.
 struct Closeness {
   static constexpr std::uint8_t full = UINT8_MAX - 1, missing = UINT8_MAX;
+  static constexpr float conflicting = 0.18F;  ///< a cell with a slip is more similar
 
   std::uint8_t level = missing;  ///< it is missing if either cell is empty
 
@@ -51,6 +52,11 @@ class Similarity {
     return kind_aspects() + pieces_.cells() - (pieces_.field_cells() == 1 ? 1 : 0);
   }
 
+  /// `columns` are the records'.
+  [[nodiscard]] std::vector<std::string> aspect_names(std::span<const std::string> columns) const;
+  /// Of each kind in the mean, by its name, if there are several.
+  [[nodiscard]] std::map<std::string, float> shares() const;
+
   /// Writes the item's closeness to each of the others in each aspect, unless it is missing.
   void compare(Item item, std::span<const Item> others, Closeness* out) const;
 
@@ -74,6 +80,7 @@ class Similarity {
   Embedding embedding_;
   // These go by the kinds that there are, in the order of texts, vectors and list.
   std::size_t kinds_ = 0;
+  std::vector<std::string> kind_names_;
   std::vector<Grouped<Neighbour>> nearest_;
   ByHintKind guessed_{}, weights_{};
   bool has_list_;

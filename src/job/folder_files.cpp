@@ -7,6 +7,7 @@
 #include "io/folder_lock.hpp"
 #include "job/identity.hpp"
 #include "job/memory_file.hpp"
+#include "job/model_file.hpp"
 #include "oracle/ballot_box.hpp"
 #include "oracle/offline.hpp"
 #include "report/outputs.hpp"
@@ -22,13 +23,14 @@ struct ResultFile {
   bool editable = false;  ///< people may correct it by hand
 };
 
-constexpr std::array<ResultFile, 8> result_files{
+constexpr std::array<ResultFile, 9> result_files{
     {{"clusters.csv", clusters_header, true},
      {"cluster-sizes.csv", "cluster,size,typical\n", true},
      {links_file, links_header, true},
      {voters_file, voters_header},
      {memory_file.name, memory_file.mark},
      {"summary.json", "{\n  \"format\":"},
+     {model_file, "{\n  \"format\":"},
      {"details.json", "{\"format\":"},
      {"report.html", "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\n"}}};
 

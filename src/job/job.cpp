@@ -1,6 +1,7 @@
 #include "job/job.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "hints/hints.hpp"
 #include "hints/text/fold.hpp"
@@ -8,6 +9,7 @@
 #include "io/lists.hpp"
 #include "job/corrections.hpp"
 #include "job/folder.hpp"
+#include "job/model_file.hpp"
 #include "support/digest.hpp"
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"
@@ -26,9 +28,10 @@ void load_items(Job& job, const Host& host) {
         spec.source == Source::plugin
             ? takes_records(spec.plugin)
             : spec.pass_columns && (spec.source == Source::exec || spec.source == Source::offline);
-    job.context.hints_are_guessed =
-        job.paid() && !spec.no_hints && spec.items.layout.text.empty() && !spec.vectors &&
-        !spec.similar && !spec.candidates && job.options.algorithm == Algorithm::adaptive;
+    job.context.hints_are_guessed = (job.paid() || job.options.budget == 0) && !spec.no_hints &&
+                                    spec.items.layout.text.empty() && !spec.vectors &&
+                                    !spec.similar && !spec.candidates &&
+                                    job.options.algorithm == Algorithm::adaptive;
     job.items = read_items(spec.record_files(),
                            {is_sent, spec.pass_columns || spec.source == Source::python,
                             job.context.hints_are_guessed, spec.within});
@@ -37,7 +40,10 @@ void load_items(Job& job, const Host& host) {
   } else if (spec.n > 0) {
     job.items = {Ids::numbered(spec.n), spec.ids_are_places};
   } else if (spec.source != Source::table && spec.source != Source::planted) {
-    throw InputError("the oracle needs items; add --items FILE or -n N");
+    throw InputError(
+        spec.source == Source::none
+            ? "neither items nor an oracle were given; add --items FILE, or --planted or --table"
+            : "the oracle needs items; add --items FILE or -n N");
   }
 }
 
@@ -188,6 +194,7 @@ void load_hints(Job& job, const Host& host) {
     job.context.vectors = std::move(vectors.rows);
     job.context.dimensions = vectors.dimensions;
   }
+  if (spec.model) job.context.model = &(job.model = read_model(spec.model.path));
   if (spec.similar) {
     job.similar = read_pairs(spec.similar.path, spec.similar.layout, job.items.ids);
     host.notice(job.similar.reading);
@@ -287,6 +294,7 @@ Job::Job(JobSpec wanted, Team& team, const Host& host)
   if (spec.source == Source::offline && options.algorithm == Algorithm::adaptive) {
     options.rounds = options.rounds.value_or(offline_rounds);
   }
+  if (spec.source == Source::none) options.budget = 0;
   if (team.size() > 1 && spec.source == Source::offline) {
     throw InputError("--offline cannot be distributed; run it without --mpi");
   }
@@ -323,11 +331,23 @@ void Job::load(const Host& host) {
   hash_vectors(*this);
   load_history(*this, host);
   context.texts = items.hinted;
+  if (!spec.items.layout.text.empty() && context.texts.is_blank())
+    throw InputError(
+        fmt::format("--text: every cell of {} is empty; name columns that hold something",
+                    excerpt(fmt::format("{}", fmt::join(context.texts.names(), ", ")))));
   if (spec.truth) {
     const Labelling labels = read_labelling(spec.truth.path, spec.truth.layout, &items.ids);
     host.notice(labels.reading);
     truth = labels_for(items.ids, labels, spec.truth.path);
   }
+  if (options.budget == 0 && !has_hints(options, context) && !options.candidates)
+    throw InputError(
+        spec.source == Source::none
+            ? "no oracle was given, and nothing says which items are alike; add --text, --vectors "
+              "or "
+              "--similar, or an oracle such as --exec"
+            : "--budget is 0, and nothing says which items are alike; add --text, --vectors or "
+              "--similar, or raise it");
   check_options(n(), options, context);
   if (paid() && (options.candidates || has_hints(options, context))) groups.assign(n(), alone);
   context.groups = groups;

@@ -24,9 +24,9 @@ inline constexpr std::array<std::string_view, 6> algorithm_names{
 inline constexpr std::array<std::string_view, 3> objective_names{"likelihood", "disagreements",
                                                                  "weighted"};
 
-enum class Source { planted, table, exec, plugin, offline, python };
-inline constexpr std::array<std::string_view, 6> source_names{"planted", "table",   "exec",
-                                                              "plugin",  "offline", "python"};
+enum class Source { planted, table, exec, plugin, offline, python, none };
+inline constexpr std::array<std::string_view, 7> source_names{"planted", "table",  "exec", "plugin",
+                                                              "offline", "python", "none"};
 
 /// The fields are the options of `hearsay solve`.
 struct JobSpec {
@@ -55,7 +55,7 @@ struct JobSpec {
   std::vector<std::uint64_t> item_hashes = {};
   std::uint64_t content = 0;
   InputFile candidates = {}, known = {}, certain = {}, truth = {};
-  InputFile vectors = {}, similar = {};
+  InputFile vectors = {}, similar = {}, model = {};
   Path extend = {};
 
   Path out = {};
@@ -71,9 +71,9 @@ struct JobSpec {
   /// Those that are given or not.
   template <class Spec>
   static auto files_of(Spec& spec) {
-    std::vector files{&spec.planted_truth, &spec.table,   &spec.items,
-                      &spec.candidates,    &spec.known,   &spec.certain,
-                      &spec.truth,         &spec.vectors, &spec.similar};
+    std::vector files{&spec.planted_truth, &spec.table,   &spec.items, &spec.candidates,
+                      &spec.known,         &spec.certain, &spec.truth, &spec.vectors,
+                      &spec.similar,       &spec.model};
     for (auto& link : spec.links) files.push_back(&link);
     return files;
   }
@@ -91,7 +91,8 @@ struct Job {
   [[nodiscard]] std::uint64_t n() const { return items.ids.size(); }
   void add_votes(const Poll& more);
   [[nodiscard]] bool paid() const {
-    return spec.source != Source::planted && spec.source != Source::table;
+    return spec.source != Source::planted && spec.source != Source::table &&
+           spec.source != Source::none;
   }
 
   /// The same for the pairs of the current round that test the same two groups. Without groups, it
@@ -110,6 +111,7 @@ struct Job {
   Poll poll;                        ///< the votes of all its files
   std::vector<AnsweredPair> bound;  ///< the certain answers, and the pairs whose cost is infinite
   PairList similar;
+  FittedModel model;
   std::vector<Cluster> truth, groups;
   std::optional<Extension> extension;
   /// The records that the output folder knows, and what has become of them if they have changed.

@@ -35,6 +35,7 @@ std::uint64_t settings_hash(const Job& job) {
   for (const float score : job.scores) add(std::bit_cast<std::uint32_t>(score));
   if (o.one_to_one) add(1);
   add(job.context.constraints.digest());
+  add(digest_of(std::span(job.model.weights)) + digest_of(std::span(job.model.covariance)));
   if (o.worth) add(std::bit_cast<std::uint64_t>(*o.worth));
   if (job.context.pursues_goal) add(2);
   if (job.context.hints_are_guessed) add(3);

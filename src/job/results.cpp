@@ -5,6 +5,7 @@
 
 #include "io/clusters_csv.hpp"
 #include "job/memory_file.hpp"
+#include "job/model_file.hpp"
 #include "report/outputs.hpp"
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"
@@ -67,6 +68,8 @@ std::vector<Item> write_results(Job& job, Outcome& outcome, Facts& facts) {
     write_cluster_list(folder / "cluster-sizes.csv", shown, typical);
     write_review_for(job, shown, decisions, facts);
     write_memory_for(job, outcome);
+    outcome.fitted ? write_model(folder / model_file, *outcome.fitted)
+                   : void(std::filesystem::remove(folder / model_file));
   }
   std::vector<Item> by_item(job.spec.wants_typical ? outcome.cluster.size() : 0);
   parallel_each(by_item.size(), [&](std::size_t item) {

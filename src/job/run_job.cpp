@@ -129,7 +129,7 @@ Finished run_job(Job& job, const Host& host, const Stopwatch& clock) {
   with_threads(outcome.threads, [&] {
     Stopwatch phase;
     facts.score = score_outcome(job, planted ? &*planted : nullptr, outcome);
-    if (table) check_against_table(job.table, outcome, facts);
+    if (job.spec.source == Source::table) check_against_table(job.table, outcome, facts);
     if (job.options.objective == Objective::weighted)
       facts.disagreeing_weight = disagreeing_weight(job, outcome);
     outcome.phases.push_back({"score", 0, phase.lap()});

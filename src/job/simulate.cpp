@@ -22,10 +22,9 @@ Simulation simulate(const PlantedSpec& spec, const Options& options, const Conte
   return trial;
 }
 
-std::vector<Cluster> likely_labels(std::uint64_t n, Options options, Context context) {
-  context.presumes = true;
-  options.rounds = 1;
-  const Column<Cluster> labels = simulate({.n = n, .silent = 1}, options, context).outcome.cluster;
+std::vector<Cluster> likely_labels(std::uint64_t n, Options options, const Context& context) {
+  options.budget = 0;
+  const Column<Cluster> labels = simulate({.n = n}, options, context).outcome.cluster;
   return {labels.begin(), labels.end()};
 }
 

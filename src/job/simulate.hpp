@@ -18,7 +18,7 @@ struct Simulation {
 Simulation simulate(const PlantedSpec& spec, const Options& options, const Context& context = {});
 
 /// The labels that the hints or scores suggest before any question, as a truth to simulate.
-std::vector<Cluster> likely_labels(std::uint64_t n, Options options, Context context = {});
+std::vector<Cluster> likely_labels(std::uint64_t n, Options options, const Context& context = {});
 
 struct QuestionRange {
   std::uint64_t least = 0, most = 0;

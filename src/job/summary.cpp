@@ -94,6 +94,9 @@ void write_summary(const Path& folder, const Job& job, const Outcome& outcome, c
                  {"different_measured", outcome.measured.different}}},
                {"warnings", outcome.warnings},
                {"options", resolved_options(job, outcome)}};
+  if (outcome.queries == 0 && outcome.fitted && !outcome.measured.same &&
+      !outcome.measured.different)
+    summary["model"]["same_yes"] = summary["model"]["different_yes"] = nullptr;
   for (const Phase& phase : outcome.phases) {
     summary["phases"][phase.name] = {{"queries", phase.queries}, {"seconds", phase.seconds}};
   }
@@ -122,8 +125,12 @@ void write_summary(const Path& folder, const Job& job, const Outcome& outcome, c
   }
   if (!facts.review.empty())
     summary["review"] = {{"file", facts.review}, {"rows", facts.review_rows}};
-  for (const auto& [name, kind] : outcome.columns)
-    summary["columns"].push_back({{"name", name}, {"kind", kind}});
+  for (const auto& [name, kind, shares] : outcome.columns) {
+    Json& column = summary["columns"].emplace_back(Json{{"name", name}, {"kind", kind}});
+    for (std::size_t joined = 0; shares && joined < 2; ++joined)
+      column[joined != 0 ? "joined" : "apart"] = {{"equal", (*shares)[joined].equal},
+                                                  {"conflicting", (*shares)[joined].conflicting}};
+  }
   if (outcome.hint_quality) summary["hint_quality"] = *outcome.hint_quality;
   if (facts.bought) summary["new_queries"] = *facts.bought;
   if (facts.disagreeing_weight) summary["disagreeing_weight"] = *facts.disagreeing_weight;
@@ -135,7 +142,10 @@ void write_summary(const Path& folder, const Job& job, const Outcome& outcome, c
 FinishedRun finished_run(const Path& folder) {
   return read_json(folder / "summary.json", [&](const Json& summary) {
     const std::string status = summary.at("status");
-    const Model model{summary.at("model").at("same_yes"), summary.at("model").at("different_yes")};
+    const Json& stored = summary.at("model");
+    const Model model = stored.at("same_yes").is_null()
+                            ? unmeasured
+                            : Model{stored.at("same_yes"), stored.at("different_yes")};
     if (status != "complete" && status != "budget") {
       throw InputError(fmt::format("the run in {} is {}; finish it before extending it",
                                    folder.string(), status));

@@ -64,6 +64,15 @@ std::string_view RecordTable::text(std::size_t row, std::size_t first, std::size
   return joined;
 }
 
+bool RecordTable::is_blank() const {
+  for (std::size_t row = 0; row < size(); ++row) {
+    for (std::size_t c = 0; c < width(); ++c) {
+      if (cell(row, c).find_first_not_of(" \t") != std::string_view::npos) return false;
+    }
+  }
+  return true;
+}
+
 RecordTable RecordTable::select(std::span<const std::size_t> columns) const {
   RecordTable part;
   for (const std::size_t c : columns) part.names_.push_back(c < width() ? names_[c] : "");

@@ -59,6 +59,9 @@ class RecordTable {
   [[nodiscard]] std::string_view text(std::size_t row, std::size_t first = 0,
                                       std::size_t end = SIZE_MAX) const;
 
+  /// Whether it has no cell with anything but blanks.
+  [[nodiscard]] bool is_blank() const;
+
   /// `no_column` gives one without cells or name.
   [[nodiscard]] RecordTable select(std::span<const std::size_t> columns) const;
   /// Each row at most once.

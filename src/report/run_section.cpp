@@ -14,10 +14,16 @@ std::string counted(std::uint64_t count, std::string_view noun) {
   return fmt::format("{} {}{}", with_commas(count), noun, count == 1 ? "" : "s");
 }
 
+/// A run that asked nothing has none, which counts as 0.
+Model rates_in(const Json& summary) {
+  const Json& model = summary.at("model");
+  return model.at("same_yes").is_null() ? Model{0, 0}
+                                        : Model{model.at("same_yes"), model.at("different_yes")};
+}
+
 std::string trust(const Json& summary) {
   const double expected = summary.at("expected_misplaced");
-  const double same = summary.at("model").at("same_yes");
-  const double different = summary.at("model").at("different_yes");
+  const auto [same, different] = rates_in(summary);
   if (summary.at("unresolved") == summary.at("items"))
     return "No item could be placed, so there is nothing to trust yet.";
   const auto rate = [&](const char* measured, double value, const char* pairs) {
@@ -30,6 +36,8 @@ std::string trust(const Json& summary) {
       rate("different_measured", different, "other pairs"),
       summary.contains("ending") ? "its errors repeat no more than they seem to"
                                  : "its errors are independent");
+  if (summary.at("model").at("same_yes").is_null())
+    text = "Nothing was asked. If this list is like those that the model has seen, ";
   text += expected < 0.1   ? "probably no placed item is in the wrong cluster."
           : expected < 1.5 ? "at most about one placed item is in the wrong cluster."
                            : fmt::format("about {} placed items are in the wrong cluster.",
@@ -205,8 +213,7 @@ std::string costs(const Json& summary) {
   }
   add("<b>whole run</b>", queries);
   rows.back()[4] = fmt::format("{:.3f}", seconds);
-  const double same = summary.at("model").at("same_yes");
-  const double different = summary.at("model").at("different_yes");
+  const auto [same, different] = rates_in(summary);
   const double nats = std::log(items / summary.at("options").at("expected_errors").get<double>());
   const bool has_floor =
       same > different && different > 0 && nats > 0 && !summary.contains("doubt");
@@ -223,6 +230,33 @@ std::string costs(const Json& summary) {
          html::table({"<Phase", "Queries", "Per item", "<", "Seconds", "<"}, rows);
 }
 
+std::string columns(const Json& summary) {
+  std::vector<Row> rows;
+  for (const Json& column : summary.value("columns", Json::array())) {
+    if (!column.contains("joined")) continue;
+    const auto shown = [&](const char* level) {
+      const double joined = column.at("joined").at(level);
+      const double apart = column.at("apart").at(level);
+      return Row{fmt::format("{:.0f}%", 100 * joined), fmt::format("{:.0f}%", 100 * apart),
+                 fmt::format("{} {:.1f}", joined >= apart ? "&times;" : "&divide;",
+                             std::max(joined / apart, apart / joined))};
+    };
+    rows.push_back({html::escape(column.at("name").get<std::string>()),
+                    html::escape(column.at("kind").get<std::string>())});
+    for (const char* level : {"equal", "conflicting"})
+      std::ranges::copy(shown(level), std::back_inserter(rows.back()));
+  }
+  if (rows.empty()) return "";
+  return html::section("What each column counts for",
+                       "How often its two cells are equal, and how often they have nothing in "
+                       "common: for records that "
+                       "were joined, and for look-alikes that were kept apart. Each ratio is the "
+                       "factor on a pair's odds.") +
+         html::table({"<Column", "<Read as", "Equal: joined", "apart", "odds",
+                      "Conflicting: joined", "apart", "odds"},
+                     rows);
+}
+
 }  // namespace
 
 std::string run_section(const Path& folder) {
@@ -231,8 +265,8 @@ std::string run_section(const Path& folder) {
     const std::string opening = verdict(summary);
     const std::string spent = costs(summary);
     return read_json(folder / "details.json", [&](const Json& details) {
-      return opening + records_section(summary, details) + course(details) + matrix(details) +
-             rates(details) + spectrum(details) + spent;
+      return opening + columns(summary) + records_section(summary, details) + course(details) +
+             matrix(details) + rates(details) + spectrum(details) + spent;
     });
   });
 }

@@ -45,7 +45,7 @@ void step_through(const Run& run, guided::Engine& engine, const char* phase) {
 /// The models of the run that is extended are learned again from its answers, on a board of their
 /// own, so that nothing of them needs to be stored.
 guided::Learner first_models(const Run& run, Hints& hints) {
-  guided::Learner guessed(guided::usual_prior(hints.closed() && hints.scored()));
+  guided::Learner guessed(guided::prior_for(hints, *run.context.model));
   const Previous* previous = run.context.previous;
   if (previous == nullptr || previous->heard.answers.empty()) return guessed;
   run.querier.enter("recall");
@@ -63,13 +63,13 @@ guided::Problem problem_of(const Run& run, const Hints& hints) {
   return {run.options,
           run.policy(),
           hints.recorded()            ? read_table
-          : context.presumes          ? presume
           : context.hints_are_guessed ? try_hints
                                       : ask,
           context.previous,
           context.table.first(hints.recorded() ? context.table.size() : 0),
           context.inherited_count,
-          context.pursues_goal || run.options.expected_errors != Options().expected_errors};
+          context.pursues_goal || run.options.expected_errors != Options().expected_errors,
+          context.may_end_early};
 }
 
 void warn_of(const guided::Conclusion& result, const Run& run) {
@@ -146,12 +146,12 @@ GuidedRun run_guided(const Run& run) {
   engine.close(run.outcome.status == Status::stopped);
   step_through(run, engine, "conclude");
   guided::Conclusion result = engine.result(run.outcome.status == Status::complete);
-  for (const Field& field : hints->fields()) {
-    for (const std::string& name :
-         std::span(run.context.texts.names()).subspan(field.column, field.width))
-      result.findings.columns.push_back({name, std::string(field.kind_name())});
-  }
-  return {take_result(std::move(result), run, run.context.previous == nullptr && !hints->closed())};
+  if (!hints->recorded())
+    result.findings.fitted = with_weights(*run.context.model, engine.learner().posterior(), *hints);
+  result.findings.columns = weigh_columns(engine.board(), run.context.texts.names());
+  return {take_result(
+      std::move(result), run,
+      run.context.previous == nullptr && !hints->closed() && run.policy().queries() > 0)};
 }
 
 }  // namespace hearsay

@@ -52,6 +52,11 @@ Choice choose(const Run& run) {
   if (options.objective != Objective::likelihood)
     return {Method::local_search, "--objective asks for correlation clustering"};
   if (!run.context.table.empty()) return choose_for_table(run);
+  if (options.budget == 0 && run.context.inherited_count == 0 &&
+      (options.candidates || has_hints(options, run.context)))
+    return {Method::guided, options.known.empty()
+                                ? "nothing is asked, and the hints alone decide"
+                                : "nothing is asked, and the hints and known answers decide"};
   if (options.candidates) return choose_for_candidates(run);
   if (has_hints(options, run.context)) return {Method::guided, "hints say which pairs are likely"};
   return {Method::blind, "nothing says which pairs are likely"};
@@ -101,6 +106,12 @@ Found run_method(const Run& run) {
       return blind::solve(run);
     default:
       GuidedRun solution = run_guided(run);
+      // Known answers may leave questions open, but no cap is to blame for that.
+      if (run.options.budget == 0 && run.context.inherited_count == 0 &&
+          run.outcome.status == Status::budget) {
+        run.outcome.status = Status::complete;
+        run.outcome.ending.reason = Ending::none;
+      }
       if (run.outcome.method == Method::recorded && is_edge_list(run))
         refine::part_blocks(run, solution.found);
       return solution.handed_over ? blind_after(run, *solution.handed_over, solution.hints_help)

@@ -23,4 +23,18 @@ std::vector<double> inverse_of(std::span<const double> matrix, std::size_t size)
   return cells;
 }
 
+// By Sylvester's criterion: no pivot of the elimination is 0 or less.
+bool is_positive_definite(std::span<const double> matrix, std::size_t size) {
+  std::vector<double> cells(matrix.begin(), matrix.end());
+  for (std::size_t pivot = 0; pivot < size; ++pivot) {
+    if (!(cells[pivot * size + pivot] > 0)) return false;
+    for (std::size_t i = pivot + 1; i < size; ++i) {
+      const double factor = cells[i * size + pivot] / cells[pivot * size + pivot];
+      for (std::size_t j = pivot + 1; j <= i; ++j)
+        cells[i * size + j] -= factor * cells[j * size + pivot];
+    }
+  }
+  return true;
+}
+
 }  // namespace hearsay

@@ -6,7 +6,7 @@ using namespace hearsay;
 using namespace hearsay::guided;
 
 TEST_CASE("answers between two sides are worth less and less") {
-  const Learner learner(usual_prior());
+  const Learner learner(first_guesses());
   const auto nats = [&](std::int32_t yeses) {
     return std::log(learner.errors()({.similarity = 0.7F}, {yeses, 0}).ratio);
   };
@@ -46,7 +46,7 @@ TEST_CASE("the fit finds the oracle's rates and the hints' strength without labe
     before.setting.similarity = 0.1F;
     yes = random.uniform() < (random.uniform() < logistic(2 * hint - 1) ? 0.8 : 0.1);
   }
-  Learner learner(usual_prior());
+  Learner learner(first_guesses());
   learner.learn(examples);
   const Testimony testimony = learner.errors()({.similarity = 0.1F}, {});
   CHECK(std::abs(testimony.same.rate() - 0.8) < 0.03);

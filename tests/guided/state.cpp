@@ -45,7 +45,7 @@ struct Bench {
   Hints hints{{list.spec.n, options, context, querier, outcome}};
   Problem problem{options, querier.policy()};
   Board board{problem, hints};
-  Learner learner{usual_prior()};
+  Learner learner{prior_for(hints)};
   Survey survey{board, learner};
   Agenda agenda{board, survey};
 };

@@ -18,6 +18,10 @@ struct Answers {
 /// What the match model weighs. Similarities are in units of the hints' spread.
 enum Feature : std::uint8_t {
   constant,
+  linkage,     ///< the log-odds of the mean chance that the scorer gives the sides' pairs
+  surest,      ///< how far those of the likeliest pair lie above that
+  sure,        ///< the first again, where it is positive
+  across,      ///< 1 if the nearest pair has a record of a clean file
   best,        ///< the similarity of the sides' nearest pair, above the hints' middle
   best_above,  ///< the same, where it is positive
   near_exact,  ///< rises steeply as that pair becomes identical
@@ -53,6 +57,19 @@ enum AspectFeature : std::uint8_t {
   missing,  ///< 1 if either lacks it
   per_aspect
 };
+
+/// As in model.json, which later releases must read.
+inline constexpr std::array<std::string_view, first_aspect> feature_names{
+    "constant",          "score",           "best_score",          "high_score",
+    "across_files",      "similarity",      "high_similarity",     "near_exact",
+    "behind_nearest",    "ahead_of_second", "stands_out",          "ranks",
+    "shared_neighbours", "votes",           "vote_share",          "votes_leaving",
+    "density",           "mean_similarity", "small_size",          "large_size",
+    "small_is_group",    "large_is_group",  "similarity_by_size",  "share_by_size",
+    "graded_answers",    "yeses_elsewhere", "unlisted_similarity", "by_centre",
+    "centre_share",      "centre_size"};
+inline constexpr std::array<std::string_view, per_aspect> aspect_feature_names{"alike", "equal",
+                                                                               "missing"};
 
 inline constexpr std::size_t feature_count = first_aspect + per_aspect * Similarity::most_aspects;
 

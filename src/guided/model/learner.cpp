@@ -6,7 +6,7 @@ namespace hearsay::guided {
 namespace {
 
 using Parameters = Learner::Parameters;
-constexpr std::size_t first_weight = trait_count + MatchModel::first_weight;
+constexpr std::size_t first_weight = Belief::first_weight;
 
 constexpr std::size_t most_examples = 12'000;  // they give each weight to a few hundredths
 constexpr double refit_share = 0.03;           // of the examples; fewer new ones change nothing
@@ -46,8 +46,23 @@ struct Slope {
   }
 };
 
-Slope slope_at(const Parameters& at, std::span<const Guess> guesses,
-               std::span<const Example> examples) {
+/// A Gaussian prior.
+struct Pull {
+  const Parameters& mean;
+  std::span<const double> precision;
+
+  /// The slope of its log.
+  [[nodiscard]] Parameters at(const Parameters& point) const {
+    Parameters slope{};
+    for (std::size_t i = 0; i < Learner::size; ++i) {
+      for (std::size_t j = 0; j < Learner::size; ++j)
+        slope[i] += precision[i * Learner::size + j] * (mean[j] - point[j]);
+    }
+    return slope;
+  }
+};
+
+Slope slope_at(const Parameters& at, const Pull& prior, std::span<const Example> examples) {
   const ErrorModel errors(at);
   std::vector<ErrorModel> nudged;
   for (std::size_t trait = 0; trait < trait_count; ++trait) {
@@ -84,16 +99,10 @@ Slope slope_at(const Parameters& at, std::span<const Guess> guesses,
         }
         return part;
       });
-  for (std::size_t i = 0; i < Learner::size; ++i) {
-    const double precision = 1 / (guesses[i].deviation * guesses[i].deviation);
-    slope.gradient[i] -= (at[i] - guesses[i].mean) * precision;
-    slope.information[i * Learner::size + i] += precision;
-  }
-  return slope;
+  return slope += Slope{prior.at(at), {prior.precision.begin(), prior.precision.end()}};
 }
 
-double log_posterior(const Parameters& at, std::span<const Guess> guesses,
-                     std::span<const Example> examples) {
+double log_posterior(const Parameters& at, const Pull& prior, std::span<const Example> examples) {
   const ErrorModel errors(at);
   const MatchModel match(match_part(at));
   double sum =
@@ -106,16 +115,15 @@ double log_posterior(const Parameters& at, std::span<const Guess> guesses,
         }
         return part;
       });
-  for (std::size_t i = 0; i < Learner::size; ++i)
-    sum -= std::pow((at[i] - guesses[i].mean) / guesses[i].deviation, 2) / 2;
+  const Parameters slope = prior.at(at);
+  for (std::size_t i = 0; i < Learner::size; ++i) sum += slope[i] * (at[i] - prior.mean[i]) / 2;
   return sum;
 }
 
 }  // namespace
 
-Learner::Learner(const Prior& prior) : guesses_(prior.errors.begin(), prior.errors.end()) {
-  guesses_.insert(guesses_.end(), prior.match.begin(), prior.match.end());
-  std::ranges::transform(guesses_, parameters_.begin(), &Guess::mean);
+Learner::Learner(const Belief& prior)
+    : prior_(prior), posterior_(prior), precision_(inverse_of(prior.covariance, size)) {
   fit();
 }
 
@@ -131,24 +139,25 @@ void Learner::learn(std::span<const Example> examples) {
 // Fisher scoring, from the last fit.
 void Learner::fit() {
   unfitted_ = 0;
-  std::vector<double> covariance;
-  double height = log_posterior(parameters_, guesses_, examples_);
+  auto& [parameters, covariance] = posterior_;
+  const Pull pull{prior_.mean, precision_};
+  double height = log_posterior(parameters, pull, examples_);
   for (int step = 0; step < most_steps; ++step) {
-    const Slope slope = slope_at(parameters_, guesses_, examples_);
+    const Slope slope = slope_at(parameters, pull, examples_);
     covariance = inverse_of(slope.information, size);
     Parameters move{};
-    double longest = 1;  // no step goes further than one deviation of a guess
+    double longest = 1;  // no step goes further than one deviation of the prior
     for (std::size_t i = 0; i < size; ++i) {
       for (std::size_t j = 0; j < size; ++j)
         move[i] += covariance[i * size + j] * slope.gradient[j];
-      longest = std::max(longest, std::abs(move[i]) / guesses_[i].deviation);
+      longest = std::max(longest, std::abs(move[i]) / std::sqrt(prior_.at(i, i)));
     }
     const double before = height;
     for (int halving = 0; halving < most_halvings && height == before; ++halving, longest *= 2) {
-      Parameters tried = parameters_;
+      Parameters tried = parameters;
       for (std::size_t i = 0; i < size; ++i) tried[i] += move[i] / longest;
-      if (const double there = log_posterior(tried, guesses_, examples_); there > height)
-        std::tie(height, parameters_) = std::pair(there, tried);
+      if (const double there = log_posterior(tried, pull, examples_); there > height)
+        std::tie(height, parameters) = std::pair(there, tried);
     }
     if (height - before < settled_nats + real(examples_.size()) / examples_per_nat) break;
   }
@@ -156,8 +165,8 @@ void Learner::fit() {
   for (std::size_t i = first_weight; i < size; ++i)
     of_weights.insert(of_weights.end(), &covariance[i * size + first_weight],
                       &covariance[i * size] + size);
-  match_ = MatchModel(match_part(parameters_), of_weights);
-  errors_ = ErrorModel(parameters_);
+  match_ = MatchModel(match_part(parameters), of_weights);
+  errors_ = ErrorModel(parameters);
 }
 
 }  // namespace hearsay::guided

@@ -2,8 +2,7 @@
 // answer before it came. So no labels are needed.
 #pragma once
 
-#include "guided/model/error_model.hpp"
-#include "guided/model/match_model.hpp"
+#include "guided/model/prior.hpp"
 #include "support/random.hpp"
 
 namespace hearsay::guided {
@@ -14,38 +13,25 @@ struct Example {
   bool yes = false;
 };
 
-struct Guess {
-  double mean = 0, deviation = 1;
-};
-
-/// What is believed of each parameter before any answer.
-struct Prior {
-  std::array<Guess, trait_count> errors;
-  std::array<Guess, MatchModel::size> match;
-};
-
-/// `scored_candidates` says that only listed pairs may be asked, and that their scores differ.
-Prior usual_prior(bool scored_candidates = false);
-
 class Learner {
  public:
-  /// The error model's parameters, and then the match model's.
-  static constexpr std::size_t size = trait_count + MatchModel::size;
-  using Parameters = std::array<double, size>;
+  static constexpr std::size_t size = Belief::size;
+  using Parameters = Belief::Parameters;
 
-  explicit Learner(const Prior& prior);
+  explicit Learner(const Belief& prior);
 
   [[nodiscard]] const MatchModel& match() const { return match_; }
   [[nodiscard]] const ErrorModel& errors() const { return errors_; }
+  [[nodiscard]] const Belief& posterior() const { return posterior_; }
   void learn(std::span<const Example> examples);
 
  private:
   void fit();
 
-  std::vector<Guess> guesses_;
-  Parameters parameters_{};
-  MatchModel match_{parameters_};
-  ErrorModel errors_{parameters_};
+  Belief prior_, posterior_;
+  std::vector<double> precision_;  ///< of the prior
+  MatchModel match_{posterior_.mean};
+  ErrorModel errors_{posterior_.mean};
   std::vector<Example> examples_;
   std::size_t unfitted_ = 0;
   Random random_{0, Purpose::hints};

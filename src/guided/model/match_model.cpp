@@ -31,7 +31,7 @@ double MatchModel::log_odds(const Comparison& comparison) const {
   return std::clamp((sums[0] + sums[1]) + (sums[2] + sums[3]), -widest, widest);
 }
 
-double MatchModel::cautious_odds(const Comparison& comparison, double deviations) const {
+double MatchModel::deviation(const Comparison& comparison) const {
   // The lower triangle, row by row. That vectorises, and many features are 0.
   std::array<float, row_length> sums{};
   for (std::size_t f = 0; f < comparison.used; ++f) {
@@ -45,8 +45,7 @@ double MatchModel::cautious_odds(const Comparison& comparison, double deviations
   double variance = 0;
   for (std::size_t g = 0; g < comparison.used; ++g)
     variance += 2 * sums[g] * comparison.features[g];
-  return bounded(log_odds(comparison) - deviations * std::sqrt(std::max(variance, 0.0)),
-                 comparison);
+  return std::sqrt(std::max(variance, 0.0));
 }
 
 }  // namespace hearsay::guided

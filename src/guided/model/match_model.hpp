@@ -14,12 +14,12 @@ class MatchModel {
   static constexpr std::size_t ceiling = 0, floor = 2, first_weight = 4;
   static constexpr std::size_t size = first_weight + feature_count;
 
-  /// The `covariance` is that of the weights, row by row. Only cautious_odds() needs it.
+  /// The `covariance` is that of the weights, row by row. Only deviation() needs it.
   explicit MatchModel(std::span<const double> parameters, std::span<const double> covariance = {});
 
   [[nodiscard]] double odds(const Comparison& c) const { return bounded(log_odds(c), c); }
-  /// The same, lower by so many standard deviations of what is unknown about the weights.
-  [[nodiscard]] double cautious_odds(const Comparison& comparison, double deviations) const;
+  /// Of the log-odds, by what is unknown about the weights.
+  [[nodiscard]] double deviation(const Comparison& comparison) const;
 
   [[nodiscard]] double weight(std::size_t feature) const { return weights_[feature]; }
   /// By the weights, before the bounds.

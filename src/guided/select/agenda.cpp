@@ -15,12 +15,13 @@ constexpr float units_per_item = 1 << 30;  // twice the most items then still fi
 /// Finer than a float, with room for 255 changes.
 constexpr std::uint32_t units_per_change = 1 << 24;
 constexpr std::size_t news_per_task = 512;
+constexpr std::size_t stretch = 64;  // items of a sample in a row, which share their neighbours
 
 }  // namespace
 
 Proposal Agenda::proposal_of(std::span<const Test> tests) const {
   Proposal best;
-  // Hints alone draw no member away, unless they are a table's rows.
+  // Hints alone draw no member away, unless they are a table's rows or have placed it.
   const bool recorded = board_.hints.recorded();
   const bool untried_rival = std::ranges::any_of(tests, [&](const Test& test) {
     return test.kind == Test::move && test.said.yes == 0 && test.chance > leaving_chance / 2;
@@ -28,7 +29,8 @@ Proposal Agenda::proposal_of(std::span<const Test> tests) const {
   for (const Test& test : tests) {
     if (test.kind == Test::cut || test.kind == Test::stay) {
       if (test.chance < leaving_chance && !forcing_ && !test.bound &&
-          (recorded || test.said.no > 0 || (test.kind == Test::stay && !untried_rival)))
+          (recorded || survey_.presumes || test.said.no > 0 ||
+           (test.kind == Test::stay && !untried_rival)))
         return {Proposal::leave, test.partner, test.chance,
                 test.kind == Test::cut ? test.value : 0};
     } else if (test.kind == Test::join && (test.chance > 0.5F || forcing_)) {
@@ -186,6 +188,7 @@ std::vector<Asker> Agenda::update() {
 void Agenda::review(double least) {
   survey_.review_centres();
   parallel_each(size(), [&](std::size_t asker) {
+    if (asker % board_.size() / stretch % one_in_ != 0) return;
     if (values_[asker] > 0 || (misplaced_[asker] >= least &&
                                (misplaced_[asker] > 0 || survey_.may_have_tests(u32(asker)))))
       wake(u32(asker));

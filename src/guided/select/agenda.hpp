@@ -40,6 +40,9 @@ class Agenda {
   std::vector<Asker> update();
   /// Surveys all those that risk this many misplaced items or more.
   void review(double least);
+  /// From now on, reviews take only a sample of the list.
+  void sample(std::size_t one_in) { one_in_ = one_in; }
+  [[nodiscard]] std::size_t one_in() const { return one_in_; }
   /// Surveys these, and returns their tests that are worth asking, by asker and in parts.
   std::vector<std::vector<Test>> tests_of(std::vector<Asker> askers);
 
@@ -75,6 +78,7 @@ class Agenda {
   /// Since the last survey. At one whole change, the next is due.
   std::vector<std::atomic<std::uint32_t>> changes_;
   Marks due_, wanting_, proposing_;
+  std::size_t one_in_ = 1;
   bool forcing_ = false;
 };
 

@@ -32,8 +32,16 @@ constexpr double price_step = 4;  // toward a goal
 
 // A single item is easily taken out again, so it joins long before a group would.
 constexpr double single_patience = 3, group_patience = 0.5;
-// When the budget is under this many questions for each likely join, hints with these odds join.
-constexpr double questions_per_join = 1.5, tight_odds = 4;
+// A budget is tight if it has under this many questions for each likely join, beside those that the
+// model needs at the start. Hints with these odds then join.
+constexpr double questions_per_join = 1.5, learning_questions = 200, tight_odds = 4;
+// Its waves are short, since each answer changes the model, and hardly any question is a random
+// one.
+constexpr double least_tight_wave = 3, tight_first_share = 0.01;
+constexpr std::size_t tight_questions_per_control = 25;
+// Its questions are chosen from so many items for each, or from as many as are surveyed in a
+// moment.
+constexpr double items_per_question = 50, least_sample = 25'000;
 
 }  // namespace
 
@@ -55,6 +63,9 @@ WavePlan Pace::next_wave(std::size_t heard, bool recalled) {
   const double n = real(board_.size());
   double size =
       std::max(std::clamp(first_share * n, least_wave, most_first_wave), wave_share * real(heard));
+  if (tight_)
+    size = std::min(size, std::max({least_tight_wave, wave_share * real(heard),
+                                    tight_first_share * std::min(n, real(policy.left().queries))}));
   WavePlan plan;
   if (!recalled && policy.hurried()) {
     const double rounds = real(policy.left().rounds);
@@ -69,8 +80,10 @@ WavePlan Pace::next_wave(std::size_t heard, bool recalled) {
   // At a cap the wave is still chosen, since the run is complete if it proves empty.
   if (!recalled && policy.can_ask())
     plan.size = std::min<std::size_t>(plan.size, policy.for_round(policy.left().rounds));
-  plan.controls = std::min(plan.size / questions_per_control, controls_left_);
+  plan.controls = std::min(
+      plan.size / (tight_ ? tight_questions_per_control : questions_per_control), controls_left_);
   controls_left_ -= plan.controls;
+  plan.explores = !tight_;
   return plan;
 }
 
@@ -104,11 +117,20 @@ bool Pace::pursue() {
   return true;
 }
 
-bool Pace::is_tight(std::size_t backlog) const {
+bool Pace::is_tight(std::size_t backlog) {
   const double left = real(problem_.policy.left().queries) + real(backlog);
+  if (tight_ || left >= questions_per_join * real(board_.size())) return tight_;
+  const double spare = problem_.policy.queries() == 0 ? learning_questions : 0;
+  return tight_ = agenda_.one_in() > 1 ||
+                  left < questions_per_join * real(agenda_.presuming().size()) + spare;
+}
 
-  return left < questions_per_join * real(board_.size()) &&
-         left < questions_per_join * real(agenda_.presuming().size());
+std::size_t Pace::sampling(std::size_t backlog) const {
+  const double left =
+      real(problem_.may_end_early ? 0 : problem_.policy.left().queries) + real(backlog);
+  return std::max<std::size_t>(
+      1, static_cast<std::size_t>(real(board_.size()) /
+                                  std::max(least_sample, items_per_question * left)));
 }
 
 Patience patience_at(double level, bool tight) {

@@ -27,8 +27,11 @@ class Pace {
   /// Lowers the prices toward a goal that the user has set. False if they can fall no further.
   bool pursue();
 
-  /// Whether the budget, with the `backlog` of known answers, cannot confirm all likely joins.
-  [[nodiscard]] bool is_tight(std::size_t backlog) const;
+  /// Whether the budget, with the `backlog` of known answers, has been too small to confirm all
+  /// likely joins.
+  bool is_tight(std::size_t backlog);
+  /// Of so many items, one is enough to choose that many questions from.
+  [[nodiscard]] std::size_t sampling(std::size_t backlog) const;
 
  private:
   const Problem& problem_;
@@ -37,7 +40,7 @@ class Pace {
   std::size_t controls_left_ = 0;
   std::size_t checked_groups_ = SIZE_MAX;  ///< how many there were at the last spot checks
   double kept_misplaced_ = 0;              ///< as an earlier run expected
-  bool refitted_ = false;
+  bool refitted_ = false, tight_ = problem_.may_end_early;
   double pursuit_ = 1;  ///< by which the prices are lowered
 };
 

@@ -1,5 +1,7 @@
 #include "guided/select/survey.hpp"
 
+#include <numbers>
+
 namespace hearsay::guided {
 namespace {
 
@@ -15,6 +17,20 @@ constexpr double rival_share = 0.5;
 
 constexpr double sure_odds = 1e30;  // of a certain yes
 constexpr std::size_t examples_per_batch = 64;
+
+constexpr double teaching_nats = 6;  // an answer about a surer test is as good as known
+
+/// What an answer teaches the model, in about the misplaced items that this saves elsewhere. It is
+/// most where the model is torn because it does not know its weights.
+double lesson_of(double odds, double deviation, bool was_asked) {
+  constexpr double widest = 3;  // beyond it, the test is like no other
+  constexpr double again_share = 0.3;
+  const double doubt = std::min(deviation, widest);
+  // MacKay's approximation to the mean chance over the weights.
+  const double chance =
+      logistic(std::log(odds) / std::sqrt(1 + std::numbers::pi / 8 * doubt * doubt));
+  return chance * (1 - chance) * doubt * (was_asked ? again_share : 1);
+}
 
 /// The bonds that pass: all that were asked, and the `open` others with the most votes.
 template <class Passes>
@@ -59,20 +75,30 @@ Comparison Survey::compare(Side& side, const Bond& bond, std::optional<float> ne
 Survey::Weighed Survey::weigh(const Bond& bond, const Comparison& comparison) const {
   std::optional<Testimony> testimony;
   if (bond.said.total() > 0) testimony = learner_.errors()(comparison.setting, bond.said);
-  double prior = learner_.match().odds(comparison);
+  const MatchModel& match = learner_.match();
+  const double log_odds = match.log_odds(comparison);
+  const auto cautious = [&] {
+    return match.bounded(log_odds - match.deviation(comparison), comparison);
+  };
+  double prior = match.bounded(log_odds, comparison);
   // Answers can show that matches are rare, but not how rare, so the fit stays at the upper edge of
   // what they allow. Summed over all unasked pairs, that would make a clean list look doubtful.
-  if (concluding && prior < 1 && bond.asked == 0 && comparison.features[constant] > 0)
-    prior = learner_.match().cautious_odds(comparison, 1);
+  if (concluding && !presumes && prior < 1 && bond.asked == 0 && comparison.features[constant] > 0)
+    prior = cautious();
   // Where nearly all candidates are true, the fit trusts any of them. But one or two may be all
   // that can be asked between two large sides, so the prior odds are at most their number.
   if (board_.hints.closed() && !board_.rows && comparison.setting.items >= large_side)
     prior = std::min(prior, real(std::max(1U, bond.hints)));
   const double odds =
       bond.bound ? sure_odds : std::min(sure_odds, prior * (testimony ? testimony->ratio : 1));
-  const bool presumable = caution > 0 && bond.said.total() == 0 && odds > 1;
-  return {&bond, comparison.setting, testimony, odds,
-          presumable ? learner_.match().cautious_odds(comparison, caution) : odds};
+  const bool is_presumed = closing && !presumes && bond.said.total() == 0 && odds > 1;
+  const bool may_teach = presumes && !closing && std::abs(log_odds) < teaching_nats;
+  return {&bond,
+          comparison.setting,
+          testimony,
+          odds,
+          is_presumed ? cautious() : odds,
+          may_teach ? match.deviation(comparison) : 0};
 }
 
 /// `against` are the odds of all that excludes the test's sides being one, with 1 for "none".
@@ -101,16 +127,18 @@ Test Survey::test_of(Test::Kind kind, const Side& side, const Weighed& weighed,
   const bool searching = apart && bond.said.yes == 0;
   // The hints alone join nothing while questions remain, so until a yes all of the chance is at
   // risk. Under a tight budget they do join the surest, so the questions go to the doubtful ones.
-  const bool presumed = caution > 0 && kind == Test::join && weighed.caution > 1;
-  const double risk = searching && bond.asked == 0 && !presumed ? chance : std::min(chance, doubt);
+  const double risk = searching && bond.asked == 0 && !presumes ? chance : std::min(chance, doubt);
   const double price = searching ? prices.search : prices.confirm;
   if (test.room == 0 || test.stake * risk <= price) return test;
   const Testimony testimony =
       weighed.testimony ? *weighed.testimony : learner_.errors()(weighed.setting, {});
   const double cost = std::min<double>(test.room, testimony.cost());
   const double saved = (risk - testimony.risk_after(chance, test.room)) / cost;
+  const double lesson =
+      weighed.deviation > 0 ? lesson_of(chance / doubt, weighed.deviation, bond.asked > 0) : 0;
   test.cost = static_cast<float>(cost);
-  if (test.stake * saved > price) test.value = static_cast<float>(test.stake * saved);
+  if (const double value = test.stake * saved + lesson; value > price)
+    test.value = static_cast<float>(value);
   return test;
 }
 

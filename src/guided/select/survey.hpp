@@ -82,9 +82,12 @@ class Survey {
   Prices prices;
   /// The value of the last question that a wave had room for. No search goes below it.
   double level = 1;
-  /// Where the hints alone may join: the standard deviations by which their odds are lowered for a
-  /// test's `caution`. Otherwise it is 0, and the test has its plain odds there.
-  double caution = 0;
+  /// Answers are too few to confirm the joins. So the hints alone join and part, and the questions
+  /// go where they teach the model most.
+  bool presumes = false;
+  /// No more is asked. Unless it presumes, the hints alone then join only what they would with odds
+  /// that are a standard deviation lower.
+  bool closing = false;
   bool concluding = false;  ///< the tests now give the confidences
 
  private:
@@ -93,6 +96,7 @@ class Survey {
     Setting setting;
     std::optional<Testimony> testimony;  ///< if there are answers to judge
     double odds = 0, caution = 0;
+    double deviation = 0;  ///< of the log-odds, where an answer would teach the model
   };
   struct Scratch {
     Side side;

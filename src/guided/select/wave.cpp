@@ -268,7 +268,7 @@ Wave choose_wave(const Board& board, Agenda& agenda, const WavePlan& plan, Rando
 
   // The explored askers lie ever further apart, from the wave's end to the list's.
   std::vector<Asker> explored;
-  if (wanting.size() > plan.size && plan.size < most_explored) {
+  if (plan.explores && wanting.size() > plan.size && plan.size < most_explored) {
     const std::size_t count =
         std::max(disputes, static_cast<std::size_t>(exploring_share * real(plan.size))) - disputes;
     for (std::size_t i = 0; i < count; ++i) {

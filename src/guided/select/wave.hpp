@@ -9,6 +9,7 @@ struct WavePlan {
   std::size_t size = 0;      ///< the most questions in all
   std::size_t controls = 0;  ///< random pairs, which show how often the oracle says yes to anything
   std::size_t presumed = 0;  ///< joins that the hints alone would make, drawn at random
+  bool explores = true;      ///< tests further down the list get a share
   double haste = 1;          ///< the factor on a test's questions, where few rounds are left
 };
 

@@ -14,6 +14,17 @@ constexpr float usual_standing = 2, usual_shared = 0.3F, usual_log_share = -1.5F
 constexpr float exact_margin = 0.03F;  // keeps `near_exact` finite for equal records
 constexpr float unlisted_rank = Neighbours::most + 4;  // most who are left out only just are
 
+constexpr float widest_score = 10, score_unit = 4;  // nats
+/// Two sides count so many pairs for each item of the smaller, though fewer be listed.
+constexpr float least_pairs = 1.5F;
+
+const auto chance_by_score = [] {
+  std::array<float, UINT8_MAX + 1> chances{};
+  for (std::size_t bits = 0; bits < chances.size(); ++bits)
+    chances[bits] = 1 / (1 + quick_exp(-Hint{.score = static_cast<std::int8_t>(bits)}.log_odds()));
+  return chances;
+}();
+
 float lean_of(Answer answer) {
   if (!is_graded(answer)) return 0;
   return std::clamp(log_odds_of(answer), -widest_lean, widest_lean) -
@@ -129,6 +140,8 @@ void Side::gather(const Board& board, std::span<const Node> items) {
       bond.votes += vote;
       all_votes_ += vote;
       bond.similarities += hint.similarity;
+      bond.chances += chance_by_score[static_cast<std::uint8_t>(hint.score)];
+      bond.score = std::max(bond.score, hint.score);
     });
   }
   for (const Node item : items) {
@@ -209,6 +222,20 @@ void Side::describe_hints(const Bond& bond, Comparison& comparison) const {
   const auto place = [](std::uint8_t rank) { return 1 + std::min<float>(rank, unlisted_rank); };
   auto& x = comparison.features;
   x[constant] = 1;
+  const float highest =
+      std::clamp(Hint{.score = bond.score}.log_odds(), -widest_score, widest_score);
+  const float rows =
+      std::max(static_cast<float>(bond.hints),
+               std::min(small, large) * std::min(std::max(small, large), least_pairs));
+  const float mean =
+      rows == 1 ? highest
+                : std::clamp(quick_log(bond.chances / std::max(rows - bond.chances, 1e-6F)),
+                             -widest_score, widest_score);
+  x[linkage] = hints.scored() ? mean / score_unit : 0;
+  x[surest] = hints.scored() ? (highest - mean) / score_unit : 0;
+  x[sure] = std::max(0.0F, x[linkage]);
+  x[across] =
+      (hints.constraints().mask(bond.holder) | hints.constraints().mask(bond.partner)) != 0 ? 1 : 0;
   x[best] = std::clamp((s - hints.middle()) * unit, -widest_best, widest_best);
   x[best_above] = std::max(x[best], 0.0F);
   x[near_exact] = (-quick_log(1 + exact_margin - s) - 1) * std::max(0.0F, 2 * s - 1);

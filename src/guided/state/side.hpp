@@ -14,6 +14,8 @@ struct Bond {
   float best = -1;  ///< its similarity
   std::uint32_t hints = 0, listings = 0, asked = 0;
   float votes = 0, similarities = 0;
+  float chances = 0;             ///< of its hints, by the scorer
+  std::int8_t score = INT8_MIN;  ///< the highest
   Answers said = {};
   float asked_similarities = 0, lean = 0;
   bool bound = false, barred = false;  ///< by a certain yes, and by a certain no

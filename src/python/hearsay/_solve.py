@@ -107,9 +107,9 @@ def takes_rows(options: dict[str, Any]) -> bool:
 def run(listed: Items | None, oracle: Oracle | None, memo: Memo,
         out: str | os.PathLike[str] | None, progress: bool | Callable[[Progress], None] | None,
         options: dict[str, Any]) -> Result:
-    if oracle is None and not any(options.get(name) is not None for name in
+    if listed is None and not any(options.get(name) is not None for name in
                                   ("table", "planted", "exec", "plugin", "offline")):
-        raise InputError("no oracle was given; pass a function of two items as `same`, or table=")
+        raise InputError("neither items nor an oracle were given; pass a list or a frame, or table=")
     if options.get("offline") and out is None:
         raise InputError("offline= writes its questions into the run folder; add out=")
     if progress is None:
