@@ -42,7 +42,7 @@ void load_items(Job& job, const Host& host) {
   } else if (spec.source != Source::table && spec.source != Source::planted) {
     throw InputError(
         spec.source == Source::none
-            ? "neither items nor an oracle were given; add --items FILE, or --planted or --table"
+            ? "no oracle and no items were given; add --items FILE, --planted or --table"
             : "the oracle needs items; add --items FILE or -n N");
   }
 }

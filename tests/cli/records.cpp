@@ -86,7 +86,7 @@ assert 2 * sum(same) / (len(same) + 200) >= 0.98, (sum(same), len(same))
   box.ok("python3 join.py");
   box.write("certain.csv", "a,b,answer\na:0,a:1,yes\n");
   CHECK(box.expect(2, judged + "job.toml --certain certain.csv --out run").err ==
-        Has("only across"));
+        Has("joins no two records of that file"));
   box.write("certain.csv", "a,b,answer\n0,1,yes\n");
   box.ok(judged + "job.toml --certain certain.csv --out run; grep -q ^0,1, run/links.csv");
 }

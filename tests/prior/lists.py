@@ -85,9 +85,9 @@ def thinned(whole, share, random):
 
 
 def stacked(whole, random):
-    """Some rows are entered again, letter for letter."""
-    again = random.choice(len(whole.truth), len(whole.truth) // 10)
-    return whole.take(np.r_[np.arange(len(whole.truth)), again], "stacked")
+    """Some rows are entered again, letter for letter, and a few of them dozens of times."""
+    again = random.choice(len(whole.truth), len(whole.truth) // 10 + 3)
+    return whole.take(np.r_[np.arange(len(whole.truth)), again, np.repeat(again[:3], (8, 25, 80))], "stacked")
 
 
 def split(whole, random, clean):

@@ -160,16 +160,16 @@ def phrases(rng, size):
 
 # Beyond some length, most records are not searched, and list only the few that share their keys.
 LONG = [(people, 400_000, 0.2), (people, 150_000, 0.05), (people, 200_000, 0.5), (people, 150_000, 0.2),
-        (works, 150_000, 0.2), (people, 300_000, 0.1)]
+        (works, 150_000, 0.2), (people, 300_000, 0.1), (people, 120_000, 0.3), (people, 120_000, 0.2)]
 
 
 def made_up(number):
     rng = random.Random(number)
     kind = [people, products, works, phrases, people, products, payments, people, works, products][number % 10]
     size, share = rng.choice([300, 1500, 4000, 8000]), rng.choice([0.01, 0.05, 0.05, 0.2, 0.5, 0.9])
-    if number < len(LONG):
-        kind, size, share = LONG[number]
     clean = rng.choice([(), (), (), (), (0, 1), (0,), (0,)])
+    if number < len(LONG):
+        kind, size, share, clean = *LONG[number], (0, 1) if number == 1 else ()
     more = rng.choice([0, 0.3, 0.6, 0.9 if kind is phrases else 0.3])
     listed = rng.choice([0.1, 0.6, 0.95])
     records, truth, source = [], [], []

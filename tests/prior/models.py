@@ -5,13 +5,14 @@ import numpy as np
 from scipy.special import expit
 
 UNITS = 23  # as in src/hints/scorer.hpp
-STEPS, BATCH, RATE, DECAY, INTERCEPT_HOLD = 4000, 512, 0.01, 1.5e-3, 0.3
+STEPS, BATCH, RATE, DECAY, INTERCEPT_HOLD = 5000, 512, 0.01, 1.5e-3, 0.3
 # Noise on each feature, in deviations, without which the network learns the lists by heart.
 JITTER, LIST_JITTER = 0.13, 0.45
 WRONG_LABELS = 0.003  # published truths have errors
 TRUE_ROWS, HARD_ROWS = 700, 400  # of a list: about so many true ones, and all of the hardest others
 TRUE_TESTS = 300  # that a list counts as, when its own weights are fitted
-UNSEEN_SHARE = 0.05  # of the first doubt stays, for the ways in which further lists may differ
+WIDENING = 2  # each of those fits is held toward the same weights, so lists differ more than they do
+UNSEEN_SHARE = 0.1  # of the first doubt stays, for the ways in which further lists may differ
 IMAGINED_TRUE = 30  # so that a list with a handful of duplicates counts for less
 
 
@@ -106,4 +107,4 @@ def fit_own_weights(sample):
 def mean_and_covariance(names, fits):
     """Of the lists' own weights. One fit to all lists at once would be timid, since no one threshold
     suits them all."""
-    return np.mean(fits, 0), np.cov(fits, rowvar=False) + np.diag(UNSEEN_SHARE / holds(names))
+    return np.mean(fits, 0), WIDENING * np.cov(fits, rowvar=False) + np.diag(UNSEEN_SHARE / holds(names))

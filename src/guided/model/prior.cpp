@@ -67,6 +67,18 @@ Belief first_guesses(bool scored_candidates) {
   guess(trait_count + MatchModel::floor + 1, -3.5, 1);
   constexpr std::size_t weights = Belief::first_weight;
   for (std::size_t f = 0; f < feature_count; ++f) guess(weights + f, 0, 1);
+  // These serve where the pairs have no scores, so that only the shape of their graph can speak.
+  guess(weights + constant, -0.6, 3.4);
+  guess(weights + best, 1.2, 1.1);
+  guess(weights + stands_out, 0.35, 0.73);
+  guess(weights + ranks, 0.3, 0.21);
+  guess(weights + shared, 0.17, 1.66);
+  guess(weights + votes, 1.43, 0.62);
+  guess(weights + vote_share, 0, 0.55);
+  guess(weights + density, 0.22, 0.46);
+  guess(weights + small_size, -0.45, 1.24);
+  guess(weights + large_size, -0.91, 0.77);
+  guess(weights + share_by_size, 1.12, 0.59);
   guess(weights + lean, 0.5, 0.2);
   guess(weights + loose_ends, 0, 2);
   guess(weights + unhinted, 0.7, 0.4);
@@ -85,7 +97,7 @@ Belief first_guesses(bool scored_candidates) {
 Belief prior_for(const Hints& hints, const FittedModel& model) {
   const std::vector<std::string> names = parameter_names(hints);
   Belief prior = first_guesses(hints.closed() && hints.scored());
-  adopt(usual_model(), names, 0, prior);
+  if (hints.scored()) adopt(usual_model(), names, 0, prior);
   if (&model != &usual_model()) adopt(model, names, drift_share, prior);
   return prior;
 }

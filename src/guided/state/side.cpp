@@ -14,7 +14,7 @@ constexpr float usual_standing = 2, usual_shared = 0.3F, usual_log_share = -1.5F
 constexpr float exact_margin = 0.03F;  // keeps `near_exact` finite for equal records
 constexpr float unlisted_rank = Neighbours::most + 4;  // most who are left out only just are
 
-constexpr float widest_score = 10, score_unit = 4;  // nats
+constexpr float widest_score = 13, score_unit = 4;  // nats
 /// Two sides count so many pairs for each item of the smaller, though fewer be listed.
 constexpr float least_pairs = 1.5F;
 
