@@ -10,7 +10,7 @@ read -ra extra <<<"${packages_wanted//$'\n'/ }"
 read -ra options <<<"${HEARSAY_CMAKE_OPTIONS:-}"
 packages=(g++ make cmake python3 libtbb-dev libeigen3-dev libspectra-dev libhwy-dev libfmt-dev
   libicu-dev libcli11-dev nlohmann-json3-dev rapidjson-dev libtomlplusplus-dev
-  zlib1g-dev doctest-dev "${extra[@]}")
+  zlib1g-dev libzip-dev libpugixml-dev libxlsxwriter-dev doctest-dev "${extra[@]}")
 
 missing=()
 if command -v apt-get >/dev/null; then

@@ -34,6 +34,8 @@ struct Argument {
   std::string_view name;
   std::string_view help;
   bool required = true;
+
+  [[nodiscard]] bool repeats() const { return name.ends_with("..."); }
 };
 
 struct Command {
@@ -58,6 +60,8 @@ enum ExitStatus : int {
 };
 
 int solve_command(const Settings& settings);
+int dedupe_command(const Settings& settings);
+int link_command(const Settings& settings);
 int score_command(const Settings& settings);
 int plan_command(const Settings& settings);
 int sweep_command(const Settings& settings);

@@ -17,23 +17,29 @@ void declare(CLI::App& app, const Command& command, Settings& settings) {
   const auto store = [&settings](std::string_view name) {
     return [&settings, name](const std::string& value) { settings.set(std::string(name), value); };
   };
+  const auto add_all = [&settings](std::string_view name) {
+    return [&settings, name](const std::vector<std::string>& values) {
+      for (const std::string& value : values) settings.add(std::string(name), value);
+    };
+  };
   for (const Argument& argument : command.arguments) {
-    parser
-        ->add_option_function<std::string>(std::string(argument.name), store(argument.name),
-                                           std::string(argument.help))
+    const std::string name(argument.name.substr(0, argument.name.find('.')));
+    const std::string help(argument.help);
+    (argument.repeats()
+         ? parser->add_option_function<std::vector<std::string>>(name, add_all(argument.name), help)
+         : parser->add_option_function<std::string>(name, store(argument.name), help))
         ->required(argument.required)
         ->type_name("");
   }
   for (const OptionSpec& option : command.options) {
     const std::string help(option.help);
-    const auto add_all = [&settings, &option](const std::vector<std::string>& values) {
-      for (const std::string& value : values) settings.add(std::string(option.name), value);
-    };
     CLI::Option* added =
         option.value.empty() ? parser->add_flag_callback(
                                    option.flag(), [set = store(option.name)] { set("true"); }, help)
         : option.repeats()
-            ? parser->add_option_function<std::vector<std::string>>(option.flag(), add_all, help)
+            ? parser
+                  ->add_option_function<std::vector<std::string>>(option.flag(),
+                                                                  add_all(option.name), help)
                   ->allow_extra_args(false)
             : parser->add_option_function<std::string>(option.flag(), store(option.name), help);
     added->group(std::string(option.group))

@@ -24,7 +24,9 @@ std::string usage(const Command& command) {
   return command.options.empty() ? text : text + " [options]";
 }
 
-bool repeats_solve(const Command& command) { return command.name == "tune"; }
+bool repeats_solve(const Command& command) {
+  return command.name != "solve" && command.options.size() == solve_options().size();
+}
 
 void print_man_page() {
   fmt::print(

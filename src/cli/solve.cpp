@@ -1,4 +1,4 @@
-// hearsay solve
+// hearsay solve, dedupe and link
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
@@ -86,6 +86,11 @@ void print_summary(const Path& folder, const Job& job, const Outcome& outcome, c
   for (const auto& [name, kind, shares] : outcome.columns)
     columns.push_back(fmt::format("{} as {}", excerpt(name), kind));
   if (!columns.empty()) fmt::print("Compared   {}\n", fmt::join(columns, ", "));
+  std::vector<std::string> ignored(job.ignored.size());
+  std::ranges::transform(job.ignored, ignored.begin(), excerpt);
+  if (!ignored.empty())
+    fmt::print("Ignored    {}, since alike records do not agree there; --text overrules that\n",
+               fmt::join(ignored, ", "));
   if (const std::optional<Extension>& changes = job.extension)
     fmt::print("Changes    {} new, {} edited, {} deleted\n", with_commas(changes->added),
                changes->checked ? with_commas(changes->edited) : "none known to be",
@@ -133,6 +138,9 @@ void print_summary(const Path& folder, const Job& job, const Outcome& outcome, c
                           with_commas(count_of(judged->high))));
   }
   fmt::print("Time       {:.2f} s\n", facts.seconds);
+  if (const char* kind = job.spec.has_workbook ? "xlsx" : "csv"; job.spec.gives_rows)
+    fmt::print("Rows       {}.{} has yours with their clusters, and merged.{} one for each\n",
+               (folder / "records").string(), kind, kind);
   fmt::print("Written    {}, {}{}{}summary.json, report.html\n", (folder / "clusters.csv").string(),
              job.items.files.are_linked() ? "links.csv, " : "",
              job.poll.votes.empty() ? "" : "voters.csv, ", outcome.fitted ? "model.json, " : "");
@@ -153,7 +161,13 @@ int solve_as(const Settings& settings, Team& team) {
   const Host host{[&] { return stop_signalled() || (max_time && clock.seconds() > *max_time); },
                   [&](const std::string& text) { console.notice(text); },
                   [](const std::string& text) { std::_Exit(report_error(OracleError(text))); }};
-  Job job(spec_from(settings), team, host);
+  JobSpec spec = spec_from(settings);
+  spec.desk = terminal_desk(host);
+  spec.desk.ask = [&, ask = spec.desk.ask](const std::string& text) {
+    console.clear_bar();
+    return ask(text);
+  };
+  Job job(std::move(spec), team, host);
   catch_stop_signals();
   bool announced = false;
   job.options.on_progress = [&](const Progress& progress) {
@@ -175,7 +189,36 @@ int solve_as(const Settings& settings, Team& team) {
   return run.outcome.status == Status::stopped ? exit_again : exit_ok;
 }
 
+int give_rows(Settings settings, const char* command, std::span<const std::string> files) {
+  if (settings.has("items"))
+    throw InputError(
+        fmt::format("hearsay {} takes its files as arguments; leave out --items", command));
+  const std::vector<std::string> further = settings.list("link");
+  for (const char* name : {"link", "FILE", "FILE..."}) settings.erase(name);
+  settings.set("command", command);
+  settings.set("items", files[0]);
+  for (const std::span<const std::string> more : {files.subspan(1), std::span(further)}) {
+    for (const std::string& file : more) settings.add("link", file);
+  }
+  const std::string name = Path(files[0]).filename();
+  const std::string stem = name == "-" ? "records" : name.substr(0, name.find('.', 1));
+  if (!settings.has("out")) settings.set("out", stem + '-' + command);
+  return solve_command(settings);
+}
+
 }  // namespace
+
+int dedupe_command(const Settings& settings) {
+  return give_rows(settings, "dedupe", settings.list("FILE"));
+}
+
+int link_command(const Settings& settings) {
+  const std::vector<std::string> files = settings.list("FILE...");
+  if (files.size() == 1 && !settings.has("link") && !settings.has("master"))
+    throw InputError(
+        "link needs two files or more; for the duplicates within one, use hearsay dedupe");
+  return give_rows(settings, "link", files);
+}
 
 int solve_command(const Settings& settings) {
   catch_stop_signals(false);

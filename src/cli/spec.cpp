@@ -12,12 +12,16 @@
 namespace hearsay {
 namespace {
 
+bool is_chosen(const Settings& settings, const std::string& name) {
+  return name == "offline" || name == "ask" ? settings.flag(name) : settings.has(name);
+}
+
 Source source_from(const Settings& settings) {
   std::vector<std::string> given;
   Source source = Source::none;
   for (std::size_t i = 0; i < source_names.size(); ++i) {
     const std::string name(source_names[i]);
-    if (name == "offline" ? !settings.flag(name) : !settings.has(name)) continue;
+    if (!is_chosen(settings, name)) continue;
     if (settings.text(name) == "") settings.reject(name, "filled in");
     given.push_back("--" + name);
     source = static_cast<Source>(i);
@@ -33,7 +37,7 @@ std::vector<std::string> check_needs(const Settings& settings) {
     if (name == "truth" && settings.text("planted").value_or("").find("truth") != std::string::npos)
       return true;
     if (name == "none") return source_from(settings) == Source::none;
-    return name == "offline" ? settings.flag(name) : settings.has(name);
+    return is_chosen(settings, name);
   };
   std::vector<std::string> warnings;
   for (const OptionSpec& option : solve_options()) {
@@ -41,8 +45,7 @@ std::vector<std::string> check_needs(const Settings& settings) {
     if (!is_given(std::string(option.name)) || option.needs.empty() ||
         std::ranges::any_of(others, is_given))
       continue;
-    std::erase(others, "python");
-    std::erase(others, "none");
+    for (const char* unspoken : {"python", "none", "command"}) std::erase(others, unspoken);
     const std::string needed = fmt::format("--{}", fmt::join(others, " or --"));
     if (option.is_input())
       throw InputError(fmt::format("{} needs {}; leave it out", option.flag(), needed));
@@ -188,7 +191,13 @@ JobSpec spec_from(const Settings& settings) {
   spec.exec.batch_size = spec.plugin.batch_size = spec.function.batch_size =
       settings.count("batch-size", 1).value_or(0);
   spec.n = settings.count("n", 1).value_or(0);
-  spec.pass_columns = settings.flag("pass-columns");
+  spec.gives_rows = spec.items.layout.may_lack_ids = spec.items.layout.keeps_blanks =
+      settings.has("command");
+  spec.pass_columns = settings.flag("pass-columns") || spec.gives_rows;
+  if (spec.source == Source::ask && (spec.items.path == "-" || settings.flag("no-journal")))
+    throw InputError(
+        "--ask takes its keys from standard input and keeps each answer; give the records as a "
+        "file, and leave out --no-journal");
   const auto file = [&](const std::string& name) {
     return InputFile{text(name.c_str()), layout_from(settings, name + "-columns")};
   };
@@ -203,6 +212,7 @@ JobSpec spec_from(const Settings& settings) {
   Layout linked = layout_from(settings, "link-columns");
   linked.header = spec.items.layout.header;
   linked.text = spec.items.layout.text;
+  linked.may_lack_ids = linked.keeps_blanks = spec.gives_rows;
   for (const char* option : {"link", "master"}) {
     for (const std::string& path : settings.list(option)) spec.links.push_back({path, linked});
   }

@@ -49,6 +49,12 @@ struct Ending {
   double further_worth = 0, questions = 0, saved = 0;
 };
 
+/// Where a guided run stands, in misplaced items.
+struct Outlook {
+  double expected = 0;
+  double per_answer = 0;  ///< that the questions in hand should save
+};
+
 /// Of the misplaced items that are expected, those that no question could save.
 struct Doubt {
   double unsettled = 0;  ///< the oracle may repeat an error, or no pair is left to ask

@@ -34,13 +34,14 @@ struct Context {
   bool hints_are_guessed = false;     ///< the user named none, so the run can do without them
   bool leaves_rest_to_hints = false;  ///< the blind engine looks only for large clusters
   bool pursues_goal = false;          ///< the user chose `expected_errors`
-  bool may_end_early = false;         ///< a person answers, and may have enough at any time
   /// Graded answers that come from votes have their middle where it belongs.
   bool known_are_votes = false, answers_are_votes = false;
   RecordTable texts = {};  ///< in the place of `Options::texts`, which solve() moves here
   /// Writes an item's vector of `dimensions` numbers, for those that are not in memory as floats.
   std::function<void(Item, std::span<float>)> vectors = {};
   std::size_t dimensions = 0;
+  /// If a person answers, who may have enough at any time, the guided engine keeps this up to date.
+  Outlook* outlook = nullptr;
   const SearchStore* searches = nullptr;
   /// If it is not empty, the guided engine notes here the group of each item that it asks about.
   std::span<Cluster> groups = {};

@@ -190,6 +190,8 @@ void Engine::settle_wave() {
 
 void Engine::test_hints() {
   phase_ = Phase::settling;
+  // Without hints it would take more answers than a person gives, or than were known.
+  if (problem_.may_end_early || problem_.options.budget == 0) return;
   if (tested_ == Tested::by_probe || hints_.closed() || problem_.previous != nullptr ||
       !(pace_.controls_are_in() || idle_))
     return;

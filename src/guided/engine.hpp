@@ -50,6 +50,10 @@ class Engine {
   [[nodiscard]] std::uint64_t placed() const {
     return count_of(real(board_.size()) - agenda_.expected_misplaced());
   }
+  [[nodiscard]] Outlook outlook() const {
+    return {agenda_.expected_misplaced() * real(agenda_.one_in()),
+            posed_.worth / std::max(1.0, real(posed_.pairs.size()))};
+  }
   [[nodiscard]] std::vector<AnsweredPair> answers() const { return supply_.all(); }
   [[nodiscard]] bool hints_help() const { return check_.hints_help(); }
   [[nodiscard]] const Board& board() const { return board_; }

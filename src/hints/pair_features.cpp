@@ -127,7 +127,11 @@ void PairFeatures::measure_conflicts(std::span<const Hint* const> nearest) {
   constexpr float enough_held = 0.6F;  // of what the other columns could tell
   constexpr double usual_rate = 0.1, imagined_pairs = 2;
   const float all = std::accumulate(telling_.begin(), telling_.end(), 0.0F);
+  // A household shows single conflicts too, where another cell is empty or agrees by chance. So
+  // each pair with two conflicts counts a little for the usual rate.
+  constexpr double imagined_per_double = 0.3;
   std::vector<Tally> rates(columns_);
+  std::vector<double> imagined(columns_, imagined_pairs);
   for (const Hint* hint : nearest) {
     const std::span<const Closeness> pair = columns_of(*hint);
     float agreed = 0;
@@ -140,13 +144,16 @@ void PairFeatures::measure_conflicts(std::span<const Hint* const> nearest) {
       if (!is_held(pair[c])) continue;
       const float known = (agreed - telling_[c] * pair[c].similarity()) /
                           std::max(least_telling, all - telling_[c]);
-      const float by_others = (pattern & ~(1U << c)) != 0 ? 0 : std::min(1.0F, known / enough_held);
+      const float told = std::min(1.0F, known / enough_held);
+      if (std::popcount(pattern) == 2 && (pattern >> c & 1) != 0)
+        imagined[c] += imagined_per_double * told * told;
+      const float by_others = (pattern & ~(1U << c)) != 0 ? 0 : told;
       const float sureness = std::max(by_others, as_wholes);
       rates[c].count((pattern >> c & 1) != 0, sureness * sureness);
     }
   }
   for (std::size_t c = 0; c < columns_; ++c) {
-    const auto rate = static_cast<float>(rates[c].rate(usual_rate, imagined_pairs));
+    const auto rate = static_cast<float>(rates[c].rate(usual_rate, imagined[c]));
     conflict_odds_[c] = quick_log(std::clamp(rate / (1 - rate), rarest_odds, 1.0F));
     counted_ |= rate < 0.5F ? 1U << c : 0;
     steady_[c] = std::max(0.0F, 1 - rate * rate / (worthless_rate * worthless_rate));

@@ -47,8 +47,10 @@ struct Layout {
   std::optional<bool> quotes = {};       ///< whether quotation marks enclose cells
   std::optional<bool> numeric_ids = {};  ///< whether 2.0 and 2 are one id
   bool row_ids = false;                  ///< whether the items have no ids
-  bool linked = false;      ///< whether the items are of two files, as "a:id" and "b:id"
-  bool asked_here = false;  ///< whether it answers this very run's questions.csv
+  bool may_lack_ids = false;  ///< a column is the ids only if its name says so, and it is fit
+  bool keeps_blanks = false;  ///< around the records' cells
+  bool linked = false;        ///< whether the items are of two files, as "a:id" and "b:id"
+  bool asked_here = false;    ///< whether it answers this very run's questions.csv
   bool own = false;  ///< whether it is as hearsay wrote it: CSV under a header, and nothing else
   bool has_costs = false;              ///< whether an endless value is a cost, and no padding
   char separator = 0;                  ///< one to try beside the usual ones

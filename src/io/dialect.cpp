@@ -232,9 +232,15 @@ class DialectFinder {
         is_header(whole))
       at = whole;
     // Records have a header if their columns are picked by name, and as a rule if they have no ids.
-    const bool expected = (layout_.text.empty() ? layout_.row_ids && known_ == nullptr
-                                                : !std::ranges::all_of(layout_.text, is_value)) &&
-                          std::ranges::none_of(rows[at], is_value) && width > 1;
+    const bool expected =
+        (layout_.text.empty() ? (layout_.row_ids || layout_.may_lack_ids) && known_ == nullptr
+                              : !std::ranges::all_of(layout_.text, is_value)) &&
+        std::ranges::none_of(rows[at],
+                             [](const std::string& cell) {
+                               return cell.size() > 1 ? is_value(cell)
+                                                      : parse_number(cell).has_value();
+                             }) &&
+        width > 1;
     const auto is_short = [&](const Cells& row) { return row.size() < width; };
     if (shape_ == Shape::items && !layout_.header && is_short(rows[at]) && !is_header(at) &&
         text_[seen.places[at].offset] != '"' &&

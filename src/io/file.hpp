@@ -76,8 +76,9 @@ class Draft {
   /// With `durable` it also survives a power cut.
   void publish(std::uint64_t size, bool durable = false);
 
- private:
   [[nodiscard]] Path draft_path() const { return path_.string() + ".part"; }
+
+ private:
   Path path_;
   OutputFile file_;
 };

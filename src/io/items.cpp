@@ -100,8 +100,8 @@ void require_columns(std::string_view option, std::span<const std::string> names
 
 /// A column that is plainly one file's ids is the other's too, if that has no better.
 void share_ids(RecordFile& file, const RecordFile& other) {
-  if (!file.sheet.layout().columns.empty() || other.sheet.fields() == 0 ||
-      other.sheet.ids_by_position() || other.sheet.header().empty() ||
+  if (!file.sheet.layout().columns.empty() || file.sheet.layout().may_lack_ids ||
+      other.sheet.fields() == 0 || other.sheet.ids_by_position() || other.sheet.header().empty() ||
       (file.sheet.fields() > 0 && !file.sheet.ids_by_position()))
     return;
   if (const auto own = file.sheet.find_column(other.sheet.name_of(other.sheet.column(0))))
@@ -125,8 +125,9 @@ void divide_columns(RecordFile& file, const ColumnUse& use) {
     const auto differs = [&](const Cells& row) {
       return c >= std::min(row.size(), file.top[0].size()) || row[c] != file.top[0][c];
     };
-    if (file.mostly(c, file.is_id(c) ? is_phrase : is_wording) &&
-        std::ranges::any_of(file.top, differs) && std::ranges::count(file.within, c) == 0)
+    if ((use.whole ? !file.is_id(c) : file.mostly(c, file.is_id(c) ? is_phrase : is_wording)) &&
+        (use.whole || std::ranges::any_of(file.top, differs)) &&
+        std::ranges::count(file.within, c) == 0)
       file.hinted.push_back(c);
   }
 }
@@ -193,6 +194,25 @@ void share_columns(RecordFiles& files, const ColumnUse& use) {
   }
 }
 
+/// Each column goes under the first of its name that is still free.
+void add_whole(Sheet& sheet, const RecordTable& table, ItemList& list) {
+  Places places(list.whole.width(), no_column);
+  for (std::size_t c = 0; c < table.width(); ++c) {
+    std::size_t at = 0;
+    while (at < list.whole.width() &&
+           (places[at] != no_column || list.whole.names()[at] != table.names()[c]))
+      ++at;
+    if (at == list.whole.width()) at = places.size();
+    places.resize(std::max(places.size(), at + 1));
+    places[at] = c;
+    if (!sheet.typed()) continue;
+    if (!list.typed) list.typed.emplace();
+    list.typed->resize(places.size());
+    if (c < sheet.typed()->size()) (*list.typed)[at].merge((*sheet.typed())[c]);
+  }
+  list.whole.append(table.select(places));
+}
+
 void add_rows(RecordFile& file, const ColumnUse& use, const std::string& source, ItemList& list) {
   Sheet& sheet = file.sheet;
   Places shown = use.hinted ? Places() : file.hinted;
@@ -221,11 +241,12 @@ void add_rows(RecordFile& file, const ColumnUse& use, const std::string& source,
   list.hinted.append(table.select(file.hinted));
   list.shown.append(table.select(shown));
   list.within.append(table.select(file.within));
+  if (use.whole) add_whole(sheet, table, list);
   list.files.add(list.ids.size());
   list.by_rows |= sheet.fields() == 0;
   std::vector<std::string> text;
   for (const std::size_t c : file.hinted) {
-    if (c != no_column) text.push_back(excerpt(sheet.name_of(c)));
+    if (c != no_column && !(use.whole && use.hinted)) text.push_back(excerpt(sheet.name_of(c)));
   }
   list.readings.push_back(
       sheet.describe(fmt::format("{} items{}{}", list.ids.size() - before,

@@ -14,7 +14,9 @@ struct ItemList {
   /// Three choices among the same cells: for the oracle, for the hints, and for people. Those see
   /// the columns that --text names, and then those that the oracle does.
   RecordTable passed = {}, hinted = {}, shown = {};
-  RecordTable within = {};                 ///< the columns of --within
+  RecordTable within = {};  ///< the columns of --within
+  RecordTable whole = {};   ///< every column of every file, by name, if they are to be given back
+  std::optional<std::vector<TypedCells>> typed = {};  ///< of those, if a file was a workbook
   std::uint64_t passed_hash = 0;           ///< by which a journal of version 2 knows them
   std::vector<std::uint64_t> hashes = {};  ///< of each item's further columns, if it has any
   std::vector<std::string> readings = {};  ///< how each file was understood
@@ -35,6 +37,7 @@ struct ColumnUse {
   bool shown = false;   ///< to people
   bool hinted = false;  ///< those that hold words are the items' text
   std::vector<std::string> within = {};
+  bool whole = false;  ///< all are given back, and any may be `hinted`
 };
 
 /// With several files, the ids become "a:id", "b:id" and so on.

@@ -89,6 +89,8 @@ class Sheet {
   [[nodiscard]] std::size_t line() const { return line_; }
   [[nodiscard]] const std::string& path() const { return path_; }
   [[nodiscard]] const Layout& layout() const { return layout_; }
+  /// By column, if it is a workbook's.
+  [[nodiscard]] std::optional<std::vector<TypedCells>>& typed() { return text_.typed; }
   /// The items that a graph format lists apart from its pairs.
   [[nodiscard]] const Cells& declared_items() const { return declared_items_; }
 
@@ -114,6 +116,8 @@ class Sheet {
   /// Unless it is `strict`, it counts and refuses nothing, and ends at a fault.
   bool read_row(bool strict);
   std::string_view made_id(std::size_t field);
+  /// The cell, with the blanks that stood around it.
+  [[nodiscard]] std::string_view as_typed(std::string_view cell) const;
   [[nodiscard]] bool is_padding_row() const;
   /// Throws unless the row can be given the sheet's width.
   void fit_row();

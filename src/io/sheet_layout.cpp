@@ -14,6 +14,10 @@ namespace hearsay {
 
 void Sheet::open_text() {
   const std::string& text = text_.content;
+  if (text_.typed) {
+    layout_.quotes = true;
+    layout_.separator = ',';
+  }
   refuse_markup(path_, text);
   std::optional<OtherFormat> other = read_json(path_, text, shape_ == Shape::items);
   if (other && other->nested && shape_ == Shape::answers && layout_.columns.empty()) {
@@ -60,7 +64,8 @@ Sheet::Sheet(const std::string& path, Shape shape, const Layout& layout, const I
   qualified_ = dialect_.two_sided;
   columns_ = choose_columns(path, shape, {header(), peek(profiled_rows(width())), width(), lead_},
                             layout_, known);
-  if (shape == Shape::items && columns_.by_position) doubt_ids();
+  if (shape == Shape::items && fields() > 0 && (columns_.by_position || layout.may_lack_ids))
+    doubt_ids();
   const auto code = std::ranges::find(header(), pair_code_column, plain_name);
   if (shape == Shape::answers && known != nullptr && code != header().end()) {
     code_column_ = static_cast<std::size_t>(code - header().begin());
@@ -77,12 +82,15 @@ void Sheet::take_ids_from(std::size_t column) {
   last_column_ = column;
 }
 
-// The first column was taken for want of a better one. If it is the records' text and repeats, it
-// holds no ids, so the rows are numbered.
+// A column that repeats holds no ids, so the rows are numbered. That is so if it is the records'
+// text and was taken for want of a better one, or if the file need have none.
 void Sheet::doubt_ids() {
   const std::size_t first = column(0);
-  if (std::ranges::none_of(layout_.text,
-                           [&](const std::string& name) { return find_column(name) == first; }))
+  if (!layout_.columns.empty()) return;
+  if (layout_.may_lack_ids && columns_.by_position) return void(columns_ = {});
+  if (!layout_.may_lack_ids && std::ranges::none_of(layout_.text, [&](const std::string& name) {
+        return find_column(name) == first;
+      }))
     return;
   std::unordered_set<std::string_view> seen;
   bool distinct = true;

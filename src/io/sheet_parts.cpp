@@ -121,6 +121,18 @@ void Sheet::read_in_parts(const std::function<void(Sheet&, std::size_t)>& read,
   }
 }
 
+std::string_view Sheet::as_typed(std::string_view cell) const {
+  const char* first = cell.data();
+  const char* end = first + cell.size();
+  const char* top = text_.content.data();
+  if (dialect_.syntax.separator == ' ' || std::less()(first, top) ||
+      std::less()(top + text_.content.size(), end))
+    return cell;
+  while (first > top && first[-1] == ' ') --first;
+  while (*end == ' ') ++end;
+  return {first, end};
+}
+
 RecordTable Sheet::read_all(Ids& ids, const std::string& prefix, Ids* names,
                             std::vector<Item>* labels) {
   std::vector<RecordPart> parts(parts_at_once());
@@ -141,7 +153,8 @@ RecordTable Sheet::read_all(Ids& ids, const std::string& prefix, Ids* names,
           row.ids[field] = text.splitter_.made.emplace_back(prefix).append(row.ids[field]);
         row.codes[field] = Ids::code_of(row.ids[field]);
       }
-      for (std::size_t c = 0; c < columns.size(); ++c) part.columns[c].push_back(text.cell(c));
+      for (std::size_t c = 0; c < columns.size(); ++c)
+        part.columns[c].push_back(layout_.keeps_blanks ? as_typed(text.cell(c)) : text.cell(c));
     }
   };
   read_in_parts(read, [&](std::size_t slot) {

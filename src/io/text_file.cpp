@@ -66,8 +66,9 @@ bool is_gzip(std::string_view bytes) { return bytes.starts_with("\x1f\x8b"); }
 void refuse_binary(const std::string& path, std::string_view bytes) {
   using namespace std::string_view_literals;
   static constexpr std::array<std::pair<std::string_view, const char*>, 12> formats{
-      {{"PK\x03\x04", "a workbook (xlsx) or a zip archive; save the sheet as CSV"},
-       {"\xd0\xcf\x11\xe0", "a workbook (xls); save the sheet as CSV"},
+      {{"PK\x03\x04", "a workbook or a zip archive that was packed again; unpack it"},
+       {"\xd0\xcf\x11\xe0",
+        "an old (xls) or encrypted workbook; save the sheet as xlsx or CSV, without a password"},
        {"PAR1\x15", "Parquet; export it as CSV, as with pandas.read_parquet(...).to_csv(...)"},
        {"ARROW1\0"sv,
         "Arrow (Feather); export it as CSV, as with pandas.read_feather(...).to_csv(...)"},
@@ -108,8 +109,8 @@ std::string read_bytes(const std::string& path) {
       refuse(path, fmt::format("cannot be read ({})", std::strerror(errno)));
     bytes.resize(size + static_cast<std::size_t>(std::max<ssize_t>(got, 0)));
     if (got == 0) return bytes;
-    if (size < step) refuse_binary(path, bytes);
-    is_gzip(bytes) ? limits.check_size(bytes.size()) : limits.check(bytes);
+    if (size < step && !is_zip(bytes)) refuse_binary(path, bytes);
+    is_gzip(bytes) || is_zip(bytes) ? limits.check_size(bytes.size()) : limits.check(bytes);
   }
 }
 
@@ -221,6 +222,10 @@ std::size_t line_at(std::string_view text, std::size_t offset) {
 Text read_text(const std::string& path, const std::string& encoding) {
   Text text{read_bytes(path), ""};
   if (is_gzip(text.content)) text = {gunzip(path, text.content), "gzip"};
+  if (is_zip(text.content)) {
+    text.content = read_workbook(path, text.content, text.typed.emplace());
+    text.form = "xlsx";
+  }
   decode(path, encoding, text);
   drop_fence(text.content);
   return text;

@@ -11,6 +11,7 @@
 #include "oracle/ballot_box.hpp"
 #include "oracle/offline.hpp"
 #include "report/outputs.hpp"
+#include "report/rows.hpp"
 
 namespace hearsay {
 namespace {
@@ -19,14 +20,18 @@ namespace fs = std::filesystem;
 
 struct ResultFile {
   const char* name;
-  std::string_view beginning;
-  bool editable = false;  ///< people may correct it by hand
+  std::string_view beginning;  ///< empty for the user's rows, which only their seal tells
+  bool editable = false;       ///< people may correct it by hand
 };
 
-constexpr std::array<ResultFile, 9> result_files{
+constexpr std::array<ResultFile, 13> result_files{
     {{"clusters.csv", clusters_header, true},
      {"cluster-sizes.csv", "cluster,size,typical\n", true},
      {links_file, links_header, true},
+     {records_csv, "", true},
+     {merged_csv, "", true},
+     {records_xlsx, "", true},
+     {merged_xlsx, "", true},
      {voters_file, voters_header},
      {memory_file.name, memory_file.mark},
      {"summary.json", "{\n  \"format\":"},
@@ -34,12 +39,18 @@ constexpr std::array<ResultFile, 9> result_files{
      {"details.json", "{\"format\":"},
      {"report.html", "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\n"}}};
 
+bool writes_rows(const JobSpec& spec, std::string_view name) {
+  return spec.gives_rows && (name.ends_with(".csv") || spec.has_workbook);
+}
+
 std::vector<ResultFile> results_of(const JobSpec& spec) {
   std::vector<ResultFile> files(result_files.begin(), result_files.end());
   std::erase_if(files, [&](ResultFile file) {
     const bool may_vote =
         spec.source == Source::table || spec.source == Source::offline || spec.known;
-    return (file.name == links_file && spec.links.empty()) ||
+    const bool is_sealed = fs::exists(seal_of(spec.out / file.name));
+    return (file.beginning.empty() && !writes_rows(spec, file.name) && !is_sealed) ||
+           (file.name == links_file && spec.links.empty()) ||
            (file.name == voters_file && !may_vote);
   });
   return files;
@@ -69,8 +80,9 @@ void check_overwriting(const JobSpec& spec) {
     const Path path = spec.out / name;
     if (!fs::exists(path, ignored)) continue;
     const bool is_input = spec.reads(path);
-    if (!is_input && ((editable && fs::exists(seal_of(path))) ||
-                      beginning.starts_with(read_start(path, beginning.size()))))
+    if (!is_input &&
+        ((editable && fs::exists(seal_of(path))) ||
+         (!beginning.empty() && beginning.starts_with(read_start(path, beginning.size())))))
       continue;
     throw InputError(fmt::format(
         "{} {}, and the run would overwrite it; move it, or choose another --out", path.string(),
@@ -131,7 +143,10 @@ std::optional<Path> move_aside(const JobSpec& spec, std::vector<Path> files) {
 void save_edited_results(const JobSpec& spec, const Host& host) {
   std::vector<Path> edited;
   for (const ResultFile& result : results_of(spec)) {
-    if (result.editable && was_edited(spec.out / result.name))
+    // Rows that this run does not write would show an earlier result.
+    const bool is_left = result.beginning.empty() && !writes_rows(spec, result.name) &&
+                         fs::exists(spec.out / result.name);
+    if (is_left || (result.editable && was_edited(spec.out / result.name)))
       edited.push_back(spec.out / result.name);
   }
   if (const std::optional<Path> aside = move_aside(spec, edited))
@@ -143,7 +158,7 @@ void save_edited_results(const JobSpec& spec, const Host& host) {
 
 void seal_results(const JobSpec& spec) {
   for (const ResultFile& result : results_of(spec)) {
-    if (result.editable) seal(spec.out / result.name);
+    if (result.editable && fs::exists(spec.out / result.name)) seal(spec.out / result.name);
   }
 }
 

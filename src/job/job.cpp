@@ -5,6 +5,7 @@
 
 #include "hints/hints.hpp"
 #include "hints/text/fold.hpp"
+#include "hints/text/useful.hpp"
 #include "io/cells.hpp"
 #include "io/lists.hpp"
 #include "job/corrections.hpp"
@@ -27,14 +28,17 @@ void load_items(Job& job, const Host& host) {
     const bool is_sent =
         spec.source == Source::plugin
             ? takes_records(spec.plugin)
-            : spec.pass_columns && (spec.source == Source::exec || spec.source == Source::offline);
-    job.context.hints_are_guessed = (job.paid() || job.options.budget == 0) && !spec.no_hints &&
-                                    spec.items.layout.text.empty() && !spec.vectors &&
-                                    !spec.similar && !spec.candidates &&
+            : spec.source == Source::ask || (spec.pass_columns && (spec.source == Source::exec ||
+                                                                   spec.source == Source::offline));
+    job.context.hints_are_guessed = (job.paid() || job.options.budget == 0 || spec.gives_rows) &&
+                                    !spec.no_hints && spec.items.layout.text.empty() &&
+                                    !spec.vectors && !spec.similar && !spec.candidates &&
                                     job.options.algorithm == Algorithm::adaptive;
-    job.items = read_items(spec.record_files(),
-                           {is_sent, spec.pass_columns || spec.source == Source::python,
-                            job.context.hints_are_guessed, spec.within});
+    job.items = read_items(
+        spec.record_files(),
+        {is_sent, spec.pass_columns || spec.source == Source::python || spec.source == Source::ask,
+         job.context.hints_are_guessed, spec.within, spec.gives_rows});
+    job.spec.has_workbook = job.items.typed.has_value();
     for (const std::string& reading : job.items.readings) host.notice(reading);
     job.items.by_rows |= spec.ids_are_places;
   } else if (spec.n > 0) {
@@ -70,22 +74,23 @@ void adopt_items(Job& job, Ids ids) {
 void load_planted(Job& job, const Host& host) {
   const JobSpec& spec = job.spec;
   PlantedSpec& planted = job.spec.planted;
-  const bool is_linked = job.items.files.are_linked();
-  if (is_linked && !spec.planted_truth)
+  const bool keeps_order = job.items.files.are_linked() || spec.gives_rows;
+  if (keeps_order && !spec.planted_truth)
     throw InputError(
-        "--link needs the truth of its records to simulate; add truth=FILE to --planted");
+        fmt::format("{} needs the truth of its records to simulate; add truth=FILE to --planted",
+                    spec.links.empty() ? "dedupe" : "--link"));
   if (!spec.planted_truth) return adopt_items(job, Ids::numbered(planted.n));
   const std::string& path = spec.planted_truth.path;
   Labelling truth =
-      read_labelling(path, spec.planted_truth.layout, is_linked ? &job.items.ids : nullptr);
+      read_labelling(path, spec.planted_truth.layout, keeps_order ? &job.items.ids : nullptr);
   host.notice(truth.reading);
   if ((planted.n != 0 && planted.n != truth.ids.size()) || !planted.weights.empty()) {
     throw InputError(fmt::format(
         "--planted: {} gives the items and their clusters; leave out n and zipf", path));
   }
-  planted.labels = is_linked ? labels_for(job.items.ids, truth, path) : std::move(truth.labels);
+  planted.labels = keeps_order ? labels_for(job.items.ids, truth, path) : std::move(truth.labels);
   planted.n = planted.labels.size();
-  if (!is_linked) return adopt_items(job, std::move(truth.ids));
+  if (!keeps_order) return adopt_items(job, std::move(truth.ids));
   if (const auto gap = std::ranges::find(planted.labels, unlabelled); gap != planted.labels.end())
     throw InputError(fmt::format("{} has no row for the item {}; list every item", path,
                                  excerpt(job.items.ids.name(u32(gap - planted.labels.begin())))));
@@ -113,6 +118,20 @@ Constraints constraints_of(const Job& job) {
   const FileMask all = files.are_linked() ? (1U << files.count()) - 1 : 0;
   return {job.n(), files, job.options.one_to_one ? all : all & ~(all >> job.spec.masters),
           std::move(values)};
+}
+
+void choose_hinted(Job& job) {
+  RecordTable& hinted = job.items.hinted;
+  const std::vector<std::size_t> useful = useful_columns(hinted, job.context.constraints);
+  for (std::size_t c = 0; c < hinted.width(); ++c) {
+    if (std::ranges::count(useful, c) == 0) job.ignored.push_back(hinted.names()[c]);
+  }
+  if (useful.empty())
+    throw InputError(
+        fmt::format("no column of {} seems to say who is who; name those to compare with --text",
+                    job.spec.items.path));
+  hinted = hinted.select(useful);
+  job.context.hints_are_guessed = false;
 }
 
 void grade(std::span<AnsweredPair> pairs, std::span<const float> scores) {
@@ -295,8 +314,10 @@ Job::Job(JobSpec wanted, Team& team, const Host& host)
     options.rounds = options.rounds.value_or(offline_rounds);
   }
   if (spec.source == Source::none) options.budget = 0;
-  if (team.size() > 1 && spec.source == Source::offline) {
-    throw InputError("--offline cannot be distributed; run it without --mpi");
+  if (spec.source == Source::ask) context.outlook = &sitting.outlook;
+  if (team.size() > 1 && (spec.source == Source::offline || spec.source == Source::ask)) {
+    throw InputError(fmt::format("--{} cannot be distributed; run it without --mpi",
+                                 source_names[u32(spec.source)]));
   }
   with_threads(threads_for(options), [&] { load(host); });
 }
@@ -319,6 +340,7 @@ void Job::load(const Host& host) {
       (spec.source == Source::plugin ? text + bytes_per_plugin_id * real(n()) : 0);
   check_size(n(), options, context);  // before anything is allocated per item
   context.constraints = constraints_of(*this);
+  if (spec.gives_rows && context.hints_are_guessed) choose_hinted(*this);
   if (spec.candidates) {
     PairList list = read_pairs(spec.candidates.path, spec.candidates.layout, items.ids);
     host.notice(list.reading);

@@ -10,6 +10,7 @@
 #include "io/table.hpp"
 #include "job/extension.hpp"
 #include "oracle/function.hpp"
+#include "oracle/person.hpp"
 #include "oracle/plugin.hpp"
 #include "oracle/process.hpp"
 #include "solver/solve.hpp"
@@ -24,9 +25,9 @@ inline constexpr std::array<std::string_view, 6> algorithm_names{
 inline constexpr std::array<std::string_view, 3> objective_names{"likelihood", "disagreements",
                                                                  "weighted"};
 
-enum class Source { planted, table, exec, plugin, offline, python, none };
-inline constexpr std::array<std::string_view, 7> source_names{"planted", "table",  "exec", "plugin",
-                                                              "offline", "python", "none"};
+enum class Source { planted, table, exec, plugin, offline, python, ask, none };
+inline constexpr std::array<std::string_view, 8> source_names{"planted", "table",  "exec", "plugin",
+                                                              "offline", "python", "ask",  "none"};
 
 /// The fields are the options of `hearsay solve`.
 struct JobSpec {
@@ -42,6 +43,7 @@ struct JobSpec {
   ProcessOptions exec = {};
   PluginOptions plugin = {};
   FunctionOptions function = {};
+  Desk desk = {};
 
   InputFile items = {};
   std::vector<InputFile> links = {};  ///< those of --link, and then those of --master
@@ -49,6 +51,9 @@ struct JobSpec {
   std::vector<std::string> within = {};
   std::uint64_t n = 0;  ///< numbered items instead
   bool pass_columns = false;
+  /// As `dedupe` and `link` do, it chooses the ids and the columns, and gives the rows back.
+  bool gives_rows = false;
+  bool has_workbook = false;    ///< among the records' files, once they are read
   bool ids_are_places = false;  ///< the items' file has ids, but they only number its rows
   /// From Python: a hash of each item, if the file does not show it; and the hash of them all that
   /// a journal of version 2 holds.
@@ -112,6 +117,8 @@ struct Job {
   std::vector<AnsweredPair> bound;  ///< the certain answers, and the pairs whose cost is infinite
   PairList similar;
   FittedModel model;
+  std::vector<std::string> ignored;  ///< the columns that were found to be of no use
+  Sitting sitting;
   std::vector<Cluster> truth, groups;
   std::optional<Extension> extension;
   /// The records that the output folder knows, and what has become of them if they have changed.

@@ -90,13 +90,15 @@ Purchase::Purchase(Job& job, const Host& host)
     oracle_ = std::make_unique<PluginOracle>(journal_, job.items, spec.plugin, host);
   } else if (spec.source == Source::python) {
     oracle_ = std::make_unique<FunctionOracle>(journal_, spec.function, host);
+  } else if (spec.source == Source::ask) {
+    oracle_ = std::make_unique<PersonOracle>(journal_, job.items, spec.desk, job.sitting, host);
   }
   team.wait();  // no rank writes until all have read
   if (journal_.torn_bytes() > 0) {
     host.notice(
         fmt::format("dropped a torn tail of {} bytes from the journal", journal_.torn_bytes()));
   }
-  if (held.answers() > 0) {
+  if (held.answers() > 0 && job.sitting.given.empty()) {
     host.notice(fmt::format("continuing with {} answers from the journal",
                             with_commas(held.answers() - held.withdrawn())));
   }
@@ -111,6 +113,7 @@ void Purchase::begin(Job& job) {
   const Team& team = *job.context.team;
   const Selection all = journal_.all();
   std::optional<std::uint64_t>& budget = job.options.budget;
+  if (job.sitting.has_enough) budget = all.bought();
   // The budget is for the folder: all that was ever bought counts against it. Ranks cannot settle
   // among them for pairs that must be sent twice, so each such loss makes them plan afresh.
   const bool shared_budget = budget && team.size() > 1;

@@ -7,6 +7,7 @@
 #include "job/memory_file.hpp"
 #include "job/model_file.hpp"
 #include "report/outputs.hpp"
+#include "report/rows.hpp"
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"
 
@@ -58,6 +59,11 @@ std::vector<Item> write_results(Job& job, Outcome& outcome, Facts& facts) {
   const std::vector<Decision> decisions = open_decisions(shown, typical, job.certain);
   write_details(folder, shown, typical, decisions);
   if (job.items.files.are_linked()) write_links(folder / links_file, shown);
+  if (job.spec.gives_rows) {
+    std::vector<std::string> paths;
+    for (const InputFile& file : job.spec.record_files()) paths.push_back(file.path);
+    facts.merged = write_rows(folder, shown, job.context.constraints, paths);
+  }
   if (!job.poll.votes.empty()) {
     write_voters(folder / voters_file, shown, job.poll);
   } else if (team.rank() == 0 && std::filesystem::exists(folder / voters_file) &&

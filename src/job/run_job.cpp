@@ -99,17 +99,26 @@ Finished run_job(Job& job, const Host& host, const Stopwatch& clock) {
   std::optional<Purchase> purchase;
   std::optional<PlantedOracle> planted;
   std::optional<AnswerIndex> table;
-  Oracle& oracle = job.paid() ? purchase.emplace(job, host).oracle()
+  Oracle* oracle = job.paid() ? &purchase.emplace(job, host).oracle()
                    : job.spec.source == Source::planted
-                       ? static_cast<Oracle&>(planted.emplace(std::move(job.spec.planted)))
-                       : table.emplace(job.table);
+                       ? static_cast<Oracle*>(&planted.emplace(std::move(job.spec.planted)))
+                       : &table.emplace(job.table);
   const SearchFile searches(folder, host.notice);
   if (job.paid() && !job.spec.no_journal && job.n() >= SearchFile::least_items)
     job.context.searches = &searches;
   if (protect) announce_protection(job.items.ids, host);
   const double read_seconds = clock.seconds();
 
-  Outcome outcome = solve_in_context(job.n(), oracle, job.options, job.context);
+  Outcome outcome;
+  for (bool is_solved = false; !is_solved;) {
+    try {
+      outcome = solve_in_context(job.n(), *oracle, job.options, job.context);
+      is_solved = true;
+    } catch (const SecondThoughts&) {
+      job.options.budget = job.spec.options.budget;
+      oracle = &purchase.emplace(job, host).oracle();
+    }
+  }
   job.context.searches = nullptr;
   outcome.warnings.insert(outcome.warnings.begin(), job.warnings.begin(), job.warnings.end());
   Facts facts;
@@ -118,7 +127,8 @@ Finished run_job(Job& job, const Host& host, const Stopwatch& clock) {
     check_for_guessing(outcome);
     if (!job.spec.trust_unanswered) check_for_noes(outcome);
     facts.waiting_for = purchase->waiting_for();
-    facts.bought = team.sum(purchase->bought());
+    facts.bought =
+        job.spec.source == Source::ask ? job.sitting.given.size() : team.sum(purchase->bought());
     if (claimed) claimed->note_data(facts.bought > 0);
   }
   facts.kept_result = has_result && outcome.status == Status::stopped;

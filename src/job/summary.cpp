@@ -131,6 +131,7 @@ void write_summary(const Path& folder, const Job& job, const Outcome& outcome, c
       column[joined != 0 ? "joined" : "apart"] = {{"equal", (*shares)[joined].equal},
                                                   {"conflicting", (*shares)[joined].conflicting}};
   }
+  if (!job.ignored.empty()) summary["ignored_columns"] = job.ignored;
   if (outcome.hint_quality) summary["hint_quality"] = *outcome.hint_quality;
   if (facts.bought) summary["new_queries"] = *facts.bought;
   if (facts.disagreeing_weight) summary["disagreeing_weight"] = *facts.disagreeing_weight;

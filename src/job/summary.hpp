@@ -18,6 +18,7 @@ struct Facts {
   std::uint64_t peak_memory = 0;
   std::string review;  ///< the file's name, if one was written
   std::size_t review_rows = 0;
+  std::vector<Item> merged;  ///< as write_rows() returns them
 };
 
 std::string status_name(const Outcome& outcome, const Facts& facts);

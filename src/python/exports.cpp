@@ -71,6 +71,14 @@ void hearsay_reply(Session* session, const double* scores, std::size_t count, bo
 
 void hearsay_describe(Session* session, const char* hashes) { session->describe(hashes); }
 
+const char* hearsay_prompt(const Session* session) { return session->prompt().c_str(); }
+
+void hearsay_press(Session* session, char key) { session->press(key); }
+
+void hearsay_merged(const Session* session, std::int64_t* items) {
+  std::ranges::copy(session->merged(), items);
+}
+
 void hearsay_stop(Session* session) { session->stop(); }
 
 const char* hearsay_news(Session* session) { return session->news().c_str(); }

@@ -109,6 +109,12 @@ Json Session::solve(const Json& request) {
                     const std::lock_guard lock(mutex_);
                     news_["notices"].push_back(text);
                   }};
+  spec.desk.ask = [this](const std::string& text) {
+    std::tie(prompt_, key_) = std::pair(text, std::nullopt);
+    hand_over(Turn::prompting);
+    return key_;
+  };
+  if (request.at("terminal")) spec.desk = terminal_desk(host);
   Team solo;
   Job job(std::move(spec), solo, host);
   if (request.at("plans")) {
@@ -129,6 +135,8 @@ Json Session::solve(const Json& request) {
               {"queries", run.outcome.queries},
               {"warnings", run.outcome.warnings},
               {"written", !run.facts.kept_result}};
+  ending["merged"] = run.facts.merged.size();
+  merged_ = std::move(run.facts.merged);
   outcome_ = std::move(run.outcome);
   typical_ = std::move(run.typical);
   return ending;
@@ -178,6 +186,13 @@ void Session::reply(std::span<const double> scores, bool goes_on) {
 void Session::describe(const char* hashes) {
   const std::lock_guard lock(mutex_);
   data_ = hashes;
+  turn_ = Turn::working;
+  changed_.notify_all();
+}
+
+void Session::press(char key) {
+  const std::lock_guard lock(mutex_);
+  key_ = key;
   turn_ = Turn::working;
   changed_.notify_all();
 }

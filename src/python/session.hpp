@@ -13,11 +13,12 @@ namespace hearsay::python {
 
 class Session {
  public:
-  enum class Turn { working, asking, describing, done };
+  enum class Turn { working, asking, describing, done, prompting };
 
   /// `request` has the `options` as text, those of them that are `in_memory`, the `names` and
   /// `rows` of their `tables`, the items' `hashes` and `content` as in JobSpec, whether the
-  /// `ids_are_places`, the oracle's `code`, `data` and `least_batch`, and whether it only `plans`.
+  /// `ids_are_places`, the oracle's `code`, `data` and `least_batch`, whether it only `plans`,
+  /// and whether a person is at the `terminal`.
   /// `cells` are those of the tables, column after column, each with a zero byte after it.
   Session(std::string request, std::string cells);
   Session(const Session&) = delete;
@@ -35,6 +36,9 @@ class Session {
   void reply(std::span<const double> scores, bool goes_on);
   /// While it is describing: the hashes of the oracle's data, as JSON.
   void describe(const char* hashes);
+  /// While it is prompting: what the person is shown, and the key that they pressed.
+  [[nodiscard]] const std::string& prompt() const { return prompt_; }
+  void press(char key);
   void stop();
   /// As JSON: the progress and the new notices; once it is done, how it ended.
   const std::string& news();
@@ -43,6 +47,8 @@ class Session {
   [[nodiscard]] const Outcome& outcome() const { return outcome_; }
   /// Empty if a stopped run has left a finished result in place.
   [[nodiscard]] std::span<const Item> typical() const { return typical_; }
+  /// As write_rows() returns them.
+  [[nodiscard]] std::span<const Item> merged() const { return merged_; }
   /// As a JSON list.
   const std::string& ids();
 
@@ -64,9 +70,10 @@ class Session {
   bool goes_on_ = false;
   std::string data_ = "{}";
   Json news_ = Json::object();
-  std::string cells_, text_;
+  std::string cells_, text_, prompt_;
+  std::optional<char> key_;
   Outcome outcome_;
-  std::vector<Item> typical_;
+  std::vector<Item> typical_, merged_;
   Ids ids_;
   std::thread thread_;
 };

@@ -9,6 +9,7 @@ namespace hearsay {
 namespace {
 
 std::vector<Answer> buy(const Run& run, const guided::Engine& engine, std::span<const Pair> pairs) {
+  if (run.context.outlook != nullptr) *run.context.outlook = engine.outlook();
   std::vector<Answer> answers;
   while (answers.size() < pairs.size()) {
     const std::span<const Pair> rest = pairs.subspan(answers.size());
@@ -69,7 +70,7 @@ guided::Problem problem_of(const Run& run, const Hints& hints) {
           context.table.first(hints.recorded() ? context.table.size() : 0),
           context.inherited_count,
           context.pursues_goal || run.options.expected_errors != Options().expected_errors,
-          context.may_end_early};
+          context.outlook != nullptr};
 }
 
 void warn_of(const guided::Conclusion& result, const Run& run) {

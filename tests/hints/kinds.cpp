@@ -167,6 +167,18 @@ TEST_CASE("duplicates in two scripts, and noisy reads, are found") {
         }) > 0.9);
 }
 
+TEST_CASE("other sizes of a shoe do not hide its duplicate") {
+  std::string model;
+  std::size_t made = 0;
+  CHECK(worst_f1(
+            [&](Maker& maker) {
+              if (made % 6 == 0) model = maker.words(3);
+              const std::string size = std::to_string(38 + made++ % 6);
+              return Copies{model + "size " + size, model + "EU " + size + " (new)"};
+            },
+            1200) > 0.85);
+}
+
 TEST_CASE("the numbers in texts tell a shoe's duplicate from its other sizes") {
   const RecordTable shoes(
       Texts{"Velora trail, size 40", "VELORA TRAIL EU 040 (new)", "Velora trail, size 41", "Boot"});

@@ -107,7 +107,7 @@ TEST_CASE("what is broken or ambiguous is refused with cause and line") {
   refused("x,\xc3\xa9,1\nx,\xe9,1\n", "line 2 is not UTF-8");
   refused("x,\xe9,1\nx,\xc3\xa9,1\n", "line 1 is not UTF-8");
   refused("x,y,1\nx,z\0,1\n"s, "line 2 holds a zero byte");
-  refused("PK\x03\x04....", "save the sheet as CSV");
+  refused("PK\x03\x04....", "damaged or cut short");
   refused("x,y,1\n" + std::string(2 << 20, 'x'), "line 2 is longer than the limit");
   refused("%%MatrixMarket matrix coordinate integer general\n4 4 6\n2 1 1\n", "cut short");
   refused("%%MatrixMarket matrix coordinate integer general\n3 3 1\n9 0 1\n",

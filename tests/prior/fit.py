@@ -23,7 +23,7 @@ import models  # noqa: E402
 import numpy as np  # noqa: E402
 
 ROOT = Path(__file__).resolve().parents[2]
-MADE_UP, MADE_UP_FAMILIES = 120, 3
+MADE_UP, MADE_UP_FAMILIES = 150, 3
 WHOLE_WORTH, LONG_WORTH, EMBEDDED_WORTH = 2.5, 4, 0.5  # beside 1 for any other variant
 
 

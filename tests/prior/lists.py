@@ -149,6 +149,7 @@ def variants(whole, random):
     if whole.vectors is not None:
         return
     yield stacked(rare, random)
+    yield thinned(one, 0.004, random)
     if whole.clean:
         yield one
     else:

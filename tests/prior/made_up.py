@@ -166,7 +166,7 @@ LONG = [(people, 400_000, 0.2), (people, 150_000, 0.05), (people, 200_000, 0.5),
 def made_up(number):
     rng = random.Random(number)
     kind = [people, products, works, phrases, people, products, payments, people, works, products][number % 10]
-    size, share = rng.choice([300, 1500, 4000, 8000]), rng.choice([0.01, 0.05, 0.05, 0.2, 0.5, 0.9])
+    size, share = rng.choice([300, 1500, 4000, 8000]), rng.choice([0.001, 0.01, 0.05, 0.05, 0.2, 0.2, 0.5, 0.9])
     clean = rng.choice([(), (), (), (), (0, 1), (0,), (0,)])
     if number < len(LONG):
         kind, size, share, clean = *LONG[number], (0, 1) if number == 1 else ()

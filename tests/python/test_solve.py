@@ -102,7 +102,7 @@ class Inputs(Case):
     def test_bad_input_names_the_remedy(self):
         for remedy, items, oracle, options in [
                 ("at least one", [], same, {}), ("pandas.read_csv", "a.csv", same, {}),
-                ("as `same`", [1, 2], None, {}), ("table=", [1, 2], [(1, 2, 1)], {}),
+                ("no oracle was given", [1, 2], None, {}), ("table=", [1, 2], [(1, 2, 1)], {}),
                 ("budget= is '-1'", [1, 2], same, {"budget": -1}),
                 ("use one of \\['x'\\]", [{"x": 1}], same, {"text": "y"}),
                 ("distinct", [{"x": 1}, {"x": 1}], same, {"id": "x"}),

@@ -51,7 +51,7 @@ TEST_CASE("the sdist's repaired wheel runs the README's example without our libr
     awk '/^```/ { inside = !seen++ && /python/; next } inside' "$SOURCE/README.md" >titles.py)");
   // In a private view of the files, each library that a build needs is empty.
   box.write("bare.sh", R"(set -e; : >empty
-    for file in /usr/lib/*/lib{tbb,hwy,fmt,icu,tomlplusplus,gomp}*.so*; do
+    for file in /usr/lib/*/lib{tbb,hwy,fmt,icu,tomlplusplus,gomp,zip,pugixml,xlsxwriter}*.so*; do
       [ ! -e "$file" ] || mount --bind empty "$file"
     done
     if hearsay --version; then exit 1; fi

@@ -289,7 +289,6 @@ Wave choose_wave(const Board& board, Agenda& agenda, const WavePlan& plan, Rando
     if (std::exchange(last, test.asker) != test.asker) chooser.pose(test, plan.size);
   }
 
-  double worth = 0;
   TestQueue queue(agenda, wanting, plan.size);
   while (const Test* next = queue.pop()) {
     const Test& test = *next;
@@ -298,12 +297,12 @@ Wave choose_wave(const Board& board, Agenda& agenda, const WavePlan& plan, Rando
     if (const Test* soon = queue.peek(lookahead)) chooser.expect(*soon);
     const bool full = chooser.size() >= plan.size ||
                       (plan.haste == 1 && real(chooser.size()) >= least_filled * real(plan.size) &&
-                       test.value * real(chooser.size()) < least_of_mean * worth);
+                       test.value * real(chooser.size()) < least_of_mean * wave.worth);
     if (full || !queue.covers_all()) wave.level = test.value;
     if (full) break;
     const std::size_t before = chooser.size();
     chooser.pose(test, plan.size);
-    worth += real(chooser.size() - before) * test.value;
+    wave.worth += real(chooser.size() - before) * test.value;
     if (chooser.size() > before) agenda.wake(test.asker);
   }
   chooser.finish();
@@ -344,6 +343,9 @@ std::vector<NodePair> spot_checks(const Board& board, std::size_t count, Random&
   for (std::size_t i = 0; i < board.size() && chooser.size() < count; ++i) {
     const std::span<const Node> members = board.members(order[i]);
     if (members.empty() || board.is_old(order[i])) continue;
+    if (members.size() > 1 && board.inside(order[i]).total() == 0 &&
+        chooser.add(members[0], members[1]))
+      continue;
     side.gather(board, members);
     const Bond* likeliest = nullptr;
     for (const Bond& bond : side.bonds()) {

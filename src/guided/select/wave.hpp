@@ -17,6 +17,7 @@ struct Wave {
   std::vector<NodePair> pairs;  ///< fresh, and each once
   std::size_t controls = 0;     ///< the first of them
   double level = 0;             ///< the value of the last test that had room; 0 if all had
+  double worth = 0;             ///< the sum of its questions' values
 };
 
 /// The tests that save the most per question, a few others, and the controls.
@@ -28,7 +29,8 @@ Wave sample_of_hints(const Board& board, std::size_t count, Random& random);
 /// Up to `count` of the hints with the lowest scores.
 std::vector<NodePair> unlikely_hints(const Board& board, std::size_t count, Random& random);
 
-/// Up to `count` groups, drawn at random, each with its likeliest unasked hint to a group. These
+/// Up to `count` groups, drawn at random, each with its likeliest unasked hint to a group, or with
+/// two of its members if the hints alone made it. These
 /// questions are not worth their price unless the model is wrong, which they would show.
 std::vector<NodePair> spot_checks(const Board& board, std::size_t count, Random& random);
 

@@ -11,8 +11,8 @@ from ._native import version as _version
 from ._plan import Plan, plan
 from ._progress import Progress
 from ._result import Result
-from ._solve import link, solve
+from ._solve import dedupe, link, solve
 
 __version__ = _version()
 __all__ = ["Chat", "Clusterer", "HearsayWarning", "InputError", "OracleError", "Plan", "Progress",
-           "Result", "Stop", "link", "plan", "solve"]
+           "Result", "Stop", "dedupe", "link", "plan", "solve"]

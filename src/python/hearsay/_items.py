@@ -235,6 +235,13 @@ class Items:
             return list(self.frame.iloc[:, list(self.frame.columns).index(name)])
         return [fields_of(item).get(name) for item in self.values]
 
+    def as_frame(self) -> Any:
+        import pandas
+
+        if self.frame is not None:
+            return self.frame
+        return pandas.DataFrame(list(map(fields_of, self.values)), self.index)
+
     def records(self, places: Numbers) -> list[Any]:
         """What a language model is shown: without the id, and without columns that came later."""
         rows = [self.rows[place] for place in places.tolist()]

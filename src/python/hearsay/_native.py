@@ -2,7 +2,7 @@
 import ctypes
 import enum
 import json
-from ctypes import c_bool, c_char_p, c_double, c_int, c_size_t, c_void_p
+from ctypes import c_bool, c_char, c_char_p, c_double, c_int, c_size_t, c_void_p
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +24,9 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "keep": (c_int, c_void_p, c_void_p, c_size_t),
     "reply": (None, c_void_p, c_void_p, c_size_t, c_bool),
     "describe": (None, c_void_p, c_char_p),
+    "prompt": (c_char_p, c_void_p),
+    "press": (None, c_void_p, c_char),
+    "merged": (None, c_void_p, c_void_p),
     "stop": (None, c_void_p),
     "news": (c_char_p, c_void_p),
     "ids": (c_char_p, c_void_p),
@@ -78,6 +81,7 @@ class Turn(enum.Enum):
     ASKING = 1
     DESCRIBING = 2
     DONE = 3
+    PROMPTING = 4
 
 
 class Session:
@@ -111,6 +115,18 @@ class Session:
 
     def describe(self, data: dict[str, int]) -> None:
         _library.hearsay_describe(self._handle, as_json(data))
+
+    def prompt(self) -> str:
+        return str(_library.hearsay_prompt(self._handle).decode(errors="replace"))
+
+    def press(self, key: str) -> None:
+        _library.hearsay_press(self._handle, (key.encode(errors="replace") + b" ")[:1])
+
+    def merged(self, cells: int) -> Numbers:
+        """By cluster and then by column, the item whose cell is the best."""
+        items = np.empty(cells, np.int64)
+        _library.hearsay_merged(self._handle, items.ctypes.data)
+        return items
 
     def stop(self) -> None:
         _library.hearsay_stop(self._handle)

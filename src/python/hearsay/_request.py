@@ -20,7 +20,7 @@ from ._networks import as_network
 
 TABLES = {"table": "answer", "known": "answer", "certain": "answer", "candidates": "score",
           "similar": "score"}  # with the name of the third column
-NOT_OFFERED = {"mpi", "items", "items-columns", "link", "link-columns"}
+NOT_OFFERED = {"mpi", "items", "items-columns", "link", "master", "link-columns"}
 THREE_WAY = ("header", "comments", "quotes", "text")  # False is not their default
 LONGEST_ROW = 200_000  # letters, by which the solver knows a record
 
@@ -78,7 +78,8 @@ class Request:
         if (network := as_network(given.get("table"))) is not None:
             given["table"] = self._add_nodes(*network, items)
         if items is not None:
-            self._add_items(items, given.pop("text", None), "pass-columns" in given)
+            self._add_items(items, given.pop("text", None), given.pop("within", None),
+                            "pass-columns" in given or "ask" in given)
         for name, value in given.items():
             if is_columnar(value):
                 value = as_list(collected(value))
@@ -114,10 +115,12 @@ class Request:
         return cells
 
     def _add(self, option: str, names: list[str], columns: Iterable[list[str]], rows: int) -> None:
+        earlier = self.options[option].split("\n") if option in self.in_memory else []
+        table = f"{option} {len(earlier) + 1}" if earlier else option
         self.in_memory.append(option)
-        self.options[option] = option
-        self.tables[option] = {"names": [name.encode(errors="replace").decode() for name in names],
-                               "rows": rows}
+        self.options[option] = "\n".join([*earlier, table])
+        self.tables[table] = {"names": [name.encode(errors="replace").decode() for name in names],
+                              "rows": rows}
         self._cells += ["".join([cell.replace("\0", " ") + "\0" for cell in column]).encode(
             errors="replace") for column in columns]
 
@@ -125,12 +128,13 @@ class Request:
         columns = (list(map(as_cell, cells)) for cells in itertools.zip_longest(*rows))
         self._add(option, names, columns, len(rows))
 
-    def _add_items(self, items: Items, text: Any, passed: bool) -> None:
+    def _add_items(self, items: Items, text: Any, within: Any, passed: bool) -> None:
         shown = passed or (items.ids is not items.values and not items.are_numbers())
         hinted = items.column_names if text is True else as_names(text)
-        for name in hinted:
-            items.column(name, "text")
-        names = items.column_names if shown else hinted
+        within = items.common_names(within) if isinstance(items, Linked) else as_names(within)
+        for name in hinted + within:
+            items.column(name, "text" if name in hinted else "within")
+        names = items.column_names if shown else list(dict.fromkeys(hinted + within))
         if not names and counts_up(items.ids):
             self.options["n"] = str(len(items))
             return
@@ -140,16 +144,19 @@ class Request:
         header = ["item", *(f"column {name}" if str(name).strip().isdigit() else str(name)
                             for name in names)]
         sides = items.sides if isinstance(items, Linked) else [items]
-        for option, side in zip(("items", "link"), sides):
+        masters = items.masters if isinstance(items, Linked) else 0
+        for place, side in enumerate(sides):
+            option = "items" if place == 0 else "link" if place < len(sides) - masters else "master"
             columns = ([text_of(self._number(cell))[:longest]
                         for cell in itertools.islice(column, len(side))] for column in cells)
             self._add(option, header, itertools.chain([list(map(str, side.ids))], columns),
                       len(side))
-            self.options[option + "-columns"] = "item"
+            self.options["link-columns" if place else "items-columns"] = "item"
         if text is False:
             self.options["no-hints"] = "true"
-        if hinted:
-            self.options["text"] = ",".join(str(names.index(name) + 2) for name in hinted)
+        for option, chosen in ("text", hinted), ("within", within):
+            if chosen:
+                self.options[option] = ",".join(str(names.index(name) + 2) for name in chosen)
 
     def _add_nodes(self, nodes: list[Any], rows: list[Any], items: Items | None) -> list[Any]:
         """Returns the rows. A matrix goes by the places of the items, if there are any."""

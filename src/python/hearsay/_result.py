@@ -10,6 +10,10 @@ from numpy.typing import NDArray
 from ._errors import InputError
 
 
+def free_name(name: str, frame: Any) -> str:
+    return free_name("hearsay_" + name, frame) if name in frame.columns else name
+
+
 @dataclass(frozen=True, eq=False)
 class Result:
     """The columns are in the order of the items."""
@@ -32,7 +36,9 @@ class Result:
     #: For each item, the place among the items of its cluster's most typical member.
     typical: NDArray[np.int64] = field(default_factory=lambda: np.empty(0, np.int64), repr=False)
     _index: Any = field(default=None, repr=False)
-    _indexes: tuple[Any, Any] | None = field(default=None, repr=False)
+    _indexes: list[Any] | None = field(default=None, repr=False)
+    _items: Any = field(default=None, repr=False)
+    _merged: Any = field(default=None, repr=False)
 
     def groups(self) -> list[list[Any]]:
         """The ids in each cluster, by its number. One that `extend` has retired has none."""
@@ -49,14 +55,46 @@ class Result:
         index = pandas.Index(self.ids, name="item") if self._index is None else self._index
         return pandas.DataFrame({"cluster": self.cluster, "confidence": self.confidence}, index)
 
+    def records(self) -> Any:
+        """After `dedupe`, or `link` without `same`: a pandas data frame of the rows as they were,
+        with `cluster` and `confidence`, and for several lists `source`: "a", "b" and so on."""
+        added = {"cluster": self.cluster, "confidence": self.confidence}
+        if self._indexes is not None:
+            added["source"] = np.array([item[0] for item in self.ids])
+        rows = self._given("records").as_frame()
+        return rows.assign(**{free_name(name, rows): cells for name, cells in added.items()})
+
+    def merged(self) -> Any:
+        """Likewise: one row for each cluster, with `cluster`, `size` and each column's best
+        value."""
+        import pandas
+
+        items = self._given("merged")
+        chosen = self._merged.reshape(-1, 1 + len(items.column_names))  # the first is for the ids
+        columns = {name: items.frame.iloc[:, place] if items.frame is not None
+                   else pandas.Series(items.column(name, "merged"))
+                   for place, name in enumerate(items.column_names)}
+        rows = pandas.DataFrame({name: cells.iloc[places].array for (name, cells), places
+                                 in zip(columns.items(), chosen.T[1:])})
+        clusters = self.cluster[chosen[:, 0]]
+        rows.insert(0, free_name("size", rows), np.bincount(self.cluster)[clusters])
+        rows.insert(0, free_name("cluster", rows), clusters)
+        return rows
+
+    def _given(self, method: str) -> Any:
+        if self._items is None or not self.summary:
+            raise InputError(f"{method}() is for a finished hearsay.dedupe, or hearsay.link "
+                             "without `same`; use to_frame()")
+        return self._items
+
     def pairs(self) -> Any:
         """After `link`: a pandas data frame of the linked rows. `left` and `right` hold their
         indexes, and `confidence` the lower of their two confidences."""
         import pandas
 
-        if self._indexes is None:
-            raise InputError("pairs() is for the result of hearsay.link; use groups() or "
-                             "to_frame()")
+        if self._indexes is None or len(self._indexes) != 2:
+            raise InputError("pairs() is for the result of hearsay.link with two lists; use "
+                             "groups() or to_frame()")
         left, right = self._indexes
         rows = pandas.DataFrame({"cluster": self.cluster}).reset_index()
         linked = rows[:len(left)].merge(rows[len(left):], on="cluster").sort_values(

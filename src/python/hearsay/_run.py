@@ -1,6 +1,7 @@
 """One run of the solver, from its request to its result."""
 import json
 import logging
+import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -22,6 +23,20 @@ NEWS_SECONDS = 0.1  # the most that Ctrl-C and the bar wait for
 ERRORS: dict[str, type[Exception]] = {"input": InputError, "oracle": OracleError,
                                       "memory": MemoryError, "other": RuntimeError}
 log = logging.getLogger("hearsay")
+
+
+def is_at_terminal() -> bool:
+    """A notebook's kernel may have been started from one, and still asks through input()."""
+    return "ipykernel" not in sys.modules and sys.stdin is not None and sys.stdin.isatty()
+
+
+def key_for(text: str) -> str:
+    question, _, keys = text.rpartition("\n")
+    print(question, flush=True)
+    try:
+        return input(keys).strip()
+    except EOFError:
+        return "q"
 
 
 class Run:
@@ -47,7 +62,7 @@ class Run:
                                 "code": oracle.fingerprint.code if oracle else {},
                                 "data": oracle.fingerprint.data() if oracle else {},
                                 "least_batch": oracle.least_batch() if oracle else 1,
-                                "plans": plans}, request.take_cells())
+                                "terminal": is_at_terminal(), "plans": plans}, request.take_cells())
 
     def __enter__(self) -> "Run":
         return self
@@ -74,6 +89,8 @@ class Run:
                     self.oracle.answer(self.session)
                 except Stop as stop:
                     self.warnings.append(f"the oracle stopped the run: {stop}")
+            elif turn == Turn.PROMPTING:
+                self.session.press(key_for(self.session.prompt()))
             elif turn == Turn.DESCRIBING and self.oracle is not None:
                 self.session.describe({} if self.warnings else self.oracle.fingerprint.data())
         news = self._news()
@@ -98,7 +115,9 @@ class Run:
         return Result(cluster, confidence, ids, news["status"], news["queries"], said, summary,
                       folder if keep_folder else None, typical,
                       items.index if items and by_places else None,
-                      items.indexes() if isinstance(items, Linked) else None)
+                      items.indexes() if isinstance(items, Linked) else None,
+                      items if "command" in self.request.options else None,
+                      self.session.merged(news["merged"]))
 
     def _news(self) -> dict[str, Any]:
         news = self.session.news()
@@ -110,7 +129,8 @@ class Run:
 
     def _ids(self, count: int) -> Any:
         options = self.request.options
-        if self.items is not None and ("planted" not in options or "link" in options):
+        if self.items is not None and (
+                "planted" not in options or {"link", "master", "command"} & set(options)):
             return self.items.ids
         if "n" in options or ("planted" in options and "truth" not in options["planted"]):
             return range(count)

@@ -1,9 +1,9 @@
-"""hearsay.solve and hearsay.link"""
+"""hearsay.solve, hearsay.dedupe and hearsay.link"""
 import os
 import shutil
 import tempfile
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +20,8 @@ from ._request import Request, as_vectors
 from ._result import Result
 from ._run import Run
 
+OTHER_ORACLES = ("table", "planted", "exec", "plugin", "offline")
+
 
 def solve(items: Any = None, same: Callable[[Any, Any], Any] | None = None,
           out: str | os.PathLike[str] | None = None, *, batch: bool = False, id: object = None,
@@ -32,6 +34,7 @@ def solve(items: Any = None, same: Callable[[Any, Any], Any] | None = None,
             be left out if `table` or `planted` gives the items.
         same: Gets two of the items, and returns True, False, None for no answer, or a score from
             0 to 1. It is never called twice for one pair. It may be an `async def`, or a `Chat`.
+            Without it the hints alone decide, or with `ask=True` you answer yourself.
         out: A folder for the journal of all answers, the result and the report. The same call
             continues the run in it, and asks nothing again.
         batch: `same` gets two equally long lists, arrays or frames, and returns or yields an
@@ -60,43 +63,69 @@ def solve(items: Any = None, same: Callable[[Any, Any], Any] | None = None,
     memo = Memo(out, options)
     listed = None if items is None else Items(items, id, takes_rows(options), memo.known_columns(0))
     oracle = None if same is None else Oracle(same, listed, batch, concurrency)
-    return run(listed, oracle, memo, out, progress, options)
+    return run(listed, oracle, memo, out, progress, None, options)
 
 
-def link(left: Any, right: Any, same: Callable[[Any, Any], Any] | None = None,
-         out: str | os.PathLike[str] | None = None, *, batch: bool = False, id: object = None,
+def dedupe(records: Any, same: Callable[[Any, Any], Any] | None = None,
+           out: str | os.PathLike[str] | None = None, *, batch: bool = False, id: object = None,
+           progress: bool | Callable[[Progress], None] | None = None,
+           concurrency: int | None = None, **options: Any) -> Result:
+    """Finds the duplicates in a table, by the columns that prove useful.
+
+    It takes the arguments of `solve`, and needs only the first. `result.records()` gives the rows
+    back with a cluster each, and `result.merged()` one row for each cluster.
+    """
+    memo = Memo(out, options)
+    listed = Items(records, id, takes_rows(options), memo.known_columns(0))
+    oracle = None if same is None else Oracle(same, listed, batch, concurrency)
+    return run(listed, oracle, memo, out, progress, "dedupe", options)
+
+
+def link(left: Any, right: Any = None, same: Callable[[Any, Any], Any] | None = None,
+         out: str | os.PathLike[str] | None = None, *, link: Sequence[Any] = (),
+         master: Any = None, batch: bool = False, id: object = None,
          progress: bool | Callable[[Progress], None] | None = None,
          concurrency: int | None = None, **options: Any) -> Result:
-    """Finds the records of `left` and `right` that are the same. `result.pairs()` lists them.
+    """Finds the records of several lists that are the same. `result.pairs()` lists those of two.
 
-    It takes the arguments of `solve`. The result's items are those of `left` and then those of
-    `right`, with the ids "a:id" and "b:id".
+    It takes the arguments of `solve`. The result's items are those of `left`, `right`, `link` and
+    `master` in turn, with the ids "a:id", "b:id" and so on. Without `same` it works as `dedupe`.
 
     Args:
-        same: Of a pair across the two lists it gets the left record first. With
-            `one_to_one=True` it gets no other pairs. A row also answers to the other list's name
+        link: A list of further lists.
+        master: A list that is free of duplicates, so that no cluster gets two of its records.
+        same: Of a pair across two lists it gets the earlier list's record first. With
+            `one_to_one=True` it gets no other pairs. A row also answers to the other lists' names
             for a column.
-        id: A column's name, or a pair of them.
-        **options: `text` names the columns of both lists, as in ["title", "name"]. `vectors` is a
-            pair of arrays, or one array for all items.
+        id: A column's name, or one for each list.
+        **options: `text` names the columns of all lists, as in ["title", "name"]. `vectors` is an
+            array for each list, or one for all items.
     """
+    if not isinstance(link, (list, tuple)) or not (same is None or callable(same)):
+        raise InputError("give a third and further lists as link=[...], and a function as `same`")
+    lists = [each for each in (left, right, *link, master) if each is not None]
+    if len(lists) < 2:
+        raise InputError("link needs two lists or more; for the duplicates within one, use dedupe")
     by_rows = takes_rows(options)
-    ids = id if isinstance(id, (list, tuple)) and len(id) == 2 else (id, id)
+    ids = id if isinstance(id, (list, tuple)) and len(id) == len(lists) else [id] * len(lists)
     memo = Memo(out, options)
-    listed = Linked((Items(left, ids[0], by_rows, memo.known_columns(0)),
-                     Items(right, ids[1], by_rows, memo.known_columns(1))),
-                    options.get("text"), bool(options.get("one_to_one")))
+    listed = Linked([Items(each, ids[place], by_rows, memo.known_columns(place))
+                     for place, each in enumerate(lists)],
+                    int(master is not None), options.get("text"), bool(options.get("one_to_one")))
     vectors = options.get("vectors")
-    if isinstance(vectors, (list, tuple)) and len(vectors) == 2 and (
-            len(listed) > 2 or np.ndim(vectors[0]) == 2):
+    if isinstance(vectors, (list, tuple)) and len(vectors) == len(lists) and (
+            len(listed) > len(lists) or np.ndim(vectors[0]) == 2):
         vectors = [as_vectors(side.in_order(own, "vectors"))
                    for side, own in zip(listed.sides, vectors)]
-        if len(vectors[0]) != len(listed.sides[0]) or vectors[0].shape[1:] != vectors[1].shape[1:]:
-            raise InputError("vectors must be two arrays of one width, with a row for each record "
-                             "of left and of right")
+        if any(len(own) != len(side) or own.shape[1:] != vectors[0].shape[1:]
+               for side, own in zip(listed.sides, vectors)):
+            raise InputError("vectors must be arrays of one width, with a row for each record of "
+                             "each list")
         options["vectors"] = np.concatenate(vectors)
     oracle = None if same is None else Oracle(same, listed, batch, concurrency)
-    return run(listed, oracle, memo, out, progress, options | {"text": listed.text})
+    has_oracle = same is not None or any(options.get(name) is not None for name in OTHER_ORACLES)
+    return run(listed, oracle, memo, out, progress, None if has_oracle else "link",
+               options | {"text": listed.text})
 
 
 def takes_rows(options: dict[str, Any]) -> bool:
@@ -106,19 +135,20 @@ def takes_rows(options: dict[str, Any]) -> bool:
 
 def run(listed: Items | None, oracle: Oracle | None, memo: Memo,
         out: str | os.PathLike[str] | None, progress: bool | Callable[[Progress], None] | None,
-        options: dict[str, Any]) -> Result:
-    if listed is None and not any(options.get(name) is not None for name in
-                                  ("table", "planted", "exec", "plugin", "offline")):
+        command: str | None, options: dict[str, Any]) -> Result:
+    if listed is None and all(options.get(name) is None for name in OTHER_ORACLES):
         raise InputError("neither items nor an oracle were given; pass a list or a frame, or table=")
     if options.get("offline") and out is None:
         raise InputError("offline= writes its questions into the run folder; add out=")
     if progress is None:
-        progress = is_watched() and not options.get("quiet")
+        progress = is_watched() and not options.get("quiet") and not options.get("ask")
 
     folder = Path(tempfile.mkdtemp(prefix="hearsay-") if out is None else out)
     keep = out is not None
     try:
-        request = Request(listed, options | {"out": out}, memo.keeps_fractions)
+        given = options | {"out": out} | ({"pass_columns": True} if command else {})
+        request = Request(listed, given, memo.keeps_fractions)
+        request.options |= {"command": command} if command else {}
         request.options["out"] = str(folder)
         if oracle is not None:
             sides = list(listed.sides) if isinstance(listed, Linked) else [oracle.items]
