@@ -165,10 +165,7 @@ TEST_CASE(
     "overwritten") {
   Sandbox box;
   write_judge(box);
-  // On this list the run doubts the mill's two halves enough for the review to show them, and for
-  // one certain yes to join them whole. That holds on three lists in ten.
-  box.is_pinned = true;
-  const Records list(std::vector<std::size_t>(100, 4), 0, 8 - shifted(0));
+  const Records list(std::vector<std::size_t>(100, 4), 0);
   std::string items = "id,text,key\n" + rows_of(list, 0, 400, "{:05}");
   for (int i = 0; i < 8; ++i)
     items += fmt::format("0099{},=SUM(venn mill aby) {} no{},mill\n", i,

@@ -18,7 +18,7 @@ constexpr Urn confused_urn{6, 6};
 // Two parts of one cluster may have grown apart because of their false noes, and so have more of
 // those between them than inside. Then the answers say little, and the hints decide.
 constexpr Urn sorted_urn{30, 10};
-constexpr double sorted_share = 0.01;
+constexpr double sorted_share = 0.003;
 // The misses of single records average out in a large side, so its rate is nearer the usual one.
 constexpr double averaging_items = 16, most_averaging = 8;
 

@@ -16,6 +16,9 @@ constexpr double centres_per_nearest = 4;  // the chance of them all, for that o
 constexpr double rival_share = 0.5;
 
 constexpr double sure_odds = 1e30;  // of a certain yes
+/// Of the true matches, those that an oracle may deny throughout, as a rule does where a word
+/// misleads it. Its own answers cannot show that, so it is obeyed and the result doubted.
+constexpr double blind_share = 0.02, blind_odds = 0.5;
 constexpr std::size_t examples_per_batch = 64;
 
 constexpr double teaching_nats = 6;  // an answer about a surer test is as good as known
@@ -72,7 +75,8 @@ Comparison Survey::compare(Side& side, const Bond& bond, std::optional<float> ne
   return comparison;
 }
 
-Survey::Weighed Survey::weigh(const Bond& bond, const Comparison& comparison) const {
+Survey::Weighed Survey::weigh(const Bond& bond, const Comparison& comparison,
+                              bool doubts_noes) const {
   std::optional<Testimony> testimony;
   if (bond.said.total() > 0) testimony = learner_.errors()(comparison.setting, bond.said);
   const MatchModel& match = learner_.match();
@@ -89,8 +93,9 @@ Survey::Weighed Survey::weigh(const Bond& bond, const Comparison& comparison) co
   // that can be asked between two large sides, so the prior odds are at most their number.
   if (board_.hints.closed() && !board_.rows && comparison.setting.items >= large_side)
     prior = std::min(prior, real(std::max(1U, bond.hints)));
-  const double odds =
+  double odds =
       bond.bound ? sure_odds : std::min(sure_odds, prior * (testimony ? testimony->ratio : 1));
+  if (doubts_noes || concluding) odds = std::max(odds, std::min(blind_odds, prior * blind_share));
   const bool is_presumed = closing && !presumes && bond.said.total() == 0 && odds > 1;
   const bool may_teach = presumes && !closing && std::abs(log_odds) < teaching_nats;
   return {&bond,
@@ -260,7 +265,7 @@ double Survey::odds_of(std::span<const Node> items, Cluster group) {
   side.gather(board_, items);
   Bond bond = side.bond_with(group);
   bond.said.yes -= std::exchange(bond.bound, false) ? 1 : 0;
-  return weigh(bond, compare(side, bond)).odds;
+  return weigh(bond, compare(side, bond), true).odds;
 }
 
 bool Survey::may_have_tests(Asker asker) const {

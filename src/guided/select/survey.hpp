@@ -110,7 +110,8 @@ class Survey {
   /// group its weakest part or the member with fewer answers. `pair.a` is made an item of that
   /// group.
   [[nodiscard]] std::span<const Node> side_for(NodeAnswer& pair) const;
-  [[nodiscard]] Weighed weigh(const Bond& bond, const Comparison& comparison) const;
+  [[nodiscard]] Weighed weigh(const Bond& bond, const Comparison& comparison,
+                              bool doubts_noes = false) const;
   [[nodiscard]] Test test_of(Test::Kind kind, const Side& side, const Weighed& weighed,
                              double against) const;
   double group_tests(Cluster group, Scratch& scratch, std::vector<Test>& tests);
