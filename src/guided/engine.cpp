@@ -136,7 +136,10 @@ void Engine::open() {
   agenda_.sample(pace_.sampling(supply_.backlog()));
   review();
   survey_.presumes = pace_.is_tight(supply_.backlog());
-  if (survey_.presumes) agenda_.review(0);  // that changes what is worth asking
+  if (survey_.presumes) {
+    agenda_.review(0);  // that changes what is worth asking
+    move(passes_per_wave);
+  }
   phase_ = Phase::wave;
 }
 

@@ -87,7 +87,10 @@ void Sheet::take_ids_from(std::size_t column) {
 void Sheet::doubt_ids() {
   const std::size_t first = column(0);
   if (!layout_.columns.empty()) return;
-  if (layout_.may_lack_ids && columns_.by_position) return void(columns_ = {});
+  static constexpr std::array<std::string_view, 4> keys{"sku", "key", "nr", "no"};
+  if (layout_.may_lack_ids && columns_.by_position &&
+      std::ranges::count(keys, plain_name(name_of(first))) == 0)
+    return void(columns_ = {});
   if (!layout_.may_lack_ids && std::ranges::none_of(layout_.text, [&](const std::string& name) {
         return find_column(name) == first;
       }))

@@ -4,8 +4,8 @@
 using namespace hearsay;
 
 TEST_CASE("the commands of the README and of each guide run as printed") {
-  for (const std::string page :
-       {"README.md", "docs/tutorial.md", "docs/link.md", "docs/crowd.md", "docs/recorded.md"}) {
+  for (const std::string page : {"README.md", "docs/dedupe.md", "docs/tutorial.md", "docs/link.md",
+                                 "docs/crowd.md", "docs/recorded.md"}) {
     INFO(page);
     run_page(page);
   }

@@ -64,8 +64,10 @@ WavePlan Pace::next_wave(std::size_t heard, bool recalled) {
   double size =
       std::max(std::clamp(first_share * n, least_wave, most_first_wave), wave_share * real(heard));
   if (tight_)
-    size = std::min(size, std::max({least_tight_wave, wave_share * real(heard),
-                                    tight_first_share * std::min(n, real(policy.left().queries))}));
+    size = std::min(
+        size,
+        std::max({least_tight_wave, wave_share * real(heard),
+                  problem_.may_end_early ? 0 : tight_first_share * real(policy.left().queries)}));
   WavePlan plan;
   if (!recalled && policy.hurried()) {
     const double rounds = real(policy.left().rounds);

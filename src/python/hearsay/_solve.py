@@ -137,7 +137,7 @@ def run(listed: Items | None, oracle: Oracle | None, memo: Memo,
         out: str | os.PathLike[str] | None, progress: bool | Callable[[Progress], None] | None,
         command: str | None, options: dict[str, Any]) -> Result:
     if listed is None and all(options.get(name) is None for name in OTHER_ORACLES):
-        raise InputError("neither items nor an oracle were given; pass a list or a frame, or table=")
+        raise InputError("no oracle and no items were given; pass a list or a frame, or table=")
     if options.get("offline") and out is None:
         raise InputError("offline= writes its questions into the run folder; add out=")
     if progress is None:

@@ -3,26 +3,33 @@ product, and payments that recur. Each list draws its own rates."""
 import datetime
 import itertools
 import random
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 import pandas as pd
 from lists import List
 
-SYLLABLES = [a + b + c for a in "bcdfghklmnprstvw" for b in "aeiou" for c in ("", "", "n", "r", "ck")]
+Cells = dict[str, str]
+#: Each entity is a function that writes a record of it, faithfully or not.
+Entities = Iterator[Callable[[bool], Cells]]
+SYLLABLES = [a + b + c for a in "bcdfghklmnprstvw" for b in "aeiou"
+             for c in ("", "", "n", "r", "ck")]
 
 
-def words(rng, count, skew=1.0):
+def words(rng: random.Random, count: int, skew: float = 1) -> Callable[[], str]:
     """A function that draws from a vocabulary by Zipf's law."""
-    known = ["".join(rng.choices(SYLLABLES, k=rng.choice([1, 2, 2, 2, 3, 3]))) for _ in range(count)]
+    known = ["".join(rng.choices(SYLLABLES, k=rng.choice([1, 2, 2, 2, 3, 3])))
+             for _ in range(count)]
     weights = list(itertools.accumulate((rank + 5) ** -skew for rank in range(count)))
     return lambda: rng.choices(known, cum_weights=weights)[0]
 
 
-def digits(rng, count):
+def digits(rng: random.Random, count: int) -> str:
     return "".join(rng.choices("0123456789", k=count))
 
 
-def slip(rng, text):
+def slip(rng: random.Random, text: str) -> str:
     if len(text) < 2:
         return text
     at = rng.randrange(len(text) - 1)
@@ -31,27 +38,30 @@ def slip(rng, text):
                                    new + text[at:at + 2]]) + text[at + 2:]
 
 
-def day(rng):
+def day(rng: random.Random) -> datetime.date:
     return datetime.date(1935, 1, 1) + datetime.timedelta(rng.randrange(27000))
 
 
-def people(rng, size):
-    """Yields each entity as a function that writes a record of it, faithfully or not."""
-    first, last = words(rng, rng.choice([60, 400, 3000]) + size // 100), words(rng, rng.choice([150, 2000, 20000]) + size // 4)
-    street, town = words(rng, 3000 + size // 10, 0.6), words(rng, rng.choice([8, 60, 2000]) + size // 100)
+def people(rng: random.Random, size: int) -> Entities:
+    first = words(rng, rng.choice([60, 400, 3000]) + size // 100)
+    last = words(rng, rng.choice([150, 2000, 20000]) + size // 4)
+    street = words(rng, 3000 + size // 10, 0.6)
+    town = words(rng, rng.choice([8, 60, 2000]) + size // 100)
     together, twins = rng.choice([0, 0.2, 0.5, 0.5, 0.65]), rng.choice([0, 0, 0.03])
-    noise, gaps, moves = rng.choice([0.03, 0.1, 0.2, 0.35]), rng.choice([0, 0.05, 0.15]), rng.random() / 4
+    noise, gaps = rng.choice([0.03, 0.1, 0.2, 0.35]), rng.choice([0, 0.05, 0.15])
+    moves = rng.random() / 4
     shown = ["born"] * (rng.random() < 0.85) + rng.sample(
         ["street", "street", "town", "zip", "phone", "mail", "sex"], rng.randint(2, 6))
     one_name = rng.random() < 0.3
 
-    def home():
+    def home() -> Cells:
         place = town()
-        return {"street": f"{rng.randint(1, 150)} {street()} {rng.choice(['st', 'road', 'avenue'])}",
-                "town": place, "zip": f"{sum(place.encode()) % 90 + 10}{digits(rng, 3)}",
+        line = f"{rng.randint(1, 150)} {street()} {rng.choice(['st', 'road', 'avenue'])}"
+        return {"street": line, "town": place,
+                "zip": f"{sum(place.encode()) % 90 + 10}{digits(rng, 3)}",
                 "phone": f"0{digits(rng, 3)} {digits(rng, 6)}"}
 
-    def record(person, faithful):
+    def record(person: Cells, faithful: bool) -> Cells:
         cells = person | (home() if not faithful and rng.random() < moves else {})
         if not faithful and rng.random() < noise / 2:
             cells["first"] = rng.choice([cells["first"][0], cells["first"][:3]])
@@ -64,7 +74,7 @@ def people(rng, size):
                  else {"first": cells["first"], "last": cells["last"]})
         return names | {name: cells[name] for name in shown}
 
-    person = {}
+    person: Cells = {}
     while True:
         if not person or rng.random() >= together:
             person = home() | {"last": last(), "born": str(day(rng))}
@@ -72,17 +82,19 @@ def people(rng, size):
             person = person | {"born": str(day(rng))}
         person = person | {"first": first(), "sex": rng.choice("mf")}
         person["mail"] = f"{person['first'][0]}{person['last']}{digits(rng, 2)}@{town()}.org"
-        yield lambda faithful, person=person: record(person, faithful)
+        yield partial(record, person)
 
 
-def products(rng, size):
+def products(rng: random.Random, size: int) -> Entities:
     """The members of a line differ in a size, a code, a colour, or several of these."""
-    brand, word = words(rng, rng.choice([20, 300])), words(rng, rng.choice([300, 3000]) + size // 20)
+    brand = words(rng, rng.choice([20, 300]))
+    word = words(rng, rng.choice([300, 3000]) + size // 20)
     colour, shelf = words(rng, 15), words(rng, 40)
     most_siblings, noise = rng.choice([1, 3, 6, 9]), rng.choice([0, 0.04, 0.1, 0.2])
     has_fields, has_code, is_varied = (rng.random() < 0.6 for _ in range(3))
 
-    def record(maker, title, code, price, place, faithful):
+    def record(maker: str, title: list[str], code: str, price: float, place: str,
+               faithful: bool) -> Cells:
         if not faithful or is_varied:
             title = [slip(rng, part) if part.isalpha() and rng.random() < noise / 2 else part
                      for part in title if not part.isalpha() or rng.random() >= noise]
@@ -95,25 +107,29 @@ def products(rng, size):
                 "shelf": place, "code": code * (rng.random() >= noise), "price": f"{price:.2f}"}
 
     while True:
-        maker, line, price = brand(), [word() for _ in range(rng.randint(2, 9))], rng.uniform(5, 300)
+        maker, line = brand(), [word() for _ in range(rng.randint(2, 9))]
+        price = rng.uniform(5, 300)
         stem, least, place = word()[:2] + digits(rng, 3), rng.randint(2, 40), shelf()
         by_size = not has_code or rng.random() < 0.5
-        for sibling in range(min(rng.randint(1, most_siblings), rng.randint(1, 2 * most_siblings))):
+        count = min(rng.randint(1, most_siblings), rng.randint(1, 2 * most_siblings))
+        for sibling in range(count):
             own = (maker, line + (["size", str(least + sibling)] if by_size else [colour()]),
                    f"{stem}{sibling}{digits(rng, 1)}" * has_code, price, place)
-            yield lambda faithful, own=own: record(*own, faithful)
+            yield partial(record, *own)
 
 
-def works(rng, size):
+def works(rng: random.Random, size: int) -> Entities:
     """Each catalogue has its own way to write a cell. Some works are parts of a series."""
-    word, name, venue = words(rng, 6000 + size // 4), words(rng, 4000 + size // 4, 0.6), words(rng, 60)
-    noise, styles, in_series = rng.choice([0.05, 0.3]), rng.choice([1, 3]), rng.choice([0, 0.03, 0.1])
-    has_summary = rng.random() < 0.4
+    word, name = words(rng, 6000 + size // 4), words(rng, 4000 + size // 4, 0.6)
+    venue = words(rng, 60)
+    noise, styles = rng.choice([0.05, 0.3]), rng.choice([1, 3])
+    in_series, has_summary = rng.choice([0, 0.03, 0.1]), rng.random() < 0.4
 
-    def record(work, faithful):
+    def record(work: Cells, faithful: bool) -> Cells:
         cells, style = dict(work), rng.randrange(styles)
         if style == 1:
-            cells |= {"title": f"{work['maker']} - {work['title']}", "maker": "", "year": work["year"][2:]}
+            cells |= {"title": f"{work['maker']} - {work['title']}", "maker": "",
+                      "year": work["year"][2:]}
         elif style == 2:
             cells |= {"title": f"{work['title']} ({work['venue']})", "venue": work["venue"][:4],
                       "extent": digits(rng, 5)}
@@ -130,13 +146,14 @@ def works(rng, size):
                           "extent": f"{rng.randint(1, 300)}-{rng.randint(300, 600)}"}
             if has_summary:
                 own["summary"] = " ".join(word() for _ in range(rng.choice([0, 60])))
-            yield lambda faithful, own=own: record(own, faithful)
+            yield partial(record, own)
 
 
-def payments(rng, size):
-    payee, delay, longest = words(rng, 100 + size // 10), rng.choice([0, 3]), rng.choice([3, 30, 100])
+def payments(rng: random.Random, size: int) -> Entities:
+    payee = words(rng, 100 + size // 10)
+    delay, longest = rng.choice([0, 3]), rng.choice([3, 30, 100])
 
-    def record(date, name, amount, faithful):
+    def record(date: datetime.date, name: str, amount: str, faithful: bool) -> Cells:
         return {"date": str(date + datetime.timedelta(0 if faithful else rng.randint(0, delay))),
                 "payee": name, "amount": amount}
 
@@ -146,30 +163,37 @@ def payments(rng, size):
         for _ in range(rng.randint(1, longest)):
             date += datetime.timedelta(rng.randint(9, 35))
             own = date, name, amount if is_fixed else f"{rng.uniform(2, 90):.2f}"
-            yield lambda faithful, own=own: record(*own, faithful)
+            yield partial(record, *own)
 
 
-def phrases(rng, size):
+def phrases(rng: random.Random, size: int) -> Entities:
     word = words(rng, rng.choice([2000, 50000]) + size, rng.choice([0, 1]))
     length, noise = rng.choice([3, 5, 8, 20]), rng.choice([0.05, 0.15, 0.3])
+
+    def record(own: list[str], faithful: bool) -> Cells:
+        return {"text": " ".join(word() if rng.random() < noise * (not faithful) else part
+                                 for part in own)}
+
     while True:
-        own = [word() for _ in range(length)]
-        yield lambda faithful, own=own: {"text": " ".join(
-            word() if rng.random() < noise * (not faithful) else part for part in own)}
+        yield partial(record, [word() for _ in range(length)])
 
 
 # Beyond some length, most records are not searched, and list only the few that share their keys.
-LONG = [(people, 400_000, 0.2), (people, 150_000, 0.05), (people, 200_000, 0.5), (people, 150_000, 0.2),
-        (works, 150_000, 0.2), (people, 300_000, 0.1), (people, 120_000, 0.3), (people, 120_000, 0.2)]
+LONG = [(people, 400_000, 0.2), (people, 150_000, 0.05), (people, 200_000, 0.5),
+        (people, 150_000, 0.2), (works, 150_000, 0.2), (people, 300_000, 0.1),
+        (people, 120_000, 0.3), (people, 120_000, 0.2)]
+KINDS = [people, products, works, phrases, people, products, payments, people, works, products]
 
 
-def made_up(number):
+def made_up(number: int) -> List:
     rng = random.Random(number)
-    kind = [people, products, works, phrases, people, products, payments, people, works, products][number % 10]
-    size, share = rng.choice([300, 1500, 4000, 8000]), rng.choice([0.001, 0.01, 0.05, 0.05, 0.2, 0.2, 0.5, 0.9])
-    clean = rng.choice([(), (), (), (), (0, 1), (0,), (0,)])
+    kind = KINDS[number % len(KINDS)]
+    size = rng.choice([300, 1500, 4000, 8000])
+    share = rng.choice([0.001, 0.01, 0.05, 0.05, 0.2, 0.2, 0.5, 0.9])
+    clean: tuple[int, ...] = rng.choice([(), (), (), (), (0, 1), (0,), (0,)])
     if number < len(LONG):
-        kind, size, share, clean = *LONG[number], (0, 1) if number == 1 else ()
+        kind, size, share = LONG[number]
+        clean = (0, 1) if number == 1 else ()
     more = rng.choice([0, 0.3, 0.6, 0.9 if kind is phrases else 0.3])
     listed = rng.choice([0.1, 0.6, 0.95])
     records, truth, source = [], [], []
@@ -183,5 +207,5 @@ def made_up(number):
         source += [int(bool(clean) and (copy > 0 or not is_listed)) for copy in range(count)]
         if len(records) >= size:
             break
-    whole = List(f"made-up {kind.__name__}", pd.DataFrame(records), np.array(truth), np.array(source), clean)
+    whole = List(kind.__name__, pd.DataFrame(records), np.array(truth), np.array(source), clean)
     return whole.take(np.random.default_rng(number).permutation(len(records)), str(number))
