@@ -245,7 +245,7 @@ class Terminal(Case):
             lambda number, question: "q" if number == 5 else key_for(question),
             sys.executable,
             "-c",
-            script,
+            SCRIPT,
         )
         self.assertIn("4 asked", shown[-1])
 

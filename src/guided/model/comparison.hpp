@@ -13,6 +13,12 @@ struct Answers {
     no += times * static_cast<std::int32_t>(!leans_yes(answer) && answer != Answer::none);
   }
   [[nodiscard]] std::int32_t total() const { return yes + no; }
+  /// In the same proportion.
+  [[nodiscard]] Answers at_most(std::int32_t count) const {
+    if (total() <= count) return *this;
+    const std::int32_t yeses = (yes * count + total() / 2) / total();
+    return {yeses, count - yeses};
+  }
 };
 
 /// What the match model weighs. Similarities are in units of the hints' spread.

@@ -15,10 +15,6 @@ constexpr double alike = 0.6, unlike = 0.02;
 // false yeses keeps a wide spread, and a share of such pairs gets a yes about every other time.
 constexpr double large_concentration = 12;
 constexpr Urn confused_urn{6, 6};
-// Two parts of one cluster may have grown apart because of their false noes, and so have more of
-// those between them than inside. Then the answers say little, and the hints decide.
-constexpr Urn sorted_urn{30, 10};
-constexpr double sorted_share = 0.003;
 // The misses of single records average out in a large side, so its rate is nearer the usual one.
 constexpr double averaging_items = 16, most_averaging = 8;
 
@@ -63,14 +59,10 @@ Testimony ErrorModel::operator()(const Setting& setting, Answers said) const {
       1, urn_of(1 - std::clamp(missed, least_error, most_own_miss), miss_concentration),
       urn_of(floor_ + most_alike_false * std::max(0.0, 1 - 2 * floor_) * by_likeness,
              false_concentration)};
-  if (const std::int32_t total = said.total(); total > most_answers) {
-    said.yes = (said.yes * most_answers + total / 2) / total;
-    said.no = most_answers - said.yes;
-  }
-  double if_same = testimony.same.draw(said);
+  said = said.at_most(most_answers);
+  const double if_same = testimony.same.draw(said);
   double if_different = testimony.different.draw(said);
   if (setting.items >= large_side) {
-    if_same = std::lerp(if_same, Urn(sorted_urn).draw(said), sorted_share);
     Urn confused = confused_urn;
     const double if_confused = confused_share_ * confused.draw(said);
     if_different = (1 - confused_share_) * if_different + if_confused;

@@ -78,7 +78,7 @@ Comparison Survey::compare(Side& side, const Bond& bond, std::optional<float> ne
 Survey::Weighed Survey::weigh(const Bond& bond, const Comparison& comparison,
                               bool doubts_noes) const {
   std::optional<Testimony> testimony;
-  if (bond.said.total() > 0) testimony = learner_.errors()(comparison.setting, bond.said);
+  if (bond.said.total() > 0) testimony = learner_.errors()(comparison.setting, comparison.said);
   const MatchModel& match = learner_.match();
   const double log_odds = match.log_odds(comparison);
   const auto cautious = [&] {
@@ -100,6 +100,7 @@ Survey::Weighed Survey::weigh(const Bond& bond, const Comparison& comparison,
   const bool may_teach = presumes && !closing && std::abs(log_odds) < teaching_nats;
   return {&bond,
           comparison.setting,
+          bond.asked - u32(bond.said.total() - comparison.said.total()),
           testimony,
           odds,
           is_presumed ? cautious() : odds,
@@ -124,7 +125,7 @@ Test Survey::test_of(Test::Kind kind, const Side& side, const Weighed& weighed,
             .said = bond.said,
             .stake = u32(std::min(own, others)),
             .room = u32(std::min<std::uint64_t>(
-                horizon, pairs - std::min<std::uint64_t>(pairs, bond.asked))),
+                horizon, pairs - std::min<std::uint64_t>(pairs, weighed.counted))),
             .chance = static_cast<float>(chance),
             .doubt = static_cast<float>(doubt),
             .caution = static_cast<float>(weighed.caution)};

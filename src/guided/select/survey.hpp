@@ -94,6 +94,7 @@ class Survey {
   struct Weighed {
     const Bond* bond = nullptr;
     Setting setting;
+    std::uint32_t counted = 0;           ///< the questions whose answers count
     std::optional<Testimony> testimony;  ///< if there are answers to judge
     double odds = 0, caution = 0;
     double deviation = 0;  ///< of the log-odds, where an answer would teach the model

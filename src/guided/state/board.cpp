@@ -102,8 +102,9 @@ void Board::record(std::span<const NodeAnswer> answers) {
     for (const Node item : {soon.a, soon.b})
       hearsay::prefetch(replies_[item].data() + replies_[item].size());
     const auto [a, b, answer] = answers[i];
-    replies_.push_back(a, {b, answer, likeness[i]});
-    replies_.push_back(b, {a, answer, likeness[i]});
+    const bool fair = real(std::min(size_of(label(a)), size_of(label(b)))) >= large_side;
+    replies_.push_back(a, {b, answer, likeness[i], false, fair});
+    replies_.push_back(b, {a, answer, likeness[i], false, fair});
     if (label(a) == label(b)) inside_[label(a)].add(answer);
   }
 }

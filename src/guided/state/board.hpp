@@ -19,6 +19,8 @@ struct Reply {
   Answer answer = Answer::none;
   std::uint8_t likeness = 0;  ///< the pair's similarity, in 255ths
   bool certain = false;
+  /// Both items were in large groups by then, so the answer had no part in sorting them.
+  bool fair = false;
 
   [[nodiscard]] float similarity() const { return static_cast<float>(likeness) / UINT8_MAX; }
 };

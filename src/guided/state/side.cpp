@@ -31,6 +31,15 @@ float lean_of(Answer answer) {
          (leans_yes(answer) ? plain_lean : -plain_lean);
 }
 
+/// An item that gets a false no from one part of its cluster goes to another, so two parts have far
+/// more noes between them than inside. The answers that sorted them therefore count only as a few.
+Answers said_between_large(const Bond& bond) {
+  constexpr std::int32_t most_sorting = 4;
+  const Answers sorting =
+      Answers{bond.said.yes - bond.fair.yes, bond.said.no - bond.fair.no}.at_most(most_sorting);
+  return {bond.fair.yes + sorting.yes, bond.fair.no + sorting.no};
+}
+
 /// A hint's share of an item's votes for the single items that it has not been asked about.
 float share_among_free(const Board& board, const Hint& hint, Node item, Node other) {
   float all = board.hints.vote(hint);
@@ -82,6 +91,7 @@ void Side::add(Node item, const Reply& reply, Cluster group) {
   refused_votes_ -= bond.refused() ? bond.votes : 0;
   ++bond.asked;
   bond.said.add(reply.answer);
+  if (reply.fair) bond.fair.add(reply.answer);
   all_said_.add(reply.answer);
   bond.asked_similarities += reply.similarity();
   bond.lean += lean_of(reply.answer);
@@ -169,6 +179,8 @@ Comparison Side::compare(const Bond& bond, std::optional<float> next) const {
   Comparison comparison{.setting = {.items = static_cast<float>(items_.size()),
                                     .third = items_.size() == 1 && others == 2},
                         .said = bond.said};
+  if (real(std::min<std::size_t>(items_.size(), others)) >= large_side && !board_->hints.closed())
+    comparison.said = said_between_large(bond);
   if (others > 1) {
     const Answers inside = board_->inside(bond.group);
     const Answers across = bond.group == group() ? bond.said : Answers();
