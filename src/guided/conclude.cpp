@@ -1,6 +1,6 @@
 #include "guided/conclude.hpp"
 
-#include "stats/rates.hpp"
+#include "guided/state/census.hpp"
 #include "support/sort.hpp"
 
 namespace hearsay::guided {
@@ -115,59 +115,6 @@ Further weigh_all(const Board& board, Survey& survey, std::span<const Likeness> 
   return all;
 }
 
-/// What the groups show of the oracle and the hints.
-struct Census {
-  static constexpr double imagined_rare = 0.5;  // where none was seen
-
-  std::array<Tally, 2> said;  ///< by pairs across groups, and inside one
-  Tally nearest_agrees;       ///< an item's nearest is in its group
-  Tally partnered;            ///< of the items that the hints can see
-  Tally rare;                 ///< members that were only just listed, against the single items
-
-  Census& operator+=(const Census& more) {
-    said[0] += more.said[0];
-    said[1] += more.said[1];
-    nearest_agrees += more.nearest_agrees;
-    partnered += more.partnered;
-    rare += more.rare;
-    return *this;
-  }
-  /// The chance that an item is alone only because the hints do not list its partner. As Good and
-  /// Turing saw, about as many partners are missing as have only just been listed: late in a full
-  /// list, or with a similarity near the least.
-  /// `missed` are those that no view of the records has seen at all.
-  [[nodiscard]] double unlisted_chance(double missed) const {
-    return std::min(0.5, (rare.yes + missed + imagined_rare) / (rare.total + 1));
-  }
-};
-
-Census census_of(const Board& board) {
-  // A table's row below a half joins nothing, so it is as good as unlisted.
-  const float weakest = std::max(board.hints.weakest(), board.rows ? 0.5F : 0.0F);
-  const float barely = weakest + std::min(weakest, 1 - weakest) / 2;
-  return parallel_sum(board.size(), items_per_part, [&](std::size_t begin, std::size_t end) {
-    Census census;
-    for (Node item = node(begin); item < end; ++item) {
-      const Cluster own = board.label(item);
-      const std::span<const Hint> near = board.hints.of(item);
-      const auto tie =
-          std::ranges::find(near, own, [&](const Hint& hint) { return board.label(hint.other); });
-      const std::size_t size = board.size_of(own);
-      // In a cluster that fills a list, the centres find such items.
-      const bool is_rare =
-          size > 1 && size < Neighbours::most &&
-          (tie == near.end() || tie->similarity <= barely ||
-           tie - near.begin() >= static_cast<std::ptrdiff_t>(Neighbours::most / 2));
-      census.rare += {is_rare ? 1.0 : 0.0, size == 1 ? 1.0 : 0.0};
-      if (!board.hints.is_blank(item)) census.partnered.count(size > 1);
-      if (!near.empty() && size > 1) census.nearest_agrees.count(tie == near.begin());
-      for (const Reply& reply : board.replies(item))
-        census.said[board.label(reply.other) == own ? 1 : 0].add(reply.answer, 0.5);
-    }
-    return census;
-  });
-}
-
 /// The groups' labels, by falling size.
 std::vector<Cluster> labels_of(const Board& board, Conclusion& found) {
   std::vector<Cluster> labels(board.size(), alone);
@@ -224,9 +171,8 @@ Conclusion conclude(const Problem& problem, const Board& board, Survey& survey,
 
   const std::vector<Cluster> labels = labels_of(board, found);
   Census census = census_of(board);
-  auto& [said, nearest_agrees, partnered, rare] = census;
-  const double unlisted = census.unlisted_chance(
-      board.hints.coverage().missed([&](Item item) { return board.label(node(item)); }));
+  auto& [said, nearest_agrees, partnered, rare, never_seen] = census;
+  const double unlisted = census.unlisted_chance();
   const double blank_unseen = std::max(unlisted, partnered.rate(0.5, 1));
   findings.doubt = parallel_sum(board.size(), light_chunk, [&](std::size_t begin, std::size_t end) {
     Doubt doubt;

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "guided/state/census.hpp"
+
 namespace hearsay::guided {
 namespace {
 
@@ -337,6 +339,7 @@ bool Engine::is_outdated() const {
 void Engine::review() {
   const bool all = is_outdated();
   if (all && hints_.reweigh(board_.history())) survey_.forget_sides();
+  if (!survey_.presumes) pace_.note_unlisted(census_of(board_).unlisted_items());
   agenda_.review(all ? 0 : review_margin * survey_.prices.confirm);
   reviewed_ = heard_;
   if (all) reviewed_all_ = heard_;

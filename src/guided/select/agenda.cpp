@@ -187,12 +187,22 @@ std::vector<Asker> Agenda::update() {
 
 void Agenda::review(double least) {
   survey_.review_centres();
-  parallel_each(size(), [&](std::size_t asker) {
-    if (asker % board_.size() / stretch % one_in_ != 0) return;
-    if (values_[asker] > 0 || (misplaced_[asker] >= least &&
-                               (misplaced_[asker] > 0 || survey_.may_have_tests(u32(asker)))))
-      wake(u32(asker));
-  });
+  const auto is_due = [&](Asker asker) {
+    return values_[asker] > 0 ||
+           (misplaced_[asker] >= least && (misplaced_[asker] > 0 || survey_.may_have_tests(asker)));
+  };
+  const std::size_t n = board_.size();
+  parallel_chunks(chunks_in(n, stretch * one_in_), light_chunk / stretch,
+                  [&](std::size_t begin, std::size_t end) {
+                    for (std::size_t s = begin; s < end; ++s) {
+                      const std::size_t first = s * stretch * one_in_;
+                      for (std::size_t i = first; i < std::min(n, first + stretch); ++i) {
+                        for (const Asker asker : {u32(i), u32(n + i)}) {
+                          if (is_due(asker)) wake(asker);
+                        }
+                      }
+                    }
+                  });
   update();
 }
 

@@ -104,8 +104,8 @@ Prices Pace::prices() const {
   const double n = real(board_.size());
   const double groups = real(board_.groups());
   const double dearest = most_price / std::sqrt(std::max(1.0, n / groups / usual_size));
-  const double price =
-      std::max(least_price, std::min(price_share * expected_misplaced() / n, dearest));
+  const double price = std::max(
+      least_price, std::min(price_share * (expected_misplaced() + unlisted_) / n, dearest));
   const double per_find = least_search + search_per_item * n + search_per_find * (n - groups);
   const bool just_continued =
       refitted_ && real(problem_.policy.queries()) < continued_share * real(problem_.inherited);

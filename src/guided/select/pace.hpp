@@ -22,6 +22,8 @@ class Pace {
     return kept_misplaced_ + agenda_.expected_misplaced();
   }
   [[nodiscard]] Prices prices() const;
+  /// So many items are alone for want of a hint, which no question can mend.
+  void note_unlisted(double items) { unlisted_ = items; }
   /// From now on the model is not quite the one that chose the earlier answers.
   void note_refit() { refitted_ = true; }
   /// Lowers the prices toward a goal that the user has set. False if they can fall no further.
@@ -40,6 +42,7 @@ class Pace {
   std::size_t controls_left_ = 0;
   std::size_t checked_groups_ = SIZE_MAX;  ///< how many there were at the last spot checks
   double kept_misplaced_ = 0;              ///< as an earlier run expected
+  double unlisted_ = 0;
   bool refitted_ = false, tight_ = problem_.may_end_early;
   double pursuit_ = 1;  ///< by which the prices are lowered
 };

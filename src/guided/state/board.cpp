@@ -127,8 +127,10 @@ void Board::move(Node item, Cluster target) {
   const Node last = members_[old].back();
   members_[old][places_[last] = places_[item]] = last;
   members_.pop_back(old);
+  if (sizes_[old] == Neighbours::most) --filling_;
   if (--sizes_[old] == 0) vacant_.push_back(old);
   places_[item] = sizes_[target]++;
+  if (sizes_[target] == Neighbours::most) ++filling_;
   members_.push_back(target, item);
 }
 

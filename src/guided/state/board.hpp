@@ -34,6 +34,8 @@ class Board {
 
   [[nodiscard]] std::size_t size() const { return labels_.size(); }
   [[nodiscard]] std::size_t groups() const { return size() - vacant_.size(); }
+  /// Those that are large enough to fill a list of neighbours.
+  [[nodiscard]] std::size_t filling_groups() const { return filling_; }
   [[nodiscard]] Cluster label(Node item) const { return labels_[item]; }
   [[nodiscard]] std::uint32_t size_of(Cluster group) const { return sizes_[group]; }
   [[nodiscard]] std::span<const Node> members(Cluster group) const { return members_[group]; }
@@ -116,6 +118,7 @@ class Board {
 
   const Previous* previous_;
   bool pairs_only_;
+  std::size_t filling_ = 0;
   Bounds bounds_;
   std::vector<Cluster> labels_, vacant_;
   std::vector<std::uint32_t> kept_, sizes_, places_;  ///< the first counts a group's kept members

@@ -25,6 +25,8 @@ std::vector<float> direction_of(const Hints& hints, std::span<const Node> items)
 }  // namespace
 
 Centres::Centres(const Board& board) {
+  // Where every cluster fits in a list of neighbours, the hints have shown all that there is.
+  if (board.filling_groups() == 0 || board.hints.closed()) return;
   std::vector<Cluster> large;
   double could_hide = 0;
   double groups = 0;
@@ -35,8 +37,6 @@ Centres::Centres(const Board& board) {
     if (size >= least_members) large.push_back(group);
   }
   std::ranges::stable_sort(large, std::greater(), [&](Cluster c) { return board.size_of(c); });
-  // Where every cluster fits in a list of neighbours, the hints have shown all that there is.
-  if (large.empty() || board.size_of(large[0]) < Neighbours::most || board.hints.closed()) return;
   large.resize(std::min(large.size(), most_bytes / board.hints.width() + 1));
   Embedding centres(large.size(), board.hints.width());
   envoys_.resize(large.size());

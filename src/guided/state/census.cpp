@@ -1,0 +1,51 @@
+#include "guided/state/census.hpp"
+
+namespace hearsay::guided {
+
+Census& Census::operator+=(const Census& more) {
+  said[0] += more.said[0];
+  said[1] += more.said[1];
+  nearest_agrees += more.nearest_agrees;
+  partnered += more.partnered;
+  rare += more.rare;
+  return *this;
+}
+
+// As Good and Turing saw, about as many partners are missing as have only just been listed: late in
+// a full list, or with a similarity near the least.
+double Census::unlisted_chance() const {
+  constexpr double imagined_rare = 0.5;  // where none was seen
+  return std::min(0.5, (rare.yes + unseen + imagined_rare) / (rare.total + 1));
+}
+
+Census census_of(const Board& board) {
+  constexpr std::size_t items_per_part = 1024;
+  // A table's row below a half joins nothing, so it is as good as unlisted.
+  const float weakest = std::max(board.hints.weakest(), board.rows ? 0.5F : 0.0F);
+  const float barely = weakest + std::min(weakest, 1 - weakest) / 2;
+  Census all = parallel_sum(board.size(), items_per_part, [&](std::size_t begin, std::size_t end) {
+    Census census;
+    for (Node item = node(begin); item < end; ++item) {
+      const Cluster own = board.label(item);
+      const std::span<const Hint> near = board.hints.of(item);
+      const auto tie =
+          std::ranges::find(near, own, [&](const Hint& hint) { return board.label(hint.other); });
+      const std::size_t size = board.size_of(own);
+      // In a cluster that fills a list, the centres find such items.
+      const bool is_rare =
+          size > 1 && size < Neighbours::most &&
+          (tie == near.end() || tie->similarity <= barely ||
+           tie - near.begin() >= static_cast<std::ptrdiff_t>(Neighbours::most / 2));
+      census.rare += {is_rare ? 1.0 : 0.0, size == 1 ? 1.0 : 0.0};
+      if (!board.hints.is_blank(item)) census.partnered.count(size > 1);
+      if (!near.empty() && size > 1) census.nearest_agrees.count(tie == near.begin());
+      for (const Reply& reply : board.replies(item))
+        census.said[board.label(reply.other) == own ? 1 : 0].add(reply.answer, 0.5);
+    }
+    return census;
+  });
+  all.unseen = board.hints.coverage().missed([&](Item item) { return board.label(node(item)); });
+  return all;
+}
+
+}  // namespace hearsay::guided

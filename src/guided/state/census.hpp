@@ -1,0 +1,24 @@
+// What the groups show of the oracle and the hints.
+#pragma once
+
+#include "guided/state/board.hpp"
+#include "stats/rates.hpp"
+
+namespace hearsay::guided {
+
+struct Census {
+  std::array<Tally, 2> said;  ///< by pairs across groups, and inside one
+  Tally nearest_agrees;       ///< an item's nearest is in its group
+  Tally partnered;            ///< of the items that the hints can see
+  Tally rare;                 ///< members that were only just listed, against the single items
+  double unseen = 0;          ///< the partners that no view of the records has seen at all
+
+  Census& operator+=(const Census& more);
+  /// The chance that an item is alone only because the hints do not list its partner.
+  [[nodiscard]] double unlisted_chance() const;
+  [[nodiscard]] double unlisted_items() const { return unlisted_chance() * rare.total; }
+};
+
+Census census_of(const Board& board);
+
+}  // namespace hearsay::guided
