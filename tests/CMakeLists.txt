@@ -12,10 +12,10 @@ endif()
 # The folders are those of src/.
 set(suites support/containers support/machine kernels/twins core/planted core/scale graph/partition refine/networks refine/refine
   blind/determinism blind/explore blind/model blind/properties blind/queries blind/uneven hints/search hints/kinds
-  guided/aspects guided/candidates guided/clusters guided/few guided/hint_check guided/model guided/properties guided/records guided/scale guided/state guided/tables
+  guided/aspects guided/candidates guided/clusters guided/few guided/hint_check guided/model guided/properties guided/records guided/scale guided/state guided/tables guided/text_oracles measure/intervals
   published/algorithms published/lemmas finish/confidence solver/edge_cases solver/rules
   io/dialect io/readers io/records io/tools oracle/journal job/typed
-  cli/dedupe cli/docs cli/exec cli/hints cli/history cli/identity cli/matching cli/money cli/options cli/oracles cli/planning cli/records cli/reads cli/releases cli/report cli/solve cli/votes)
+  cli/dedupe cli/docs cli/exec cli/expert cli/hints cli/history cli/identity cli/matching cli/money cli/options cli/oracles cli/planning cli/records cli/reads cli/releases cli/report cli/solve cli/votes)
 set(system_suites cli/hints cli/report system/faults system/mpi system/package system/servers system/slurm system/wheel)
 set(sources ${suites} ${system_suites})
 list(REMOVE_DUPLICATES sources)
@@ -58,7 +58,7 @@ endforeach()
 set_tests_properties(system/servers system/wheel PROPERTIES TIMEOUT 1800)
 set_tests_properties(system/servers PROPERTIES SKIP_REGULAR_EXPRESSION "skipped: ")
 
-foreach(suite solve records desk frames networks folder concurrency notebook chat providers limits)
+foreach(suite solve records desk expert frames networks folder concurrency notebook chat providers limits)
   add_test(NAME python/${suite} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/python
     COMMAND ${package_python} -B -m unittest test_${suite})
   set_tests_properties(python/${suite} PROPERTIES TIMEOUT ${HEARSAY_TEST_SECONDS}

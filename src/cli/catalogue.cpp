@@ -57,9 +57,15 @@ const std::vector<OptionSpec>& solve_options() {
       {"offline", "", "Oracle (choose one)",
        "Write questions.csv, and read answers.csv on the next run"},
       {"ask", "", "Oracle (choose one)",
-       "Answer the questions yourself, one key each, until you have enough"},
+       "Answer the questions yourself, one key each, until you have enough. Beside another oracle, "
+       "you are its expert"},
+      {"expert", "COMMAND", "Expert",
+       "A second oracle, dearer and better, that speaks as --exec does. It gets the pairs where it "
+       "counts most"},
+      {"expert-budget", "Q", "Expert", "Never ask the expert more than Q pairs", "expert ask"},
       {"items", "FILE", "Input", "The items' ids, one per row, perhaps with more columns",
        "text vectors similar candidates link master within table exec plugin offline python ask "
+       "expert "
        "none command"},
       {"link", "FILE...", "Input",
        "A further file of records, to link with --items; repeat it for more. The ids become a:id, "
@@ -76,9 +82,9 @@ const std::vector<OptionSpec>& solve_options() {
        "items"},
       {"plugin-arg", "TEXT", "Input", "Passed to the plug-in's open function", "plugin"},
       {"threshold", "X", "Input",
-       "Turn the table's scores into answers: X or more means the same cluster. Default: they are "
-       "graded evidence",
-       "table"},
+       "Turn the oracle's scores, on any scale, into answers: X or more means the same cluster. "
+       "Default: they are graded evidence, and the cut is learned",
+       "table exec plugin offline python"},
       {"candidates", "FILE", "Input",
        "Ask only the pairs listed here; a third column gives each a score",
        "planted exec plugin offline python ask none"},
@@ -154,21 +160,22 @@ const std::vector<OptionSpec>& solve_options() {
       {"constants", "NAME", "Published algorithms",
        "exact (default) for binomial tails, or theory for the paper's own"},
       {"partition", "NAME", "Published algorithms", "BalPartition by k-means (default) or vu"},
-      {"workers", "W", "Your oracle", "Copies of the --exec program. Default: 1", "exec"},
+      {"workers", "W", "Your oracle",
+       "Copies of the --exec program, and of the expert's. Default: 1", "exec expert"},
       {"batch-size", "B", "Your oracle",
        "The most pairs in one batch. Default: about a second's worth", a_program},
       {"timeout", "TIME", "Your oracle",
        "Restart a program that is silent this long; 0 for never. Default: 300. If given, it also "
        "ends a run whose plug-in hangs",
-       "exec plugin"},
+       "exec plugin expert"},
       {"restarts", "R", "Your oracle",
-       "Restarts in a row without a new answer before giving up. Default: 3", "exec"},
+       "Restarts in a row without a new answer before giving up. Default: 3", "exec expert"},
       {"same-oracle", "", "Your oracle",
        "Keep the folder's answers although the oracle's command or code has changed",
-       "exec plugin offline python ask"},
+       "exec plugin offline python ask expert"},
       {"same-records", "", "Your oracle",
        "Keep the answers about records whose cells have changed: each id still means the same",
-       "exec plugin offline python ask extend"},
+       "exec plugin offline python ask expert extend"},
       {"fresh", "", "Your oracle",
        "Move the folder's last run aside and start again; an unfinished fresh run is continued"},
       {"no-journal", "", "Your oracle", "Keep no journal, for answers that are cheap to ask again",
@@ -189,9 +196,9 @@ const std::vector<OptionSpec>& solve_options() {
 
 std::span<const Command> commands() {
   const Argument job{"JOB", "A TOML file of options; the command line wins", false};
-  const auto as_for_solve = [](std::string_view name) {
+  const auto as_for_solve = [](std::string_view name, std::string_view group = "Records") {
     OptionSpec option = *std::ranges::find(solve_options(), name, &OptionSpec::name);
-    option.group = "Records";
+    option.group = group;
     return option;
   };
   static const std::vector<Command> all{
@@ -213,6 +220,30 @@ std::span<const Command> commands() {
        {job},
        solve_options(),
        solve_command},
+      {"measure",
+       "Estimate a run's precision and recall from a sample that an expert or you answer",
+       "hearsay measure run --ask",
+       {{"RUN", "The run folder"}},
+       {{"expert", "COMMAND", "Expert (choose one)", "A program that speaks as --exec does"},
+        {"ask", "", "Expert (choose one)", "Answer yourself, until you have enough"},
+        {"budget", "Q", "Sample", "The pairs in it. Default: 400"},
+        {"seed", "S", "Sample", "The same seed draws the same pairs. Default: 1"},
+        {"resample", "", "Sample",
+         "Set the last one aside, draw anew, and use none of its answers"},
+        as_for_solve("items"),
+        as_for_solve("link"),
+        as_for_solve("master"),
+        as_for_solve("vectors"),
+        as_for_solve("similar"),
+        as_for_solve("candidates"),
+        as_for_solve("pass-columns"),
+        as_for_solve("workers", "Running"),
+        as_for_solve("timeout", "Running"),
+        as_for_solve("same-oracle", "Running"),
+        threads,
+        quiet,
+        {"json", "", "Output", "Print JSON"}},
+       measure_command},
       {"score",
        "Compare a clustering with the truth, as JSON",
        "hearsay score run/clusters.csv truth.csv",

@@ -63,6 +63,7 @@ int solve_command(const Settings& settings);
 int dedupe_command(const Settings& settings);
 int link_command(const Settings& settings);
 int score_command(const Settings& settings);
+int measure_command(const Settings& settings);
 int plan_command(const Settings& settings);
 int sweep_command(const Settings& settings);
 int tune_command(const Settings& settings);

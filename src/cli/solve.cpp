@@ -41,7 +41,10 @@ std::string expectation(const Outcome& outcome) {
 void print_doubt(const Doubt& doubt) {
   for (const auto& [items, why] :
        {std::pair(doubt.unsettled, "the oracle may repeat an error, or no pair is left to ask"),
-        std::pair(doubt.unlisted, "the item's partner may not be among the listed pairs")}) {
+        std::pair(doubt.unlisted, "the item's partner may not be among the listed pairs"),
+        std::pair(
+            doubt.contested,
+            "the oracle goes against what the records show; --expert or --ask can settle that")}) {
     if (items >= 1)
       fmt::print("Doubt      {} of them because {}\n", with_commas(count_of(items - 0.5)), why);
   }
@@ -99,13 +102,14 @@ void print_summary(const Path& folder, const Job& job, const Outcome& outcome, c
   fmt::print("Clusters   {} (sizes {})\n", with_commas(outcome.clusters), fmt::join(sizes, "; "));
   if (outcome.unresolved > 0)
     fmt::print("Unplaced   {}, each alone in its cluster\n", with_commas(outcome.unresolved));
-  if (outcome.queries == 0 && outcome.status == Status::complete) {
+  if (outcome.queries == 0 && outcome.status == Status::complete && !facts.expert) {
     fmt::print("Queries    0: nothing was asked\n");
   } else {
     fmt::print("Queries    {} ({:.1f} per item) in {} round{}\n", with_commas(outcome.queries),
                real(outcome.queries) / real(job.n()), with_commas(outcome.rounds),
                outcome.rounds == 1 ? "" : "s");
   }
+  if (facts.expert) fmt::print("Expert     {} answers\n", with_commas(facts.expert->queries));
   std::vector<std::string> rates;
   if (outcome.measured.same)
     rates.push_back(fmt::format("{:.1f}% of true pairs", 100 * outcome.model.same_yes));
@@ -122,11 +126,16 @@ void print_summary(const Path& folder, const Job& job, const Outcome& outcome, c
   print_doubt(outcome.doubt);
   print_ending(outcome.ending);
   if (const Audit& audit = outcome.audit;
-      audit.items > 0 && (audit.failed > 0 || audit.at_most < real(job.n() - outcome.unresolved))) {
-    fmt::print("Audit      {} of {} items failed, which rules out more than {} misplaced{}\n",
-               with_commas(audit.failed), with_commas(audit.items),
-               with_commas(count_of(audit.at_most)),
-               outcome.cannot_know ? " by chance errors" : "");
+      audit.items > 0 &&
+      (audit.failed > 0 ||
+       audit.at_most < std::min(audit.among, real(job.n() - outcome.unresolved)))) {
+    fmt::print(
+        "Audit      {} of {} items failed, which rules out more than {} misplaced{}{}\n",
+        with_commas(audit.failed), with_commas(audit.items), with_commas(count_of(audit.at_most)),
+        outcome.method == Method::guided
+            ? fmt::format(" among about {} in large clusters", with_commas(count_of(audit.among)))
+            : "",
+        outcome.cannot_know ? " by chance errors" : "");
   }
   if (const auto& judged = facts.score) {
     fmt::print(

@@ -21,7 +21,8 @@ Source source_from(const Settings& settings) {
   Source source = Source::none;
   for (std::size_t i = 0; i < source_names.size(); ++i) {
     const std::string name(source_names[i]);
-    if (!is_chosen(settings, name)) continue;
+    // Beside another oracle, the person is the expert.
+    if (!is_chosen(settings, name) || (name == "ask" && !given.empty())) continue;
     if (settings.text(name) == "") settings.reject(name, "filled in");
     given.push_back("--" + name);
     source = static_cast<Source>(i);
@@ -87,6 +88,24 @@ void set_planted(const std::string& text, JobSpec& spec) {
   }
   spec.planted = planted_from(keys);
   spec.planted.n = n;
+}
+
+void set_expert(const Settings& settings, JobSpec& spec) {
+  ExpertSpec& expert = spec.expert;
+  if (settings.has("expert") && settings.flag("ask"))
+    throw InputError("--expert and --ask cannot be combined; choose one expert");
+  if (settings.text("expert") == "") settings.reject("expert", "filled in");
+  expert.name = settings.text("expert").value_or("");
+  expert.budget = settings.count("expert-budget");
+  if (settings.has("expert"))
+    expert.source = settings.flag("expert-in-python") ? Source::python : Source::exec;
+  if (settings.flag("ask") && spec.source != Source::ask) expert.source = Source::ask;
+  if (expert.budget && !expert)
+    throw InputError(
+        "--expert-budget needs an expert above another oracle; use --budget, or add --expert");
+  if (expert && (spec.options.algorithm != Algorithm::adaptive ||
+                 spec.options.objective != Objective::likelihood))
+    throw InputError("an expert needs the default --algorithm and --objective; leave those out");
 }
 
 }  // namespace
@@ -179,7 +198,7 @@ JobSpec spec_from(const Settings& settings) {
   static constexpr std::array<std::string_view, 2> zeros{"no", "neutral"};
   if (settings.has("zero"))
     spec.zero = settings.choice("zero", zeros) == 0 ? Zero::no : Zero::neutral;
-  spec.threshold = settings.number("threshold");
+  spec.threshold = spec.exec.threshold = spec.plugin.threshold = settings.number("threshold");
   spec.exec.command = text("exec");
   spec.exec.workers = settings.count("workers", 1, 256).value_or(spec.exec.workers);
   spec.exec.timeout = settings.seconds("timeout").value_or(spec.exec.timeout);
@@ -190,11 +209,13 @@ JobSpec spec_from(const Settings& settings) {
   spec.function.name = text("python");
   spec.exec.batch_size = spec.plugin.batch_size = spec.function.batch_size =
       settings.count("batch-size", 1).value_or(0);
+  set_expert(settings, spec);
   spec.n = settings.count("n", 1).value_or(0);
   spec.gives_rows = spec.items.layout.may_lack_ids = spec.items.layout.keeps_blanks =
       settings.has("command");
   spec.pass_columns = settings.flag("pass-columns") || spec.gives_rows;
-  if (spec.source == Source::ask && (spec.items.path == "-" || settings.flag("no-journal")))
+  if (settings.flag("ask") &&
+      (spec.items.path == "-" || (spec.source == Source::ask && settings.flag("no-journal"))))
     throw InputError(
         "--ask takes its keys from standard input and keeps each answer; give the records as a "
         "file, and leave out --no-journal");
@@ -233,7 +254,7 @@ JobSpec spec_from(const Settings& settings) {
   spec.raw_ids = settings.flag("raw-ids");
   spec.as_written = settings.all();
   // These may hold a key.
-  for (const char* name : {"exec", "plugin-arg", "python"}) {
+  for (const char* name : {"exec", "expert", "plugin-arg", "python"}) {
     if (settings.has(name)) spec.as_written[name] = concealed(spec.as_written[name]);
   }
   return spec;

@@ -113,7 +113,7 @@ Shard shard_from(const Settings& settings) {
 }
 
 /// Returns false if a signal stopped it.
-bool measure(Point& point, Console& console) {
+bool run_point(Point& point, Console& console) {
   SweepRow& row = point.row;
   const std::string name = fmt::format("{} n={} k={} error={} seed={}", row.algorithm, row.n, row.k,
                                        row.error, row.seed);
@@ -161,7 +161,7 @@ int sweep_command(const Settings& settings) {
     if (done.contains(points[i].row.key())) continue;
     points[i].options.threads = threads;
     points[i].options.should_stop = stop_signalled;
-    if (!measure(points[i], console)) return exit_again;
+    if (!run_point(points[i], console)) return exit_again;
     rows.push_back(points[i].row);
     write_sweep_file(path, rows);
   }

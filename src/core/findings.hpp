@@ -4,9 +4,11 @@
 #include <array>
 #include <limits>
 #include <map>
+#include <memory>
 #include <optional>
 
 #include "core/fitted_model.hpp"
+#include "hearsay/oracle.hpp"
 #include "hearsay/result.hpp"
 
 namespace hearsay {
@@ -34,6 +36,18 @@ struct Previous {
   Hearing heard = {};  ///< about the items that have not changed
 };
 
+/// What a cheaper oracle has said and led to, before an expert is asked.
+struct Advice {
+  std::vector<Cluster> cluster;
+  std::vector<AnsweredPair> answers;  ///< scores have been centred
+};
+
+/// The oracle has begun to say yes to everything.
+struct Turned : OracleError {
+  explicit Turned(std::vector<AnsweredPair> yeses);
+  std::shared_ptr<const std::vector<AnsweredPair>> streak;  ///< shared, so that a copy cannot throw
+};
+
 /// Why a guided run asked no more, and what more would buy.
 struct Ending {
   enum Reason : std::uint8_t {
@@ -59,10 +73,12 @@ struct Outlook {
 struct Doubt {
   double unsettled = 0;  ///< the oracle may repeat an error, or no pair is left to ask
   double unlisted = 0;   ///< the hints may not list the item's partner
+  double contested = 0;  ///< the oracle goes against the records, as a rule does where it is misled
 
   Doubt& operator+=(const Doubt& more) {
     unsettled += more.unsettled;
     unlisted += more.unlisted;
+    contested += more.contested;
     return *this;
   }
 };
@@ -103,6 +119,9 @@ struct Findings {
   Doubt doubt;
   Hearing heard;
   std::vector<Decision> decisions;
+  /// For the pairs of the first decisions, by their keys: each of the `columns`' factor on the
+  /// odds.
+  std::map<std::uint64_t, std::vector<double>> factors;
   std::vector<Likeness> likeness;  ///< of all items
   /// After each wave: the answers so far, and the misplaced items that were then expected.
   std::map<std::size_t, double> course;

@@ -101,9 +101,14 @@ void Querier::ask_first(Questions& questions, std::size_t count) {
     questions.append(rest.a, rest.b);
     questions.answers.insert(questions.answers.end(), rest.answers.begin(), rest.answers.end());
   }
-  centring_ = {};
-  centring_.observe(questions.answers);
-  centre(questions.answers);
+  Centring found;
+  found.observe(questions.answers);
+  recentre(found, questions.answers);
+}
+
+void Querier::recentre(Centring centring, std::span<Answer> answers) {
+  centring_ = centring;
+  centre(answers);
   for (AnsweredPair& pair : opening_) pair.answer = centring_(pair.answer);
 }
 

@@ -85,6 +85,8 @@ class Querier {
   [[nodiscard]] const Policy& policy() const { return policy_; }
   /// Every answer that the solver sees has passed through it.
   Centring& centring() { return centring_; }
+  /// In the place of one that shifted nothing; also for the answers just bought.
+  void recentre(Centring centring, std::span<Answer> answers);
   [[nodiscard]] Team& team() const { return team_; }
 
   /// Charges what follows to the named phase.

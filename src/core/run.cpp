@@ -6,6 +6,11 @@
 
 namespace hearsay {
 
+Turned::Turned(std::vector<AnsweredPair> yeses)
+    : OracleError("the oracle has said yes to the last " + std::to_string(yeses.size()) +
+                  " pairs, also to random ones, which it refused before"),
+      streak(std::make_shared<const std::vector<AnsweredPair>>(std::move(yeses))) {}
+
 AnswerSource Run::known() const {
   return [this](const auto& take) {
     Centring& centring = querier.centring();

@@ -24,6 +24,7 @@ class SearchStore {
 struct Context {
   Team* team = nullptr;
   const Previous* previous = nullptr;
+  const Advice* advice = nullptr;  ///< if the oracle is an expert
   Constraints constraints = {};
   const FittedModel* model = &usual_model();  ///< from which the guided engine starts
   AnswerSource inherited = {};  ///< known answers that are too many to list in the options
@@ -55,7 +56,8 @@ struct Audit {
   std::uint64_t items = 0;  ///< drawn at random, and tested to a decision
   std::uint64_t answers = 0;
   std::uint64_t failed = 0;  ///< proved to be misplaced, or to match another cluster as well
-  double at_most = 0;        ///< misplaced items in the whole result, at 95%
+  double at_most = 0;        ///< misplaced items, at 95%,
+  double among = 0;  ///< among so many: those of the clusters that were large enough to test
   bool contradicts = false;  ///< more failed than the confidences allowed
 };
 

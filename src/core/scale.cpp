@@ -3,6 +3,7 @@
 #include <numbers>
 #include <optional>
 
+#include "stats/rates.hpp"
 #include "support/numbers.hpp"
 
 namespace hearsay {
@@ -67,6 +68,36 @@ std::optional<double> valley_of(std::vector<float> scores) {
   return std::nullopt;
 }
 
+/// Each is spread over its level, or the gap between two levels would pass for a valley.
+float spread_score(Answer answer, std::size_t nth) {
+  const double within = std::fmod(std::numbers::phi * real(nth), 1) - 0.5;
+  return static_cast<float>(logistic(log_odds_of(answer) + within * nats_per_level));
+}
+
+/// What speaks against a cut: the pairs on its wrong side, and those so near that it is no valley.
+double cost_of(double cut, std::span<const Scored> pairs) {
+  constexpr double near = 0.06, near_cost = 0.25;
+  double cost = 0;
+  for (const auto& [answer, chance, weight, is_listed] : pairs) {
+    const double above = score_of(answer) - cut;
+    cost += weight * ((above >= 0 ? 1 - chance : chance) +
+                      near_cost * std::max(0.0, 1 - std::abs(above) / near));
+  }
+  return cost;
+}
+
+/// Probabilities crowd near 0 and 1, even among look-alikes, and similarities do not.
+bool are_probabilities(std::span<const float> scores) {
+  constexpr double low = 0.2, high = 0.8, least_at_end = 0.05, most_between = 1.0 / 3;
+  const Spread spread(scores);
+  const double above_low = spread.share_above(low);
+  const double above_high = spread.share_above(high);
+  return std::min(1 - above_low, above_high) >= least_at_end &&
+         above_low - above_high < most_between;
+}
+
+int shift_for(double cut) { return middle_level - static_cast<int>(level_of(logit(cut))); }
+
 }  // namespace
 
 std::vector<float> face_values(std::span<const float> scores) {
@@ -100,10 +131,7 @@ void Centring::observe(std::span<const Answer> answers) {
   if (std::ranges::count_if(answers, is_graded) < static_cast<std::ptrdiff_t>(least_scores)) return;
   std::vector<float> scores;
   for (const Answer answer : answers.first(std::min(answers.size(), sampled_scores))) {
-    // Each is spread over its level, or the gap between two levels would pass for a valley.
-    const double within = std::fmod(std::numbers::phi * real(scores.size()), 1) - 0.5;
-    if (answer != Answer::none)
-      scores.push_back(static_cast<float>(logistic(log_odds_of(answer) + within * nats_per_level)));
+    if (answer != Answer::none) scores.push_back(spread_score(answer, scores.size()));
   }
   constexpr double least_range = 0.2, outliers = 0.005;  // scores that differ less are one class
   constexpr double most_matches = 0.75, usual_matches = 0.1;  // of the first pairs
@@ -113,8 +141,47 @@ void Centring::observe(std::span<const Answer> answers) {
   if (spread.quantile(1 - outliers) - spread.quantile(outliers) <= least_range ||
       (!valley && matches > 0 && matches <= most_matches))
     return;
-  const double cut = valley.value_or(spread.quantile(1 - usual_matches));
-  shift_ = middle_level - static_cast<int>(level_of(logit(cut)));
+  shift_ = shift_for(valley.value_or(spread.quantile(1 - usual_matches)));
+}
+
+Centring Centring::among_look_alikes(std::span<const Scored> pairs) {
+  // Of the pairs: what a cut must gain to be taken in the place of a half.
+  constexpr double usual_margin = 0.01, probabilities_margin = 0.15;
+  constexpr double least_matches = 0.02, surely_yes = 0.9, tie = 1e-3;
+  std::vector<float> listed;
+  double all = 0;
+  for (const Scored& pair : pairs) {
+    all += pair.weight;
+    if (pair.is_listed && is_graded(pair.answer))
+      listed.push_back(spread_score(pair.answer, listed.size()));
+  }
+  const auto cut_at = [](int level) {
+    return logistic(log_odds_of(static_cast<Answer>(level)) - nats_per_level / 2);
+  };
+  std::array<double, grades> costs{};
+  costs.fill(INFINITY);
+  for (int level = lowest_level + 1; level <= highest_level; ++level)
+    costs[u32(level)] = cost_of(cut_at(level), pairs) / all;
+  const double least = std::ranges::min(costs);
+  if (costs[middle_level] <=
+      least + (are_probabilities(listed) ? probabilities_margin : usual_margin))
+    return Centring(0);
+  // In an empty valley all cuts are as good, and the middle one is the safest.
+  const auto is_best = [&](double cost) { return cost <= least + tie; };
+  const auto* first = std::ranges::find_if(costs, is_best);
+  const auto* end = std::find_if_not(first, std::as_const(costs).end(), is_best);
+  const double cut = (cut_at(static_cast<int>(first - costs.data())) +
+                      cut_at(static_cast<int>(end - costs.data()) - 1)) /
+                     2;
+  if (Spread(listed).share_above(cut) >= least_matches) return Centring(shift_for(cut));
+  // The records show no match. A higher class of scores is then one of look-alikes, such as
+  // households, unless random pairs are in it too.
+  const std::optional<double> valley = valley_of(std::move(listed));
+  Tally strangers;
+  for (const Scored& pair : pairs) {
+    if (!pair.is_listed) strangers.count(score_of(pair.answer) > valley.value_or(1));
+  }
+  return Centring(shift_for(valley && strangers.yes > 1 ? *valley : std::min(cut, surely_yes)));
 }
 
 }  // namespace hearsay

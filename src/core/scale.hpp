@@ -12,6 +12,13 @@ namespace hearsay {
 /// A table's scores, on any scale, as the log-odds of a match. Not a number stays that.
 std::vector<float> face_values(std::span<const float> scores);
 
+/// An oracle's answer, with what the records alone say of its pair.
+struct Scored {
+  Answer answer = Answer::none;
+  float chance = 0, weight = 1;
+  bool is_listed = false;  ///< among the likely pairs
+};
+
 /// An oracle's scores need not be probabilities, so they are shifted until the cut between matches
 /// and others is the middle level. The first answers that are seen decide by how much.
 class Centring {
@@ -22,6 +29,11 @@ class Centring {
   /// One that an earlier run has decided.
   explicit Centring(int shift) : decided_(true), shift_(shift) {}
 
+  /// Puts the cut where it best agrees with the records. A similarity is higher for look-alikes
+  /// than for random pairs, so those alone cannot show it.
+  static Centring among_look_alikes(std::span<const Scored> pairs);
+
+  /// For pairs about which nothing else is known.
   void observe(std::span<const Answer> answers);
   [[nodiscard]] bool is_decided() const { return decided_; }
   [[nodiscard]] int shift() const { return shift_; }

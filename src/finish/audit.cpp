@@ -54,7 +54,11 @@ class Findings {
     // An item that has not passed may be misplaced, so only passing bounds the count.
     const double suspects = drawn_ - real(passed_);
     const double bound = (suspects + 2 * std::sqrt(suspects) + 3) / power;
-    outcome.audit = {passed_ + failed_, answers, failed_, std::min(placed, bound / drawn_ * placed),
+    outcome.audit = {passed_ + failed_,
+                     answers,
+                     failed_,
+                     std::min(placed, bound / drawn_ * placed),
+                     placed,
                      poisson_tail(failed_, claimed_) < significance};
     if (!outcome.audit.contradicts) return;
     const auto share =

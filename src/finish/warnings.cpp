@@ -40,7 +40,8 @@ void warn_of_leftovers(const Run& run) {
 void warn_of_errors(const Run& run) {
   Outcome& outcome = run.outcome;
   const Options& options = run.options;
-  if (outcome.status == Status::budget && run.context.outlook == nullptr) {
+  if (outcome.status == Status::budget && run.context.outlook == nullptr &&
+      run.context.advice == nullptr) {
     outcome.warnings.push_back(fmt::format(
         "the cap on queries or rounds came before the target: expect about {:.{}f} misplaced and "
         "{} unplaced items{}. Raise --budget or --rounds",

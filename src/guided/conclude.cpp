@@ -31,14 +31,51 @@ Node typical_of(const Board& board, std::span<const Likeness> likeness, std::spa
   return best.second;
 }
 
+bool is_joined(const Test& test) { return test.kind == Test::stay || test.kind == Test::cut; }
+
+/// Shows the survey how often the oracle has gone against the records, on a sample.
+void count_contests(const Board& board, Survey& survey) {
+  constexpr std::size_t most_counted = 20'000;  // items, which give those shares to a percent
+  if (!survey.text_errors || survey.text_errors->share() == 0) return;
+  TextErrors counted = *survey.text_errors;
+  std::vector<Test> tests;
+  for (const std::size_t first : {std::size_t{0}, board.size()}) {
+    for (std::size_t i = 0; i < board.size(); i += 1 + board.size() / most_counted) {
+      tests.clear();
+      survey(u32(first + i), tests);
+      for (const Test& test : tests) {
+        if (test.unheard > 0 && (test.kind == Test::join || test.kind == Test::stay))
+          counted.count(test.unheard, is_joined(test));
+      }
+    }
+  }
+  survey.text_errors = counted;
+}
+
+/// Adds the records' doubt to one asker's tests, and notes the most of it for each of its items.
+void contest(const Board& board, const TextErrors& errors, std::span<const Node> items,
+             std::span<Test> tests, std::span<float> contested) {
+  for (Test& test : tests) {
+    if (test.unheard == 0) continue;
+    const auto doubt = static_cast<float>(errors.doubt(test.unheard, is_joined(test)));
+    test.chance = std::lerp(test.chance, is_joined(test) ? 0.0F : 1.0F, doubt);
+    test.doubt = std::lerp(test.doubt, is_joined(test) ? 1.0F : 0.0F, doubt);
+    // Of two equal sides, only one is misplaced.
+    const bool is_even =
+        board.size_of(board.label(test.partner)) == (is_joined(test) ? 2 : 1) * test.stake;
+    for (const Node item : test.kind == Test::cut ? test.part : items)
+      contested[item] = std::max(contested[item], is_even ? doubt / 2 : doubt);
+  }
+}
+
 /// One asker's tests, as questions for a person. The answer to its first may settle the others.
 void add_decisions(const Board& board, std::span<const Likeness> likeness,
                    std::span<const Test> tests, std::vector<Decision>& decisions) {
   const auto first = std::ssize(decisions);
   for (const Test& test : tests) {
     // A yes puts a side right, and a no only takes it out of a wrong group.
-    const bool apart = test.kind == Test::join || test.kind == Test::move;
-    const float worth = static_cast<float>(test.stake) * (apart ? test.chance : test.doubt / 2);
+    const float worth =
+        static_cast<float>(test.stake) * (is_joined(test) ? test.doubt / 2 : test.chance);
     if (worth < least_worth) continue;
     const Node a =
         typical_of(board, likeness, test.kind == Test::join ? board.members(test.asker) : test.part,
@@ -70,9 +107,10 @@ Likeness likeness_of(const Board& board, Node item) {
   return likeness;
 }
 
-/// Each item's chance of being placed rightly, and the tests that are left.
+/// Each item's chance of being placed rightly, the chance that the oracle is blind about it, and
+/// the tests that are left.
 Further weigh_all(const Board& board, Survey& survey, std::span<const Likeness> likeness,
-                  std::vector<double>& right) {
+                  std::vector<double>& right, std::span<float> contested) {
   std::vector<Further> parts;
   for (const std::size_t first : {std::size_t{0}, board.size()}) {
     auto more =
@@ -82,9 +120,8 @@ Further weigh_all(const Board& board, Survey& survey, std::span<const Likeness> 
           for (Node i = node(begin); i < end; ++i) {
             tests.clear();
             const double doubt = survey(u32(first + i), tests);
-            for (const Node item : first == 0 ? board.members(i) : std::span(&i, 1))
-              right[item] *= 1 - doubt;
-            add_decisions(board, likeness, tests, part.decisions);
+            const std::span<const Node> items = first == 0 ? board.members(i) : std::span(&i, 1);
+            for (const Node item : items) right[item] *= 1 - doubt;
             std::span<const Node> counted;  // a group's two cuts may be much the same one
             for (const Test& test : tests) {
               for (const Node item : test.part)
@@ -97,6 +134,8 @@ Further weigh_all(const Board& board, Survey& survey, std::span<const Likeness> 
               part.questions += questions;
               part.saved += questions * test.value;
             }
+            if (survey.text_errors) contest(board, *survey.text_errors, items, tests, contested);
+            add_decisions(board, likeness, tests, part.decisions);
           }
           part.decisions.shrink_to_fit();
           return part;
@@ -162,7 +201,9 @@ Conclusion conclude(const Problem& problem, const Board& board, Survey& survey,
     for (Node item = node(begin); item < end; ++item)
       findings.likeness[order.outer(item)] = likeness_of(board, item);
   });
-  Further further = weigh_all(board, survey, findings.likeness, right);
+  count_contests(board, survey);
+  std::vector<float> contested(board.size());
+  Further further = weigh_all(board, survey, findings.likeness, right, contested);
   findings.decisions = std::move(further.decisions);
   findings.ending = {.worth = worth,
                      .further_worth = worth * factor,
@@ -187,9 +228,10 @@ Conclusion conclude(const Problem& problem, const Board& board, Survey& survey,
       // A blank record is as likely as any other to have a partner.
       const double unseen =
           !is_single ? 0 : (1 - error) * (board.hints.is_blank(item) ? blank_unseen : unlisted);
+      const double blind = (1 - error - unseen) * contested[item];
       found.labels[outer] = placed ? labels[own] : alone;
-      found.errors[outer] = static_cast<float>(error + unseen);
-      if (placed) doubt += {error, unseen};
+      found.errors[outer] = static_cast<float>(error + unseen + blind);
+      if (placed) doubt += {error, unseen, blind};
     }
     return doubt;
   });

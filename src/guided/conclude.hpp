@@ -21,7 +21,8 @@ struct Conclusion {
 Conclusion conclude(const Problem& problem, const Board& board, Survey& survey,
                     std::span<const ForcedJoin> forced, bool is_complete);
 
-/// How each column was read, and what the groups show it to count for.
-std::vector<ColumnKind> weigh_columns(const Board& board, std::span<const std::string> names);
+/// Notes how each column was read, what the groups show it to count for, and what it says of the
+/// most doubtful pairs.
+void weigh_columns(const Board& board, std::span<const std::string> names, Findings& findings);
 
 }  // namespace hearsay::guided

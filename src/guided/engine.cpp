@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "guided/select/scores.hpp"
 #include "guided/state/census.hpp"
 
 namespace hearsay::guided {
@@ -17,6 +18,12 @@ constexpr std::size_t list_sample = 150;
 constexpr std::size_t most_list_samples = 4;
 constexpr std::size_t lowest_sample = 24;  // pairs; half of them matching would be convincing
 constexpr double least_recalled = 0.03;    // of the answers heard, in one wave
+
+constexpr std::size_t scale_sample = 160;  // pairs, which give the cut to about a level
+// After so many yeses in a row, random pairs are asked until one gets a no. The nats of that streak
+// must be beyond all chance, since they end the run.
+constexpr std::size_t suspect_yeses = 100, least_recheck = 2;
+constexpr double turned_nats = 3 * convincing_nats;
 
 // A review surveys all who risk this share of the price. It is due when the answers have grown by a
 // share, and are enough to pay for it: a number for each item, beyond a list that costs nothing.
@@ -56,6 +63,9 @@ std::vector<Pair> Engine::pose() {
                                      : sample_of_hints(board_, list_sample, random_);
     if (!problem_.policy.can_spare(posed_.pairs.size()))
       std::tie(posed_, samples_) = std::pair(Wave(), most_list_samples);
+  } else if (phase_ == Phase::recheck) {
+    const std::size_t count = std::max(least_recheck, rechecked_);
+    if (problem_.policy.can_spare(count)) posed_.pairs = random_pairs(board_, count, random_);
   } else if (phase_ == Phase::probe && probe_) {
     if (auto pairs = probe_->next(board_, problem_.policy)) {
       posed_.pairs = *std::move(pairs);
@@ -63,9 +73,27 @@ std::vector<Pair> Engine::pose() {
       phase_ = probe_->found_cluster() ? Phase::handed_over : Phase::settling;
     }
   }
+  return phase_ == Phase::wave && is_recalling() ? std::vector<Pair>() : questions_in(posed_.pairs);
+}
+
+std::vector<Pair> Engine::pose_for_scale() {
+  const std::size_t first = posed_.pairs.size();
+  // A small budget can spare only a part of itself.
+  const std::size_t count = std::min<std::size_t>(scale_sample, problem_.policy.left().queries / 3);
+  for (const NodePair pair : hints_of_all_chances(hints_, count, random_)) {
+    const auto is_it = [&](NodePair other) {
+      return pair_key(other.a, other.b) == pair_key(pair.a, pair.b);
+    };
+    if (board_.may_ask(pair.a, pair.b) && std::ranges::none_of(posed_.pairs, is_it))
+      posed_.pairs.push_back(pair);
+  }
+  if (!problem_.policy.can_spare(posed_.pairs.size() - first)) posed_.pairs.resize(first);
+  return questions_in(std::span(posed_.pairs).subspan(first));
+}
+
+std::vector<Pair> Engine::questions_in(std::span<const NodePair> pairs) const {
   std::vector<Pair> questions;
-  if (phase_ == Phase::wave && is_recalling()) return questions;
-  for (const NodePair pair : posed_.pairs) {
+  for (const NodePair pair : pairs) {
     if (!supply_.find(pair))
       questions.push_back({hints_.order().outer(pair.a), hints_.order().outer(pair.b)});
   }
@@ -86,7 +114,14 @@ void Engine::absorb(std::span<const Answer> bought) {
     case Phase::wave:
       take_wave(answers);
       check_oracle();
-      return test_hints();
+      if (yeses_in_row_ < suspect_yeses || posed_.pairs.empty() ||
+          !check_.refuses_strangers(hints_))
+        return test_hints();
+      phase_ = Phase::recheck;
+      rechecked_ = 0;
+      return;
+    case Phase::recheck:
+      return take_recheck(answers);
     case Phase::scores:
       hear(answers);
       if (!check_.bottom_leads()) return test_hints();
@@ -162,6 +197,8 @@ void Engine::choose() {
   std::vector<NodePair>& pairs = posed_.pairs;
   if (pairs.empty() && !is_recalling())
     pairs = spot_checks(board_, pace_.next_checks(heard_), random_);
+  checks_gaps_ = pairs.empty() && !is_recalling();
+  if (checks_gaps_) pairs = widest_gaps(board_, pace_.next_gaps(), random_);
   if (retracing_ &&
       !std::ranges::all_of(pairs, [&](NodePair pair) { return supply_.find(pair).has_value(); })) {
     leave_trace();
@@ -176,9 +213,22 @@ void Engine::choose() {
 }
 
 void Engine::take_wave(const std::vector<NodeAnswer>& answers) {
+  if (checks_gaps_) pace_.note_gaps(answers);
   if (!is_recalling()) return hear(answers, std::span(posed_.pairs).first(posed_.controls));
   hear(supply_.recall(std::max(posed_.pairs.size(), count_of(least_recalled * real(heard_ + 1)))));
   if (!check_.hints_help()) pace_.postpone(planned_controls_);
+}
+
+void Engine::take_recheck(const std::vector<NodeAnswer>& answers) {
+  hear(answers);
+  rechecked_ += answers.size();
+  if (answers.empty() || yeses_in_row_ < suspect_yeses) return test_hints();
+  if (real(rechecked_) * -std::log(check_.random_pairs().rate()) < turned_nats) return;
+  std::vector<AnsweredPair> streak;
+  for (const NodeAnswer& pair : board_.history().last(yeses_in_row_)) {
+    if (!supply_.find({pair.a, pair.b})) streak.push_back(hints_.order().outer(pair));
+  }
+  throw Turned(std::move(streak));
 }
 
 void Engine::settle_wave() {
@@ -196,7 +246,7 @@ void Engine::settle_wave() {
 void Engine::test_hints() {
   phase_ = Phase::settling;
   // Without hints it would take more answers than a person gives, or than were known.
-  if (problem_.may_end_early || problem_.options.budget == 0) return;
+  if (problem_.may_end_early || problem_.options.budget == 0 || problem_.advice != nullptr) return;
   if (tested_ == Tested::by_probe || hints_.closed() || problem_.previous != nullptr ||
       !(pace_.controls_are_in() || idle_))
     return;
@@ -243,9 +293,24 @@ void Engine::close(bool stop) {
     phase_ = Phase::joining;
     return;
   }
+  if (!survey_.presumes && !problem_.may_end_early && problem_.mode != Mode::read_table &&
+      hints_.scored())
+    heed_records();
   obey_facts();
   if (passes > 0) settle(board_, agenda_, {.caution = 1}, passes);
   end_joins();
+}
+
+void Engine::heed_records() {
+  survey_.text_errors.emplace(slips_in(board_));
+  for (const auto& [a, b, answer] : board_.history()) {
+    if (answer == Answer::none || leans_yes(answer) == (board_.label(a) == board_.label(b)))
+      continue;
+    for (const Node item : {a, b}) {
+      agenda_.wake(board_.label(item));
+      agenda_.wake(u32(board_.size() + item));
+    }
+  }
 }
 
 void Engine::end_joins() {
@@ -317,6 +382,8 @@ void Engine::hear(const std::vector<NodeAnswer>& answers, std::span<const NodePa
   supply_.skip_heard();
   agenda_.heard(answers);
   heard_ += answers.size();
+  for (const NodeAnswer& pair : answers)
+    yeses_in_row_ = leans_yes(pair.answer) ? yeses_in_row_ + 1 : 0;
 }
 
 void Engine::move(int passes) {

@@ -15,6 +15,7 @@ enum class Phase : std::uint8_t {
   wave,      ///< asks the tests that are worth most, or recalls known answers in their place
   scores,    ///< asks a list's lowest scores, in case they are distances
   sample,    ///< asks a sample of a list without scores, before it is given up
+  recheck,   ///< asks random pairs, since the oracle has long said only yes
   probe,     ///< looks for large clusters, since the hints have not helped
   settling,  ///< makes the moves that a wave has settled
   joining,   ///< joins the surest first: a table's rows, the hints alone, or down to k clusters
@@ -36,7 +37,9 @@ class Engine {
 
   /// A step's questions, which may be none.
   std::vector<Pair> pose();
-  /// Throws OracleError if the answers run against the hints.
+  /// Further questions for the same step, which show the scale of an oracle's scores.
+  std::vector<Pair> pose_for_scale();
+  /// Throws OracleError if the answers run against the hints, or Turned.
   void absorb(std::span<const Answer> bought);
   /// In the place of those two, to learn from the known answers alone. False once none is left.
   bool rehearse();
@@ -69,6 +72,8 @@ class Engine {
   void take_wave(const std::vector<NodeAnswer>& answers);
   void settle_wave();
   void join_surest();
+  /// Has the records weigh in where an oracle that errs by the text contradicts itself.
+  void heed_records();
   void end_joins();
   void hear(const std::vector<NodeAnswer>& answers, std::span<const NodePair> controls = {});
   void move(int passes);
@@ -80,6 +85,8 @@ class Engine {
   bool take_up_the_rest();
   void check_oracle() const;
   void test_hints();
+  void take_recheck(const std::vector<NodeAnswer>& answers);
+  [[nodiscard]] std::vector<Pair> questions_in(std::span<const NodePair> pairs) const;
 
   /// Whether known answers are handed out in their order, in place of the waves' questions.
   [[nodiscard]] bool is_recalling() const { return !retracing_ && supply_.backlog() > 0; }
@@ -105,9 +112,11 @@ class Engine {
   bool retracing_ = problem_.inherited > 0;
   Wave posed_;
   std::size_t planned_controls_ = 0, samples_ = 0;
-  double level_ = 0;                ///< of the last wave
-  bool idle_ = false;               ///< it had no questions
-  std::span<const double> doubts_;  ///< up to which it has yet to join, in steps
+  std::size_t yeses_in_row_ = 0, rechecked_ = 0;  ///< of the last answers, and their random pairs
+  double level_ = 0;                              ///< of the last wave
+  bool idle_ = false;                             ///< it had no questions
+  bool checks_gaps_ = false;                      ///< or only those of widest_gaps()
+  std::span<const double> doubts_;                ///< up to which it has yet to join, in steps
   std::size_t groups_before_k_ = 0;
   std::vector<NodeAnswer> facts_;  ///< the certain answers, until they are obeyed
   std::vector<ForcedJoin> forced_;

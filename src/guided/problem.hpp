@@ -21,6 +21,7 @@ struct Problem {
   std::uint64_t inherited = 0;  ///< the known answers that come from a journal
   bool has_goal = false;        ///< the user chose `expected_errors`
   bool may_end_early = false;   ///< whoever answers may have enough at any time
+  const Advice* advice = nullptr;
 };
 
 }  // namespace hearsay::guided

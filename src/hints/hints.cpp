@@ -202,6 +202,12 @@ const Hint* Hints::find(Node item, Node other) const {
   return found == of(item).end() ? nullptr : &*found;
 }
 
+std::vector<Closeness> Hints::closeness(Node a, Node b) const {
+  std::vector<Closeness> all(aspects_);
+  if (aspects_ > 0) similarity_.compare(a, std::array{Item{b}}, all.data());
+  return all;
+}
+
 float Hints::similarity(Node a, Node b) const {
   if (similarity_.has_space()) return similarity_(a, b);
   const Hint* hint = of(a).size() < of(b).size() ? find(a, b) : find(b, a);

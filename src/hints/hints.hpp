@@ -71,6 +71,8 @@ class Hints {
     return {closeness_.data() + static_cast<std::size_t>(&hint - hints_.values.data()) * aspects_,
             aspects_};
   }
+  /// The same for any pair.
+  [[nodiscard]] std::vector<Closeness> closeness(Node a, Node b) const;
   [[nodiscard]] std::size_t aspects() const { return aspects_; }
   [[nodiscard]] std::vector<std::string> aspect_names() const {
     return similarity_.aspect_names(run_.context.texts.names());

@@ -1,5 +1,7 @@
 #include "io/cells.hpp"
 
+#include "stats/grade.hpp"
+
 #include <algorithm>
 #include <array>
 #include <charconv>
@@ -111,8 +113,9 @@ std::optional<Answer> parse_label(std::string_view text) {
   return std::nullopt;
 }
 
-std::optional<Answer> parse_reply(std::string_view text) {
+std::optional<Answer> parse_reply(std::string_view text, std::optional<double> threshold) {
   const std::optional<double> score = parse_number(text);
+  if (score && threshold) return cut_at(*threshold, *score);
   return score && std::abs(*score) < 1 ? graded(*score) : parse_label(text);
 }
 

@@ -34,7 +34,8 @@ std::optional<Answer> parse_answer(std::string_view text);
 std::optional<Answer> parse_label(std::string_view text);
 
 /// The same, or else a graded answer: a score above -1 and below 1.
-std::optional<Answer> parse_reply(std::string_view text);
+/// With a `threshold`, any number is a yes from there on, and else a no.
+std::optional<Answer> parse_reply(std::string_view text, std::optional<double> threshold = {});
 
 /// Whether a spreadsheet would run the text as a formula.
 bool looks_like_formula(std::string_view text);

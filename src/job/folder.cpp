@@ -143,7 +143,7 @@ void RunFolder::start_fresh() const {
 void RunFolder::check_oracle(bool has_answers) const {
   const JobSpec& spec = job_.spec;
   if (!job_.paid() || spec.same_oracle) return;
-  const auto check = [&](const Path& folder, bool same_records, const char* otherwise) {
+  const auto check = [&](const Path& folder, bool same_records, std::string_view otherwise) {
     const std::string change = oracle_change(folder, job_, oracle_, same_records);
     if (change.empty()) return;
     throw InputError(
@@ -152,7 +152,9 @@ void RunFolder::check_oracle(bool has_answers) const {
                     folder.string(), change, otherwise));
   };
   const bool has_base = fs::exists(path_ / base_folder);
-  if (has_answers || has_base) check(path_, !job_.succession, "use --fresh, or another --out");
+  if (has_answers || has_base)
+    check(path_, !job_.succession,
+          path_.filename() == measure_folder ? "use --resample" : "use --fresh, or another --out");
   // People may take over from any oracle.
   const std::optional<Extension>& base = job_.extension;
   if (base && spec.source != Source::offline && !spec.extend.empty() &&
@@ -182,8 +184,8 @@ void RunFolder::follow_records() const {
   JournalHeader header = journal_header_of(job_);
   Journal old(path_, {kept.count, kept.fingerprint, header.oracle}, 0);
   if (job_.spec.source == Source::offline) {
-    if (const std::size_t open =
-            collect_answers(old, kept.ids(), {path_, job_.spec.answers}, host_))
+    if (const std::size_t open = collect_answers(
+            old, kept.ids(), {path_, job_.spec.answers, true, job_.spec.threshold}, host_))
       throw InputError(
           fmt::format("the records have changed while {} questions about them are out; hand in "
                       "their answers as "

@@ -60,12 +60,27 @@ std::vector<ResultFile> results_of(const JobSpec& spec) {
 bool is_ours(const std::string& name) {
   const auto fits = [&](const char* pattern) { return fnmatch(pattern, name.c_str(), 0) == 0; };
   return std::ranges::count(result_files, name, &ResultFile::name) > 0 ||
-         std::ranges::any_of(
-             std::array{lock_file, oracle_file, base_folder, journal_items_file, corrections_file,
-                        votes_file, "journal*.bin", "review.csv", "review-[0-9]*.csv",
-                        questions_file, "questions-edited-*.csv", "neighbours*.bin",
-                        "previous-[0-9]*", "chat-usage.json", "chat-spare.txt", "python.json"},
-             fits);
+         std::ranges::any_of(std::array{lock_file,
+                                        oracle_file,
+                                        base_folder,
+                                        expert_folder,
+                                        measure_folder,
+                                        "measure.*",
+                                        "measure-[0-9]*.csv",
+                                        journal_items_file,
+                                        corrections_file,
+                                        votes_file,
+                                        "journal*.bin",
+                                        "review.csv",
+                                        "review-[0-9]*.csv",
+                                        questions_file,
+                                        "questions-edited-*.csv",
+                                        "neighbours*.bin",
+                                        "previous-[0-9]*",
+                                        "chat-usage.json",
+                                        "chat-spare.txt",
+                                        "python.json"},
+                             fits);
 }
 
 }  // namespace

@@ -48,6 +48,7 @@ Fingerprint fingerprint_of(const Job& job) {
   Fingerprint print =
       spec.source == Source::python ? spec.function.fingerprint : files_of_command(words, ignored);
   print.code[kind_part] = static_cast<std::uint64_t>(spec.source);
+  print.code["--threshold"] = stable_hash(spec.threshold ? fmt::format("{}", *spec.threshold) : "");
   if (spec.source == Source::python) print.code["the function"] = stable_hash(spec.function.name);
   if (spec.source == Source::exec)
     print.code["the command"] = stable_hash(without_files(words, spec));

@@ -25,19 +25,21 @@ constexpr double bytes_per_plugin_id = 9;     // a pointer, and the text's last 
 void load_items(Job& job, const Host& host) {
   const JobSpec& spec = job.spec;
   if (spec.items) {
-    const bool is_sent =
-        spec.source == Source::plugin
-            ? takes_records(spec.plugin)
-            : spec.source == Source::ask || (spec.pass_columns && (spec.source == Source::exec ||
-                                                                   spec.source == Source::offline));
-    job.context.hints_are_guessed = (job.paid() || job.options.budget == 0 || spec.gives_rows) &&
-                                    !spec.no_hints && spec.items.layout.text.empty() &&
-                                    !spec.vectors && !spec.similar && !spec.candidates &&
-                                    job.options.algorithm == Algorithm::adaptive;
-    job.items = read_items(
-        spec.record_files(),
-        {is_sent, spec.pass_columns || spec.source == Source::python || spec.source == Source::ask,
-         job.context.hints_are_guessed, spec.within, spec.gives_rows});
+    const bool is_sent = spec.sends_cells(spec.source);
+    job.context.hints_are_guessed =
+        (job.paid() || job.options.budget == 0 || spec.gives_rows || spec.expert) &&
+        !spec.no_hints && spec.items.layout.text.empty() && !spec.vectors && !spec.similar &&
+        !spec.candidates && job.options.algorithm == Algorithm::adaptive;
+    const auto is_either = [&](Source kind) {
+      return spec.source == kind || spec.expert.source == kind;
+    };
+    job.items =
+        read_items(spec.record_files(),
+                   {is_sent || spec.sends_cells(spec.expert.source),
+                    spec.pass_columns || is_either(Source::python) || is_either(Source::ask),
+                    job.context.hints_are_guessed, spec.within, spec.gives_rows});
+    if (spec.sends_cells(spec.expert.source)) job.experts_cells = job.items.passed;
+    if (!is_sent) std::tie(job.items.passed, job.items.passed_hash) = std::pair(RecordTable(), 0);
     job.spec.has_workbook = job.items.typed.has_value();
     for (const std::string& reading : job.items.readings) host.notice(reading);
     job.items.by_rows |= spec.ids_are_places;
@@ -67,6 +69,7 @@ void adopt_items(Job& job, Ids ids) {
                                  excerpt(job.items.ids.name(u32(gap - rows.begin())))));
   job.items.hinted = all.hinted.take(rows);
   job.items.within = all.within.take(rows);
+  job.experts_cells = job.experts_cells.take(rows);
   job.items.shown =
       all.shown.names() == all.hinted.names() ? job.items.hinted : all.shown.take(rows);
 }
@@ -192,12 +195,13 @@ void load_known(Job& job, const Host& host) {
     host.notice(given.reading);
     // They must be on the scale of the oracle's replies.
     for (std::size_t i = 0; i < given.pairs.size(); ++i) {
-      if (!given.scores.empty() && std::abs(given.scores[i]) > 1)
+      if (!given.scores.empty() && !spec.threshold && std::abs(given.scores[i]) > 1)
         throw InputError(fmt::format(
             "{} has the score {}; known scores must be from 0 to 1, like an oracle's replies",
             spec.known.path, given.scores[i]));
-      given.pairs[i].answer =
-          given.scores.empty() ? sign_of(given.pairs[i].answer) : graded(given.scores[i]);
+      given.pairs[i].answer = given.scores.empty() ? sign_of(given.pairs[i].answer)
+                              : spec.threshold     ? cut_at(*spec.threshold, given.scores[i])
+                                                   : graded(given.scores[i]);
     }
     job.context.known_are_votes = !given.poll.votes.empty();
     if (job.context.known_are_votes) weigh_votes(job, given);
@@ -237,8 +241,8 @@ void hash_vectors(Job& job) {
   });
 }
 
-/// Holds the records against those that the output folder knows, and the folder that it extends.
-void load_history(Job& job, const Host& host) {
+/// Holds the records against those that the output folder knows.
+void load_kept(Job& job) {
   const JobSpec& spec = job.spec;
   const ItemList& items = job.items;
   if (continues_folder(spec)) job.kept = kept_records(records_folder(spec.out));
@@ -248,6 +252,13 @@ void load_history(Job& job, const Host& host) {
                    (compare && job.kept->hashes != items.hashes)))
     job.succession.emplace(job.kept->ids(),
                            std::span(job.kept->hashes).first(compare ? job.kept->count : 0), items);
+}
+
+/// And against the folder that it extends.
+void load_history(Job& job, const Host& host) {
+  const JobSpec& spec = job.spec;
+  const ItemList& items = job.items;
+  load_kept(job);
   if (const std::optional<Path> base = base_of(spec, host))
     job.extension.emplace(*base, items, spec.same_records);
 
@@ -281,7 +292,29 @@ void load_history(Job& job, const Host& host) {
   if (job.context.hints_are_guessed && !job.extension->was_guided) job.items.hinted = {};
 }
 
+JobSpec experts_part(JobSpec spec, bool fresh) {
+  ExpertSpec expert = std::exchange(spec.expert, {});
+  spec.source = expert.source;
+  spec.options.budget = expert.budget;
+  spec.function = std::move(expert.function);
+  spec.exec.command.clear();
+  (spec.source == Source::python ? spec.function.name : spec.exec.command) = expert.name;
+  spec.plugin = {};
+  spec.threshold = spec.exec.threshold = std::nullopt;
+  spec.out /= expert_folder;
+  spec.extend.clear();
+  spec.fresh = fresh;
+  spec.no_journal = false;
+  return spec;
+}
+
 }  // namespace
+
+bool JobSpec::sends_cells(Source to) const {
+  return to == Source::plugin
+             ? takes_records(plugin)
+             : to == Source::ask || (pass_columns && (to == Source::exec || to == Source::offline));
+}
 
 std::vector<InputFile> JobSpec::record_files() const {
   std::vector<InputFile> files{items};
@@ -315,11 +348,28 @@ Job::Job(JobSpec wanted, Team& team, const Host& host)
   }
   if (spec.source == Source::none) options.budget = 0;
   if (spec.source == Source::ask) context.outlook = &sitting.outlook;
-  if (team.size() > 1 && (spec.source == Source::offline || spec.source == Source::ask)) {
-    throw InputError(fmt::format("--{} cannot be distributed; run it without --mpi",
-                                 source_names[u32(spec.source)]));
+  for (const Source source : {spec.source, spec.expert.source}) {
+    if (team.size() > 1 && (source == Source::offline || source == Source::ask))
+      throw InputError(fmt::format("--{} cannot be distributed; run it without --mpi",
+                                   source_names[u32(source)]));
   }
   with_threads(threads_for(options), [&] { load(host); });
+}
+
+Job::Job(const Job& first, bool fresh)
+    : spec(experts_part(first.spec, fresh)),
+      options(first.options),
+      context(first.context),
+      items(first.items) {
+  items.passed = first.experts_cells;
+  options.budget = spec.options.budget;
+  options.rounds.reset();
+  options.error_rate.reset();
+  options.known = {};
+  context.table = {};
+  context.known_are_votes = context.answers_are_votes = context.hints_are_guessed = false;
+  context.outlook = spec.source == Source::ask ? &sitting.outlook : nullptr;
+  load_kept(*this);
 }
 
 void Job::add_votes(const Poll& more) {
@@ -370,8 +420,13 @@ void Job::load(const Host& host) {
               "--similar, or an oracle such as --exec"
             : "--budget is 0, and nothing says which items are alike; add --text, --vectors or "
               "--similar, or raise it");
+  if (spec.expert && !has_hints(options, context) && !options.candidates)
+    throw InputError(
+        "an expert's few answers need hints of which items are alike; add --text, --vectors or "
+        "--similar");
   check_options(n(), options, context);
-  if (paid() && (options.candidates || has_hints(options, context))) groups.assign(n(), alone);
+  if ((paid() || spec.expert) && (options.candidates || has_hints(options, context)))
+    groups.assign(n(), alone);
   context.groups = groups;
 }
 

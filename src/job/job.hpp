@@ -29,6 +29,20 @@ enum class Source { planted, table, exec, plugin, offline, python, ask, none };
 inline constexpr std::array<std::string_view, 8> source_names{"planted", "table",  "exec", "plugin",
                                                               "offline", "python", "ask",  "none"};
 
+/// A second oracle, which answers after the first.
+struct ExpertSpec {
+  Source source = Source::none;  ///< or exec, python or ask
+  std::string name = {};         ///< its command, or its function's
+  FunctionOptions function = {};
+  std::optional<std::uint64_t> budget = {};
+
+  explicit operator bool() const { return source != Source::none; }
+};
+
+/// Within the run folder: those that keep the expert's answers, and a measure's.
+inline constexpr const char* expert_folder = "expert";
+inline constexpr const char* measure_folder = "measure";
+
 /// The fields are the options of `hearsay solve`.
 struct JobSpec {
   Source source = Source::planted;
@@ -44,6 +58,7 @@ struct JobSpec {
   PluginOptions plugin = {};
   FunctionOptions function = {};
   Desk desk = {};
+  ExpertSpec expert = {};
 
   InputFile items = {};
   std::vector<InputFile> links = {};  ///< those of --link, and then those of --master
@@ -71,6 +86,8 @@ struct JobSpec {
   std::map<std::string, std::string> as_written = {};
   std::vector<std::string> warnings = {};  ///< about those options
 
+  /// Whether that kind of oracle is given the records' cells.
+  [[nodiscard]] bool sends_cells(Source to) const;
   /// Of the items, and those linked with them.
   [[nodiscard]] std::vector<InputFile> record_files() const;
   /// Those that are given or not.
@@ -90,6 +107,8 @@ struct JobSpec {
 struct Job {
   /// Reads and checks everything, and writes nothing.
   Job(JobSpec wanted, Team& team, const Host& host);
+  /// The expert's part of the `first`, into which it points. It has a folder within that one's.
+  Job(const Job& first, bool fresh);
   Job(const Job&) = delete;
   Job& operator=(const Job&) = delete;
 
@@ -103,13 +122,16 @@ struct Job {
   /// The same for the pairs of the current round that test the same two groups. Without groups, it
   /// is the same for one item's questions.
   [[nodiscard]] std::uint64_t test_of(Item a, Item b) const {
-    return groups.empty() || groups[a] == alone ? a : pair_key(groups[a], groups[b]);
+    return context.groups.empty() || context.groups[a] == alone
+               ? a
+               : pair_key(context.groups[a], context.groups[b]);
   }
 
   JobSpec spec;
   Options options;  ///< its spans point into the members below, as does `context`
   Context context;
   ItemList items;
+  RecordTable experts_cells;  ///< in the place of `items.passed`
   std::vector<AnsweredPair> table, known, certain;
   std::vector<float> scores;  ///< of the candidates
   std::vector<Pair> candidates;

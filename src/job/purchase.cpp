@@ -29,13 +29,15 @@ std::uint64_t settings_hash(const Job& job) {
                        hash);
   }
   const auto add = [&](std::uint64_t value) { hash = mix(hash + value + 1); };
-  for (const auto [a, b] : job.candidates) add(std::uint64_t{a} << 32 | b);
-  for (const auto& [a, b, answer] : job.known) add(mix(std::uint64_t{a} << 32 | b) + u32(answer));
-  for (const auto& [a, b, answer] : job.certain) add(mix(std::uint64_t{b} << 32 | a) + u32(answer));
-  for (const float score : job.scores) add(std::bit_cast<std::uint32_t>(score));
+  for (const auto [a, b] : o.candidates.value_or(std::span<const Pair>()))
+    add(std::uint64_t{a} << 32 | b);
+  for (const auto& [a, b, answer] : o.known) add(mix(std::uint64_t{a} << 32 | b) + u32(answer));
+  for (const auto& [a, b, answer] : o.certain) add(mix(std::uint64_t{b} << 32 | a) + u32(answer));
+  for (const float score : o.candidate_scores) add(std::bit_cast<std::uint32_t>(score));
   if (o.one_to_one) add(1);
   add(job.context.constraints.digest());
-  add(digest_of(std::span(job.model.weights)) + digest_of(std::span(job.model.covariance)));
+  const FittedModel& model = *job.context.model;
+  add(digest_of(std::span(model.weights)) + digest_of(std::span(model.covariance)));
   if (o.worth) add(std::bit_cast<std::uint64_t>(*o.worth));
   if (job.context.pursues_goal) add(2);
   if (job.context.hints_are_guessed) add(3);
@@ -47,6 +49,10 @@ std::uint64_t settings_hash(const Job& job) {
   for (Item item = 0; job.context.vectors && item < job.n(); ++item) {
     job.context.vectors(item, row);
     for (const float x : row) add(std::bit_cast<std::uint32_t>(x));
+  }
+  if (const Advice* advice = job.context.advice) {
+    add(digest_of(std::span(advice->cluster)));
+    for (const auto& [a, b, answer] : advice->answers) add(mix(pair_key(a, b)) + u32(answer));
   }
   if (const Previous* previous = job.context.previous) {
     add(digest_of(std::span(previous->cluster)));
@@ -104,7 +110,8 @@ Purchase::Purchase(Job& job, const Host& host)
   }
   if (spec.source == Source::offline)
     oracle_ = std::make_unique<OfflineOracle>(
-        journal_, job.items, OfflineOptions{spec.out, spec.answers, !spec.raw_ids}, host);
+        journal_, job.items, OfflineOptions{spec.out, spec.answers, !spec.raw_ids, spec.threshold},
+        host);
   if (spec.trust_unanswered) oracle_->trust_silence();
   begin(job);
 }
@@ -129,6 +136,12 @@ void Purchase::begin(Job& job) {
   inherited_ = job.context.inherited_count = earlier.answers() - earlier.withdrawn();
   job.context.inherited = [earlier](const auto& take) { earlier.for_each_standing(take); };
   if (budget) *budget -= std::min(*budget, earlier.bought());
+}
+
+void Purchase::withdraw(std::span<const AnsweredPair> answers) {
+  Questions pairs;
+  for (const auto& [a, b, answer] : answers) pairs.add(a, b);
+  journal_.withdraw(pairs);
 }
 
 void Purchase::close(Outcome& outcome) {

@@ -13,6 +13,8 @@ class Purchase {
   Purchase(Job& job, const Host& host);
 
   [[nodiscard]] Oracle& oracle() const { return *oracle_; }
+  /// Has these asked again.
+  void withdraw(std::span<const AnsweredPair> answers);
   /// Makes sure of the answers, and adds the inherited ones to the outcome's count.
   void close(Outcome& outcome);
   /// The answers that this process bought.

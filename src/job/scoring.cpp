@@ -1,5 +1,7 @@
 #include "job/scoring.hpp"
 
+#include <map>
+
 #include "io/lists.hpp"
 #include "support/numbers.hpp"
 
@@ -23,6 +25,16 @@ Scoring score_partly(std::vector<Overlap> cells) {
   const double others = real(result.items - result.scored);
   result.low = std::floor(wrong + others * std::max(0.0, centre - spread));
   result.high = std::ceil(wrong + others * std::min(1.0, centre + spread));
+
+  // An item that is parted from its one duplicate looks right unless that is in the sample too. So
+  // where items have no company there, each pair that is seen stands for many.
+  std::map<Cluster, std::uint64_t> sizes;
+  for (const Overlap& cell : cells) sizes[cell.truth] += cell.count;
+  const double lonely = real(std::ranges::count(sizes, 1U, &decltype(sizes)::value_type::second));
+  const double share = n / real(result.items);
+  const double unseen = (centre + spread) * n * (1 / share - 1) / share;
+  result.high =
+      std::min(real(result.items), result.high + std::ceil(std::min(unseen, lonely / n * others)));
   return result;
 }
 

@@ -106,6 +106,7 @@ void write_summary(const Path& folder, const Job& job, const Outcome& outcome, c
                         {"failed", audit.failed},
                         {"misplaced_at_most", count_of(audit.at_most)},
                         {"contradicts", audit.contradicts}};
+    if (outcome.method == Method::guided) summary["audit"]["among"] = count_of(audit.among);
   }
   if (const Ending& ending = outcome.ending; ending.reason != Ending::none) {
     constexpr std::array reasons{"", "goal", "worth", "beyond_questions", "cap"};
@@ -116,7 +117,9 @@ void write_summary(const Path& folder, const Job& job, const Outcome& outcome, c
                          {"further_saved", ending.saved}};
   }
   if (const Doubt& doubt = outcome.doubt; doubt.unsettled + doubt.unlisted > 0)
-    summary["doubt"] = {{"unsettled", doubt.unsettled}, {"unlisted", doubt.unlisted}};
+    summary["doubt"] = {{"unsettled", doubt.unsettled},
+                        {"unlisted", doubt.unlisted},
+                        {"contested", doubt.contested}};
   if (const std::optional<Extension>& extension = job.extension) {
     summary["changes"] = {{"new", extension->added},
                           {"edited", extension->edited},
@@ -131,9 +134,14 @@ void write_summary(const Path& folder, const Job& job, const Outcome& outcome, c
       column[joined != 0 ? "joined" : "apart"] = {{"equal", (*shares)[joined].equal},
                                                   {"conflicting", (*shares)[joined].conflicting}};
   }
+  // A measure finds the records again from there.
+  if (std::ranges::any_of(job.spec.inputs(), &Path::is_relative))
+    summary["run_from"] = std::filesystem::proximate(std::filesystem::current_path(), folder);
   if (!job.ignored.empty()) summary["ignored_columns"] = job.ignored;
   if (outcome.hint_quality) summary["hint_quality"] = *outcome.hint_quality;
   if (facts.bought) summary["new_queries"] = *facts.bought;
+  if (facts.expert)
+    summary["expert"] = {{"queries", facts.expert->queries}, {"new_queries", facts.expert->bought}};
   if (facts.disagreeing_weight) summary["disagreeing_weight"] = *facts.disagreeing_weight;
   if (facts.disagreements) summary["disagreements"] = *facts.disagreements;
   if (facts.score) summary["score"] = to_json(*facts.score);

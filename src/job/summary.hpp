@@ -13,6 +13,10 @@ struct Facts {
   std::size_t waiting_for = 0;
   bool kept_result = false;  ///< it was stopped, so an earlier finished result stays in the folder
   std::optional<std::uint64_t> bought, disagreements;
+  struct Consulted {
+    std::uint64_t queries = 0, bought = 0;
+  };
+  std::optional<Consulted> expert;
   std::optional<double> disagreeing_weight;
   std::optional<Scoring> score;
   std::uint64_t peak_memory = 0;

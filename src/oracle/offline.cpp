@@ -52,8 +52,8 @@ Answer mean_of(const BallotBox::Votes& votes) {
   return graded(sum / real(votes.size()));
 }
 
-void read_answers(const Path& path, Layout layout, const Ids& ids, bool fragile, HandedIn& given,
-                  const Host& host) {
+void read_answers(const Path& path, Layout layout, std::optional<double> threshold, const Ids& ids,
+                  bool fragile, HandedIn& given, const Host& host) {
   layout.asked_here = true;
   Sheet sheet(path, Shape::answers, layout, &ids);
   BallotBox::Ballots votes;
@@ -67,7 +67,7 @@ void read_answers(const Path& path, Layout layout, const Ids& ids, bool fragile,
       is_answered = true;
       const Pair pair = pair_of_row(sheet, ids, fragile);
       const std::optional<Answer> answer =
-          sheet.is_rejected() ? Answer::none : parse_reply(sheet.cell(column));
+          sheet.is_rejected() ? Answer::none : parse_reply(sheet.cell(column), threshold);
       if (!answer) refuse_answer(sheet, column);
       BallotBox::Votes& own =
           (sheet.is_rejected() ? given.rejected : votes)[std::minmax(pair.a, pair.b)];
@@ -128,12 +128,12 @@ std::size_t collect_answers(Journal& journal, const Ids& ids, const OfflineOptio
   const bool fragile = any_fragile(ids);
   HandedIn given;
   if (std::filesystem::exists(answers))
-    read_answers(answers, options.answers, ids, fragile, given, host);
+    read_answers(answers, options.answers, options.threshold, ids, fragile, given, host);
   if (std::filesystem::exists(questions)) {
     const Layout layout{.option = "a copy as answers.csv, and --answers-columns",
                         .encoding = options.answers.encoding,
                         .own = !edited};
-    read_answers(questions, layout, ids, fragile, given, host);
+    read_answers(questions, layout, options.threshold, ids, fragile, given, host);
   }
   const AnswerIndex held(journal.all());
   BallotBox box(options.folder, ids);

@@ -13,6 +13,7 @@ struct OfflineOptions {
   Path folder;
   Layout answers;  ///< of answers.csv
   bool protect = true;
+  std::optional<double> threshold = {};
 };
 
 /// Moves what the folder's answers.csv, or an edited questions.csv, adds or corrects into the

@@ -3,6 +3,9 @@
 #include <dlfcn.h>
 #include <fmt/format.h>
 
+#include <cfloat>
+
+#include "stats/grade.hpp"
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"
 
@@ -74,7 +77,8 @@ PluginOracle::PluginOracle(Journal& journal, const ItemList& items, const Plugin
                            Host host)
     : PaidOracle(journal, std::move(host)),
       library_(load_library(options), dlclose),
-      size_(options.batch_size, largest_call) {
+      size_(options.batch_size, largest_call),
+      threshold_(options.threshold) {
   if (!library_)
     throw InputError(
         fmt::format("cannot load the plug-in ({}); give the path of a shared library", dlerror()));
@@ -150,9 +154,13 @@ const char* PluginOracle::answer(const Batch& batch) const {
     if (const char* message =
             score_(state_, batch.a.data(), batch.b.data(), batch.size(), scores.data()))
       return message;
-    if (std::ranges::any_of(scores, [](float score) { return std::abs(score) > most_score; }))
+    const float most = threshold_ ? FLT_MAX : most_score;
+    if (std::ranges::any_of(scores, [&](float score) { return std::abs(score) > most; }))
       return "it must set each score to a number from 0 to 1, or to NAN";
-    std::ranges::transform(scores, batch.answers.begin(), graded);
+    std::ranges::transform(scores, batch.answers.begin(), [&](float score) {
+      // The threshold is rounded as the scores are, so that one which equals it is a yes.
+      return threshold_ ? cut_at(static_cast<float>(*threshold_), score) : graded(score);
+    });
     return nullptr;
   }
   std::ranges::fill(batch.answers, unset);

@@ -15,6 +15,7 @@ struct PluginOptions {
   std::optional<std::string> argument = {};
   std::size_t batch_size = 0;  ///< 0: about a second's worth
   double timeout = 0;          ///< seconds that one call may take; 0 for no limit
+  std::optional<double> threshold = {};
 };
 
 /// Whether the plug-in wants the records' cells. One that cannot be loaded does not.
@@ -43,6 +44,7 @@ class PluginOracle final : public PaidOracle {
   std::string id_text_, cell_text_;
   std::vector<const char*> ids_, cells_;  ///< the columns' names come before the cells
   BatchSize size_;
+  std::optional<double> threshold_;
 
   std::mutex calls_mutex_;
   std::list<Stopwatch> calls_;  ///< those under way, oldest first; kept only with a timeout

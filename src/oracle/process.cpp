@@ -153,7 +153,7 @@ void ProcessOracle::take_replies(Worker& worker) {
        at = end + 1) {
     const std::string_view line = trim(std::string_view(worker.reply).substr(at, end - at));
     if (line.empty()) continue;
-    const std::optional<Answer> answer = parse_reply(line);
+    const std::optional<Answer> answer = parse_reply(line, options_.threshold);
     if (!answer && take_farewell(worker, line)) return;
     if (!answer && take_wish(worker, line)) continue;
     surplus = answer && !worker.busy();

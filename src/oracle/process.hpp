@@ -16,6 +16,7 @@ struct ProcessOptions {
   std::size_t batch_size = 0;  ///< 0: about a second's worth
   double timeout = 300;        ///< seconds without a reply; 0 for no limit
   std::size_t restarts = 3;    ///< in a row that bring no answer
+  std::optional<double> threshold = {};
   /// Tells which pairs test the same two groups, for a program that asks.
   std::function<std::uint64_t(Item, Item)> test_of = {};
 };

@@ -49,6 +49,8 @@ int hearsay_wait(Session* session, double seconds) {
   return static_cast<int>(session->wait(seconds));
 }
 
+bool hearsay_is_expert(const Session* session) { return session->is_expert(); }
+
 std::size_t hearsay_count(const Session* session) { return session->questions().size(); }
 
 void hearsay_questions(const Session* session, std::int64_t* a, std::int64_t* b) {

@@ -3,6 +3,7 @@
 #include <bit>
 
 #include "cli/spec.hpp"
+#include "job/measure_job.hpp"
 #include "job/simulate.hpp"
 #include "support/numbers.hpp"
 
@@ -79,6 +80,23 @@ void Session::run(const std::string& request) {
   changed_.notify_all();
 }
 
+void Session::connect(FunctionOptions& function, const Json& described, bool is_expert) {
+  if (described.is_null()) return;
+  function.fingerprint = {described.at("code"), described.at("data")};
+  function.least_batch = described.at("least_batch");
+  function.answer = [this, is_expert](const Batch& batch, const std::function<Rest()>& keep) {
+    std::ranges::fill(batch.answers, unasked);
+    std::tie(questions_, keep_, goes_on_, is_expert_) = std::tuple(batch, keep, false, is_expert);
+    hand_over(Turn::asking);
+    return goes_on_;
+  };
+  function.data_now = [this, is_expert] {
+    is_expert_ = is_expert;
+    hand_over(Turn::describing);
+    return Json::parse(data_).get<Hashes>();
+  };
+}
+
 Json Session::solve(const Json& request) {
   const Stopwatch clock;
   Settings settings;
@@ -92,18 +110,8 @@ Json Session::solve(const Json& request) {
   add_tables(request.at("tables"), std::exchange(cells_, {}), spec);
   spec.content = request.at("content");
   request.at("hashes").get_to(spec.item_hashes);
-  spec.function.fingerprint = {request.at("code"), request.at("data")};
-  spec.function.least_batch = request.at("least_batch");
-  spec.function.answer = [this](const Batch& batch, const std::function<Rest()>& keep) {
-    std::ranges::fill(batch.answers, unasked);
-    std::tie(questions_, keep_, goes_on_) = std::tuple(batch, keep, false);
-    hand_over(Turn::asking);
-    return goes_on_;
-  };
-  spec.function.data_now = [this] {
-    hand_over(Turn::describing);
-    return Json::parse(data_).get<Hashes>();
-  };
+  connect(spec.function, request.at("oracles")[0], false);
+  connect(spec.expert.function, request.at("oracles")[1], true);
   const Host host{[&] { return stopping_ || (max_time && clock.seconds() > *max_time); },
                   [this](const std::string& text) {
                     const std::lock_guard lock(mutex_);
@@ -115,9 +123,10 @@ Json Session::solve(const Json& request) {
     return key_;
   };
   if (request.at("terminal")) spec.desk = terminal_desk(host);
+  if (request.at("purpose") == "measure") return {{"measure", run_measure(std::move(spec), host)}};
   Team solo;
   Job job(std::move(spec), solo, host);
-  if (request.at("plans")) {
+  if (request.at("purpose") == "plan") {
     job.options.should_stop = host.should_stop;
     const QuestionRange range = likely_questions(job);
     return {{"least", range.least}, {"most", range.most}};

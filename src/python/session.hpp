@@ -17,18 +17,22 @@ class Session {
 
   /// `request` has the `options` as text, those of them that are `in_memory`, the `names` and
   /// `rows` of their `tables`, the items' `hashes` and `content` as in JobSpec, whether the
-  /// `ids_are_places`, the oracle's `code`, `data` and `least_batch`, whether it only `plans`,
-  /// and whether a person is at the `terminal`.
-  /// `cells` are those of the tables, column after column, each with a zero byte after it.
+  /// `ids_are_places`, the `code`, `data` and `least_batch` of the two `oracles`, its `purpose`
+  /// (solve, plan or measure), and whether a person is at the `terminal`. `cells` are those of the
+  /// tables, column after column, each with a zero byte after it.
   Session(std::string request, std::string cells);
   Session(const Session&) = delete;
   Session& operator=(const Session&) = delete;
   ~Session();
 
   Turn wait(double seconds);
+  /// While it is asking or describing: whether that is for the expert.
+  [[nodiscard]] bool is_expert() const { return is_expert_; }
   /// While it is asking.
   [[nodiscard]] const Batch& questions() const { return questions_; }
-  [[nodiscard]] std::uint64_t test_of(Item a, Item b) const { return job_->test_of(a, b); }
+  [[nodiscard]] std::uint64_t test_of(Item a, Item b) const {
+    return job_ != nullptr ? job_->test_of(a, b) : pair_key(a, b);
+  }
   /// Has the answers so far kept. There is a score for each question: infinity for one that has
   /// not been put, and minus infinity for one whose answer has not come.
   Rest keep(std::span<const double> scores);
@@ -54,6 +58,7 @@ class Session {
 
  private:
   void run(const std::string& request);
+  void connect(FunctionOptions& function, const Json& described, bool is_expert);
   Json solve(const Json& request);
   /// Waking a sleeping thread can take longer than a cheap batch, so each side first waits awake.
   void linger_while(Turn turn) const;
@@ -67,7 +72,7 @@ class Session {
   Batch questions_;
   const Job* job_ = nullptr;  ///< while it runs
   std::function<Rest()> keep_;
-  bool goes_on_ = false;
+  bool goes_on_ = false, is_expert_ = false;
   std::string data_ = "{}";
   Json news_ = Json::object();
   std::string cells_, text_, prompt_;

@@ -13,8 +13,9 @@ namespace hearsay {
 namespace {
 
 // What a reader takes in.
-constexpr std::size_t largest_clusters = 20, doubtful_clusters = 10, doubtful_items = 20;
-constexpr std::size_t shown_decisions = 20, members_each = 3, longest_id = 60, longest_text = 200;
+constexpr std::size_t largest_clusters = 10, doubtful_clusters = 10, doubtful_items = 20;
+constexpr std::size_t shown_decisions = 8, members_each = 2, most_columns = 12;
+constexpr std::size_t longest_id = 60, longest_cell = 160;
 /// The doubt of so many of the least sure items decides which clusters are doubtful.
 constexpr std::size_t weighed_items = 2000;
 constexpr std::size_t most_points = 60;  // of the run's course
@@ -27,11 +28,12 @@ class Describer {
  public:
   Describer(const Shown& shown, std::span<const Item> typical) : shown_(shown), typical_(typical) {}
 
-  /// Notes the item's text too.
+  /// Notes the item's cells too.
   std::string id_of(Item item) {
     std::string id = shortened(shown_.items.ids.name(item), longest_id);
-    if (!shown_.items.preview(item).empty())
-      texts[id] = shortened(shown_.items.preview(item), longest_text);
+    const RecordTable& records = shown_.items.shown;
+    for (std::size_t c = 0; c < std::min(records.width(), most_columns); ++c)
+      cells[id][c] = shortened(records.cell(item, c), longest_cell);
     return id;
   }
 
@@ -102,7 +104,7 @@ class Describer {
     return rows;
   }
 
-  Json texts = Json::object();
+  Json cells = Json::object();
 
  private:
   [[nodiscard]] std::uint64_t size_of(Cluster c) const {
@@ -145,6 +147,11 @@ Json decisions_json(const Shown& shown, std::span<const Decision> decisions, Des
                     {"b", describer.id_of(b)},
                     {"chance", chance},
                     {"together", places.at(a).cluster == places.at(b).cluster}});
+    const auto factors = shown.outcome.factors.find(pair_key(a, b));
+    for (std::size_t c = 0; factors != shown.outcome.factors.end() && c < factors->second.size();
+         ++c)
+      rows.back()["factors"][shortened(shown.outcome.columns[c].name, longest_id)] =
+          factors->second[c];
   }
   return rows;
 }
@@ -173,7 +180,11 @@ void write_details(const Path& folder, const Shown& shown, std::span<const Item>
                {"course", course_json(shown.outcome)},
                {"spectrum", shown.outcome.spectrum},
                {"noise_edge", shown.outcome.noise_edge}};
-  details["texts"] = describer.texts;
+  for (const std::string& name : shown.items.shown.names()) {
+    if (details["columns"].size() < most_columns)
+      details["columns"].push_back(shortened(name, longest_id));
+  }
+  details["cells"] = describer.cells;
   add_sampled_answers(shown, details);
   if (shown.team.rank() == 0) write_json(folder / "details.json", details);
 }

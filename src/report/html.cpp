@@ -85,6 +85,11 @@ std::string section(std::string_view title, std::string_view note) {
   return fmt::format("<h2>{}</h2><p class=note>{}</p>\n", title, note);
 }
 
+std::string folded(std::string_view title, std::string_view note, std::string_view body) {
+  return fmt::format("<details><summary>{}</summary><p class=note>{}</p>\n{}</details>\n", title,
+                     note, body);
+}
+
 std::string table(const Row& headings, const std::vector<Row>& rows) {
   const auto style = [&](std::size_t c) {
     return headings[c].starts_with('<') ? " class=text" : "";
@@ -95,7 +100,7 @@ std::string table(const Row& headings, const std::vector<Row>& rows) {
                        headings[c].substr(headings[c].starts_with('<') ? 1 : 0));
   }
   for (const Row& row : rows) {
-    out += "</tr>\n<tr>";
+    out += row.at(0).empty() ? "</tr>\n<tr class=more>" : "</tr>\n<tr>";
     for (std::size_t c = 0; c < std::min(row.size(), headings.size()); ++c)
       out += fmt::format("<td{}>{}</td>", style(c), row[c]);
   }

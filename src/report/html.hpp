@@ -13,8 +13,12 @@ std::string escape(std::string_view text);
 /// A heading and a line that says how to read what follows.
 std::string section(std::string_view title, std::string_view note);
 
+/// The same with its body, which shows when the heading is clicked.
+std::string folded(std::string_view title, std::string_view note, std::string_view body);
+
 using Row = std::vector<std::string>;
-/// Cells are HTML. Columns whose heading begins with '<' are aligned left.
+/// Cells are HTML. Columns whose heading begins with '<' are aligned left. A row whose first cell
+/// is empty continues the one before it.
 std::string table(const Row& headings, const std::vector<Row>& rows);
 
 std::string bar(double share);

@@ -1,4 +1,6 @@
 // The part of a run's report that shows its records: the clusters, and what is in doubt.
+#include <fmt/ranges.h>
+
 #include "hearsay/result.hpp"
 #include "io/cells.hpp"
 #include "report/html.hpp"
@@ -10,41 +12,79 @@ namespace {
 
 using html::Row;
 
-/// An item's id, and its text if the run had any.
-std::string record(const Json& details, const std::string& id) {
-  const bool has_text = details.contains("texts") && details["texts"].contains(id);
-  return "<code>" + html::escape(id) + "</code>" +
-         (has_text ? " <bdi>" + html::escape(details["texts"][id].get<std::string>()) + "</bdi>"
-                   : "");
+/// Before version 0.4.0, a record was kept as one text.
+Row column_names(const Json& details) {
+  return details.contains("columns")              ? details["columns"].get<Row>()
+         : details.value("texts", Json()).empty() ? Row()
+                                                  : Row{"Record"};
 }
 
-std::string examples(const Json& details, const Json& cluster) {
-  std::string cell;
-  for (const Json& id : cluster.at("examples"))
-    cell += details.value("texts", Json()).empty()
-                ? record(details, id) + ' '
-                : "<div class=record>" + record(details, id) + "</div>";
-  return cell;
+Row cells_of(const Json& details, const std::string& id) {
+  Row cells = details.value("cells", Json::object()).value(id, Row());
+  if (details.contains("texts") && details["texts"].contains(id)) cells = {details["texts"][id]};
+  cells.resize(column_names(details).size());
+  for (std::string& cell : cells) cell = "<bdi>" + html::escape(cell) + "</bdi>";
+  return cells;
 }
+
+std::string code(const std::string& id) { return "<code>" + html::escape(id) + "</code>"; }
+
+/// In a line.
+std::string record(const Json& details, const std::string& id) {
+  return fmt::format("{} {}", code(id), fmt::join(cells_of(details, id), " &middot; "));
+}
+
+/// A table of records under their columns' names, in groups. Each group begins with some cells.
+class RecordRows {
+ public:
+  RecordRows(const Json& details, Row headings)
+      : details_(details), headings_(std::move(headings)) {}
+
+  void add(Row first, const Json& ids) {
+    if (column_names(details_).empty()) {
+      first.emplace_back();
+      for (const Json& id : ids) first.back() += code(id) + ' ';
+      return rows_.push_back(std::move(first));
+    }
+    for (const Json& id : ids) add_line(std::exchange(first, {}), code(id), cells_of(details_, id));
+  }
+  void add_line(Row first, std::string id, const Row& cells) {
+    first.resize(headings_.size());
+    first.push_back(std::move(id));
+    first.insert(first.end(), cells.begin(), cells.end());
+    rows_.push_back(std::move(first));
+  }
+
+  [[nodiscard]] bool empty() const { return rows_.empty(); }
+  [[nodiscard]] std::string table() const {
+    Row headings = headings_;
+    headings.emplace_back("<Id");
+    for (const std::string& name : column_names(details_))
+      headings.push_back("<" + html::escape(name));
+    return html::table(headings, rows_);
+  }
+
+ private:
+  const Json& details_;
+  Row headings_;
+  std::vector<Row> rows_;
+};
 
 std::string largest(const Json& summary, const Json& details) {
-  std::vector<Row> rows;
-  double most = 1;
+  RecordRows rows(details, {"Cluster", "Items"});
+  std::size_t count = 0;
   for (const Json& cluster : details.at("clusters"))
-    most = std::max(most, cluster.at("size").get<double>());
-  for (const Json& cluster : details.at("clusters")) {
-    rows.push_back(
-        {std::to_string(cluster.value("number", rows.size())), with_commas(cluster.at("size")),
-         html::bar(cluster.at("size").get<double>() / most), examples(details, cluster)});
-  }
-  const bool all = summary.at("clusters") == rows.size();
-  std::string out =
-      html::section(all ? "Clusters" : "Largest clusters",
-                    fmt::format("{}, with some members. The most typical comes first.",
-                                all ? "Every cluster" : fmt::format("The first {}", rows.size()))) +
-      html::table({"Cluster", "Items", "<", "<Members"}, rows);
-  if (all) return out;
-  rows.clear();
+    rows.add({std::to_string(cluster.value("number", count++)), with_commas(cluster.at("size"))},
+             cluster.at("examples"));
+  const bool all = summary.at("clusters") == count;
+  return html::folded(all ? "Clusters" : "Largest clusters",
+                      fmt::format("{}, with some members. The most typical comes first.",
+                                  all ? "Every cluster" : fmt::format("The first {}", count)),
+                      rows.table());
+}
+
+std::string sizes(const Json& details) {
+  std::vector<Row> rows;
   const std::vector<std::uint64_t> classes = details.at("size_classes");
   for (std::size_t c = 0; c < std::min<std::size_t>(classes.size(), 32); ++c) {
     if (classes[c] == 0) continue;
@@ -53,25 +93,24 @@ std::string largest(const Json& summary, const Json& details) {
                 : fmt::format("{} to {}", with_commas(1ULL << c), with_commas((2ULL << c) - 1)),
          with_commas(classes[c]), html::bar(real(classes[c]) / real(std::ranges::max(classes)))});
   }
-  return out +
-         html::section("All clusters by size",
-                       "An item that joined no cluster counts as a cluster of one.") +
-         html::table({"Items", "Clusters", "<"}, rows);
+  return html::folded("All clusters by size",
+                      "An item that joined no cluster counts as a cluster of one.",
+                      html::table({"Items", "Clusters", "<"}, rows));
 }
 
 std::string clusters_in_doubt(const Json& details) {
-  std::vector<Row> rows;
+  RecordRows rows(details, {"Cluster", "Items", "Misplaced"});
   for (const Json& cluster : details.value("doubtful_clusters", Json::array())) {
     if (cluster.at("doubt") < 0.005) break;  // it would be shown as 0.00
-    rows.push_back({cluster.at("number").dump(), with_commas(cluster.at("size")),
-                    fmt::format("{:.2f}", cluster.at("doubt").get<double>()),
-                    examples(details, cluster)});
+    rows.add({cluster.at("number").dump(), with_commas(cluster.at("size")),
+              fmt::format("{:.2f}", cluster.at("doubt").get<double>())},
+             cluster.at("examples"));
   }
   if (rows.empty()) return "";
-  return html::section("Most doubtful clusters",
-                       "Each with the number of its members that are expected to be misplaced, its "
-                       "most typical member, and then its least certain ones.") +
-         html::table({"Cluster", "Items", "Misplaced", "<Members"}, rows);
+  return html::folded("Most doubtful clusters",
+                      "Each with the number of its members that are expected to be misplaced, its "
+                      "most typical member, and then its least certain ones.",
+                      rows.table());
 }
 
 /// What the answers and the hints say about an item and its own cluster, or the others.
@@ -95,28 +134,42 @@ std::string items_in_doubt(const Json& details) {
          evidence(details, item.value("inside", Json())),
          evidence(details, item.value("outside", Json()))});
   }
-  if (rows.empty())
-    return html::section("Least certain items",
-                         "Every item has a confidence of 1, to six decimals.");
-  return html::section(
-             "Least certain items",
-             "Why each is where it is: the answers about it, and with hints the most "
-             "similar record. A very long run without hints shows only its first answers.") +
-         html::table({"<Item", "Cluster", "Confidence", "<In its cluster", "<Elsewhere"}, rows);
+  if (rows.empty()) return "";
+  return html::folded(
+      "Least certain items",
+      "Why each is where it is: the answers about it, and the most similar record. A very long run "
+      "shows only its first answers.",
+      html::table({"<Item", "Cluster", "Confidence", "<In its cluster", "<Elsewhere"}, rows));
+}
+
+/// What each column says of a pair.
+Row for_and_against(const Json& details, const Json& factors) {
+  constexpr double least_factor = 1.5;  // less is too little to speak of
+  Row cells;
+  for (const std::string& name : column_names(details)) {
+    const double factor = factors.value(name, 1.0);
+    cells.push_back(factor >= least_factor ? fmt::format("<span class=for>for &times;{:.2g}</span>",
+                                                         std::min(factor, 99.0))
+                    : factor <= 1 / least_factor
+                        ? fmt::format("<span class=against>against &divide;{:.2g}</span>",
+                                      std::min(1 / factor, 99.0))
+                        : "");
+  }
+  return cells;
 }
 
 std::string open_pairs(const Json& summary, const Json& details) {
-  std::vector<Row> rows;
+  RecordRows rows(details, {"<Result", "Same"});
   for (const Json& pair : details.value("decisions", Json::array())) {
-    rows.push_back({record(details, pair.at("a")), record(details, pair.at("b")),
-                    pair.at("together") ? "together" : "apart",
-                    fmt::format("{:.0f}%", 100 * pair.at("chance").get<double>())});
+    rows.add({pair.at("together") ? "together" : "apart",
+              fmt::format("{:.0f}%", 100 * pair.at("chance").get<double>())},
+             Json::array({pair.at("a"), pair.at("b")}));
+    if (pair.contains("factors")) rows.add_line({}, "", for_and_against(details, pair["factors"]));
   }
   // Release 0.2.0 listed the answers that its result went against.
-  for (const Json& pair : details.value("pairs", Json::array())) {
-    rows.push_back({record(details, pair.at("a")), record(details, pair.at("b")),
-                    pair.at("yes") ? "apart, against a yes" : "together, against a no", ""});
-  }
+  for (const Json& pair : details.value("pairs", Json::array()))
+    rows.add({pair.at("yes") ? "apart, against a yes" : "together, against a no", ""},
+             Json::array({pair.at("a"), pair.at("b")}));
   if (rows.empty()) return "";
   const std::string file = summary.value("review", Json::object()).value("file", "");
   return html::section("Most doubtful pairs",
@@ -125,14 +178,14 @@ std::string open_pairs(const Json& summary, const Json& details) {
                            : fmt::format("The first rows of {}. Fill in its answer column, and "
                                          "pass it as --certain.",
                                          html::escape(file))) +
-         html::table({"<Item", "<Item", "<Result", "Same"}, rows);
+         rows.table();
 }
 
 }  // namespace
 
 std::string records_section(const Json& summary, const Json& details) {
-  return largest(summary, details) + clusters_in_doubt(details) + open_pairs(summary, details) +
-         items_in_doubt(details);
+  return open_pairs(summary, details) + largest(summary, details) + sizes(details) +
+         clusters_in_doubt(details) + items_in_doubt(details);
 }
 
 }  // namespace hearsay

@@ -10,112 +10,11 @@ namespace {
 
 using html::Row;
 
-std::string counted(std::uint64_t count, std::string_view noun) {
-  return fmt::format("{} {}{}", with_commas(count), noun, count == 1 ? "" : "s");
-}
-
 /// A run that asked nothing has none, which counts as 0.
 Model rates_in(const Json& summary) {
   const Json& model = summary.at("model");
   return model.at("same_yes").is_null() ? Model{0, 0}
                                         : Model{model.at("same_yes"), model.at("different_yes")};
-}
-
-std::string trust(const Json& summary) {
-  const double expected = summary.at("expected_misplaced");
-  const auto [same, different] = rates_in(summary);
-  if (summary.at("unresolved") == summary.at("items"))
-    return "No item could be placed, so there is nothing to trust yet.";
-  const auto rate = [&](const char* measured, double value, const char* pairs) {
-    return summary.at("model").value(measured, true)
-               ? fmt::format("yes to {:.1f}% of {}", 100 * value, pairs)
-               : fmt::format("nothing about {}", pairs);
-  };
-  std::string text = fmt::format(
-      "The oracle said {} and {}. If {}, ", rate("same_measured", same, "pairs within a cluster"),
-      rate("different_measured", different, "other pairs"),
-      summary.contains("ending") ? "its errors repeat no more than they seem to"
-                                 : "its errors are independent");
-  if (summary.at("model").at("same_yes").is_null())
-    text = "Nothing was asked. If this list is like those that the model has seen, ";
-  text += expected < 0.1   ? "probably no placed item is in the wrong cluster."
-          : expected < 1.5 ? "at most about one placed item is in the wrong cluster."
-                           : fmt::format("about {} placed items are in the wrong cluster.",
-                                         with_commas(count_of(expected - 0.5)));
-  if (!summary.at("model").value("fits", true)) text += " They are not, so more may be.";
-  if (summary.contains("hint_quality"))
-    text += fmt::format(
-        " The hints' nearest neighbour is in the same cluster for {:.0f}% of the items that have "
-        "company.",
-        100 * summary.at("hint_quality").get<double>());
-  if (const double unclear = summary.at("model").value("unclear_share", 0.0); unclear > 0)
-    text +=
-        fmt::format(" About {:.1f}% of the items are unclear to the oracle, and were asked more.",
-                    100 * unclear);
-  if (summary.contains("audit")) {
-    const Json& audit = summary["audit"];
-    text += fmt::format(
-        " An audit tested {} against answers that had no part in placing them, and {} failed.",
-        counted(audit.at("items"), "item"), with_commas(audit.at("failed")));
-    const std::uint64_t at_most = audit.at("misplaced_at_most");
-    const std::uint64_t unresolved = summary.at("unresolved");
-    text += at_most + unresolved >= summary.at("items").get<std::uint64_t>()
-                ? " Those are too few to rule anything out."
-                : fmt::format(
-                      " That rules out more than {} misplaced, but not fewer, and not a mistake "
-                      "that the oracle makes about every pair.",
-                      with_commas(at_most));
-  } else {
-    text += " No audit checked this.";
-  }
-  if (summary.contains("score")) {
-    text += fmt::format(" Against the known truth{}, {} misplaced (adjusted Rand index {:.3f}).",
-                        summary["score"].contains("scored")
-                            ? " of " + counted(summary["score"]["scored"], "item")
-                            : "",
-                        counted(summary["score"].at("misplaced"), "item"),
-                        summary["score"].at("ari").get<double>());
-  }
-  if (summary.contains("disagreements"))
-    text += fmt::format(" The result contradicts {}.",
-                        counted(summary["disagreements"], "recorded pair"));
-  return text;
-}
-
-std::string verdict(const Json& summary) {
-  const std::uint64_t items = summary.at("items");
-  const std::uint64_t unresolved = summary.at("unresolved");
-  const std::uint64_t queries = summary.at("queries");
-  const std::uint64_t all = summary.at("clusters");
-  const std::uint64_t clusters = summary.at("options").at("k").is_null() ? all - unresolved : all;
-  const std::string status = summary.at("status");
-  const std::string found =
-      status == "waiting"   ? "The run is waiting for answers: fill in questions.csv, save it as "
-                              "answers.csv and run the same command. "
-      : status == "stopped" ? "The run was stopped early, and this is its best result so far: run "
-                              "the same command again. "
-      : status == "budget"  ? "The run used up its queries or rounds. "
-                            : "The run is complete. ";
-  std::string out = fmt::format("<h1>{} among {}</h1>\n<div class=verdict>",
-                                clusters == 0 ? "No clusters found" : counted(clusters, "cluster"),
-                                counted(items, "item"));
-  out += fmt::format("<p><b>Found.</b> {}{}</p>", found,
-                     unresolved == 0 ? "Every item was placed."
-                                     : counted(unresolved, "item") + " joined no cluster.");
-  if (const Json changes = summary.value("changes", Json()); !changes.is_null())
-    out += fmt::format(
-        "<p><b>Changes.</b> Since the earlier run, {} new, {} edited and {} deleted.</p>",
-        with_commas(changes.at("new")), with_commas(changes.at("edited")),
-        with_commas(changes.at("deleted")));
-  out += fmt::format("<p><b>Trust.</b> {}</p>", trust(summary));
-  out += fmt::format("<p><b>Cost.</b> {}, {:.1f} per item, in {} and {:.2f} seconds.</p></div>\n",
-                     counted(queries, "question"), real(queries) / real(items),
-                     counted(summary.at("rounds"), "round"), summary.at("seconds").get<double>());
-  for (const Json& warning : summary.at("warnings")) {
-    out += fmt::format("<p class=warning><b>Warning:</b> {}.</p>\n",
-                       html::escape(warning.get<std::string>()));
-  }
-  return out;
 }
 
 std::string matrix(const Json& details) {
@@ -136,15 +35,15 @@ std::string matrix(const Json& details) {
     while (end < clusters.size() && clusters[end] == clusters[begin]) ++end;
     frames += fmt::format("M{0} {0}h{1}v{1}h-{1}z", begin, end - begin);
   }
-  return html::section(
-             "Sampled answers",
-             "One row and column per sampled item, ordered by cluster. Dark is yes, grey is no, "
-             "and white has no answer. Sound clusters are dark inside their frames.") +
-         fmt::format(
-             R"(<svg role="img" aria-label="Matrix of sampled answers" width="576" height="576" viewBox="0 0 {0} {0}" shape-rendering="crispEdges" style="border:1px solid #e3e7ed">)"
-             R"(<path d="{1}" stroke="#dde2e9"/><path d="{2}" stroke="#17477e"/>)"
-             R"(<path d="{3}" fill="none" stroke="#d55e00" stroke-width="2" vector-effect="non-scaling-stroke"/></svg>)",
-             rows.size(), cells[0], cells[1], frames);
+  return html::folded(
+      "Sampled answers",
+      "One row and column per sampled item, ordered by cluster. Dark is yes, grey is no, "
+      "and white has no answer. Sound clusters are dark inside their frames.",
+      fmt::format(
+          R"(<svg role="img" aria-label="Matrix of sampled answers" width="576" height="576" viewBox="0 0 {0} {0}" shape-rendering="crispEdges" style="border:1px solid #e3e7ed">)"
+          R"(<path d="{1}" stroke="#dde2e9"/><path d="{2}" stroke="#17477e"/>)"
+          R"(<path d="{3}" fill="none" stroke="#d55e00" stroke-width="2" vector-effect="non-scaling-stroke"/></svg>)",
+          rows.size(), cells[0], cells[1], frames));
 }
 
 std::string rates(const Json& details) {
@@ -165,10 +64,10 @@ std::string rates(const Json& details) {
     }
   }
   if (rows.empty()) return "";
-  return html::section("Yes-rates between clusters",
-                       "The percentage of sampled answers that were yes. A high figure off the "
-                       "diagonal marks two clusters that the oracle confuses.") +
-         html::table(headings, rows);
+  return html::folded("Yes-rates between clusters",
+                      "The percentage of sampled answers that were yes. A high figure off the "
+                      "diagonal marks two clusters that the oracle confuses.",
+                      html::table(headings, rows));
 }
 
 std::string spectrum(const Json& details) {
@@ -179,21 +78,20 @@ std::string spectrum(const Json& details) {
   if (const double edge = details.at("noise_edge"); edge > 0) {
     series.push_back({"most that noise gives", {{1, edge}, {real(points.size()), edge}}, 1, true});
   }
-  return html::section("Spectrum",
-                       "The largest eigenvalues of the sampled answers, centred. With k clusters "
-                       "in the sample, up to k - 1 stand above the rest.") +
-         html::chart(series, "rank", "eigenvalue", false);
+  return html::folded("Spectrum",
+                      "The largest eigenvalues of the sampled answers, centred. With k clusters "
+                      "in the sample, up to k - 1 stand above the rest.",
+                      html::chart(series, "rank", "eigenvalue", false));
 }
 
 std::string course(const Json& details) {
   const html::Series series{"expected", details.value("course", Json::array())};
   if (series.points.size() < 2) return "";
-  return html::section(
-             "What the questions bought",
-             "The misplaced items that the run expected after each wave. The first points "
-             "are guesses, since it has yet to learn how many duplicates there are. "
-             "Partners that the hints never listed are left out.") +
-         html::chart({series}, "answers", "misplaced items", false);
+  return html::folded("What the questions bought",
+                      "The misplaced items that the run expected after each wave. The first points "
+                      "are guesses, since it has yet to learn how many duplicates there are. "
+                      "Duplicates that look too different to be compared are left out.",
+                      html::chart({series}, "answers", "misplaced items", false));
 }
 
 std::string costs(const Json& summary) {
@@ -221,13 +119,12 @@ std::string costs(const Json& summary) {
     add("floor", std::min(pairs_of(items), items * nats / (2 * divergence(same, different))));
   }
   add("all pairs", pairs_of(items));
-  return html::section(
-             "Queries and time",
-             has_floor
-                 ? "The floor is about the least that any method needs for the error target at "
-                   "this noise, before the search among clusters."
-                 : "By the phases of the run.") +
-         html::table({"<Phase", "Queries", "Per item", "<", "Seconds", "<"}, rows);
+  return html::folded(
+      "Queries and time",
+      has_floor ? "The floor is about the least that any method needs for the error target at "
+                  "this noise, before the search among clusters."
+                : "By the phases of the run.",
+      html::table({"<Phase", "Queries", "Per item", "<", "Seconds", "<"}, rows));
 }
 
 std::string columns(const Json& summary) {
@@ -247,14 +144,14 @@ std::string columns(const Json& summary) {
       std::ranges::copy(shown(level), std::back_inserter(rows.back()));
   }
   if (rows.empty()) return "";
-  return html::section("What each column counts for",
-                       "How often its two cells are equal, and how often they have nothing in "
-                       "common: for records that "
-                       "were joined, and for look-alikes that were kept apart. Each ratio is the "
-                       "factor on a pair's odds.") +
-         html::table({"<Column", "<Read as", "Equal: joined", "apart", "odds",
-                      "Conflicting: joined", "apart", "odds"},
-                     rows);
+  return html::folded("What each column counts for",
+                      "How often its two cells are equal, and how often they have nothing in "
+                      "common: for records that "
+                      "were joined, and for look-alikes that were kept apart. Each ratio is the "
+                      "factor on a pair's odds.",
+                      html::table({"<Column", "<Read as", "Equal: joined", "apart", "odds",
+                                   "Conflicting: joined", "apart", "odds"},
+                                  rows));
 }
 
 }  // namespace
@@ -262,10 +159,10 @@ std::string columns(const Json& summary) {
 std::string run_section(const Path& folder) {
   if (!std::filesystem::exists(folder / "summary.json")) return "";
   return read_json(folder / "summary.json", [&](const Json& summary) {
-    const std::string opening = verdict(summary);
+    const std::string opening = verdict_section(folder, summary);
     const std::string spent = costs(summary);
     return read_json(folder / "details.json", [&](const Json& details) {
-      return opening + columns(summary) + records_section(summary, details) + course(details) +
+      return opening + records_section(summary, details) + columns(summary) + course(details) +
              matrix(details) + rates(details) + spectrum(details) + spent;
     });
   });

@@ -4,9 +4,12 @@
 #include <fmt/format.h>
 
 #include "guided/engine.hpp"
+#include "guided/select/scores.hpp"
 
 namespace hearsay {
 namespace {
+
+constexpr std::ptrdiff_t least_known_scores = 24;  // fewer leave the cut to the oracle's next
 
 std::vector<Answer> buy(const Run& run, const guided::Engine& engine, std::span<const Pair> pairs) {
   if (run.context.outlook != nullptr) *run.context.outlook = engine.outlook();
@@ -27,8 +30,21 @@ std::vector<Answer> buy(const Run& run, const guided::Engine& engine, std::span<
   return answers;
 }
 
-/// `phase` names all steps, if it is not null.
-void step_through(const Run& run, guided::Engine& engine, const char* phase) {
+/// The oracle has given its first scores. Buys some more, and shifts them all to their cut.
+void find_scale(const Run& run, guided::Engine& engine, std::vector<Pair> pairs,
+                std::vector<Answer>& answers) {
+  const std::vector<Pair> more = engine.pose_for_scale();
+  pairs.insert(pairs.end(), more.begin(), more.end());
+  std::ranges::copy(buy(run, engine, more), std::back_inserter(answers));
+  std::vector<AnsweredPair> heard;
+  for (std::size_t i = 0; i < pairs.size(); ++i)
+    heard.push_back({pairs[i].a, pairs[i].b, answers[i]});
+  run.querier.recentre(guided::centring_for(engine.board().hints, heard), answers);
+}
+
+/// Until the scale is known, the querier shifts nothing. `phase` names all steps, if it is not
+/// null.
+void step_through(const Run& run, guided::Engine& engine, bool& knows_scale, const char* phase) {
   run.until_interrupted([&] {
     while (!engine.is_done()) {
       run.querier.heed_stop();
@@ -37,7 +53,13 @@ void step_through(const Run& run, guided::Engine& engine, const char* phase) {
                         : engine.is_free()                       ? "recall"
                                                                  : "ask");
       const bool moves = engine.phase() == guided::Phase::settling;
-      engine.absorb(buy(run, engine, engine.pose()));
+      const std::vector<Pair> pairs = engine.pose();
+      std::vector<Answer> answers = buy(run, engine, pairs);
+      if (!knows_scale && std::ranges::any_of(answers, is_graded)) {
+        find_scale(run, engine, pairs, answers);
+        knows_scale = true;
+      }
+      engine.absorb(answers);
       if (moves) run.querier.progress(engine.placed());
     }
   });
@@ -58,6 +80,30 @@ guided::Learner first_models(const Run& run, Hints& hints) {
   return engine.take_learner();
 }
 
+/// All but the certain ones.
+std::vector<AnsweredPair> known_answers(const Run& run) {
+  std::vector<AnsweredPair> known;
+  run.known()([&](std::span<const AnsweredPair> part) {
+    known.insert(known.end(), part.begin(), part.end());
+  });
+  known.erase(known.begin(), known.begin() + std::ssize(run.options.certain));
+  return known;
+}
+
+/// Returns whether an earlier run, or the known answers, give the scale of the oracle's scores.
+bool recall_scale(const Run& run, const Hints& hints) {
+  Centring& centring = run.querier.centring();
+  if (centring.is_decided()) return true;
+  centring = Centring(0);
+  const std::vector<AnsweredPair> known = known_answers(run);
+  const auto own =
+      std::span(known).subspan(run.context.known_are_votes ? run.options.known.size() : 0);
+  if (std::ranges::count_if(own, is_graded, &AnsweredPair::answer) < least_known_scores)
+    return false;
+  centring = guided::centring_for(hints, own);
+  return true;
+}
+
 guided::Problem problem_of(const Run& run, const Hints& hints) {
   using enum guided::Mode;
   const Context& context = run.context;
@@ -70,7 +116,8 @@ guided::Problem problem_of(const Run& run, const Hints& hints) {
           context.table.first(hints.recorded() ? context.table.size() : 0),
           context.inherited_count,
           context.pursues_goal || run.options.expected_errors != Options().expected_errors,
-          context.outlook != nullptr};
+          context.outlook != nullptr,
+          context.advice};
 }
 
 void warn_of(const guided::Conclusion& result, const Run& run) {
@@ -123,19 +170,15 @@ GuidedRun run_guided(const Run& run) {
     run.leave_all_alone();
     return {};
   }
-  std::vector<AnsweredPair> known;
-  run.known()([&](std::span<const AnsweredPair> part) {
-    known.insert(known.end(), part.begin(), part.end());
-  });
-  known.erase(known.begin(), known.begin() + std::ssize(run.options.certain));
-  guided::Engine engine(problem_of(run, *hints), *hints, *std::move(models), std::move(known));
+  bool knows_scale = recall_scale(run, *hints);
+  guided::Engine engine(problem_of(run, *hints), *hints, *std::move(models), known_answers(run));
   if (hints->recorded()) {
     run.querier.enter("ask");
     run.querier.count_rows(run.context.table.size());
     // A matcher errs on whole groups of records at once, which its own scores cannot show.
     run.outcome.cannot_know = !run.options.candidate_scores.empty();
   }
-  step_through(run, engine, hints->recorded() ? "refine" : nullptr);
+  step_through(run, engine, knows_scale, hints->recorded() ? "refine" : nullptr);
   if (engine.phase() == guided::Phase::handed_over) {
     if (!engine.hints_help() && !run.context.hints_are_guessed)
       run.outcome.warnings.emplace_back(
@@ -145,14 +188,14 @@ GuidedRun run_guided(const Run& run) {
   }
   run.querier.enter("conclude");
   engine.close(run.outcome.status == Status::stopped);
-  step_through(run, engine, "conclude");
+  step_through(run, engine, knows_scale, "conclude");
   guided::Conclusion result = engine.result(run.outcome.status == Status::complete);
   if (!hints->recorded())
     result.findings.fitted = with_weights(*run.context.model, engine.learner().posterior(), *hints);
-  result.findings.columns = weigh_columns(engine.board(), run.context.texts.names());
-  return {take_result(
-      std::move(result), run,
-      run.context.previous == nullptr && !hints->closed() && run.policy().queries() > 0)};
+  weigh_columns(engine.board(), run.context.texts.names(), result.findings);
+  return {take_result(std::move(result), run,
+                      run.context.previous == nullptr && run.context.advice == nullptr &&
+                          !hints->closed() && run.policy().queries() > 0)};
 }
 
 }  // namespace hearsay

@@ -48,6 +48,8 @@ Choice choose_for_candidates(const Run& run) {
 
 Choice choose(const Run& run) {
   const Options& options = run.options;
+  if (run.context.advice != nullptr)
+    return {Method::guided, "an expert shows what the records and the first oracle are worth"};
   if (options.algorithm != Algorithm::adaptive) return {Method::published, "--algorithm names it"};
   if (options.objective != Objective::likelihood)
     return {Method::local_search, "--objective asks for correlation clustering"};

@@ -18,6 +18,10 @@ Answer graded(double score) {
   return level_of(score < 0 ? -1e9 : logit(score));
 }
 
+Answer cut_at(double threshold, double score) {
+  return std::isnan(score) ? Answer::none : score >= threshold ? Answer::yes : Answer::no;
+}
+
 double score_of(Answer answer) {
   return is_graded(answer) ? logistic(log_odds_of(answer)) : answer == Answer::yes ? 1 : 0;
 }

@@ -35,5 +35,7 @@ constexpr float log_odds_of(Answer answer) {
 }
 Answer level_of(double log_odds);
 double score_of(Answer answer);
+/// A score on any scale, as a plain answer.
+Answer cut_at(double threshold, double score);
 
 }  // namespace hearsay

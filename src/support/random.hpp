@@ -30,7 +30,8 @@ enum class Purpose : std::uint64_t {
   posterior,
   blocks,
   audit,
-  hints
+  hints,
+  measure
 };
 
 class Random {

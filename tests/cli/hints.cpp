@@ -55,7 +55,7 @@ TEST_CASE("every kind of hint gives the clusters at a few queries an item") {
     box.ok(planted + hints);
     CHECK(box.figure("run", "/score/misplaced") <= 1);
     CHECK(box.figure("run", "/queries") < 600 * 15);
-    CHECK(box.read("run/report.html") == Has("nearest neighbour"));
+    CHECK(box.read("run/report.html") == Has("By the run's own estimate"));
   }
 }
 

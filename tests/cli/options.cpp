@@ -30,6 +30,8 @@ const std::map<std::string, Sample> samples{
     {"within", {"text"}},
     {"model", {"missing.json"}},
     {"ask", {""}},
+    {"expert", {"false"}},
+    {"expert-budget", {"5"}},
     {"link-columns", {"nothing"}},
     {"separator", {"#", {".csv"}}},
     {"scores", {"distances"}},

@@ -53,6 +53,10 @@ enum Feature : std::uint8_t {
   by_centre,      ///< 1 for sides without a hint that are compared by their centres
   centre_share,   ///< for those, the log of the share that the centre's rank gives
   centre_size,    ///< and the log of the smaller's size
+  identical,      ///< 1 if the hints cannot tell the nearest pair apart
+  first_joined,   ///< from -1 to 1: the share of the hints that a cheaper oracle's result joins
+  first_yes,      ///< the mean of that oracle's yeses about them
+  first_no,       ///< and of its noes
   first_aspect,   ///< from here on, those of each aspect in which the nearest pair can be compared
 };
 
@@ -73,7 +77,8 @@ inline constexpr std::array<std::string_view, first_aspect> feature_names{
     "density",           "mean_similarity", "small_size",          "large_size",
     "small_is_group",    "large_is_group",  "similarity_by_size",  "share_by_size",
     "graded_answers",    "yeses_elsewhere", "unlisted_similarity", "by_centre",
-    "centre_share",      "centre_size"};
+    "centre_share",      "centre_size",     "identical",           "first_oracle_joined",
+    "first_oracle_yes",  "first_oracle_no"};
 inline constexpr std::array<std::string_view, per_aspect> aspect_feature_names{"alike", "equal",
                                                                                "missing"};
 

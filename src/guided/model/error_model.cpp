@@ -47,7 +47,8 @@ Testimony ErrorModel::operator()(const Setting& setting, Answers said) const {
   const double by_likeness =
       logistic(traits_[alike_false] + traits_[alike_power] * std::log((s + unlike) / alike));
   double missed =
-      least_error + most_miss * logistic(traits_[miss] + traits_[miss_slope] * (s - 0.5));
+      least_error +
+      most_miss * logistic(traits_[miss] + std::min(0.0, traits_[miss_slope]) * (s - 0.5));
   if (setting.third) missed = missed * third_odds_ / (1 - missed + missed * third_odds_);
   missed = (setting.inside.no + own_concentration_ * missed) /
            (setting.inside.total() + own_concentration_);

@@ -12,7 +12,7 @@ enum Trait : std::uint8_t {
   alike_false,          ///< further ones between look-alikes
   alike_power,          ///< how fast those rise with similarity
   miss,                 ///< false noes
-  miss_slope,           ///< their change with similarity
+  miss_slope,           ///< their fall with similarity; they never rise
   third_miss,           ///< and for a single item against a pair, as when two sources are linked
   false_concentration,  ///< the answers that tell two sides' own rate from the usual one
   miss_concentration,

@@ -1,6 +1,7 @@
 #include "guided/model/learner.hpp"
 
 #include "stats/inverse.hpp"
+#include "stats/rates.hpp"
 
 namespace hearsay::guided {
 namespace {
@@ -136,10 +137,9 @@ void Learner::learn(std::span<const Example> examples) {
   if (real(unfitted_) > refit_share * real(examples_.size())) fit();
 }
 
-// Fisher scoring, from the last fit.
-void Learner::fit() {
-  unfitted_ = 0;
-  auto& [parameters, covariance] = posterior_;
+// Fisher scoring.
+double Learner::climb(Belief& belief) const {
+  auto& [parameters, covariance] = belief;
   const Pull pull{prior_.mean, precision_};
   double height = log_posterior(parameters, pull, examples_);
   for (int step = 0; step < most_steps; ++step) {
@@ -161,6 +161,32 @@ void Learner::fit() {
     }
     if (height - before < settled_nats + real(examples_.size()) / examples_per_nat) break;
   }
+  return height;
+}
+
+bool Learner::refuses_the_surest() const {
+  constexpr double sure_nats = 4, least_noes = 8;
+  const MatchModel match(match_part(posterior_.mean));
+  Tally first_answers;
+  for (const auto& [before, yes] : examples_) {
+    if (before.said.total() == 0 && match.log_odds(before) > sure_nats) first_answers.count(yes);
+  }
+  return first_answers.no() >= std::max(least_noes, first_answers.yes / 2);
+}
+
+void Learner::fit() {
+  constexpr double flattened = 0.2;  // brings the surest tests back to where the chance has a slope
+  unfitted_ = 0;
+  const double height = climb(posterior_);
+  // Where the model is sure, no small step changes its chances, so it cannot learn that it is
+  // wrong.
+  if (refuses_the_surest()) {
+    Belief unsure = prior_;
+    for (double& weight : std::span(unsure.mean).subspan(first_weight)) weight *= flattened;
+    climb(unsure);
+    if (climb(unsure) > height) posterior_ = std::move(unsure);
+  }
+  const auto& [parameters, covariance] = posterior_;
   std::vector<double> of_weights;
   for (std::size_t i = first_weight; i < size; ++i)
     of_weights.insert(of_weights.end(), &covariance[i * size + first_weight],

@@ -21,16 +21,23 @@ class Learner {
   explicit Learner(const Belief& prior);
 
   [[nodiscard]] const MatchModel& match() const { return match_; }
+  /// As it was before any answer, and so what the records alone say.
+  [[nodiscard]] const MatchModel& unheard() const { return unheard_; }
   [[nodiscard]] const ErrorModel& errors() const { return errors_; }
   [[nodiscard]] const Belief& posterior() const { return posterior_; }
   void learn(std::span<const Example> examples);
 
  private:
   void fit();
+  /// Moves toward the nearest peak of the posterior, and returns the log of its height.
+  double climb(Belief& belief) const;
+  /// Whether the oracle says no to many of the tests that the model is surest of.
+  [[nodiscard]] bool refuses_the_surest() const;
 
   Belief prior_, posterior_;
   std::vector<double> precision_;  ///< of the prior
   MatchModel match_{posterior_.mean};
+  MatchModel unheard_{std::span(prior_.mean).subspan(trait_count)};
   ErrorModel errors_{posterior_.mean};
   std::vector<Example> examples_;
   std::size_t unfitted_ = 0;

@@ -25,7 +25,10 @@ class MatchModel {
   /// By the weights, before the bounds.
   [[nodiscard]] double log_odds(const Comparison& comparison) const;
   [[nodiscard]] double bounded(double log_odds, const Comparison& c) const {
-    return ceiling_of(c) / (1 - ceiling_of(c) + std::exp(-log_odds)) + floor_of(c);
+    return bounded(log_odds, c.share, kind_of(c));
+  }
+  [[nodiscard]] double bounded(double log_odds, double share, std::size_t kind) const {
+    return ceilings_[kind] / (1 - ceilings_[kind] + std::exp(-log_odds)) + floors_[kind] * share;
   }
   [[nodiscard]] double ceiling_of(const Comparison& c) const { return ceilings_[kind_of(c)]; }
   [[nodiscard]] double floor_of(const Comparison& c) const { return floors_[kind_of(c)] * c.share; }

@@ -27,6 +27,10 @@ class HintCheck {
   [[nodiscard]] bool inverted(const Hints& hints) const;
   /// Whether it has said yes to every pair, however unlike.
   [[nodiscard]] bool never_refuses() const;
+  /// Whether it has said no to most random pairs.
+  [[nodiscard]] bool refuses_strangers(const Hints& hints) const {
+    return !hints.closed() && random_.rate() < 0.5;
+  }
   /// Whether so many random pairs match that hints have little to add.
   [[nodiscard]] bool few_clusters() const;
   [[nodiscard]] Tally random_pairs() const { return random_; }

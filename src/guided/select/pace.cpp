@@ -12,6 +12,8 @@ constexpr std::size_t least_controls = 16, most_controls = 400;
 // Spot checks add a fiftieth to the answers, which is enough to show a prior that is far off.
 constexpr std::size_t answers_per_check = 50, least_checks = 8, most_checks = 400;
 constexpr double unchecked_share = 0.05;  // of the groups, whose joins call for new checks
+constexpr std::size_t first_gaps = 16;
+constexpr double refused_gaps = 0.4;  // their share, which no oracle that is of any use misses
 // Under a cap on rounds, the waves grow to this many answers an item in this share of those left,
 // and the tests ask further ahead as the rounds run out.
 constexpr double hurried_answers = 6, growing_share = 0.2;
@@ -46,7 +48,10 @@ constexpr double items_per_question = 50, least_sample = 25'000;
 }  // namespace
 
 Pace::Pace(const Problem& problem, const Board& board, const Agenda& agenda)
-    : problem_(problem), board_(board), agenda_(agenda) {
+    : problem_(problem),
+      board_(board),
+      agenda_(agenda),
+      gaps_(problem.previous == nullptr ? first_gaps : 0) {
   const Previous* previous = problem.previous;
   std::size_t fresh = previous == nullptr ? board.size() : 0;
   for (Item item = 0; previous != nullptr && item < board.size(); ++item) {
@@ -96,6 +101,17 @@ std::size_t Pace::next_checks(std::size_t heard) {
   const Policy& policy = problem_.policy;
   const std::size_t wanted = std::clamp(heard / answers_per_check, least_checks, most_checks);
   return policy.can_ask() ? std::min<std::size_t>(wanted, policy.left().queries) : 0;
+}
+
+std::size_t Pace::next_gaps() const {
+  const Policy& policy = problem_.policy;
+  return policy.can_ask() ? std::min<std::size_t>(gaps_, policy.left().queries) : 0;
+}
+
+void Pace::note_gaps(std::span<const NodeAnswer> answers) {
+  Tally said;
+  for (const NodeAnswer& pair : answers) said.add(pair.answer);
+  gaps_ = said.no() > refused_gaps * said.total ? 2 * gaps_ : 0;
 }
 
 Prices Pace::prices() const {

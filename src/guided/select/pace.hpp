@@ -14,6 +14,10 @@ class Pace {
   WavePlan next_wave(std::size_t heard, bool recalled);
   /// The spot checks to ask when no test is worth asking.
   std::size_t next_checks(std::size_t heard);
+  /// After those, the groups to be checked at their widest gaps: a few, and twice as many again
+  /// while the oracle refuses more of those than chance errors explain.
+  [[nodiscard]] std::size_t next_gaps() const;
+  void note_gaps(std::span<const NodeAnswer> answers);
   /// A wave's controls were not asked, since known answers took its place.
   void postpone(std::size_t controls) { controls_left_ += controls; }
   [[nodiscard]] bool controls_are_in() const { return controls_left_ == 0; }
@@ -43,6 +47,7 @@ class Pace {
   std::size_t checked_groups_ = SIZE_MAX;  ///< how many there were at the last spot checks
   double kept_misplaced_ = 0;              ///< as an earlier run expected
   double unlisted_ = 0;
+  std::size_t gaps_;
   bool refitted_ = false, tight_ = problem_.may_end_early;
   double pursuit_ = 1;  ///< by which the prices are lowered
 };

@@ -13,14 +13,15 @@ constexpr double settled_chance = 0.3;  // of joining another, below which a gro
 constexpr double lost_chance = 0.02;    // once no hint is likelier than this, the centres are tried
 constexpr double centres_per_nearest = 4;  // the chance of them all, for that of the nearest
 /// A rival's odds are those for an item that is alone, and a member has been chosen once already.
+/// That is no merit if only a constraint keeps it from having both.
 constexpr double rival_share = 0.5;
 
 constexpr double sure_odds = 1e30;  // of a certain yes
-/// Of the true matches, those that an oracle may deny throughout, as a rule does where a word
-/// misleads it. Its own answers cannot show that, so it is obeyed and the result doubted.
+/// Of the true matches, those that an oracle may deny throughout. A certain yes shows that it does.
 constexpr double blind_share = 0.02, blind_odds = 0.5;
 constexpr std::size_t examples_per_batch = 64;
 
+constexpr double plain_nats = 8;
 constexpr double teaching_nats = 6;  // an answer about a surer test is as good as known
 
 /// What an answer teaches the model, in about the misplaced items that this saves elsewhere. It is
@@ -75,6 +76,19 @@ Comparison Survey::compare(Side& side, const Bond& bond, std::optional<float> ne
   return comparison;
 }
 
+double Survey::records_odds(const Bond& bond, const Comparison& comparison, double fitted,
+                            bool is_torn) const {
+  if (!text_errors || bond.bound || bond.hints == 0 || !(is_torn || concluding)) return 0;
+  // A large group's members differ so much that the records know its outer ones poorly, and one
+  // word seldom misleads an oracle about them all.
+  const bool is_small = real(board_.size_of(bond.group)) < large_side;
+  const bool is_refused = !is_torn && bond.refused() && is_small;
+  const bool may_be_blind = text_errors->share() > 0 && (is_small || bond.said.yes == 0);
+  if (!is_torn && !is_refused && !may_be_blind) return 0;
+  // What was learned from its other answers may speak against a no as well.
+  return std::max(learner_.unheard().odds(comparison), is_refused ? fitted : 0);
+}
+
 Survey::Weighed Survey::weigh(const Bond& bond, const Comparison& comparison,
                               bool doubts_noes) const {
   std::optional<Testimony> testimony;
@@ -85,6 +99,11 @@ Survey::Weighed Survey::weigh(const Bond& bond, const Comparison& comparison,
     return match.bounded(log_odds - match.deviation(comparison), comparison);
   };
   double prior = match.bounded(log_odds, comparison);
+  // A group's wider bounds are there to have it asked about. Too few answers cannot narrow them,
+  // and where the records leave no doubt they would make up most of the errors that are expected.
+  if (concluding && presumes && comparison.setting.items < large_side &&
+      std::abs(log_odds) > plain_nats)
+    prior = match.bounded(log_odds, comparison.share, 0);
   // Answers can show that matches are rare, but not how rare, so the fit stays at the upper edge of
   // what they allow. Summed over all unasked pairs, that would make a clean list look doubtful.
   if (concluding && !presumes && prior < 1 && bond.asked == 0 && comparison.features[constant] > 0)
@@ -95,7 +114,11 @@ Survey::Weighed Survey::weigh(const Bond& bond, const Comparison& comparison,
     prior = std::min(prior, real(std::max(1U, bond.hints)));
   double odds =
       bond.bound ? sure_odds : std::min(sure_odds, prior * (testimony ? testimony->ratio : 1));
-  if (doubts_noes || concluding) odds = std::max(odds, std::min(blind_odds, prior * blind_share));
+  const bool is_torn = comparison.said.yes > 0 && comparison.said.no > 0;
+  const double unheard = records_odds(bond, comparison, prior, is_torn);
+  if (text_errors && is_torn && unheard > 0)
+    odds = text_errors->torn_odds(odds, unheard, comparison.said);
+  if (doubts_noes) odds = std::max(odds, std::min(blind_odds, prior * blind_share));
   const bool is_presumed = closing && !presumes && bond.said.total() == 0 && odds > 1;
   const bool may_teach = presumes && !closing && std::abs(log_odds) < teaching_nats;
   return {&bond,
@@ -104,7 +127,8 @@ Survey::Weighed Survey::weigh(const Bond& bond, const Comparison& comparison,
           testimony,
           odds,
           is_presumed ? cautious() : odds,
-          may_teach ? match.deviation(comparison) : 0};
+          may_teach ? match.deviation(comparison) : 0,
+          is_torn ? 0 : unheard};
 }
 
 /// `against` are the odds of all that excludes the test's sides being one, with 1 for "none".
@@ -128,7 +152,8 @@ Test Survey::test_of(Test::Kind kind, const Side& side, const Weighed& weighed,
                 horizon, pairs - std::min<std::uint64_t>(pairs, weighed.counted))),
             .chance = static_cast<float>(chance),
             .doubt = static_cast<float>(doubt),
-            .caution = static_cast<float>(weighed.caution)};
+            .caution = static_cast<float>(weighed.caution),
+            .unheard = static_cast<float>(weighed.unheard)};
   const bool apart = kind == Test::join || kind == Test::move;
   const bool searching = apart && bond.said.yes == 0;
   // The hints alone join nothing while questions remain, so until a yes all of the chance is at
@@ -249,8 +274,13 @@ double Survey::member_tests(Node item, Scratch& scratch, std::vector<Test>& test
   options[0].odds += 1 - nowhere;
   double rivals = 0;
   for (const Bond* bond : scratch.chosen) {
-    options.push_back(weigh(*bond, compare(side, *bond)));
-    rivals += options.back().odds *= rival_share;
+    Weighed& rival = options.emplace_back(weigh(*bond, compare(side, *bond)));
+    const bool excludes = !board_.may_merge(own, bond->group);
+    // An oracle that says yes to whatever fits so well would say it to this one too.
+    if (excludes && concluding && bond->asked == 0 && options[0].testimony)
+      rival.odds *= std::lerp(1.0, std::max(1.0, options[0].testimony->ratio),
+                              std::pow(rival.odds / (1 + rival.odds), 2));
+    rivals += rival.odds *= excludes ? 1 : rival_share;
   }
   tests.push_back(test_of(Test::stay, side, options[0], nowhere + rivals));
   tests.back().bound = home.bound;

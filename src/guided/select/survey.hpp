@@ -2,6 +2,7 @@
 #pragma once
 
 #include "guided/model/learner.hpp"
+#include "guided/model/text_errors.hpp"
 #include "guided/state/centres.hpp"
 #include "guided/state/cut.hpp"
 #include "support/marks.hpp"
@@ -29,8 +30,10 @@ struct Test {
   float doubt = 0;          ///< 1 - chance, with its digits kept
   float caution = 0;        ///< for a join that was never asked: its cautious odds
   float cost = 1;           ///< the answers that a decision takes
-  bool bound = false;       ///< a certain yes holds the sides together, whatever their chance
-  float value = 0;  ///< the misplaced items that one saves; 0 if that is not worth its price
+  float unheard =
+      0;  ///< its odds by the records alone, if those may contest an oracle that is not torn
+  bool bound = false;  ///< a certain yes holds the sides together, whatever their chance
+  float value = 0;     ///< the misplaced items that one saves; 0 if that is not worth its price
 };
 
 /// The misplaced items that an answer must save.
@@ -88,6 +91,8 @@ class Survey {
   /// No more is asked. Unless it presumes, the hints alone then join only what they would with odds
   /// that are a standard deviation lower.
   bool closing = false;
+  std::optional<TextErrors>
+      text_errors;          ///< once it is closing, if the records may contest the oracle
   bool concluding = false;  ///< the tests now give the confidences
 
  private:
@@ -98,6 +103,7 @@ class Survey {
     std::optional<Testimony> testimony;  ///< if there are answers to judge
     double odds = 0, caution = 0;
     double deviation = 0;  ///< of the log-odds, where an answer would teach the model
+    double unheard = 0;    ///< as for a test
   };
   struct Scratch {
     Side side;
@@ -111,6 +117,9 @@ class Survey {
   /// group its weakest part or the member with fewer answers. `pair.a` is made an item of that
   /// group.
   [[nodiscard]] std::span<const Node> side_for(NodeAnswer& pair) const;
+  /// Those by which the records may contest the oracle; or 0.
+  [[nodiscard]] double records_odds(const Bond& bond, const Comparison& comparison, double fitted,
+                                    bool is_torn) const;
   [[nodiscard]] Weighed weigh(const Bond& bond, const Comparison& comparison,
                               bool doubts_noes = false) const;
   [[nodiscard]] Test test_of(Test::Kind kind, const Side& side, const Weighed& weighed,

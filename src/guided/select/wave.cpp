@@ -28,6 +28,28 @@ constexpr std::size_t least_checked = 3;   // members, so that a yes can be foll
 constexpr float sure_member = 0.9F;        // only those may test each other
 constexpr std::uint32_t large_stake = 16;  // one question too many is then no loss
 
+/// An item in a large cluster may have only true hints, so several items are tried. Without scores,
+/// any is as good as the first.
+NodePair unlikely_hint(const Hints& hints, Random& random) {
+  std::pair<float, NodePair> least{INFINITY, {}};
+  for (int draw = 0; draw < (hints.scored() ? items_per_pick : 1); ++draw) {
+    const Node item = node(random.below(hints.size()));
+    const std::span<const Hint> near = hints.of(item);
+    if (!near.empty() && near.back().similarity < least.first)
+      least = {near.back().similarity, {item, near.back().other}};
+  }
+  return least.second;
+}
+
+/// A pair that shows the least rate of false yeses: a random one, or else an unlikely candidate.
+NodePair control_pair(const Hints& hints, Random& random) {
+  if (hints.closed()) return unlikely_hint(hints, random);
+  NodePair pair{node(random.below(hints.size())), node(random.below(hints.size()))};
+  for (int draw = 0; draw < most_draws && !hints.constraints().may_pair(pair.a, pair.b); ++draw)
+    pair = {node(random.below(hints.size())), node(random.below(hints.size()))};
+  return pair;
+}
+
 class Chooser {
  public:
   Chooser(const Board& board, const WavePlan& plan, Random& random)
@@ -56,6 +78,13 @@ class Chooser {
     if (!board_.may_ask(a, b) || std::exchange(taken_[pair_key(a, b)], true)) return false;
     pairs.push_back({a, b});
     return true;
+  }
+
+  void add_controls(std::size_t count) {
+    for (std::size_t i = 0; i < count; ++i) {
+      const auto [a, b] = control_pair(board_.hints, random_);
+      add(a, b);
+    }
   }
 
   /// Adds the test's questions while the wave is shorter than `end`.
@@ -201,28 +230,6 @@ class TestQueue {
   std::vector<Entry> order_;  ///< with the best last
 };
 
-/// An item in a large cluster may have only true hints, so several items are tried. Without scores,
-/// any is as good as the first.
-NodePair unlikely_hint(const Hints& hints, Random& random) {
-  std::pair<float, NodePair> least{INFINITY, {}};
-  for (int draw = 0; draw < (hints.scored() ? items_per_pick : 1); ++draw) {
-    const Node item = node(random.below(hints.size()));
-    const std::span<const Hint> near = hints.of(item);
-    if (!near.empty() && near.back().similarity < least.first)
-      least = {near.back().similarity, {item, near.back().other}};
-  }
-  return least.second;
-}
-
-/// A pair that shows the least rate of false yeses: a random one, or else an unlikely candidate.
-NodePair control_pair(const Hints& hints, Random& random) {
-  if (hints.closed()) return unlikely_hint(hints, random);
-  NodePair pair{node(random.below(hints.size())), node(random.below(hints.size()))};
-  for (int draw = 0; draw < most_draws && !hints.constraints().may_pair(pair.a, pair.b); ++draw)
-    pair = {node(random.below(hints.size())), node(random.below(hints.size()))};
-  return pair;
-}
-
 /// A pair that is far more alike in one aspect than as a whole. Such pairs show what that aspect is
 /// worth, and the prior would never choose them.
 std::optional<NodePair> disputed_pair(const Hints& hints, std::size_t aspect, Random& random) {
@@ -245,10 +252,7 @@ std::optional<NodePair> disputed_pair(const Hints& hints, std::size_t aspect, Ra
 Wave choose_wave(const Board& board, Agenda& agenda, const WavePlan& plan, Random& random) {
   Chooser chooser(board, plan, random);
   Wave wave;
-  for (std::size_t i = 0; i < plan.controls; ++i) {
-    const auto [a, b] = control_pair(board.hints, random);
-    chooser.add(a, b);
-  }
+  chooser.add_controls(plan.controls);
   wave.controls = chooser.pairs.size();
   const std::size_t aspects = board.hints.aspects();
   const std::size_t disputes = aspects > 0 ? plan.controls / controls_per_dispute : 0;
@@ -313,10 +317,7 @@ Wave choose_wave(const Board& board, Agenda& agenda, const WavePlan& plan, Rando
 
 Wave sample_of_hints(const Board& board, std::size_t count, Random& random) {
   Chooser chooser(board, {2 * count}, random);
-  for (std::size_t i = 0; i < count; ++i) {
-    const auto [a, b] = control_pair(board.hints, random);
-    chooser.add(a, b);
-  }
+  chooser.add_controls(count);
   const std::size_t controls = chooser.size();
   for (std::size_t draw = 0; draw < most_draws * count && chooser.size() < controls + count;
        ++draw) {
@@ -325,6 +326,12 @@ Wave sample_of_hints(const Board& board, std::size_t count, Random& random) {
     if (!near.empty()) chooser.add(item, near[random.below(near.size())].other);
   }
   return {std::move(chooser.pairs), controls};
+}
+
+std::vector<NodePair> random_pairs(const Board& board, std::size_t count, Random& random) {
+  Chooser chooser(board, {count}, random);
+  chooser.add_controls(count);
+  return std::move(chooser.pairs);
 }
 
 std::vector<NodePair> unlikely_hints(const Board& board, std::size_t count, Random& random) {
@@ -356,6 +363,29 @@ std::vector<NodePair> spot_checks(const Board& board, std::size_t count, Random&
         likeliest = &bond;
     }
     if (likeliest != nullptr) chooser.add(likeliest->holder, likeliest->partner);
+  }
+  return std::move(chooser.pairs);
+}
+
+std::vector<NodePair> widest_gaps(const Board& board, std::size_t count, Random& random) {
+  constexpr std::size_t most_bridged = 8;  // members; a larger group has had its cuts tested
+  if (count == 0 || !board.hints.scored()) return {};
+  Chooser chooser(board, {count}, random);
+  const Permutation order(board.size(), random.next());
+  for (std::size_t i = 0; i < board.size() && chooser.size() < count; ++i) {
+    const std::span<const Node> members = board.members(order[i]);
+    if (members.size() < least_checked || members.size() > most_bridged) continue;
+    std::pair<float, NodePair> widest{INFINITY, {}};
+    for (std::size_t a = 0; a < members.size(); ++a) {
+      for (const Node b : members.first(a)) {
+        if (const float similarity = board.hints.similarity(members[a], b);
+            similarity < widest.first)
+          widest = {similarity, {members[a], b}};
+      }
+    }
+    const auto [a, b] = widest.second;
+    if (const Hint* hint = board.hints.find(a, b); hint == nullptr || hint->score < 0)
+      chooser.add(a, b);
   }
   return std::move(chooser.pairs);
 }

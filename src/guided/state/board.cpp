@@ -11,6 +11,8 @@ constexpr std::size_t answers_ahead = 8;    // which cover the latency of memory
 Board::Board(const Problem& problem, const Hints& likely_pairs)
     : hints(likely_pairs),
       rows(hints.recorded() ? std::optional(Rows(hints)) : std::nullopt),
+      counsel(problem.advice != nullptr ? std::optional(Counsel(*problem.advice, hints.order()))
+                                        : std::nullopt),
       previous_(problem.previous),
       pairs_only_(problem.options.one_to_one && hints.constraints().files() <= 2),
       bounds_(hints.constraints(), hints.size()),

@@ -5,6 +5,7 @@
 #include "guided/model/comparison.hpp"
 #include "guided/problem.hpp"
 #include "guided/state/bounds.hpp"
+#include "guided/state/counsel.hpp"
 #include "guided/state/rows.hpp"
 #include "support/marks.hpp"
 #include "support/numbers.hpp"
@@ -112,6 +113,7 @@ class Board {
 
   const Hints& hints;
   const std::optional<Rows> rows;  ///< if the hints are a table's
+  const std::optional<Counsel> counsel;
 
  private:
   void move(Node item, Cluster target);

@@ -48,4 +48,31 @@ Census census_of(const Board& board) {
   return all;
 }
 
+Slips slips_in(const Board& board) {
+  constexpr std::size_t most_counted = 20'000;  // items, which show the oracle's ways well enough
+  constexpr float unlike_share = 0.25F;         // of a plausible similarity
+  std::vector<std::uint8_t> yeses;
+  std::vector<std::uint8_t> noes;
+  Slips slips;
+  for (std::size_t i = 0; i < board.size(); i += 1 + board.size() / most_counted) {
+    for (const Reply& reply : board.replies(node(i))) {
+      if (reply.other < i || reply.certain || reply.answer == Answer::none) continue;
+      if (board.label(reply.other) == board.label(node(i))) {
+        // Only a third member can show that a no was wrong.
+        if (board.size_of(board.label(reply.other)) > 2)
+          (leans_yes(reply.answer) ? yeses : noes).push_back(reply.likeness);
+      } else if (leans_yes(reply.answer)) {
+        ++slips.across;
+        slips.among_unlike += reply.similarity() < unlike_share * board.hints.middle() ? 1 : 0;
+      }
+    }
+  }
+  if (yeses.empty()) return slips;
+  const auto median = yeses.begin() + std::ssize(yeses) / 2;
+  std::ranges::nth_element(yeses, median);
+  for (const std::uint8_t likeness : noes)
+    ++(likeness >= *median ? slips.among_nearer : slips.among_further);
+  return slips;
+}
+
 }  // namespace hearsay::guided

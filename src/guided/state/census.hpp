@@ -1,8 +1,8 @@
 // What the groups show of the oracle and the hints.
 #pragma once
 
+#include "guided/model/text_errors.hpp"
 #include "guided/state/board.hpp"
-#include "stats/rates.hpp"
 
 namespace hearsay::guided {
 
@@ -20,5 +20,7 @@ struct Census {
 };
 
 Census census_of(const Board& board);
+
+Slips slips_in(const Board& board);
 
 }  // namespace hearsay::guided

@@ -11,7 +11,8 @@ constexpr float least_alike = 4;    // spreads below the middle, where similarit
 constexpr float plain_lean = 2, widest_lean = 4;
 // These are taken from their features, so that the weight of `constant` is that of a usual test.
 constexpr float usual_standing = 2, usual_shared = 0.3F, usual_log_share = -1.5F, usual_votes = 3;
-constexpr float exact_margin = 0.03F;  // keeps `near_exact` finite for equal records
+constexpr float exact_margin = 0.03F;       // keeps `near_exact` finite for equal records
+constexpr float least_identical = 0.9999F;  // beyond rounding
 constexpr float unlisted_rank = Neighbours::most + 4;  // most who are left out only just are
 
 constexpr float widest_score = 13, score_unit = 4;  // nats
@@ -152,6 +153,7 @@ void Side::gather(const Board& board, std::span<const Node> items) {
       bond.similarities += hint.similarity;
       bond.chances += chance_by_score[static_cast<std::uint8_t>(hint.score)];
       bond.score = std::max(bond.score, hint.score);
+      if (board.counsel) board.counsel->add(item, hint.other, bond.counselled);
     });
   }
   for (const Node item : items) {
@@ -251,6 +253,12 @@ void Side::describe_hints(const Bond& bond, Comparison& comparison) const {
   x[best] = std::clamp((s - hints.middle()) * unit, -widest_best, widest_best);
   x[best_above] = std::max(x[best], 0.0F);
   x[near_exact] = (-quick_log(1 + exact_margin - s) - 1) * std::max(0.0F, 2 * s - 1);
+  x[identical] = s >= least_identical ? 1 : 0;
+  x[first_joined] = bond.counselled.joined / static_cast<float>(bond.hints);
+  // It was not asked about all pairs of two groups, and a few of them say nearly as much.
+  const float counselled = std::max(1.0F, bond.counselled.yes + bond.counselled.no);
+  x[first_yes] = bond.counselled.yes / counselled;
+  x[first_no] = bond.counselled.no / counselled;
   x[behind] = std::max((2 * s - here.first - there.first) * unit, -2 * widest_best);
   x[lead] = (std::max(0.0F, s - here.second) + std::max(0.0F, s - there.second)) * unit / 2;
   x[stands_out] =

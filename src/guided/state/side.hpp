@@ -16,6 +16,7 @@ struct Bond {
   float votes = 0, similarities = 0;
   float chances = 0;             ///< of its hints, by the scorer
   std::int8_t score = INT8_MIN;  ///< the highest
+  Counselled counselled = {};
   Answers said = {}, fair = {};  ///< all, and those that are fair
   float asked_similarities = 0, lean = 0;
   bool bound = false, barred = false;  ///< by a certain yes, and by a certain no

@@ -4,7 +4,7 @@ from pathlib import Path
 
 
 def has_answers(folder: Path) -> bool:
-    return any(folder.glob("journal.*bin"))
+    return any(folder.glob("journal.*bin")) or any(folder.glob("expert/journal.*bin"))
 
 
 def open_in_folder(path: str | os.PathLike[str], flags: int) -> int:

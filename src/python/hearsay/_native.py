@@ -18,6 +18,7 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "line_up": (c_char_p, c_char_p),
     "start": (c_void_p, c_char_p, c_char_p, c_size_t),
     "wait": (c_int, c_void_p, c_double),
+    "is_expert": (c_bool, c_void_p),
     "count": (c_size_t, c_void_p),
     "questions": (None, c_void_p, c_void_p, c_void_p),
     "tests": (None, c_void_p, c_void_p),
@@ -94,6 +95,10 @@ class Session:
 
     def wait(self, seconds: float) -> Turn:
         return Turn(_library.hearsay_wait(self._handle, seconds))
+
+    def is_expert(self) -> bool:
+        """Whether the turn is the expert's."""
+        return bool(_library.hearsay_is_expert(self._handle))
 
     def questions(self) -> tuple[Numbers, Numbers]:
         a, b = np.empty((2, _library.hearsay_count(self._handle)), np.int64)

@@ -14,26 +14,28 @@ from ._fingerprint import Fingerprint
 from ._items import Items, is_missing
 from ._native import Numbers, Rest, Scores, Session
 
-WANTED = "True, False, None for no answer, or a score from 0 to 1"
+WANTED = "True, False, None for no answer, or a score from 0 to 1; on another scale, add threshold="
 LEAST_BATCH = 32  # a function of a batch may well take seconds, however few pairs it gets
 ROUNDING = 1.001  # a cosine may pass 1 by a little
 UNASKED, OUTSTANDING = np.inf, -np.inf  # in the place of a score; NaN is "no answer"
 QUICK_SECONDS = 0.002  # answers that take less reach the journal together, which is cheaper
 
 
-def as_score(answer: Any) -> float:
+def as_score(answer: Any, threshold: float | None = None) -> float:
     if isinstance(answer, (bool, np.bool_)):
         return float(answer)
     if is_missing(answer):
         return np.nan
+    if isinstance(answer, numbers.Real) and threshold is not None:
+        return float(float(answer) >= threshold)
     if isinstance(answer, numbers.Real) and abs(float(answer)) <= ROUNDING:
         return float(answer)
     if inspect.isawaitable(answer):
-        return as_score(awaited(answer))
+        return as_score(awaited(answer), threshold)
     raise OracleError(f"`same` gave {answer!r:.80}; it must give {WANTED}")
 
 
-def as_scores(answers: Any, count: int) -> Scores:
+def as_scores(answers: Any, count: int, threshold: float | None) -> Scores:
     is_masked = isinstance(answers, np.ma.MaskedArray)
     array = np.asarray(answers.tolist() if is_masked else answers)
     if array.shape != (count,):
@@ -41,9 +43,11 @@ def as_scores(answers: Any, count: int) -> Scores:
                           f"pairs, but their shape is {array.shape}")
     if array.dtype.kind == "b":  # as bytes, since NumPy branches on each bool that it converts
         return array.view(np.uint8).astype(np.float64)
+    if array.dtype.kind in "iuf" and threshold is not None:
+        return np.where(np.isnan(array), np.nan, array >= threshold)
     if array.dtype.kind in "iuf" and not (np.abs(array) > ROUNDING).any():
         return array.astype(np.float64)
-    return np.array([as_score(answer) for answer in array.tolist()])
+    return np.array([as_score(answer, threshold) for answer in array.tolist()])
 
 
 def as_chat(same: object) -> Chat | None:
@@ -69,7 +73,7 @@ class Replies:
 
 class Oracle:
     def __init__(self, same: Callable[[Any, Any], Any], items: Items | None, batch: bool,
-                 concurrency: int | None) -> None:
+                 concurrency: int | None, threshold: Any = None) -> None:
         if not callable(same):
             raise InputError(f"same is a {type(same).__name__}; give a function of two items, or "
                              "pass recorded answers as table=")
@@ -78,6 +82,9 @@ class Oracle:
         if concurrency is not None and (not isinstance(concurrency, numbers.Integral)
                                         or concurrency < 1):
             raise InputError(f"concurrency is {concurrency!r}; give a whole number from 1 up")
+        if not isinstance(threshold, numbers.Real | None):
+            raise InputError(f"threshold is {threshold!r}; give a number")
+        self.threshold = None if threshold is None else float(threshold)
         self.same = same
         self.chat = as_chat(same)
         self.concurrency = concurrency or (self.chat.concurrency if self.chat else 1)
@@ -92,6 +99,10 @@ class Oracle:
             return repr(self.chat)
         named = getattr(self.same, "func", self.same)  # of a functools.partial
         return str(getattr(named, "__name__", type(named).__name__))
+
+    def described(self) -> dict[str, Any]:
+        return {"code": self.fingerprint.code, "data": self.fingerprint.data(),
+                "least_batch": self.least_batch()}
 
     def least_batch(self) -> int:
         if self.chat:
@@ -126,7 +137,7 @@ class Oracle:
     def _ask_chat(self, chat: Chat, a: Numbers, b: Numbers, tests: list[int],
                   replies: Replies) -> None:
         def keep(place: int, answer: float | None) -> None:
-            replies.scores[place] = as_score(answer)
+            replies.scores[place] = as_score(answer, self.threshold)
             replies.keep(begun=0)
 
         chat._ask_all(list(zip(self.items.records(a), self.items.records(b))), keep, tests,
@@ -142,7 +153,8 @@ class Oracle:
             begun = clock()
             try:
                 said = same(rows[a[place]], rows[b[place]])
-                scores[place] = 1.0 if said is True else 0.0 if said is False else as_score(said)
+                scores[place] = (1.0 if said is True else 0.0 if said is False
+                                 else as_score(said, self.threshold))
             except BaseException:
                 if scores[place] == UNASKED:
                     scores[place] = OUTSTANDING
@@ -156,11 +168,11 @@ class Oracle:
         scores[:] = OUTSTANDING
         answers = awaited(self.same(self.items.take(a[part]), self.items.take(b[part])))
         if not isinstance(answers, Iterator):
-            scores[:] = as_scores(answers, len(scores))
+            scores[:] = as_scores(answers, len(scores), self.threshold)
             return replies.keep(begun) if self.concurrency > 1 else None
         count = 0
         for count, answer in enumerate(answers, 1):
-            scores[count - 1:count] = as_score(answer)
+            scores[count - 1:count] = as_score(answer, self.threshold)
             replies.keep(begun)
             begun = time.monotonic()
             if replies.rest == Rest.STOP and count < len(scores):

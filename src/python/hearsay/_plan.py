@@ -33,7 +33,7 @@ def plan(items: Any, same: object = None, *, id: object = None, **options: Any) 
     for name in ("out", "batch", "progress", "concurrency"):  # they change no question
         options.pop(name, None)
     listed = Items(items, id, takes_rows(options))
-    with Run(Request(listed, options), listed, plans=True) as running:
+    with Run(Request(listed, options), listed, purpose="plan") as running:
         news = running.serve()
     least, most = news["least"], news["most"]
     if not isinstance(same, Chat):

@@ -1,5 +1,5 @@
 """What a run found."""
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -39,6 +39,7 @@ class Result:
     _indexes: list[Any] | None = field(default=None, repr=False)
     _items: Any = field(default=None, repr=False)
     _merged: Any = field(default=None, repr=False)
+    _measurer: Any = field(default=None, repr=False)
 
     def groups(self) -> list[list[Any]]:
         """The ids in each cluster, by its number. One that `extend` has retired has none."""
@@ -80,6 +81,22 @@ class Result:
         rows.insert(0, free_name("size", rows), np.bincount(self.cluster)[clusters])
         rows.insert(0, free_name("cluster", rows), clusters)
         return rows
+
+    def measure(self, expert: Callable[[Any, Any], Any] | None = None, *, ask: bool = False,
+                budget: int | None = None, seed: int | None = None, resample: bool = False,
+                same_oracle: bool = False) -> dict[str, Any]:
+        """Has an expert, or with `ask=True` you, answer a sample of `budget` pairs, 400 by default.
+
+        Returns the pairwise `precision` and `recall`, with `precision_interval` and
+        `recall_interval` at 95%. The run folder keeps the answers, unless you `resample`.
+        """
+        if self._measurer is None:
+            raise InputError("a result that was pickled has lost its records; call solve again")
+        return dict(self._measurer(self, expert, {"ask": ask, "budget": budget, "seed": seed,
+                                                  "fresh": resample, "same_oracle": same_oracle}))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_measurer": None}  # the items need not be fit for pickling
 
     def _given(self, method: str) -> Any:
         if self._items is None or not self.summary:

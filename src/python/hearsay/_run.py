@@ -40,29 +40,34 @@ def key_for(text: str) -> str:
 
 
 class Run:
-    """Serves a session until it is done. One that `plans` asks nothing."""
+    """Serves a session until it is done. Its `purpose` is to "solve", "plan" or "measure"."""
 
     def __init__(self, request: Request, items: Items | None, oracle: Oracle | None = None,
-                 progress: bool | Callable[[Progress], None] = False, plans: bool = False) -> None:
+                 progress: bool | Callable[[Progress], None] = False, purpose: str = "solve",
+                 expert: Oracle | None = None) -> None:
         self.request = request
         self.items = items
         self.oracle = oracle
+        self.expert = expert
         self.chat = oracle.chat if oracle else None
         self.bar = Bar(self.chat._describe_spending) if self.chat else Bar()
         self.show = self.bar if progress is True else progress
         self.warnings: list[str] = []
-        if oracle is not None or plans:
+        if oracle is not None or purpose == "plan":
             request.options["python"] = oracle.name() if oracle else "plan"
+        if expert is not None:
+            request.options |= {"expert": expert.name(), "expert-in-python": "true"}
         folder = Path(request.options.get("out", ""))
+        #: that keeps the first oracle's answers
+        self.folder = folder = folder / "measure" if purpose == "measure" else folder
         is_older = has_answers(folder) and not (folder / "journal-records.bin").exists()
         self.session = Session({"options": request.options, "in_memory": request.in_memory,
                                 "tables": request.tables, "hashes": request.hashes,
                                 "content": oracle.items.content() if oracle and is_older else 0,
                                 "ids_are_places": items is not None and items.by_rows,
-                                "code": oracle.fingerprint.code if oracle else {},
-                                "data": oracle.fingerprint.data() if oracle else {},
-                                "least_batch": oracle.least_batch() if oracle else 1,
-                                "terminal": is_at_terminal(), "plans": plans}, request.take_cells())
+                                "oracles": [each and each.described() for each in (oracle, expert)],
+                                "terminal": is_at_terminal(), "purpose": purpose},
+                               request.take_cells())
 
     def __enter__(self) -> "Run":
         return self
@@ -83,28 +88,35 @@ class Run:
             if time.monotonic() >= due:
                 self._news()
                 due = time.monotonic() + NEWS_SECONDS
-            if turn == Turn.ASKING and self.oracle is not None:
-                before_asking()
-                try:
-                    self.oracle.answer(self.session)
-                except Stop as stop:
-                    self.warnings.append(f"the oracle stopped the run: {stop}")
-            elif turn == Turn.PROMPTING:
+            if turn == Turn.PROMPTING:
                 self.session.press(key_for(self.session.prompt()))
-            elif turn == Turn.DESCRIBING and self.oracle is not None:
-                self.session.describe({} if self.warnings else self.oracle.fingerprint.data())
+            elif turn != Turn.WORKING:
+                self._take(turn, before_asking)
         news = self._news()
         if "error" in news:
             raise ERRORS[news["error"]](self.request.in_python_words(news["message"]))
         return news
 
+    def _take(self, turn: Turn, before_asking: Callable[[], None]) -> None:
+        is_expert = self.session.is_expert()
+        oracle = self.expert if is_expert else self.oracle
+        assert oracle is not None
+        if turn == Turn.DESCRIBING:
+            return self.session.describe({} if self.warnings else oracle.fingerprint.data())
+        before_asking()
+        try:
+            with spending_in(self.folder / "expert" if is_expert else self.folder):
+                oracle.answer(self.session)
+        except Stop as stop:
+            self.warnings.append(f"the oracle stopped the run: {stop}")
+
     def finish(self, memo: Memo, keep_folder: bool) -> Result:
-        folder = Path(self.request.options["out"])
-        with spending_in(folder):
-            news = self.serve(lambda: memo.save(folder))
+        folder = self.folder
+        news = self.serve(lambda: memo.save(folder))
         memo.save(folder)
         said = self.warnings + list(map(self.request.in_python_words, news["warnings"]))
-        said += self.chat._take_complaints() if self.chat else []
+        for oracle in (self.oracle, self.expert):
+            said += oracle.chat._take_complaints() if oracle and oracle.chat else []
         if not keep_folder and news["status"] == "stopped" and has_answers(folder):
             keep_folder = True
             said.append(f"the answers so far are kept; out={str(folder)!r} continues")

@@ -4,6 +4,7 @@ import shutil
 import tempfile
 import warnings
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from ._errors import HearsayWarning, InputError
 from ._files import has_answers
 from ._items import Items
 from ._linked import Linked
+from ._measure import Measurer
 from ._memo import Memo
 from ._oracle import Oracle
 from ._progress import Progress, is_watched
@@ -52,6 +54,7 @@ def solve(items: Any = None, same: Callable[[Any, Any], Any] | None = None,
             `table`, `known`, `certain`, `candidates` and `similar` are rows of
             (id, id, value) or frames, and `truth` is a label for each item. All but `text` may
             also be paths. `table` may be a square matrix, or a graph of networkx or igraph.
+            `expert` is a function of two items or a `Chat`, dearer and better than `same`.
 
     Raises:
         InputError: An argument cannot be used, or `out` holds the answers of another function or
@@ -62,7 +65,7 @@ def solve(items: Any = None, same: Callable[[Any, Any], Any] | None = None,
     """
     memo = Memo(out, options)
     listed = None if items is None else Items(items, id, takes_rows(options), memo.known_columns(0))
-    oracle = None if same is None else Oracle(same, listed, batch, concurrency)
+    oracle = oracle_of(same, listed, batch, concurrency, options)
     return run(listed, oracle, memo, out, progress, None, options)
 
 
@@ -77,7 +80,7 @@ def dedupe(records: Any, same: Callable[[Any, Any], Any] | None = None,
     """
     memo = Memo(out, options)
     listed = Items(records, id, takes_rows(options), memo.known_columns(0))
-    oracle = None if same is None else Oracle(same, listed, batch, concurrency)
+    oracle = oracle_of(same, listed, batch, concurrency, options)
     return run(listed, oracle, memo, out, progress, "dedupe", options)
 
 
@@ -122,10 +125,17 @@ def link(left: Any, right: Any = None, same: Callable[[Any, Any], Any] | None = 
             raise InputError("vectors must be arrays of one width, with a row for each record of "
                              "each list")
         options["vectors"] = np.concatenate(vectors)
-    oracle = None if same is None else Oracle(same, listed, batch, concurrency)
+    oracle = oracle_of(same, listed, batch, concurrency, options)
     has_oracle = same is not None or any(options.get(name) is not None for name in OTHER_ORACLES)
     return run(listed, oracle, memo, out, progress, None if has_oracle else "link",
                options | {"text": listed.text})
+
+
+def oracle_of(same: Any, listed: Items | None, batch: bool, concurrency: int | None,
+              options: dict[str, Any]) -> Oracle | None:
+    if same is None:
+        return None
+    return Oracle(same, listed, batch, concurrency, options.get("threshold"))
 
 
 def takes_rows(options: dict[str, Any]) -> bool:
@@ -143,6 +153,9 @@ def run(listed: Items | None, oracle: Oracle | None, memo: Memo,
     if progress is None:
         progress = is_watched() and not options.get("quiet") and not options.get("ask")
 
+    is_function = callable(options.get("expert"))
+    expert = Oracle(options.pop("expert"), listed, False, None) if is_function else None
+
     folder = Path(tempfile.mkdtemp(prefix="hearsay-") if out is None else out)
     keep = out is not None
     try:
@@ -155,8 +168,9 @@ def run(listed: Items | None, oracle: Oracle | None, memo: Memo,
             memo.note(sides)
             if memo.vouches_for(sides):
                 request.options["same-records"] = "true"
-        with Run(request, listed, oracle, progress) as running:
+        with Run(request, listed, oracle, progress, expert=expert) as running:
             result = running.finish(memo, keep)
+        result = replace(result, _measurer=Measurer(listed, given, command, memo.keeps_fractions))
         for warning in result.warnings:  # a filter may turn them into exceptions
             warnings.warn(warning, HearsayWarning, stacklevel=3)
         keep = result.out is not None
