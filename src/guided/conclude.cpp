@@ -58,8 +58,9 @@ void contest(const Board& board, const TextErrors& errors, std::span<const Node>
   for (Test& test : tests) {
     if (test.unheard == 0) continue;
     const auto doubt = static_cast<float>(errors.doubt(test.unheard, is_joined(test)));
-    test.chance = std::lerp(test.chance, is_joined(test) ? 0.0F : 1.0F, doubt);
-    test.doubt = std::lerp(test.doubt, is_joined(test) ? 1.0F : 0.0F, doubt);
+    const auto suspicion = static_cast<float>(errors.suspicion(test.unheard, is_joined(test)));
+    test.chance = std::lerp(test.chance, is_joined(test) ? 0.0F : 1.0F, suspicion);
+    test.doubt = std::lerp(test.doubt, is_joined(test) ? 1.0F : 0.0F, suspicion);
     // Of two equal sides, only one is misplaced.
     const bool is_even =
         board.size_of(board.label(test.partner)) == (is_joined(test) ? 2 : 1) * test.stake;

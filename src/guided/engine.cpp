@@ -302,7 +302,7 @@ void Engine::close(bool stop) {
 }
 
 void Engine::heed_records() {
-  survey_.text_errors.emplace(slips_in(board_));
+  if (survey_.text_errors.emplace(slips_in(board_)).share() == 0) return;
   for (const auto& [a, b, answer] : board_.history()) {
     if (answer == Answer::none || leans_yes(answer) == (board_.label(a) == board_.label(b)))
       continue;

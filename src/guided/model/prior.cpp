@@ -85,7 +85,7 @@ Belief first_guesses(bool scored_candidates) {
   guess(weights + by_centre, 0.36, 1.21);
   guess(weights + centre_share, 0, 0.49);
   guess(weights + centre_size, 0, 0.73);
-  guess(weights + identical, 0, 3);  // copies on most lists, and namesakes on some
+  guess(weights + identical, 0, 4);  // copies on most lists, and namesakes on some
   // A cheaper oracle is of some use, until its expert shows how much.
   guess(weights + first_joined, 0.5, 0.7);
   guess(weights + first_yes, 1, 1.5);

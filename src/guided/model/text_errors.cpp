@@ -5,8 +5,8 @@ namespace {
 
 constexpr double strong_odds = 20;
 constexpr double imagined_tests = 20;  // so that a handful of odd pairs proves nothing
-constexpr double least_blind = 0.02;  // of the matches; one word that misleads it shows in no count
-constexpr double least_share = 0.2;   // an oracle that errs by chance may be misled too
+constexpr double least_blind = 0.01;  // of the matches; one word that misleads it shows in no count
+constexpr double least_share = 0.4;   // an oracle that errs by chance may be misled too
 // Where the two contradict each other, it is as likely that the oracle knows better.
 constexpr double records_share = 0.5;
 
@@ -34,16 +34,22 @@ void TextErrors::count(double unheard, bool is_joined) {
 
 double TextErrors::torn_odds(double fitted, double unheard, Answers said) const {
   const double by_records = unheard * (said.yes + 0.5) / (said.no + 0.5);
-  const double share = std::max(least_share, share_);
-  return std::pow(fitted, 1 - share) * std::pow(by_records, share);
+  return std::pow(fitted, 1 - share_) * std::pow(by_records, share_);
 }
 
-double TextErrors::doubt(double unheard, bool is_joined) const {
+double TextErrors::doubt_at(double share, double unheard, bool is_joined) const {
   const double blind =
       std::max(is_joined ? 0 : least_blind, excess_[u32(!is_joined)].rate(0, imagined_tests));
   const double odds = blind * (is_joined ? 1 / unheard : unheard);
-  return records_share * (is_joined ? share_ * looseness_ : std::max(least_share, share_)) * odds /
-         (1 + odds);
+  return records_share * share * odds / (1 + odds);
+}
+
+double TextErrors::doubt(double unheard, bool is_joined) const {
+  return doubt_at(is_joined ? share_ * looseness_ : share_, unheard, is_joined);
+}
+
+double TextErrors::suspicion(double unheard, bool is_joined) const {
+  return is_joined ? doubt(unheard, true) : doubt_at(std::max(least_share, share_), unheard, false);
 }
 
 }  // namespace hearsay::guided

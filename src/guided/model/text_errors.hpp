@@ -12,7 +12,7 @@ namespace hearsay::guided {
 struct Slips {
   double among_nearer = 0, among_further = 0;  ///< noes inside clusters, by their similarity
   double among_unlike = 0;                     ///< yeses about pairs that have nothing in common
-  double across = 0;  ///< all yeses between clusters
+  double across = 0;                           ///< all yeses between clusters
 };
 
 class TextErrors {
@@ -30,7 +30,12 @@ class TextErrors {
   /// The chance that a verdict which the oracle has not contradicted is wrong all the same.
   [[nodiscard]] double doubt(double unheard, bool is_joined) const;
 
+  /// The same for the order of a review, where any oracle's strangest noes deserve a look.
+  [[nodiscard]] double suspicion(double unheard, bool is_joined) const;
+
  private:
+  [[nodiscard]] double doubt_at(double share, double unheard, bool is_joined) const;
+
   double share_ = 0;
   double looseness_ = 0;  ///< how sure it is that the oracle ever says yes wrongly
   /// Of the tests that the records are sure of, against one cluster and for it: those that went the

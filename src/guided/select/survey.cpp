@@ -21,7 +21,6 @@ constexpr double sure_odds = 1e30;  // of a certain yes
 constexpr double blind_share = 0.02, blind_odds = 0.5;
 constexpr std::size_t examples_per_batch = 64;
 
-constexpr double plain_nats = 8;
 constexpr double teaching_nats = 6;  // an answer about a surer test is as good as known
 
 /// What an answer teaches the model, in about the misplaced items that this saves elsewhere. It is
@@ -83,8 +82,8 @@ double Survey::records_odds(const Bond& bond, const Comparison& comparison, doub
   // word seldom misleads an oracle about them all.
   const bool is_small = real(board_.size_of(bond.group)) < large_side;
   const bool is_refused = !is_torn && bond.refused() && is_small;
-  const bool may_be_blind = text_errors->share() > 0 && (is_small || bond.said.yes == 0);
-  if (!is_torn && !is_refused && !may_be_blind) return 0;
+  const bool may_be_blind = text_errors->share() > 0 && (is_torn || is_small || bond.said.yes == 0);
+  if (!is_refused && !may_be_blind) return 0;
   // What was learned from its other answers may speak against a no as well.
   return std::max(learner_.unheard().odds(comparison), is_refused ? fitted : 0);
 }
@@ -99,10 +98,9 @@ Survey::Weighed Survey::weigh(const Bond& bond, const Comparison& comparison,
     return match.bounded(log_odds - match.deviation(comparison), comparison);
   };
   double prior = match.bounded(log_odds, comparison);
-  // A group's wider bounds are there to have it asked about. Too few answers cannot narrow them,
-  // and where the records leave no doubt they would make up most of the errors that are expected.
-  if (concluding && presumes && comparison.setting.items < large_side &&
-      std::abs(log_odds) > plain_nats)
+  // A group's wider bounds are for clusters of which the hints show only a part. Where there are
+  // none, and too few answers to narrow them, they would make up most of the expected errors.
+  if (concluding && presumes && board_.filling_groups() == 0)
     prior = match.bounded(log_odds, comparison.share, 0);
   // Answers can show that matches are rare, but not how rare, so the fit stays at the upper edge of
   // what they allow. Summed over all unasked pairs, that would make a clean list look doubtful.
