@@ -213,9 +213,7 @@ Conclusion conclude(const Problem& problem, const Board& board, Survey& survey,
 
   const std::vector<Cluster> labels = labels_of(board, found);
   Census census = census_of(board);
-  auto& [said, nearest_agrees, partnered, rare, never_seen] = census;
-  const double unlisted = census.unlisted_chance();
-  const double blank_unseen = std::max(unlisted, partnered.rate(0.5, 1));
+  auto& said = census.said;
   findings.doubt = parallel_sum(board.size(), light_chunk, [&](std::size_t begin, std::size_t end) {
     Doubt doubt;
     for (Node item = node(begin); item < end; ++item) {
@@ -226,9 +224,7 @@ Conclusion conclude(const Problem& problem, const Board& board, Survey& survey,
       const bool is_single = !is_kept && board.size_of(own) == 1;
       // An item that is likelier to belong somewhere else is not alone, but unplaced.
       const bool placed = !is_single || error <= 0.5;
-      // A blank record is as likely as any other to have a partner.
-      const double unseen =
-          !is_single ? 0 : (1 - error) * (board.hints.is_blank(item) ? blank_unseen : unlisted);
+      const double unseen = is_single ? (1 - error) * census.unlisted_chance(board.hints, item) : 0;
       const double blind = (1 - error - unseen) * contested[item];
       found.labels[outer] = placed ? labels[own] : alone;
       found.errors[outer] = static_cast<float>(error + unseen + blind);
@@ -245,8 +241,8 @@ Conclusion conclude(const Problem& problem, const Board& board, Survey& survey,
   found.rates = {said[1].rate(before.same_yes, imagined),
                  said[0].rate(before.different_yes, imagined)};
   findings.measured = {said[1].total > 0, said[0].total > 0};
-  if (nearest_agrees.total > 0 && !board.rows)
-    findings.hint_quality = nearest_agrees.yes / nearest_agrees.total;
+  if (const Tally agrees = census.nearest_agrees; agrees.total > 0 && !board.rows)
+    findings.hint_quality = agrees.yes / agrees.total;
   for (const ForcedJoin& join : forced) {
     found.forced.push_back({order.outer(join.fact.a), order.outer(join.fact.b)});
     for (const Node item : join.doubted)

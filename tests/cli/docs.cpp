@@ -5,7 +5,7 @@ using namespace hearsay;
 
 TEST_CASE("the commands of the README and of each guide run as printed") {
   for (const std::string page : {"README.md", "docs/dedupe.md", "docs/tutorial.md", "docs/link.md",
-                                 "docs/crowd.md", "docs/recorded.md"}) {
+                                 "docs/crowd.md", "docs/recorded.md", "docs/trust.md"}) {
     INFO(page);
     run_page(page);
   }

@@ -67,6 +67,14 @@ TEST_CASE("a record without text is doubted as often as the others have a duplic
   CHECK(solved.confidence[0] < 0.8);
 }
 
+TEST_CASE("so is one that says next to nothing") {
+  Records list(mostly_unique(1200, 400), 0);
+  for (std::size_t item = 0; item < list.texts.size(); item += 10) list.texts[item] = "unknown";
+  const Solved solved = solve_planted(list.spec, {.texts = list.texts});
+  CHECK(solved.score.misplaced > 40);
+  CHECK(real(solved.score.misplaced) < 4 * solved.expected_misplaced);
+}
+
 TEST_CASE(
     "no cluster has two records of a clean file or two values of --within, whatever is answered") {
   for (std::uint64_t seed = 1; seed <= 12; ++seed) {

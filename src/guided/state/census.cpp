@@ -8,6 +8,7 @@ Census& Census::operator+=(const Census& more) {
   nearest_agrees += more.nearest_agrees;
   partnered += more.partnered;
   rare += more.rare;
+  lengths += more.lengths;
   return *this;
 }
 
@@ -18,11 +19,23 @@ double Census::unlisted_chance() const {
   return std::min(0.5, (rare.yes + unseen + imagined_rare) / (rare.total + 1));
 }
 
+double Census::unlisted_chance(const Hints& hints, Node item) const {
+  constexpr double telling_share = 0.6;  // of the usual length; such a record finds its partners
+  const double telling = telling_share * lengths / std::max(1.0, partnered.total);
+  const double vagueness = hints.is_blank(item) ? 1
+                           : telling > 0 ? std::max(0.0, 1 - hints.pieces().length(item) / telling)
+                                         : 0;
+  const double rate = partnered.rate(0.5, 1);
+  const double missed = rate * vagueness * vagueness;
+  return std::max(unlisted_chance(), missed / (missed + 1 - rate));
+}
+
 Census census_of(const Board& board) {
   constexpr std::size_t items_per_part = 1024;
   // A table's row below a half joins nothing, so it is as good as unlisted.
   const float weakest = std::max(board.hints.weakest(), board.rows ? 0.5F : 0.0F);
   const float barely = weakest + std::min(weakest, 1 - weakest) / 2;
+  const bool by_text_alone = board.hints.pieces().size() > 0 && board.hints.shares().empty();
   Census all = parallel_sum(board.size(), items_per_part, [&](std::size_t begin, std::size_t end) {
     Census census;
     for (Node item = node(begin); item < end; ++item) {
@@ -38,6 +51,7 @@ Census census_of(const Board& board) {
            tie - near.begin() >= static_cast<std::ptrdiff_t>(Neighbours::most / 2));
       census.rare += {is_rare ? 1.0 : 0.0, size == 1 ? 1.0 : 0.0};
       if (!board.hints.is_blank(item)) census.partnered.count(size > 1);
+      if (by_text_alone) census.lengths += board.hints.pieces().length(item);
       if (!near.empty() && size > 1) census.nearest_agrees.count(tie == near.begin());
       for (const Reply& reply : board.replies(item))
         census.said[board.label(reply.other) == own ? 1 : 0].add(reply.answer, 0.5);
