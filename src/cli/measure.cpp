@@ -83,10 +83,7 @@ void print_measure(const Json& said, const Path& folder) {
   fmt::print("Written    {}, report.html\n", (folder / "measure.json").string());
 }
 
-}  // namespace
-
-int measure_command(const Settings& given) {
-  Settings settings = given;
+int measure_with(Settings settings) {
   const Path folder = settings.required("RUN", "name the run folder");
   if (settings.has("expert") == settings.flag("ask"))
     throw InputError("a measure needs one judge that you trust; add --expert COMMAND or --ask");
@@ -118,5 +115,9 @@ int measure_command(const Settings& given) {
   settings.flag("json") ? fmt::print("{}\n", said.dump(2)) : print_measure(said, folder);
   return exit_ok;
 }
+
+}  // namespace
+
+int measure_command(const Settings& settings) { return measure_with(settings); }
 
 }  // namespace hearsay

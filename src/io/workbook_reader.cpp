@@ -117,14 +117,7 @@ class WorkbookReader {
   std::string read(std::vector<TypedCells>& typed) {
     const pugi::xml_document book = part("xl/workbook.xml");
     from_1904_ = child_of(book.document_element(), "workbookPr").attribute("date1904").as_bool();
-    const pugi::xml_node first =
-        child_of(book.document_element(), "sheets").find_child([](pugi::xml_node sheet) {
-          return std::string_view(sheet.attribute("state").as_string("visible")) == "visible";
-        });
-    const std::string_view id =
-        first.find_attribute([](pugi::xml_attribute each) { return is_named(each.name(), "id"); })
-            .value();
-    std::string sheet;
+    std::map<std::string, std::string> parts;  // by id
     const pugi::xml_document relations = part("xl/_rels/workbook.xml.rels");
     for (const pugi::xml_node relation : relations.document_element()) {
       const std::string target = relation.attribute("Target").value();
@@ -132,9 +125,18 @@ class WorkbookReader {
       const std::string_view type = relation.attribute("Type").value();
       if (type.ends_with("/sharedStrings")) read_strings(part(name));
       if (type.ends_with("/styles")) read_formats(part(name));
-      if (relation.attribute("Id").value() == id) sheet = name;
+      parts[relation.attribute("Id").value()] = name;
     }
-    return read_rows(child_of(part(sheet).document_element(), "sheetData"), typed);
+    std::vector<std::string> sheets;
+    for (const pugi::xml_node sheet : child_of(book.document_element(), "sheets")) {
+      const auto is_id = [](pugi::xml_attribute each) { return is_named(each.name(), "id"); };
+      if (std::string_view(sheet.attribute("state").as_string("visible")) == "visible")
+        sheets.push_back(parts[sheet.find_attribute(is_id).value()]);
+    }
+    require(!sheets.empty());
+    const pugi::xml_document first = part(sheets[0]);
+    refuse_cover(rows_in(first), std::span(sheets).subspan(1));
+    return read_rows(child_of(first.document_element(), "sheetData"), typed);
   }
 
  private:
@@ -144,6 +146,21 @@ class WorkbookReader {
   void require(bool holds) const {
     if (!holds)
       refuse("the workbook is damaged; open it and save it again, or save the sheet as CSV");
+  }
+  static std::ptrdiff_t rows_in(const pugi::xml_document& sheet) {
+    const pugi::xml_node rows = child_of(sheet.document_element(), "sheetData");
+    return std::distance(rows.begin(), rows.end());
+  }
+  /// A first sheet of a few rows before a far longer one is likely to hold only notes.
+  void refuse_cover(std::ptrdiff_t rows, std::span<const std::string> others) const {
+    constexpr std::ptrdiff_t longest_notes = 30, far_longer = 4;
+    for (const std::string& other : others.first(rows <= longest_notes ? others.size() : 0)) {
+      if (const std::ptrdiff_t more = rows_in(part(other)); more > far_longer * rows)
+        refuse(
+            fmt::format("its first sheet has {} rows and a later one {}, so it is unclear which is "
+                        "meant; save that one in a file of its own",
+                        rows, more));
+    }
   }
   void check_size(std::uint64_t bytes) const {
     if (bytes > limit_)

@@ -42,7 +42,9 @@ void write_links(const Path& path, const Shown& shown) {
     const std::vector<Item>& all = clusters[cluster];
     double rows = 1;
     for (std::size_t f = 0; f < sides.size(); ++f) {
-      sides[f] = std::ranges::equal_range(all, f, {}, [&](Item each) { return files.of(each); });
+      const auto file_of = [&](Item each) { return files.of(each); };
+      sides[f] = {std::ranges::lower_bound(all, f, {}, file_of),
+                  std::ranges::upper_bound(all, f, {}, file_of)};
       rows *= real(std::max<std::size_t>(1, sides[f].size()));
     }
     const std::size_t own = files.of(item);

@@ -68,6 +68,7 @@ TEST_CASE("a column's kind shows in its cells, despite a stray one") {
   CHECK(kind_of({"$1,200.50", "12", "3.99 EUR", "1 000", "free"}) == Field::amount);
   CHECK(kind_of({"(212) 555-1234", "212.555.9876", "+44 20 7946 0958", "-"}) == Field::code);
   CHECK(kind_of({"04109", "10115", "80331"}) == Field::code);
+  CHECK(kind_of({" 14109", " 10115", "80331 "}) == Field::code);
   CHECK(kind_of({"48.1371, 11.5754", "POINT(-0.1275 51.5072)"}) == Field::place);
   CHECK(kind_of({"ACGTTGCAAGGCTTAACG", "acgtnnacgttgacca"}) == Field::sequence);
   CHECK(kind_of({"how-to-tell-a-slug-from-a-protein", "ten-ways-to-peel-a-very-ripe-pear"}) ==

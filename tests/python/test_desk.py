@@ -154,7 +154,11 @@ class Workbooks(Optional):
         with zipfile.ZipFile(self.folder / "other.zip", "w") as archive:
             archive.writestr("people.csv", "name\nAnn\n")
         pd.DataFrame({"name": ["Ann", "=A2"]}).to_excel(self.folder / "unsaved.xlsx", index=False)
+        with pd.ExcelWriter(self.folder / "cover.xlsx") as book:
+            pd.DataFrame({"About": ["Exported in May"]}).to_excel(book, sheet_name="Notes")
+            customers().to_excel(book, sheet_name="Data")
         for name, cause in (
+            ("cover.xlsx", "first sheet has 2 rows and a later one 201"),
             ("cut.xlsx", "cut short"),
             ("other.zip", "unpack it"),
             ("unsaved.xlsx", "formula in 'A3'"),

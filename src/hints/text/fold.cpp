@@ -53,6 +53,9 @@ Folded spell(UChar32 code) {
 
 void fold(std::string_view text, Folded& folded) {
   folded.is_romanised = false;
+  constexpr std::string_view blanks = " \t";
+  text.remove_prefix(std::min(text.size(), text.find_first_not_of(blanks)));
+  text = text.substr(0, text.find_last_not_of(blanks) + 1);
   if (std::ranges::all_of(text, is_ascii)) {
     folded.text = text;
     for (char& c : folded.text) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c + 'a' - 'A') : c;
