@@ -95,6 +95,21 @@ void add_decisions(const Board& board, std::span<const Likeness> likeness,
     decisions[u32(later)].worth /= static_cast<float>(1 + later - first);
 }
 
+/// Of one part of a list of `size` items, as many as a review could take from it.
+void keep_best(std::vector<Decision>& decisions, std::size_t size) {
+  constexpr std::size_t most_in_all = 30'000;  // so the best thousand may be far from evenly spread
+  constexpr std::size_t least_in_part = 8;
+  const std::size_t most = std::max(least_in_part, most_in_all * items_per_part / size);
+  if (decisions.size() > most) {
+    const auto end = decisions.begin() + static_cast<std::ptrdiff_t>(most);
+    std::ranges::nth_element(decisions, end, [](const Decision& x, const Decision& y) {
+      return std::tuple(y.worth, x.a, x.b) < std::tuple(x.worth, y.a, y.b);
+    });
+    decisions.erase(end, decisions.end());
+  }
+  decisions.shrink_to_fit();
+}
+
 Likeness likeness_of(const Board& board, Node item) {
   Likeness likeness;
   for (const Hint& hint : board.hints.of(item)) {
@@ -138,7 +153,7 @@ Further weigh_all(const Board& board, Survey& survey, std::span<const Likeness> 
             if (survey.text_errors) contest(board, *survey.text_errors, items, tests, contested);
             add_decisions(board, likeness, tests, part.decisions);
           }
-          part.decisions.shrink_to_fit();
+          keep_best(part.decisions, board.size());
           return part;
         });
     std::ranges::move(more, std::back_inserter(parts));
