@@ -114,7 +114,7 @@ void Engine::absorb(std::span<const Answer> bought) {
     case Phase::wave:
       take_wave(answers);
       check_oracle();
-      if (yeses_in_row_ < suspect_yeses || posed_.pairs.empty() ||
+      if (yeses_in_row_ < suspect_yeses || posed_.pairs.empty() || problem_.policy.hurried() ||
           !check_.refuses_strangers(hints_))
         return test_hints();
       phase_ = Phase::recheck;

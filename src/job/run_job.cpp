@@ -67,6 +67,10 @@ Finished run_job(Job& job, const Host& host, const Stopwatch& clock) {
   Stage stage(job, host);
   std::optional<Expert> expert;
   if (job.spec.expert) expert.emplace(job, host);
+  if (!expert && !journal_files(folder / expert_folder).empty())
+    job.warnings.emplace_back(
+        "the folder holds an expert's answers, which this run did not use; add that expert with "
+        "--expert-budget 0");
   const SearchFile searches(folder, host.notice);
   if (((job.paid() && !job.spec.no_journal) || expert) && job.n() >= SearchFile::least_items)
     job.context.searches = &searches;

@@ -80,6 +80,7 @@ TEST_CASE("another expert is refused before anything is asked") {
   CHECK(box.expect(2, rule + other + "--worth 9999").err ==
         Has("run/expert holds answers from another oracle"));
   CHECK_FALSE(box.has("rule.log"));
+  CHECK(box.ok(rule).err == Has("an expert's answers, which this run did not use"));
   box.ok(rule + other + "--fresh");
   CHECK(box.has("run/expert/previous-1/journal.bin"));
   CHECK(box.expect(2, rule + expert + "--ask").err == Has("choose one expert"));
