@@ -36,7 +36,7 @@ const std::map<std::string, Sample> samples{
     {"separator", {"#", {".csv"}}},
     {"scores", {"distances"}},
     {"n", {"300"}},
-    {"threshold", {"2"}},
+    {"threshold", {"2", {"--exec"}}},  // that oracle answers in words
     {"candidates", {"few.csv"}},
     {"one-to-one", {""}},
     {"certain", {"wrong.csv"}},
