@@ -102,3 +102,16 @@ TEST_CASE("one answer measures one rate") {
   const Solved solved = solve_planted(list.spec, {.budget = 1, .texts = list.texts});
   CHECK(solved.measured.same != solved.measured.different);
 }
+
+TEST_CASE("the most similar pairs are asked, though the model takes them all for look-alikes") {
+  PlantedSpec spec{.n = 60};
+  std::vector<std::string> texts;
+  for (Item item = 0; item < spec.n; ++item) {
+    spec.labels.push_back(item % 3);
+    texts.push_back(std::array{"alpha ", "bravo ", "delta "}[item % 3] + std::to_string(item + 1));
+  }
+  const Spread misplaced = over_seeds(40, [&](std::uint64_t seed) {
+    return solve_planted(spec, {.seed = seed, .texts = texts}).score.misplaced;
+  });
+  CHECK(misplaced.most == 0);
+}

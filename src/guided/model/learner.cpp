@@ -164,14 +164,18 @@ double Learner::climb(Belief& belief) const {
   return height;
 }
 
-bool Learner::refuses_the_surest() const {
-  constexpr double sure_nats = 4, least_noes = 8;
+bool Learner::denies_the_surest() const {
+  constexpr double sure_nats = 4, least_denied = 8;
   const MatchModel match(match_part(posterior_.mean));
-  Tally first_answers;
+  Tally likely;
+  Tally unlikely;
   for (const auto& [before, yes] : examples_) {
-    if (before.said.total() == 0 && match.log_odds(before) > sure_nats) first_answers.count(yes);
+    if (before.said.total() > 0 || before.features[constant] == 0) continue;
+    const double log_odds = match.log_odds(before);
+    if (std::abs(log_odds) > sure_nats) (log_odds > 0 ? likely : unlikely).count(yes);
   }
-  return first_answers.no() >= std::max(least_noes, first_answers.yes / 2);
+  return likely.no() >= std::max(least_denied, likely.yes / 2) ||
+         unlikely.yes >= std::max(least_denied, unlikely.no());
 }
 
 void Learner::fit() {
@@ -180,7 +184,7 @@ void Learner::fit() {
   const double height = climb(posterior_);
   // Where the model is sure, no small step changes its chances, so it cannot learn that it is
   // wrong.
-  if (refuses_the_surest()) {
+  if (denies_the_surest()) {
     Belief unsure = prior_;
     for (double& weight : std::span(unsure.mean).subspan(first_weight)) weight *= flattened;
     climb(unsure);

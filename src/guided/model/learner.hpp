@@ -31,8 +31,8 @@ class Learner {
   void fit();
   /// Moves toward the nearest peak of the posterior, and returns the log of its height.
   double climb(Belief& belief) const;
-  /// Whether the oracle says no to many of the tests that the model is surest of.
-  [[nodiscard]] bool refuses_the_surest() const;
+  /// Whether the oracle goes against many of the listed pairs that the model is surest of.
+  [[nodiscard]] bool denies_the_surest() const;
 
   Belief prior_, posterior_;
   std::vector<double> precision_;  ///< of the prior

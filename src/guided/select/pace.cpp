@@ -10,7 +10,7 @@ constexpr double wave_share = 0.15, first_share = 0.05, least_wave = 16, most_fi
 constexpr std::size_t questions_per_control = 4, items_per_control = 8;
 constexpr std::size_t least_controls = 16, most_controls = 400;
 // Spot checks add a fiftieth to the answers, which is enough to show a prior that is far off.
-constexpr std::size_t answers_per_check = 50, least_checks = 8, most_checks = 400;
+constexpr std::size_t answers_per_check = 50, least_checks = 16, most_checks = 400;
 constexpr double unchecked_share = 0.05;  // of the groups, whose joins call for new checks
 constexpr std::size_t first_gaps = 16;
 constexpr double refused_gaps = 0.4;  // their share, which no oracle that is of any use misses
@@ -95,9 +95,13 @@ WavePlan Pace::next_wave(std::size_t heard, bool recalled) {
 }
 
 std::size_t Pace::next_checks(std::size_t heard) {
-  // They are asked once, and again whenever the groups have become fewer by a share since.
-  if (real(board_.groups()) > (1 - unchecked_share) * real(checked_groups_)) return 0;
+  // They are asked once, and again whenever the groups have become fewer by a share since, or the
+  // last ones have doubled the expected errors.
+  if (real(board_.groups()) > (1 - unchecked_share) * real(checked_groups_) &&
+      expected_misplaced() < std::max(1.0, 2 * checked_misplaced_))
+    return 0;
   checked_groups_ = board_.groups();
+  checked_misplaced_ = expected_misplaced();
   const Policy& policy = problem_.policy;
   const std::size_t wanted = std::clamp(heard / answers_per_check, least_checks, most_checks);
   return policy.can_ask() ? std::min<std::size_t>(wanted, policy.left().queries) : 0;

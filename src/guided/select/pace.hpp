@@ -45,6 +45,7 @@ class Pace {
   const Agenda& agenda_;
   std::size_t controls_left_ = 0;
   std::size_t checked_groups_ = SIZE_MAX;  ///< how many there were at the last spot checks
+  double checked_misplaced_ = 0;           ///< and what was expected then
   double kept_misplaced_ = 0;              ///< as an earlier run expected
   double unlisted_ = 0;
   std::size_t gaps_;

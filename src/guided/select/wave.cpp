@@ -1,5 +1,6 @@
 #include "guided/select/wave.hpp"
 
+#include "support/best.hpp"
 #include "support/flat_map.hpp"
 #include "support/sort.hpp"
 
@@ -247,6 +248,43 @@ std::optional<NodePair> disputed_pair(const Hints& hints, std::size_t aspect, Ra
   return pair;
 }
 
+/// The most similar pairs that are apart and were never asked, and no two about one group.
+void add_likest(const Board& board, std::size_t count, Chooser& chooser) {
+  constexpr std::size_t kept_per_pair = 4;  // since some of them share a group
+  const auto open_hint = [&](Node item) {
+    return std::ranges::find_if(board.hints.of(item), [&](const Hint& hint) {
+      const Cluster own = board.label(item);
+      const Cluster other = board.label(hint.other);
+      return own != other && !(board.is_old(own) && board.is_old(other)) &&
+             board.may_merge(own, other) && board.may_ask(item, hint.other);
+    });
+  };
+  std::vector<std::uint64_t> likest =
+      parallel_join(board.size(), light_chunk, [&](std::size_t begin, std::size_t end) {
+        Best best;
+        best.reset(kept_per_pair * count, 0);
+        for (Node item = node(begin); item < end; ++item) {
+          if (board.hints.around(item).first < best.bar()) continue;
+          if (const auto hint = open_hint(item); hint != board.hints.of(item).end())
+            best.offer(hint->similarity, item);
+        }
+        const std::span<const std::uint64_t> sorted = best.sorted();
+        return std::vector(sorted.begin(), sorted.end());
+      });
+  std::ranges::sort(likest, std::greater());
+  FlatMap<bool> has_pair(likest.size());
+  Side side;
+  for (const std::uint64_t key :
+       std::span(likest).first(std::min(likest.size(), kept_per_pair * count))) {
+    const Node item = node(u32(key));
+    const Node other = open_hint(item)->other;
+    side.gather(board, board.members(board.label(item)));
+    if (chooser.size() < count && side.bond_with(board.label(other)).asked == 0 &&
+        !std::exchange(has_pair[board.label(item)], true))
+      chooser.add(item, other);
+  }
+}
+
 }  // namespace
 
 Wave choose_wave(const Board& board, Agenda& agenda, const WavePlan& plan, Random& random) {
@@ -344,7 +382,10 @@ std::vector<NodePair> unlikely_hints(const Board& board, std::size_t count, Rand
 }
 
 std::vector<NodePair> spot_checks(const Board& board, std::size_t count, Random& random) {
+  constexpr std::size_t most_likest = 8;  // if all get a yes, that is no chance error
   Chooser chooser(board, {count}, random);
+  if (count > 1 && board.hints.scored())
+    add_likest(board, std::min(most_likest, count / 2), chooser);
   Side side;
   const Permutation order(board.size(), random.next());
   for (std::size_t i = 0; i < board.size() && chooser.size() < count; ++i) {

@@ -32,9 +32,9 @@ std::vector<NodePair> random_pairs(const Board& board, std::size_t count, Random
 /// Up to `count` of the hints with the lowest scores.
 std::vector<NodePair> unlikely_hints(const Board& board, std::size_t count, Random& random);
 
-/// Up to `count` groups, drawn at random, each with its likeliest unasked hint to a group, or with
-/// two of its members if the hints alone made it. These
-/// questions are not worth their price unless the model is wrong, which they would show.
+/// Up to `count` questions that are not worth their price unless the model is wrong, which they
+/// would show: the most similar pairs that are apart, and then random groups, each with its
+/// likeliest unasked hint to a group, or with two of its members if the hints alone made it.
 std::vector<NodePair> spot_checks(const Board& board, std::size_t count, Random& random);
 
 /// Up to `count` small groups, drawn at random, each with its least alike members if the records
