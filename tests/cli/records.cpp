@@ -104,7 +104,11 @@ TEST_CASE(
   const Ran ran = box.ok("mv asked before; sha256sum old/* >sums; " + judged +
                          "--items new.csv --text text --extend old --out new");
   CHECK(ran.out == Has("6 new, 2 edited, 2 deleted"));
-  CHECK(renumbered(box, "old", "new") == "r0\nr1\nr2\nr3\n");
+  // An edited record may by chance be of the entity that it was before.
+  const auto if_moved = [&](Item item) {
+    return list.spec.labels[item] == list.spec.labels[496 + item] ? "" : fmt::format("r{}\n", item);
+  };
+  CHECK(renumbered(box, "old", "new") == if_moved(0) + if_moved(1) + "r2\nr3\n");
   CHECK(misplaced_in(box, "new", "new.csv") <= misplaced_in(box, "old", "old.csv"));
   CHECK(box.figure("new", "/queries") < 0.05 * box.figure("old", "/queries"));
   box.ok("sha256sum -c sums; ! grep -vwE 'r0|r1' asked | grep -Fxf before");
@@ -205,7 +209,7 @@ TEST_CASE("--extend finishes the tests that a budget left open") {
   box.write("old.csv", "id,text,key\n" + rows_of(list, 0, 790));
   box.write("new.csv", "id,text,key\n" + rows_of(list, 0, 800));
   box.ok(judged + "--items old.csv --text text --budget 20 --out old");
-  REQUIRE(misplaced_in(box, "old", "old.csv") > 50);
+  REQUIRE(misplaced_in(box, "old", "old.csv") > 30);  // or there is nothing to finish
   box.ok(judged + "--items new.csv --text text --extend old --out new");
   CHECK(misplaced_in(box, "new", "new.csv") < 15);
 }

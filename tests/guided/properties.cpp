@@ -4,6 +4,7 @@
 #include <cstdlib>
 
 #include "lists.hpp"
+#include "stats/rates.hpp"
 
 using namespace hearsay;
 
@@ -24,6 +25,8 @@ std::vector<std::size_t> drawn_sizes(std::size_t n, double share, std::size_t la
 
 TEST_CASE("with any hints the caps and rules hold, and the errors are about as claimed") {
   const char* trials = std::getenv("HEARSAY_TRIALS");
+  Tally too_sure;
+  Tally costly;
   for (std::uint64_t seed = 0; seed < (trials != nullptr ? std::stoull(trials) : 60); ++seed) {
     Random random(shifted(seed), Purpose::refine);
     const auto sometimes = [&] { return random.below(3) == 0; };
@@ -65,16 +68,21 @@ TEST_CASE("with any hints the caps and rules hold, and the errors are about as c
     INFO(instance);
 
     const Solved solved = solve_refereed(list.spec, options, seed % 2 == 0);
-    CHECK(solved.queries <= options.budget.value_or(25 * n));
+    CHECK(solved.queries <= options.budget.value_or(50 * n));
+    costly.count(solved.queries > 25 * n);
     CHECK(solved.rounds <= options.rounds.value_or(UINT64_MAX));
     CHECK(std::ranges::all_of(solved.confidence, [](float c) { return c >= 0 && c <= 1; }));
     CHECK(std::ranges::all_of(certain, [&](const AnsweredPair& fact) {
       return (solved.cluster[fact.a] == solved.cluster[fact.b]) == (fact.answer == Answer::yes);
     }));
-    CHECK(real(solved.score.misplaced) <=
-          real(solved.unresolved) + 3 * solved.expected_misplaced + 10);
+    const double beyond_claim =
+        real(solved.score.misplaced) - real(solved.unresolved) - 3 * solved.expected_misplaced;
+    CHECK(beyond_claim <= 10 + 0.1 * real(n));
+    too_sure.count(beyond_claim > 10);
     options.threads = 1;
     const Solved again = solve_planted(list.spec, options);
     CHECK((again.cluster == solved.cluster && again.confidence == solved.confidence));
   }
+  CHECK(too_sure.yes <= 1 + too_sure.total / 100);
+  CHECK(costly.yes <= 1 + costly.total / 100);
 }

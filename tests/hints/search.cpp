@@ -70,12 +70,12 @@ TEST_CASE("the search of vectors finds nearly every nearest neighbour") {
     const Group all = indices(blobs.spec.n);
     std::vector<float> cosines(all.size());
     std::size_t hits = 0;
-    for (Item item = 0; item < all.size(); item += 10) {
+    for (Item item = 0; item < all.size(); ++item) {
       embedding.cosines(item, all, cosines.data());
       cosines[item] = -1;
       hits += found.of(item)[0].similarity == std::ranges::max(cosines) ? 1U : 0U;
     }
-    CHECK(hits >= 196);
+    CHECK(real(hits) > 0.97 * real(all.size()));
   });
 }
 
@@ -148,8 +148,11 @@ TEST_CASE("the search of texts finds the nearest that trying all pairs finds") {
       for (Item other = 0; other < list.spec.n; ++other)
         cosines.push_back(other == item ? 0 : pieces.cosine(item, other));
       std::ranges::sort(cosines, std::greater());
-      for (const std::size_t rank : {0U, 4U})
-        CHECK(found.of(item)[rank].similarity == doctest::Approx(cosines[rank]));
+      for (const std::size_t rank : {0U, 4U}) {
+        const bool is_listed = rank < found.of(item).size();
+        CHECK(is_listed == (cosines[rank] >= least_cosine));
+        if (is_listed) CHECK(found.of(item)[rank].similarity == doctest::Approx(cosines[rank]));
+      }
     }
   });
 }

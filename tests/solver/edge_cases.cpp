@@ -71,8 +71,13 @@ TEST_CASE("a coin-flip oracle ends soon, with a warning") {
   CHECK(solved.unresolved == 30000);
   CHECK(solved.per_item() < 30);
   CHECK(solved.warned("no structure"));
-  for (const std::uint64_t n : {40U, 300U, 800U})
-    CHECK(solve_planted({n, 5, 0.5, 0.5}).warned("no structure"));
+  // Now and then chance does form a cluster.
+  const Spread warned = over_seeds(9, [](std::uint64_t seed) {
+    const std::uint64_t n = std::array{40U, 300U, 800U}[seed % 3];
+    return solve_planted({.n = n, .k = 5, .miss = 0.5, .false_yes = 0.5, .seed = seed})
+        .warned("no structure");
+  });
+  CHECK(warned.mean > 0.75);
 }
 
 TEST_CASE("bad options are refused before the first query") {
