@@ -31,7 +31,7 @@ bool tune_heap() noexcept {
 void* operator new(std::size_t size, const std::nothrow_t& /*tag*/) noexcept {
 #ifdef __GLIBC__
   // What other threads have freed is of no use to so large an array, and would add to the peak.
-  if (size > 4 * std::size_t{largest}) malloc_trim(0);
+  if (size > std::size_t{largest}) malloc_trim(0);
 #endif
   void* memory = std::malloc(size + (size == 0 ? 1 : 0));
   void* start = memory;

@@ -71,13 +71,13 @@ void contest(const Board& board, const TextErrors& errors, std::span<const Node>
 
 /// One asker's tests, as questions for a person. The answer to its first may settle the others.
 void add_decisions(const Board& board, std::span<const Likeness> likeness,
-                   std::span<const Test> tests, std::vector<Decision>& decisions) {
+                   std::span<const Test> tests, float least, std::vector<Decision>& decisions) {
   const auto first = std::ssize(decisions);
   for (const Test& test : tests) {
     // A yes puts a side right, and a no only takes it out of a wrong group.
     const float worth =
         static_cast<float>(test.stake) * (is_joined(test) ? test.doubt / 2 : test.chance);
-    if (worth < least_worth) continue;
+    if (worth < least) continue;
     const Node a =
         typical_of(board, likeness, test.kind == Test::join ? board.members(test.asker) : test.part,
                    test.holder, [](Node) { return true; });
@@ -96,18 +96,22 @@ void add_decisions(const Board& board, std::span<const Likeness> likeness,
 }
 
 /// Of one part of a list of `size` items, as many as a review could take from it.
-void keep_best(std::vector<Decision>& decisions, std::size_t size) {
+std::size_t most_kept(std::size_t size) {
   constexpr std::size_t most_in_all = 30'000;  // so the best thousand may be far from evenly spread
   constexpr std::size_t least_in_part = 8;
-  const std::size_t most = std::max(least_in_part, most_in_all * items_per_part / size);
-  if (decisions.size() > most) {
-    const auto end = decisions.begin() + static_cast<std::ptrdiff_t>(most);
-    std::ranges::nth_element(decisions, end, [](const Decision& x, const Decision& y) {
-      return std::tuple(y.worth, x.a, x.b) < std::tuple(x.worth, y.a, y.b);
-    });
-    decisions.erase(end, decisions.end());
-  }
-  decisions.shrink_to_fit();
+  return std::max(least_in_part, most_in_all * items_per_part / size);
+}
+
+/// Returns the worth that any further one must have.
+float keep_best(std::vector<Decision>& decisions, std::size_t most) {
+  if (decisions.size() <= most) return least_worth;
+  const auto end = decisions.begin() + static_cast<std::ptrdiff_t>(most);
+  std::ranges::nth_element(decisions, end, [](const Decision& x, const Decision& y) {
+    return std::tuple(y.worth, x.a, x.b) < std::tuple(x.worth, y.a, y.b);
+  });
+  const float least = std::max(least_worth, end->worth);
+  decisions.erase(end, decisions.end());
+  return least;
 }
 
 Likeness likeness_of(const Board& board, Node item) {
@@ -127,13 +131,16 @@ Likeness likeness_of(const Board& board, Node item) {
 /// the tests that are left.
 Further weigh_all(const Board& board, Survey& survey, std::span<const Likeness> likeness,
                   std::vector<double>& right, std::span<float> contested) {
+  const std::size_t most = most_kept(board.size());
   std::vector<Further> parts;
   for (const std::size_t first : {std::size_t{0}, board.size()}) {
     auto more =
         parallel_parts(board.size(), items_per_part, [&](std::size_t begin, std::size_t end) {
           Further part;
           std::vector<Test> tests;
+          float least = least_worth;
           for (Node i = node(begin); i < end; ++i) {
+            if (i + 1 < end) board.prefetch_labels(node(i + 1));
             tests.clear();
             const double doubt = survey(u32(first + i), tests);
             const std::span<const Node> items = first == 0 ? board.members(i) : std::span(&i, 1);
@@ -151,9 +158,10 @@ Further weigh_all(const Board& board, Survey& survey, std::span<const Likeness> 
               part.saved += questions * test.value;
             }
             if (survey.text_errors) contest(board, *survey.text_errors, items, tests, contested);
-            add_decisions(board, likeness, tests, part.decisions);
+            add_decisions(board, likeness, tests, least, part.decisions);
+            if (part.decisions.size() > 2 * most) least = keep_best(part.decisions, most);
           }
-          keep_best(part.decisions, board.size());
+          keep_best(part.decisions, most);
           return part;
         });
     std::ranges::move(more, std::back_inserter(parts));

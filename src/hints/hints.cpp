@@ -90,25 +90,6 @@ Grouped<Hint> link(const Grouped<Neighbour>& lists, const Pulse& pulse) {
   });
 }
 
-std::vector<Closeness> compare_aspects(const Similarity& similarity, const Grouped<Hint>& hints,
-                                       const Pulse& pulse) {
-  std::vector<Closeness> closeness;
-  resize_in_parallel(closeness, hints.values.size() * similarity.aspects());
-  parallel_chunks(
-      similarity.order().size(), lists_per_task, [&](std::size_t begin, std::size_t end) {
-        std::vector<Item> others;
-        for (Item item = u32(begin); item < end; ++item) {
-          if (hints[item].empty()) continue;
-          others.resize(hints[item].size());
-          std::ranges::transform(hints[item], others.begin(), &Hint::other);
-          similarity.compare(item, others,
-                             closeness.data() + hints.begin[item] * similarity.aspects());
-        }
-        pulse(0);
-      });
-  return closeness;
-}
-
 }  // namespace
 
 bool has_hints(const Options& options, const Context& context) {
@@ -136,20 +117,44 @@ void Hints::build() {
   const Options& options = run_.options;
   const Pulse pulse = [&](double /*share*/) { heed_stop(run_); };
   Grouped<Hint> hints;
-  std::vector<Closeness> closeness;
   in_step(run_.querier.team(), [&] {
     hints = link(recorded_ ? table_lists(run_, order(), constraints())
                  : closed_ ? given_lists(order(), constraints(), *options.candidates,
                                          options.candidate_scores, SIZE_MAX)
                            : similarity_.take_nearest(pulse),
                  pulse);
-    if (aspects_ > 0) closeness = compare_aspects(similarity_, hints, pulse);
   });
   // A stop has left the old ones whole.
   hints_ = std::move(hints);
-  closeness_ = std::move(closeness);
   measure();
+  if (aspects_ > 0) compare_aspects();
   if (scored_ && !recorded_) score();
+}
+
+void Hints::compare_aspects() {
+  closeness_.clear();
+  resize_in_parallel(closeness_, hints_.values.size() * aspects_);
+  parallel_chunks(size(), lists_per_task, [&](std::size_t begin, std::size_t end) {
+    std::vector<Item> others;
+    std::vector<Closeness> found;
+    for (Node item = node(begin); item < end; ++item) {
+      others.clear();
+      for (const Hint& hint : of(item)) {
+        if (!measures(item, hint)) continue;
+        others.push_back(hint.other);
+        prefetch(of(hint.other).data());
+      }
+      if (others.empty()) continue;
+      found.assign(others.size() * aspects_, {});
+      similarity_.compare(item, others, found.data());
+      for (const Closeness* next = found.data(); const Hint& hint : of(item)) {
+        if (!measures(item, hint)) continue;
+        for (const Hint* own : {&hint, find(hint.other, item)})
+          std::copy_n(next, aspects_, &closeness_[place_of(*own) * aspects_]);
+        next += aspects_;
+      }
+    }
+  });
 }
 
 void Hints::score() {
@@ -163,8 +168,7 @@ void Hints::score() {
           item, [&](const Hint& hint, const Hint& back, const PairFeatures::Values& x) {
             const auto score = static_cast<std::int8_t>(
                 std::lrint(std::clamp<float>(scorer(x) * Hint::per_nat, -INT8_MAX, INT8_MAX)));
-            for (const Hint* own : {&hint, &back})
-              hints_.values[static_cast<std::size_t>(own - hints_.values.data())].score = score;
+            for (const Hint* own : {&hint, &back}) hints_.values[place_of(*own)].score = score;
           });
     }
   });
@@ -179,20 +183,29 @@ float Hints::unlisted(Node item) const {
 void Hints::measure() {
   scored_ = std::ranges::any_of(hints_.values,
                                 [](const Hint& hint) { return hint.similarity != unscored; });
-  double sum = 0;
-  double count = 0;
-  weakest_ = 1;
-  for (Node item{}; item < size(); ++item) {
-    const std::span<const Hint> own = of(item);
-    if (own.empty()) continue;
-    const float far = std::max(
-        unlisted(item), own.size() >= Hint::near_count ? own[Hint::near_count - 1].similarity : 0);
-    around_[item] = {own[0].similarity, std::max(own.size() > 1 ? own[1].similarity : 0, far), far};
-    weakest_ = std::min(weakest_, scored_ ? own.back().similarity : 0);
-    sum += far;
-    ++count;
-  }
-  const auto far = static_cast<float>(sum / std::max(1.0, count));
+  struct Sums {
+    double far = 0, items = 0;
+    float weakest = 1;
+    void operator+=(const Sums& more) {
+      *this = {far + more.far, items + more.items, std::min(weakest, more.weakest)};
+    }
+  };
+  const Sums all = parallel_sum(size(), light_chunk, [&](std::size_t begin, std::size_t end) {
+    Sums sums;
+    for (Node item = node(begin); item < end; ++item) {
+      const std::span<const Hint> own = of(item);
+      if (own.empty()) continue;
+      const float far =
+          std::max(unlisted(item),
+                   own.size() >= Hint::near_count ? own[Hint::near_count - 1].similarity : 0);
+      around_[item] = {own[0].similarity, std::max(own.size() > 1 ? own[1].similarity : 0, far),
+                       far};
+      sums += {far, 1, scored_ ? own.back().similarity : 0};
+    }
+    return sums;
+  });
+  weakest_ = all.weakest;
+  const auto far = static_cast<float>(all.far / std::max(1.0, all.items));
   spread_ = std::max(least_spread, (1 - far) / spreads);
   middle_ = scored_ ? far + spreads_to_middle * spread_ : unscored;
 }

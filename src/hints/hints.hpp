@@ -43,6 +43,10 @@ class Hints {
   [[nodiscard]] const Order& order() const { return similarity_.order(); }
   [[nodiscard]] std::span<const Hint> of(Node item) const { return hints_[item]; }
   [[nodiscard]] const Hint* find(Node item, Node other) const;
+  /// Each pair is measured by one of its items: the one with more hints, which it takes together.
+  [[nodiscard]] bool measures(Node item, const Hint& hint) const {
+    return std::pair(of(hint.other).size(), hint.other) < std::pair(of(item).size(), item);
+  }
   [[nodiscard]] const Surroundings& around(Node item) const { return around_[item]; }
   [[nodiscard]] const Constraints& constraints() const { return similarity_.constraints(); }
   [[nodiscard]] std::span<const Field> fields() const { return similarity_.fields(); }
@@ -68,8 +72,7 @@ class Hints {
   }
   /// How alike the hint's pair is in each aspect. The hint must be one of these, and no copy.
   [[nodiscard]] std::span<const Closeness> closeness(const Hint& hint) const {
-    return {closeness_.data() + static_cast<std::size_t>(&hint - hints_.values.data()) * aspects_,
-            aspects_};
+    return {closeness_.data() + place_of(hint) * aspects_, aspects_};
   }
   /// The same for any pair.
   [[nodiscard]] std::vector<Closeness> closeness(Node a, Node b) const;
@@ -101,8 +104,12 @@ class Hints {
     return by_rank;
   }();
 
+  [[nodiscard]] std::size_t place_of(const Hint& hint) const {
+    return static_cast<std::size_t>(&hint - hints_.values.data());
+  }
   void build();
   void measure();
+  void compare_aspects();
   void score();
 
   Run run_;

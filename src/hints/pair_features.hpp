@@ -141,17 +141,14 @@ class PairFeatures {
   /// Takes the measure of the list, on a sample of its items.
   explicit PairFeatures(const Hints& hints);
 
-  /// Calls visit(hint, the same at its other end, features) for a share of the item's pairs, so
-  /// that each pair is visited from one of its items.
+  /// Calls visit(hint, the same at its other end, features) for the pairs that the item measures.
   template <class Visit>
   void for_each(Node item, Visit visit) const {
-    const std::span<const Hint> own = hints_.of(item);
-    const auto is_mine = [&](const Hint& hint) {
-      return std::pair(hints_.of(hint.other).size(), hint.other) < std::pair(own.size(), item);
-    };
+    const auto is_mine = [&](const Hint& hint) { return hints_.measures(item, hint); };
+    if (std::ranges::none_of(hints_.of(item), is_mine)) return;
     const End here = end_of(item);
     Values values = of_list_;
-    for (const Hint& hint : own) {
+    for (const Hint& hint : here.hints) {
       if (!is_mine(hint)) continue;
       const Hint& back = *hints_.find(hint.other, item);
       describe(here, hint, end_of(hint.other), back, values);

@@ -217,6 +217,7 @@ float Similarity::operator()(Item a, Item b) const { return mean(by_kind(a, b));
 void Similarity::compare(Item item, std::span<const Item> others, Closeness* out) const {
   const std::size_t stride = aspects();
   for (const Item other : pieces_.size() > 0 ? others : others.first(0)) pieces_.prefetch(other);
+  if (pieces_.size() > 0) pieces_.prefetch_weights(item);
   const auto put = [&](std::size_t other, std::size_t aspect, float similarity) {
     out[other * stride + aspect].level =
         static_cast<std::uint8_t>(std::lrint(std::min(similarity, 1.0F) * Closeness::full));

@@ -15,6 +15,8 @@ Scoring score_partly(std::vector<Overlap> cells) {
   }
   std::erase_if(cells, [](const Overlap& cell) { return cell.truth == unlabelled; });
   result.score = score_overlaps(cells);
+  result.low = result.high = real(result.score.misplaced);
+  if (result.scored == result.items) return result;
 
   // Wilson's interval for the share, which is applied to the items that were not scored.
   constexpr double z = 1.96;

@@ -30,7 +30,8 @@ class TextColumn {
     return {text_.data() + (laps << 32) + begin, ends_[row] - begin};
   }
   void push_back(std::string_view cell) {
-    text_.insert(text_.end(), cell.begin(), cell.end());
+    text_.resize(text_.size() + cell.size());  // insert() would copy byte by byte
+    cell.copy(text_.data() + text_.size() - cell.size(), cell.size());
     if (text_.size() >> 32 > laps_.size()) laps_.push_back(size());
     ends_.push_back(static_cast<std::uint32_t>(text_.size()));
   }

@@ -23,7 +23,7 @@ Pieces pieces_of(const std::vector<std::string>& texts) {
 }
 
 void find_nearest(const Pieces& pieces, Neighbours& lists, const Pulse& pulse) {
-  search_pieces(pieces, lists.constraints(), indices(pieces.size()), lists, pulse);
+  PieceSearch(pieces, lists.constraints()).search(indices(pieces.size()), lists, pulse);
 }
 
 template <class Space>

@@ -52,13 +52,20 @@ class Board {
     constexpr std::size_t hints_per_line = 5;
     const std::span<const Hint> own = hints.of(item);
     for (std::size_t i = 0; i < own.size(); i += hints_per_line) hearsay::prefetch(&own[i]);
+    if (!own.empty()) hearsay::prefetch(hints.closeness(own[0]).data());
     hearsay::prefetch(replies_[item].data());
     hearsay::prefetch(&hints.around(item));
     hearsay::prefetch(&labels_[item]);
   }
-  /// Then, the labels of the items that those name.
+  /// Then, the labels of the items that those name, and what it takes to compare the nearest.
   void prefetch_labels(Node item) const {
-    for (const Hint& hint : hints.of(item)) hearsay::prefetch(&labels_[hint.other]);
+    constexpr std::size_t usually_compared = 4;
+    const std::span<const Hint> own = hints.of(item);
+    for (const Hint& hint : own) hearsay::prefetch(&labels_[hint.other]);
+    for (const Hint& hint : own.first(std::min(own.size(), usually_compared))) {
+      hearsay::prefetch(&hints.around(hint.other));
+      hearsay::prefetch(&sizes_[hint.other]);  // a group mostly has its first item's number
+    }
   }
   /// The item's label, and where its answers lie.
   void prefetch_places(Node item) const {

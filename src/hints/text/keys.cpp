@@ -170,6 +170,7 @@ Keyed match_keys(const Pieces& pieces, const Constraints& constraints, const Pul
     if (item % lists_per_task == 0) pulse(0);
     for (const Neighbour soon : both[std::min<std::size_t>(item + 2, n - 1)])
       pieces.prefetch(soon.item);
+    if (item + 1 < n && !both[item + 1].empty()) pieces.prefetch_weights(item + 1);
     list.assign(both[item].begin(), both[item].end());
     std::ranges::sort(list, {},
                       [&](Neighbour x) { return std::pair(x.similarity, x.item - item); });

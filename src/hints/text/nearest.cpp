@@ -128,9 +128,10 @@ TextLists nearest_records(const Pieces& pieces, const Constraints& constraints, 
   TextLists lists;
   Coverage& coverage = lists.coverage;
   coverage.searched.assign(n, 1);
+  std::optional<PieceSearch> index(std::in_place, pieces, constraints);
   Neighbours tried(is_long ? sample.size() : 0, team);
   if (is_long) {
-    search_pieces(pieces, constraints, sample, tried, [&](double /*share*/) { pulse(0); });
+    index->search(sample, tried, [&](double /*share*/) { pulse(0); });
     coverage.merely_alike = median_middle(tried, sample.size());
     const Need need(keyed, sample, tried, plausible_above(coverage.merely_alike));
     parallel_each(n, [&](std::size_t item) { coverage.searched[item] = need(u32(item)) ? 1 : 0; });
@@ -142,7 +143,8 @@ TextLists nearest_records(const Pieces& pieces, const Constraints& constraints, 
     if (coverage.searched[item] != 0) needy.push_back(item);
   }
   Neighbours found(needy.size(), team);
-  keep(found, [&] { search_pieces(pieces, constraints, needy, found, pulse); });
+  keep(found, [&] { index->search(needy, found, pulse); });
+  index.reset();
   const auto searched_for = [&](Item item) {
     if (coverage.searched[item] != 0) return found.of(places[item]);
     const auto place = std::ranges::lower_bound(sample, item);

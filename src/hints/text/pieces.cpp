@@ -59,6 +59,14 @@ void Pieces::prefetch(Item item) const {
   hearsay::prefetch(&own.back());
 }
 
+void Pieces::prefetch_weights(Item item) const {
+  const Scratch& scratch = scratch_for({});
+  for (const std::uint32_t id : of(item)) {
+    hearsay::prefetch(&weights_[id]);
+    hearsay::prefetch(&scratch.weights[id]);
+  }
+}
+
 Pieces::Scratch& Pieces::scratch_for(std::span<const Item> others) const {
   Scratch& scratch = scratch_.local();
   scratch.weights.resize(kinds());

@@ -44,6 +44,23 @@ class Pieces {
       for (const std::uint32_t id : record.cell(c)) visit(id, scale * weights_[id]);
     }
   }
+  /// The same for those that are `wanted`. That is hard to predict, so they are picked out first.
+  template <class Wanted, class Visit>
+  void for_each(Item item, Wanted is_wanted, Visit visit) const {
+    constexpr std::size_t at_once = 64;  // the bits of a word
+    const Record record = record_of(item);
+    const std::span<const std::uint32_t> ids = of(item);
+    for (std::size_t first = 0, c = 0; first < ids.size(); first += at_once) {
+      std::uint64_t picked = 0;
+      for (std::size_t i = std::min(ids.size(), first + at_once); i-- > first;)
+        picked = 2 * picked + (is_wanted(ids[i]) ? 1 : 0);
+      for (; picked != 0; picked &= picked - 1) {
+        const std::uint32_t* id = &ids[first + u32(std::countr_zero(picked))];
+        while (id >= std::to_address(record.cell(c).end())) ++c;
+        visit(*id, scale_of(record, c) * weights_[*id]);
+      }
+    }
+  }
   /// Of the record, or of one of its cells, in pieces that no other record has.
   [[nodiscard]] float length(Item item) const {
     return length_from(record_of(item).inverse_length());
@@ -51,7 +68,9 @@ class Pieces {
   [[nodiscard]] float length(Item item, std::size_t cell) const {
     return length_from(record_of(item).inverse_length(cell));
   }
+  /// These start fetching its pieces, and what it takes to compare others with it.
   void prefetch(Item item) const;
+  void prefetch_weights(Item item) const;
 
   [[nodiscard]] float cosine(Item a, Item b) const { return cosines(a, {&b, 1})[0]; }
   /// The same for many others, which is faster. They last until the thread's next call.

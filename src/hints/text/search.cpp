@@ -5,6 +5,13 @@
 #include "support/marks.hpp"
 
 namespace hearsay {
+
+struct Lookup {
+  float cost;  ///< holders for each unit of the cosine
+  std::uint32_t id;
+  float weight;
+};
+
 namespace {
 
 // A longer text spreads its match over more pieces, and so gets more work. With these bounds, the
@@ -15,17 +22,6 @@ constexpr std::size_t postings_per_shortlisted = 30, least_shortlist = 36, most_
 constexpr std::size_t least_pieces = 3;
 
 constexpr std::size_t searches_per_task = 256;
-
-struct Posting {
-  Item item;
-  float weight;
-};
-
-struct Lookup {
-  float cost;  ///< holders for each unit of the cosine
-  std::uint32_t id;
-  float weight;
-};
 
 std::size_t postings_for(const Pieces& pieces, Item item) {
   return std::clamp(postings_per_piece * pieces.of(item).size(), least_postings, most_postings);
@@ -47,10 +43,13 @@ void choose_lookups(const Pieces& pieces, const Constraints& constraints, Item i
   lookups.resize(count);
 }
 
-class Searcher {
+}  // namespace
+
+class PieceSearch::Searcher {
  public:
-  std::span<const Neighbour> search(const Pieces& pieces, const Constraints& constraints,
-                                    const Grouped<Posting>& index, Item item) {
+  std::span<const Neighbour> search(const PieceSearch& index, Item item) {
+    const Pieces& pieces = index.pieces_;
+    const Constraints& constraints = index.constraints_;
     scores_.resize(pieces.size());
     const std::size_t postings = postings_for(pieces, item);
     choose_lookups(pieces, constraints, item, lookups_);
@@ -58,7 +57,7 @@ class Searcher {
     // Beyond two other files, the work is shared.
     const std::size_t share = 2 * postings / std::max<std::size_t>(2, constraints.pools() - 1);
     for (std::size_t pool = 0; pool < constraints.pools(); ++pool) {
-      if (constraints.looks_in(item, pool)) look_up(index, pool * pieces.kinds(), item, share);
+      if (constraints.looks_in(item, pool)) look_up(index, pool, item, share);
     }
     scores_[item] = 0;
     for (const std::span<const Posting> holders :
@@ -80,12 +79,11 @@ class Searcher {
   }
 
  private:
-  /// The postings of the pool to be searched begin at `first`.
-  void look_up(const Grouped<Posting>& index, std::size_t first, Item item, std::size_t postings) {
+  void look_up(const PieceSearch& index, std::size_t pool, Item item, std::size_t postings) {
     std::size_t left = postings;
-    for (const Lookup& piece : lookups_) prefetch(index[first + piece.id].data());
+    for (const Lookup& piece : lookups_) prefetch(index.holders_of(pool, piece.id).data());
     for (const Lookup& piece : lookups_) {
-      std::span<const Posting> holders = index[first + piece.id];
+      std::span<const Posting> holders = index.holders_of(pool, piece.id);
       if (const std::size_t part = std::min(left, postings / least_pieces); holders.size() > part) {
         // The part around the text itself holds those that begin as it does.
         const auto at = static_cast<std::size_t>(
@@ -118,41 +116,45 @@ class Searcher {
   Best best_;
 };
 
-/// Of the pieces that the items look up, which leaves out the common ones.
-Grouped<Posting> index_for(const Pieces& pieces, const Constraints& constraints,
-                           std::span<const Item> items) {
+std::span<const PieceSearch::Posting> PieceSearch::holders_of(std::size_t pool,
+                                                              std::uint32_t id) const {
+  return parts_[indexed_[id] - 1U][pool * pieces_.kinds() + id];
+}
+
+void PieceSearch::index_for(std::span<const Item> items) {
   constexpr std::size_t records_per_part = 1 << 14;  // each has dozens of pieces
-  Marks wanted(pieces.kinds());
+  Marks wanted(pieces_.kinds());
   parallel_chunks(items.size(), searches_per_task, [&](std::size_t begin, std::size_t end) {
     std::vector<Lookup> lookups;
     for (const Item item : items.subspan(begin, end - begin)) {
-      choose_lookups(pieces, constraints, item, lookups);
-      for (const Lookup& piece : lookups) wanted.set(piece.id, true);
+      choose_lookups(pieces_, constraints_, item, lookups);
+      for (const Lookup& piece : lookups) wanted.set(piece.id, indexed_[piece.id] == 0);
     }
   });
-  return group_by<Posting>(constraints.pools() * pieces.kinds(), pieces.size(), records_per_part,
-                           [&](std::size_t item, auto put) {
-                             const std::size_t first =
-                                 constraints.pool_of(u32(item)) * pieces.kinds();
-                             pieces.for_each(u32(item), [&](std::uint32_t id, float weight) {
-                               if (wanted.has(id)) put(u32(first + id), Posting{u32(item), weight});
-                             });
-                           });
+  parts_.push_back(group_by<Posting>(
+      constraints_.pools() * pieces_.kinds(), pieces_.size(), records_per_part,
+      [&](std::size_t item, auto put) {
+        const std::size_t first = constraints_.pool_of(u32(item)) * pieces_.kinds();
+        pieces_.for_each(
+            u32(item), [&](std::uint32_t id) { return wanted.has(id); },
+            [&](std::uint32_t id, float weight) {
+              put(u32(first + id), Posting{u32(item), weight});
+            });
+      }));
+  for (const std::uint32_t id : wanted.marked())
+    indexed_[id] = static_cast<std::uint8_t>(parts_.size());
 }
 
-}  // namespace
-
-void search_pieces(const Pieces& pieces, const Constraints& constraints,
-                   std::span<const Item> items, Neighbours& lists, const Pulse& pulse) {
+void PieceSearch::search(std::span<const Item> items, Neighbours& lists, const Pulse& pulse) {
   lists.improve([&] {
     const std::span<const Item> share = items.subspan(lists.first(), lists.share());
     if (share.empty()) return;
-    const Grouped<Posting> index = index_for(pieces, constraints, share);
+    index_for(share);
     PerThread<Searcher> searchers;
     parallel_chunks(share.size(), searches_per_task, [&](std::size_t begin, std::size_t end) {
       Searcher& searcher = searchers.local();
       for (std::size_t i = begin; i < end; ++i)
-        lists.set(lists.first() + i, searcher.search(pieces, constraints, index, share[i]));
+        lists.set(lists.first() + i, searcher.search(*this, share[i]));
       pulse(real(end - begin) / real(share.size()));
     });
   });

@@ -20,9 +20,31 @@ struct Keyed {
 /// Pairs the records that share a rare word, or two words that are rare together.
 Keyed match_keys(const Pieces& pieces, const Constraints& constraints, const Pulse& pulse);
 
-/// Puts the nearest of each of the items in its list, by an inverted index of the pieces. The work
-/// for an item is bounded.
-void search_pieces(const Pieces& pieces, const Constraints& constraints,
-                   std::span<const Item> items, Neighbours& lists, const Pulse& pulse);
+/// Finds records' nearest by an inverted index of the pieces. The work for a record is bounded.
+class PieceSearch {
+ public:
+  struct Posting {
+    Item item;
+    float weight;
+  };
+
+  PieceSearch(const Pieces& pieces, const Constraints& constraints)
+      : pieces_(pieces), constraints_(constraints), indexed_(pieces.kinds()) {}
+
+  /// Puts the nearest of each of the items in its list.
+  void search(std::span<const Item> items, Neighbours& lists, const Pulse& pulse);
+
+ private:
+  class Searcher;
+
+  /// Adds the pieces that the items look up, which leaves out the common ones.
+  void index_for(std::span<const Item> items);
+  [[nodiscard]] std::span<const Posting> holders_of(std::size_t pool, std::uint32_t id) const;
+
+  const Pieces& pieces_;
+  const Constraints& constraints_;
+  std::vector<Grouped<Posting>> parts_;  ///< of the index, by pool and then by piece
+  std::vector<std::uint8_t> indexed_;    ///< by piece: its part, from 1
+};
 
 }  // namespace hearsay
