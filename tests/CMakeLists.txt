@@ -10,12 +10,12 @@ if(lacking AND EXISTS /usr/bin/python3)
 endif()
 
 # The folders are those of src/.
-set(suites support/containers support/machine kernels/twins core/planted core/scale graph/partition refine/networks refine/refine
+set(suites support/containers support/machine kernels/twins core/forecast core/planted core/scale graph/partition refine/networks refine/refine
   blind/determinism blind/explore blind/model blind/properties blind/queries blind/uneven hints/search hints/kinds
-  guided/aspects guided/candidates guided/clusters guided/few guided/hint_check guided/model guided/properties guided/records guided/scale guided/state guided/tables guided/text_oracles measure/intervals
+  guided/aspects guided/candidates guided/checkpoints guided/clusters guided/few guided/hint_check guided/model guided/properties guided/records guided/scale guided/state guided/tables guided/text_oracles measure/intervals
   published/algorithms published/lemmas finish/confidence solver/edge_cases solver/rules
   io/dialect io/readers io/records io/tools oracle/journal job/typed
-  cli/dedupe cli/docs cli/exec cli/expert cli/hints cli/history cli/identity cli/matching cli/money cli/options cli/oracles cli/planning cli/records cli/reads cli/releases cli/report cli/solve cli/votes)
+  cli/dedupe cli/docs cli/long_jobs cli/exec cli/expert cli/hints cli/history cli/identity cli/matching cli/money cli/options cli/oracles cli/planning cli/records cli/reads cli/releases cli/report cli/solve cli/votes)
 set(system_suites cli/hints cli/report system/faults system/mpi system/package system/servers system/slurm system/wheel)
 set(sources ${suites} ${system_suites})
 list(REMOVE_DUPLICATES sources)

@@ -39,6 +39,8 @@ struct Progress {
   std::uint64_t placed = 0;
   std::uint64_t items = 0;
   std::uint64_t queries = 0;
+  double fraction = 0;                      ///< of the run's time, as forecast
+  std::optional<double> seconds_left = {};  ///< once there is a pace to go by
 };
 
 struct Options {

@@ -5,7 +5,7 @@
 #SBATCH --cpus-per-task=2
 #SBATCH --time=02:00:00
 #SBATCH --signal=USR1@120
-# A long list of records, whose search for neighbours and whose questions the ranks share:
+# A long list of records, whose search, features, questions and conclusion the ranks share:
 #   sbatch records.sbatch --items records.csv --text name --exec ./judge --out runs/records
 # Each rank starts its own oracle and holds the whole list, so `hearsay tune` gives the --mem of one
 # rank. The input and the output folder must be on a file system that all nodes share.

@@ -10,5 +10,15 @@ set -euo pipefail
 hearsay=${HEARSAY:-$(command -v hearsay || echo build/hearsay)}
 (($#)) || set -- jobs/comparison.toml --out runs/comparison
 
-part=$(((SLURM_ARRAY_TASK_ID - SLURM_ARRAY_TASK_MIN) / ${SLURM_ARRAY_TASK_STEP:-1} + 1))
+place() { echo $((($1 - SLURM_ARRAY_TASK_MIN) / ${SLURM_ARRAY_TASK_STEP:-1} + 1)); }
+part=$(place "$SLURM_ARRAY_TASK_ID")
+# A task cannot tell its place in a list such as 1,2,4, so it claims the first part that is free.
+if (($(place "$SLURM_ARRAY_TASK_MAX") != SLURM_ARRAY_TASK_COUNT)); then
+  claims=.hearsay-array-${SLURM_ARRAY_JOB_ID:-0}
+  mkdir -p "$claims"
+  for ((part = 1; part < SLURM_ARRAY_TASK_COUNT; ++part)); do
+    ln -s "$SLURM_ARRAY_TASK_ID" "$claims/$part" 2>/dev/null || true
+    [[ $(readlink "$claims/$part") == "$SLURM_ARRAY_TASK_ID" ]] && break
+  done
+fi
 exec "$hearsay" sweep "$@" --shard "$part/$SLURM_ARRAY_TASK_COUNT"

@@ -281,6 +281,7 @@ std::span<const Command> commands() {
         as_for_solve("similar-columns"),
         as_for_solve("scores"),
         as_for_solve("budget"),
+        as_for_solve("workers"),
         {"n", "N", "Problem", "The number of items"},
         {"k", "K", "Problem", "The number of clusters, taken to be equal"},
         {"error-rate", "E", "Problem", "The share of wrong answers"},

@@ -1,7 +1,7 @@
 #include "cli/console.hpp"
 
 #include <fcntl.h>
-#include <fmt/format.h>
+#include <fmt/chrono.h>
 #include <unistd.h>
 
 #include <atomic>
@@ -10,6 +10,7 @@
 
 #include "cli/catalogue.hpp"
 #include "io/cells.hpp"
+#include "support/numbers.hpp"
 
 namespace hearsay {
 namespace {
@@ -39,6 +40,13 @@ void on_signal(int number) {
 /// A log that cannot be written must not end a run.
 void say(const std::string& text) { std::fputs(text.c_str(), stderr); }
 
+std::string duration_of(double seconds) {
+  constexpr double minute = 60, hour = 3600, most_in_unit = 100;
+  return seconds < most_in_unit            ? fmt::format("{:.0f} s", std::ceil(seconds))
+         : seconds < most_in_unit * minute ? fmt::format("{:.0f} min", seconds / minute)
+                                           : fmt::format("{:.1f} h", seconds / hour);
+}
+
 }  // namespace
 
 Console::Console(bool quiet) : quiet_(quiet), terminal_(isatty(STDERR_FILENO) != 0) {}
@@ -59,15 +67,23 @@ void Console::warn(const std::string& text) {
 }
 
 void Console::progress(const Progress& progress) {
-  if (quiet_ || since_shown_.seconds() < (terminal_ ? bar_seconds : log_seconds)) return;
+  const double seconds = since_shown_.seconds();
+  if (quiet_ || seconds < (terminal_ ? bar_seconds : log_seconds)) return;
   since_shown_ = {};
-  const std::string state =
-      fmt::format("{:3}% {}, {} queries, {:.0f} s", 100 * progress.placed / progress.items,
-                  progress.phase, with_commas(progress.queries), since_start_.seconds());
-  if (!terminal_) return notice(state);
+  const std::uint64_t more =
+      progress.queries -
+      std::min(progress.queries, std::exchange(shown_queries_, progress.queries));
+  const std::string state = fmt::format(
+      "{:3.0f}% {}, {} queries{}{}", std::floor(100 * progress.fraction), progress.phase,
+      with_commas(progress.queries),
+      terminal_ || more == 0 ? "" : fmt::format(" at {:.1f} a second", real(more) / seconds),
+      progress.seconds_left ? fmt::format(", about {} left", duration_of(*progress.seconds_left))
+                            : "");
+  if (!terminal_)
+    return notice(fmt::format("{:%F %T} {}", fmt::localtime(std::time(nullptr)), state));
   say(fmt::format("\r[{:{}}] {}\x1b[K",
-                  std::string(bar_width * progress.placed / progress.items, '#'), bar_width,
-                  state));
+                  std::string(static_cast<std::size_t>(bar_width * progress.fraction), '#'),
+                  bar_width, state));
   bar_shown_ = true;
 }
 

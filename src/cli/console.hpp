@@ -19,13 +19,14 @@ class Console {
   void notice(const std::string& text);
   /// Shown even when quiet.
   void warn(const std::string& text);
-  /// A bar on a terminal; a plain line now and then in a log.
+  /// A bar on a terminal; in a log, a line with the time of day now and then.
   void progress(const Progress& progress);
   void clear_bar();
 
  private:
   bool quiet_, terminal_, bar_shown_ = false;
-  Stopwatch since_start_, since_shown_;
+  Stopwatch since_shown_;
+  std::uint64_t shown_queries_ = 0;
 };
 
 /// From now on SIGINT, SIGTERM and SIGUSR1 only make stop_signalled() true. While input is being

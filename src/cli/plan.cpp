@@ -178,10 +178,9 @@ void plan_records(Settings settings) {
   const std::optional<double> price = settings.number("price", 0);
   if (settings.has("hints"))
     throw InputError("--hints is a guess, and --items has real hints to plan on; leave it out");
-  settings.set("python", "plan");  // an oracle that is never asked
-  Team solo;
+  settings.set(settings.has("workers") ? "exec" : "python", "plan");  // it is never asked
   Console console(settings.flag("json"));
-  const Job job(spec_from(settings), solo,
+  const Job job(spec_from(settings), Team::solo(),
                 {.notice = [&](const std::string& text) { console.notice(text); }});
   for (const std::string& warning : job.warnings) console.warn(warning);
   const auto [least, most] = likely_questions(job);
@@ -190,6 +189,9 @@ void plan_records(Settings settings) {
   const auto tokens = count_of(instruction_tokens + 2 * bytes / real(job.n()) / bytes_per_token);
   Json plan{
       {"items", job.n()}, {"queries", {least, most}}, {"tokens", {least * tokens, most * tokens}}};
+  const Allocation wanted = allocation_for(job, threads_for(job.options));
+  plan["memory"] = count_of(wanted.solver_bytes);
+  plan["allocation"] = {{"cores", wanted.cores}, {"megabytes", wanted.megabytes}};
   if (price) plan["cost"] = {*price * real(least), *price * real(most)};
   if (settings.flag("json")) return fmt::print("{}\n", plan.dump(2));
   fmt::print("Items      {}\n", with_commas(job.n()));
@@ -197,6 +199,7 @@ void plan_records(Settings settings) {
              with_commas(most), real(least) / real(job.n()), real(most) / real(job.n()));
   fmt::print("Tokens     {} to {}, with hearsay-chat and one pair a request\n",
              with_commas(least * tokens), with_commas(most * tokens));
+  fmt::print("Memory     {} MB in all: {}\n", with_commas(wanted.megabytes), wanted.describe());
   if (price) fmt::print("Cost       {:.2f} to {:.2f}\n", *price * real(least), *price * real(most));
 }
 

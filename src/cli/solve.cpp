@@ -16,7 +16,7 @@ namespace hearsay {
 namespace {
 
 void announce_threads(const Settings& settings, const Job& job, Console& console) {
-  const Limit limit = thread_limit();
+  const Limit limit = thread_limit("", *job.context.team);
   const bool chosen = settings.has("threads");
   const std::uint64_t threads = chosen ? job.options.threads : limit.value;
   const std::size_t ranks = job.context.team->size();
@@ -75,9 +75,13 @@ void print_summary(const Path& folder, const Job& job, const Outcome& outcome, c
         with_commas(facts.waiting_for), (folder / "questions.csv").string(),
         (folder / "answers.csv").string());
   }
-  const char* next = job.paid() && !job.spec.no_journal ? "continues" : "starts again";
+  // jobs/slurm/requeue.sbatch looks for the last of these.
+  const char* next = !job.paid() || job.spec.no_journal ? "The same command starts again"
+                     : !facts.got_further
+                         ? "The same command continues, but needs more time than this run had"
+                         : "The same command continues from here";
   if (facts.kept_result) {
-    return fmt::print("Stopped early; {} keeps its finished result. The same command {}.\n",
+    return fmt::print("Stopped early; {} keeps its result from more answers. {}.\n",
                       folder.string(), next);
   }
   std::vector<std::string> sizes;
@@ -146,7 +150,9 @@ void print_summary(const Path& folder, const Job& job, const Outcome& outcome, c
                           with_commas(judged->scored), with_commas(count_of(judged->low)),
                           with_commas(count_of(judged->high))));
   }
-  fmt::print("Time       {:.2f} s\n", facts.seconds);
+  fmt::print(
+      "Time       {:.2f} s{}\n", facts.seconds,
+      job.paid() ? fmt::format(", of which the oracle took {:.2f}", outcome.oracle_seconds) : "");
   if (const char* kind = job.spec.has_workbook ? "xlsx" : "csv"; job.spec.gives_rows)
     fmt::print("Rows       {}.{} has yours with their clusters, and merged.{} one for each\n",
                (folder / "records").string(), kind, kind);
@@ -157,7 +163,7 @@ void print_summary(const Path& folder, const Job& job, const Outcome& outcome, c
     fmt::print("Review     {} doubtful pair(s) in {}; answer any, and pass it as --certain\n",
                with_commas(facts.review_rows), (folder / facts.review).string());
   if (outcome.status == Status::stopped) {
-    fmt::print("Stopped early; this is the best result so far. The same command {}.\n", next);
+    fmt::print("Stopped early; this is the best result so far. {}.\n", next);
   }
 }
 
@@ -169,6 +175,7 @@ int solve_as(const Settings& settings, Team& team) {
   const std::optional<double> max_time = settings.seconds("max-time");
   const Host host{[&] { return stop_signalled() || (max_time && clock.seconds() > *max_time); },
                   [&](const std::string& text) { console.notice(text); },
+                  [](std::size_t /*answers*/) {},
                   [](const std::string& text) { std::_Exit(report_error(OracleError(text))); }};
   JobSpec spec = spec_from(settings);
   spec.desk = terminal_desk(host);
@@ -233,8 +240,7 @@ int solve_command(const Settings& settings) {
   catch_stop_signals(false);
   if (settings.flag("mpi"))
     return run_with_mpi([&](Team& team) { return solve_as(settings, team); });
-  Team solo;
-  return solve_as(settings, solo);
+  return solve_as(settings, Team::solo());
 }
 
 }  // namespace hearsay

@@ -105,6 +105,8 @@ struct ColumnKind {
   std::string name, kind;
   /// Of its pairs of cells, for look-alikes that were kept apart and for records that were joined.
   std::optional<std::array<Shares, 2>> shares = {};
+
+  void keep(Archive& archive) { archive(name, kind, shares); }
 };
 
 struct Findings {
@@ -125,6 +127,11 @@ struct Findings {
   std::vector<Likeness> likeness;  ///< of all items
   /// After each wave: the answers so far, and the misplaced items that were then expected.
   std::map<std::size_t, double> course;
+
+  void keep(Archive& archive) {
+    archive(columns, fitted ? *fitted : fitted.emplace(), hint_quality, measured, ending, doubt,
+            heard.answers, heard.barred, heard.shift, decisions, factors, likeness, course);
+  }
 };
 
 }  // namespace hearsay

@@ -5,6 +5,8 @@
 #include <string>
 #include <vector>
 
+#include "support/archive.hpp"
+
 namespace hearsay {
 
 struct FittedModel {
@@ -15,6 +17,8 @@ struct FittedModel {
   std::vector<double> weights = {}, covariance = {};
   /// The share of each kind of hints in a pair's similarity, if there were several.
   std::map<std::string, float> hint_shares = {};
+
+  void keep(Archive& archive) { archive(scorer, names, weights, covariance, hint_shares); }
 };
 
 /// What lists have in common, as tests/prior/fit.py finds it.

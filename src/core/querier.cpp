@@ -14,6 +14,20 @@ constexpr std::size_t opening_size = 100'000;  // enough for the report's pictur
 // A batch is cut into enough calls for many threads, each worth its overhead but within the cache.
 constexpr std::size_t most_calls = 256, least_call = 256, most_call = 16384;
 
+/// Adds a share of its lifetime to some seconds.
+class Waiting {
+ public:
+  Waiting(std::atomic<double>& seconds, double share) : seconds_(seconds), share_(share) {}
+  Waiting(const Waiting&) = delete;
+  Waiting& operator=(const Waiting&) = delete;
+  ~Waiting() { seconds_ += share_ * clock_.seconds(); }
+
+ private:
+  std::atomic<double>& seconds_;
+  double share_;
+  Stopwatch clock_;
+};
+
 }  // namespace
 
 void in_step(Team& team, const std::function<void()>& step) {
@@ -77,10 +91,9 @@ void Querier::ask(Questions& questions, bool new_round) {
   questions.answers.resize(count);
   if (count == 0) return;
   if (!policy_.permits(count, new_round)) throw Interrupted{Status::budget};
-  if (team_.size() == 1) {
-    ask_share(questions, 0, count);
-  } else {
-    ask_team(questions);
+  {
+    const Waiting waiting(oracle_seconds_, 1);
+    team_.size() == 1 ? ask_share(questions, 0, count) : ask_team(questions);
   }
   centring_.observe(questions.answers);
   centre(questions.answers);
@@ -114,14 +127,17 @@ void Querier::recentre(Centring centring, std::span<Answer> answers) {
 
 void Querier::ask_own(std::span<const Item> a, std::span<const Item> b, std::span<Answer> answers) {
   if (stop_requested()) throw Interrupted{};
-  call_oracle({a, b, answers});
+  {
+    const Waiting waiting(oracle_seconds_, thread_safe() ? 1 / real(arena_concurrency()) : 1);
+    call_oracle({a, b, answers});
+  }
   centre(answers);
   own_queries_ += a.size();
 }
 
 void Querier::close_own(std::uint64_t rounds) {
   const std::uint64_t queries = team_.sum(own_queries_.exchange(0) - remembered_.exchange(0));
-  policy_.spend(queries, std::ranges::max(team_.gather_one(rounds)));
+  policy_.spend(queries, std::ranges::max(team_.gather_counts(rounds)));
 }
 
 void Querier::close_phase() {
@@ -138,20 +154,67 @@ void Querier::enter(std::string_view phase) {
   if (phase_ == phases_.size()) phases_.push_back({std::string(phase)});
 }
 
-void Querier::placed(std::uint64_t more) {
-  if (!options_.on_progress || phases_.empty()) return;
-  const std::lock_guard lock(progress_mutex_);
-  placed_ = std::min(items_, placed_ + more);
-  options_.on_progress({phases_[phase_].name, placed_, items_, policy_.queries() + own_queries_});
+void Querier::forecast(Asking& asking, double now, double queries) {
+  constexpr double least_left = 0.03;  // of the questions so far, once they pass what was expected
+  constexpr double closing_share = 0.15;  // of the solver's own time, for the audit and the files
+  // The first rounds are small, and say little of the solver's pace. So this share of the questions
+  // is imagined to have taken it as large a share of its time before them.
+  constexpr double imagined = 0.1;
+  const std::optional<double> by_oracle = asking.oracle.at(oracle_seconds_, queries);
+  const double left = std::min(std::max(asking.expected - queries, least_left * queries),
+                               real(policy_.left().queries));
+  constexpr double starting_seconds = 5;  // in which a program may only have been loading
+  const bool is_starting = policy_.rounds() < 2 && oracle_seconds_ < starting_seconds;
+  if ((!by_oracle || is_starting) && left > 0) return;
+  const double own = now - oracle_seconds_;
+  const double done = queries - asking.queries;
+  const double by_solver =
+      (own - (1 - imagined) * asking.own_seconds) / std::max(1.0, done + imagined * (done + left));
+  forecast_.set(
+      now, (by_oracle.value_or(0) + by_solver) * left + asking.later.value_or(closing_share * own),
+      by_oracle.value_or(0) * queries - oracle_seconds_);
 }
 
-void Querier::progress(std::uint64_t count) {
+void Querier::show_progress() {
+  if (phases_.empty()) return;
+  const double now = seconds();
+  const std::uint64_t queries = policy_.queries() + own_queries_;
+  if (asking_) forecast(*asking_, now, real(queries));
+  options_.on_progress(
+      {phase(), placed_, items_, queries, forecast_.fraction(now), forecast_.seconds_left(now)});
+}
+
+void Querier::placed(std::uint64_t more) {
   if (!options_.on_progress) return;
-  {
-    const std::lock_guard lock(progress_mutex_);
-    placed_ = count;
-  }
+  const std::lock_guard lock(progress_mutex_);
+  placed_ = std::min(items_, placed_ + more);
+  show_progress();
+}
+
+void Querier::expect(double questions, std::optional<double> later) {
+  if (!options_.on_progress) return;
+  const std::lock_guard lock(progress_mutex_);
+  const double queries = real(policy_.queries() + own_queries_);
+  if (!asking_) asking_ = {seconds() - oracle_seconds_, queries, {oracle_seconds_, queries}};
+  asking_->expected = queries + questions;
+  asking_->later = later;
+}
+
+void Querier::expect_in_all(double questions, double later) {
+  const double asked = real(policy_.queries());
+  const double left = std::min(questions, real(policy_.left().queries));
+  expect(left, later);
+  placed_ = count_of(real(items_) * asked / std::max(1.0, asked + left));
   placed(0);
+}
+
+void Querier::prepared(double share, double rest) {
+  if (!options_.on_progress) return;
+  const std::lock_guard lock(progress_mutex_);
+  placed_ = std::min<std::uint64_t>(items_, count_of(share * real(items_)));
+  if (const std::optional<double> pace = preparing_.at(seconds(), share))
+    forecast_.set(seconds(), (*pace + seconds() / share) / 2 * (1 - share + rest));
+  show_progress();
 }
 
 void Querier::report(Result& result) {

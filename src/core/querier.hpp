@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "core/answer_index.hpp"
+#include "core/forecast.hpp"
 #include "core/policy.hpp"
 #include "core/scale.hpp"
 #include "hearsay/result.hpp"
@@ -93,8 +94,19 @@ class Querier {
   void enter(std::string_view phase);
   /// Moves the progress report on; safe from any thread.
   void placed(std::uint64_t more);
-  /// The same with the count itself, which may also fall.
-  void progress(std::uint64_t count);
+  /// So many questions are likely to be left, and `later` seconds after those. Safe likewise.
+  void expect(double questions, std::optional<double> later = {});
+  /// The same with the count of `placed` items in proportion, for a method that has none.
+  void expect_in_all(double questions, double later);
+  /// Before any question: this share of the preparation is done, and the rest of the run is likely
+  /// to take so many times as long as that.
+  void prepared(double share, double rest);
+  [[nodiscard]] const std::string& phase() const { return phases_[phase_].name; }
+  /// Since the run began, and the part of them that it has waited for the oracle.
+  [[nodiscard]] double seconds() const { return since_start_.seconds(); }
+  [[nodiscard]] double oracle_seconds() const { return oracle_seconds_; }
+  /// Those through ask_own() that are not closed yet.
+  [[nodiscard]] std::uint64_t own_queries() const { return own_queries_; }
 
   /// The first answers of the run, kept for the report.
   [[nodiscard]] const std::vector<AnsweredPair>& opening() const { return opening_; }
@@ -103,11 +115,21 @@ class Querier {
   void report(Result& result);
 
  private:
+  /// Since the first call of expect().
+  struct Asking {
+    double own_seconds = 0, queries = 0;  ///< by then
+    RecentPace oracle;
+    double expected = 0;  ///< queries in all
+    std::optional<double> later = {};
+  };
+
   void call_oracle(const Batch& batch);
   void ask_share(Questions& questions, std::size_t begin, std::size_t end);
   void ask_team(Questions& questions);
   void centre(std::span<Answer> answers) const;
   void close_phase();
+  void forecast(Asking& asking, double now, double queries);
+  void show_progress();
 
   std::uint64_t items_;
   Oracle& oracle_;
@@ -120,7 +142,11 @@ class Querier {
   std::atomic<std::uint64_t> own_queries_ = 0, remembered_ = 0;
   std::vector<Phase> phases_;
   std::size_t phase_ = 0;
-  Stopwatch clock_;
+  Stopwatch clock_, since_start_;
+  std::atomic<double> oracle_seconds_ = 0;
+  Forecast forecast_;
+  RecentPace preparing_{0, 0};
+  std::optional<Asking> asking_;
   std::mutex progress_mutex_;
   std::vector<AnsweredPair> opening_;
 };

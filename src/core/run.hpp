@@ -4,21 +4,11 @@
 #include "core/block_layout.hpp"
 #include "core/constraints.hpp"
 #include "core/findings.hpp"
-#include "core/querier.hpp"
+#include "core/work.hpp"
 #include "hearsay/options.hpp"
 #include "records/table.hpp"
 
 namespace hearsay {
-
-/// Keeps the result of a long search for the next run. A key stands for what was searched, and
-/// `nth` counts a run's searches from 0.
-class SearchStore {
- public:
-  virtual ~SearchStore() = default;
-  /// Fills the bytes, and returns whether they are those that were saved with this key.
-  virtual bool load(std::size_t nth, std::uint64_t key, std::span<std::byte> bytes) const = 0;
-  virtual void save(std::size_t nth, std::uint64_t key, std::span<const std::byte> bytes) const = 0;
-};
 
 /// What the program can add to the library's options.
 struct Context {
@@ -43,7 +33,10 @@ struct Context {
   std::size_t dimensions = 0;
   /// If a person answers, who may have enough at any time, the guided engine keeps this up to date.
   Outlook* outlook = nullptr;
-  const SearchStore* searches = nullptr;
+  Checkpoints* checkpoints = nullptr;
+  /// Hashes of what the hints are made from, and of all that decides the questions. A run without
+  /// the second keeps no checkpoint of its answers.
+  std::uint64_t hints_key = 0, settings_key = 0;
   /// If it is not empty, the guided engine notes here the group of each item that it asks about.
   std::span<Cluster> groups = {};
   std::function<void(const std::string&)> notice = {};  ///< for what should not wait until the end
@@ -81,6 +74,7 @@ struct Outcome : Result, Findings {
   double unclear_share = 0;  ///< of the items, about which the oracle errs more
   bool cannot_know = false;  ///< the model does not fit, so `expected_misplaced` means little
   Audit audit;
+  double oracle_seconds = 0;          ///< that the solver waited for answers
   bool guessed = false;               ///< the clusters are no clearer than chance could make them
   std::vector<AnsweredPair> opening;  ///< the run's first answers
 

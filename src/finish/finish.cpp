@@ -34,6 +34,7 @@ void sum_up(const Run& run) {
         count_of(std::min(left, std::max(outcome.hidden.items, outcome.hidden.share * left)));
   }
   run.querier.report(outcome);
+  outcome.oracle_seconds = run.querier.oracle_seconds();
   outcome.opening = run.querier.opening();
   Tally all;
   for (AnsweredPair& pair : outcome.opening) all.add(pair.answer = sign_of(pair.answer));

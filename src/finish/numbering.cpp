@@ -11,7 +11,7 @@ namespace {
 
 struct Census {
   std::size_t chunk = 0;
-  std::vector<std::uint64_t> sizes;     ///< per label, over all ranks; the last is for `alone`
+  std::vector<std::uint32_t> sizes;     ///< per label, over all ranks; the last is for `alone`
   std::vector<std::uint64_t> unplaced;  ///< per chunk: the unplaced items before it
   double doubt = 0;
 };
@@ -19,7 +19,7 @@ struct Census {
 Census take_census(Outcome& outcome, std::size_t labels, Team& team) {
   constexpr std::size_t items_per_label = 16;  // in a chunk, whose counts then cost little
   Census census{
-      std::max(light_chunk, items_per_label * labels), std::vector<std::uint64_t>(labels + 1), {}};
+      std::max(light_chunk, items_per_label * labels), std::vector<std::uint32_t>(labels + 1), {}};
   const auto parts =
       parallel_parts(outcome.cluster.size(), census.chunk, [&](std::size_t begin, std::size_t end) {
         std::vector<std::uint32_t> count(labels + 1);
@@ -31,22 +31,16 @@ Census take_census(Outcome& outcome, std::size_t labels, Team& team) {
         }
         return std::pair(std::move(count), doubt);
       });
-  std::vector<std::uint64_t> own(labels + 1);
   std::vector<double> doubts;
   for (const auto& [count, doubt] : parts) {
     doubts.push_back(doubt);
-    census.unplaced.push_back(own.back());
-    for (std::size_t label = 0; label <= labels; ++label) own[label] += count[label];
+    census.unplaced.push_back(census.sizes.back());
+    for (std::size_t label = 0; label <= labels; ++label) census.sizes[label] += count[label];
   }
-  const std::vector<std::uint64_t> all = team.gather(std::move(own));
-  for (std::size_t rank = 0; rank < team.size(); ++rank) {
-    if (rank == team.rank()) {
-      for (std::uint64_t& before : census.unplaced) before += census.sizes.back();
-    }
-    for (std::size_t label = 0; label <= labels; ++label) {
-      census.sizes[label] += all[rank * (labels + 1) + label];
-    }
-  }
+  const std::vector<std::uint64_t> unplaced = team.gather_counts(census.sizes.back());
+  const std::uint64_t earlier = std::reduce(unplaced.data(), unplaced.data() + team.rank());
+  for (std::uint64_t& before : census.unplaced) before += earlier;
+  team.add_up(census.sizes);
   for (const double doubt : team.gather(std::move(doubts))) census.doubt += doubt;
   return census;
 }

@@ -127,54 +127,76 @@ Likeness likeness_of(const Board& board, Node item) {
   return likeness;
 }
 
-/// Each item's chance of being placed rightly, the chance that the oracle is blind about it, and
-/// the tests that are left.
-Further weigh_all(const Board& board, Survey& survey, std::span<const Likeness> likeness,
-                  std::vector<double>& right, std::span<float> contested) {
+/// By item.
+struct Chances {
+  std::vector<double> right;     ///< that it is placed rightly
+  std::vector<float> contested;  ///< that the oracle is blind about it
+};
+
+/// The tests of some groups, if `first` is 0, or else of some members.
+Further weigh_some(const Board& board, Survey& survey, std::span<const Likeness> likeness,
+                   std::size_t first, std::size_t begin, std::size_t end, Chances& chances) {
   const std::size_t most = most_kept(board.size());
-  std::vector<Further> parts;
-  for (const std::size_t first : {std::size_t{0}, board.size()}) {
-    auto more =
-        parallel_parts(board.size(), items_per_part, [&](std::size_t begin, std::size_t end) {
-          Further part;
-          std::vector<Test> tests;
-          float least = least_worth;
-          for (Node i = node(begin); i < end; ++i) {
-            if (i + 1 < end) board.prefetch_labels(node(i + 1));
-            tests.clear();
-            const double doubt = survey(u32(first + i), tests);
-            const std::span<const Node> items = first == 0 ? board.members(i) : std::span(&i, 1);
-            for (const Node item : items) right[item] *= 1 - doubt;
-            std::span<const Node> counted;  // a group's two cuts may be much the same one
-            for (const Test& test : tests) {
-              for (const Node item : test.part)
-                right[item] *= std::ranges::binary_search(counted, item) ? 1 : 1 - real(test.doubt);
-              counted = test.part;
-              // Two equal groups both list the test between them.
-              const bool twice =
-                  test.kind == Test::join && board.size_of(board.label(test.partner)) == test.stake;
-              const double questions = test.value > 0 ? test.cost / (twice ? 2.0 : 1.0) : 0;
-              part.questions += questions;
-              part.saved += questions * test.value;
-            }
-            if (survey.text_errors) contest(board, *survey.text_errors, items, tests, contested);
-            add_decisions(board, likeness, tests, least, part.decisions);
-            if (part.decisions.size() > 2 * most) least = keep_best(part.decisions, most);
-          }
-          keep_best(part.decisions, most);
-          return part;
-        });
-    std::ranges::move(more, std::back_inserter(parts));
+  std::vector<double>& right = chances.right;
+  Further part;
+  std::vector<Test> tests;
+  float least = least_worth;
+  for (Node i = node(begin); i < end; ++i) {
+    if (i + 1 < end) board.prefetch_labels(node(i + 1));
+    tests.clear();
+    const double doubt = survey(u32(first + i), tests);
+    const std::span<const Node> items = first == 0 ? board.members(i) : std::span(&i, 1);
+    for (const Node item : items) right[item] = (first == 0 ? 1 : right[item]) * (1 - doubt);
+    std::span<const Node> counted;  // a group's two cuts may be much the same one
+    for (const Test& test : tests) {
+      for (const Node item : test.part)
+        right[item] *= std::ranges::binary_search(counted, item) ? 1 : 1 - real(test.doubt);
+      counted = test.part;
+      // Two equal groups both list the test between them.
+      const bool twice =
+          test.kind == Test::join && board.size_of(board.label(test.partner)) == test.stake;
+      const double questions = test.value > 0 ? test.cost / (twice ? 2.0 : 1.0) : 0;
+      part.questions += questions;
+      part.saved += questions * test.value;
+    }
+    if (survey.text_errors) contest(board, *survey.text_errors, items, tests, chances.contested);
+    add_decisions(board, likeness, tests, least, part.decisions);
+    if (part.decisions.size() > 2 * most) least = keep_best(part.decisions, most);
   }
+  keep_best(part.decisions, most);
+  return part;
+}
+
+/// Fills in the chances, which are 0 so far, and returns the tests that are left.
+Further weigh_all(const Board& board, Survey& survey, std::span<const Likeness> likeness,
+                  Chances& chances) {
+  const Shares shares(board.team, board.size(), items_per_part);
   Further all;
-  std::size_t decisions = 0;
-  for (const Further& part : parts) decisions += part.decisions.size();
-  all.decisions.reserve(decisions);
-  for (const Further& part : parts) {
-    all.questions += part.questions;
-    all.saved += part.saved;
-    all.decisions.insert(all.decisions.end(), part.decisions.begin(), part.decisions.end());
+  for (const std::size_t first : {std::size_t{0}, board.size()}) {
+    std::vector<Further> parts(chunks_in(shares.size(), items_per_part));
+    shares.for_each([&](std::size_t begin, std::size_t end) {
+      parts[(begin - shares.first()) / items_per_part] =
+          weigh_some(board, survey, likeness, first, begin, end, chances);
+    });
+    if (first == 0) {
+      shares.complete(survey.unsettled());
+      board.team.merge(std::span(chances.right));
+      board.team.merge(std::span(chances.contested));
+    }
+    std::vector<std::array<double, 2>> sums;
+    std::vector<Decision> decisions;
+    for (const Further& part : parts) {
+      sums.push_back({part.questions, part.saved});
+      decisions.insert(decisions.end(), part.decisions.begin(), part.decisions.end());
+    }
+    for (const auto [questions, saved] : board.team.gather(std::move(sums))) {
+      all.questions += questions;
+      all.saved += saved;
+    }
+    std::ranges::copy(board.team.gather(std::move(decisions)), std::back_inserter(all.decisions));
   }
+  shares.complete(std::span(chances.right));
+  shares.complete(std::span(chances.contested));
   return all;
 }
 
@@ -219,15 +241,14 @@ Conclusion conclude(const Problem& problem, const Board& board, Survey& survey,
   survey.prices = {survey.prices.confirm / factor, survey.prices.search / factor};
   survey.level = 0;
   survey.concluding = true;
-  std::vector<double> right(board.size(), 1);
   resize_in_parallel(findings.likeness, board.size());
   parallel_chunks(board.size(), items_per_part, [&](std::size_t begin, std::size_t end) {
     for (Node item = node(begin); item < end; ++item)
       findings.likeness[order.outer(item)] = likeness_of(board, item);
   });
   count_contests(board, survey);
-  std::vector<float> contested(board.size());
-  Further further = weigh_all(board, survey, findings.likeness, right, contested);
+  Chances chances{std::vector<double>(board.size()), std::vector<float>(board.size())};
+  Further further = weigh_all(board, survey, findings.likeness, chances);
   findings.decisions = std::move(further.decisions);
   findings.ending = {.worth = worth,
                      .further_worth = worth * factor,
@@ -243,12 +264,13 @@ Conclusion conclude(const Problem& problem, const Board& board, Survey& survey,
       const Cluster own = board.label(item);
       const Item outer = order.outer(item);
       const bool is_kept = board.kept(item) != alone;
-      const double error = 1 - right[item] * (is_kept ? problem.previous->confidence[outer] : 1);
+      const double error =
+          1 - chances.right[item] * (is_kept ? problem.previous->confidence[outer] : 1);
       const bool is_single = !is_kept && board.size_of(own) == 1;
       // An item that is likelier to belong somewhere else is not alone, but unplaced.
       const bool placed = !is_single || error <= 0.5;
       const double unseen = is_single ? (1 - error) * census.unlisted_chance(board.hints, item) : 0;
-      const double blind = (1 - error - unseen) * contested[item];
+      const double blind = (1 - error - unseen) * chances.contested[item];
       found.labels[outer] = placed ? labels[own] : alone;
       found.errors[outer] = static_cast<float>(error + unseen + blind);
       if (placed) doubt += {error, unseen, blind};

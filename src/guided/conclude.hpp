@@ -15,6 +15,11 @@ struct Conclusion {
   std::vector<Pair> forced = {};  ///< certain yeses that joined clusters against the other answers
   std::size_t clusters_before_k = 0;  ///< if they were more than k
   bool hints_failed = false;
+
+  void keep(Archive& archive) {
+    archive(labels, errors, clusters, large, rates, findings, forced, clusters_before_k,
+            hints_failed);
+  }
 };
 
 /// Weighs every item's place, and what more questions would buy.

@@ -55,6 +55,11 @@ Engine::Engine(const Problem& problem, Hints& hints, Learner learner,
 }
 
 std::vector<Pair> Engine::pose() {
+  if (!std::exchange(is_posed_, true)) plan();
+  return phase_ == Phase::wave && is_recalling() ? std::vector<Pair>() : questions_in(posed_.pairs);
+}
+
+void Engine::plan() {
   posed_ = {};
   if (phase_ == Phase::wave) {
     choose();
@@ -73,7 +78,31 @@ std::vector<Pair> Engine::pose() {
       phase_ = probe_->found_cluster() ? Phase::handed_over : Phase::settling;
     }
   }
-  return phase_ == Phase::wave && is_recalling() ? std::vector<Pair>() : questions_in(posed_.pairs);
+}
+
+// A power law, fitted to whole runs on two dozen lists. On a list that is left out of the fit, it
+// is within a factor of 2 about 70% of the time.
+double Engine::questions_left() const {
+  constexpr double factor = 4, open_power = 0.67, joins_power = 0.89;
+  constexpr double follow_ups = 0.02;  // of the answers, which reviews reopen
+  if (is_done() || is_closed()) return 0;
+  const double n = real(board_.size());
+  const double scale = real(agenda_.one_in());
+  const double open = scale * real(agenda_.count_wanting()) + follow_ups * real(heard_) + 1;
+  const double joins = n - real(board_.groups()) + scale * agenda_.expected_misplaced() / 2 + 1;
+  return factor * n * std::pow(open / n, open_power) * std::pow(joins / n, joins_power);
+}
+
+void Engine::keep(Archive& archive) {
+  hints_.keep_weights(archive);
+  archive(board_, supply_, learner_, survey_, agenda_, pace_, check_, random_, phase_, tested_,
+          reason_, retracing_, posed_.pairs, posed_.controls, posed_.level, posed_.worth, is_posed_,
+          planned_controls_, samples_, yeses_in_row_, rechecked_, level_, idle_, checks_gaps_,
+          doubts_, groups_before_k_, facts_, forced_, heard_, reviewed_, reviewed_all_, looked_,
+          course_);
+  bool has_probe = probe_.has_value();
+  archive(has_probe);
+  if (has_probe) archive(probe_ ? *probe_ : probe_.emplace(board_.size(), 0, problem_.mode));
 }
 
 std::vector<Pair> Engine::pose_for_scale() {
@@ -101,6 +130,7 @@ std::vector<Pair> Engine::questions_in(std::span<const NodePair> pairs) const {
 }
 
 void Engine::absorb(std::span<const Answer> bought) {
+  is_posed_ = false;
   std::vector<NodeAnswer> answers;
   for (const NodePair pair : posed_.pairs) {
     if (const auto known = supply_.find(pair)) answers.push_back({pair.a, pair.b, *known});
@@ -159,7 +189,7 @@ void Engine::open() {
   if (problem_.mode == Mode::read_table) {
     hear(supply_.recall(SIZE_MAX));
     survey_.prices = {INFINITY, INFINITY};
-    doubts_ = table_doubts;
+    doubts_.assign(table_doubts.begin(), table_doubts.end());
     phase_ = Phase::joining;
     return;
   }
@@ -274,13 +304,14 @@ void Engine::join_surest() {
           .doubt = doubts_[0],
           .groups = is_forced ? problem_.options.k.value_or(0) : 0},
          last_passes);
-  doubts_ = doubts_.subspan(1);
+  doubts_.erase(doubts_.begin());
   if (!doubts_.empty()) return;
   phase_ = Phase::done;
   if (survey_.closing && !is_forced) end_joins();
 }
 
 void Engine::close(bool stop) {
+  is_posed_ = false;
   hear(supply_.recall(SIZE_MAX));  // a stop can come while they are being taken in
   survey_.closing = true;
   const int passes = stop
@@ -289,7 +320,7 @@ void Engine::close(bool stop) {
   agenda_.sample(1);
   if (survey_.presumes && passes == last_passes) {
     agenda_.review(0);
-    doubts_ = presumed_doubts;
+    doubts_.assign(presumed_doubts.begin(), presumed_doubts.end());
     phase_ = Phase::joining;
     return;
   }
@@ -322,7 +353,7 @@ void Engine::end_joins() {
   if (board_.groups() <= problem_.options.k.value_or(max_items)) return;
   groups_before_k_ = board_.groups();
   agenda_.force_joins();
-  doubts_ = forced_doubts;
+  doubts_.assign(forced_doubts.begin(), forced_doubts.end());
   phase_ = Phase::joining;
 }
 

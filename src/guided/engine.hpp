@@ -35,7 +35,7 @@ class Engine {
   /// Whether the next wave is likely to need only known answers.
   [[nodiscard]] bool is_free() const { return retracing_ || supply_.backlog() > 0; }
 
-  /// A step's questions, which may be none.
+  /// A step's questions, which may be none. They stay the same until they are answered.
   std::vector<Pair> pose();
   /// Further questions for the same step, which show the scale of an oracle's scores.
   std::vector<Pair> pose_for_scale();
@@ -46,13 +46,16 @@ class Engine {
   /// It asks no more. After a `stop` it does only what takes seconds.
   void close(bool stop);
   Conclusion result(bool is_complete);
+  /// Its state, before or after pose(). It is read into an engine that was made as this one was.
+  void keep(Archive& archive);
+  [[nodiscard]] bool presumes() const { return survey_.presumes; }
+  [[nodiscard]] bool is_closed() const { return survey_.closing; }
 
   [[nodiscard]] Cluster group_of(Item item) const {
     return board_.label(hints_.order().inner(item));
   }
-  [[nodiscard]] std::uint64_t placed() const {
-    return count_of(real(board_.size()) - agenda_.expected_misplaced());
-  }
+  /// A guess, which heeds no cap.
+  [[nodiscard]] double questions_left() const;
   [[nodiscard]] Outlook outlook() const {
     return {agenda_.expected_misplaced() * real(agenda_.one_in()),
             posed_.worth / std::max(1.0, real(posed_.pairs.size()))};
@@ -68,6 +71,7 @@ class Engine {
   enum class Tested : std::uint8_t { not_yet, as_list, by_probe };
 
   void open();
+  void plan();
   void choose();
   void take_wave(const std::vector<NodeAnswer>& answers);
   void settle_wave();
@@ -111,12 +115,13 @@ class Engine {
   /// While every wave finds all its answers in the journal, the run is the earlier one again.
   bool retracing_ = problem_.inherited > 0;
   Wave posed_;
+  bool is_posed_ = false;
   std::size_t planned_controls_ = 0, samples_ = 0;
   std::size_t yeses_in_row_ = 0, rechecked_ = 0;  ///< of the last answers, and their random pairs
   double level_ = 0;                              ///< of the last wave
   bool idle_ = false;                             ///< it had no questions
   bool checks_gaps_ = false;                      ///< or only those of widest_gaps()
-  std::span<const double> doubts_;                ///< up to which it has yet to join, in steps
+  std::vector<double> doubts_;                    ///< up to which it has yet to join, in steps
   std::size_t groups_before_k_ = 0;
   std::vector<NodeAnswer> facts_;  ///< the certain answers, until they are obeyed
   std::vector<ForcedJoin> forced_;

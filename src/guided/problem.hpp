@@ -3,6 +3,7 @@
 
 #include "core/findings.hpp"
 #include "core/policy.hpp"
+#include "support/team.hpp"
 
 namespace hearsay::guided {
 
@@ -22,6 +23,7 @@ struct Problem {
   bool has_goal = false;        ///< the user chose `expected_errors`
   bool may_end_early = false;   ///< whoever answers may have enough at any time
   const Advice* advice = nullptr;
+  Team* team = &Team::solo();  ///< whose ranks hold the same state, and share the long loops
 };
 
 }  // namespace hearsay::guided

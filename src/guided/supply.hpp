@@ -22,6 +22,7 @@ class Supply {
   std::vector<NodeAnswer> recall(std::size_t count);
   /// Every answer on the board or known, but for the certain ones.
   [[nodiscard]] std::vector<AnsweredPair> all() const;
+  void keep(Archive& archive) { archive(next_); }
 
  private:
   [[nodiscard]] bool is_heard(const AnsweredPair& pair) const {

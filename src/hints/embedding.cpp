@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include "kernels/kernels.hpp"
-#include "support/digest.hpp"
 #include "support/numbers.hpp"
 
 namespace hearsay {
@@ -66,8 +65,6 @@ Embedding::Embedding(const Embedding& given, const Order& order)
     scales_[item] = given.scales_[outer];
   });
 }
-
-std::uint64_t Embedding::digest() const { return mix(size()) + digest_of(std::span(bytes_)); }
 
 void Embedding::set(Item item, std::span<const float> coordinates) {
   float largest = 0;

@@ -38,7 +38,6 @@ class Embedding {
   void add_to(Item item, std::span<float> sum, float times = 1) const;
   /// The cosines between an item and some rows.
   void cosines(Item item, std::span<const Item> rows, float* out) const;
-  [[nodiscard]] std::uint64_t digest() const;
 
  private:
   std::size_t width_ = 0;
@@ -50,6 +49,6 @@ class Embedding {
 Order spatial_order(const Embedding& embedding, const Pulse& pulse);
 
 /// Each row's nearest. It is approximate, and tries about 8 times the root of n others for each.
-void find_nearest(const Embedding& embedding, Neighbours& lists, const Pulse& pulse);
+void find_nearest(const Embedding& embedding, Neighbours& lists, const Work& work);
 
 }  // namespace hearsay

@@ -38,6 +38,8 @@ class Hints {
   /// Of several kinds of hints, learns from the answers how much each counts. Returns whether the
   /// hints were made anew.
   bool reweigh(std::span<const NodeAnswer> answers);
+  /// Those weights are all that changes in them.
+  void keep_weights(Archive& archive);
 
   [[nodiscard]] std::size_t size() const { return around_.size(); }
   [[nodiscard]] const Order& order() const { return similarity_.order(); }
@@ -107,10 +109,11 @@ class Hints {
   [[nodiscard]] std::size_t place_of(const Hint& hint) const {
     return static_cast<std::size_t>(&hint - hints_.values.data());
   }
-  void build();
+  Hints(const Run& run, const Work& work);
+  void build(const Work& work);
   void measure();
-  void compare_aspects();
-  void score();
+  void compare_aspects(const Work& work);
+  void score(const Work& work);
 
   Run run_;
   Similarity similarity_;

@@ -2,20 +2,14 @@
 #pragma once
 
 #include <algorithm>
-#include <functional>
 #include <span>
 #include <vector>
 
 #include "core/constraints.hpp"
+#include "core/work.hpp"
 #include "hints/order.hpp"
-#include "support/parallel.hpp"
-#include "support/team.hpp"
 
 namespace hearsay {
-
-/// A search calls it from any thread with the share of its work that it has just done. It ends
-/// the search by throwing Interrupted.
-using Pulse = std::function<void(double)>;
 
 struct Neighbour {
   Item item = UINT32_MAX;
@@ -34,8 +28,10 @@ class Neighbours {
  public:
   static constexpr std::size_t most = 20;  ///< further ones hardly change a vote
 
-  /// Each of the team's ranks searches for a share of the items.
-  Neighbours(std::size_t size, Team& team, Constraints constraints = {});
+  explicit Neighbours(std::size_t size, Constraints constraints = {})
+      : constraints_(std::move(constraints)) {
+    resize_in_parallel(lists_, size * most);
+  }
 
   [[nodiscard]] std::span<const Neighbour> of(Item item) const {
     std::span<const Neighbour> list(&lists_[item * most], most);
@@ -44,16 +40,9 @@ class Neighbours {
     return list;
   }
   /// All lists, as they are stored.
-  std::span<std::byte> bytes() { return std::as_writable_bytes(std::span(lists_)); }
+  std::span<Neighbour> all() { return lists_; }
 
   [[nodiscard]] const Constraints& constraints() const { return constraints_; }
-  [[nodiscard]] Team& team() const { return *team_; }
-  /// This rank's share is so many items from that one on.
-  [[nodiscard]] std::size_t share() const { return share_; }
-  [[nodiscard]] Item first() const { return first_; }
-  [[nodiscard]] bool owns(Item item) const { return item - first_ < share_; }
-  /// Every rank runs the step for its share, and then gets the others' lists.
-  void improve(const std::function<void()>& step);
 
   /// Keeps the first of a sorted list. Threads may set different lists.
   void set(std::size_t place, std::span<const Neighbour> list) {
@@ -75,10 +64,7 @@ class Neighbours {
   }
 
  private:
-  Team* team_;
   Constraints constraints_;
-  Item first_;
-  std::size_t share_;
   std::vector<Neighbour> lists_;
 };
 

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "hearsay/oracle.hpp"
+#include "support/archive.hpp"
 
 namespace hearsay {
 
@@ -40,6 +41,7 @@ class Order {
   [[nodiscard]] AnsweredPair outer(NodeAnswer pair) const {
     return {outer_[pair.a], outer_[pair.b], pair.answer};
   }
+  void keep(Archive& archive) { archive(outer_, inner_); }
 
  private:
   std::vector<Item> outer_;

@@ -41,29 +41,11 @@ float similarity_in(std::span<const Neighbour> list, Item item) {
   return found == list.end() ? 0 : found->similarity;
 }
 
-/// Spares the run's `nth` search of a space, if an earlier run has made it.
-template <class Space>
-KeptSearch kept_search(const Space& space, std::size_t nth, const Constraints& constraints,
-                       const Run& run) {
-  return [&, nth](Neighbours& found, const std::function<void()>& search) {
-    Team& team = run.querier.team();
-    const SearchStore* store = run.context.searches;
-    if (store == nullptr) return search();
-    const std::uint64_t key = space.digest() + constraints.digest();
-    if (!team.any(!store->load(nth, key, found.bytes()))) return;
-    // A rank that did load the lists is offered what they hold, which leaves them as they are.
-    search();
-    if (team.rank() == 0) store->save(nth, key, found.bytes());
-  };
-}
-
-Grouped<Neighbour> nearest_vectors(const Embedding& embedding, std::size_t nth,
-                                   const Constraints& constraints, const Run& run,
-                                   const Pulse& pulse) {
-  Neighbours found(run.n, run.querier.team(), constraints);
-  kept_search(embedding, nth, constraints, run)(found,
-                                                [&] { find_nearest(embedding, found, pulse); });
-  return lists_of<Neighbour>(run.n, [&](Item item, std::vector<Neighbour>& list) {
+Grouped<Neighbour> nearest_vectors(const Embedding& embedding, const Constraints& constraints,
+                                   const Work& work) {
+  Neighbours found(embedding.size(), constraints);
+  find_nearest(embedding, found, work);
+  return lists_of<Neighbour>(embedding.size(), [&](Item item, std::vector<Neighbour>& list) {
     for (const auto [other, cosine] : found.of(item)) {
       if (cosine > 0) list.push_back({other, std::min(cosine, 1.0F)});
     }
@@ -72,14 +54,13 @@ Grouped<Neighbour> nearest_vectors(const Embedding& embedding, std::size_t nth,
 
 }  // namespace
 
-Similarity::Similarity(const Run& run, const Pulse& pulse)
+Similarity::Similarity(const Run& run, const Work& work)
     : order_(indices(run.n)), has_list_(!run.options.similar.empty()) {
   const Options& options = run.options;
   const RecordTable& texts = run.context.texts;
   const bool has_texts = texts.width() > 0;
   const bool has_vectors = run.context.vectors || !options.vectors.empty();
-  const std::size_t searches = u32(has_texts) + u32(has_vectors);
-  kinds_ = searches + u32(has_list_);
+  kinds_ = u32(has_texts) + u32(has_vectors) + u32(has_list_);
   for (const auto& [name, is_there] :
        {std::pair("text", has_texts), std::pair("vectors", has_vectors),
         std::pair("similar", has_list_)}) {
@@ -92,33 +73,41 @@ Similarity::Similarity(const Run& run, const Pulse& pulse)
     std::ranges::transform(kind_names_, guessed_.begin(),
                            [&](const std::string& name) { return learned.at(name); });
   weights_ = guessed_;
-  in_step(run.querier.team(), [&] {
-    if (has_texts) {
-      order_ = alphabetical_order(texts, run.context.constraints);
-      fields_ = fields_of(texts);
-      pieces_ = Pieces(texts, fields_, most_aspects - kind_aspects(), order_, pulse);
-    }
-    if (has_vectors) {
-      const Embedding given = embedding_of(run, pulse);
-      if (!has_texts) order_ = spatial_order(given, pulse);
-      embedding_ = Embedding(given, order_);
-    }
+  const auto cut_texts = [&] {
+    order_ = alphabetical_order(texts, run.context.constraints);
+    fields_ = fields_of(texts);
+    pieces_ = Pieces(texts, fields_, most_aspects - kind_aspects(), order_, work);
+  };
+  if (has_texts) work.once(cut_texts, order_, fields_, pieces_);
+  in_step(*work.team, [&] {
+    if (!has_vectors) return;
+    const Embedding given = embedding_of(run, work.pulse);
+    if (!has_texts) order_ = spatial_order(given, work.pulse);
+    embedding_ = Embedding(given, order_);
   });
   constraints_ = run.context.constraints.take(order_.outers());
-  const Pulse part = [&](double share) { pulse(share / real(searches)); };
-  if (has_texts) {
-    TextLists lists = nearest_records(pieces_, constraints_, run.querier.team(),
-                                      kept_search(pieces_, 0, constraints_, run), part);
+}
+
+void Similarity::search(const Options& options, const Work& work) {
+  const double share = pieces_.size() > 0 && embedding_.size() > 0 ? 0.5 : 1;
+  if (pieces_.size() > 0) {
+    TextLists lists = nearest_records(pieces_, constraints_, work.part("text", share));
     nearest_.push_back(std::move(lists.nearest));
     coverage_ = std::move(lists.coverage);
   }
-  if (has_vectors)
-    nearest_.push_back(nearest_vectors(embedding_, nearest_.size(), constraints_, run, part));
+  if (embedding_.size() > 0)
+    nearest_.push_back(nearest_vectors(embedding_, constraints_, work.part("vectors", share)));
   if (!has_list_) return;
   nearest_.push_back(
       given_lists(order_, constraints_, options.similar, options.similar_scores, Neighbours::most));
   for (const Neighbour near : nearest_.back().values)
     best_listed_ = std::max(best_listed_, near.similarity);
+}
+
+bool Similarity::keep_weights(Archive& archive) {
+  const ByHintKind before = weights_;
+  archive(weights_);
+  return weights_ != before;
 }
 
 std::vector<std::string> Similarity::aspect_names(std::span<const std::string> columns) const {
@@ -142,27 +131,30 @@ std::map<std::string, float> Similarity::shares() const {
   return shares;
 }
 
-Grouped<Neighbour> Similarity::take_nearest(const Pulse& pulse) {
+Grouped<Neighbour> Similarity::take_nearest(const Work& work) {
   if (kinds_ == 1) return std::exchange(nearest_[0], {});
-  return lists_of<Neighbour>(order_.size(), [&](Item item, std::vector<Neighbour>& list) {
-    if (item % lists_per_task == 0) pulse(0);
-    std::vector<Item> others;
-    for (const Grouped<Neighbour>& of_kind : nearest_) {
-      for (const Neighbour near : of_kind[item]) others.push_back(near.item);
-    }
-    sort_unique(others);
-    const std::vector<ByHintKind> all = by_kind(item, others);
-    for (std::size_t i = 0; i < others.size(); ++i) list.push_back({others[i], mean(all[i])});
-    sort_nearest(item, list);
-    const auto is_champion = [&](Neighbour near) {
-      return std::ranges::any_of(nearest_, [&](const Grouped<Neighbour>& of_kind) {
-        return similarity_in(of_kind[item].first(std::min(champions, of_kind[item].size())),
-                             near.item) > 0;
-      });
-    };
-    const auto beyond = list.begin() + std::min<std::ptrdiff_t>(std::ssize(list), Neighbours::most);
-    list.erase(std::remove_if(beyond, list.end(), std::not_fn(is_champion)), list.end());
-  });
+  return lists_of<Neighbour>(
+      order_.size(),
+      [&](Item item, std::vector<Neighbour>& list) {
+        std::vector<Item> others;
+        for (const Grouped<Neighbour>& of_kind : nearest_) {
+          for (const Neighbour near : of_kind[item]) others.push_back(near.item);
+        }
+        sort_unique(others);
+        const std::vector<ByHintKind> all = by_kind(item, others);
+        for (std::size_t i = 0; i < others.size(); ++i) list.push_back({others[i], mean(all[i])});
+        sort_nearest(item, list);
+        const auto is_champion = [&](Neighbour near) {
+          return std::ranges::any_of(nearest_, [&](const Grouped<Neighbour>& of_kind) {
+            return similarity_in(of_kind[item].first(std::min(champions, of_kind[item].size())),
+                                 near.item) > 0;
+          });
+        };
+        const auto beyond =
+            list.begin() + std::min<std::ptrdiff_t>(std::ssize(list), Neighbours::most);
+        list.erase(std::remove_if(beyond, list.end(), std::not_fn(is_champion)), list.end());
+      },
+      work);
 }
 
 bool Similarity::reweigh(std::span<const NodeAnswer> answers) {

@@ -25,8 +25,13 @@ class Similarity {
   /// The last one stands for all further columns too, since each takes answers to learn.
   static constexpr std::size_t most_aspects = 12;
 
-  /// Searches the texts and the vectors. Throws Interrupted if it is stopped.
-  Similarity(const Run& run, const Pulse& pulse);
+  /// These two throw Interrupted if they are stopped. The first reads the texts and the vectors.
+  Similarity(const Run& run, const Work& work);
+  void search(const Options& options, const Work& work);
+  /// What the search has found.
+  void keep(Archive& archive) { archive(nearest_, coverage_, best_listed_); }
+  /// Returns whether that has changed them.
+  bool keep_weights(Archive& archive);
 
   /// Here and in the guided engine, items go by its inner numbers.
   [[nodiscard]] const Order& order() const { return order_; }
@@ -42,7 +47,7 @@ class Similarity {
   /// From 0 to 1.
   [[nodiscard]] float operator()(Item a, Item b) const;
   /// Each item's nearest, from the nearest on. With one kind of hints, it can be called only once.
-  Grouped<Neighbour> take_nearest(const Pulse& pulse);
+  Grouped<Neighbour> take_nearest(const Work& work);
   /// Fits the kinds' weights. Returns whether they have changed, and the nearest with them.
   bool reweigh(std::span<const NodeAnswer> answers);
 

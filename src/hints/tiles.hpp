@@ -23,6 +23,7 @@ class Tiles {
   void offer_tile(const Terms& query, std::size_t tile, Best& best) const;
   /// The places of up to `count` of all rows, from the nearest on.
   [[nodiscard]] std::vector<std::uint32_t> nearest(const Terms& query, std::size_t count) const;
+  void keep(Archive& archive) { archive(width_, bytes_, scales_); }
 
  private:
   std::size_t width_ = 0;

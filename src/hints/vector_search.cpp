@@ -1,6 +1,5 @@
 // k-means divides the space into cells. An item tries the items of its nearest cells, as in Sivic
 // and Zisserman's inverted file.
-#include "core/querier.hpp"
 #include "hints/tiles.hpp"
 #include "support/grouping.hpp"
 #include "support/random.hpp"
@@ -15,7 +14,6 @@ constexpr std::size_t most_crowded = 4;
 /// Under --within, so many of the nearest are tried for each that is listed.
 constexpr std::size_t most_barred = 50;
 constexpr std::size_t rows_per_task = 128;
-constexpr std::size_t stages = 2;  // which show their progress, and take about equally long
 
 /// By k-means on a sample of one pool's rows.
 Tiles find_centres(const Embedding& embedding, const Constraints& constraints, std::size_t pool,
@@ -50,85 +48,91 @@ class Cells {
  public:
   /// So many cells make choosing among them as much work as trying the chosen ones. A cell under a
   /// tile would save nothing.
-  Cells(const Embedding& embedding, Neighbours& lists, const Pulse& pulse)
+  Cells(const Embedding& embedding, Neighbours& lists, const Work& work)
       : embedding_(embedding),
         lists_(lists),
         count_(std::min(embedding.size() / kernels::tile_rows + 1,
                         count_of(std::sqrt(real(cells_tried * embedding.size()))))),
         tried_(std::min(cells_tried, count_)),
         pools_(lists.constraints().pools()),
-        nearest_(lists.share() * pools_ * tried_, u32(pools_ * count_)) {
+        nearest_(embedding.size() * pools_ * tried_, u32(pools_ * count_)) {
     // Each pool has cells of its own, and the last cell stays empty.
     const Constraints& constraints = lists.constraints();
-    std::vector<std::uint32_t> homes(lists.share());
-    in_step(lists.team(), [&] {
-      std::vector<Tiles> centres;
-      for (std::size_t pool = 0; pool < constraints.pools(); ++pool)
-        centres.push_back(find_centres(embedding, constraints, pool, count_, pulse));
-      parallel_chunks(lists.share(), rows_per_task, [&](std::size_t begin, std::size_t end) {
-        for (std::size_t i = begin; i < end; ++i) {
-          const Item item = u32(lists.first() + i);
+    std::vector<Tiles> centres;
+    work.in_slices(std::span(nearest_), embedding.size(), [&](std::size_t first, std::size_t last) {
+      while (centres.size() < pools_)
+        centres.push_back(find_centres(embedding, constraints, centres.size(), count_, work.pulse));
+      parallel_chunks(last - first, rows_per_task, [&](std::size_t begin, std::size_t end) {
+        for (Item item = u32(first + begin); item < first + end; ++item) {
           const Tiles::Terms terms = Tiles::terms_of(embedding, item);
-          for (std::size_t pool = 0; pool < pools_; ++pool) {
-            std::uint32_t* cells = &nearest_[(i * pools_ + pool) * tried_];
+          for (std::size_t pool = 0; pool < pools_; ++pool)
             std::ranges::transform(
-                centres[pool].nearest(terms, constraints.looks_in(item, pool) ? tried_ : 1), cells,
+                centres[pool].nearest(terms, constraints.looks_in(item, pool) ? tried_ : 1),
+                &nearest_[(item * pools_ + pool) * tried_],
                 [&](std::uint32_t cell) { return u32(pool * count_ + cell); });
-            if (pool == constraints.pool_of(item)) homes[i] = cells[0];
-          }
         }
-        pulse(real(end - begin) / real(lists.share() * stages));
+        work.pulse(0);
       });
     });
-    members_ = places_by_key(lists.team().gather(std::move(homes)), pools_ * count_ + 1);
+    std::vector<std::uint32_t> homes(embedding.size());
+    parallel_each(homes.size(), [&](std::size_t item) {
+      homes[item] = nearest_[(item * pools_ + constraints.pool_of(u32(item))) * tried_];
+    });
+    members_ = places_by_key(homes, pools_ * count_ + 1);
+    for (std::size_t pool = 0; pool < pools_; ++pool)
+      by_place_.emplace_back(
+          embedding_, std::span(members_.values).first(first_of(pool + 1)).subspan(first_of(pool)));
   }
 
   /// Items go cell by cell, since those of one cell try much the same others.
-  void search(const Pulse& pulse) const {
-    const std::span<const Item> items = members_.values;
-    const Constraints& constraints = lists_.constraints();
-    const auto first_of = [&](std::size_t pool) { return members_.begin[pool * count_]; };
-    std::vector<Tiles> by_place;
-    for (std::size_t pool = 0; pool < pools_; ++pool)
-      by_place.emplace_back(embedding_,
-                            items.subspan(first_of(pool), first_of(pool + 1) - first_of(pool)));
-    parallel_chunks(items.size(), rows_per_task, [&](std::size_t begin, std::size_t end) {
-      Best best;
-      std::vector<Item> others;
-      std::vector<float> cosines((constraints.columns() > 0 ? most_barred : 1) * Neighbours::most +
-                                 1);
-      double done = 0;
-      for (std::size_t place = begin; place < end; ++place) {
-        const Item item = items[place];
-        if (!lists_.owns(item)) continue;
-        const Tiles::Terms query = Tiles::terms_of(embedding_, item);
-        for (std::size_t pool = 0; pool < pools_; ++pool) {
-          if (!constraints.looks_in(item, pool)) continue;
-          best.reset(cosines.size(), std::numeric_limits<float>::min());
-          for (const std::size_t tile : tiles_for(place, pool))
-            by_place[pool].offer_tile(query, tile, best);
-          others.clear();
-          for (const std::uint64_t key : best.sorted())
-            others.push_back(items[first_of(pool) + u32(key)]);
-          embedding_.cosines(item, others, cosines.data());
-          for (std::size_t i = 0; i < others.size(); ++i)
-            lists_.offer(item, {others[i], cosines[i]});
-        }
-        ++done;
-      }
-      pulse(done / real(lists_.share() * stages));
+  void search(const Work& work) const {
+    const std::vector<std::uint32_t> all = indices(embedding_.size());
+    work.in_slices(lists_.all(), all.size(), [&](std::size_t first, std::size_t last) {
+      const std::vector<std::uint32_t> places = parallel_filter<std::uint32_t>(
+          all, [&](std::uint32_t place) { return members_.values[place] - first < last - first; });
+      parallel_chunks(places.size(), rows_per_task, [&](std::size_t begin, std::size_t end) {
+        search_from(std::span(places).subspan(begin, end - begin));
+        work.pulse(0);
+      });
     });
   }
 
  private:
+  [[nodiscard]] std::size_t first_of(std::size_t pool) const {
+    return members_.begin[pool * count_];
+  }
+
+  void search_from(std::span<const std::uint32_t> places) const {
+    const Constraints& constraints = lists_.constraints();
+    Best best;
+    std::vector<Item> others;
+    std::vector<float> cosines((constraints.columns() > 0 ? most_barred : 1) * Neighbours::most +
+                               1);
+    for (const std::uint32_t place : places) {
+      const Item item = members_.values[place];
+      const Tiles::Terms query = Tiles::terms_of(embedding_, item);
+      for (std::size_t pool = 0; pool < pools_; ++pool) {
+        if (!constraints.looks_in(item, pool)) continue;
+        best.reset(cosines.size(), std::numeric_limits<float>::min());
+        for (const std::size_t tile : tiles_for(place, pool))
+          by_place_[pool].offer_tile(query, tile, best);
+        others.clear();
+        for (const std::uint64_t key : best.sorted())
+          others.push_back(members_.values[first_of(pool) + u32(key)]);
+        embedding_.cosines(item, others, cosines.data());
+        for (std::size_t i = 0; i < others.size(); ++i) lists_.offer(item, {others[i], cosines[i]});
+      }
+    }
+  }
+
   /// The tiles that cover an item's nearest cells in a pool, each once.
   [[nodiscard]] std::vector<std::size_t> tiles_for(std::size_t place, std::size_t pool) const {
-    const std::size_t first = members_.begin[pool * count_];
+    const std::size_t first = first_of(pool);
     const std::size_t most = most_crowded * embedding_.size() / count_;
     std::vector<std::size_t> tiles;
     tiles.reserve(tried_ * (most / kernels::tile_rows + 2));
-    for (const std::uint32_t cell : std::span(nearest_).subspan(
-             ((members_.values[place] - lists_.first()) * pools_ + pool) * tried_, tried_)) {
+    for (const std::uint32_t cell :
+         std::span(nearest_).subspan((members_.values[place] * pools_ + pool) * tried_, tried_)) {
       std::size_t begin = members_.begin[cell];
       std::size_t end = members_.begin[cell + 1];
       if (end - begin > most) {
@@ -152,15 +156,16 @@ class Cells {
   const Embedding& embedding_;
   Neighbours& lists_;
   std::size_t count_, tried_, pools_;
-  std::vector<std::uint32_t> nearest_;  ///< the cells that each of this rank's items tries
+  std::vector<std::uint32_t> nearest_;  ///< the cells that each item tries
   Grouped<Item> members_;
+  std::vector<Tiles> by_place_;  ///< of each pool's members
 };
 
 }  // namespace
 
-void find_nearest(const Embedding& embedding, Neighbours& lists, const Pulse& pulse) {
-  const Cells cells(embedding, lists, pulse);
-  lists.improve([&] { cells.search(pulse); });
+void find_nearest(const Embedding& embedding, Neighbours& lists, const Work& work) {
+  constexpr double half = 0.5;  // the two steps take about equally long
+  Cells(embedding, lists, work.part("cells", half)).search(work.part("nearest", half));
 }
 
 }  // namespace hearsay

@@ -96,7 +96,7 @@ void write_clusters(const Path& path, const Ids& ids, const Outcome& outcome, bo
   const std::size_t chunks = chunks_in(outcome.cluster.size(), chunk);
 
   // A rank writes after the ranks before it, so they measure their text first.
-  const std::vector<std::uint64_t> lengths = team.gather_one<std::uint64_t>(
+  const std::vector<std::uint64_t> lengths = team.gather_counts(
       team.size() == 1 ? 0
                        : concatenate_texts(chunks, format, [](std::size_t, const std::string&) {}));
   const auto end_of = [&](std::size_t ranks) {
@@ -126,7 +126,7 @@ void write_clusters(const Path& path, const Ids& ids, const Outcome& outcome, bo
     file.sync();
     file.close();
   }
-  const std::uint64_t size = team.gather_one(offset + length).back();
+  const std::uint64_t size = team.gather_counts(offset + length).back();
   if (team.rank() == 0) draft.value().publish(size);
 }
 

@@ -43,7 +43,7 @@ Outcome Expert::improve(Outcome first, Facts& facts) {
   const Advice advice{team.gather(std::vector<Cluster>(first.cluster.begin(), first.cluster.end())),
                       first_.table.empty() ? first.heard.answers : first_.table};
   job.context.advice = first_.spec.source != Source::none ? &advice : nullptr;
-  job.context.searches = first_.context.searches;
+  job.context.checkpoints = first_.context.checkpoints;
   job.options.known = job.known = measured();
   std::optional<Previous> previous;
   if (job.context.previous != nullptr) {
@@ -63,6 +63,7 @@ Outcome Expert::improve(Outcome first, Facts& facts) {
   outcome.measured = {same.total > 0, different.total > 0};
   outcome.phases = std::move(first.phases);
   outcome.phases.push_back({"expert", 0, clock.seconds()});
+  outcome.oracle_seconds += first.oracle_seconds;
   outcome.queries = first.queries;
   outcome.rounds = first.rounds;
   first.heard.barred = std::move(outcome.heard.barred);

@@ -2,6 +2,7 @@
 
 #include "io/cells.hpp"
 #include "io/json_file.hpp"
+#include "job/checkpoint_files.hpp"
 #include "job/folder_files.hpp"
 #include "job/identity.hpp"
 #include "job/memory_file.hpp"
@@ -131,6 +132,7 @@ void RunFolder::start_fresh() const {
   if (fs::exists(path_ / fresh_mark) && is_same_job)
     return host_.notice("continuing the --fresh run, which has not finished");
   fs::remove(path_ / fresh_mark);
+  CheckpointFiles::remove_checkpoints(path_, "result");
   std::vector<Path> files = files_of_answers(job_.spec);
   files.insert(files.begin(), path_ / base_folder);
   if (const std::optional<Path> aside = move_aside(job_.spec, files))
@@ -233,6 +235,7 @@ void RunFolder::complete_change() const {
     }
     fs::rename(journal_path(next, 0), journal_path(path_, 0));
   }
+  CheckpointFiles::remove_checkpoints(path_);
   fs::remove_all(path_ / draft_folder);
   fs::rename(next, path_ / draft_folder);
   fs::remove_all(path_ / draft_folder);
@@ -255,9 +258,13 @@ void RunFolder::keep_base() const {
   fs::rename(draft, copy);
 }
 
-bool RunFolder::has_finished_result() const {
-  const Json status = summary_in(path_).value("status", Json());
-  return (status == "complete" || status == "budget") && fs::exists(path_ / "clusters.csv");
+std::uint64_t RunFolder::answers_of_result() const {
+  const Json summary = summary_in(path_);
+  const Json status = summary.value("status", Json());
+  const Json queries = summary.value("queries", Json());
+  if (!fs::exists(path_ / "clusters.csv")) return 0;
+  if (status == "complete" || status == "budget") return unlimited;
+  return queries.is_number_unsigned() ? queries.get<std::uint64_t>() : 0;
 }
 
 void RunFolder::note_data(bool was_asked) const {

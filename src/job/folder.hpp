@@ -23,8 +23,8 @@ class RunFolder {
   /// if they cannot be made so, or if the job would overwrite a file that is not hearsay's.
   RunFolder(const Job& job, const Host& host);
 
-  /// Whether it holds the result of a run that came to its end.
-  [[nodiscard]] bool has_finished_result() const;
+  /// Those behind the result that it holds; unlimited if that run came to its end.
+  [[nodiscard]] std::uint64_t answers_of_result() const;
   /// Once the oracle has closed without a failure: notes which of its data it only reads.
   void note_data(bool was_asked) const;
   /// Notes that this job has come to its end.

@@ -5,9 +5,11 @@
 
 #include "io/clusters_csv.hpp"
 #include "io/folder_lock.hpp"
+#include "job/checkpoint_files.hpp"
 #include "job/identity.hpp"
 #include "job/memory_file.hpp"
 #include "job/model_file.hpp"
+#include "job/progress_file.hpp"
 #include "oracle/ballot_box.hpp"
 #include "oracle/offline.hpp"
 #include "report/outputs.hpp"
@@ -76,6 +78,8 @@ bool is_ours(const std::string& name) {
                                         questions_file,
                                         "questions-edited-*.csv",
                                         "neighbours*.bin",
+                                        checkpoint_pattern,
+                                        progress_file,
                                         "previous-[0-9]*",
                                         "chat-usage.json",
                                         "chat-spare.txt",

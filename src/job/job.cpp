@@ -353,7 +353,7 @@ Job::Job(JobSpec wanted, Team& team, const Host& host)
       throw InputError(fmt::format("--{} cannot be distributed; run it without --mpi",
                                    source_names[u32(source)]));
   }
-  with_threads(threads_for(options), [&] { load(host); });
+  with_threads(threads_for(options, team), [&] { load(host); });
 }
 
 Job::Job(const Job& first, bool fresh)

@@ -85,8 +85,7 @@ Json run_measure(JobSpec spec, const Host& host) {
                                  stored.string()));
   const std::uint64_t count = std::exchange(spec.options.budget, {}).value_or(usual_measure);
   if (count == 0) throw InputError("a measure needs answers; raise --budget, or leave it out");
-  Team solo;
-  Job job(std::move(spec), solo, host);
+  Job job(std::move(spec), Team::solo(), host);
   const std::vector<Cluster> labels = labels_of(job);
   Stage stage(job, host);
   job.options.seed = mix(job.options.seed) + earlier_samples(job.spec.out);

@@ -29,27 +29,15 @@ std::uint64_t settings_hash(const Job& job) {
                        hash);
   }
   const auto add = [&](std::uint64_t value) { hash = mix(hash + value + 1); };
-  for (const auto [a, b] : o.candidates.value_or(std::span<const Pair>()))
-    add(std::uint64_t{a} << 32 | b);
+  add(job.context.hints_key);
   for (const auto& [a, b, answer] : o.known) add(mix(std::uint64_t{a} << 32 | b) + u32(answer));
   for (const auto& [a, b, answer] : o.certain) add(mix(std::uint64_t{b} << 32 | a) + u32(answer));
-  for (const float score : o.candidate_scores) add(std::bit_cast<std::uint32_t>(score));
   if (o.one_to_one) add(1);
-  add(job.context.constraints.digest());
   const FittedModel& model = *job.context.model;
   add(digest_of(std::span(model.weights)) + digest_of(std::span(model.covariance)));
   if (o.worth) add(std::bit_cast<std::uint64_t>(*o.worth));
   if (job.context.pursues_goal) add(2);
   if (job.context.hints_are_guessed) add(3);
-  for (Item item = 0; item < job.context.texts.size(); ++item)
-    hash = stable_hash(job.context.texts.text(item), hash);
-  for (const auto [a, b] : o.similar) add(mix(std::uint64_t{a} << 32 | b));
-  for (const float score : o.similar_scores) add(std::bit_cast<std::uint32_t>(score));
-  std::vector<float> row(job.context.dimensions);
-  for (Item item = 0; job.context.vectors && item < job.n(); ++item) {
-    job.context.vectors(item, row);
-    for (const float x : row) add(std::bit_cast<std::uint32_t>(x));
-  }
   if (const Advice* advice = job.context.advice) {
     add(digest_of(std::span(advice->cluster)));
     for (const auto& [a, b, answer] : advice->answers) add(mix(pair_key(a, b)) + u32(answer));
@@ -82,6 +70,33 @@ void count_votes(Job& job, const Selection& earlier) {
 
 }  // namespace
 
+std::uint64_t hints_hash(const Job& job) {
+  constexpr std::size_t records_per_task = 4096;
+  const Options& options = job.options;
+  const Context& context = job.context;
+  std::uint64_t hash = mix(job.n()) + context.constraints.digest();
+  const auto add = [&](const auto& values) { hash = mix(hash) + digest_of(std::span(values)); };
+  add(options.candidates.value_or(std::span<const Pair>()));
+  add(options.candidate_scores);
+  add(options.similar);
+  add(options.similar_scores);
+  for (const std::string& name : context.texts.names()) add(name);
+  for (const auto& [name, weights] : context.model->scorer) add(name), add(weights);
+  for (const auto& [name, share] : context.model->hint_shares) add(name), add(std::vector{share});
+  if (context.texts.width() == 0 && !context.vectors) return hash;
+  return hash + parallel_sum(job.n(), records_per_task, [&](std::size_t begin, std::size_t end) {
+           std::uint64_t part = begin;
+           std::vector<float> row(context.dimensions);
+           for (Item item = u32(begin); item < end; ++item) {
+             for (std::size_t c = 0; c < context.texts.width(); ++c)
+               part = stable_hash(context.texts.cell(item, c), part);
+             if (context.vectors) context.vectors(item, row);
+             for (const float x : row) part = mix(part + std::bit_cast<std::uint32_t>(x) + 1);
+           }
+           return part;
+         });
+}
+
 Purchase::Purchase(Job& job, const Host& host)
     : journal_(job.spec.no_journal
                    ? Journal()
@@ -91,7 +106,10 @@ Purchase::Purchase(Job& job, const Host& host)
   const Selection held = journal_.all();
   if (spec.source == Source::exec) {
     job.spec.exec.test_of = [&job](Item a, Item b) { return job.test_of(a, b); };
-    oracle_ = std::make_unique<ProcessOracle>(journal_, job.items, spec.exec, spec.out, host);
+    job.spec.exec.environment = {{"HEARSAY_OUT=" + std::filesystem::absolute(spec.out).string(),
+                                  fmt::format("HEARSAY_RANK={}", team.rank())},
+                                 team.launcher_variables()};
+    oracle_ = std::make_unique<ProcessOracle>(journal_, job.items, spec.exec, host);
   } else if (spec.source == Source::plugin) {
     oracle_ = std::make_unique<PluginOracle>(journal_, job.items, spec.plugin, host);
   } else if (spec.source == Source::python) {
@@ -130,7 +148,8 @@ void Purchase::begin(Job& job) {
   const std::uint64_t batching =
       job.spec.source == Source::offline ? 0 : 2 * team.size() + u32(oracle_->thread_safe());
   const bool takes_known = job.options.algorithm == Algorithm::adaptive;
-  const Selection earlier = journal_.begin(settings_hash(job) + lost, batching, !takes_known);
+  job.context.settings_key = settings_hash(job) + lost;
+  const Selection earlier = journal_.begin(job.context.settings_key, batching, !takes_known);
   if (job.spec.source == Source::offline) count_votes(job, earlier);
   if (!takes_known || earlier.bought() == 0) return;
   inherited_ = job.context.inherited_count = earlier.answers() - earlier.withdrawn();

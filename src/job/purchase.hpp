@@ -7,6 +7,9 @@
 
 namespace hearsay {
 
+/// Of all that the job's hints are made from.
+std::uint64_t hints_hash(const Job& job);
+
 class Purchase {
  public:
   /// Also gives the job the answers that the folder bought under other settings.

@@ -4,9 +4,10 @@
 
 #include "core/overlap.hpp"
 #include "io/cells.hpp"
+#include "job/checkpoint_files.hpp"
 #include "job/expert.hpp"
 #include "job/folder_files.hpp"
-#include "job/search_file.hpp"
+#include "job/progress_file.hpp"
 #include "report/report.hpp"
 #include "stats/agreement.hpp"
 #include "support/machine.hpp"
@@ -59,21 +60,25 @@ std::optional<Scoring> score_outcome(const Job& job, const PlantedOracle* plante
 
 }  // namespace
 
-Finished run_job(Job& job, const Host& host, const Stopwatch& clock) {
+Finished run_job(Job& job, Host host, const Stopwatch& clock) {
   Team& team = *job.context.team;
   const bool leader = team.rank() == 0;
   const Path& folder = job.spec.out;
   const bool protect = !job.spec.raw_ids;
   Stage stage(job, host);
+  ProgressFile progress(leader ? folder : Path(), job.options.on_progress);
+  job.options.on_progress = [&](const Progress& now) { progress.report(now); };
+  host.heard = [&](std::size_t answers) { progress.count_answers(answers * team.size()); };
   std::optional<Expert> expert;
   if (job.spec.expert) expert.emplace(job, host);
   if (!expert && !journal_files(folder / expert_folder).empty())
     job.warnings.emplace_back(
         "the folder holds an expert's answers, which this run did not use; add that expert with "
         "--expert-budget 0");
-  const SearchFile searches(folder, host.notice);
-  if (((job.paid() && !job.spec.no_journal) || expert) && job.n() >= SearchFile::least_items)
-    job.context.searches = &searches;
+  CheckpointFiles checkpoints(folder, host.notice);
+  if (((job.paid() && !job.spec.no_journal) || (expert && !job.paid())) &&
+      job.n() >= CheckpointFiles::least_items)
+    job.context.checkpoints = &checkpoints;
   if (protect) announce_protection(job.items.ids, host);
   const double read_seconds = clock.seconds();
 
@@ -81,12 +86,18 @@ Finished run_job(Job& job, const Host& host, const Stopwatch& clock) {
   Outcome outcome = stage.solve(facts);
   if (expert && outcome.status != Status::stopped)
     outcome = expert->improve(std::move(outcome), facts);
-  job.context.searches = nullptr;
+  job.context.checkpoints = nullptr;
+  job.options.on_progress = nullptr;
   outcome.warnings.insert(outcome.warnings.begin(), job.warnings.begin(), job.warnings.end());
-  facts.kept_result = stage.had_result() && outcome.status == Status::stopped;
+  facts.kept_result =
+      outcome.status == Status::stopped && outcome.queries < stage.answers_of_result();
+  const std::uint64_t kept = job.spec.no_journal ? 0 : facts.bought.value_or(0);
+  facts.got_further =
+      checkpoints.has_saved() || kept > 0 || (facts.expert && facts.expert->bought > 0);
   if (facts.kept_result) return {std::move(outcome), facts};
   outcome.phases.insert(outcome.phases.begin(), {"read", 0, read_seconds});
 
+  progress.enter("write");
   std::vector<Item> typical;
   with_threads(outcome.threads, [&] {
     Stopwatch phase;
@@ -100,7 +111,7 @@ Finished run_job(Job& job, const Host& host, const Stopwatch& clock) {
     if (leader) seal_results(job.spec);
     outcome.phases.push_back({"write", 0, phase.lap()});
   });
-  facts.peak_memory = std::ranges::max(team.gather_one(peak_memory()));
+  facts.peak_memory = std::ranges::max(team.gather_counts(peak_memory()));
   facts.seconds = clock.seconds();
   if (leader) {
     write_summary(folder, job, outcome, facts);

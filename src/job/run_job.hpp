@@ -12,7 +12,7 @@ struct Finished {
 };
 
 /// All ranks call it alike. `clock` has run since before the job was read.
-Finished run_job(Job& job, const Host& host, const Stopwatch& clock = {});
+Finished run_job(Job& job, Host host, const Stopwatch& clock = {});
 
 /// Gives the outcome's clusters their lasting numbers. Returns the most typical member of each
 /// item's cluster, if the job wants that. All ranks call it alike.

@@ -1,11 +1,18 @@
 #include "job/simulate.hpp"
 
+#include <fmt/format.h>
+
 #include "core/overlap.hpp"
 #include "hints/hints.hpp"
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"
 
 namespace hearsay {
+namespace {
+
+constexpr std::size_t worker_megabytes = 100;  // a Python with its usual libraries
+
+}  // namespace
 
 Simulation simulate(const PlantedSpec& spec, const Options& options, const Context& context) {
   PlantedOracle oracle(spec);
@@ -26,6 +33,27 @@ std::vector<Cluster> likely_labels(std::uint64_t n, Options options, const Conte
   options.budget = 0;
   const Column<Cluster> labels = simulate({.n = n}, options, context).outcome.cluster;
   return {labels.begin(), labels.end()};
+}
+
+Allocation allocation_for(const Job& job, unsigned threads) {
+  constexpr double headroom = 1.25;  // the estimate's error; Slurm kills a job that takes more
+  const JobSpec& spec = job.spec;
+  const bool has_program = spec.source == Source::exec || spec.expert.source == Source::exec;
+  const std::size_t workers = has_program ? spec.exec.workers : 0;
+  const double bytes = memory_needed(job.n(), job.options, job.context);
+  // The solver and the workers take turns.
+  return {std::max<std::size_t>(threads, workers),
+          count_of(headroom * bytes / (1 << 20)) + workers * worker_megabytes, bytes, workers};
+}
+
+std::string Allocation::describe() const {
+  const std::string solver =
+      fmt::format("hearsay itself needs about {:.0f} MB", solver_bytes / 1e6);
+  return workers == 0 ? solver
+                      : fmt::format(
+                            "{}. Each of {} worker(s) is given a core and {} MB; change that "
+                            "if your program needs more, or only waits for a server",
+                            solver, workers, worker_megabytes);
 }
 
 QuestionRange likely_questions(const Job& job) {

@@ -27,4 +27,15 @@ struct QuestionRange {
 /// What a job with hints or candidates is likely to ask, from a simulation on its own hints.
 QuestionRange likely_questions(const Job& job);
 
+/// What to ask of a scheduler.
+struct Allocation {
+  std::size_t cores = 1, megabytes = 0;
+  double solver_bytes = 0;
+  std::size_t workers = 0;  ///< the copies of the user's programs
+
+  [[nodiscard]] std::string describe() const;
+};
+
+Allocation allocation_for(const Job& job, unsigned threads);
+
 }  // namespace hearsay

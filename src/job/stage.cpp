@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "io/cells.hpp"
+#include "solver/transcript.hpp"
 #include "stats/rates.hpp"
 
 namespace hearsay {
@@ -39,7 +40,9 @@ Stage::Stage(Job& job, const Host& host) : job_(job), host_(host) {
   Team& team = *job.context.team;
   team.wait();  // no rank reads the folder while it changes
   if (team.rank() == 0) claimed_.emplace(job, host);
-  had_result_ = team.any(claimed_ && claimed_->has_finished_result());
+  answers_of_result_ = team.sum(claimed_ ? claimed_->answers_of_result() : 0);
+  if ((job.paid() || job.spec.expert) && job.context.hints_key == 0)
+    with_threads(threads_for(job.options, team), [&] { job.context.hints_key = hints_hash(job); });
   job.options.should_stop = host.should_stop;
 }
 
@@ -50,11 +53,15 @@ Oracle& Stage::open() {
 }
 
 void Stage::ask(const std::function<void(Oracle&)>& work) {
-  for (;;) {
+  for (const std::optional<std::uint64_t> rounds = job_.options.rounds;;) {
     try {
       return work(open());
     } catch (const SecondThoughts&) {
       job_.options.budget = job_.spec.options.budget;
+    } catch (const StaleCheckpoint&) {
+      host_.notice("the checkpoint was made from other answers, so the journal is replayed");
+      std::tie(job_.options.budget, job_.options.rounds) =
+          std::tie(job_.spec.options.budget, rounds);
     } catch (const Turned& turned) {
       // A rank can withdraw only its own answers, and does not know which those are.
       const bool withdraws = purchase_ && job_.context.team->size() == 1;

@@ -22,7 +22,8 @@ class Stage {
   /// Once the results are written.
   void finish() const;
 
-  [[nodiscard]] bool had_result() const { return had_result_; }
+  /// As RunFolder gives them.
+  [[nodiscard]] std::uint64_t answers_of_result() const { return answers_of_result_; }
   [[nodiscard]] const PlantedOracle* planted() const { return planted_ ? &*planted_ : nullptr; }
 
  private:
@@ -31,7 +32,7 @@ class Stage {
   Job& job_;
   const Host& host_;
   std::optional<RunFolder> claimed_;  ///< by the first rank
-  bool had_result_ = false;           ///< of a run that came to its end
+  std::uint64_t answers_of_result_ = 0;
   std::optional<Purchase> purchase_;
   std::optional<PlantedOracle> planted_;
   std::optional<AnswerIndex> table_;

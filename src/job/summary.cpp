@@ -81,6 +81,8 @@ void write_summary(const Path& folder, const Job& job, const Outcome& outcome, c
                {"queries", outcome.queries},
                {"rounds", outcome.rounds},
                {"seconds", facts.seconds},
+               {"oracle_seconds", outcome.oracle_seconds},
+               {"solver_seconds", facts.seconds - outcome.oracle_seconds},
                {"threads", outcome.threads},
                {"ranks", job.context.team->size()},
                {"peak_memory", facts.peak_memory},

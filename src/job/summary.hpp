@@ -11,7 +11,8 @@ namespace hearsay {
 struct Facts {
   double seconds = 0;
   std::size_t waiting_for = 0;
-  bool kept_result = false;  ///< it was stopped, so an earlier finished result stays in the folder
+  bool kept_result = false;  ///< it was stopped, so a result from more answers stays in the folder
+  bool got_further = false;  ///< the next run has less to do than this one had
   std::optional<std::uint64_t> bought, disagreements;
   struct Consulted {
     std::uint64_t queries = 0, bought = 0;

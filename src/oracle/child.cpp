@@ -6,6 +6,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
 #include <csignal>
 #include <cstring>
@@ -42,7 +43,7 @@ struct Pipe {
 };
 
 /// Starts a shell in the process group `group`, or in a new one for 0.
-pid_t spawn(std::string command, int input, int output, pid_t group, std::string variable = "") {
+pid_t spawn(std::string command, int input, int output, pid_t group, Environment environment = {}) {
   posix_spawn_file_actions_t actions;
   posix_spawn_file_actions_init(&actions);
   posix_spawn_file_actions_adddup2(&actions, input, STDIN_FILENO);
@@ -60,11 +61,16 @@ pid_t spawn(std::string command, int input, int output, pid_t group, std::string
   std::string flag = "-c";
   const std::array<char*, 4> arguments{shell.data(), flag.data(), command.data(), nullptr};
   std::vector<char*> variables;
-  const std::string_view name = std::string_view(variable).substr(0, variable.find('=') + 1);
-  for (char** each = environ; *each != nullptr; ++each) {
-    if (name.empty() || !std::string_view(*each).starts_with(name)) variables.push_back(*each);
+  for (std::string& variable : environment.added) {
+    environment.hidden.push_back(std::string_view(variable).substr(0, variable.find('=') + 1));
+    variables.push_back(variable.data());
   }
-  if (!name.empty()) variables.push_back(variable.data());
+  for (char** each = environ; *each != nullptr; ++each) {
+    const auto hides = [&](std::string_view name) {
+      return std::string_view(*each).starts_with(name);
+    };
+    if (std::ranges::none_of(environment.hidden, hides)) variables.push_back(*each);
+  }
   variables.push_back(nullptr);
   pid_t pid = 0;
   const int error =
@@ -77,14 +83,14 @@ pid_t spawn(std::string command, int input, int output, pid_t group, std::string
 
 }  // namespace
 
-Child::Child(const std::string& command, const std::string& variable) {
+Child::Child(const std::string& command, const Environment& environment) {
   Pipe lifeline;
   guard_ = spawn(guard_script, lifeline.read.get(), STDERR_FILENO, 0);
   lifeline_ = std::move(lifeline.write);
   Pipe to;
   Pipe from;
   // A scheduler sends its warning to every process of a job, and it is meant for this one.
-  pid_ = spawn("trap '' USR1; " + command, to.read.get(), from.write.get(), guard_, variable);
+  pid_ = spawn("trap '' USR1; " + command, to.read.get(), from.write.get(), guard_, environment);
   dprintf(lifeline_.get(), "%d\n", pid_);
   input = std::move(to.write);
   output = std::move(from.read);

@@ -5,16 +5,22 @@
 
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "io/file.hpp"
 
 namespace hearsay {
 
+/// How a command's variables differ from this process's.
+struct Environment {
+  std::vector<std::string> added = {};        ///< as NAME=value
+  std::vector<std::string_view> hidden = {};  ///< how their names begin
+};
+
 class Child {
  public:
   /// The pipes do not block; standard error is shared with this process.
-  /// `variable` is added to its environment, as NAME=value.
-  Child(const std::string& command, const std::string& variable);
+  Child(const std::string& command, const Environment& environment);
   Child(const Child&) = delete;
   Child& operator=(const Child&) = delete;
   /// Kills the command and everything that it started.

@@ -51,6 +51,7 @@ void PaidOracle::ask(std::span<const Item> a, std::span<const Item> b, std::span
 }
 
 void PaidOracle::watch(const Batch& batch) {
+  host_.heard(batch.size());
   if (watches_ && outages_.observe(batch)) report_outage();
 }
 

@@ -10,6 +10,8 @@ namespace hearsay {
 struct Host {
   std::function<bool()> should_stop = [] { return false; };
   std::function<void(const std::string&)> notice = [](const std::string&) {};
+  /// Gets the number of the answers that have just arrived, on any thread.
+  std::function<void(std::size_t)> heard = [](std::size_t) {};
   /// Called from another thread when the oracle hangs, so that the run can never return.
   std::function<void(const std::string&)> abandon = [](const std::string&) {};
 };

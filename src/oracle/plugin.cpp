@@ -68,6 +68,27 @@ std::vector<const char*> c_strings(std::string& bytes, ForEach for_each) {
 
 }  // namespace
 
+/// Lives during a call, so that the watchdog sees how long that takes.
+class PluginOracle::Watched {
+ public:
+  explicit Watched(PluginOracle& oracle) : oracle_(oracle) {
+    if (!oracle_.watchdog_) return;
+    const std::lock_guard lock(oracle_.calls_mutex_);
+    call_ = oracle_.calls_.emplace(oracle_.calls_.end());
+  }
+  Watched(const Watched&) = delete;
+  Watched& operator=(const Watched&) = delete;
+  ~Watched() {
+    if (!oracle_.watchdog_) return;
+    const std::lock_guard lock(oracle_.calls_mutex_);
+    oracle_.calls_.erase(call_);
+  }
+
+ private:
+  PluginOracle& oracle_;
+  std::list<Stopwatch>::iterator call_;
+};
+
 bool takes_records(const PluginOptions& options) {
   const std::unique_ptr<void, int (*)(void*)> library(load_library(options), dlclose);
   return library && records_function(library.get()) != nullptr;
@@ -108,21 +129,22 @@ PluginOracle::PluginOracle(Journal& journal, const ItemList& items, const Plugin
   ids_ = c_strings(id_text_, [&](const auto& visit) {
     for (Item item = 0; item < items.ids.size(); ++item) visit(items.ids.name(item));
   });
+  if (options.timeout > 0)
+    watchdog_.emplace(std::chrono::milliseconds(100), [this, limit = options.timeout] {
+      const std::lock_guard lock(calls_mutex_);
+      if (calls_.empty() || calls_.front().seconds() < limit) return;
+      host_.abandon(fmt::format(
+          "the plug-in has not returned for {} seconds (--timeout); mend that and run the same "
+          "command to continue",
+          limit));
+    });
   const ExitTrap trap;
+  const Watched opening(*this);
   if (const char* message = plugin_.open(options.argument.value_or("").c_str(), ids_.data(),
                                          u32(ids_.size()), &state_)) {
     throw OracleError(fmt::format("the plug-in did not open: {}; check --plugin-arg", message));
   }
   if (wants_records) give_records(items.passed);
-  if (options.timeout <= 0) return;
-  watchdog_.emplace(std::chrono::milliseconds(100), [this, limit = options.timeout] {
-    const std::lock_guard lock(calls_mutex_);
-    if (calls_.empty() || calls_.front().seconds() < limit) return;
-    host_.abandon(fmt::format(
-        "the plug-in has not returned for {} seconds (--timeout); mend that and run the same "
-        "command to continue",
-        limit));
-  });
 }
 
 void PluginOracle::give_records(const RecordTable& records) {
@@ -147,8 +169,9 @@ PluginOracle::~PluginOracle() {
   plugin_.close(state_);
 }
 
-const char* PluginOracle::answer(const Batch& batch) const {
+const char* PluginOracle::answer(const Batch& batch) {
   const ExitTrap trap;
+  const Watched call(*this);
   if (score_ != nullptr) {
     std::vector<float> scores(batch.size(), INFINITY);
     if (const char* message =
@@ -176,17 +199,7 @@ const char* PluginOracle::answer(const Batch& batch) const {
 void PluginOracle::call(const Batch& batch) {
   if (has_budget()) journal_.announce(batch.size());
   const Stopwatch clock;
-  std::list<Stopwatch>::iterator watched;
-  if (watchdog_) {
-    const std::lock_guard lock(calls_mutex_);
-    watched = calls_.insert(calls_.end(), clock);
-  }
-  const char* message = answer(batch);
-  if (watchdog_) {
-    const std::lock_guard lock(calls_mutex_);
-    calls_.erase(watched);
-  }
-  if (message != nullptr) {
+  if (const char* message = answer(batch)) {
     throw OracleError(fmt::format(
         "the plug-in failed: {}; mend that and run the same command to continue", message));
   }

@@ -31,9 +31,11 @@ class PluginOracle final : public PaidOracle {
   [[nodiscard]] bool thread_safe() const override { return plugin_.thread_safe != 0; }
 
  private:
+  class Watched;
+
   void fetch(const Batch& batch) override;
   /// Returns the plug-in's message, if it failed.
-  const char* answer(const Batch& batch) const;
+  const char* answer(const Batch& batch);
   void call(const Batch& batch);
   void give_records(const RecordTable& records);
 

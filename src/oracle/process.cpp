@@ -39,11 +39,10 @@ void append_escaped(std::string& out, std::string_view text) {
 }  // namespace
 
 ProcessOracle::ProcessOracle(Journal& journal, const ItemList& items, ProcessOptions options,
-                             const Path& folder, Host host)
+                             Host host)
     : PaidOracle(journal, std::move(host)),
       items_(items),
       options_(std::move(options)),
-      variable_("HEARSAY_OUT=" + std::filesystem::absolute(folder).string()),
       workers_(options_.workers),
       size_(options_.batch_size, largest_batch) {
   for (Item item = 0; !items.ids.is_numbered() && item < items.ids.size(); ++item) {
@@ -55,7 +54,7 @@ ProcessOracle::ProcessOracle(Journal& journal, const ItemList& items, ProcessOpt
 }
 
 void ProcessOracle::hand_out(Worker& worker, std::size_t count) {
-  if (!worker.child) worker.child = std::make_unique<Child>(options_.command, variable_);
+  if (!worker.child) worker.child = std::make_unique<Child>(options_.command, options_.environment);
   Range& next = queue_.front();
   worker.range = {next.begin, std::min(next.end, next.begin + count)};
   next.begin = worker.range.end;

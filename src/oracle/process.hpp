@@ -19,13 +19,13 @@ struct ProcessOptions {
   std::optional<double> threshold = {};
   /// Tells which pairs test the same two groups, for a program that asks.
   std::function<std::uint64_t(Item, Item)> test_of = {};
+  Environment environment = {};
 };
 
 class ProcessOracle final : public PaidOracle {
  public:
   /// Starts nothing until an answer is needed.
-  ProcessOracle(Journal& journal, const ItemList& items, ProcessOptions options, const Path& folder,
-                Host host);
+  ProcessOracle(Journal& journal, const ItemList& items, ProcessOptions options, Host host);
   void finish() override;
 
  private:
@@ -73,7 +73,6 @@ class ProcessOracle final : public PaidOracle {
 
   const ItemList& items_;
   ProcessOptions options_;
-  std::string variable_;  ///< tells the program where the run folder is
   std::vector<Worker> workers_;
   Batch batch_;
   std::deque<Range> queue_;

@@ -104,6 +104,11 @@ Json Session::solve(const Json& request) {
     settings.set(option.key(), option.value());
   const std::optional<double> max_time = settings.seconds("max-time");
   JobSpec spec = spec_from(settings);
+  if (spec.source == Source::plugin && spec.plugin.timeout > 0 &&
+      spec.expert.source != Source::exec)
+    throw InputError(
+        "--timeout cannot end a plug-in that hangs within Python; leave it out, or run the hearsay "
+        "program");
   for (const Json& name : request.at("in_memory")) spec.as_written[name] = "(from Python)";
   spec.ids_are_places = request.at("ids_are_places");
   spec.wants_typical = true;
@@ -124,8 +129,7 @@ Json Session::solve(const Json& request) {
   };
   if (request.at("terminal")) spec.desk = terminal_desk(host);
   if (request.at("purpose") == "measure") return {{"measure", run_measure(std::move(spec), host)}};
-  Team solo;
-  Job job(std::move(spec), solo, host);
+  Job job(std::move(spec), Team::solo(), host);
   if (request.at("purpose") == "plan") {
     job.options.should_stop = host.should_stop;
     const QuestionRange range = likely_questions(job);

@@ -49,33 +49,25 @@ void for_each_tied(const Outcome& outcome, std::span<const AnsweredPair> answers
 
 std::vector<Item> typical_members(const Shown& shown) {
   const Outcome& outcome = shown.outcome;
-  struct Tied {
-    Item item = alone;
-    double ties = -1;
+  // The bits of the ties, which rise with them, above the item's. Of equal ones the first wins.
+  std::vector<std::uint64_t> best(outcome.sizes.size());
+  const auto offer = [&](Item item, double ties) {
+    const std::uint64_t bits = std::bit_cast<std::uint32_t>(static_cast<float>(ties));
+    if (const Cluster c = outcome.label(item); c < best.size())
+      best[c] = std::max(best[c], bits << 32 | ~item);
   };
-  std::vector<Tied> best(outcome.sizes.size());
-
   std::size_t found = 0;
   for (Item item = outcome.first; outcome.owns(item) && found < best.size(); ++item) {
-    if (outcome.label(item) >= best.size() || best[outcome.label(item)].item != alone) continue;
-    best[outcome.label(item)] = {item, 0};
+    if (outcome.label(item) >= best.size() || best[outcome.label(item)] != 0) continue;
+    offer(item, 0);
     ++found;
   }
-  const auto offer = [&](Item item, double ties) {
-    if (outcome.label(item) < best.size() && ties > best[outcome.label(item)].ties)
-      best[outcome.label(item)] = {item, ties};
-  };
   if (outcome.likeness.empty()) for_each_tied(outcome, shown.answers, offer);
   for (Item item = outcome.first; !outcome.likeness.empty() && outcome.owns(item); ++item)
     offer(item, outcome.likeness[item].ties);
-  const std::vector<Tied> all = shown.team.gather(best);
-  std::vector<Item> typical;
-  for (std::size_t c = 0; c < best.size(); ++c) {
-    Tied member;
-    for (std::size_t at = c; at < all.size(); at += best.size())
-      member = all[at].ties > member.ties ? all[at] : member;
-    typical.push_back(member.item);
-  }
+  shown.team.take_most(best);
+  std::vector<Item> typical(best.size());
+  std::ranges::transform(best, typical.begin(), [](std::uint64_t key) { return ~u32(key); });
   return typical;
 }
 

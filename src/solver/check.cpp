@@ -43,44 +43,44 @@ void check_hints(std::uint64_t n, const Options& options, const Context& context
   check_pairs(options.similar, n, "the list of similar pairs");
 }
 
-double bytes_per_record(const RecordTable& records) {
-  constexpr std::size_t most_sampled = 1000;
-  const std::size_t step = 1 + records.size() / most_sampled;
-  double bytes = 0;
-  for (std::size_t row = 0; row < records.size(); row += step)
-    bytes += real(records.text(row).size());
-  return bytes / real(std::max<std::size_t>(1, chunks_in(records.size(), step)));
-}
-
-double bytes_per_hinted_item(std::uint64_t n, const Options& options, const Context& context) {
-  // Measured. With several kinds of hints, new lists are made beside the old ones. Keys alone serve
-  // most records of several columns, and give short lists.
-  constexpr double per_item = 1300, per_keyed_item = 600, per_text_byte = 6, per_further_kind = 800;
-  const double columns = real(context.texts.width());
+/// The greater of two peaks: while texts are cut into pieces, and in the rounds. All is measured.
+double hinted_bytes(std::uint64_t n, const Options& options, const Context& context) {
+  constexpr double cutting_per_byte = 6.5, per_byte = 5.5, per_dimension = 4, per_thread = 4;
+  // Keys alone serve most records of several columns, and give short lists. With several kinds of
+  // hints, each has lists of its own.
+  constexpr double per_item = 1200, per_keyed_item = 420, per_further_kind = 500;
+  const std::vector<Field> fields = fields_of(context.texts);
+  double text = 0;
+  for (const Field& field : fields) text += field.bytes;
+  const double columns = real(fields.size());
   const double dimensions = real(context.dimensions + options.vectors.size() / n);
   const double kinds =
       std::min(columns, 1.0) + std::min(dimensions, 1.0) + (options.similar.empty() ? 0 : 1);
-  return (columns > 1 && kinds == 1 && n > always_searched ? per_keyed_item : per_item) +
-         dimensions + per_further_kind * (kinds - 1) +
-         per_text_byte * bytes_per_record(context.texts);
+  const double each =
+      (columns > 1 && kinds == 1 && n > always_searched ? per_keyed_item : per_item) +
+      per_dimension * dimensions + per_further_kind * (kinds - 1) +
+      per_thread * threads_for(options);
+  return std::max(real(sizeof(std::uint32_t) * places_for(fields)) + cutting_per_byte * text,
+                  each * real(n) + per_byte * text);
 }
 
 }  // namespace
 
 double memory_needed(std::uint64_t n, const Options& options, const Context& context) {
-  // Measured bytes. The fixed part is the program, the pilot and the blocks.
-  constexpr double fixed = 5e7, per_result = 8, per_published_item = 16, per_candidate = 120;
+  // Measured bytes. The pilot's are those of the blocks too.
+  constexpr double program = 2e7, pilot = 3e7, per_result = 8, per_published_item = 16,
+                   per_candidate = 120;
   constexpr double per_open_item = 500, per_tracked_item = 60, per_answer = 8;
   double per_item = per_result;
   if (options.algorithm != Algorithm::adaptive) per_item += per_published_item;
   if (Policy(n, options).hurried()) per_item += per_open_item;  // every block is open at once
   const double on_every_rank =
-      has_hints(options, context) ? bytes_per_hinted_item(n, options, context) : 0;
+      program + (has_hints(options, context) ? hinted_bytes(n, options, context) : pilot);
   const double ranks = context.team != nullptr ? real(context.team->size()) : 1;
   const double known = real(options.known.size() + context.inherited_count);
   const double tracked = context.previous != nullptr ? real(n) : std::min(real(n), 2 * known);
   const double pairs = options.candidates ? real(options.candidates->size()) + known : 0;
-  return fixed + context.callers_bytes + real(n) * (per_item / ranks + on_every_rank) +
+  return on_every_rank + context.callers_bytes + real(n) * per_item / ranks +
          per_candidate * pairs + per_tracked_item * tracked + per_answer * known;
 }
 

@@ -78,8 +78,7 @@ void solve_leftovers(const Run& run, Found& found, std::span<const AnsweredPair>
                         .similar_scores = part.scores,
                         .worth = run.options.worth};
   PartOracle oracle(run.querier, items);
-  Team solo;
-  Querier querier(items.size(), oracle, options, solo);
+  Querier querier(items.size(), oracle, options, Team::solo());
   querier.centring() = Centring(0);
   Outcome small;
   small.cluster.resize(items.size());

@@ -20,17 +20,16 @@ void allocate(Outcome& outcome, std::uint64_t n, const Team& team) {
 
 }  // namespace
 
-unsigned threads_for(const Options& options) {
-  return usable_threads(options.threads > 0 ? options.threads : u32(thread_limit().value));
+unsigned threads_for(const Options& options, const Team& team) {
+  return usable_threads(options.threads > 0 ? options.threads : u32(thread_limit("", team).value));
 }
 
 Outcome solve_in_context(std::uint64_t n, Oracle& oracle, const Options& options, Context context) {
   if (!options.texts.empty()) context.texts = RecordTable(options.texts);
   check_options(n, options, context);
-  Team solo;
-  Team& team = context.team != nullptr ? *context.team : solo;
+  Team& team = context.team != nullptr ? *context.team : Team::solo();
   Outcome outcome;
-  outcome.threads = threads_for(options);
+  outcome.threads = threads_for(options, team);
   allocate(outcome, n, team);
   Querier querier(n, oracle, options, team);
   if (context.answers_are_votes) querier.centring() = Centring(0);

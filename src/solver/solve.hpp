@@ -23,6 +23,6 @@ void warn_of_unused(const Run& run);
 double memory_needed(std::uint64_t n, const Options& options, const Context& context);
 
 /// The threads that a run with these options gets.
-unsigned threads_for(const Options& options);
+unsigned threads_for(const Options& options, const Team& team = Team::solo());
 
 }  // namespace hearsay

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "hearsay/result.hpp"
+#include "support/archive.hpp"
 #include "support/parallel.hpp"
 
 namespace hearsay {
@@ -19,6 +20,7 @@ struct Grouped {
   [[nodiscard]] std::span<const Value> operator[](std::size_t key) const {
     return {values.data() + begin[key], values.data() + begin[key + 1]};
   }
+  void keep(Archive& archive) { archive(begin, values); }
 };
 
 /// emit(i, put) calls put(key, value) for any number of values. It is called twice for each i below

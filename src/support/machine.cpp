@@ -56,22 +56,25 @@ std::uint64_t cores_of_quota(std::uint64_t quota, std::uint64_t period) {
 
 }  // namespace
 
-Limit thread_limit(const std::string& root) {
+Limit thread_limit(const std::string& root, const Team& team) {
   Limit limit{static_cast<std::uint64_t>(sysconf(_SC_NPROCESSORS_ONLN)), "affinity mask"};
   cpu_set_t mask;
   if (sched_getaffinity(0, sizeof mask, &mask) == 0) {
     limit.value = static_cast<std::uint64_t>(CPU_COUNT(&mask));
   }
+  Limit node{team.cores_on_node(), "affinity mask"};
   for (const std::string& folder : cgroup_folders(root)) {
     const std::string v2 = folder + "/cpu.max";
-    lower(limit, cores_of_quota(from_file(v2), from_file(v2, 1)), "cgroup quota");
-    lower(limit,
+    lower(node, cores_of_quota(from_file(v2), from_file(v2, 1)), "cgroup quota");
+    lower(node,
           cores_of_quota(from_file(folder + "/cpu.cfs_quota_us"),
                          from_file(folder + "/cpu.cfs_period_us")),
           "cgroup quota");
   }
+  lower(node, from_environment("SLURM_CPUS_ON_NODE"), "Slurm allocation");
+  lower(limit, std::max<std::uint64_t>(1, node.value / team.ranks_on_node()),
+        team.ranks_on_node() > 1 ? "rank's share of the node" : node.source.c_str());
   lower(limit, from_environment("SLURM_CPUS_PER_TASK"), "Slurm allocation");
-  lower(limit, from_environment("SLURM_CPUS_ON_NODE"), "Slurm allocation");
   return limit;
 }
 
@@ -84,8 +87,12 @@ Limit memory_limit(const std::string& root) {
     lower(limit, from_file(folder + "/memory.max"), "cgroup limit");
     lower(limit, from_file(folder + "/memory.limit_in_bytes"), "cgroup limit");
   }
-  lower(limit, from_environment("SLURM_MEM_PER_NODE") << 20, "Slurm allocation");
-  lower(limit, from_environment("SLURM_MEM_PER_CPU") * from_environment("SLURM_CPUS_ON_NODE") << 20,
+  // Slurm sets one of the two. If both are there, the other is that of the job which submitted
+  // this.
+  lower(limit,
+        std::max(from_environment("SLURM_MEM_PER_NODE"),
+                 from_environment("SLURM_MEM_PER_CPU") * from_environment("SLURM_CPUS_ON_NODE"))
+            << 20,
         "Slurm allocation");
   return limit;
 }

@@ -4,6 +4,8 @@
 #include <cstdint>
 #include <string>
 
+#include "support/team.hpp"
+
 namespace hearsay {
 
 struct Limit {
@@ -11,9 +13,9 @@ struct Limit {
   std::string source;
 };
 
-/// The least of the affinity mask, the cgroup quota and Slurm's allocation.
-/// `root` stands before /proc and /sys.
-Limit thread_limit(const std::string& root = "");
+/// The least of the affinity mask, the cgroup quota and Slurm's allocation. Ranks on one node share
+/// those. `root` stands before /proc and /sys.
+Limit thread_limit(const std::string& root = "", const Team& team = Team::solo());
 
 /// In bytes: the least of physical memory, `ulimit -v`, the cgroup limit and Slurm's allocation.
 Limit memory_limit(const std::string& root = "");

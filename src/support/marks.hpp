@@ -6,6 +6,8 @@
 #include <cstdint>
 #include <vector>
 
+#include "support/archive.hpp"
+
 namespace hearsay {
 
 class Marks {
@@ -35,6 +37,12 @@ class Marks {
   void clear() {
     for (auto& word : words_) word.store(0, std::memory_order_relaxed);
   }
+  [[nodiscard]] std::size_t count() const {
+    std::size_t count = 0;
+    for (const std::uint64_t word : words_) count += static_cast<std::size_t>(std::popcount(word));
+    return count;
+  }
+  void keep(Archive& archive) { archive(std::as_writable_bytes(std::span(words_))); }
 
  private:
   static constexpr std::uint32_t word_bits = 64;

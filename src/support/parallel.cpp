@@ -27,9 +27,13 @@ void with_threads(unsigned threads, const std::function<void()>& body) {
   arena.execute(body);
 }
 
+std::size_t arena_concurrency() {
+  return static_cast<std::size_t>(tbb::this_task_arena::max_concurrency());
+}
+
 std::size_t arena_threads() {
   // A one-thread arena still has a second slot.
-  return static_cast<std::size_t>(std::max(2, tbb::this_task_arena::max_concurrency()));
+  return std::max<std::size_t>(2, arena_concurrency());
 }
 
 std::size_t arena_slot() {

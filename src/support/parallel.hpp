@@ -23,6 +23,8 @@ unsigned usable_threads(unsigned wanted);
 /// Runs `body` on the calling thread, in an arena of at most `threads` threads.
 void with_threads(unsigned threads, const std::function<void()>& body);
 
+/// The threads that work, and the slots that they may have.
+std::size_t arena_concurrency();
 std::size_t arena_threads();
 std::size_t arena_slot();
 

@@ -5,6 +5,7 @@
 #include <memory_resource>
 
 #include "hearsay/result.hpp"
+#include "support/archive.hpp"
 #include "support/parallel.hpp"
 
 namespace hearsay {
@@ -39,6 +40,19 @@ class ShortLists {
     head.data[head.size++] = value;
   }
   void pop_back(std::size_t key) { --heads_[key].size; }
+
+  void keep(Archive& archive) {
+    std::vector<std::uint32_t> sizes;
+    std::vector<T> all;
+    for (std::size_t key = 0; key < heads_.size() && !archive.is_reading(); ++key) {
+      sizes.push_back(heads_[key].size);
+      all.insert(all.end(), heads_[key].data, heads_[key].data + heads_[key].size);
+    }
+    archive(sizes, all);
+    for (std::size_t key = 0, next = 0; key < heads_.size() && archive.is_reading(); ++key) {
+      for (heads_[key].size = 0; heads_[key].size < sizes[key];) push_back(key, all[next++]);
+    }
+  }
 
  private:
   struct Head {

@@ -44,12 +44,8 @@ void search_texts(const std::string& path) {
   const Stopwatch clock;
   const RecordTable records(texts);
   const Order order = alphabetical_order(records);
-  const Pieces pieces(records, fields_of(records), 2, order, unheeded);
-  Team solo;
-  const auto never_kept = [](Neighbours& /*lists*/, const std::function<void()>& search) {
-    search();
-  };
-  const TextLists found = nearest_records(pieces, {}, solo, never_kept, unheeded);
+  const Pieces pieces(records, fields_of(records), 2, order);
+  const TextLists found = nearest_records(pieces, {});
   const double seconds = clock.seconds();
 
   std::vector<std::uint32_t> sizes(n);
@@ -60,7 +56,7 @@ void search_texts(const std::string& path) {
   for (std::size_t i = 0; i < n && sample.size() * n < most_pairs; ++i) {
     if (sizes[cluster_of(drawn[i])] > 1) sample.push_back(drawn[i]);
   }
-  Neighbours exact(n, solo);
+  Neighbours exact(n);
   const std::vector<Item> all = indices(n);
   const Partners partners = parallel_sum(sample.size(), 1, [&](std::size_t i, std::size_t /*end*/) {
     const Item item = sample[i];
@@ -89,9 +85,8 @@ void search_vectors(const std::string& path, std::size_t dimensions, const std::
   };
   const Embedding given(n, dimensions, copy_row, unheeded);
   const Order order = spatial_order(given, unheeded);
-  Team solo;
-  Neighbours found(n, solo);
-  find_nearest(Embedding(given, order), found, unheeded);
+  Neighbours found(n);
+  find_nearest(Embedding(given, order), found, {});
   fmt::print("{{\"seconds\": {}}}\n", clock.seconds());
 
   std::vector<Item> lists(n * Neighbours::most, Neighbour().item);

@@ -25,9 +25,8 @@ Outcome audited(Item period, std::uint64_t seed) {
   const PlantedSpec spec{.n = 50000, .k = 10, .miss = 0.1, .false_yes = 0.1, .seed = seed};
   PlantedOracle oracle(shifted(spec));
   Referee referee(oracle);
-  Team solo;
   const Options options{.seed = shifted(seed)};
-  Querier querier(spec.n, referee, options, solo);
+  Querier querier(spec.n, referee, options, Team::solo());
   const std::vector<Cluster> truth = truth_of(spec);
   Outcome outcome;
   outcome.cluster.assign(truth.begin(), truth.end());

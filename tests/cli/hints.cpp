@@ -158,23 +158,3 @@ TEST_CASE("tuning times a job with hints, and never asks its oracle") {
   }
   CHECK_FALSE(box.has("asked"));
 }
-
-TEST_CASE("a large run keeps its neighbours for the next, unless they are damaged or outdated" *
-          doctest::test_suite("system")) {
-  Sandbox box;
-  box.ok(
-      R"(awk 'BEGIN { print "id,name"; for (i = 0; i < 50000; i++) print i "," int(i / 2) * 7919 }' >items.csv)");
-  const std::string job =
-      R"(hearsay solve --items items.csv --text name --exec "$ORACLE" --budget 500 --out run)";
-  const auto reuses = [&](const std::string& then) {
-    return box.ok(job + then).err.find("took the neighbours from") != std::string::npos;
-  };
-  CHECK_FALSE(reuses(" && cp run/clusters.csv first"));
-  CHECK(reuses(" && cmp run/clusters.csv first"));
-  box.ok("printf x | dd of=run/neighbours.bin bs=1 seek=9999 conv=notrunc");
-  CHECK_FALSE(reuses(" && cmp run/clusters.csv first"));
-  CHECK(reuses(""));
-  box.ok("echo mine >run/neighbours.bin");
-  CHECK(box.ok(job).err == Has("the neighbours are not kept"));
-  CHECK(box.read("run/neighbours.bin") == "mine\n");
-}

@@ -137,7 +137,7 @@ TEST_CASE("inputs, foreign files and finished results are not overwritten") {
   box.ok("rm run/report.html; " + spend());
   const std::string finished = box.read("run/clusters.csv");
   CHECK(box.expect(2, spend("--truth run/clusters.csv")).err == Has("one of the inputs"));
-  CHECK(box.expect(75, spend("--max-time 0")).out == Has("keeps its finished result"));
+  CHECK(box.expect(75, spend("--max-time 0")).out == Has("keeps its result"));
   CHECK((box.read("run/clusters.csv") == finished));
 }
 

@@ -1,7 +1,5 @@
 // What a long list needs: threads, stops, progress, and work that grows with the list.
 #include <atomic>
-#include <map>
-
 #include "guided/select/ranking.hpp"
 #include "lists.hpp"
 
@@ -9,26 +7,9 @@ using namespace hearsay;
 
 namespace {
 
-class MemoryStore final : public SearchStore {
- public:
-  bool load(std::size_t /*nth*/, std::uint64_t key, std::span<std::byte> bytes) const override {
-    if (!saved.contains(key)) return false;
-    std::ranges::copy(saved.at(key), bytes.begin());
-    ++loads;
-    return true;
-  }
-  void save(std::size_t /*nth*/, std::uint64_t key,
-            std::span<const std::byte> bytes) const override {
-    saved[key].assign(bytes.begin(), bytes.end());
-  }
-
-  mutable std::map<std::uint64_t, std::vector<std::byte>> saved;
-  mutable int loads = 0;
-};
-
-Outcome solve_list(const PlantedSpec& spec, const Options& options, const Context& context = {}) {
+Outcome solve_list(const PlantedSpec& spec, const Options& options) {
   PlantedOracle oracle(shifted(spec));
-  return solve_in_context(spec.n, oracle, shifted(options), context);
+  return solve_in_context(spec.n, oracle, shifted(options), {});
 }
 
 bool are_equal(const Outcome& x, const Outcome& y) {
@@ -95,18 +76,4 @@ TEST_CASE("a search shows its progress, and a stop ends it before anything is as
     CHECK(searched > 0);
     CHECK(searched < list.spec.n / 2);
   }
-}
-
-TEST_CASE("a stored search serves another seed, and no other texts") {
-  Records list(mostly_unique(400, 100), 0.05);
-  const MemoryStore store;
-  solve_list(list.spec, {.texts = list.texts}, {.searches = &store});
-  const Options reseeded{.seed = 2, .texts = list.texts};
-  CHECK(are_equal(solve_list(list.spec, reseeded, {.searches = &store}),
-                  solve_list(list.spec, reseeded)));
-  CHECK(store.loads == 1);
-  list.texts[0] = list.texts[1];
-  solve_list(list.spec, {.texts = list.texts}, {.searches = &store});
-  CHECK(store.loads == 1);
-  CHECK(store.saved.size() == 2);
 }

@@ -39,8 +39,7 @@ struct Bench {
   Options options;
   Context context{.texts = RecordTable(list.texts)};
   AnswerIndex silent{std::span<const AnsweredPair>()};
-  Team solo;
-  Querier querier{list.spec.n, silent, options, solo};
+  Querier querier{list.spec.n, silent, options, Team::solo()};
   Outcome outcome;
   Hints hints{{list.spec.n, options, context, querier, outcome}};
   Problem problem{options, querier.policy()};

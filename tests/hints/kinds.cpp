@@ -15,8 +15,7 @@ float cosine_of(const Texts& cells) {
   float cosine = 0;
   with_threads(1, [&] {
     const RecordTable records(cells);
-    cosine = Pieces(records, fields_of(records), 4, Order(indices(cells.size())), [](double) {
-             }).cosine(0, 1);
+    cosine = Pieces(records, fields_of(records), 4, Order(indices(cells.size()))).cosine(0, 1);
   });
   return cosine;
 }
@@ -184,7 +183,7 @@ TEST_CASE("the numbers in texts tell a shoe's duplicate from its other sizes") {
   const RecordTable shoes(
       Texts{"Velora trail, size 40", "VELORA TRAIL EU 040 (new)", "Velora trail, size 41", "Boot"});
   with_threads(1, [&] {
-    const Pieces pieces(shoes, fields_of(shoes), 4, Order(indices(4)), [](double) {});
+    const Pieces pieces(shoes, fields_of(shoes), 4, Order(indices(4)));
     CHECK(pieces.cosine(0, 1) < pieces.cosine(0, 2));
     const std::span<const float> by_numbers = pieces.cell_cosines(1, 0, std::vector<Item>{1, 2, 3});
     CHECK(by_numbers[0] == doctest::Approx(1));

@@ -19,18 +19,17 @@ Embedding embedding_of(const std::vector<float>& vectors) {
 
 Pieces pieces_of(const std::vector<std::string>& texts) {
   const RecordTable records(texts);
-  return {records, fields_of(records), 4, Order(indices(texts.size())), unheeded};
+  return {records, fields_of(records), 4, Order(indices(texts.size()))};
 }
 
-void find_nearest(const Pieces& pieces, Neighbours& lists, const Pulse& pulse) {
-  PieceSearch(pieces, lists.constraints()).search(indices(pieces.size()), lists, pulse);
+void find_nearest(const Pieces& pieces, Neighbours& lists, const Work& work) {
+  PieceSearch(pieces, lists.constraints()).search(indices(pieces.size()), lists, work);
 }
 
 template <class Space>
 Neighbours nearest_in(const Space& space) {
-  static Team solo;
-  Neighbours found(space.size(), solo);
-  find_nearest(space, found, unheeded);
+  Neighbours found(space.size());
+  find_nearest(space, found, {});
   return found;
 }
 
@@ -52,13 +51,7 @@ std::vector<std::string> worded_entities(std::size_t count, std::size_t copied, 
   return texts;
 }
 
-TextLists lists_of_long(const Pieces& pieces) {
-  Team solo;
-  const auto never_kept = [](Neighbours& /*lists*/, const std::function<void()>& search) {
-    search();
-  };
-  return nearest_records(pieces, {}, solo, never_kept, unheeded, 0);
-}
+TextLists lists_of_long(const Pieces& pieces) { return nearest_records(pieces, {}, {}, 0); }
 
 }  // namespace
 
@@ -86,12 +79,11 @@ TEST_CASE("between two sources of any sizes, both searches find the nearest of t
     const Embedding embedding = embedding_of(blobs.vectors);
     const Pieces pieces = pieces_of(list.texts);
     const auto check = [&](const auto& space, const auto& cosine, Item first_file) {
-      Team solo;
       Files files;
       files.add(first_file);
       files.add(2000);
-      Neighbours found(2000, solo, Constraints(2000, files, 0b11));
-      find_nearest(space, found, unheeded);
+      Neighbours found(2000, Constraints(2000, files, 0b11));
+      find_nearest(space, found, {});
       std::size_t missed = 0;
       for (Item item = 0; item < 2000; ++item) {
         float best = 0;
@@ -238,7 +230,7 @@ TEST_CASE("keys find what trying all pairs for three shared words finds, on any 
   for (const unsigned threads : {1U, 3U}) {
     with_threads(threads, [&] {
       const Pieces pieces = pieces_of(texts);
-      const Keyed keyed = match_keys(pieces, {}, unheeded);
+      const Keyed keyed = match_keys(pieces, {});
       for (const Neighbour near : keyed.partners.values) partners[threads / 2].push_back(near.item);
       std::size_t pairs = 0;
       std::size_t found = 0;
@@ -283,4 +275,20 @@ TEST_CASE("thousands of equal texts are one cluster") {
   const std::vector<std::string> texts(3000, "not known");
   const Solved solved = solve_planted({.n = texts.size(), .k = 1}, {.texts = texts});
   CHECK(solved.clusters == 1);
+}
+
+TEST_CASE("equal records of two linked files list different partners") {
+  Files files;
+  files.add(300);
+  files.add(600);
+  const RecordTable records(std::vector<std::string>(600, "unknown item"));
+  with_threads(1, [&] {
+    const Order order = alphabetical_order(records, Constraints(600, files, 0b11));
+    const Pieces pieces(records, fields_of(records), 4, order);
+    const TextLists lists =
+        nearest_records(pieces, Constraints(600, files, 0b11).take(order.outers()));
+    std::vector<std::size_t> listed(600);
+    for (const Neighbour near : lists.nearest.values) ++listed[near.item];
+    CHECK(std::ranges::max(listed) < 100);
+  });
 }

@@ -12,10 +12,9 @@ measure::Measure measure_of(PlantedSpec spec, std::span<const std::string> texts
   spec.seed = shifted(seed);
   PlantedOracle planted(spec);
   Referee referee(planted);
-  Team solo;
   measure::Measure found = measure::measure(
       labels, count, referee, {.seed = shifted(seed)},
-      {.team = &solo, .texts = texts.empty() ? RecordTable() : RecordTable(texts)});
+      {.team = &Team::solo(), .texts = texts.empty() ? RecordTable() : RecordTable(texts)});
   referee.judge(found.drawn.size());
   return found;
 }

@@ -124,10 +124,10 @@ int main(int count, char** arguments) try {
   if (count != 4) throw InputError("usage: hearsay_examples pairs|tests JOB OUT");
   Settings settings;
   merge_job_file(arguments[2], solve_options(), settings);
-  Team solo;
-  const Job job(spec_from(settings), solo, {[] { return false; }, [](const std::string&) {}});
+  const Job job(spec_from(settings), Team::solo(),
+                {[] { return false; }, [](const std::string&) {}});
   AnswerIndex nobody{std::span<const AnsweredPair>()};
-  Querier querier(job.n(), nobody, job.options, solo);
+  Querier querier(job.n(), nobody, job.options, Team::solo());
   Outcome outcome;
   with_threads(1, [&] {
     Hints hints({job.n(), job.options, job.context, querier, outcome});

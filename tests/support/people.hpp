@@ -4,6 +4,7 @@
 #include <fmt/ranges.h>
 
 #include "lists.hpp"
+#include "sandbox.hpp"
 
 namespace hearsay {
 
@@ -52,5 +53,27 @@ struct People {
     spec.n = all.size();
   }
 };
+
+/// Writes people.csv, and a judge.py that is never wrong and stops the run after $STOP answers.
+inline void write_people(Sandbox& box, std::size_t count) {
+  const People people(count, 4, 0.2, 1);
+  std::string text = fmt::format("id,{}\n", People::header);
+  for (Item item = 0; item < people.spec.n; ++item)
+    text += fmt::format("{}_{},{}\n", item, people.spec.labels[item],
+                        fmt::join(people.rows[item], ","));
+  box.write("people.csv", text);
+  box.write("judge.py", R"(import os, sys
+left = int(os.environ.get("STOP", -1))
+for line in sys.stdin:
+    if line == "\n":
+        sys.stdout.flush()
+        continue
+    if left == 0:
+        sys.exit(print("stop: enough"))
+    left -= 1
+    a, b = line.split()
+    print(int((a.split("_")[1] == b.split("_")[1]) != (left % 9 == 0 and "SLIPS" in os.environ)))
+)");
+}
 
 }  // namespace hearsay

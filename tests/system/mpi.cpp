@@ -3,7 +3,9 @@
 
 #include <set>
 
+#include "people.hpp"
 #include "sandbox.hpp"
+#include "support/machine.hpp"
 
 using namespace hearsay;
 
@@ -86,7 +88,7 @@ TEST_CASE("a stopped run resumes on another number of ranks") {
   box.ok("hearsay solve --out plain " + job + " && rm asked.*");
   // One rank is signalled: the oracle's shell is its child.
   const std::string stopping = R"x( --exec "SOLVER=\$PPID $ORACLE --log asked.\$\$ --signal 10 \
-    --after \$((25000 + 999999 * OMPI_COMM_WORLD_RANK))")x";
+    --after \$((25000 + 999999 * HEARSAY_RANK))")x";
   box.expect(75, on_ranks(3, job + stopping + " --out run"));
   CHECK(box.has("run/journal.2.bin"));
   box.ok(on_ranks(2, job + " --same-oracle --out run") +
@@ -110,10 +112,33 @@ TEST_CASE("ranks on one node share its memory") {
         Has("GB of memory"));
 }
 
+TEST_CASE("ranks on one node share its cores, and their oracles are no ranks") {
+  Sandbox box;
+  std::string command =
+      on_ranks(2, R"(-n 500 --out run --exec "env >seen.\$HEARSAY_RANK; $ORACLE")");
+  command.erase(command.find("--threads 1"), std::string("--threads 1").size());
+  box.ok(command + " && ! grep -E '^(OMPI|PMIX)_' seen.0 seen.1");
+  CHECK(box.figure("run", "/threads") == std::max<std::uint64_t>(1, thread_limit().value / 2));
+}
+
+TEST_CASE("ranks take up the checkpoints of one process, and leave theirs to it") {
+  Sandbox box;
+  write_people(box, 6000);
+  const std::string job = "--items people.csv --exec 'python3 judge.py' --out ";
+  box.ok("hearsay solve " + job + "plain");
+  box.expect(75, "STOP=300 hearsay solve " + job + "run");
+  CHECK(box.expect(75, "STOP=300 " + on_ranks(3, job + "run")).err == Has("result-rounds.bin"));
+  CHECK(box.ok("hearsay solve " + job + "run").err == Has("result-rounds.bin"));
+  for (const std::string file : {"clusters.csv", "review.csv", "cluster-sizes.csv", "model.json"})
+    CHECK(box.read("run/" + file) == box.read("plain/" + file));
+  box.ok(on_ranks(2, job + "ranks") +
+         " && cmp plain/clusters.csv ranks/clusters.csv && cmp plain/review.csv ranks/review.csv");
+}
+
 TEST_CASE("a failing rank ends the job with a message") {
   Sandbox box;
-  const Ran ran = box.expect(
-      3, on_ranks(2, R"(-n 5000 --out run --exec "[ \$OMPI_COMM_WORLD_RANK = 0 ] && $ORACLE")"));
+  const Ran ran =
+      box.expect(3, on_ranks(2, R"(-n 5000 --out run --exec "[ \$HEARSAY_RANK = 0 ] && $ORACLE")"));
   CHECK(ran.err == Has("exited with status 1"));
 }
 

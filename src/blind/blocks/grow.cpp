@@ -114,7 +114,11 @@ class Grower {
     for (const Cluster label : block.labels())
       ++counts[std::min<std::size_t>(label, sizes_.size())];
     for (std::size_t c = 0; c < sizes_.size(); ++c) sizes_[c] += counts[c];
-    run_.querier.placed(open_before_[b + 1] - open_before_[b]);
+    const std::uint64_t items = open_before_[b + 1] - open_before_[b];
+    const double placed = std::max(1.0, real(placed_ += items));
+    const double left = std::max(0.0, real(open_before_.back()) / real(team_.size()) - placed);
+    run_.querier.expect(real(run_.querier.own_queries()) / placed * left);
+    run_.querier.placed(items * team_.size());
   }
 
   void stop(Interrupted why) {
@@ -184,10 +188,9 @@ class Grower {
     all.cut_short = team_.any(all.cut_short);
     if (team_.any(stopped_))
       growth.interrupted = {over_budget_ && team_.size() == 1 ? Status::budget : Status::stopped};
-    growth.sizes.resize(sizes_.size());
-    const auto sizes = team_.gather(std::vector<std::uint64_t>(sizes_.begin(), sizes_.end()));
-    for (std::size_t i = 0; i < sizes.size(); ++i)
-      growth.sizes[i % sizes_.size()] += real(sizes[i]);
+    std::vector<std::uint32_t> sizes(sizes_.begin(), sizes_.end());
+    team_.add_up(sizes);
+    growth.sizes.assign(sizes.begin(), sizes.end());
     return growth;
   }
 
@@ -203,7 +206,8 @@ class Grower {
   Allowance allowance_;
   std::atomic<bool> stopped_ = false, over_budget_ = false;
   std::vector<BlockReport> reports_ = std::vector<BlockReport>(layout_.blocks());
-  std::vector<std::atomic<std::uint64_t>> sizes_;
+  std::vector<std::atomic<std::uint32_t>> sizes_;
+  std::atomic<std::uint64_t> placed_ = 0;  ///< by this rank
 };
 
 }  // namespace

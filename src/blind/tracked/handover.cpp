@@ -55,8 +55,12 @@ Growth grow_from(const Tracked& tracked, Leftovers leftovers) {
   double odds = 1 / policy.risk() - 1;
   const bool vector = fits_kernels(tracked) && !policy.hurried();
   const bool capped = allowance.queries != unlimited || allowance.rounds != unlimited;
+  // Blocks in lockstep end late, and only then show what an item costs.
+  const bool is_rehearsed = vector && (capped || !run.querier.thread_safe());
   const Rehearsal need =
-      vector && capped ? rehearse(known, odds, Leftovers::return_unsure, block_size) : Rehearsal();
+      is_rehearsed ? rehearse(known, odds, Leftovers::return_unsure, block_size) : Rehearsal();
+  run.querier.expect((is_rehearsed ? need.per_item : tracked.likely_cost()) *
+                     real(tracked.unseen()) / real(run.querier.team().size()));
   if (!vector || busy_share * real(need.rounds) > real(allowance.rounds)) {
     return grow_with([&] {
       return std::make_unique<PosteriorBlock>(known, tracked.model(), policy.risk(),

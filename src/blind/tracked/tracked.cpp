@@ -19,6 +19,7 @@ Tracked::Tracked(const Run& running)
 
 void Tracked::admit(std::size_t count) {
   count = std::min(count, unseen());
+  if (k() > 0) run.querier.expect(real(unseen()) * likely_cost());
   run.querier.placed(count);
   for (; size() < admitted_ + count; ++drawn_) {
     if (!answers_.has(order_[drawn_])) answers_.add(order_[drawn_]);

@@ -190,6 +190,15 @@ void Learner::fit() {
     climb(unsure);
     if (climb(unsure) > height) posterior_ = std::move(unsure);
   }
+  adopt_posterior();
+}
+
+void Learner::keep(Archive& archive) {
+  archive(posterior_.mean, posterior_.covariance, examples_, unfitted_, random_);
+  adopt_posterior();
+}
+
+void Learner::adopt_posterior() {
   const auto& [parameters, covariance] = posterior_;
   std::vector<double> of_weights;
   for (std::size_t i = first_weight; i < size; ++i)

@@ -26,9 +26,11 @@ class Learner {
   [[nodiscard]] const ErrorModel& errors() const { return errors_; }
   [[nodiscard]] const Belief& posterior() const { return posterior_; }
   void learn(std::span<const Example> examples);
+  void keep(Archive& archive);
 
  private:
   void fit();
+  void adopt_posterior();
   /// Moves toward the nearest peak of the posterior, and returns the log of its height.
   double climb(Belief& belief) const;
   /// Whether the oracle goes against many of the listed pairs that the model is surest of.

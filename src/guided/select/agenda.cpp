@@ -17,6 +17,17 @@ constexpr std::uint32_t units_per_change = 1 << 24;
 constexpr std::size_t news_per_task = 512;
 constexpr std::size_t stretch = 64;  // items of a sample in a row, which share their neighbours
 
+std::size_t task_for(std::size_t askers) {
+  return askers < askers_per_task * groups_per_task ? groups_per_task : askers_per_task;
+}
+
+/// Members go by what the survey of their groups has found, so the groups come first.
+std::array<std::span<const Asker>, 2> groups_and_members(std::span<const Asker> sorted,
+                                                         const Board& board) {
+  const auto groups = u32(std::ranges::lower_bound(sorted, board.size()) - sorted.begin());
+  return {sorted.first(groups), sorted.subspan(groups)};
+}
+
 }  // namespace
 
 Proposal Agenda::proposal_of(std::span<const Test> tests) const {
@@ -48,7 +59,6 @@ Proposal Agenda::proposal_of(std::span<const Test> tests) const {
 Agenda::Agenda(const Board& board, Survey& survey)
     : board_(board),
       survey_(survey),
-
       changes_(size()),
       due_(size()),
       wanting_(size()),
@@ -120,20 +130,14 @@ void Agenda::spread(std::span<const Node> moved) {
   });
 }
 
-std::int64_t Agenda::note(Asker asker, double doubt, std::span<const Test> tests) {
-  float value = 0;
-  double misplaced = doubt * (asker < board_.size() ? board_.size_of(asker) : 1);
-  for (const Test& test : tests) {
-    value = std::max(value, test.value);
-    if (test.kind == Test::cut) misplaced += real(test.stake) * test.doubt;
-  }
-  values_[asker] = value;
-  proposals_[asker] = proposal_of(tests);
-  wanting_.set(asker, value > 0);
-  proposing_.set(asker, proposals_[asker].kind != Proposal::none);
-  if (asker < board_.size() && value == 0) survey_.release(asker);
-  const float before = std::exchange(misplaced_[asker], static_cast<float>(misplaced));
-  return static_cast<std::int64_t>(misplaced_[asker] * units_per_item) -
+std::int64_t Agenda::take(Asker asker, const Note& note) {
+  values_[asker] = note.value;
+  proposals_[asker] = note.proposal;
+  wanting_.set(asker, note.value > 0);
+  proposing_.set(asker, note.proposal.kind != Proposal::none);
+  if (asker < board_.size() && note.value == 0) survey_.release(asker);
+  const float before = std::exchange(misplaced_[asker], note.misplaced);
+  return static_cast<std::int64_t>(note.misplaced * units_per_item) -
          static_cast<std::int64_t>(before * units_per_item);
 }
 
@@ -146,34 +150,73 @@ void Agenda::prefetch(std::span<const Asker> askers) const {
   survey_.prefetch(askers);
 }
 
-std::vector<std::vector<Test>> Agenda::survey(std::span<const Asker> sorted, bool keep_tests) {
-  std::vector<std::vector<Test>> kept;
-  // Members go by what the survey of their groups has found, so the groups come first.
-  const auto groups = u32(std::ranges::lower_bound(sorted, board_.size()) - sorted.begin());
-  for (const std::span<const Asker> askers : {sorted.first(groups), sorted.subspan(groups)}) {
-    const std::size_t task =
-        askers.size() < askers_per_task * groups_per_task ? groups_per_task : askers_per_task;
-    auto parts = parallel_parts(askers.size(), task, [&](std::size_t begin, std::size_t end) {
-      std::vector<Test> tests;
-      std::vector<Test> worthwhile;
-      std::int64_t rise = 0;
-      for (std::size_t i = begin; i < end; ++i) {
-        if ((i - begin) % askers_per_fetch == 0)
-          prefetch(askers.subspan(i, std::min(askers_per_fetch, end - i)));
-        const Asker asker = askers[i];
-        tests.clear();
-        const double doubt = survey_(asker, tests);
-        rise += note(asker, doubt, tests);
-        for (Test& test : tests) {
-          if (keep_tests && test.value > 0) worthwhile.push_back(std::move(test));
-        }
-      }
-      all_misplaced_ += rise;
-      return worthwhile;
-    });
-    if (keep_tests) std::ranges::move(parts, std::back_inserter(kept));
+template <class Visit>
+void Agenda::survey(std::span<const Asker> askers, std::size_t begin, std::size_t end,
+                    Visit visit) {
+  std::vector<Test> tests;
+  for (std::size_t i = begin; i < end; ++i) {
+    if ((i - begin) % askers_per_fetch == 0)
+      prefetch(askers.subspan(i, std::min(askers_per_fetch, end - i)));
+    tests.clear();
+    const double doubt = survey_(askers[i], tests);
+    float value = 0;
+    double misplaced = doubt * (askers[i] < board_.size() ? board_.size_of(askers[i]) : 1);
+    for (const Test& test : tests) {
+      value = std::max(value, test.value);
+      if (test.kind == Test::cut) misplaced += real(test.stake) * test.doubt;
+    }
+    visit(i,
+          Note{value, static_cast<float>(misplaced), static_cast<float>(doubt), proposal_of(tests)},
+          tests);
   }
-  return kept;
+}
+
+std::vector<std::vector<Test>> Agenda::survey_alone(std::span<const Asker> askers,
+                                                    bool keep_tests) {
+  return parallel_parts(
+      askers.size(), task_for(askers.size()), [&](std::size_t begin, std::size_t end) {
+        std::vector<Test> worthwhile;
+        std::int64_t rise = 0;
+        survey(askers, begin, end, [&](std::size_t i, const Note& note, std::span<Test> tests) {
+          rise += take(askers[i], note);
+          for (Test& test : tests) {
+            if (keep_tests && test.value > 0) worthwhile.push_back(std::move(test));
+          }
+        });
+        all_misplaced_ += rise;
+        return worthwhile;
+      });
+}
+
+void Agenda::survey_together(std::span<const Asker> askers) {
+  constexpr std::size_t askers_per_rank =
+      1 << 15;  // at a time, so that their notes stay in the cache
+  if (board_.team.size() == 1) return void(survey_alone(askers, false));
+  const auto is_shared = [&](Asker asker) { return survey_.is_stateless(asker); };
+  survey_alone(parallel_filter(askers, std::not_fn(is_shared)), false);
+  const std::vector<Asker> all = parallel_filter(askers, is_shared);
+  for (std::span<const Asker> rest = all; !rest.empty();) {
+    const std::span shared =
+        rest.first(std::min(rest.size(), askers_per_rank * board_.team.size()));
+    rest = rest.subspan(shared.size());
+    std::vector<Note> notes(shared.size());
+    const Shares shares(board_.team, shared.size(), task_for(shared.size()));
+    shares.for_each([&](std::size_t begin, std::size_t end) {
+      survey(shared, begin, end,
+             [&](std::size_t i, const Note& note, std::span<Test> /*tests*/) { notes[i] = note; });
+    });
+    shares.complete(std::span(notes));
+    all_misplaced_ +=
+        parallel_sum(shared.size(), news_per_task, [&](std::size_t begin, std::size_t end) {
+          std::int64_t rise = 0;
+          for (std::size_t i = begin; i < end; ++i) {
+            rise += take(shared[i], notes[i]);
+            if (shared[i] < board_.size() && board_.size_of(shared[i]) > 0)
+              survey_.unsettled()[shared[i]] = notes[i].doubt;
+          }
+          return rise;
+        });
+  }
 }
 
 std::vector<Asker> Agenda::update() {
@@ -181,7 +224,8 @@ std::vector<Asker> Agenda::update() {
   due_.clear();
   parallel_each(askers.size(),
                 [&](std::size_t i) { changes_[askers[i]].store(0, std::memory_order_relaxed); });
-  survey(askers, false);
+  for (const std::span<const Asker> part : groups_and_members(askers, board_))
+    survey_together(part);
   return askers;
 }
 
@@ -208,7 +252,17 @@ void Agenda::review(double least) {
 
 std::vector<std::vector<Test>> Agenda::tests_of(std::vector<Asker> askers) {
   parallel_sort(askers);
-  return survey(askers, true);
+  std::vector<std::vector<Test>> kept;
+  for (const std::span<const Asker> part : groups_and_members(askers, board_))
+    std::ranges::move(survey_alone(part, true), std::back_inserter(kept));
+  return kept;
+}
+
+void Agenda::keep(Archive& archive) {
+  std::int64_t misplaced = all_misplaced_;
+  archive(values_, misplaced_, proposals_, misplaced, std::as_writable_bytes(std::span(changes_)),
+          due_, wanting_, proposing_, one_in_, forcing_);
+  all_misplaced_ = misplaced;
 }
 
 double Agenda::expected_misplaced() const { return real(all_misplaced_.load()) / units_per_item; }

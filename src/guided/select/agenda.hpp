@@ -59,15 +59,27 @@ class Agenda {
   [[nodiscard]] std::span<const Proposal> proposals() const { return proposals_; }
   const std::vector<Node>& weakest_part(Cluster group) { return survey_.weakest_part(group); }
   [[nodiscard]] double expected_misplaced() const;
+  [[nodiscard]] std::size_t count_wanting() const { return wanting_.count(); }
+  void keep(Archive& archive);
 
  private:
+  /// What is kept of an asker's survey.
+  struct Note {
+    float value = 0, misplaced = 0, doubt = 0;
+    Proposal proposal = {};
+  };
+
   [[nodiscard]] Proposal proposal_of(std::span<const Test> tests) const;
   void prefetch(std::span<const Asker> askers) const;
   /// Returns whether the asker is now due. Threads may call it at once, in any order.
   bool stir(Asker asker, float change);
-  std::vector<std::vector<Test>> survey(std::span<const Asker> sorted, bool keep_tests);
+  /// Calls visit(i, note, tests) for the askers from `begin` to `end`.
+  template <class Visit>
+  void survey(std::span<const Asker> askers, std::size_t begin, std::size_t end, Visit visit);
+  std::vector<std::vector<Test>> survey_alone(std::span<const Asker> askers, bool keep_tests);
+  void survey_together(std::span<const Asker> askers);
   /// Returns the rise in `all_misplaced_`.
-  std::int64_t note(Asker asker, double doubt, std::span<const Test> tests);
+  std::int64_t take(Asker asker, const Note& note);
 
   const Board& board_;
   Survey& survey_;

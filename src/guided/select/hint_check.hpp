@@ -34,6 +34,7 @@ class HintCheck {
   /// Whether so many random pairs match that hints have little to add.
   [[nodiscard]] bool few_clusters() const;
   [[nodiscard]] Tally random_pairs() const { return random_; }
+  void keep(Archive& archive) { archive(hinted_, random_, others_, helps_, has_unlike_); }
 
  private:
   /// The least and the most nats by which the hinted pairs above some similarity lead the others.

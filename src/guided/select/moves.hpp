@@ -21,6 +21,8 @@ void settle(Board& board, Agenda& agenda, Patience patience, int passes);
 struct ForcedJoin {
   NodePair fact;
   std::vector<Node> doubted;  ///< the smaller group, and the answer's two items
+
+  void keep(Archive& archive) { archive(fact, doubted); }
 };
 
 /// The facts do not contradict each other.

@@ -7,7 +7,8 @@
 namespace hearsay::guided {
 namespace {
 
-constexpr double clearly_apart = 0.01;  // odds; a review seldom offers a join that is less likely
+constexpr double clearly_apart = 0.01;    // odds; a review seldom offers a join that is less likely
+constexpr std::size_t least_listed = 32;  // tied items, which take no time to weigh
 
 class Corrector {
  public:
@@ -33,8 +34,10 @@ class Corrector {
     const Cluster small = board_.label(a);
     const double whole = survey_.odds_of(board_.members(small), board_.label(b));
     const auto odds_of_moving = [&](Node item, Node other) {
-      const std::vector<Node> part = bound_to(item);
-      return part.size() == board_.size_of(board_.label(item))
+      // Many more than the smaller group has are not the ones to move, and take long to list.
+      const std::size_t most = least_listed + board_.size_of(small);
+      const std::vector<Node> part = bound_to(item, most);
+      return part.size() > most || part.size() == board_.size_of(board_.label(item))
                  ? 0
                  : survey_.odds_of(part, board_.label(other)) / odds_of_staying(part);
     };
@@ -60,8 +63,9 @@ class Corrector {
   std::vector<ForcedJoin> forced;
 
  private:
-  /// The members of the item's group that certain yeses tie to it, with itself, sorted.
-  [[nodiscard]] std::vector<Node> bound_to(Node item) const {
+  /// The members of the item's group that certain yeses tie to it, with itself, sorted. Once they
+  /// are more than `most`, the rest are left out.
+  [[nodiscard]] std::vector<Node> bound_to(Node item, std::size_t most = SIZE_MAX) const {
     std::set<Node> found{item};
     for (std::vector<Node> open{item}; !open.empty();) {
       const Node next = open.back();
@@ -70,6 +74,7 @@ class Corrector {
         if (reply.certain && reply.answer == Answer::yes &&
             board_.label(reply.other) == board_.label(item) && found.insert(reply.other).second)
           open.push_back(reply.other);
+        if (found.size() > most) return {found.begin(), found.end()};
       }
     }
     return {found.begin(), found.end()};

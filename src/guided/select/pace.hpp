@@ -39,6 +39,11 @@ class Pace {
   /// Of so many items, one is enough to choose that many questions from.
   [[nodiscard]] std::size_t sampling(std::size_t backlog) const;
 
+  void keep(Archive& archive) {
+    archive(controls_left_, checked_groups_, checked_misplaced_, unlisted_, gaps_, refitted_,
+            tight_, pursuit_);
+  }
+
  private:
   const Problem& problem_;
   const Board& board_;

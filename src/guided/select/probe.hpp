@@ -18,6 +18,9 @@ class Probe {
   /// Once the last ones are on the board: the next questions, or nothing if it is over.
   std::optional<std::vector<NodePair>> next(const Board& board, const Policy& policy);
   [[nodiscard]] bool found_cluster() const { return found_; }
+  void keep(Archive& archive) {
+    archive(rate_, others_rate_, left_, sample_, attempts_, silent_, pivots_, takers_, found_);
+  }
 
  private:
   void find_takers(const Board& board);

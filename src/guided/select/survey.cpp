@@ -330,6 +330,14 @@ void Survey::prefetch(std::span<const Asker> askers) const {
   for_each_first(1, [&](Node item) { board_.prefetch_labels(item); });
 }
 
+void Survey::keep(Archive& archive) {
+  archive(prices, level, presumes, closing, text_errors, centres_, cuts_, holds_, unsettled_);
+  for (const Cluster group : holds_.marked()) {
+    if (!held_[group]) held_[group] = std::make_unique<Side>();
+    held_[group]->keep(archive, board_, group);
+  }
+}
+
 void Survey::heard(const NodeAnswer& pair) {
   if (board_.label(pair.a) == board_.label(pair.b)) return;
   for (const auto [item, other] : {NodePair{pair.a, pair.b}, NodePair{pair.b, pair.a}}) {

@@ -82,6 +82,15 @@ class Survey {
   void forget_sides() { holds_.clear(); }
   void review_centres() { centres_ = Centres(board_); }
 
+  /// Whether a survey of the asker leaves nothing here but a group's `unsettled` chance, so that
+  /// one rank may make it for all.
+  [[nodiscard]] bool is_stateless(Asker asker) const {
+    return asker >= board_.size() || board_.size_of(asker) < least_to_cut;
+  }
+  /// By group: the chance that it is part of another.
+  std::span<float> unsettled() { return unsettled_; }
+  void keep(Archive& archive);
+
   Prices prices;
   /// The value of the last question that a wave had room for. No search goes below it.
   double level = 1;
@@ -134,8 +143,8 @@ class Survey {
   Centres centres_;
   Cuts cuts_;
   std::vector<std::unique_ptr<Side>> held_;
-  Marks holds_;                   ///< the groups whose entries there are not forgotten
-  std::vector<float> unsettled_;  ///< by group: the chance that it is part of another
+  Marks holds_;  ///< the groups whose entries there are not forgotten
+  std::vector<float> unsettled_;
   PerThread<Scratch> scratch_;
 };
 

@@ -10,6 +10,7 @@ constexpr std::size_t answers_ahead = 8;    // which cover the latency of memory
 
 Board::Board(const Problem& problem, const Hints& likely_pairs)
     : hints(likely_pairs),
+      team(*problem.team),
       rows(hints.recorded() ? std::optional(Rows(hints)) : std::nullopt),
       counsel(problem.advice != nullptr ? std::optional(Counsel(*problem.advice, hints.order()))
                                         : std::nullopt),

@@ -118,7 +118,13 @@ class Board {
   /// Makes a new group of some, but not all, of a group's members.
   void detach(std::span<const Node> part);
 
+  void keep(Archive& archive) {
+    archive(filling_, bounds_, labels_, vacant_, kept_, sizes_, places_, history_, inside_, welded_,
+            bulks_, members_, replies_);
+  }
+
   const Hints& hints;
+  Team& team;
   const std::optional<Rows> rows;  ///< if the hints are a table's
   const std::optional<Counsel> counsel;
 

@@ -3,6 +3,7 @@
 
 #include "core/constraints.hpp"
 #include "hearsay/result.hpp"
+#include "support/archive.hpp"
 
 namespace hearsay::guided {
 
@@ -37,6 +38,7 @@ class Bounds {
     }
     add(item, to);
   }
+  void keep(Archive& archive) { archive(masks_, values_, holders_); }
 
  private:
   [[nodiscard]] std::span<const std::uint32_t> values(Cluster group) const {

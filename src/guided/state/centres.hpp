@@ -21,6 +21,9 @@ class Centres {
   /// Gives a comparison without hints its prior.
   void describe(Comparison& comparison, std::size_t size, std::size_t others,
                 std::size_t rank) const;
+  void keep(Archive& archive) {
+    archive(centres_, envoys_, stray_, fragment_, shares_, least_alike_);
+  }
 
  private:
   Tiles centres_;

@@ -133,6 +133,17 @@ bool Cuts::is_inside(std::span<const Node> part, Cluster group) const {
          std::ranges::all_of(part, [&](Node item) { return board_.label(item) == group; });
 }
 
+void Cuts::keep(Archive& archive) {
+  std::vector<Cluster> groups = parallel_filter<Cluster>(
+      indices(found_.size()), [&](Cluster group) { return found_[group] != nullptr; });
+  archive(groups);
+  for (const Cluster group : groups) {
+    if (!found_[group]) found_[group] = std::make_unique<Found>();
+    auto& [part, size, inside, across] = *found_[group];
+    archive(part, size, inside, across);
+  }
+}
+
 bool Cuts::has_held(Cluster group, Answers across) {
   if (across.total() == found_[group]->across) return false;
   found_[group].reset();

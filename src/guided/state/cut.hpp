@@ -26,6 +26,8 @@ class Cuts {
   /// weaker, so this one is dropped and the reply is true.
   bool has_held(Cluster group, Answers across);
 
+  void keep(Archive& archive);
+
  private:
   struct Found {
     std::vector<Node> part;

@@ -43,11 +43,16 @@ Answers said_between_large(const Bond& bond) {
 
 /// A hint's share of an item's votes for the single items that it has not been asked about.
 float share_among_free(const Board& board, const Hint& hint, Node item, Node other) {
+  // A record of a short file may be listed by thousands. Beyond these, one stands for ever more.
+  constexpr std::size_t all_counted = 64, rivals_per_step = 4;
+  const std::span<const Hint> rivals = board.hints.of(item);
   float all = board.hints.vote(hint);
-  for (const Hint& rival : board.hints.of(item)) {
+  for (std::size_t i = 0, step = 1; i < rivals.size(); i += step) {
+    const Hint& rival = rivals[i];
+    step = i < all_counted ? 1 : std::min(i / rivals_per_step, rivals.size() - i);
     if (rival.other != other && board.size_of(board.label(rival.other)) == 1 &&
         board.find(item, rival.other) == nullptr)
-      all += board.hints.vote(rival);
+      all += static_cast<float>(step) * board.hints.vote(rival);
   }
   return board.hints.vote(hint) / all;
 }
@@ -159,6 +164,15 @@ void Side::gather(const Board& board, std::span<const Node> items) {
   for (const Node item : items) {
     for_each_leaving(board.replies(item),
                      [&](const Reply& reply, Cluster label) { add(item, reply, label); });
+  }
+}
+
+void Side::keep(Archive& archive, const Board& board, Cluster group) {
+  board_ = &board;
+  items_ = board.members(group);
+  archive(ranked, bonds_, slots_, all_said_, bulk_, all_votes_, refused_votes_);
+  for (Bond& bond : bonds_) {
+    if (bond.nearest != nullptr) bond.nearest = board.hints.find(bond.holder, bond.partner);
   }
 }
 

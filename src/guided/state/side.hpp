@@ -53,6 +53,9 @@ class Side {
   /// `next` is the similarity of a pair that is about to be asked.
   [[nodiscard]] Comparison compare(const Bond& bond, std::optional<float> next = {}) const;
 
+  /// Of a side that is all of a group.
+  void keep(Archive& archive, const Board& board, Cluster group);
+
   /// The large groups with the nearest centres, once they have been ranked.
   std::vector<Cluster> ranked;
 

@@ -1,6 +1,7 @@
 // A pair is looked at where its rarest shared word has its holders, so each is found once.
 #include "hints/lists.hpp"
 #include "hints/text/views.hpp"
+#include "support/random.hpp"
 
 namespace hearsay {
 namespace {
@@ -125,7 +126,7 @@ class KeyMatcher {
 };
 
 std::vector<KeyPair> key_pairs(const Pieces& pieces, const Constraints& constraints,
-                               std::vector<std::uint8_t>& counts, const Pulse& pulse) {
+                               std::vector<std::uint8_t>& counts, const Work& work) {
   const std::size_t n = pieces.size();
   Column<KeyWords> words(n);
   parallel_chunks(n, records_per_task, [&](std::size_t begin, std::size_t end) {
@@ -144,43 +145,55 @@ std::vector<KeyPair> key_pairs(const Pieces& pieces, const Constraints& constrai
           put(word, u32(item));
         }
       });
-  return parallel_join(pieces.kinds(), words_per_task, [&](std::size_t begin, std::size_t end) {
-    pulse(0);
+  // Common words take far longer, so the tasks are dealt out at random.
+  const std::size_t tasks = chunks_in(pieces.kinds(), words_per_task);
+  const Permutation dealt(tasks, 0);
+  std::vector<std::vector<KeyPair>> found(tasks);
+  work.for_each(Shares(*work.team, tasks, 1), [&](std::size_t task, std::size_t /*end*/) {
     KeyMatcher matcher(pieces, constraints, words);
-    for (std::uint32_t word = u32(begin); word < end; ++word) {
+    const std::size_t begin = dealt[task] * words_per_task;
+    for (std::uint32_t word = u32(begin); word < std::min(pieces.kinds(), begin + words_per_task);
+         ++word) {
       if (holders[word].size() > 1) matcher.match(word, holders[word]);
     }
-    return std::move(matcher.pairs);
+    found[task] = std::move(matcher.pairs);
   });
+  return work.team->gather(parallel_join(
+      tasks, 1, [&](std::size_t task, std::size_t /*end*/) { return std::move(found[task]); }));
 }
 
 }  // namespace
 
-Keyed match_keys(const Pieces& pieces, const Constraints& constraints, const Pulse& pulse) {
+Keyed match_keys(const Pieces& pieces, const Constraints& constraints, const Work& work) {
   const std::size_t n = pieces.size();
   Keyed keyed{.partners = {}, .words = std::vector<std::uint8_t>(n)};
-  const std::vector<KeyPair> pairs = key_pairs(pieces, constraints, keyed.words, pulse);
+  constexpr double pairing_share = 0.65;  // of the time
+  const std::vector<KeyPair> pairs =
+      key_pairs(pieces, constraints, keyed.words, work.part("pairs", pairing_share));
+  const Shares shares(*work.team, n, lists_per_task);
   const Grouped<Neighbour> both =
       group_by<Neighbour>(n, pairs.size(), light_chunk, [&](std::size_t i, auto put) {
-        put(pairs[i].a, Neighbour{pairs[i].b, pairs[i].strangers});
-        put(pairs[i].b, Neighbour{pairs[i].a, pairs[i].strangers});
+        if (shares.owns(pairs[i].a)) put(pairs[i].a, Neighbour{pairs[i].b, pairs[i].strangers});
+        if (shares.owns(pairs[i].b)) put(pairs[i].b, Neighbour{pairs[i].a, pairs[i].strangers});
       });
   PerThread<std::vector<Item>> scratch;
-  keyed.partners = lists_of<Neighbour>(n, [&](Item item, std::vector<Neighbour>& list) {
-    if (item % lists_per_task == 0) pulse(0);
-    for (const Neighbour soon : both[std::min<std::size_t>(item + 2, n - 1)])
-      pieces.prefetch(soon.item);
-    if (item + 1 < n && !both[item + 1].empty()) pieces.prefetch_weights(item + 1);
-    list.assign(both[item].begin(), both[item].end());
-    std::ranges::sort(list, {},
-                      [&](Neighbour x) { return std::pair(x.similarity, x.item - item); });
-    list.resize(std::min(list.size(), Neighbours::most));
-    std::vector<Item>& others = scratch.local();
-    others.resize(list.size());
-    std::ranges::transform(list, others.begin(), &Neighbour::item);
-    for (std::size_t i = 0; const float cosine : pieces.cosines(item, others))
-      list[i++].similarity = cosine;
-  });
+  keyed.partners = lists_of<Neighbour>(
+      n,
+      [&](Item item, std::vector<Neighbour>& list) {
+        for (const Neighbour soon : both[std::min<std::size_t>(item + 2, n - 1)])
+          pieces.prefetch(soon.item);
+        if (item + 1 < n && !both[item + 1].empty()) pieces.prefetch_weights(item + 1);
+        list.assign(both[item].begin(), both[item].end());
+        std::ranges::sort(list, {},
+                          [&](Neighbour x) { return std::pair(x.similarity, x.item - item); });
+        list.resize(std::min(list.size(), Neighbours::most));
+        std::vector<Item>& others = scratch.local();
+        others.resize(list.size());
+        std::ranges::transform(list, others.begin(), &Neighbour::item);
+        for (std::size_t i = 0; const float cosine : pieces.cosines(item, others))
+          list[i++].similarity = cosine;
+      },
+      work.part("lists", 1 - pairing_share));
   return keyed;
 }
 

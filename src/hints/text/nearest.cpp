@@ -1,6 +1,5 @@
 #include "hints/text/nearest.hpp"
 
-#include "core/querier.hpp"
 #include "hints/lists.hpp"
 #include "stats/rates.hpp"
 #include "support/random.hpp"
@@ -13,6 +12,7 @@ constexpr std::size_t records_per_sampled = 4;
 /// Records are searched if that adds plausible partners at this share of the rate at which the
 /// whole list has them. That rate counts as no less than the sample can resolve.
 constexpr double worthwhile_share = 0.03, least_partnered = 0.05;
+constexpr double keys_share = 0.35, sample_share = 0.15;  // of the time, on a usual list
 constexpr std::size_t middle_rank = Neighbours::most / 2;
 /// One field, such as a phone number, may be all that two records share. So a record of several
 /// keeps its most surprising partner by key, down to this share of the least cosine that is listed.
@@ -113,11 +113,12 @@ double Coverage::missed(const std::function<Cluster(Item)>& cluster_of) const {
   return unsearched * std::max(0.0, scale - 1) + by_key * by_search / by_both * scale;
 }
 
-TextLists nearest_records(const Pieces& pieces, const Constraints& constraints, Team& team,
-                          const KeptSearch& keep, const Pulse& pulse, std::size_t short_list) {
+TextLists nearest_records(const Pieces& pieces, const Constraints& constraints, const Work& work,
+                          std::size_t short_list) {
   const std::size_t n = pieces.size();
   Keyed keyed;
-  in_step(team, [&] { keyed = match_keys(pieces, constraints, pulse); });
+  const Work keys = work.part("keys", keys_share);
+  keys.once([&] { keyed = match_keys(pieces, constraints, keys); }, keyed);
   const bool is_long = n > short_list;
   std::vector<Item> sample(
       std::min(sampled_records, is_long ? chunks_in(n, records_per_sampled) : n));
@@ -129,9 +130,9 @@ TextLists nearest_records(const Pieces& pieces, const Constraints& constraints, 
   Coverage& coverage = lists.coverage;
   coverage.searched.assign(n, 1);
   std::optional<PieceSearch> index(std::in_place, pieces, constraints);
-  Neighbours tried(is_long ? sample.size() : 0, team);
+  Neighbours tried(is_long ? sample.size() : 0);
   if (is_long) {
-    index->search(sample, tried, [&](double /*share*/) { pulse(0); });
+    index->search(sample, tried, work.part("sample", sample_share));
     coverage.merely_alike = median_middle(tried, sample.size());
     const Need need(keyed, sample, tried, plausible_above(coverage.merely_alike));
     parallel_each(n, [&](std::size_t item) { coverage.searched[item] = need(u32(item)) ? 1 : 0; });
@@ -142,8 +143,8 @@ TextLists nearest_records(const Pieces& pieces, const Constraints& constraints, 
     places[item] = u32(needy.size());
     if (coverage.searched[item] != 0) needy.push_back(item);
   }
-  Neighbours found(needy.size(), team);
-  keep(found, [&] { index->search(needy, found, pulse); });
+  Neighbours found(needy.size());
+  index->search(needy, found, work.part("search", 1 - keys_share - (is_long ? sample_share : 0)));
   index.reset();
   const auto searched_for = [&](Item item) {
     if (coverage.searched[item] != 0) return found.of(places[item]);
@@ -151,10 +152,13 @@ TextLists nearest_records(const Pieces& pieces, const Constraints& constraints, 
     return place != sample.end() && *place == item ? tried.of(u32(place - sample.begin()))
                                                    : std::span<const Neighbour>();
   };
-  lists.nearest = lists_of<Neighbour>(n, [&](Item item, std::vector<Neighbour>& list) {
-    merge_views(item, searched_for(item), keyed.partners[item], coverage.unlisted(item),
-                pieces.field_cells() > 1, list);
-  });
+  lists.nearest = lists_of<Neighbour>(
+      n,
+      [&](Item item, std::vector<Neighbour>& list) {
+        merge_views(item, searched_for(item), keyed.partners[item], coverage.unlisted(item),
+                    pieces.field_cells() > 1, list);
+      },
+      work.part("lists", 0));
   for (const Item item : sample)
     coverage.sample.push_back({item, coverage.searched[item] != 0, items_of(keyed.partners[item]),
                                items_of(searched_for(item))});

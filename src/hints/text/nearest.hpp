@@ -14,6 +14,8 @@ class Coverage {
     Item item = 0;
     bool stands_for_searched = false;  ///< records like it were searched too
     std::vector<Item> keyed = {}, searched = {};
+
+    void keep(Archive& archive) { archive(item, stands_for_searched, keyed, searched); }
   };
 
   /// A list may lack those that are less similar than this.
@@ -22,14 +24,12 @@ class Coverage {
   }
   /// The records whose lists hold none of their partners, by capture and recapture.
   [[nodiscard]] double missed(const std::function<Cluster(Item)>& cluster_of) const;
+  void keep(Archive& archive) { archive(searched, sample, merely_alike); }
 
   std::vector<std::uint8_t> searched;  ///< by item
   std::vector<Sampled> sample;
   float merely_alike = 0;  ///< the usual similarity in the middle of a searched list
 };
-
-/// Fills the lists by calling the search, unless an earlier run has kept its result.
-using KeptSearch = std::function<void(Neighbours& lists, const std::function<void()>& search)>;
 
 struct TextLists {
   Grouped<Neighbour> nearest;
@@ -40,8 +40,7 @@ struct TextLists {
 inline constexpr std::size_t always_searched = 100'000;
 
 /// A list of more than `short_list` records is long.
-TextLists nearest_records(const Pieces& pieces, const Constraints& constraints, Team& team,
-                          const KeptSearch& keep, const Pulse& pulse,
-                          std::size_t short_list = always_searched);
+TextLists nearest_records(const Pieces& pieces, const Constraints& constraints,
+                          const Work& work = {}, std::size_t short_list = always_searched);
 
 }  // namespace hearsay

@@ -19,10 +19,25 @@ constexpr double places_per_byte = 8, least_places = 1 << 16, most_text_places =
 // A cell weighs no more than so many usual pieces, whose weight is this share of the rarest's.
 constexpr float longest_pieces = 80, usual_weight = 0.6F;
 
+double bytes_of(std::span<const Field> fields, std::optional<Field::Kind> kind = {}) {
+  double bytes = 1;
+  for (const Field& field : fields)
+    bytes += kind.value_or(field.kind) == field.kind ? field.bytes : 0;
+  return bytes;
+}
+
 }  // namespace
 
-/// The pieces of some consecutive records.
+std::size_t places_for(std::span<const Field> fields) {
+  const double most = std::clamp(places_per_byte * bytes_of(fields, Field::sequence),
+                                 most_text_places, most_places);
+  return std::bit_floor(
+      count_of(std::clamp(2 * places_per_byte * bytes_of(fields), least_places, most)));
+}
+
+/// The pieces of some consecutive records, as far as they are in this rank's share.
 struct PieceBatch {
+  std::vector<Node> items;
   std::vector<std::uint32_t> places;  ///< of its distinct pieces, and later their ids
   std::vector<std::uint32_t> uses;    ///< places among those, cell by cell
   std::vector<std::uint32_t> ends;    ///< of the cells
@@ -35,7 +50,10 @@ struct PieceBatch {
 /// Fills batches. For one thread.
 class BatchFiller {
  public:
-  void begin_record() { first_cell_ = u32(batch_.ends.size() + 1); }
+  void begin_record(Node item) {
+    batch_.items.push_back(item);
+    first_cell_ = u32(batch_.ends.size() + 1);
+  }
 
   /// Takes the pieces of a cell.
   void add_cell(std::vector<std::uint64_t>& pieces, std::size_t places) {
@@ -68,6 +86,7 @@ class BatchFiller {
     std::ranges::fill(slots_, Slot());
     PieceBatch exact = batch_;
     for (auto* list : {&batch_.places, &batch_.uses, &batch_.ends}) list->clear();
+    batch_.items.clear();
     return exact;
   }
 
@@ -100,45 +119,52 @@ class PieceWriter {
  public:
   PieceWriter(Pieces& pieces, const RecordTable& records, std::span<const Field> fields)
       : pieces_(pieces), records_(records), fields_(fields) {
-    double bytes = 1;
-    double sequence_bytes = 0;
-    for (const Field& field : fields) {
-      bytes += field.bytes;
-      sequence_bytes += field.kind == Field::sequence ? field.bytes : 0;
-    }
-    const double most = std::clamp(places_per_byte * sequence_bytes, most_text_places, most_places);
-    resize_in_parallel(
-        ids_,
-        std::bit_floor(count_of(std::clamp(2 * places_per_byte * bytes, least_places, most))));
+    const double bytes = bytes_of(fields);
+    resize_in_parallel(ids_, places_for(fields));
     batch_size_ = 1 + count_of(bytes_per_batch * real(records.size()) /
                                (bytes + real(records.size() * fields.size())));
   }
 
-  void write(const Order& order, const Pulse& pulse) {
+  void write(const Order& order, const Work& work) {
+    constexpr double cutting_share = 0.6;  // of the time
+    const std::size_t n = records_.size();
+    const Shares shares(*work.team, n, 1);
     PerThread<BatchFiller> fillers;
-    std::vector<PieceBatch> batches =
-        parallel_parts(records_.size(), batch_size_, [&](std::size_t begin, std::size_t end) {
-          pulse(0);
-          return cut(begin, end, fillers.local());
-        });
-    number_by_rarity();
-    std::vector<std::size_t>& begin = pieces_.stored_.begin;
-    resize_in_parallel(begin, records_.size() + 1);
-    parallel_for(batches.size(), [&](std::size_t b) { measure(batches[b], b, order); });
-    ids_ = std::vector<std::uint32_t>();
-    std::partial_sum(begin.begin(), begin.end(), begin.begin());
-    pieces_.stored_.values.resize(begin.back());
-    parallel_for(batches.size(), [&](std::size_t b) {
-      pulse(0);
-      store(std::exchange(batches[b], {}), b, order);
+    std::vector<PieceBatch> batches;
+    in_step(*work.team, [&] {
+      batches = parallel_parts(n, batch_size_ * work.team->size(),
+                               [&](std::size_t begin, std::size_t end) {
+                                 work.pulse(cutting_share * real(end - begin) / real(n));
+                                 return cut(begin, end, order, shares, fillers.local());
+                               });
     });
+    work.team->add_up(ids_);
+    number_by_rarity();
+    auto& [begin, values] = pieces_.stored_;
+    resize_in_parallel(begin, n + 1);
+    parallel_for(batches.size(), [&](std::size_t b) { measure(batches[b]); });
+    ids_ = std::vector<std::uint32_t>();
+    shares.complete(std::span(begin).subspan(1));
+    std::partial_sum(begin.begin(), begin.end(), begin.begin());
+    values.resize(begin.back());
+    in_step(*work.team, [&] {
+      parallel_for(batches.size(), [&](std::size_t b) {
+        work.pulse((1 - cutting_share) / real(batches.size()));
+        store(std::exchange(batches[b], {}));
+      });
+    });
+    shares.complete(std::span(values),
+                    [&](std::size_t item) { return pieces_.stored_.begin[item]; });
   }
 
  private:
-  PieceBatch cut(std::size_t begin, std::size_t end, BatchFiller& filler) {
+  PieceBatch cut(std::size_t begin, std::size_t end, const Order& order, const Shares& shares,
+                 BatchFiller& filler) {
     Cutter& cutter = filler.cutter;
     for (std::size_t row = begin; row < end; ++row) {
-      filler.begin_record();
+      const Node item = order.inner(u32(row));
+      if (!shares.owns(item)) continue;
+      filler.begin_record(item);
       for (std::size_t f = 0; f < fields_.size(); ++f) {
         cutter.cut(fields_[f], records_, row);
         if (f + 1 < pieces_.field_cells_ || f + 1 == fields_.size())
@@ -176,7 +202,7 @@ class PieceWriter {
   }
 
   /// Gives the batch its ids, and notes the room that each of its records takes.
-  void measure(PieceBatch& batch, std::size_t nth, const Order& order) {
+  void measure(PieceBatch& batch) {
     const std::size_t cells = pieces_.cells_;
     for (std::uint32_t& place : batch.places) place = ids_[place];
     for (std::size_t r = 0; r < batch.ends.size() / cells; ++r) {
@@ -185,11 +211,11 @@ class PieceWriter {
         for (const std::uint32_t use : batch.cell(r * cells + c))
           room += batch.places[use] != 0 ? 1U : 0U;
       }
-      pieces_.stored_.begin[order.inner(u32(nth * batch_size_ + r)) + 1] = room;
+      pieces_.stored_.begin[batch.items[r] + 1] = room;
     }
   }
 
-  void store(const PieceBatch& batch, std::size_t nth, const Order& order) {
+  void store(const PieceBatch& batch) {
     const std::size_t cells = pieces_.cells_;
     const auto inverse = [](float squares) { return squares > 0 ? 1 / std::sqrt(squares) : 0; };
     std::vector<float> weights(batch.places.size());
@@ -220,7 +246,7 @@ class PieceWriter {
                      batch.cell(r * cells + pieces_.field_cells_ - 1).end()))
         squares += sums[use] * sums[use], sums[use] = 0;
       words[0] = std::bit_cast<std::uint32_t>(inverse(squares));
-      const Node item = order.inner(u32(nth * batch_size_ + r));
+      const Node item = batch.items[r];
       std::copy_n(words.begin(), end, &pieces_.stored_.values[pieces_.stored_.begin[item]]);
     }
   }
@@ -233,11 +259,11 @@ class PieceWriter {
 };
 
 Pieces::Pieces(const RecordTable& records, std::span<const Field> fields, std::size_t most_cells,
-               const Order& order, const Pulse& pulse) {
+               const Order& order, const Work& work) {
   const std::size_t numbers = std::ranges::any_of(fields, &Field::has_numbers) ? 1 : 0;
   field_cells_ = std::min(fields.size(), most_cells - numbers);
   cells_ = field_cells_ + numbers;
-  PieceWriter(*this, records, fields).write(order, pulse);
+  PieceWriter(*this, records, fields).write(order, work);
 }
 
 }  // namespace hearsay

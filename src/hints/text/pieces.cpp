@@ -1,8 +1,8 @@
 #include "hints/text/pieces.hpp"
 
 #include "hints/text/fold.hpp"
-#include "support/digest.hpp"
 #include "support/numbers.hpp"
+#include "support/random.hpp"
 #include "support/sort.hpp"
 
 namespace hearsay {
@@ -19,14 +19,19 @@ float sum_at(const float* weights, std::span<const std::uint32_t> ids) {
 Order alphabetical_order(const RecordTable& records, const Constraints& constraints) {
   constexpr std::size_t key_bytes = 12;  // the rest seldom decides
   constexpr std::size_t records_per_task = 4096, read_bytes = 4 * key_bytes;
-  __extension__ using Key = unsigned __int128;  // those bytes, and then the item
+  __extension__ using Key = unsigned __int128;  // those bytes, and then the item's turn
+  const Permutation shuffled(records.size(), 0);
+  const auto item_at = [&](std::size_t turn) {
+    return constraints.files() > 1 ? shuffled[turn] : u32(turn);
+  };
   std::vector<Key> keys;
   resize_in_parallel(keys, records.size());
   parallel_chunks(keys.size(), records_per_task, [&](std::size_t begin, std::size_t end) {
     Folded folded;
-    for (std::size_t item = begin; item < end; ++item) {
+    for (std::size_t turn = begin; turn < end; ++turn) {
+      const Item item = item_at(turn);
       std::uint32_t within = 0;
-      for (const std::uint32_t value : constraints.values(u32(item)))
+      for (const std::uint32_t value : constraints.values(item))
         within = u32(mix(std::uint64_t{within} << 32 | value));
       std::size_t bytes = constraints.columns() > 0 ? sizeof(within) : 0;
       Key key = Key{within} << 8 * (sizeof(Key) - sizeof(within));
@@ -38,17 +43,13 @@ Order alphabetical_order(const RecordTable& records, const Constraints& constrai
           key |= Key{static_cast<std::uint8_t>(byte)} << 8 * (sizeof(Key) - ++bytes);
         }
       }
-      keys[item] = key | item;
+      keys[turn] = key | turn;
     }
   });
   parallel_sort(keys);
   std::vector<Item> items(keys.size());
-  std::ranges::transform(keys, items.begin(), [](Key key) { return static_cast<Item>(key); });
+  std::ranges::transform(keys, items.begin(), [&](Key key) { return item_at(u32(key)); });
   return Order(std::move(items));
-}
-
-std::uint64_t Pieces::digest() const {
-  return mix(digest_of(std::span(stored_.begin))) + digest_of(std::span(stored_.values));
 }
 
 void Pieces::prefetch(Item item) const {

@@ -5,6 +5,7 @@
 #include "hints/neighbours.hpp"
 #include "hints/text/fields.hpp"
 #include "support/grouping.hpp"
+#include "support/numbers.hpp"
 #include "support/prefetch.hpp"
 
 namespace hearsay {
@@ -17,7 +18,7 @@ class Pieces {
   Pieces() = default;
   /// There are `most_cells` at most. The items go by the order's inner numbers.
   Pieces(const RecordTable& records, std::span<const Field> fields, std::size_t most_cells,
-         const Order& order, const Pulse& pulse);
+         const Order& order, const Work& work = {});
 
   [[nodiscard]] std::size_t size() const {
     return stored_.begin.empty() ? 0 : stored_.begin.size() - 1;
@@ -78,7 +79,9 @@ class Pieces {
   /// Those of one cell alone, and -1 where either record has nothing in it.
   std::span<const float> cell_cosines(std::size_t cell, Item item,
                                       std::span<const Item> others) const;
-  [[nodiscard]] std::uint64_t digest() const;
+  void keep(Archive& archive) {
+    archive(field_cells_, cells_, longest_cell_, stored_, holders_, weights_, words_);
+  }
 
  private:
   friend class PieceWriter;
@@ -123,7 +126,11 @@ class Pieces {
   mutable PerThread<Scratch> scratch_;
 };
 
-/// By their values of --within, and then by their first letters, once folded.
+/// The places in which the pieces of these fields are counted by their hash.
+std::size_t places_for(std::span<const Field> fields);
+
+/// By their values of --within, and then by their first letters, once folded. Equal ones of
+/// linked files are shuffled, so that each has other partners beside it.
 Order alphabetical_order(const RecordTable& records, const Constraints& constraints = {});
 
 }  // namespace hearsay

@@ -145,17 +145,16 @@ void PieceSearch::index_for(std::span<const Item> items) {
     indexed_[id] = static_cast<std::uint8_t>(parts_.size());
 }
 
-void PieceSearch::search(std::span<const Item> items, Neighbours& lists, const Pulse& pulse) {
-  lists.improve([&] {
-    const std::span<const Item> share = items.subspan(lists.first(), lists.share());
-    if (share.empty()) return;
-    index_for(share);
-    PerThread<Searcher> searchers;
-    parallel_chunks(share.size(), searches_per_task, [&](std::size_t begin, std::size_t end) {
+void PieceSearch::search(std::span<const Item> items, Neighbours& lists, const Work& work) {
+  PerThread<Searcher> searchers;
+  bool has_index = false;
+  work.in_slices(lists.all(), items.size(), [&](std::size_t first, std::size_t last) {
+    if (!std::exchange(has_index, true)) index_for(items.subspan(first));
+    parallel_chunks(last - first, searches_per_task, [&](std::size_t begin, std::size_t end) {
       Searcher& searcher = searchers.local();
-      for (std::size_t i = begin; i < end; ++i)
-        lists.set(lists.first() + i, searcher.search(*this, share[i]));
-      pulse(real(end - begin) / real(share.size()));
+      for (std::size_t i = first + begin; i < first + end; ++i)
+        lists.set(i, searcher.search(*this, items[i]));
+      work.pulse(0);
     });
   });
 }

@@ -123,7 +123,7 @@ bool is_shown_useless(std::span<const Compared> likely, std::size_t c,
 }
 
 std::vector<Compared> likely_pairs(const Pieces& pieces, const Constraints& constraints) {
-  const Keyed keyed = match_keys(pieces, constraints, [](double /*share*/) {});
+  const Keyed keyed = match_keys(pieces, constraints);
   std::vector<Compared> likely;
   for (Item item = 0; item < pieces.size(); ++item) {
     const std::span<const Neighbour> partners = keyed.partners[item];
@@ -146,8 +146,7 @@ std::vector<std::size_t> useful_columns(const RecordTable& records,
   std::vector<Field> fields = fields_of(sample);
   std::erase_if(fields, [](const Field& field) { return field.bytes == 0; });
   if (fields.empty()) return {};
-  const Pieces pieces(sample, fields, most_fields, Order(indices(rows.size())),
-                      [](double /*share*/) {});
+  const Pieces pieces(sample, fields, most_fields, Order(indices(rows.size())));
   const std::vector<Compared> likely = likely_pairs(pieces, constraints.take(rows));
   std::vector<Compared> drawn;
   Random random(0, Purpose::hints);

@@ -15,10 +15,12 @@ struct Keyed {
   /// Those that share more words with a record than chance explains, the most surprising first.
   Grouped<Neighbour> partners;
   std::vector<std::uint8_t> words;  ///< that each record had to offer
+
+  void keep(Archive& archive) { archive(partners, words); }
 };
 
 /// Pairs the records that share a rare word, or two words that are rare together.
-Keyed match_keys(const Pieces& pieces, const Constraints& constraints, const Pulse& pulse);
+Keyed match_keys(const Pieces& pieces, const Constraints& constraints, const Work& work = {});
 
 /// Finds records' nearest by an inverted index of the pieces. The work for a record is bounded.
 class PieceSearch {
@@ -32,7 +34,7 @@ class PieceSearch {
       : pieces_(pieces), constraints_(constraints), indexed_(pieces.kinds()) {}
 
   /// Puts the nearest of each of the items in its list.
-  void search(std::span<const Item> items, Neighbours& lists, const Pulse& pulse);
+  void search(std::span<const Item> items, Neighbours& lists, const Work& work = {});
 
  private:
   class Searcher;
