@@ -85,7 +85,7 @@ if(HEARSAY_PROGRAM)
     find_path(HEARSAY_${library}_INCLUDE ${header})
     if(NOT HEARSAY_${library}_LIBRARY OR NOT HEARSAY_${library}_INCLUDE)
       message(FATAL_ERROR "lib${library} was not found. Install lib${library}-dev (jobs/setup.sh installs all "
-        "dependencies) or conda-forge's package, and name its prefix in CMAKE_PREFIX_PATH.")
+        "dependencies), or name its prefix in CMAKE_PREFIX_PATH.")
     endif()
     target_link_libraries(hearsay_workbooks INTERFACE ${HEARSAY_${library}_LIBRARY})
     target_include_directories(hearsay_workbooks SYSTEM INTERFACE ${HEARSAY_${library}_INCLUDE})

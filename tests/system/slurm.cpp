@@ -1,5 +1,6 @@
-// The scripts in jobs/slurm, on a real Slurm.
+// The scripts in jobs/slurm on a real Slurm, and the rule for Snakemake.
 #include "page.hpp"
+#include "people.hpp"
 
 using namespace hearsay;
 
@@ -70,6 +71,17 @@ TEST_CASE("a job that is signalled and requeued ends with the uninterrupted resu
     cmp plain/clusters.csv run/clusters.csv)");
   CHECK(box.json("first.json", "/status") == "stopped");
   CHECK(box.lines("asked").size() == box.figure("plain", "/queries"));
+}
+
+TEST_CASE("Snakemake's retries continue a stopped run, and lose no answer") {
+  Sandbox box;
+  write_people(box, 500);
+  box.write("job.toml", "items = 'people.csv'\nexec = 'python3 judge.py'\n");
+  box.ok(R"(hearsay solve job.toml --out plain
+    STOP=100 snakemake --snakefile "$SOURCE/jobs/Snakefile" --cores 1
+    cmp plain/clusters.csv results/clusters.csv)");
+  CHECK(box.figure("plain", "/queries") > 100);
+  CHECK(box.figure("runs/cluster", "/new_queries") <= 100);
 }
 
 TEST_SUITE_END();
