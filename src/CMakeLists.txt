@@ -13,7 +13,7 @@ hearsay_flags(hearsay)
 hearsay_unite(hearsay blind "/(support|stats|records|core|refine|blind(/[a-z]+)?|published|finish|solver)/[^/]*$")
 hearsay_unite(hearsay graph "/graph/[^/]*$|/inverse\\.cpp$")
 hearsay_unite(hearsay text "/hints/text/[^/]*$")
-hearsay_unite(hearsay guided "/(hints|measure|guided(/[a-z]+)?)/[^/]*$|/guided_run\\.cpp$")
+hearsay_unite(hearsay guided "/(hints|measure|guided(/[a-z]+)?)/[^/]*$|/(guided_run|driver)\\.cpp$")
 target_include_directories(hearsay PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(hearsay PRIVATE TBB::tbb hwy::hwy fmt::fmt ICU::uc ICU::i18n
@@ -27,7 +27,7 @@ endif()
 hearsay_sources(app io oracle report job cli)
 list(FILTER app EXCLUDE REGEX "/cli/(main|allocator|manual)\\.cpp$")
 # Commands, summaries and the report run once, so they are optimised less, which builds far sooner.
-set(runs_once "/(cli|report)/[^/]*$|/(corrections|expert|progress_file|extension|folder|folder_files|identity|job|measure_job|model_file|results|run_job|summary|simulate|stage|json_rows)\\.cpp$")
+set(runs_once "/(cli|report)/[^/]*$|/(corrections|expert|progress_file|extension|folder|folder_files|identity|inputs|job|measure_job|model_file|results|run_job|summary|simulate|stage|json_rows)\\.cpp$")
 set(commands ${app})
 list(FILTER commands INCLUDE REGEX ${runs_once})
 list(FILTER app EXCLUDE REGEX ${runs_once})

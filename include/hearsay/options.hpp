@@ -30,7 +30,6 @@ enum class Objective { likelihood, disagreements, weighted };
 struct PublishedOptions {
   std::optional<double> balance = {};  ///< the paper's b: clusters hold at least b n / k items
   std::optional<double> bias = {};     ///< the paper's eta: a core is at least 1/2 + eta pure
-  bool theory_constants = false;       ///< the paper's own sizes instead of exact binomial tails
   bool vu_partition = false;           ///< Vu's split-and-project algorithm as BalPartition
 };
 

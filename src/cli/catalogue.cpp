@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "cli/common_options.hpp"
+
 namespace hearsay {
 namespace {
 
@@ -44,9 +46,6 @@ constexpr OptionSpec separator{
 
 const std::vector<OptionSpec>& solve_options() {
   static const std::vector<OptionSpec> all{
-      {"planted", "SPEC", "Oracle (choose one)",
-       "Simulate, as in n=1000000,k=10,error=0.2. More keys: miss, false, zipf, strays, silent, "
-       "truth, seed"},
       {"table", "FILE", "Oracle (choose one)",
        "Recorded answers or a signed network: rows of a, b, answer; - for standard input"},
       {"exec", "COMMAND", "Oracle (choose one)",
@@ -59,14 +58,16 @@ const std::vector<OptionSpec>& solve_options() {
       {"ask", "", "Oracle (choose one)",
        "Answer the questions yourself, one key each, until you have enough. Beside another oracle, "
        "you are its expert"},
+      {"planted", "SPEC", "Oracle (choose one)",
+       "Simulate, as in n=1000000,k=10,error=0.2. More keys: miss, false, zipf, strays, silent, "
+       "truth, seed"},
       {"expert", "COMMAND", "Expert",
        "A second oracle, dearer and better, that speaks as --exec does. It gets the pairs where it "
        "counts most"},
       {"expert-budget", "Q", "Expert", "Never ask the expert more than Q pairs", "expert ask"},
       {"items", "FILE", "Input", "The items' ids, one per row, perhaps with more columns",
        "text vectors similar candidates link master within table exec plugin offline python ask "
-       "expert "
-       "none command"},
+       "expert none command"},
       {"link", "FILE...", "Input",
        "A further file of records, to link with --items; repeat it for more. The ids become a:id, "
        "b:id and so on",
@@ -151,14 +152,12 @@ const std::vector<OptionSpec>& solve_options() {
        "Never ask more than Q pairs, over all runs in the folder. With 0, or without an oracle, "
        "the hints alone decide"},
       {"rounds", "R", "Solver",
-       "Never use more than R waves of questions. Default: no limit, or 15 with --offline"},
+       "Never use more than R rounds of questions. Default: no limit, or 15 with --offline"},
       {"seed", "S", "Solver", "The same seed gives the same clusters.csv. Default: 1"},
       {"balance", "B", "Published algorithms",
        "The paper's b: clusters hold at least B n/k items. Default: 0.5"},
       {"eta", "H", "Published algorithms",
        "The paper's eta: cores are at least 1/2 + H pure. Default: 0.5"},
-      {"constants", "NAME", "Published algorithms",
-       "exact (default) for binomial tails, or theory for the paper's own"},
       {"partition", "NAME", "Published algorithms", "BalPartition by k-means (default) or vu"},
       {"workers", "W", "Your oracle",
        "Copies of the --exec program, and of the expert's. Default: 1", "exec expert"},
@@ -207,19 +206,22 @@ std::span<const Command> commands() {
        "hearsay dedupe people.csv --ask",
        {{"FILE", "The records: CSV, JSON, or the first sheet of an xlsx workbook"}},
        solve_options(),
-       dedupe_command},
+       dedupe_command,
+       common_for_tables(false)},
       {"link",
-       "The same for several tables",
+       "Find the rows of several tables that belong together",
        "hearsay link orders.csv --master customers.xlsx",
        {{"FILE...", "The records' files: two or more, with those of --master"}},
        solve_options(),
-       link_command},
+       link_command,
+       common_for_tables(true)},
       {"solve",
-       "Cluster items by asking an oracle",
-       "hearsay solve --planted n=1000000,k=10,error=0.2 --out run",
+       "Cluster items from an oracle's answers, from hints, or from both",
+       "hearsay solve --items records.csv --pass-columns --exec ./matcher --out run",
        {job},
        solve_options(),
-       solve_command},
+       solve_command,
+       common_for_solve()},
       {"measure",
        "Estimate a run's precision and recall from a sample that an expert or you answer",
        "hearsay measure run --ask",
@@ -257,7 +259,7 @@ std::span<const Command> commands() {
         separator},
        score_command},
       {"plan",
-       "Estimate queries, rounds, memory and cost, without asking anything",
+       "Estimate questions, rounds, memory and cost, without asking anything",
        "hearsay plan -n 100000 -k 10 --error-rate 0.2 --price 0.001",
        {},
        {{"items", "FILE", "Records",
@@ -289,10 +291,11 @@ std::span<const Command> commands() {
         {"hints", "SHARE", "Problem",
          "Plan for hints too: this share of an item's nearest neighbours is in its cluster"},
         {"rounds", "R", "Problem", "The most rounds of questions, as for a crowd"},
-        {"price", "P", "Problem", "The price of one query"},
+        {"price", "P", "Problem", "The price of one question"},
         expected_errors,
         {"json", "", "Output", "Print JSON instead of a table"}},
-       plan_command},
+       plan_command,
+       common_for_plan()},
       {"sweep",
        "Run a grid of simulated instances, one CSV row each",
        "hearsay sweep jobs/comparison.toml --out sweep",
@@ -309,7 +312,8 @@ std::span<const Command> commands() {
        "hearsay tune --planted n=10000000,k=10,error=0.2",
        {job},
        solve_options(),
-       tune_command},
+       tune_command,
+       common_for_tune()},
       {"answers",
        "Print a run's journal as CSV",
        "hearsay answers run > answers.csv",

@@ -38,6 +38,11 @@ struct Argument {
   [[nodiscard]] bool repeats() const { return name.ends_with("..."); }
 };
 
+/// An option as --help shows it.
+struct CommonOption {
+  std::string_view name, group, help;
+};
+
 struct Command {
   std::string_view name;
   std::string_view summary;
@@ -45,12 +50,13 @@ struct Command {
   std::vector<Argument> arguments;
   std::vector<OptionSpec> options;
   int (*run)(const Settings&);
+  std::vector<CommonOption> common = {};  ///< none if all options are few enough
 };
 
 std::span<const Command> commands();
 const std::vector<OptionSpec>& solve_options();
 
-/// The contract's exit statuses.
+/// As docs/formats.md gives them.
 enum ExitStatus : int {
   exit_ok = 0,
   exit_other = 1,

@@ -62,7 +62,7 @@ void print_completion() {
       "in\n");
   for (const Command& command : commands()) {
     names += fmt::format("{} ", command.name);
-    fmt::print("    {}) words='--help", command.name);
+    fmt::print("    {}) words='--help --help-all", command.name);
     for (const OptionSpec& option : command.options) fmt::print(" {}", option.flag());
     fmt::print("' ;;\n");
   }

@@ -132,7 +132,6 @@ Layout layout_from(const Settings& settings, const std::string& option) {
 }
 
 Options options_from(const Settings& settings) {
-  static constexpr std::array<std::string_view, 2> constants{"exact", "theory"};
   static constexpr std::array<std::string_view, 2> partitions{"k-means", "vu"};
   Options options;
   options.algorithm = static_cast<Algorithm>(settings.choice("algorithm", algorithm_names));
@@ -149,7 +148,6 @@ Options options_from(const Settings& settings) {
       u32(settings.count("block-size", 0, UINT32_MAX).value_or(options.block_size));
   options.one_to_one = settings.flag("one-to-one");
   options.published = {settings.number("balance"), settings.number("eta"),
-                       settings.choice("constants", constants) == 1,
                        settings.choice("partition", partitions) == 1};
   return options;
 }

@@ -9,22 +9,6 @@
 namespace hearsay::published {
 namespace {
 
-void check_theory(std::uint64_t n, const Options& options) {
-  if (options.algorithm != Algorithm::peng_zhang &&
-      options.algorithm != Algorithm::peng_zhang_balanced) {
-    throw InputError(
-        "--constants theory gives Peng and Zhang's constants; use it with peng-zhang or "
-        "peng-zhang-balanced");
-  }
-  // The smallest sample that these constants can ask for is far above max_sample.
-  const TheorySizes theory = theory_sizes(n, options);
-  throw InputError(fmt::format(
-      "with the paper's constants the sample has {:.3g} items and {:.3g} pairs, and n would have "
-      "to be at least {:.3g} to hold it; n is {}, and samples are limited to {} items. Use "
-      "--constants exact",
-      theory.sample, pairs_of(theory.sample), theory.least_n, n, max_sample));
-}
-
 /// The items that the first step asks in full.
 std::size_t first_sample(const Sizes& sizes, Algorithm algorithm) {
   switch (algorithm) {
@@ -58,7 +42,6 @@ void check_published(std::uint64_t n, const Options& options) {
     throw InputError(fmt::format("--balance must be above 0 and at most {}", most_b));
   const double eta = options.published.bias.value_or(most_bias);
   if (!(eta > 0 && eta <= most_bias)) throw InputError("--eta must be above 0 and at most 0.5");
-  if (options.published.theory_constants) check_theory(n, options);
 
   const Sizes sizes(n, options);
   if (options.algorithm == Algorithm::larsen && sizes.k != 2) {

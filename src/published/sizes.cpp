@@ -91,16 +91,4 @@ std::size_t Sizes::paths() const {
   return voters_for(2 * error * (1 - error), failure / real(2 * core));
 }
 
-TheorySizes theory_sizes(std::uint64_t n, const Options& options) {
-  constexpr double c0 = 1000;  // Theorem 4 needs more than this
-  const double k = options.k.value_or(2);
-  const double delta = 1 - 2 * options.error_rate.value_or(0);
-  const double b = options.published.balance.value_or(0.1);
-  const double power = options.algorithm == Algorithm::peng_zhang ? k * k * k * k : k * k;
-  const double per_log = 400 * c0 * power / (b * b * delta * delta);
-  double least_n = per_log;
-  for (int step = 0; step < 20; ++step) least_n = per_log * std::log(least_n);
-  return {per_log * std::log(real(n)), least_n};
-}
-
 }  // namespace hearsay::published

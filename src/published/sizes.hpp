@@ -41,10 +41,4 @@ struct Sizes {
   std::size_t core;  ///< |X'|
 };
 
-/// Under the paper's own constants: the size of its sample, and the least n that holds one.
-struct TheorySizes {
-  double sample = 0, least_n = 0;
-};
-TheorySizes theory_sizes(std::uint64_t n, const Options& options);
-
 }  // namespace hearsay::published

@@ -1,17 +1,13 @@
-// Drives the guided engine: buys what it poses, heeds caps and stops, and words its doubts.
+// A run with hints: from the hints or a checkpoint to the outcome, with its doubts in words.
 #include "solver/method.hpp"
 
 #include <fmt/format.h>
 
-#include "guided/engine.hpp"
-#include "guided/select/scores.hpp"
-#include "solver/transcript.hpp"
+#include "solver/driver.hpp"
 #include "support/digest.hpp"
 
 namespace hearsay {
 namespace {
-
-constexpr std::ptrdiff_t least_known_scores = 24;  // fewer leave the cut to the oracle's next
 
 /// The models of the run that is extended are learned again from its answers, on a board of their
 /// own, so that nothing of them needs to be stored.
@@ -26,45 +22,6 @@ guided::Learner first_models(const Run& run, Hints& hints) {
   guided::Engine engine({options, uncapped}, hints, std::move(guessed), previous->heard.answers);
   while (engine.rehearse()) run.querier.heed_stop();
   return engine.take_learner();
-}
-
-/// All but the certain ones.
-std::vector<AnsweredPair> known_answers(const Run& run) {
-  std::vector<AnsweredPair> known;
-  run.known()([&](std::span<const AnsweredPair> part) {
-    known.insert(known.end(), part.begin(), part.end());
-  });
-  known.erase(known.begin(), known.begin() + std::ssize(run.options.certain));
-  return known;
-}
-
-/// Returns whether an earlier run, or the known answers, give the scale of the oracle's scores.
-bool recall_scale(const Run& run, const Hints& hints, std::span<const AnsweredPair> known) {
-  Centring& centring = run.querier.centring();
-  if (centring.is_decided()) return true;
-  centring = Centring(0);
-  const auto own = known.subspan(run.context.known_are_votes ? run.options.known.size() : 0);
-  if (std::ranges::count_if(own, is_graded, &AnsweredPair::answer) < least_known_scores)
-    return false;
-  centring = guided::centring_for(hints, own);
-  return true;
-}
-
-guided::Problem problem_of(const Run& run, const Hints& hints) {
-  using enum guided::Mode;
-  const Context& context = run.context;
-  return {run.options,
-          run.policy(),
-          hints.recorded()            ? read_table
-          : context.hints_are_guessed ? try_hints
-                                      : ask,
-          context.previous,
-          context.table.first(hints.recorded() ? context.table.size() : 0),
-          context.inherited_count,
-          context.pursues_goal || run.options.expected_errors != Options().expected_errors,
-          context.outlook != nullptr,
-          context.advice,
-          &run.querier.team()};
 }
 
 void warn_of(const guided::Conclusion& result, const Run& run) {
@@ -123,118 +80,6 @@ Work checkpoint_of(const Run& run) {
           .name = context.advice != nullptr ? "expert" : "result"};
 }
 
-class Driver {
- public:
-  Driver(const Run& run, Hints& hints, guided::Learner models, Transcript& transcript,
-         Work checkpoint)
-      : run_(run),
-        transcript_(transcript),
-        checkpoint_(std::move(checkpoint)),
-        knows_scale_(recall_scale(run, hints, known_answers(run))),
-        engine(problem_of(run, hints), hints, std::move(models), known_answers(run)) {}
-
-  void resume() {
-    if (!checkpoint_.load([&](Archive& archive) { keep(archive); })) return;
-    run_.until_interrupted([&] { transcript_.replay(run_, checkpoint_); });
-  }
-
-  /// Until the engine is done, or a cap or a stop comes. `phase` names all steps, if it is not
-  /// null.
-  void step_through(const char* phase) {
-    constexpr double saving_seconds = 600;  // the most that a kill then loses
-    Querier& querier = run_.querier;
-    // After a stop the engine has left the way that the next run will take.
-    if (run_.outcome.status == Status::stopped) checkpoint_.checkpoints = nullptr;
-    try {
-      while (!engine.is_done()) {
-        querier.heed_stop();
-        querier.enter(phase != nullptr                         ? phase
-                      : engine.phase() == guided::Phase::probe ? "probe"
-                      : engine.is_free()                       ? "recall"
-                                                               : "ask");
-        step();
-        if (checkpoint_.checkpoints != nullptr &&
-            querier.team().any(since_saved_.seconds() > saving_seconds))
-          save();
-      }
-    } catch (const Interrupted& interruption) {
-      if (interruption.status == Status::stopped) save();
-      run_.outcome.status = interruption.status;
-    }
-  }
-
-  void close() {
-    run_.querier.enter("conclude");
-    show_progress(0);
-    if (engine.is_closed()) return;
-    engine.close(run_.outcome.status == Status::stopped);
-    is_saved_ = false;
-  }
-
- private:
-  void step() {
-    const bool is_news =
-        engine.phase() == guided::Phase::settling || engine.phase() == guided::Phase::opening;
-    std::vector<Pair> pairs = engine.pose();
-    std::vector<Answer> answers = buy(pairs);
-    if (!knows_scale_ && std::ranges::any_of(answers, is_graded)) {
-      is_saved_ = true;  // no checkpoint can take up a step from its middle
-      find_scale(std::move(pairs), answers);
-    }
-    engine.absorb(answers);
-    is_saved_ = false;
-    if (is_news) show_progress(engine.questions_left());
-  }
-
-  std::vector<Answer> buy(std::span<const Pair> pairs) {
-    const Context& context = run_.context;
-    if (context.outlook != nullptr) *context.outlook = engine.outlook();
-    for (const auto [a, b] : pairs.first(context.groups.empty() ? 0 : pairs.size())) {
-      for (const Item item : {a, b}) context.groups[item] = engine.group_of(item);
-    }
-    return transcript_.ask(run_, pairs);
-  }
-
-  /// The oracle has given its first scores. Buys some more, and shifts them all to their cut. Until
-  /// then the querier shifts nothing.
-  void find_scale(std::vector<Pair> pairs, std::vector<Answer>& answers) {
-    const std::vector<Pair> more = engine.pose_for_scale();
-    pairs.insert(pairs.end(), more.begin(), more.end());
-    std::ranges::copy(buy(more), std::back_inserter(answers));
-    std::vector<AnsweredPair> heard;
-    for (std::size_t i = 0; i < pairs.size(); ++i)
-      heard.push_back({pairs[i].a, pairs[i].b, answers[i]});
-    run_.querier.recentre(guided::centring_for(engine.board().hints, heard), answers);
-    knows_scale_ = true;
-  }
-
-  void show_progress(double questions_left) const {
-    // Of the hints' time. With few answers, most of the joins are still to be made.
-    constexpr double closing_share = 0.2, presuming_share = 0.4;
-    run_.querier.expect_in_all(
-        questions_left, hints_seconds_ * (engine.presumes() ? presuming_share : closing_share));
-  }
-
-  void keep(Archive& archive) {
-    transcript_.keep(archive, run_);
-    archive(engine, knows_scale_, run_.outcome.status);
-  }
-  void save() {
-    if (!std::exchange(is_saved_, true)) checkpoint_.save([&](Archive& archive) { keep(archive); });
-    since_saved_ = {};
-  }
-
-  const Run& run_;
-  Transcript& transcript_;
-  Work checkpoint_;
-  double hints_seconds_ = run_.querier.seconds();
-  Stopwatch since_saved_;
-  bool knows_scale_, is_saved_ = true;
-
- public:
-  guided::Engine engine;
-};
-
 /// Leaves the `result` empty if the run is stopped before it has hints, or hands over.
 GuidedRun drive(const Run& run, Transcript& transcript, const Work& checkpoint,
                 std::optional<guided::Conclusion>& result) {
@@ -246,7 +91,7 @@ GuidedRun drive(const Run& run, Transcript& transcript, const Work& checkpoint,
     return {};
   }
   Driver driver(run, *hints, *std::move(models), transcript, checkpoint.part("rounds", 1));
-  guided::Engine& engine = driver.engine;
+  guided::Engine& engine = driver.engine();
   if (hints->recorded()) {
     run.querier.enter("ask");
     run.querier.count_rows(run.context.table.size());

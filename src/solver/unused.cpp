@@ -32,7 +32,6 @@ void warn_of_unused(const Run& run) {
   unless(method == Method::published, published.balance.has_value(), "--balance",
          "the published algorithms");
   unless(peng_zhang, published.bias.has_value(), "--eta", "Peng and Zhang's algorithms");
-  unless(peng_zhang, published.theory_constants, "--constants", "Peng and Zhang's algorithms");
   unless(peng_zhang, published.vu_partition, "--partition", "Peng and Zhang's algorithms");
 }
 

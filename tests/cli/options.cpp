@@ -71,7 +71,6 @@ const std::map<std::string, Sample> samples{
     {"seed", {"2", {"solve"}}},
     {"balance", {"0.3"}},
     {"eta", {"0.2"}},
-    {"constants", {"theory"}},
     {"partition", {"vu"}},
     {"workers", {"2", {"--exec"}}},
     {"batch-size", {"500", {"--exec"}}},

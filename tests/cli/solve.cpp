@@ -1,4 +1,5 @@
 // hearsay solve and score, as a user runs them.
+#include "cli/catalogue.hpp"
 #include "sandbox.hpp"
 
 using namespace hearsay;
@@ -21,7 +22,23 @@ TEST_CASE("a run writes the documented files and fields") {
   CHECK(box.figure("run", "/options/expected_errors") == 0.01);
   CHECK(box.has("run/report.html"));
   CHECK(box.ok("hearsay --version").out == "hearsay " HEARSAY_VERSION "\n");
-  CHECK(box.ok("hearsay solve --help").out == Has("--expected-errors"));
+}
+
+TEST_CASE("--help shows the common options, and --help-all every one") {
+  Sandbox box;
+  for (const Command& command : commands()) {
+    const std::string call = "hearsay " + std::string(command.name);
+    const std::string brief = box.ok(call + " --help").out, all = box.ok(call + " --help-all").out;
+    std::size_t shown = 0;
+    for (const OptionSpec& option : command.options) {
+      const std::string line = "\n  " + option.flag() + ' ';
+      CHECK_MESSAGE(all.find(line) != std::string::npos, line);
+      if (brief.find(line) != std::string::npos) ++shown;
+    }
+    CHECK(brief == Has("--help-all"));
+    CHECK(shown == (command.common.empty() ? command.options.size() : command.common.size()));
+    CHECK(shown <= (command.name == "dedupe" || command.name == "link" ? 13 : 24));
+  }
 }
 
 TEST_CASE("clusters.csv is the same on any number of threads") {

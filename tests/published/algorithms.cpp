@@ -59,7 +59,4 @@ TEST_CASE("what cannot run is refused with the reason") {
   };
   refused(told(Algorithm::larsen, spec), "exactly 2 clusters");
   refused(told(Algorithm::mazumdar_saha_exact, spec), "limited to 2000 items");
-  Options theory = told(Algorithm::peng_zhang, spec);
-  theory.published.theory_constants = true;
-  refused(theory, "n would have to be at least");
 }
