@@ -75,9 +75,11 @@ class MpiTeam final : public Team {
  private:
   /// MPI waits by spinning, which would take a core from the oracle of a slower rank.
   static void wait_gently(MPI_Request& request) {
+    constexpr double spinning_seconds = 1e-3;  // in which ranks that keep step will meet
+    constexpr std::chrono::microseconds nap(200);
     const Stopwatch waited;
     for (int done = 0; MPI_Test(&request, &done, MPI_STATUS_IGNORE) == MPI_SUCCESS && done == 0;) {
-      if (waited.seconds() > 1e-3) std::this_thread::sleep_for(std::chrono::microseconds(200));
+      if (waited.seconds() > spinning_seconds) std::this_thread::sleep_for(nap);
     }
   }
 

@@ -129,8 +129,9 @@ int tune_command(const Settings& settings) {
             ? "the clusters that the hints suggest"
             : fmt::format("{} clusters", job.options.k.value_or(std::min(usual_clusters, job.n()))),
         ShortJob::simulated_error(job), hinted ? "" : "-k and "));
+  const std::uint32_t usual = Options().block_size;
   std::vector<std::uint32_t> block_sizes{job.options.block_size};
-  for (const std::uint32_t size : {4096U, 16384U, 65536U}) {
+  for (const std::uint32_t size : {usual / 4, usual, usual * 4}) {
     if (size != block_sizes[0] && !job.options.candidates && !hinted) block_sizes.push_back(size);
   }
 

@@ -173,7 +173,9 @@ class Auditor {
     Part part;
     for (Test& test : tests) {
       if (Findings::passes(test.nats) || findings_.fails(test.nats)) continue;
-      const double each = std::max(0.01, divergence(test.rates.same_yes, test.rates.different_yes));
+      constexpr double least_nats = 0.01;  // of an answer, or a test would take thousands
+      const double each =
+          std::max(least_nats, divergence(test.rates.same_yes, test.rates.different_yes));
       // Enough to pass at first; in the last round, enough to fail.
       const double nats =
           last ? 2 * findings_.still_needed(test.nats) : passing_nats / 2 * real(1U << round);
@@ -246,8 +248,8 @@ void audit_by_asking(const Run& run, const Found& found) {
       real(policy.queries() + run.options.known.size() + run.context.inherited_count);
   const std::uint64_t allowed =
       std::min<std::uint64_t>(count_of(2 * audit_share * spent), policy.left().queries);
-  // Two tests, which overshoot, and suspects that take longer.
-  const double per_item = 2 * (1 + 1.5 * passing_nats / found.model.least_information());
+  constexpr double overshoot = 1.5;  // of an item's two tests, with the suspects that take longer
+  const double per_item = 2 * (1 + overshoot * passing_nats / found.model.least_information());
   const auto count = static_cast<std::size_t>(std::min(most_audited, real(allowed) / 2 / per_item));
   if (count > 0) Auditor(run, found, count).run(allowed);
 }

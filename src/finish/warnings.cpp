@@ -66,8 +66,9 @@ void warn_of_errors(const Run& run) {
         fmt::format("-k is {}, but the answers show only {} clusters; check -k, or leave it out",
                     *options.k, outcome.clusters));
   }
-  // Beyond a fixed allowance, and beyond what a short run could get by chance.
-  const double tolerance = 0.02 + 2 / std::sqrt(real(outcome.queries + 1));
+  constexpr double guessing =
+      0.02;  // by which a user's rate is off; a short run's chance adds to it
+  const double tolerance = guessing + 2 / std::sqrt(real(outcome.queries + 1));
   const double miss = 1 - outcome.model.same_yes;
   const double false_yes = outcome.model.different_yes;
   if (options.error_rate && std::max(std::abs(miss - *options.error_rate),

@@ -71,7 +71,8 @@ double BitGraph::density() const {
 
 BitGraph BitGraph::induced(std::span<const std::uint32_t> vertices) const {
   BitGraph part(vertices.size());
-  parallel_chunks(vertices.size(), 256, [&](std::size_t begin, std::size_t end) {
+  constexpr std::size_t vertices_per_task = 256;
+  parallel_chunks(vertices.size(), vertices_per_task, [&](std::size_t begin, std::size_t end) {
     for (std::size_t v = begin; v < end; ++v) {
       for (std::size_t w = 0; w < vertices.size(); ++w)
         part.set(v, w, has(vertices[v], vertices[w]));
@@ -87,7 +88,8 @@ double BitGraph::triangle_excess() const {
   std::vector<double> triangles(size_);
   std::vector<double> paths(size_);
   const Mask all = mask_of(indices(size_));
-  parallel_chunks(size_, 64, [&](std::size_t begin, std::size_t end) {
+  constexpr std::size_t vertices_per_task = 64;
+  parallel_chunks(size_, vertices_per_task, [&](std::size_t begin, std::size_t end) {
     for (std::size_t v = begin; v < end; ++v) {
       Group around = neighbours(v, all);
       paths[v] = pairs_of(real(around.size()));

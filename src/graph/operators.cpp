@@ -29,7 +29,8 @@ Operator bit_operator(const BitGraph& graph, double centre) {
       total += values[v];
     }
     std::vector<std::int32_t> sums(n);
-    parallel_chunks(n, 512, [&](std::size_t begin, std::size_t end) {
+    constexpr std::size_t vertices_per_task = 512;
+    parallel_chunks(n, vertices_per_task, [&](std::size_t begin, std::size_t end) {
       kernels::sum_at_bits(graph.row(begin).data(), graph.words(), values.data(),
                            {&sums[begin], end - begin});
       for (std::size_t v = begin; v < end; ++v) {

@@ -1,7 +1,5 @@
 #include "guided/engine.hpp"
 
-#include <fmt/format.h>
-
 #include "guided/select/scores.hpp"
 #include "guided/state/census.hpp"
 
@@ -143,7 +141,8 @@ void Engine::absorb(std::span<const Answer> bought) {
       return open();
     case Phase::wave:
       take_wave(answers);
-      check_oracle();
+      check_.refuse_absurd(hints_, !problem_.options.similar_scores.empty(),
+                           pace_.controls_are_in());
       if (yeses_in_row_ < suspect_yeses || posed_.pairs.empty() || problem_.policy.hurried() ||
           !check_.refuses_strangers(hints_))
         return test_hints();
@@ -456,24 +455,6 @@ bool Engine::look_again() {
   review();
   move(last_passes);
   return true;
-}
-
-void Engine::check_oracle() const {
-  const bool is_listed = hints_.closed() || !problem_.options.similar_scores.empty();
-  if (check_.inverted(hints_)) {
-    throw OracleError(fmt::format(
-        "the oracle says yes to {:.0f}% of the pairs that are least alike, and less often to the "
-        "most similar ones. {}If it answers 1 for \"different\", or gives a distance, make it "
-        "answer 1 for \"same\", and run again with --fresh",
-        100 * check_.random_pairs().rate(),
-        is_listed ? "If the list's scores are distances, add --scores distances. " : ""));
-  }
-  if (!hints_.closed() && pace_.controls_are_in() && check_.never_refuses()) {
-    throw OracleError(
-        "the oracle has said yes to every pair, also to those that are not alike at all. Mend it, "
-        "and run again with --fresh; or if the items really are one cluster, give no hints and "
-        "add --no-hints");
-  }
 }
 
 }  // namespace hearsay::guided

@@ -87,7 +87,6 @@ class Engine {
   /// These two follow when nothing is worth asking, and say whether that may have changed.
   bool look_again();
   bool take_up_the_rest();
-  void check_oracle() const;
   void test_hints();
   void take_recheck(const std::vector<NodeAnswer>& answers);
   [[nodiscard]] std::vector<Pair> questions_in(std::span<const NodePair> pairs) const;

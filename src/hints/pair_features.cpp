@@ -85,7 +85,9 @@ void PairFeatures::measure_list(std::span<const Node> sample) {
   x[list_has_text] = pieces_.size() > 0 ? 1 : 0;
   x[list_has_columns] = columns_ > 0 ? 1 : 0;
   x[list_has_clean_file] = hints_.constraints().pools() > 1 ? 1 : 0;
-  x[list_size] = quick_log(static_cast<float>(std::min(hints_.size(), longest_fitted)) / 3000) / 2;
+  constexpr float usual_size = 3000;  // of the lists that the scorer was fitted to
+  x[list_size] =
+      quick_log(static_cast<float>(std::min(hints_.size(), longest_fitted)) / usual_size) / 2;
 }
 
 std::span<const Closeness> PairFeatures::columns_of(const Hint& hint) const {
@@ -115,8 +117,9 @@ void PairFeatures::measure_columns(std::span<const Node> sample) {
       std::inner_product(filled_.begin(), filled_.end(), steady_.begin(), 0.0F);
   seen_.assign(std::size_t{1} << columns_, 1);
   for (const Hint* hint : nearest) ++seen_[pattern_of(columns_of(*hint)) & counted_];
+  constexpr float rarest = -6, commonest = 4;  // nats; an unseen pattern must stay finite
   for (const float without = seen_[0]; float& seen : seen_)
-    seen = std::clamp(quick_log(seen / without), -6.0F, 4.0F);
+    seen = std::clamp(quick_log(seen / without), rarest, commonest);
 }
 
 // Two records that agree in all other columns are one, whatever this column says, and so are two
@@ -190,7 +193,8 @@ void PairFeatures::describe(const End& here, const Hint& hint, const End& there,
     return end.nearest[place(end, own) == 0 ? 1 : 0];
   };
   const auto rarity = [](float share_below) {
-    return quick_log(1.002F - std::min(1.0F, share_below)) / 3;
+    constexpr float above_all = 1.002F;  // keeps the top rank finite
+    return quick_log(above_all - std::min(1.0F, share_below)) / 3;
   };
   const std::size_t level = u32(s * (levels - 1));
   x[similarity] = s;

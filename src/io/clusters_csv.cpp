@@ -55,7 +55,8 @@ class NumberedRows {
       out += length;
       *out++ = static_cast<char>('0' + item % 10);
       const Cluster cluster = outcome.cluster[i];
-      if (cluster < tails_.size() && outcome.confidence[i] > 0.9999996F) {
+      constexpr float prints_as_one = 0.9999996F;
+      if (cluster < tails_.size() && outcome.confidence[i] > prints_as_one) {
         std::memcpy(out, tails_[cluster].text.data(), 8);
         out += tails_[cluster].length;
       } else {

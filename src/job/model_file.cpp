@@ -57,7 +57,8 @@ FittedModel model_from(const Json& stored) {
             "its scorer is not one that hearsay wrote");
   float shares = 0;
   for (const auto& [name, share] : model.hint_shares) shares += share >= 0 ? share : INFINITY;
-  require(model.hint_shares.empty() || std::abs(shares - 1) < 0.01F,
+  constexpr float rounding = 0.01F;  // of shares that were typed
+  require(model.hint_shares.empty() || std::abs(shares - 1) < rounding,
           "the shares of the hints do not add up to 1");
   return model;
 }

@@ -19,7 +19,8 @@ BitGraph similarity_graph(const BitGraph& sampled, double error, double least_si
   const double high_degree = error * t + delta * least_size * slack;
   const double little = 2 * error * (1 - error) * t + delta * delta * least_size;
   BitGraph similar(sampled.size());
-  parallel_chunks(all.size(), 16, [&](std::size_t begin, std::size_t end) {
+  constexpr std::size_t vertices_per_task = 16;
+  parallel_chunks(all.size(), vertices_per_task, [&](std::size_t begin, std::size_t end) {
     for (std::size_t v = begin; v < end; ++v) {
       if (degrees[v] < high_degree) continue;
       const auto common = sampled.degrees(std::span(all).first(v), sampled.row(v));

@@ -71,7 +71,8 @@ BitGraph Session::sample_graph(std::span<const Item> sample) {
   run.querier.enter("sample");
   ask_between(sample, sample);
   BitGraph graph(sample.size());
-  parallel_chunks(sample.size(), 64, [&](std::size_t begin, std::size_t end) {
+  constexpr std::size_t vertices_per_task = 64;
+  parallel_chunks(sample.size(), vertices_per_task, [&](std::size_t begin, std::size_t end) {
     for (std::size_t v = begin; v < end; ++v) {
       for (std::size_t w = 0; w < v; ++w)
         graph.set(v, w, answer(sample[v], sample[w]) == Answer::yes);

@@ -7,6 +7,8 @@
 namespace hearsay::published {
 namespace {
 
+constexpr double most_failure = 0.01, spoiling_steps = 10;  // in a run, however lax its goal
+constexpr double most_vote_risk = 0.1;
 constexpr std::size_t out_of_reach = std::size_t{1} << 32;
 
 /// The least value from 1 on at which a condition, false before and true after, holds.
@@ -58,9 +60,10 @@ Sizes::Sizes(std::uint64_t n, const Options& options)
       delta(1 - 2 * error),
       b(options.published.balance.value_or(most_balance)),
       eta(options.published.bias.value_or(most_bias)),
-      failure(std::min(0.01, options.expected_errors) / 10),
+      failure(std::min(most_failure, options.expected_errors) / spoiling_steps),
       // An item takes part in (k + 1) / 2 votes on average, and with two clusters in one.
-      vote_risk(std::min(0.1, options.expected_errors / real(n) / (k <= 2 ? 1 : real(k + 1) / 2))),
+      vote_risk(std::min(most_vote_risk,
+                         options.expected_errors / real(n) / (k <= 2 ? 1 : real(k + 1) / 2))),
       // Three members at least, so that a member can itself be put to the vote.
       core(std::max<std::size_t>(3, voters_for(0.5 - eta * delta, vote_risk))) {}
 

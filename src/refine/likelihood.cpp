@@ -46,7 +46,9 @@ Fit fit(const RefineTask& task, const Labels& labels, double nearby_listed, doub
   // One big cluster and no clusters at all explain the answers alike; a clear majority decides.
   if (between.total == 0 || within.total == 0 || rates.same_yes <= rates.different_yes) {
     const double clear = 0.5 + std::min(0.1, 2 / std::sqrt(within.total + between.total + 1));
-    rates = {std::max(rates.same_yes, clear + 0.01), std::min(rates.different_yes, clear - 0.01)};
+    constexpr double least_gap = 0.01;  // or a yes would say nothing
+    rates = {std::max(rates.same_yes, clear + least_gap),
+             std::min(rates.different_yes, clear - least_gap)};
   }
   rates = task.rates.value_or(rates);
   result.explained = within.yes / std::max({1.0, within.yes + between.yes, within.total});
@@ -159,7 +161,8 @@ std::vector<float> errors_of(const Utility& utility, const Labels& labels) {
   std::vector<float> errors(labels.size());
   const std::vector<std::uint32_t> all = indices(labels.size());
   PerThread<Accumulator> scratch;
-  parallel_chunks(labels.size(), 1024, [&](std::size_t begin, std::size_t end) {
+  constexpr std::size_t labels_per_task = 1024;
+  parallel_chunks(labels.size(), labels_per_task, [&](std::size_t begin, std::size_t end) {
     Accumulator& sums = scratch.local();
     for (std::size_t v = begin; v < end; ++v) {
       utility.graph.prefetch(std::span(all).subspan(v), labels);

@@ -147,8 +147,10 @@ Cores find_cores(const Sample& sample) {
     if (group.size() < 2) continue;
     const double size = real(group.size());
     const double rate = graph.links(group, graph.mask_of(group)) / (2 * pairs_of(size));
+    constexpr double about_half = 1.1;  // halves of the answers, with some room for chance
     // Where most pairs say "no", any sign of structure inside marks a heap of tiny clusters.
-    if (2 * rate < 1.1 * sample.answered && is_heap(graph.induced(group), sample.seed)) continue;
+    if (2 * rate < about_half * sample.answered && is_heap(graph.induced(group), sample.seed))
+      continue;
     const double nats = (size - 1) * divergence(rate, cores.different_yes);
     if (rate > cores.different_yes &&
         nats >= std::max(core_nats, nats_to_stand_out(size, real(graph.size())))) {

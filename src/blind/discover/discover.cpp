@@ -105,7 +105,10 @@ Discovery discover(const Tracked& tracked, const Group& sample) {
   Discovery found{find_cores(training), 0};
   std::vector<Group> passed;
   for (std::size_t g = 0; g < found.cores.groups.size(); ++g) {
-    const auto unthinned = [&](double rate) { return std::clamp(rate / share, 1e-3, 0.98); };
+    constexpr double least_rate = 1e-3, most_rate = 0.98;  // so that no single answer decides
+    const auto unthinned = [&](double rate) {
+      return std::clamp(rate / share, least_rate, most_rate);
+    };
     const Model claimed{unthinned(found.cores.rates[g]), unthinned(found.cores.different_yes)};
     Group core = pick(sample, found.cores.groups[g]);
     if (passes_bias_test(tracked, core, claimed, key)) passed.push_back(std::move(core));

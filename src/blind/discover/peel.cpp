@@ -242,7 +242,8 @@ Outcome::Hidden Peeler::hidden() const {
   // A core must tell enough about a member, and rise above the sample's noise spectrum.
   const double t = real(tried_);
   const double by_evidence = 1 + std::max(core_nats, 2 * std::log(t)) / model.confirms();
-  const double by_spectrum = 1.5 * std::sqrt(t * q * (1 - q) / model.answered()) / (p - q);
+  constexpr double clearly = 1.5;  // just at the noise's edge, an eigenvector says nothing
+  const double by_spectrum = clearly * std::sqrt(t * q * (1 - q) / model.answered()) / (p - q);
   const double in_sample = std::max(by_evidence, by_spectrum);
   return {in_sample, in_sample / t};
 }

@@ -58,7 +58,9 @@ double shortfall(const Tracked& tracked, const Peeler& peeler) {
 
 /// Admits and assigns a little more than is short: a fifth more items at least, and twice at most.
 void admit_wave(Tracked& tracked, double factor) {
-  const auto wave = count_of(real(tracked.admitted() + 1) * std::clamp(factor * 1.1 - 1, 0.2, 2.0));
+  constexpr double surplus = 1.1, least_growth = 0.2, most_growth = 2;
+  const auto wave = count_of(real(tracked.admitted() + 1) *
+                             std::clamp(factor * surplus - 1, least_growth, most_growth));
   const Slot first = u32(tracked.admitted());
   tracked.admit(std::min(largest_wave, tracked.unseen() < wave * 3 / 2 ? tracked.unseen() : wave));
   search_as_block(tracked, first);

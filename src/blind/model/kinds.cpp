@@ -181,9 +181,10 @@ class Mixture {
 
   void maximise(std::vector<Kind>& kinds, std::span<const Expected> expected) const {
     for (std::size_t kind = 0; kind < kinds.size(); ++kind) {
+      constexpr double imagined = 0.01;  // items, so that no kind's share falls to 0
       const auto& [items, own, all] = expected[kind];
       const Tally apart{std::max(0.0, all.yes - own.yes), std::max(0.0, all.total - own.total)};
-      kinds[kind] = {(items + 0.01) / (real(items_.size()) + 0.01 * real(kinds.size())),
+      kinds[kind] = {(items + imagined) / (real(items_.size()) + imagined * real(kinds.size())),
                      kinds[kind].placeable() ? Model{own.rate(), apart.rate() * (1 - 1e-9)}
                                              : Model{all.rate(), all.rate()}};
     }

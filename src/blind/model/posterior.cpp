@@ -68,8 +68,9 @@ void Posterior::sum_up() {
 Placement Posterior::placement() const {
   const std::uint32_t best = verdict_.best;
   const Cluster label = best == alone ? alone : candidates_[best];
+  constexpr float rounding = 0.01F;  // nats
   // A prior that could appoint representatives on its own would go on to confirm itself.
-  const bool earned = best != alone && scores_[best] > prior_->log_share(label) + 0.01F;
+  const bool earned = best != alone && scores_[best] > prior_->log_share(label) + rounding;
   return {label, verdict_.error, earned ? verdict_.unfit : 1,
           !model_->kinds()[verdict_.kind].placeable()};
 }

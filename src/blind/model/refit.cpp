@@ -64,28 +64,32 @@ std::vector<Cell> cells_of(const AnswerGraph& answers, const Clustering& cluster
   const std::size_t fitted_members = fitted == Fitted::rates ? interim_members : most_members;
   std::vector<std::vector<Cell>> rows(clustering.k());
   PerThread<ClusterTallies> scratch;
-  parallel_chunks(rows.size(), 1 + rows.size() / 256, [&](std::size_t begin, std::size_t end) {
-    ClusterTallies& tallies = scratch.local();
-    for (Cluster a = u32(begin); a < end; ++a) {
-      tallies.clear();
-      const std::span<const Slot> members = clustering.members(a);
-      // The first members are no fair sample: from known answers, they are those with the most.
-      const std::size_t stride = 1 + (members.size() - 1) / fitted_members;
-      for (std::size_t i = 0; i < members.size(); i += stride) {
-        answers.prefetch(members[std::min(i + members_ahead * stride, members.size() - 1)]);
-        tallies.add(answers, clustering, members[i]);
-      }
-      for (const Cluster b : tallies.clusters()) {
-        const double share = b == a ? 0.5 : 1;  // an answer within a cluster is met from both ends
-        // The smaller cluster counts the answers between two, since it misses fewer.
-        if (std::pair(clustering.members(b).size(), b) < std::pair(members.size(), a) ||
-            tallies[b].total == 0)
-          continue;
-        rows[a].push_back(
-            {{share * tallies[b].yes, share * tallies[b].total}, std::min(a, b), std::max(a, b)});
-      }
-    }
-  });
+  constexpr std::size_t most_tasks = 256;
+  parallel_chunks(
+      rows.size(), 1 + rows.size() / most_tasks, [&](std::size_t begin, std::size_t end) {
+        ClusterTallies& tallies = scratch.local();
+        for (Cluster a = u32(begin); a < end; ++a) {
+          tallies.clear();
+          const std::span<const Slot> members = clustering.members(a);
+          // The first members are no fair sample: from known answers, they are those with the most.
+          const std::size_t stride = 1 + (members.size() - 1) / fitted_members;
+          for (std::size_t i = 0; i < members.size(); i += stride) {
+            answers.prefetch(members[std::min(i + members_ahead * stride, members.size() - 1)]);
+            tallies.add(answers, clustering, members[i]);
+          }
+          for (const Cluster b : tallies.clusters()) {
+            const double share =
+                b == a ? 0.5 : 1;  // an answer within a cluster is met from both ends
+            // The smaller cluster counts the answers between two, since it misses fewer.
+            if (std::pair(clustering.members(b).size(), b) < std::pair(members.size(), a) ||
+                tallies[b].total == 0)
+              continue;
+            rows[a].push_back({{share * tallies[b].yes, share * tallies[b].total},
+                               std::min(a, b),
+                               std::max(a, b)});
+          }
+        }
+      });
   std::vector<Cell> all;
   for (const std::vector<Cell>& row : rows) all.insert(all.end(), row.begin(), row.end());
   if (std::ranges::count_if(rows, [](const auto& row) { return !row.empty(); }) == 1)

@@ -21,8 +21,10 @@ constexpr float bold_stake = 1.5F;          // in haste, a round risks this many
 /// With this many rounds left: the share of the need that the round covers, and the factor on it.
 /// The last round must suffice even with bad luck, and the one before it for most items.
 std::pair<float, float> reach_and_depth(std::uint64_t rounds) {
-  if (rounds <= 2) return rounds == 1 ? std::pair(1.0F, 3.5F) : std::pair(0.75F, 2.0F);
-  return {2 / static_cast<float>(rounds), 1.3F};
+  constexpr std::pair last(1.0F, 3.5F), last_but_one(0.75F, 2.0F);
+  constexpr float earlier_depth = 1.3F;
+  if (rounds <= 2) return rounds == 1 ? last : last_but_one;
+  return {2 / static_cast<float>(rounds), earlier_depth};
 }
 
 }  // namespace

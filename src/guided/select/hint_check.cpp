@@ -1,5 +1,7 @@
 #include "guided/select/hint_check.hpp"
 
+#include <fmt/format.h>
+
 namespace hearsay::guided {
 namespace {
 
@@ -99,6 +101,24 @@ bool HintCheck::inverted(const Hints& hints) const {
 bool HintCheck::never_refuses() const {
   return has_unlike_ && random_.no() == 0 && nats_above(random_, 0.5) > convincing_nats &&
          std::ranges::all_of(hinted_, &std::pair<float, bool>::second);
+}
+
+void HintCheck::refuse_absurd(const Hints& hints, bool has_scores, bool controls_are_in) const {
+  const bool is_listed = hints.closed() || has_scores;
+  if (inverted(hints)) {
+    throw OracleError(fmt::format(
+        "the oracle says yes to {:.0f}% of the pairs that are least alike, and less often to the "
+        "most similar ones. {}If it answers 1 for \"different\", or gives a distance, make it "
+        "answer 1 for \"same\", and run again with --fresh",
+        100 * random_pairs().rate(),
+        is_listed ? "If the list's scores are distances, add --scores distances. " : ""));
+  }
+  if (!hints.closed() && controls_are_in && never_refuses()) {
+    throw OracleError(
+        "the oracle has said yes to every pair, also to those that are not alike at all. Mend it, "
+        "and run again with --fresh; or if the items really are one cluster, give no hints and "
+        "add --no-hints");
+  }
 }
 
 }  // namespace hearsay::guided

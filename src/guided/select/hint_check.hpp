@@ -27,6 +27,8 @@ class HintCheck {
   [[nodiscard]] bool inverted(const Hints& hints) const;
   /// Whether it has said yes to every pair, however unlike.
   [[nodiscard]] bool never_refuses() const;
+  /// Throws OracleError in either case. `has_scores` is of a list of similar pairs.
+  void refuse_absurd(const Hints& hints, bool has_scores, bool controls_are_in) const;
   /// Whether it has said no to most random pairs.
   [[nodiscard]] bool refuses_strangers(const Hints& hints) const {
     return !hints.closed() && random_.rate() < 0.5;
