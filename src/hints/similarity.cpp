@@ -74,6 +74,7 @@ Similarity::Similarity(const Run& run, const Work& work)
                            [&](const std::string& name) { return learned.at(name); });
   weights_ = guessed_;
   const auto cut_texts = [&] {
+    in_step(*work.team, [&] { work.pulse(0); });  // a stop may have come during the reading
     order_ = alphabetical_order(texts, run.context.constraints);
     fields_ = fields_of(texts);
     pieces_ = Pieces(texts, fields_, most_aspects - kind_aspects(), order_, work);

@@ -4,8 +4,8 @@
 using namespace hearsay;
 
 TEST_CASE("the commands of the README and of each guide run as printed") {
-  for (const std::string page : {"README.md", "docs/dedupe.md", "docs/tutorial.md", "docs/link.md",
-                                 "docs/crowd.md", "docs/recorded.md", "docs/trust.md"}) {
+  for (const std::string page :
+       {"README.md", "docs/dedupe.md", "docs/oracles.md", "docs/trust.md", "docs/python.md"}) {
     INFO(page);
     run_page(page);
   }
@@ -16,6 +16,20 @@ TEST_CASE("the guide to language models runs as printed, against a server on the
     python3 tests/python/chat_server.py jobs/oracles/catalogue{,-truth}.csv 0 0 >address 2>server.log &
     trap "kill $!" EXIT
     read -r URL <address; export URL MODEL=any)");
+}
+
+TEST_CASE("every link of the manual leads to a file and a heading") {
+  Sandbox box;
+  box.write("links.py", R"x(import os, pathlib, re
+root = pathlib.Path(os.environ["SOURCE"])
+for page in [*root.glob("*.md"), *root.glob("docs/*.md")]:
+    for file, place in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / file if file else page
+        headings = re.findall(r"(?m)^#+ (.*)", target.read_text()) if place else [""]
+        names = [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings]
+        print(target.exists() and place in names or f"{page.name}: {file}#{place}")
+)x");
+  CHECK(box.ok("python3 links.py | sort -u").out == "True\n");
 }
 
 TEST_CASE("the command reference is the program's own") {

@@ -82,7 +82,7 @@ void run_page(const std::string& page, const std::string& prelude, const std::st
   box.write(
       "shims/hearsay-chat",
       "#!/usr/bin/env python3\nfrom hearsay._chat_command import main\nraise SystemExit(main())\n");
-  box.ok(R"(chmod +x shims/*; ln -s "$SOURCE"/{jobs,tests} .; ln -s "$BUILD" build)");
+  box.ok(R"(chmod +x shims/*; ln -s "$SOURCE"/{include,jobs,tests} .; ln -s "$BUILD" build)");
   const std::vector<Example> examples = examples_in(box, page);
   CHECK(examples.size() >= 2);
   std::string script = "export HEARSAY_BUILD=$BUILD PATH=$PWD/shims:$PATH\n" + prelude + '\n';

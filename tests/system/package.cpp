@@ -1,5 +1,5 @@
 // The packages, and programs that use the library from outside the checkout.
-#include "sandbox.hpp"
+#include "page.hpp"
 
 using namespace hearsay;
 
@@ -16,13 +16,17 @@ void check_consumer(Sandbox& box, const std::string& route) {
 
 TEST_SUITE_BEGIN("system");
 
-TEST_CASE("the .deb installs, and runs the main job") {
+TEST_CASE("the guide to installing runs as printed") { run_page("docs/install.md"); }
+
+TEST_CASE("the .deb installs, and runs the main jobs") {
   Sandbox box;
   box.ok(R"(set -e; cpack --config "$BUILD/CPackConfig.cmake" -G DEB -B .
     trap 'dpkg --remove hearsay' EXIT
     dpkg --install hearsay_*.deb
-    /usr/bin/hearsay solve /usr/share/hearsay/jobs/workstation.toml --planted n=1000000,k=10,error=0.2 --out run)");
+    /usr/bin/hearsay solve /usr/share/hearsay/jobs/workstation.toml --planted n=1000000,k=10,error=0.2 --out run
+    /usr/bin/hearsay dedupe /usr/share/hearsay/jobs/oracles/catalogue.csv)");
   CHECK(box.figure("run", "/score/misplaced") == 0);
+  CHECK(box.lines("catalogue-dedupe/records.csv").size() == 601);
 }
 
 TEST_CASE("the tarball works wherever it is unpacked, also through find_package") {

@@ -1,12 +1,14 @@
 """A set of records with its truth, and the scoring of a method on it."""
 import collections
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 Array = np.ndarray[Any, Any]
 
@@ -16,7 +18,8 @@ class Point(NamedTuple):
     questions: int
     f1: float
     seconds: float
-    budget: float | None = None  # the questions a record that hearsay was given
+    budget: int | None = None  # that hearsay was given
+    is_default: bool = False  # whether the truth has chosen nothing, such as a threshold
 
 
 def words_of(text: str) -> list[str]:
@@ -39,7 +42,7 @@ class Dataset:
     def __init__(self, folder: Path, results: Path) -> None:
         items, truth = (pandas.read_csv(min(folder.glob(f"{name}.csv*")), dtype=str,
                                         keep_default_na=False) for name in ("items", "truth"))
-        self.frame = items.iloc[:, 1:]
+        self.frame = items.iloc[:, 1:].drop(columns="source", errors="ignore")
         self.texts = [" ".join(cells) for cells in self.frame.itertuples(index=False)]
         clusters = dict(zip(truth.iloc[:, 0], truth.iloc[:, 1]))
         self.truth: list[int] = np.unique([clusters[item] for item in items.iloc[:, 0]],
@@ -55,6 +58,18 @@ class Dataset:
         found = list(labels)
         right = pairs_in(collections.Counter(zip(found, self.truth)).values())
         return 2 * right / max(1, pairs_in(collections.Counter(found).values()) + self.true_pairs)
+
+    def f1_of(self, clusters: Iterable[Sequence[int]]) -> float:
+        """The records that they leave out are alone."""
+        labels = list(range(len(self)))
+        for members in clusters:
+            for member in members:
+                labels[member] = members[0]
+        return self.f1(labels)
+
+    def f1_of_components(self, a: Array, b: Array) -> float:
+        graph = coo_array((np.ones(len(a)), (a, b)), (len(self), len(self)))
+        return self.f1(connected_components(graph, directed=False)[1].tolist())
 
     def f1_at_best_threshold(self, a: Array, b: Array, scores: Array) -> float:
         """Of the connected components of the pairs above a threshold, which the truth chooses."""

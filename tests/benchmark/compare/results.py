@@ -1,38 +1,49 @@
 """The methods that are compared, and the trials' results as they are kept on disk."""
 import json
+from operator import itemgetter
 from pathlib import Path
+from statistics import mean
+from typing import Any
 
 ERRORS = ["independent", "repeating"]
-OURS = ["hearsay", "hearsay-vectors", "hearsay-both"]
-ASKING = [*OURS, "script", "script-vectors", "dedupe"]
-UNASKING = ["splink", "semhash", "threshold"]
-BUDGET = 2  # questions a record, at which the methods are compared
+OURS = ["hearsay", "hearsay-vectors"]
+UNASKING = ["splink", "goldenmatch", "semhash", "threshold"]
+METHODS = ["embedding", *OURS, "script", "dedupe", *UNASKING]
+FEW = 100  # answers, at which the methods are compared
 
-Figures = dict[str, float]
-
-
-def trial_file(out: Path, name: str, method: str, errors: str) -> Path:
-    return out / name / (f"{method}-{errors}.jsonl" if method in ASKING else f"{method}.jsonl")
+Figures = dict[str, Any]  # those of a Point
 
 
-def curve_of(out: Path, name: str, method: str, errors: str) -> list[Figures]:
-    """The points in the order in which the trial gave them; none if it gave no result."""
-    path = trial_file(out, name, method, errors)
-    return list(map(json.loads, path.read_text().splitlines())) if path.exists() else []
+def errors_for(method: str) -> list[str]:
+    """The judges that it meets. dedupe is too slow to meet both."""
+    return ERRORS if method in ("hearsay", "script") else ERRORS[:1]
 
 
-def run_on(budget: float | None, curve: list[Figures]) -> Figures | None:
+def trial_file(out: Path, name: str, method: str, errors: str, seed: int) -> Path:
+    return out / name / f"{method}-{errors}-{seed}.jsonl"
+
+
+def curve_of(out: Path, name: str, method: str, errors: str = ERRORS[0]) -> list[Figures]:
+    """A peer's points, in its order. Ours are a mean over the seeds for each budget."""
+    points = [json.loads(line) for path in sorted((out / name).glob(f"{method}-{errors}-*.jsonl"))
+              for line in path.read_text().splitlines()]
+    if method not in OURS:
+        return points
+    return [{key: mean(point[key] for point in points if point["budget"] == budget)
+             for key in ("questions", "f1", "seconds", "megabytes")} | {"budget": budget}
+            for budget in dict.fromkeys(point["budget"] for point in points)]
+
+
+def run_on(budget: int | None, curve: list[Figures]) -> Figures | None:
     """Of hearsay's runs."""
     return next((point for point in curve if point["budget"] == budget), None)
 
 
-def best_of(curve: list[Figures]) -> Figures | None:
-    return max(curve, key=lambda point: point["f1"]) if curve else None
+def best_of(curve: list[Figures], most_questions: float = float("inf")) -> Figures | None:
+    """Of a peer's points, by the truth."""
+    within = [point for point in curve if point["questions"] <= most_questions]
+    return max(within, key=itemgetter("f1")) if within else None
 
 
-def compared_point(out: Path, name: str, method: str, errors: str) -> Figures | None:
-    """hearsay's one run on the budget. A peer gets the best point within it, by the truth."""
-    curve = curve_of(out, name, method, errors)
-    if method in OURS:
-        return run_on(BUDGET, curve)
-    return best_of([point for point in curve if point["questions"] <= BUDGET])
+def default_of(curve: list[Figures]) -> Figures | None:
+    return next((point for point in curve if point["is_default"]), None)

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import with_dedupe
 import with_embeddings
+import with_goldenmatch
 import with_hearsay
 import with_script
 import with_splink
@@ -18,11 +19,10 @@ from faulty_judge import Judge
 METHODS = {
     "embedding": with_embeddings.embedding,
     "hearsay": with_hearsay.by_text,
-    "hearsay-vectors": with_hearsay.by_vectors,
-    "hearsay-both": with_hearsay.by_both,
+    "hearsay-vectors": with_hearsay.with_vectors,
     "script": with_script.script,
-    "script-vectors": with_script.script_with_vectors,
     "splink": with_splink.splink,
+    "goldenmatch": with_goldenmatch.goldenmatch,
     "dedupe": with_dedupe.dedupe,
     "semhash": with_embeddings.semhash,
     "threshold": with_embeddings.threshold,
@@ -32,10 +32,8 @@ METHODS = {
 def main(method: str, folder: str, results: str, errors: str, seed: str) -> None:
     data = Dataset(Path(folder), Path(results))
     for point in METHODS[method](data, Judge(data, errors, int(seed))):
-        print(json.dumps({"questions": point.questions / len(data), "f1": point.f1,
-                          "seconds": point.seconds, "records": len(data), "budget": point.budget,
-                          "megabytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000}),
-              flush=True)
+        megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000
+        print(json.dumps(point._asdict() | {"megabytes": megabytes}), flush=True)
 
 
 if __name__ == "__main__":

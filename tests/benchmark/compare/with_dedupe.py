@@ -9,19 +9,19 @@ from typing import Any
 import numpy as np
 from dataset import Dataset, Point, words_of
 from faulty_judge import Judge
+from results import FEW
 
-LABELS = [100, 300]  # at which it is trained and scored
 LONG_TEXT = 6  # words, from which a column is compared as a set of words too
 RECALL = 0.9  # of the blocking rules; at 1 they would have to cover the judge's false yeses
 # Its learner holds the pairs that each rule on each field covers among 5,000 records. With many
 # fields those take over 16 GB, so it then learns on a smaller sample.
 MANY_FIELDS, SAMPLED_RECORDS = 6, 2500
-THRESHOLDS = np.arange(0.1, 1, 0.1)
+DEFAULT = 0.5
+THRESHOLDS = [DEFAULT, 0.1, 0.2, 0.3, 0.4, 0.6, 0.7, 0.8, 0.9]  # the default first, in case time ends
 
 
 def dedupe(data: Dataset, judge: Judge) -> Iterator[Point]:
     from dedupe import Dedupe, variables
-    from dedupe.core import BlockingError
 
     random.seed(judge.seed)
     records: dict[int, dict[str, Any]] = {
@@ -38,25 +38,14 @@ def dedupe(data: Dataset, judge: Judge) -> Iterator[Point]:
     learner.classifier.n_jobs = 1
     learner.prepare_training(records if len(fields) < MANY_FIELDS else dict(
         random.sample(list(records.items()), min(len(records), SAMPLED_RECORDS))))
-    for asked in range(1, LABELS[-1] + 1):
+    for _ in range(FEW):
         a, b = learner.uncertain_pairs()[0]
         marks: dict[str, list[Any]] = {"match": [], "distinct": []}
         marks["match" if judge(a["#"], b["#"]) else "distinct"].append((a, b))
         learner.mark_pairs(marks)
-        if asked not in LABELS:
-            continue
-        try:
-            # Training frees the indices that the active learner still needs.
-            learner.train(RECALL, index_predicates=asked == LABELS[-1])
-            scores = learner.score(learner.pairs(records))
-        except (BlockingError, ValueError):  # no rule was learned, or one answer is too rare
-            continue
-        best = 0.0
-        with judge.clock_stopped() as seconds:
-            for level in THRESHOLDS:
-                labels = list(range(len(data)))
-                for members, _ in learner.cluster(scores, level):
-                    for member in members:
-                        labels[member] = members[0]
-                best = max(best, data.f1(labels))
-        yield Point(asked, best, seconds)
+    learner.train(RECALL)
+    scores = learner.score(learner.pairs(records))
+    seconds = judge.clock()
+    for level in THRESHOLDS:
+        clusters = (members for members, _ in learner.cluster(scores, level))
+        yield Point(FEW, data.f1_of(clusters), seconds, is_default=level == DEFAULT)

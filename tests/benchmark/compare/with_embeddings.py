@@ -12,7 +12,7 @@ from faulty_judge import Judge
 MODEL = "Xenova/all-MiniLM-L6-v2"  # the ONNX export of sentence-transformers' model
 MOST_TOKENS, TEXTS_PER_BATCH, ROWS_PER_BLOCK = 256, 64, 256
 NEIGHBOURS = 12
-SEMHASH_THRESHOLDS = np.arange(0.6, 0.99, 0.02)
+SEMHASH_THRESHOLDS, SEMHASH_DEFAULT = np.arange(60, 100, 2) / 100, 0.9
 
 
 def embed(texts: list[str]) -> Array:
@@ -81,11 +81,10 @@ def semhash(data: Dataset, judge: Judge) -> Iterator[Point]:
     records = [{"text": text, "place": str(place)} for place, text in enumerate(data.texts)]
     index = SemHash.from_embeddings(vectors_of(data), records, None, columns=["text"])
     result = index.self_deduplicate(float(SEMHASH_THRESHOLDS[0]))
-    seconds, best = judge.clock(), 0.0
-    for level in SEMHASH_THRESHOLDS:
-        result.rethreshold(float(level))
+    seconds = judge.clock()
+    for level in SEMHASH_THRESHOLDS.tolist():
+        result.rethreshold(level)
         labels = list(range(len(data)))
         for duplicate in result.filtered:
             labels[int(duplicate.record["place"])] = int(duplicate.duplicate_of["place"])
-        best = max(best, data.f1(labels))
-    yield Point(0, best, seconds)
+        yield Point(0, data.f1(labels), seconds, is_default=level == SEMHASH_DEFAULT)

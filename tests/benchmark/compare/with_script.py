@@ -1,7 +1,7 @@
 """The plain script: it asks about nearest neighbours in falling similarity, and joins on a yes.
 
 It skips what follows by transitivity, confirms a join of groups with further questions, and ends
-when a yes is as likely wrong as right.
+when a yes is as likely wrong as right. Its first point asks nothing, and cuts the similarities.
 """
 import collections
 import random
@@ -10,9 +10,8 @@ from collections.abc import Iterator
 import numpy as np
 from dataset import Array, Dataset, Point, pieces_of
 from faulty_judge import Judge
-from results import BUDGET
 from sklearn.feature_extraction.text import TfidfVectorizer
-from with_embeddings import NEIGHBOURS, ROWS_PER_BLOCK, nearest_by_vectors
+from with_embeddings import NEIGHBOURS, ROWS_PER_BLOCK
 
 POSTINGS, LEAST_PIECES, SHORTLIST = 3000, 3, 40  # the work for one record
 MOST_CONTROLS, MOST_RECENT, LEAST_NOISE = 1000, 2000, 0.005
@@ -92,9 +91,7 @@ def ask_neighbours(data: Dataset, judge: Judge, near: Array, cosines: Array) -> 
             refused[large][small] += 1
             refused[small][large] += 1
         if len(asked) >= due:
-            # One point lies just short of the budget at which the methods are compared.
-            last = BUDGET * n - MOST_DRAWS - 1
-            due = len(asked) * STEP if len(asked) >= last else min(last, len(asked) * STEP)
+            due = len(asked) * STEP
             yield score()
         if yeses < 2 * noise * len(recent):
             break
@@ -102,8 +99,9 @@ def ask_neighbours(data: Dataset, judge: Judge, near: Array, cosines: Array) -> 
 
 
 def script(data: Dataset, judge: Judge) -> Iterator[Point]:
-    return ask_neighbours(data, judge, *nearest_by_text(data))
-
-
-def script_with_vectors(data: Dataset, judge: Judge) -> Iterator[Point]:
-    return ask_neighbours(data, judge, *nearest_by_vectors(data))
+    near, cosines = nearest_by_text(data)
+    holders, seconds = np.repeat(np.arange(len(data)), NEIGHBOURS), judge.clock()
+    with judge.clock_stopped():
+        f1 = data.f1_at_best_threshold(holders, near.ravel(), cosines.ravel())
+    yield Point(0, f1, seconds)
+    yield from ask_neighbours(data, judge, near, cosines)
