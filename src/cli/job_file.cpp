@@ -98,8 +98,8 @@ void merge_job_file(const std::string& path, std::span<const OptionSpec> options
     const std::size_t line = key.source().begin.line;
     if (option == options.end()) {
       throw InputError(fmt::format(
-          "{}, line {}: {} is not an option; keys are the names in 'hearsay solve --help'", path,
-          line, excerpt(name)));
+          "{}, line {}: {} is not an option; keys are the names in 'hearsay solve --help-all'",
+          path, line, excerpt(name)));
     }
     const bool takes_list = name.ends_with("columns") || option->value == "COLUMNS";
     if ((value.is_array() && !takes_list && !option->repeats()) ||

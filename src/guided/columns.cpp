@@ -6,11 +6,10 @@ namespace {
 
 /// Between each item and its nearest outside its group, and inside it.
 std::optional<std::array<ColumnKind::Shares, 2>> shares_in(const Board& board, std::size_t cell) {
-  constexpr std::size_t most_counted = 20'000;  // items, which give each share to a percent
   const Hints& hints = board.hints;
   std::array<Tally, 2> equal;
   std::array<Tally, 2> conflicting;
-  for (std::size_t i = 0; i < board.size(); i += 1 + board.size() / most_counted) {
+  for (std::size_t i = 0; i < board.size(); i += counting_step(board.size())) {
     std::array<bool, 2> seen{};
     for (const Hint& hint : hints.of(node(i))) {
       const std::size_t joined = board.label(hint.other) == board.label(node(i)) ? 1 : 0;

@@ -35,12 +35,11 @@ bool is_joined(const Test& test) { return test.kind == Test::stay || test.kind =
 
 /// Shows the survey how often the oracle has gone against the records, on a sample.
 void count_contests(const Board& board, Survey& survey) {
-  constexpr std::size_t most_counted = 20'000;  // items, which give those shares to a percent
   if (!survey.text_errors || survey.text_errors->share() == 0) return;
   TextErrors counted = *survey.text_errors;
   std::vector<Test> tests;
   for (const std::size_t first : {std::size_t{0}, board.size()}) {
-    for (std::size_t i = 0; i < board.size(); i += 1 + board.size() / most_counted) {
+    for (std::size_t i = 0; i < board.size(); i += counting_step(board.size())) {
       tests.clear();
       survey(u32(first + i), tests);
       for (const Test& test : tests) {

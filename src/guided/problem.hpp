@@ -13,6 +13,12 @@ enum class Mode : std::uint8_t {
   read_table  ///< the hints are a table's rows, and nothing is asked
 };
 
+/// The step through a list's items at which shares are counted.
+constexpr std::size_t counting_step(std::size_t items) {
+  constexpr std::size_t most_counted = 20'000;  // they give a share to a percent
+  return 1 + items / most_counted;
+}
+
 struct Problem {
   const Options& options;
   const Policy& policy;  ///< what may still be spent

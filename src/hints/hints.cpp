@@ -30,7 +30,7 @@ void for_each_ranked(std::span<const Neighbour> list, Visit visit) {
   }
 }
 
-/// All of it, with its progress.
+/// The making of the hints, which reports its progress to the run and heeds its stop.
 Work work_of(const Run& run) {
   // The rest of a run takes about so many times as long as its hints, if the oracle takes no time.
   constexpr double rest_on_few_answers = 0.7, usual_rest = 1.6, items_per_few = 10;

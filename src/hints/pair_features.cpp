@@ -45,10 +45,7 @@ float widest_gap(std::span<const float> nearest) {
 }  // namespace
 
 PairFeatures::PairFeatures(const Hints& hints) : hints_(hints), pieces_(hints.pieces()) {
-  std::vector<Node> sample(std::min(hints.size(), most_sampled));
-  std::ranges::generate(sample, [order = Permutation(hints.size(), 0), i = 0U]() mutable {
-    return node(order[i++]);
-  });
+  const std::vector<Node> sample = fixed_sample<Node>(hints.size(), most_sampled);
   columns_ = pieces_.field_cells() > 1 ? pieces_.field_cells() : 0;
   measure_list(sample);
   if (columns_ > 0) measure_columns(sample);

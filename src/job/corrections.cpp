@@ -116,8 +116,8 @@ std::vector<AnsweredPair> read_certain(Job& job, const std::optional<Path>& earl
         (before->hashes[a] != job.items.hashes[*x] || before->hashes[b] != job.items.hashes[*y]))
       sheet.refuse(fmt::format(
           "its row of {} and {} was given before the rows moved, and now names other records. "
-          "Leave "
-          "--certain out, since the earlier corrections follow their records; or renumber its rows",
+          "Leave --certain out, since the earlier corrections follow their records; or renumber "
+          "its rows",
           old.name(a), old.name(b)));
   }
   return std::move(given.pairs);

@@ -95,8 +95,7 @@ RunFolder::RunFolder(const Job& job, const Host& host) : job_(job), host_(host) 
     throw InputError(fmt::format(
         "{} holds answers about other text: the ids are the same, but the cells that the oracle "
         "sees have changed. Add --same-records if each id still means the same thing; otherwise "
-        "use "
-        "another --out, or --fresh",
+        "use another --out, or --fresh",
         path_.string()));
   }
   const bool is_waiting = spec.source == Source::offline && fs::exists(path_ / questions_file);
@@ -190,8 +189,7 @@ void RunFolder::follow_records() const {
             old, kept.ids(), {path_, job_.spec.answers, true, job_.spec.threshold}, host_))
       throw InputError(
           fmt::format("the records have changed while {} questions about them are out; hand in "
-                      "their answers as "
-                      "they were asked, or delete {} to give them up",
+                      "their answers as they were asked, or delete {} to give them up",
                       open, (path_ / questions_file).string()));
   }
   const Path draft = path_ / draft_folder;

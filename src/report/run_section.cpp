@@ -146,9 +146,8 @@ std::string columns(const Json& summary) {
   if (rows.empty()) return "";
   return html::folded("What each column counts for",
                       "How often its two cells are equal, and how often they have nothing in "
-                      "common: for records that "
-                      "were joined, and for look-alikes that were kept apart. Each ratio is the "
-                      "factor on a pair's odds.",
+                      "common: for records that were joined, and for look-alikes that were kept "
+                      "apart. Each ratio is the factor on a pair's odds.",
                       html::table({"<Column", "<Read as", "Equal: joined", "apart", "odds",
                                    "Conflicting: joined", "apart", "odds"},
                                   rows));

@@ -1,9 +1,11 @@
 // Randomness as a function of (seed, purpose, index), so that no result depends on timing.
 #pragma once
 
+#include <algorithm>
 #include <bit>
 #include <cstdint>
 #include <utility>
+#include <vector>
 
 namespace hearsay {
 
@@ -85,5 +87,14 @@ class Permutation {
   unsigned half_;
   std::uint64_t key_;
 };
+
+/// Up to `most` different numbers below n, in a random order that is the same in every run.
+template <class Number = std::uint32_t>
+std::vector<Number> fixed_sample(std::uint64_t n, std::uint64_t most) {
+  const Permutation order(n, 0);
+  std::vector<Number> sample(std::min(n, most));
+  for (std::size_t i = 0; i < sample.size(); ++i) sample[i] = Number{order[i]};
+  return sample;
+}
 
 }  // namespace hearsay

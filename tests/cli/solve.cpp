@@ -59,6 +59,8 @@ TEST_CASE("the command line wins over the job file") {
   CHECK(box.figure("run", "/options/expected_errors") == 0.5);
   box.ok("hearsay solve \"$SOURCE/jobs/workstation.toml\" --planted n=500,k=2");
   CHECK(box.figure("runs/workstation", "/items") == 500);
+  box.write("slip.toml", "sead = 5\n");
+  CHECK(box.expect(2, "hearsay solve slip.toml").err == Has("'hearsay solve --help-all'"));
 }
 
 TEST_CASE("a table from standard input keeps its ids, and items without answers appear") {

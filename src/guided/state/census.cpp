@@ -63,12 +63,11 @@ Census census_of(const Board& board) {
 }
 
 Slips slips_in(const Board& board) {
-  constexpr std::size_t most_counted = 20'000;  // items, which show the oracle's ways well enough
-  constexpr float unlike_share = 0.25F;         // of a plausible similarity
+  constexpr float unlike_share = 0.25F;  // of a plausible similarity
   std::vector<std::uint8_t> yeses;
   std::vector<std::uint8_t> noes;
   Slips slips;
-  for (std::size_t i = 0; i < board.size(); i += 1 + board.size() / most_counted) {
+  for (std::size_t i = 0; i < board.size(); i += counting_step(board.size())) {
     for (const Reply& reply : board.replies(node(i))) {
       if (reply.other < i || reply.certain || reply.answer == Answer::none) continue;
       if (board.label(reply.other) == board.label(node(i))) {

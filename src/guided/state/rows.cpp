@@ -1,5 +1,6 @@
 #include "guided/state/rows.hpp"
 
+#include "guided/problem.hpp"
 #include "stats/rates.hpp"
 #include "support/random.hpp"
 #include "support/union_find.hpp"
@@ -23,7 +24,6 @@ constexpr double usual_consistency = 5;
 // Where two sources mostly match one to one, a third item needs a strong row that has no rivals.
 constexpr double third_nats = 3, third_per_log_share = 3.25, least_exclusive = 0.15;
 
-constexpr std::size_t sampled_items = 20'000;  // they give the table's shape to a percent
 constexpr std::size_t triangles_per_item = 3;
 
 bool is_match(const Hint& hint) { return hint.similarity >= 0.5F; }
@@ -51,7 +51,7 @@ void Rows::sample_triangles(const Hints& hints) {
   Tally all_closed;  // with the same for each triangle
   Tally agree;
   bool has_poor_rows = false;
-  for (Node item{}; item < hints.size(); item = node(item + hints.size() / sampled_items + 1)) {
+  for (Node item{}; item < hints.size(); item = node(item + counting_step(hints.size()))) {
     const std::span<const Hint> own = hints.of(item);
     const std::size_t matches = matches_of(hints, item);
     has_poor_rows |= matches < own.size();

@@ -120,10 +120,8 @@ TextLists nearest_records(const Pieces& pieces, const Constraints& constraints, 
   const Work keys = work.part("keys", keys_share);
   keys.once([&] { keyed = match_keys(pieces, constraints, keys); }, keyed);
   const bool is_long = n > short_list;
-  std::vector<Item> sample(
-      std::min(sampled_records, is_long ? chunks_in(n, records_per_sampled) : n));
-  std::ranges::generate(sample,
-                        [order = Permutation(n, 0), i = 0U]() mutable { return order[i++]; });
+  std::vector<Item> sample =
+      fixed_sample(n, std::min(sampled_records, is_long ? chunks_in(n, records_per_sampled) : n));
   std::ranges::sort(sample);
 
   TextLists lists;

@@ -138,9 +138,7 @@ std::vector<Compared> likely_pairs(const Pieces& pieces, const Constraints& cons
 
 std::vector<std::size_t> useful_columns(const RecordTable& records,
                                         const Constraints& constraints) {
-  std::vector<Item> rows(std::min(records.size(), most_rows));
-  std::ranges::generate(
-      rows, [order = Permutation(records.size(), 0), i = 0U]() mutable { return order[i++]; });
+  std::vector<Item> rows = fixed_sample(records.size(), most_rows);
   std::ranges::sort(rows);
   const RecordTable sample = records.take(rows);
   std::vector<Field> fields = fields_of(sample);

@@ -101,7 +101,7 @@ class Request:
             return keyword.replace("_", "-")
         alike = difflib.get_close_matches(keyword, offered, 1)
         raise TypeError(f"solve() has no option {keyword!r}; " + (
-            f"did you mean {alike[0]!r}?" if alike else "see `hearsay solve --help`"))
+            f"did you mean {alike[0]!r}?" if alike else "see `hearsay solve --help-all`"))
 
     def in_python_words(self, message: str) -> str:
         """A message of the program's, with keywords for its flags."""
