@@ -76,6 +76,7 @@ if(HEARSAY_PROGRAM)
   hearsay_require(tomlplusplus tomlplusplus::tomlplusplus libtomlplusplus-dev
     https://github.com/marzer/tomlplusplus v3.3.0 HEADERS include)
   find_package(ZLIB REQUIRED)
+  find_package(Iconv REQUIRED) # part of the C library, except under conda
   # For workbooks. Debian's package file for libzip insists on its tools, so none of those is used.
   set(hearsay_workbook_libraries zip pugixml xlsxwriter)
   set(hearsay_workbook_headers zip.h pugixml.hpp xlsxwriter.h)

@@ -38,7 +38,8 @@ foreach(target hearsay_commands hearsay_files hearsay_app)
   hearsay_flags(${target})
   target_link_libraries(${target}
     PUBLIC hearsay fmt::fmt nlohmann_json::nlohmann_json ZLIB::ZLIB
-    PRIVATE hearsay_workbooks RapidJSON::RapidJSON tomlplusplus::tomlplusplus ${CMAKE_DL_LIBS})
+    PRIVATE hearsay_workbooks Iconv::Iconv RapidJSON::RapidJSON tomlplusplus::tomlplusplus
+            ${CMAKE_DL_LIBS})
 endforeach()
 hearsay_unite(hearsay_commands commands .)
 hearsay_unite(hearsay_files files .)

@@ -40,6 +40,13 @@ void on_signal(int number) {
 /// A log that cannot be written must not end a run.
 void say(const std::string& text) { std::fputs(text.c_str(), stderr); }
 
+std::tm local_time() {
+  const std::time_t now = std::time(nullptr);
+  std::tm parts{};
+  localtime_r(&now, &parts);
+  return parts;
+}
+
 std::string duration_of(double seconds) {
   constexpr double minute = 60, hour = 3600, most_in_unit = 100;
   return seconds < most_in_unit            ? fmt::format("{:.0f} s", std::ceil(seconds))
@@ -79,8 +86,7 @@ void Console::progress(const Progress& progress) {
       terminal_ || more == 0 ? "" : fmt::format(" at {:.1f} a second", real(more) / seconds),
       progress.seconds_left ? fmt::format(", about {} left", duration_of(*progress.seconds_left))
                             : "");
-  if (!terminal_)
-    return notice(fmt::format("{:%F %T} {}", fmt::localtime(std::time(nullptr)), state));
+  if (!terminal_) return notice(fmt::format("{:%F %T} {}", local_time(), state));
   say(fmt::format("\r[{:{}}] {}\x1b[K",
                   std::string(static_cast<std::size_t>(bar_width * progress.fraction), '#'),
                   bar_width, state));
