@@ -17,7 +17,7 @@ RECALL = 0.9  # of the blocking rules; at 1 they would have to cover the judge's
 # fields those take over 16 GB, so it then learns on a smaller sample.
 MANY_FIELDS, SAMPLED_RECORDS = 6, 2500
 DEFAULT = 0.5
-THRESHOLDS = [DEFAULT, 0.1, 0.2, 0.3, 0.4, 0.6, 0.7, 0.8, 0.9]  # the default first, in case time ends
+THRESHOLDS = [DEFAULT, 0.1, 0.2, 0.3, 0.4, 0.6, 0.7, 0.8, 0.9]  # the first comes even if time ends
 
 
 def dedupe(data: Dataset, judge: Judge) -> Iterator[Point]:
