@@ -1,6 +1,7 @@
 #include "core/querier.hpp"
 
 #include <algorithm>
+#include <cfloat>
 #include <numeric>
 #include <utility>
 
@@ -157,9 +158,6 @@ void Querier::enter(std::string_view phase) {
 void Querier::forecast(Asking& asking, double now, double queries) {
   constexpr double least_left = 0.03;  // of the questions so far, once they pass what was expected
   constexpr double closing_share = 0.15;  // of the solver's own time, for the audit and the files
-  // The first rounds are small, and say little of the solver's pace. So this share of the questions
-  // is imagined to have taken it as large a share of its time before them.
-  constexpr double imagined = 0.1;
   const std::optional<double> by_oracle = asking.oracle.at(oracle_seconds_, queries);
   const double left = std::min(std::max(asking.expected - queries, least_left * queries),
                                real(policy_.left().queries));
@@ -168,6 +166,10 @@ void Querier::forecast(Asking& asking, double now, double queries) {
   if ((!by_oracle || is_starting) && left > 0) return;
   const double own = now - oracle_seconds_;
   const double done = queries - asking.queries;
+  // The first rounds are small, and say little of the solver's pace. So a share of the questions is
+  // imagined to have taken as large a share of the preparation's time. It fades as that time does.
+  constexpr double most_imagined = 0.5;
+  const double imagined = most_imagined * asking.own_seconds / std::max(own, DBL_MIN);
   const double by_solver =
       (own - (1 - imagined) * asking.own_seconds) / std::max(1.0, done + imagined * (done + left));
   forecast_.set(
