@@ -16,7 +16,7 @@ set(suites support/containers support/machine kernels/twins core/forecast core/p
   published/algorithms published/lemmas finish/confidence solver/edge_cases solver/rules
   io/dialect io/readers io/records io/tools oracle/journal job/typed
   cli/dedupe cli/docs cli/long_jobs cli/exec cli/expert cli/hints cli/history cli/identity cli/matching cli/money cli/options cli/oracles cli/planning cli/records cli/reads cli/releases cli/report cli/solve cli/votes)
-set(system_suites cli/hints cli/report system/faults system/mpi system/package system/servers system/slurm system/wheel)
+set(system_suites cli/report system/faults system/mpi system/package system/servers system/slurm system/wheel)
 set(sources ${suites} ${system_suites})
 list(REMOVE_DUPLICATES sources)
 list(TRANSFORM sources APPEND .cpp)
