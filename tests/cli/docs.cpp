@@ -23,7 +23,7 @@ TEST_CASE("every link of the manual leads to a file and a heading") {
   box.write("links.py", R"x(import os, pathlib, re
 root = pathlib.Path(os.environ["SOURCE"])
 for page in [*root.glob("*.md"), *root.glob("docs/*.md")]:
-    prose = "".join(page.read_text().split("```")[::2])
+    prose = re.sub(r"(?m)^    .*", "", "".join(page.read_text().split("```")[::2]))
     for file, place in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", prose):
         target = page.parent / file if file else page
         headings = re.findall(r"(?m)^#+ (.*)", target.read_text()) if place else [""]

@@ -40,7 +40,9 @@ TEST_CASE("after any system call on the run folder fails, the same command ends 
 TEST_CASE("after kills at random moments, the same command ends as if there had been none") {
   Sandbox().ok(prelude + R"x(RANDOM=1
     for ((kills = 0; kills < ${HEARSAY_KILLS:-30};)); do
-      if job run timeout -s KILL "0.$(printf %03d $((1 + RANDOM % (2 + kills % 7 * 40))))"; then
+      # In the foreground, timeout waits until the run is gone and has let go of its folder.
+      if job run timeout --foreground --preserve-status -s KILL \
+        "0.$(printf %03d $((1 + RANDOM % (2 + kills % 7 * 40))))"; then
         same; rm -r run
       else
         [ $? = 137 ]; kills=$((kills + 1))
