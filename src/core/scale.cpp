@@ -74,16 +74,17 @@ float spread_score(Answer answer, std::size_t nth) {
   return static_cast<float>(logistic(log_odds_of(answer) + within * nats_per_level));
 }
 
-/// What speaks against a cut: the pairs on its wrong side, and those so near that it is no valley.
-double cost_of(double cut, std::span<const Scored> pairs) {
+/// The least score that is rounded to this level.
+double cut_below(int level) {
+  return logistic(log_odds_of(static_cast<Answer>(level)) - nats_per_level / 2);
+}
+
+/// What speaks against a cut: a pair on its wrong side, or so near that it is no valley.
+double cost_of(double cut, const Scored& pair) {
   constexpr double near = 0.06, near_cost = 0.25;
-  double cost = 0;
-  for (const auto& [answer, chance, weight, is_listed] : pairs) {
-    const double above = score_of(answer) - cut;
-    cost += weight * ((above >= 0 ? 1 - chance : chance) +
-                      near_cost * std::max(0.0, 1 - std::abs(above) / near));
-  }
-  return cost;
+  const double above = score_of(pair.answer) - cut;
+  return pair.weight * ((above >= 0 ? 1 - pair.chance : pair.chance) +
+                        near_cost * std::max(0.0, 1 - std::abs(above) / near));
 }
 
 /// Probabilities crowd near 0 and 1, even among look-alikes, and similarities do not.
@@ -94,6 +95,25 @@ bool are_probabilities(std::span<const float> scores) {
   const double above_high = spread.share_above(high);
   return std::min(1 - above_low, above_high) >= least_at_end &&
          above_low - above_high < most_between;
+}
+
+/// Whether a cut saves so much that it should take the place of a half.
+bool beats_half(double cut, std::span<const Scored> pairs, bool probabilities) {
+  // Of the pairs. The plain gain is believed of any sample, and of probabilities nothing less is.
+  constexpr double least_gain = 0.01, plain_gain = 0.15;
+  constexpr double standard_errors = 2.5;  // the best of sixty cuts gains much by chance alone
+  double all = 0;
+  double gain = 0;
+  double variance = 0;
+  for (const Scored& pair : pairs) {
+    const double saved = cost_of(cut_below(middle_level), pair) - cost_of(cut, pair);
+    all += pair.weight;
+    gain += saved;
+    variance += saved * saved;
+  }
+  const double by_chance = standard_errors * std::sqrt(variance);
+  return gain > plain_gain * all ||
+         (!probabilities && gain > std::max(least_gain * all, by_chance));
 }
 
 int shift_for(double cut) { return middle_level - static_cast<int>(level_of(logit(cut))); }
@@ -145,8 +165,7 @@ void Centring::observe(std::span<const Answer> answers) {
 }
 
 Centring Centring::among_look_alikes(std::span<const Scored> pairs) {
-  // Of the pairs: what a cut must gain to be taken in the place of a half.
-  constexpr double usual_margin = 0.01, probabilities_margin = 0.15;
+  if (pairs.empty()) return Centring(0);
   constexpr double least_matches = 0.02, surely_yes = 0.9, tie = 1e-3;
   std::vector<float> listed;
   double all = 0;
@@ -155,24 +174,23 @@ Centring Centring::among_look_alikes(std::span<const Scored> pairs) {
     if (pair.is_listed && is_graded(pair.answer))
       listed.push_back(spread_score(pair.answer, listed.size()));
   }
-  const auto cut_at = [](int level) {
-    return logistic(log_odds_of(static_cast<Answer>(level)) - nats_per_level / 2);
-  };
   std::array<double, grades> costs{};
   costs.fill(INFINITY);
-  for (int level = lowest_level + 1; level <= highest_level; ++level)
-    costs[u32(level)] = cost_of(cut_at(level), pairs) / all;
+  for (int level = lowest_level + 1; level <= highest_level; ++level) {
+    const double cut = cut_below(level);
+    double cost = 0;
+    for (const Scored& pair : pairs) cost += cost_of(cut, pair);
+    costs[u32(level)] = cost / all;
+  }
   const double least = std::ranges::min(costs);
-  if (costs[middle_level] <=
-      least + (are_probabilities(listed) ? probabilities_margin : usual_margin))
-    return Centring(0);
   // In an empty valley all cuts are as good, and the middle one is the safest.
   const auto is_best = [&](double cost) { return cost <= least + tie; };
   const auto* first = std::ranges::find_if(costs, is_best);
   const auto* end = std::find_if_not(first, std::as_const(costs).end(), is_best);
-  const double cut = (cut_at(static_cast<int>(first - costs.data())) +
-                      cut_at(static_cast<int>(end - costs.data()) - 1)) /
+  const double cut = (cut_below(static_cast<int>(first - costs.data())) +
+                      cut_below(static_cast<int>(end - costs.data()) - 1)) /
                      2;
+  if (!beats_half(cut, pairs, are_probabilities(listed))) return Centring(0);
   if (Spread(listed).share_above(cut) >= least_matches) return Centring(shift_for(cut));
   // The records show no match. A higher class of scores is then one of look-alikes, such as
   // households, unless random pairs are in it too.

@@ -1,4 +1,6 @@
 // Scores that are not probabilities, from an oracle and in a table.
+#include "core/scale.hpp"
+
 #include "simulation.hpp"
 #include "support/numbers.hpp"
 #include "support/random.hpp"
@@ -64,4 +66,27 @@ TEST_CASE(
   CHECK(matches(cut) == 5000);
   CHECK(matches(percents) == 5000);
   CHECK(matches(cosines) < 2500);
+}
+
+TEST_CASE("a weak model's probabilities keep their cut, and a similarity does not") {
+  // Of 200 samples. Each lies evenly over the records' chances, and the unlikely stand for more.
+  const auto shifts = [](std::size_t count, double offset) {
+    int shifted_runs = 0;
+    for (std::uint64_t seed = 1; seed <= 200; ++seed) {
+      Random random(shifted(seed), Purpose::probes);
+      std::vector<Scored> pairs;
+      for (std::size_t i = 0; i < count; ++i) {
+        const double nats = 12 * random.uniform() - 6;
+        const double noise = 3 * (random.uniform() - random.uniform());
+        pairs.push_back({level_of(offset + 0.3 * nats + noise), static_cast<float>(logistic(nats)),
+                         nats < -4 ? 3.0F : 1.0F, true});
+      }
+      shifted_runs += Centring::among_look_alikes(pairs).shift() != 0 ? 1 : 0;
+    }
+    return shifted_runs;
+  };
+  CHECK(shifts(160, 0) < 15);
+  CHECK(shifts(160, 2) > 170);
+  CHECK(shifts(40, 0) < 20);
+  CHECK(shifts(40, 4) > 150);
 }
