@@ -52,15 +52,16 @@ bool Policy::tight(double per_item) const { return real(caps_.queries) < real(it
 
 bool Policy::has_time_for_detour() const { return left().rounds >= detour_rounds; }
 
+std::uint64_t Policy::spare_queries() const { return left().queries / queries_per_spared; }
+
 bool Policy::can_spare(std::uint64_t pairs) const {
-  return pairs <= left().queries / queries_per_spared && left().rounds >= test_rounds;
+  return pairs <= spare_queries() && left().rounds >= test_rounds;
 }
 
 Allowance Policy::for_pilot() const { return {left().queries, left().rounds / rounds_per_pilot}; }
 
 Allowance Policy::for_exploring() const {
-  return {caps_.queries == unlimited ? unlimited : left().queries / queries_per_spared,
-          for_pilot().rounds};
+  return {caps_.queries == unlimited ? unlimited : spare_queries(), for_pilot().rounds};
 }
 
 Allowance Policy::for_assigning(bool many) const {

@@ -40,6 +40,8 @@ class Policy {
   [[nodiscard]] bool last_round() const { return left().rounds == 1; }
   /// Whether a step that may prove needless leaves enough rounds to place the items after it.
   [[nodiscard]] bool has_time_for_detour() const;
+  /// The most that a test may ask.
+  [[nodiscard]] std::uint64_t spare_queries() const;
   /// Whether a test of this many pairs leaves enough of both caps.
   [[nodiscard]] bool can_spare(std::uint64_t pairs) const;
 

@@ -69,9 +69,14 @@ std::optional<double> valley_of(std::vector<float> scores) {
 }
 
 /// Each is spread over its level, or the gap between two levels would pass for a valley.
-float spread_score(Answer answer, std::size_t nth) {
-  const double within = std::fmod(std::numbers::phi * real(nth), 1) - 0.5;
-  return static_cast<float>(logistic(log_odds_of(answer) + within * nats_per_level));
+std::vector<float> scores_of(std::span<const Answer> answers) {
+  std::vector<float> scores;
+  for (const Answer answer : answers) {
+    if (answer == Answer::none) continue;
+    const double within = std::fmod(std::numbers::phi * real(scores.size()), 1) - 0.5;
+    scores.push_back(static_cast<float>(logistic(log_odds_of(answer) + within * nats_per_level)));
+  }
+  return scores;
 }
 
 /// The least score that is rounded to this level.
@@ -87,19 +92,10 @@ double cost_of(double cut, const Scored& pair) {
                         near_cost * std::max(0.0, 1 - std::abs(above) / near));
 }
 
-/// Probabilities crowd near 0 and 1, even among look-alikes, and similarities do not.
-bool are_probabilities(std::span<const float> scores) {
-  constexpr double low = 0.2, high = 0.8, least_at_end = 0.05, most_between = 1.0 / 3;
-  const Spread spread(scores);
-  const double above_low = spread.share_above(low);
-  const double above_high = spread.share_above(high);
-  return std::min(1 - above_low, above_high) >= least_at_end &&
-         above_low - above_high < most_between;
-}
-
 /// Whether a cut saves so much that it should take the place of a half.
 bool beats_half(double cut, std::span<const Scored> pairs, bool probabilities) {
-  // Of the pairs. The plain gain is believed of any sample, and of probabilities nothing less is.
+  // Of the pairs. A plain gain moves a similarity's cut, however small the sample. That of
+  // probabilities stays unless the gain is both plain and beyond chance.
   constexpr double least_gain = 0.01, plain_gain = 0.15;
   constexpr double standard_errors = 2.5;  // the best of sixty cuts gains much by chance alone
   double all = 0;
@@ -112,13 +108,22 @@ bool beats_half(double cut, std::span<const Scored> pairs, bool probabilities) {
     variance += saved * saved;
   }
   const double by_chance = standard_errors * std::sqrt(variance);
-  return gain > plain_gain * all ||
-         (!probabilities && gain > std::max(least_gain * all, by_chance));
+  if (probabilities) return gain > std::max(plain_gain * all, by_chance);
+  return gain > std::clamp(by_chance, least_gain * all, plain_gain * all);
 }
 
 int shift_for(double cut) { return middle_level - static_cast<int>(level_of(logit(cut))); }
 
 }  // namespace
+
+bool are_probabilities(std::span<const Answer> answers) {
+  constexpr double low = 0.2, high = 0.8, least_at_end = 0.05, most_between = 1.0 / 3;
+  const Spread spread(scores_of(answers));
+  const double above_low = spread.share_above(low);
+  const double above_high = spread.share_above(high);
+  return std::min(1 - above_low, above_high) >= least_at_end &&
+         above_low - above_high < most_between;
+}
 
 std::vector<float> face_values(std::span<const float> scores) {
   constexpr double widest = 8;                // log-odds
@@ -149,10 +154,7 @@ void Centring::observe(std::span<const Answer> answers) {
   if (decided_ || answers.empty()) return;
   decided_ = true;
   if (std::ranges::count_if(answers, is_graded) < static_cast<std::ptrdiff_t>(least_scores)) return;
-  std::vector<float> scores;
-  for (const Answer answer : answers.first(std::min(answers.size(), sampled_scores))) {
-    if (answer != Answer::none) scores.push_back(spread_score(answer, scores.size()));
-  }
+  std::vector<float> scores = scores_of(answers.first(std::min(answers.size(), sampled_scores)));
   constexpr double least_range = 0.2, outliers = 0.005;  // scores that differ less are one class
   constexpr double most_matches = 0.75, usual_matches = 0.1;  // of the first pairs
   const Spread spread(scores);
@@ -167,12 +169,11 @@ void Centring::observe(std::span<const Answer> answers) {
 Centring Centring::among_look_alikes(std::span<const Scored> pairs) {
   if (pairs.empty()) return Centring(0);
   constexpr double least_matches = 0.02, surely_yes = 0.9, tie = 1e-3;
-  std::vector<float> listed;
+  std::vector<Answer> listed;
   double all = 0;
   for (const Scored& pair : pairs) {
     all += pair.weight;
-    if (pair.is_listed && is_graded(pair.answer))
-      listed.push_back(spread_score(pair.answer, listed.size()));
+    if (pair.is_listed && is_graded(pair.answer)) listed.push_back(pair.answer);
   }
   std::array<double, grades> costs{};
   costs.fill(INFINITY);
@@ -191,10 +192,10 @@ Centring Centring::among_look_alikes(std::span<const Scored> pairs) {
                       cut_below(static_cast<int>(end - costs.data()) - 1)) /
                      2;
   if (!beats_half(cut, pairs, are_probabilities(listed))) return Centring(0);
-  if (Spread(listed).share_above(cut) >= least_matches) return Centring(shift_for(cut));
+  if (Spread(scores_of(listed)).share_above(cut) >= least_matches) return Centring(shift_for(cut));
   // The records show no match. A higher class of scores is then one of look-alikes, such as
   // households, unless random pairs are in it too.
-  const std::optional<double> valley = valley_of(std::move(listed));
+  const std::optional<double> valley = valley_of(scores_of(listed));
   Tally strangers;
   for (const Scored& pair : pairs) {
     if (!pair.is_listed) strangers.count(score_of(pair.answer) > valley.value_or(1));

@@ -12,6 +12,9 @@ namespace hearsay {
 /// A table's scores, on any scale, as the log-odds of a match. Not a number stays that.
 std::vector<float> face_values(std::span<const float> scores);
 
+/// Probabilities crowd near 0 and 1, even among look-alikes, and similarities do not.
+bool are_probabilities(std::span<const Answer> answers);
+
 /// An oracle's answer, with what the records alone say of its pair.
 struct Scored {
   Answer answer = Answer::none;

@@ -17,7 +17,6 @@ constexpr std::size_t most_list_samples = 4;
 constexpr std::size_t lowest_sample = 24;  // pairs; half of them matching would be convincing
 constexpr double least_recalled = 0.03;    // of the answers heard, in one wave
 
-constexpr std::size_t scale_sample = 160;  // pairs, which give the cut to about a level
 // After so many yeses in a row, random pairs are asked until one gets a no. The nats of that streak
 // must be beyond all chance, since they end the run.
 constexpr std::size_t suspect_yeses = 100, least_recheck = 2;
@@ -103,18 +102,16 @@ void Engine::keep(Archive& archive) {
   if (has_probe) archive(probe_ ? *probe_ : probe_.emplace(board_.size(), 0, problem_.mode));
 }
 
-std::vector<Pair> Engine::pose_for_scale() {
+std::vector<Pair> Engine::pose_for_scale(std::size_t drawn, std::size_t count) {
   const std::size_t first = posed_.pairs.size();
-  // A small budget can spare only a part of itself.
-  const std::size_t count = std::min<std::size_t>(scale_sample, problem_.policy.left().queries / 3);
-  for (const NodePair pair : hints_of_all_chances(hints_, count, random_)) {
+  for (const NodePair pair : hints_of_all_chances(hints_, drawn, count, random_)) {
     const auto is_it = [&](NodePair other) {
       return pair_key(other.a, other.b) == pair_key(pair.a, pair.b);
     };
     if (board_.may_ask(pair.a, pair.b) && std::ranges::none_of(posed_.pairs, is_it))
       posed_.pairs.push_back(pair);
   }
-  if (!problem_.policy.can_spare(posed_.pairs.size() - first)) posed_.pairs.resize(first);
+  posed_.for_scale += posed_.pairs.size() - first;
   return questions_in(std::span(posed_.pairs).subspan(first));
 }
 
@@ -142,7 +139,7 @@ void Engine::absorb(std::span<const Answer> bought) {
     case Phase::wave:
       take_wave(answers);
       check_.refuse_absurd(hints_, !problem_.options.similar_scores.empty(),
-                           pace_.controls_are_in());
+                           pace_.controls_are_in() || !problem_.policy.can_ask());
       if (yeses_in_row_ < suspect_yeses || posed_.pairs.empty() || problem_.policy.hurried() ||
           !check_.refuses_strangers(hints_))
         return test_hints();
@@ -219,7 +216,7 @@ void Engine::choose() {
     if (goal_is_met()) reason_ = Ending::goal;
     if (goal_is_met() && !take_up_the_rest()) return void(phase_ = Phase::done);
   }
-  WavePlan plan = pace_.next_wave(heard_, supply_.backlog() > 0);
+  WavePlan plan = pace_.next_wave(heard_, supply_.backlog() > 0, check_.controls_wanted(hints_));
   // The doubtful pairs may all be noes, from which the model would learn that nothing matches.
   if (survey_.presumes && !check_.hints_help()) plan.presumed = plan.size / questions_per_presumed;
   posed_ = choose_wave(board_, agenda_, plan, random_);
@@ -317,15 +314,17 @@ void Engine::close(bool stop) {
                          ? std::min(last_passes, static_cast<int>(items_after_stop / board_.size()))
                          : last_passes;
   agenda_.sample(1);
+  // Few answers go against the records only if they have taught the model that nothing matches.
+  const bool may_contest = survey_.presumes
+                               ? check_.never_agrees()
+                               : !problem_.may_end_early && problem_.mode != Mode::read_table;
+  if (may_contest && hints_.scored()) heed_records();
   if (survey_.presumes && passes == last_passes) {
     agenda_.review(0);
     doubts_.assign(presumed_doubts.begin(), presumed_doubts.end());
     phase_ = Phase::joining;
     return;
   }
-  if (!survey_.presumes && !problem_.may_end_early && problem_.mode != Mode::read_table &&
-      hints_.scored())
-    heed_records();
   obey_facts();
   if (passes > 0) settle(board_, agenda_, {.caution = 1}, passes);
   end_joins();
@@ -407,6 +406,11 @@ void Engine::hear(const std::vector<NodeAnswer>& answers, std::span<const NodePa
   std::vector<NodeAnswer> sample;
   for (std::size_t i = 0; i < answers.size(); i += answers.size() / examples_per_wave + 1)
     sample.push_back(answers[i]);
+  // One yes among the scale's unlikely pairs would have the first fit join far too much.
+  std::erase_if(sample, [&](const NodeAnswer& pair) {
+    return std::ranges::count(std::span(posed_.pairs).last(posed_.for_scale),
+                              NodePair{pair.a, pair.b}) > 0;
+  });
   learner_.learn(survey_.examples(std::move(sample)));
   board_.record(answers);
   supply_.skip_heard();

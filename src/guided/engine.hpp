@@ -38,7 +38,7 @@ class Engine {
   /// A step's questions, which may be none. They stay the same until they are answered.
   std::vector<Pair> pose();
   /// Further questions for the same step, which show the scale of an oracle's scores.
-  std::vector<Pair> pose_for_scale();
+  std::vector<Pair> pose_for_scale(std::size_t drawn, std::size_t count);
   /// Throws OracleError if the answers run against the hints, or Turned.
   void absorb(std::span<const Answer> bought);
   /// In the place of those two, to learn from the known answers alone. False once none is left.

@@ -121,9 +121,12 @@ std::vector<Answer> Driver::buy(std::span<const Pair> pairs) {
 }
 
 void Driver::find_scale(std::vector<Pair> pairs, std::vector<Answer>& answers) {
-  const std::vector<Pair> more = engine_.pose_for_scale();
-  pairs.insert(pairs.end(), more.begin(), more.end());
-  std::ranges::copy(buy(more), std::back_inserter(answers));
+  for (std::size_t drawn = 0, count = 0;
+       (count = guided::scale_questions(run_.policy(), answers, drawn)) > 0; drawn += count) {
+    const std::vector<Pair> more = engine_.pose_for_scale(drawn, count);
+    pairs.insert(pairs.end(), more.begin(), more.end());
+    std::ranges::copy(buy(more), std::back_inserter(answers));
+  }
   std::vector<AnsweredPair> heard;
   for (std::size_t i = 0; i < pairs.size(); ++i)
     heard.push_back({pairs[i].a, pairs[i].b, answers[i]});

@@ -168,6 +168,55 @@ TEST_CASE("the cut of a score is found among the look-alikes, wherever it lies")
   }
 }
 
+TEST_CASE("a small budget still finds the cut of a similarity that is high even for strangers") {
+  for (const std::uint64_t budget : {30U, 100U, 300U}) {
+    INFO("a budget of ", budget);
+    CHECK(over_seeds(3, [&](std::uint64_t seed) {
+            const People list(2000, 2, 0.2, seed);
+            const auto similarity = [&](Item a, Item b) {
+              return (list.spec.labels[a] == list.spec.labels[b] ? 0.85 : 0.55) +
+                     0.1 * real(mix(pair_key(a, b)) % 100) / 100;
+            };
+            return solve_by_text(list, similarity, {.budget = budget}).score.f1;
+          }).least > 0.9);
+  }
+}
+
+TEST_CASE("on a small budget, probabilities do about as well as their signs") {
+  const Spread loss = over_seeds(5, [](std::uint64_t seed) {
+    const People list(2000, 2, 0.35, seed);
+    const auto f1_with = [&](double no, double yes) {
+      const auto judge = [&](Item a, Item b) {
+        return list.spec.labels[a] == list.spec.labels[b] ? yes : no;
+      };
+      return solve_by_text(list, judge, {.budget = 40}).score.f1;
+    };
+    return f1_with(0, 1) - f1_with(0.03, 0.97);
+  });
+  CHECK(loss.most < 0.02);
+}
+
+TEST_CASE("on a small budget, only yeses end the run, and only noes leave the records' doubt") {
+  for (const std::uint64_t budget : {40U, 200U}) {
+    const People list(2000, 2, 0.2, budget);
+    CHECK_THROWS_WITH_AS(solve_by_text(list, [](Item, Item) { return 1.0; }, {.budget = budget}),
+                         doctest::Contains("yes to every pair"), OracleError);
+    const Solved solved = solve_by_text(list, [](Item, Item) { return 0.0; }, {.budget = budget});
+    CHECK(real(solved.score.misplaced) < 4 * solved.expected_misplaced);
+  }
+}
+
+TEST_CASE("a small budget shows an oracle that answers 1 for different") {
+  for (std::uint64_t seed = 1; seed <= 4; ++seed) {
+    const People list(2000, 1 + seed, 0.2, seed);
+    const auto inverted = [&](Item a, Item b) {
+      return list.spec.labels[a] == list.spec.labels[b] ? 0.0 : 1.0;
+    };
+    CHECK_THROWS_WITH_AS(solve_by_text(list, inverted, {.budget = 100}),
+                         doctest::Contains("answers 1 for \"different\""), OracleError);
+  }
+}
+
 TEST_CASE("a similarity makes no duplicates of a list that has none") {
   const People list(1000, 100'000, 0, 1);
   const Solved solved = solve_by_text(list, [&](Item a, Item b) {

@@ -7,6 +7,7 @@ namespace {
 
 constexpr double common_match = 0.25;  // above it, the model would take true yeses for false ones
 constexpr std::size_t most_heard = 4000;
+constexpr float unlikely_nats = 3;  // against a pair, by the records alone
 
 /// The nats by which the first tally has a higher rate than the second; negative for a lower one.
 double nats_between(Tally x, Tally y) {
@@ -37,6 +38,8 @@ void HintCheck::hear(const Board& board, std::span<const NodeAnswer> answers,
     const bool is_control = std::ranges::find(controls, NodePair{a, b}) != controls.end();
     if (answer == Answer::none || (!is_control && is_full())) continue;
     const Hint* hint = hints.find(a, b);
+    if (hints.scored() && (hint == nullptr || hint->log_odds() < -unlikely_nats))
+      unlikely_.add(answer);
     if (hint != nullptr && !(is_control && hints.closed())) {
       hinted_.emplace_back(hint->similarity, leans_yes(answer));
     } else if (is_control) {
@@ -84,6 +87,16 @@ bool HintCheck::bottom_leads() const {
   return least < -2 * convincing_nats && most < convincing_nats;
 }
 
+std::size_t HintCheck::controls_wanted(const Hints& hints) const {
+  constexpr double enough_controls = 32;  // to convict it, or to learn its rate
+  constexpr double telling_yeses = 3;     // beyond the noes
+  constexpr double telling_nats = 2;      // a false alarm costs only a question or two
+  if (hints.closed() || refuses_strangers(hints) || random_.total >= enough_controls) return 0;
+  const bool is_odd =
+      unlikely_.yes >= unlikely_.no() + telling_yeses || leads().first < -telling_nats;
+  return is_odd ? 1 + 2 * count_of(random_.total) : 0;
+}
+
 bool HintCheck::few_clusters() const { return nats_above(random_, common_match) > convincing_nats; }
 
 bool HintCheck::inverted(const Hints& hints) const {
@@ -101,6 +114,12 @@ bool HintCheck::inverted(const Hints& hints) const {
 bool HintCheck::never_refuses() const {
   return has_unlike_ && random_.no() == 0 && nats_above(random_, 0.5) > convincing_nats &&
          std::ranges::all_of(hinted_, &std::pair<float, bool>::second);
+}
+
+bool HintCheck::never_agrees() const {
+  constexpr std::size_t telling_noes = 15;  // doubtful pairs seldom get as many in a row
+  return hinted_.size() >= telling_noes &&
+         std::ranges::none_of(hinted_, &std::pair<float, bool>::second);
 }
 
 void HintCheck::refuse_absurd(const Hints& hints, bool has_scores, bool controls_are_in) const {

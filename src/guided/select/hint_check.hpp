@@ -29,14 +29,20 @@ class HintCheck {
   [[nodiscard]] bool never_refuses() const;
   /// Throws OracleError in either case. `has_scores` is of a list of similar pairs.
   void refuse_absurd(const Hints& hints, bool has_scores, bool controls_are_in) const;
+  /// Whether it has said no to many hinted pairs, and yes to none.
+  [[nodiscard]] bool never_agrees() const;
   /// Whether it has said no to most random pairs.
   [[nodiscard]] bool refuses_strangers(const Hints& hints) const {
     return !hints.closed() && random_.rate() < 0.5;
   }
+  /// The random pairs to ask next, if it favours the unlikely pairs and may say yes to strangers.
+  [[nodiscard]] std::size_t controls_wanted(const Hints& hints) const;
   /// Whether so many random pairs match that hints have little to add.
   [[nodiscard]] bool few_clusters() const;
   [[nodiscard]] Tally random_pairs() const { return random_; }
-  void keep(Archive& archive) { archive(hinted_, random_, others_, helps_, has_unlike_); }
+  void keep(Archive& archive) {
+    archive(hinted_, random_, others_, unlikely_, helps_, has_unlike_);
+  }
 
  private:
   /// The least and the most nats by which the hinted pairs above some similarity lead the others.
@@ -44,6 +50,7 @@ class HintCheck {
 
   std::vector<std::pair<float, bool>> hinted_;  ///< similarity and answer, the most similar first
   Tally random_, others_;  ///< the controls, and the other pairs of single items without a hint
+  Tally unlikely_;         ///< the pairs that the records speak strongly against
   bool helps_ = false, has_unlike_ = false;
 };
 

@@ -41,6 +41,8 @@ constexpr double questions_per_join = 1.5, learning_questions = 200, tight_odds 
 // one.
 constexpr double least_tight_wave = 3, tight_first_share = 0.01;
 constexpr std::size_t tight_questions_per_control = 25;
+// After a yes to one, this share of a wave shows whether the oracle says no to the most similar.
+constexpr double likest_share = 0.25;
 // Its questions are chosen from so many items for each, or from as many as are surveyed in a
 // moment.
 constexpr double items_per_question = 50, least_sample = 25'000;
@@ -63,7 +65,7 @@ Pace::Pace(const Problem& problem, const Board& board, const Agenda& agenda)
       std::clamp(fresh / items_per_control, std::min(least_controls, fresh / 2), most_controls);
 }
 
-WavePlan Pace::next_wave(std::size_t heard, bool recalled) {
+WavePlan Pace::next_wave(std::size_t heard, bool recalled, std::size_t controls_wanted) {
   const Policy& policy = problem_.policy;
   const double n = real(board_.size());
   double size =
@@ -87,8 +89,11 @@ WavePlan Pace::next_wave(std::size_t heard, bool recalled) {
   // At a cap the wave is still chosen, since the run is complete if it proves empty.
   if (!recalled && policy.can_ask())
     plan.size = std::min<std::size_t>(plan.size, policy.for_round(policy.left().rounds));
-  plan.controls = std::min(
-      plan.size / (tight_ ? tight_questions_per_control : questions_per_control), controls_left_);
+  const std::size_t controls =
+      tight_ ? std::max(plan.size / tight_questions_per_control, controls_wanted)
+             : plan.size / questions_per_control;
+  if (tight_ && controls_wanted > 1) plan.likest = count_of(likest_share * real(plan.size));
+  plan.controls = std::min({controls, plan.size - plan.likest, controls_left_});
   controls_left_ -= plan.controls;
   plan.explores = !tight_;
   return plan;

@@ -10,8 +10,9 @@ class Pace {
  public:
   Pace(const Problem& problem, const Board& board, const Agenda& agenda);
 
-  /// `heard` answers are on the board. Those that are being `recalled` are free of the caps.
-  WavePlan next_wave(std::size_t heard, bool recalled);
+  /// `heard` answers are on the board. Those that are being `recalled` are free of the caps. A
+  /// tight budget asks hardly any random pair beyond the `controls_wanted`.
+  WavePlan next_wave(std::size_t heard, bool recalled, std::size_t controls_wanted);
   /// The spot checks to ask when no test is worth asking.
   std::size_t next_checks(std::size_t heard);
   /// After those, the groups to be checked at their widest gaps: a few, and twice as many again

@@ -27,13 +27,27 @@ std::map<int, std::vector<NodePair>> bands_of(const Hints& hints) {
 
 }  // namespace
 
-std::vector<NodePair> hints_of_all_chances(const Hints& hints, std::size_t count, Random& random) {
+std::size_t scale_questions(const Policy& policy, std::span<const Answer> heard,
+                            std::size_t drawn) {
+  constexpr std::size_t full_sample = 160;  // pairs, which give the cut to about a level
+  constexpr std::size_t least_sample = 48;  // whatever the budget: at a wrong cut, answers do harm
+  if (policy.spare_queries() >= full_sample)
+    return drawn == 0 && policy.can_spare(full_sample) ? full_sample : 0;
+  // A smaller budget doubles the sample step by step, since probabilities soon show as such.
+  if (!policy.can_ask() || are_probabilities(heard)) return 0;
+  const std::size_t wanted = std::max<std::size_t>(policy.spare_queries(), least_sample);
+  return std::min<std::size_t>({policy.hurried() ? wanted : heard.size(),
+                                wanted - std::min(wanted, drawn), policy.left().queries});
+}
+
+std::vector<NodePair> hints_of_all_chances(const Hints& hints, std::size_t drawn, std::size_t count,
+                                           Random& random) {
   const std::map<int, std::vector<NodePair>> bands = bands_of(hints);
   std::vector<NodePair> pairs;
-  while (!bands.empty() && pairs.size() < count) {
-    for (const auto& [band, all] : bands) pairs.push_back(all[random.below(all.size())]);
+  for (std::size_t turn = drawn; !bands.empty() && turn < drawn + count; ++turn) {
+    const auto& [band, all] = *std::next(bands.begin(), u32(turn % bands.size()));
+    pairs.push_back(all[random.below(all.size())]);
   }
-  pairs.resize(std::min(pairs.size(), count));
   return pairs;
 }
 

@@ -42,6 +42,18 @@ NodePair unlikely_hint(const Hints& hints, Random& random) {
   return least.second;
 }
 
+NodePair likest_hint(const Hints& hints, Random& random) {
+  constexpr int draws = 256;  // which hold a duplicate even where one item in a hundred has one
+  std::pair<float, NodePair> most{-INFINITY, {}};
+  for (int draw = 0; draw < draws; ++draw) {
+    const Node item = node(random.below(hints.size()));
+    const std::span<const Hint> near = hints.of(item);
+    if (!near.empty() && near.front().similarity > most.first)
+      most = {near.front().similarity, {item, near.front().other}};
+  }
+  return most.second;
+}
+
 /// A pair that shows the least rate of false yeses: a random one, or else an unlikely candidate.
 NodePair control_pair(const Hints& hints, Random& random) {
   if (hints.closed()) return unlikely_hint(hints, random);
@@ -292,6 +304,10 @@ Wave choose_wave(const Board& board, Agenda& agenda, const WavePlan& plan, Rando
   Wave wave;
   chooser.add_controls(plan.controls);
   wave.controls = chooser.pairs.size();
+  for (std::size_t i = 0; i < plan.likest; ++i) {
+    const auto [a, b] = likest_hint(board.hints, random);
+    chooser.add(a, b);
+  }
   const std::size_t aspects = board.hints.aspects();
   const std::size_t disputes = aspects > 0 ? plan.controls / controls_per_dispute : 0;
   for (std::size_t i = 0; i < disputes; ++i) {
