@@ -23,7 +23,7 @@ if(NOT HEARSAY_PROGRAM)
 endif()
 
 # The rest of the program, as a library so that the tests can reach it. It is not installed.
-hearsay_sources(app io oracle report job cli)
+hearsay_sources(app io journal oracle report job cli)
 list(FILTER app EXCLUDE REGEX "/cli/(main|allocator|manual)\\.cpp$")
 # Commands, summaries and the report run once, so they are optimised less, which builds far sooner.
 set(runs_once "/(cli|report)/[^/]*$|/(corrections|expert|progress_file|extension|folder|folder_files|identity|inputs|job|measure_job|model_file|results|run_job|summary|simulate|stage|json_rows)\\.cpp$")

@@ -14,7 +14,7 @@ set(suites support/containers support/machine kernels/twins core/forecast core/p
   blind/determinism blind/explore blind/model blind/properties blind/queries blind/uneven hints/search hints/kinds
   guided/aspects guided/candidates guided/checkpoints guided/clusters guided/few guided/hint_check guided/model guided/properties guided/records guided/scale guided/state guided/tables guided/text_oracles measure/intervals
   published/algorithms published/lemmas finish/confidence solver/edge_cases solver/rules
-  io/dialect io/readers io/records io/tools oracle/journal job/typed
+  io/dialect io/readers io/records io/tools journal/journal job/typed
   cli/dedupe cli/docs cli/long_jobs cli/exec cli/expert cli/hints cli/history cli/identity cli/matching cli/money cli/options cli/oracles cli/planning cli/records cli/reads cli/releases cli/report cli/solve cli/votes)
 set(system_suites cli/report system/faults system/mpi system/package system/servers system/slurm system/wheel)
 set(sources ${suites} ${system_suites})

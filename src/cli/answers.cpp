@@ -7,7 +7,7 @@
 #include "cli/settings.hpp"
 #include "io/cells.hpp"
 #include "job/kept_records.hpp"
-#include "oracle/selection.hpp"
+#include "journal/selection.hpp"
 #include "support/numbers.hpp"
 
 namespace hearsay {

@@ -2,7 +2,7 @@
 
 #include "io/json_file.hpp"
 #include "job/job.hpp"
-#include "oracle/journal_file.hpp"
+#include "journal/file.hpp"
 
 namespace hearsay {
 namespace {

@@ -1,8 +1,8 @@
 // Which oracle a folder's answers came from. The folder keeps only hashes of that, in oracle.json.
 #pragma once
 
+#include "journal/format.hpp"
 #include "oracle/fingerprint.hpp"
-#include "oracle/journal_format.hpp"
 
 namespace hearsay {
 

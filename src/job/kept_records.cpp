@@ -7,7 +7,7 @@
 #include "io/cells.hpp"
 #include "io/table.hpp"
 #include "job/memory_file.hpp"
-#include "oracle/journal_file.hpp"
+#include "journal/file.hpp"
 
 namespace hearsay {
 namespace {

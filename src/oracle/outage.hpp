@@ -5,7 +5,7 @@
 #include <mutex>
 #include <unordered_set>
 
-#include "oracle/journal.hpp"
+#include "journal/journal.hpp"
 
 namespace hearsay {
 

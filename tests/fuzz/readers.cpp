@@ -10,7 +10,7 @@
 #include "io/items.hpp"
 #include "io/lists.hpp"
 #include "io/table.hpp"
-#include "oracle/journal_file.hpp"
+#include "journal/file.hpp"
 
 namespace hearsay {
 namespace {

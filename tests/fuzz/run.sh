@@ -9,7 +9,7 @@ mkdir -p $work/corpus
 find src/io -name '*.cpp' ! -name clusters_csv.cpp -printf '#include "io/%f"\n' | sort >$work/io.cpp
 clang++ -std=c++20 -O1 -gline-tables-only -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \
   -Iinclude -Isrc tests/fuzz/readers.cpp $work/io.cpp \
-  src/cli/{job_file,settings}.cpp src/oracle/journal_{file,format}.cpp src/support/{machine,parallel}.cpp src/stats/grade.cpp src/records/*.cpp \
+  src/cli/{job_file,settings}.cpp src/journal/{file,format}.cpp src/support/{machine,parallel}.cpp src/stats/grade.cpp src/records/*.cpp \
   -DTOML_HEADER_ONLY=0 -ltomlplusplus -lfmt -ltbb -lz -lzip -lpugixml -lxlsxwriter -o $work/readers
 
 # The first byte of an input picks the reader.

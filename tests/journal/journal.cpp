@@ -1,5 +1,5 @@
 // The journal's bytes.
-#include "oracle/selection.hpp"
+#include "journal/selection.hpp"
 #include "sandbox.hpp"
 #include "seeds.hpp"
 #include "support/numbers.hpp"

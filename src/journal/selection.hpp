@@ -1,7 +1,7 @@
 // Some of the records of a folder's journals.
 #pragma once
 
-#include "oracle/journal_file.hpp"
+#include "journal/file.hpp"
 
 namespace hearsay {
 

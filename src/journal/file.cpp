@@ -1,4 +1,4 @@
-#include "oracle/journal_file.hpp"
+#include "journal/file.hpp"
 
 #include <fmt/format.h>
 

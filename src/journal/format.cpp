@@ -1,4 +1,4 @@
-#include "oracle/journal_format.hpp"
+#include "journal/format.hpp"
 
 #include <array>
 #include <bit>

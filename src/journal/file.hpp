@@ -2,7 +2,7 @@
 #pragma once
 
 #include "io/file.hpp"
-#include "oracle/journal_format.hpp"
+#include "journal/format.hpp"
 
 namespace hearsay {
 

@@ -1,4 +1,4 @@
-#include "oracle/journal.hpp"
+#include "journal/journal.hpp"
 
 #include <fmt/format.h>
 

@@ -1,4 +1,4 @@
-#include "oracle/selection.hpp"
+#include "journal/selection.hpp"
 
 namespace hearsay {
 

@@ -9,7 +9,7 @@
 #include <mutex>
 #include <unordered_map>
 
-#include "oracle/selection.hpp"
+#include "journal/selection.hpp"
 #include "support/ticker.hpp"
 
 namespace hearsay {
