@@ -26,7 +26,7 @@ endif()
 hearsay_sources(app io journal oracle report job cli)
 list(FILTER app EXCLUDE REGEX "/cli/(main|allocator|manual)\\.cpp$")
 # Commands, summaries and the report run once, so they are optimised less, which builds far sooner.
-set(runs_once "/(cli|report)/[^/]*$|/(corrections|expert|progress_file|extension|folder|folder_files|identity|inputs|job|measure_job|model_file|results|run_job|summary|simulate|stage|json_rows)\\.cpp$")
+set(runs_once "/(cli|report)/[^/]*$|/(corrections|costs|expert|progress_file|extension|folder|folder_files|identity|inputs|job|measure_job|model_file|results|run_job|summary|simulate|stage|json_rows)\\.cpp$")
 set(commands ${app})
 list(FILTER commands INCLUDE REGEX ${runs_once})
 list(FILTER app EXCLUDE REGEX ${runs_once})

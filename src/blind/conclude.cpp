@@ -56,10 +56,12 @@ void place_garbled(const Tracked& tracked, const Group& slots) {
     for (const Cluster c : tallies.clusters()) {
       const Tally tally = tallies[c];
       if (tally.yes <= different * tally.total) continue;
+      constexpr double most_nats = 600;  // whose odds still add up within a double
       // The best rate, less the cost of naming it.
       const double any_rate = tally.log_likelihood(tally.rate()) - std::log(tally.total + 1) / 2;
       const double odds =
-          std::exp(std::min(any_rate - tally.log_likelihood(different), 600.0)) / real(tracked.k());
+          std::exp(std::min(any_rate - tally.log_likelihood(different), most_nats)) /
+          real(tracked.k());
       all += odds;
       best = std::max(best, std::pair(odds, c));
     }
@@ -136,7 +138,7 @@ Found conclude_by_ensemble(const Tracked& tracked) {
   Outcome& outcome = tracked.run.outcome;
   const Estimate estimate = estimate_all(tracked);
   const std::vector<std::uint32_t> sizes = sizes_of(estimate.labels, tracked.size());
-  const bool is_limited = std::ranges::max(estimate.labels) + 1 == tracked.run.options.k;
+  const bool is_limited = bound_of(estimate.labels) == tracked.run.options.k;
   tracked.run.leave_all_alone();
   for (Slot slot = 0; slot < tracked.size(); ++slot) {
     const Cluster label = estimate.labels[slot];

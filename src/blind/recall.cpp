@@ -4,6 +4,7 @@
 #include "blind/discover/cores.hpp"
 #include "blind/model/refit.hpp"
 #include "blind/tracked/assign.hpp"
+#include "blind/tracked/infer.hpp"
 #include "refine/pair_graph.hpp"
 #include "refine/refine.hpp"
 #include "support/grouping.hpp"

@@ -16,14 +16,15 @@ std::vector<Group> densest_once(const BitGraph& graph, const std::vector<Group>&
   const Group all = indices(graph.size());
   const double background = graph.density();
   std::vector<Cluster> labels(graph.size());
-  parallel_chunks(graph.size(), 64, [&](std::size_t begin, std::size_t end) {
+  constexpr std::size_t vertices_per_task = 64;
+  parallel_chunks(graph.size(), vertices_per_task, [&](std::size_t begin, std::size_t end) {
     std::vector<double> best(end - begin, -1);
     for (Cluster g = 0; g < groups.size(); ++g) {
       if (groups[g].empty()) continue;
       const auto degrees = graph.degrees({&all[begin], end - begin}, masks[g]);
       for (std::size_t v = begin; v < end; ++v) {
         // Two imagined pairs keep a tiny group from winning by one lucky edge.
-        const double others = real(groups[g].size() - (masks[g][v / 64] >> (v % 64) & 1));
+        const double others = real(groups[g].size() - u32(BitGraph::holds(masks[g], v)));
         const double rate = (degrees[v - begin] + 2 * background) / (others + 2);
         if (rate <= best[v - begin]) continue;
         best[v - begin] = rate;

@@ -22,9 +22,10 @@ class BitGraph {
   [[nodiscard]] std::span<const std::uint64_t> row(std::size_t v) const {
     return {bits_.data() + v * words_, words_};
   }
-  [[nodiscard]] bool has(std::size_t v, std::size_t w) const {
-    return (bits_[v * words_ + w / 64] >> (w % 64) & 1) != 0;
+  static bool holds(std::span<const std::uint64_t> mask, std::size_t v) {
+    return (mask[v / 64] >> (v % 64) & 1) != 0;
   }
+  [[nodiscard]] bool has(std::size_t v, std::size_t w) const { return holds(row(v), w); }
   /// Sets one direction only, so that threads can fill different rows.
   void set(std::size_t v, std::size_t w, bool value = true) {
     bits_[v * words_ + w / 64] |= static_cast<std::uint64_t>(value) << (w % 64);

@@ -105,10 +105,12 @@ std::optional<Spectrum> lanczos(const Operator& matrix, Index count, std::uint64
 
 Spectrum subspace_iteration(const Operator& matrix, std::size_t count, std::uint64_t seed) {
   const Index n = index_of(matrix.size);
-  MatrixXd basis = random_matrix(n, std::min(n, index_of(count) + 8), seed);
+  constexpr Index spare_vectors = 8;  // which speed up the last wanted ones
+  constexpr int radius_steps = 20;    // of the power method; a rough radius will do
+  MatrixXd basis = random_matrix(n, std::min(n, index_of(count) + spare_vectors), seed);
   // Shifting by the spectral radius makes the largest eigenvalues the largest in size too.
   MatrixXd probe = basis.col(0);
-  for (int step = 0; step < 20; ++step) probe = times(matrix, probe.normalized());
+  for (int step = 0; step < radius_steps; ++step) probe = times(matrix, probe.normalized());
   const double shift = probe.norm() + 1;
   for (int step = 0; step < subspace_steps; ++step) {
     basis = times(matrix, basis) + shift * basis;

@@ -1,26 +1,13 @@
 #include "guided/engine.hpp"
 
-#include "guided/select/scores.hpp"
+#include "guided/select/samples.hpp"
 #include "guided/state/census.hpp"
 
 namespace hearsay::guided {
 namespace {
 
 constexpr std::size_t examples_per_wave = 3000;  // more change the fit no further
-// A group at most doubles in a pass of moves, so the last ones can form a cluster of thousands.
-constexpr int passes_per_wave = 3, last_passes = 12;
-constexpr std::size_t items_after_stop = 600'000;  // that those passes can go through in seconds
-constexpr std::size_t least_proving = 128;  // items; fewer cannot show that hints are useless
-// Of listed pairs, and of as many random ones. All the samples show that one pair in fifty matches.
-constexpr std::size_t list_sample = 150;
-constexpr std::size_t most_list_samples = 4;
-constexpr std::size_t lowest_sample = 24;  // pairs; half of them matching would be convincing
-constexpr double least_recalled = 0.03;    // of the answers heard, in one wave
-
-// After so many yeses in a row, random pairs are asked until one gets a no. The nats of that streak
-// must be beyond all chance, since they end the run.
-constexpr std::size_t suspect_yeses = 100, least_recheck = 2;
-constexpr double turned_nats = 3 * convincing_nats;
+constexpr double least_recalled = 0.03;          // of the answers heard, in one wave
 
 // A review surveys all who risk this share of the price. It is due when the answers have grown by a
 // share, and are enough to pay for it: a number for each item, beyond a list that costs nothing.
@@ -33,10 +20,7 @@ constexpr double presumed_outdating = 1.5;         // where all rests on the mod
 constexpr std::size_t questions_per_presumed = 8;  // enough to show if the surest joins are wrong
 constexpr double last_growth = 0.002;              // of the answers, between the two last reviews
 
-// Joins go in steps of rising doubt, so that each is weighed on the groups that surer ones made.
-constexpr std::array table_doubts{0.1, 0.3, 0.5, 0.5};
-constexpr std::array presumed_doubts{0.02, 0.1, 0.3, 0.5};
-constexpr std::array forced_doubts{0.75, 0.9, 0.99, 0.999, 1.0};
+constexpr std::array table_doubts{0.1, 0.3, 0.5, 0.5};  // see join_surest()
 
 }  // namespace
 
@@ -52,29 +36,11 @@ Engine::Engine(const Problem& problem, Hints& hints, Learner learner,
 }
 
 std::vector<Pair> Engine::pose() {
-  if (!std::exchange(is_posed_, true)) plan();
-  return phase_ == Phase::wave && is_recalling() ? std::vector<Pair>() : questions_in(posed_.pairs);
-}
-
-void Engine::plan() {
-  posed_ = {};
-  if (phase_ == Phase::wave) {
-    choose();
-  } else if (phase_ == Phase::scores || phase_ == Phase::sample) {
-    posed_ = phase_ == Phase::scores ? Wave{unlikely_hints(board_, lowest_sample, random_)}
-                                     : sample_of_hints(board_, list_sample, random_);
-    if (!problem_.policy.can_spare(posed_.pairs.size()))
-      std::tie(posed_, samples_) = std::pair(Wave(), most_list_samples);
-  } else if (phase_ == Phase::recheck) {
-    const std::size_t count = std::max(least_recheck, rechecked_);
-    if (problem_.policy.can_spare(count)) posed_.pairs = random_pairs(board_, count, random_);
-  } else if (phase_ == Phase::probe && probe_) {
-    if (auto pairs = probe_->next(board_, problem_.policy)) {
-      posed_.pairs = *std::move(pairs);
-    } else {
-      phase_ = probe_->found_cluster() ? Phase::handed_over : Phase::settling;
-    }
+  if (!std::exchange(is_posed_, true)) {
+    posed_ = {};
+    phase_ == Phase::wave ? choose() : plan_vetting();
   }
+  return phase_ == Phase::wave && is_recalling() ? std::vector<Pair>() : questions_in(posed_.pairs);
 }
 
 // A power law, fitted to whole runs on two dozen lists. On a list that is left out of the fit, it
@@ -102,19 +68,6 @@ void Engine::keep(Archive& archive) {
   if (has_probe) archive(probe_ ? *probe_ : probe_.emplace(board_.size(), 0, problem_.mode));
 }
 
-std::vector<Pair> Engine::pose_for_scale(std::size_t drawn, std::size_t count) {
-  const std::size_t first = posed_.pairs.size();
-  for (const NodePair pair : hints_of_all_chances(hints_, drawn, count, random_)) {
-    const auto is_it = [&](NodePair other) {
-      return pair_key(other.a, other.b) == pair_key(pair.a, pair.b);
-    };
-    if (board_.may_ask(pair.a, pair.b) && std::ranges::none_of(posed_.pairs, is_it))
-      posed_.pairs.push_back(pair);
-  }
-  posed_.for_scale += posed_.pairs.size() - first;
-  return questions_in(std::span(posed_.pairs).subspan(first));
-}
-
 std::vector<Pair> Engine::questions_in(std::span<const NodePair> pairs) const {
   std::vector<Pair> questions;
   for (const NodePair pair : pairs) {
@@ -138,28 +91,13 @@ void Engine::absorb(std::span<const Answer> bought) {
       return open();
     case Phase::wave:
       take_wave(answers);
-      check_.refuse_absurd(hints_, !problem_.options.similar_scores.empty(),
-                           pace_.controls_are_in() || !problem_.policy.can_ask());
-      if (yeses_in_row_ < suspect_yeses || posed_.pairs.empty() || problem_.policy.hurried() ||
-          !check_.refuses_strangers(hints_))
-        return test_hints();
-      phase_ = Phase::recheck;
-      rechecked_ = 0;
-      return;
+      return vet_oracle();
     case Phase::recheck:
       return take_recheck(answers);
     case Phase::scores:
-      hear(answers);
-      if (!check_.bottom_leads()) return test_hints();
-      throw OracleError(
-          "the oracle says yes to the listed pairs with the lowest scores, and less often to those "
-          "with the highest. If the scores are distances, add --scores distances");
+      return take_lowest(answers);
     case Phase::sample:
-      hear(answers, std::span(posed_.pairs).first(posed_.controls));
-      if (++samples_ < most_list_samples && !check_.hints_help()) return;
-      looked_.reset();
-      agenda_.review(0);
-      return test_hints();
+      return take_sample(answers);
     case Phase::probe:
       board_.record(answers);
       return agenda_.heard(answers);
@@ -245,18 +183,6 @@ void Engine::take_wave(const std::vector<NodeAnswer>& answers) {
   if (!check_.hints_help()) pace_.postpone(planned_controls_);
 }
 
-void Engine::take_recheck(const std::vector<NodeAnswer>& answers) {
-  hear(answers);
-  rechecked_ += answers.size();
-  if (answers.empty() || yeses_in_row_ < suspect_yeses) return test_hints();
-  if (real(rechecked_) * -std::log(check_.random_pairs().rate()) < turned_nats) return;
-  std::vector<AnsweredPair> streak;
-  for (const NodeAnswer& pair : board_.history().last(yeses_in_row_)) {
-    if (!supply_.find({pair.a, pair.b})) streak.push_back(hints_.order().outer(pair));
-  }
-  throw Turned(std::move(streak));
-}
-
 void Engine::settle_wave() {
   survey_.level = level_;
   survey_.prices = pace_.prices();
@@ -267,112 +193,6 @@ void Engine::settle_wave() {
       real(heard_ - reviewed_) >=
       std::max(review_growth * real(heard_), survey_.presumes ? 0 : answers_per_review());
   if (phase_ == Phase::wave && (has_grown || is_outdated())) review();
-}
-
-void Engine::test_hints() {
-  phase_ = Phase::settling;
-  // Without hints it would take more answers than a person gives, or than were known.
-  if (problem_.may_end_early || problem_.options.budget == 0 || problem_.advice != nullptr) return;
-  if (tested_ == Tested::by_probe || hints_.closed() || problem_.previous != nullptr ||
-      !(pace_.controls_are_in() || idle_))
-    return;
-  // Hints that nobody asked for are given up only once they have nothing more to ask.
-  const bool guessed = problem_.mode == Mode::try_hints;
-  if (std::exchange(tested_, Tested::as_list) == Tested::not_yet && hints_.only_listed() &&
-      !check_.top_leads()) {
-    phase_ = hints_.scored() ? Phase::scores : Phase::sample;
-  } else if (check_.few_clusters() && !board_.is_constrained()) {
-    phase_ = Phase::handed_over;
-  } else if (!check_.hints_help() && (!guessed || idle_)) {
-    tested_ = Tested::by_probe;
-    if (board_.is_constrained()) return;
-    phase_ = guessed && pairs_of(real(board_.size())) <= longest_probe ? Phase::handed_over
-                                                                       : Phase::probe;
-    probe_.emplace(board_.size(), check_.random_pairs().rate(), problem_.mode);
-  }
-}
-
-void Engine::join_surest() {
-  const bool is_forced = groups_before_k_ > 0;
-  if (is_forced || !survey_.closing) agenda_.review(0);
-  settle(board_, agenda_,
-         {.caution = survey_.closing ? 1 : INFINITY,
-          .doubt = doubts_[0],
-          .groups = is_forced ? problem_.options.k.value_or(0) : 0},
-         last_passes);
-  doubts_.erase(doubts_.begin());
-  if (!doubts_.empty()) return;
-  phase_ = Phase::done;
-  if (survey_.closing && !is_forced) end_joins();
-}
-
-void Engine::close(bool stop) {
-  is_posed_ = false;
-  hear(supply_.recall(SIZE_MAX));  // a stop can come while they are being taken in
-  survey_.closing = true;
-  const int passes = stop
-                         ? std::min(last_passes, static_cast<int>(items_after_stop / board_.size()))
-                         : last_passes;
-  agenda_.sample(1);
-  // Few answers go against the records only if they have taught the model that nothing matches.
-  const bool may_contest = survey_.presumes
-                               ? check_.never_agrees()
-                               : !problem_.may_end_early && problem_.mode != Mode::read_table;
-  if (may_contest && hints_.scored()) heed_records();
-  if (survey_.presumes && passes == last_passes) {
-    agenda_.review(0);
-    doubts_.assign(presumed_doubts.begin(), presumed_doubts.end());
-    phase_ = Phase::joining;
-    return;
-  }
-  obey_facts();
-  if (passes > 0) settle(board_, agenda_, {.caution = 1}, passes);
-  end_joins();
-}
-
-void Engine::heed_records() {
-  if (survey_.text_errors.emplace(slips_in(board_)).share() == 0) return;
-  for (const auto& [a, b, answer] : board_.history()) {
-    if (answer == Answer::none || leans_yes(answer) == (board_.label(a) == board_.label(b)))
-      continue;
-    for (const Node item : {a, b}) {
-      agenda_.wake(board_.label(item));
-      agenda_.wake(u32(board_.size() + item));
-    }
-  }
-}
-
-void Engine::end_joins() {
-  if (!facts_.empty()) {
-    obey_facts();
-    settle(board_, agenda_, {.caution = 1}, last_passes);
-  }
-  phase_ = Phase::done;
-  if (board_.groups() <= problem_.options.k.value_or(max_items)) return;
-  groups_before_k_ = board_.groups();
-  agenda_.force_joins();
-  doubts_.assign(forced_doubts.begin(), forced_doubts.end());
-  phase_ = Phase::joining;
-}
-
-Conclusion Engine::result(bool is_complete) {
-  Conclusion found = conclude(problem_, board_, survey_, forced_, is_complete);
-  found.clusters_before_k = groups_before_k_;
-  // A short list may have had too few answers to prove hints that did help.
-  found.hints_failed = tested_ == Tested::by_probe && !check_.hints_help() &&
-                       (board_.size() >= least_proving || board_.groups() == board_.size());
-  if (problem_.mode == Mode::read_table) return found;
-  found.findings.ending.reason = reason_;
-  if (reason_ == Ending::none) found.findings.doubt.unsettled = 0;
-  found.findings.course = course_;
-  Hearing& heard = found.findings.heard = {supply_.all()};
-  for (Node item{}; item < board_.size(); ++item) {
-    for (const Reply& reply : board_.replies(item)) {
-      if (reply.certain && reply.answer == Answer::no && item < reply.other)
-        heard.barred.push_back(hints_.order().outer({item, reply.other, reply.answer}));
-    }
-  }
-  return found;
 }
 
 // From here on the run goes its own way, so the certain answers may count as evidence.

@@ -37,7 +37,8 @@ class Engine {
 
   /// A step's questions, which may be none. They stay the same until they are answered.
   std::vector<Pair> pose();
-  /// Further questions for the same step, which show the scale of an oracle's scores.
+  /// Further questions for the same step, which show the scale of an oracle's scores. So many
+  /// have been `drawn` already.
   std::vector<Pair> pose_for_scale(std::size_t drawn, std::size_t count);
   /// Throws OracleError if the answers run against the hints, or Turned.
   void absorb(std::span<const Answer> bought);
@@ -70,15 +71,27 @@ class Engine {
   /// How far hints that have not helped yet have been put to the test.
   enum class Tested : std::uint8_t { not_yet, as_list, by_probe };
 
-  void open();
-  void plan();
-  void choose();
-  void take_wave(const std::vector<NodeAnswer>& answers);
-  void settle_wave();
+  // A group at most doubles in a pass of moves, so the last ones can form a cluster of thousands.
+  static constexpr int passes_per_wave = 3, last_passes = 12;
+
+  // In vetting.cpp.
+  void vet_oracle();
+  void test_hints();
+  void plan_vetting();
+  void take_recheck(const std::vector<NodeAnswer>& answers);
+  void take_lowest(const std::vector<NodeAnswer>& answers);
+  void take_sample(const std::vector<NodeAnswer>& answers);
+
+  // In closing.cpp.
   void join_surest();
   /// Has the records weigh in where an oracle that errs by the text contradicts itself.
   void heed_records();
   void end_joins();
+
+  void open();
+  void choose();
+  void take_wave(const std::vector<NodeAnswer>& answers);
+  void settle_wave();
   void hear(const std::vector<NodeAnswer>& answers, std::span<const NodePair> controls = {});
   void move(int passes);
   void review();
@@ -87,8 +100,6 @@ class Engine {
   /// These two follow when nothing is worth asking, and say whether that may have changed.
   bool look_again();
   bool take_up_the_rest();
-  void test_hints();
-  void take_recheck(const std::vector<NodeAnswer>& answers);
   [[nodiscard]] std::vector<Pair> questions_in(std::span<const NodePair> pairs) const;
 
   /// Whether known answers are handed out in their order, in place of the waves' questions.

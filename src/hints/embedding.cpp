@@ -36,13 +36,13 @@ Embedding::Embedding(std::size_t size, std::size_t dimensions, const RowSource& 
     if (squares == 0) return;
     for (float& x : row) x = static_cast<float>(x / std::sqrt(squares));
   };
-  const std::size_t sampled = std::min(size, rows_for_mean);
-  const Permutation order(size, 0);
+  const std::vector<Item> sample = fixed_sample(size, rows_for_mean);
   std::vector<float> mean(dimensions);
   std::vector<float> first(dimensions);
-  for (std::size_t i = 0; i < sampled; ++i) {
-    read(order[i], first);
-    for (std::size_t d = 0; d < dimensions; ++d) mean[d] += first[d] / static_cast<float>(sampled);
+  for (const Item item : sample) {
+    read(item, first);
+    for (std::size_t d = 0; d < dimensions; ++d)
+      mean[d] += first[d] / static_cast<float>(sample.size());
   }
   parallel_chunks(size, chunk, [&](std::size_t begin, std::size_t end) {
     std::vector<float> row(dimensions);

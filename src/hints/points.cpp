@@ -19,8 +19,8 @@ using Point = std::array<float, most_point_dimensions>;
 
 /// The median over a sample, among all points that lie elsewhere.
 double usual_distance(std::span<const Point> points) {
-  const Permutation drawn(points.size(), 0);
-  std::vector<float> distances(std::min(points.size(), sampled_points), INFINITY);
+  const std::vector<std::uint32_t> drawn = fixed_sample(points.size(), sampled_points);
+  std::vector<float> distances(drawn.size(), INFINITY);
   parallel_for(distances.size(), [&](std::size_t i) {
     const Point own = points[drawn[i]];
     for (const Point& other : points) {

@@ -71,7 +71,7 @@ void planted_labels(const PlantedModel& model, Item first, std::span<Cluster> la
 void planted_answers(const PlantedModel& model, std::span<const Item> a, std::span<const Item> b,
                      std::span<Answer> answers);
 
-// Growth; assign/vector_block.hpp explains the fields. All arrays are padded.
+// Growth; blind/blocks/vector_block.hpp explains the fields. All arrays are padded.
 struct Walkers {
   std::int32_t* visit;
   float* walk;

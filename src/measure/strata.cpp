@@ -25,7 +25,7 @@ std::size_t stratum_of(float chance) {
 
 Strata::Strata(std::span<const Cluster> labels, const Hints* hints, std::uint64_t seed)
     : labels_(labels), hints_(hints) {
-  const std::size_t clusters = std::ranges::max(labels) + std::size_t{1};
+  const std::size_t clusters = bound_of(labels);
   members_ = group_by<Item>(clusters, labels.size(), light_chunk,
                             [&](std::size_t item, auto put) { put(labels[item], u32(item)); });
   for (Cluster c = 0; c < clusters; ++c) add(joined, c, c, pairs_of(real(members_[c].size())), 1);

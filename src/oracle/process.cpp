@@ -25,7 +25,7 @@ constexpr std::size_t largest_batch = 4096;  // larger ones are no faster
 // hearsay waits for two answers' time where that costs little: after a batch of this size, and
 // after the first, second, fourth, ... batch. Early on, it waits for a second at most.
 constexpr std::size_t long_batch = 32, early_batches = 16;
-constexpr double jitter_seconds = 0.005;
+constexpr double jitter_seconds = 0.005;  // that the scheduler may hold a reply back
 
 void append_escaped(std::string& out, std::string_view text) {
   constexpr std::string_view special = "\t\n\r\\";

@@ -98,7 +98,7 @@ void part_blocks(const Run& run, Found& found) {
     if (!blocks) continue;
     for (std::size_t i = 0; i < groups[c].size(); ++i)
       run.outcome.place(groups[c][i], u32(found.labels + blocks->labels[i]), blocks->errors[i]);
-    found.labels += std::ranges::max(blocks->labels) + 1;
+    found.labels += bound_of(blocks->labels);
     run.outcome.why = "the table lists only edges, and they form dense blocks";
   }
 }

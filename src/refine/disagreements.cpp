@@ -49,7 +49,7 @@ void search_within_k(const RefineTask& task, const Utility& votes, Labels& best,
   Weight most = value_of(votes, best);
   // Camps are tied by their foes as well as their friends, so they melt later than free clusters.
   for (const double warmth : {4.0, 3.0, 1.5, 1.0}) {
-    if (task.quick || (task.should_stop && task.should_stop())) return;
+    if (task.quick || task.is_stopped()) return;
     Labels labels = best;
     anneal(votes, labels, random, warmth * heat, static_cast<int>(sweeps_for(task)), k);
     descend(votes, labels, k);
@@ -74,7 +74,7 @@ Labels search(const RefineTask& task, const Utility& votes, std::size_t start) {
   Weight most = value_of(votes, best);
   // A large input has only one start, and few sweeps or none.
   const int cycles = task.quick ? 1 : task.answers.size() <= small_input ? 3 : 4;
-  for (int cycle = 0; cycle < cycles && !(task.should_stop && task.should_stop()); ++cycle) {
+  for (int cycle = 0; cycle < cycles && !task.is_stopped(); ++cycle) {
     Labels labels = best;
     anneal(votes, labels, random, heat, task.quick ? 0 : static_cast<int>(sweeps));
     improve(votes, labels, random, true, coarse);
@@ -91,7 +91,8 @@ Refined fewest_disagreements(const RefineTask& task) {
   Refined result;
   {
     const Utility votes{votes_of(task), {}};
-    std::vector<Labels> found(task.answers.size() <= small_input && !task.quick ? 4 : 1);
+    constexpr std::size_t starts = 4;  // which end in different optima, and share the threads
+    std::vector<Labels> found(task.answers.size() <= small_input && !task.quick ? starts : 1);
     parallel_for(found.size(),
                  [&](std::size_t start) { found[start] = search(task, votes, start); });
     const auto best = [&] {

@@ -69,7 +69,7 @@ std::vector<std::uint32_t> most_doubtful(const Refined& state, std::span<const A
   for (const std::uint32_t i : open) ends.push_back({pairs[i].a, pairs[i].b});
   weigh_decisions(graph, term, state.labels, ends, state.rates, margins);
 
-  const std::size_t clusters = std::ranges::max(state.labels) + std::size_t{1};
+  const std::size_t clusters = bound_of(state.labels);
   for (Pair& pair : ends) pair = {state.labels[pair.a], state.labels[pair.b]};
   WeightedGraph coarse;
   contract(graph, state.labels, clusters, coarse);

@@ -26,7 +26,8 @@ struct Counts : Tally {
 double concentration(double n, double clusters) {
   double low = std::log(1e-2);
   double high = std::log(10 * n * n);
-  for (int step = 0; step < 50; ++step) {
+  constexpr int halvings = 50;  // to a double's last digits
+  for (int step = 0; step < halvings; ++step) {
     const double alpha = std::exp((low + high) / 2);
     (1 + alpha * std::log1p((n - 1) / (alpha + 0.5)) < clusters ? low : high) = (low + high) / 2;
   }

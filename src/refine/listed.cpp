@@ -76,7 +76,7 @@ class ListSearch {
     for (const auto& [a, b, answer] : pairs_) {
       if (answer != Answer::none) heard[a] = heard[b] = true;
     }
-    const std::size_t labels = std::ranges::max(state_.labels) + std::size_t{1};
+    const std::size_t labels = bound_of(state_.labels);
     const std::vector<std::uint32_t> sizes = sizes_of(state_.labels, labels);
     const bool no_structure = labels == run_.n;
     for (Item item = 0; item < run_.n; ++item) {
@@ -172,9 +172,8 @@ class ListSearch {
       if (!policy.can_ask()) throw Interrupted{Status::budget};
       refine_held(true);
       // Until some structure shows, no margin can be trusted.
-      const bool blind =
-          state_.guessed || std::ranges::max(state_.labels) + std::size_t{1} == run_.n;
-      const double enough = all_wanted || blind ? 1e30 : 2 - std::log(policy.risk());
+      const bool blind = state_.guessed || bound_of(state_.labels) == run_.n;
+      const double enough = all_wanted || blind ? INFINITY : 2 - std::log(policy.risk());
       const std::uint64_t left =
           std::min(policy.left().rounds, planned - std::min(turn, planned - 1));
       const std::size_t count = std::min<std::uint64_t>(

@@ -78,7 +78,6 @@ class Partition {
   }
 
   [[nodiscard]] bool is_alone(std::size_t v) const { return sizes_[labels_[v]] == graph_.mass(v); }
-  [[nodiscard]] std::size_t size_of(Cluster c) const { return sizes_[c]; }
 
   [[gnu::always_inline]] void prefetch(std::size_t v, Cluster to) const {
     __builtin_prefetch(&graph_.nodes[v]);

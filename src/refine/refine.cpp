@@ -71,7 +71,6 @@ class Refiner {
   }
 
  private:
-  [[nodiscard]] bool stopped() const { return task_.should_stop && task_.should_stop(); }
   [[nodiscard]] bool small() const { return task_.answers.size() <= small_input && !task_.dense; }
 
   [[nodiscard]] bool sparse() const {
@@ -97,7 +96,8 @@ class Refiner {
   /// Alternates between fitting the model and improving the partition.
   [[nodiscard]] Candidate climb(Labels labels, Random& random) const {
     Fit now = fit_to(labels);
-    for (int step = 0; step < (small() && !task_.quick ? max_refits : 2) && !stopped(); ++step) {
+    for (int step = 0; step < (small() && !task_.quick ? max_refits : 2) && !task_.is_stopped();
+         ++step) {
       improve(utility_of(answers_, task_.size, now), labels, random);
       const Fit before = std::exchange(now, fit_to(labels));
       if (std::abs(now.score - before.score) < 1e-3 || (!small() && weigh_alike(now, before)))
@@ -175,7 +175,8 @@ class Refiner {
     // A large table is worth the time only if it would otherwise give nothing.
     const bool affordable =
         small() || (task_.listed && best == nullptr && answered_ <= 10 * small_input);
-    if (!affordable || answered_ < too_few_answers || task_.rates || yes_rate_ == 0 || stopped())
+    if (!affordable || answered_ < too_few_answers || task_.rates || yes_rate_ == 0 ||
+        task_.is_stopped())
       return std::nullopt;
     // The user expects clusters, so the prior does too, unless the answers prove that they are
     // rare.

@@ -25,6 +25,8 @@ struct RefineTask {
   std::function<bool()> should_stop = {};
   std::span<const float> weights = {};          ///< per answer, for the weighted objective
   std::span<const std::uint32_t> certain = {};  ///< places among the answers
+
+  [[nodiscard]] bool is_stopped() const { return should_stop && should_stop(); }
 };
 
 struct Refined {

@@ -61,8 +61,7 @@ class Standings {
 
   void climb() {
     Random random(task_.seed, Purpose::refine);
-    for (int refit = 0; refit < standing_refits && !(task_.should_stop && task_.should_stop());
-         ++refit) {
+    for (int refit = 0; refit < standing_refits && !task_.is_stopped(); ++refit) {
       improve(utility(), labels, random);
       fit_rates();
     }

@@ -38,7 +38,7 @@ WeightedGraph::WeightedGraph(std::span<const std::size_t> begin, Column<Edge> li
 
 std::size_t compact(Labels& labels) {
   constexpr Cluster unseen = std::numeric_limits<Cluster>::max();
-  Labels number(labels.empty() ? 0 : std::ranges::max(labels) + std::size_t{1}, unseen);
+  Labels number(bound_of(labels), unseen);
   Cluster count = 0;
   for (Cluster& label : labels) {
     if (number[label] == unseen) number[label] = count++;

@@ -82,6 +82,11 @@ void sort_unique(std::vector<T>& values) {
   values.erase(std::unique(values.begin(), values.end()), values.end());
 }
 
+/// One more than the highest label; 0 without any.
+inline std::size_t bound_of(std::span<const std::uint32_t> labels) {
+  return labels.empty() ? 0 : std::ranges::max(labels) + std::size_t{1};
+}
+
 /// How often each label below the bound occurs.
 inline std::vector<std::uint32_t> sizes_of(std::span<const std::uint32_t> labels,
                                            std::size_t bound) {

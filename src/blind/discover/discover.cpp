@@ -75,7 +75,8 @@ void check_not_inverted(const Sample& sample, double rate) {
 BitGraph training_graph(const Tracked& tracked, const Group& sample, std::uint64_t key) {
   const std::vector<std::uint32_t> position = positions_in(sample, tracked.size());
   BitGraph graph(sample.size());
-  parallel_chunks(sample.size(), 64, [&](std::size_t begin, std::size_t end) {
+  constexpr std::size_t vertices_per_task = 64;
+  parallel_chunks(sample.size(), vertices_per_task, [&](std::size_t begin, std::size_t end) {
     for (std::size_t v = begin; v < end; ++v) {
       tracked.answers().for_each_link(sample[v], [&](Link link) {
         const std::uint32_t w = position[link.other()];
@@ -146,7 +147,8 @@ bool drop_known(Tracked& tracked, std::vector<Group>& cores) {
   if (tracked.k() == 0) return false;
   const Clustering& clustering = tracked.clustering();
   const auto [p, q] = tracked.model().base();
-  const std::size_t count = count_of(distinct_nats / tracked.model().confirms()) + 8;
+  constexpr std::size_t spare_pairs = 8;  // so that even a flawless oracle is asked a few
+  const std::size_t count = count_of(distinct_nats / tracked.model().confirms()) + spare_pairs;
   Random random(tracked.run.options.seed, Purpose::probes, tracked.k());
   Questions pairs;
   // Of each test: its core, and the end of its pairs.

@@ -55,7 +55,7 @@ struct Search {
     const auto degrees = graph.degrees_into(group);
     Group next;
     for (const std::uint32_t v : free) {
-      const double asked = real(group.size() - (mask[v / 64] >> (v % 64) & 1));
+      const double asked = real(group.size() - u32(BitGraph::holds(mask, v)));
       if (nats({real(degrees[v]), asked}) > bar - 1) next.push_back(v);
     }
     return next;

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "blind/model/prior.hpp"
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"
 
@@ -89,8 +90,8 @@ std::vector<Cluster> reassign(const Degrees& degrees, const std::vector<Cluster>
     std::array<float, items_per_polish_task> top{};
     std::array<float, items_per_polish_task> second{};
     std::array<Cluster, items_per_polish_task> best{};
-    top.fill(-1e30F);
-    second.fill(-1e30F);
+    top.fill(log_of_zero);
+    second.fill(log_of_zero);
     for (Cluster g = 0; g <= k; ++g) {
 #pragma omp simd
       for (std::size_t i = 0; i < items_per_polish_task; ++i) {

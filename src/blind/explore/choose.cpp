@@ -235,7 +235,7 @@ class Chooser {
   Random& random_;
   std::size_t n_ = ensemble_.size();
   std::vector<Cluster> labels_ = ensemble_.groups_above(grouping_chance);
-  std::size_t k_ = std::ranges::max(labels_) + std::size_t{1};
+  std::size_t k_ = bound_of(labels_);
   std::vector<Group> groups_ = groups_of(labels_, k_);
   /// An item's mean chance of being with its group's members.
   std::vector<float> firmness_ = std::vector<float>(n_);

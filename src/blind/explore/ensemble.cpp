@@ -139,7 +139,7 @@ Estimate Ensemble::estimate() const {
 }
 
 void Ensemble::limit(Estimate& found) const {
-  std::vector<Group> groups = groups_of(found.labels, std::ranges::max(found.labels) + 1);
+  std::vector<Group> groups = groups_of(found.labels, bound_of(found.labels));
   if (groups.size() <= most_clusters_) return;
   std::ranges::stable_sort(groups, std::greater(), &Group::size);
   for (Cluster own = 0; own < groups.size(); ++own) {

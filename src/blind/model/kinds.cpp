@@ -77,7 +77,7 @@ class Mixture {
   /// Improves the kinds, of which the first is the clear one, and returns their log-likelihood.
   /// Gives up once that is unlikely to reach `needed`.
   double fit(std::vector<Kind>& kinds, double needed) const {
-    double last = -1e300;
+    double last = log_of_zero;
     for (int step = 0; step < most_steps; ++step) {
       const auto [now, expected] = expect(kinds);
       maximise(kinds, expected);

@@ -25,9 +25,12 @@ class Prior {
   std::vector<Cluster> by_size_;
 };
 
+/// They stand for a chance of 0 and its logarithm, and keep quotients and sums finite.
+inline constexpr float least_chance = 1e-30F, log_of_zero = -1e30F;
+
 /// A logarithm that stays finite for a chance of 0.
 inline float log_chance(double chance) {
-  return chance > 1e-30 ? quick_log(static_cast<float>(chance)) : -1e30F;
+  return chance > least_chance ? quick_log(static_cast<float>(chance)) : log_of_zero;
 }
 
 }  // namespace hearsay::blind

@@ -12,6 +12,7 @@ constexpr float confirming_step = 0.45F, rejecting_step = 0.6F, stake = 0.7F;
 // Near-ties are asked at once until the chance that one is right reaches this. That wastes few
 // queries and saves most rounds.
 constexpr float chance_per_round = 0.125F;
+constexpr float float_slack = 1e-6F;        // an error that rounds to 1 still leaves so much
 constexpr float near_tie = 0.37F;           // one nat
 constexpr float searching_nats = 0.5F;      // a first look at a cluster
 constexpr float spare_nats = 3;             // beyond the goal, since a walk starts below even odds
@@ -48,7 +49,8 @@ Round::Round(const NoiseModel& noise, std::size_t k, Goal wanted, std::uint64_t 
 }
 
 float Requester::behind(std::uint32_t candidate) const {
-  return quick_log((1 - verdict_.error + 1e-6F) / (candidates_.chances[candidate] + 1e-30F));
+  return quick_log((1 - verdict_.error + float_slack) /
+                   (candidates_.chances[candidate] + least_chance));
 }
 
 void Requester::request(std::uint32_t candidate, float answers) {
@@ -124,10 +126,10 @@ std::span<const Request> Requester::plan(const Round& round, const Verdict& verd
   const auto risk = static_cast<float>(best == alone && verdict.kind == 0 ? round.goal.none_risk
                                                                           : round.goal.risk);
   const bool needs_control = best != alone && verdict.indifferent > risk / 2;
-  if (needs_control) verdict_.error = std::max(verdict.error - verdict.indifferent, 1e-30F);
+  if (needs_control) verdict_.error = std::max(verdict.error - verdict.indifferent, least_chance);
   const bool sure = verdict_.error < confident;
   const bool own_open = best != alone && candidates.unasked[best] > 0;
-  const float margin = quick_log((1 - verdict_.error + 1e-6F) / verdict_.error);
+  const float margin = quick_log((1 - verdict_.error + float_slack) / verdict_.error);
   const float need = -quick_log(risk) - margin;
 
   // Error that no question can remove sets a floor on what is worth asking about.

@@ -10,7 +10,7 @@ Verdict weigh_kinds(const NoiseModel& model, const Evidence& evidence, std::size
                     Remainder remainder, float* chances) {
   const std::span<const Kind> kinds = fixed_kinds == 1 ? model.kinds().first(1) : model.kinds();
   ByKind offset{};
-  float top = -1e30F;
+  float top = log_of_zero;
   for (std::size_t kind = 0; kind < kinds.size(); ++kind) {
     offset[kind] = (*evidence.baseline)[kind] + model.log_share(kind);
     float peak = 0;
@@ -35,7 +35,7 @@ Verdict weigh_kinds(const NoiseModel& model, const Evidence& evidence, std::size
     for (std::size_t i = 0; i < count; ++i)
       chances[i] = (kind == 0 ? 0 : chances[i]) + quick_exp(scores[i] + shift);
     verdict.none += quick_exp(remainder.none + shift);
-    if (remainder.unlisted > -1e29F) unlisted += quick_exp(remainder.unlisted + shift);
+    if (remainder.unlisted > log_of_zero) unlisted += quick_exp(remainder.unlisted + shift);
   }
 
   // The others are summed apart from the best, since a float near 1 has no digits for them.

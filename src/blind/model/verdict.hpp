@@ -1,6 +1,7 @@
 // From an item's evidence to where it belongs. Tracked items and blocks both end here.
 #pragma once
 
+#include "blind/model/prior.hpp"
 #include "core/run.hpp"
 #include "stats/noise_model.hpp"
 
@@ -8,8 +9,8 @@ namespace hearsay::blind {
 
 /// The prior chances, as logarithms, of what is not among an item's candidates.
 struct Remainder {
-  float none = 0;           ///< in no known cluster
-  float unlisted = -1e30F;  ///< in a known cluster that is no candidate
+  float none = 0;                ///< in no known cluster
+  float unlisted = log_of_zero;  ///< in a known cluster that is no candidate
 };
 
 struct Verdict {

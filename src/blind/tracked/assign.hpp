@@ -17,13 +17,6 @@ inline constexpr double unassigned_risk = 0.05;
 /// labels are up to date with the answers either way.
 bool assign(Tracked& tracked, Goal goal, std::uint64_t rounds, bool everyone = false);
 
-/// Asks nothing, and draws what follows from the answers held. One counts once either of its items
-/// is placed, so this spreads from the clusters.
-void infer(Tracked& tracked);
-/// One pass of that, over all items or those that represent no cluster. Returns how many became
-/// representatives or ceased to be. With an order, it goes through only those slots.
-std::size_t infer_once(Tracked& tracked, bool everyone, std::span<const Slot> order = {});
-
 /// Makes the admitted items fit to represent their clusters, as the policy allows.
 bool assign_members(Tracked& tracked, double none_risk = unassigned_risk);
 

@@ -30,9 +30,8 @@ bool needs_romanising(const RecordTable& records, std::size_t column) {
   // The sample's words with their numbers: those in Latin letters, and the romanised ones.
   std::array<std::unordered_map<std::size_t, std::uint32_t>, 2> words;
   Folded folded;
-  const Permutation drawn(records.size(), 0);
-  for (std::size_t i = 0; i < std::min(records.size(), cells_for_scripts); ++i) {
-    fold(records.cell(drawn[i], column), folded);
+  for (const std::uint32_t row : fixed_sample(records.size(), cells_for_scripts)) {
+    fold(records.cell(row, column), folded);
     auto& own = words[folded.is_romanised ? 1 : 0];
     for_each_long_word(folded.text, [&](std::size_t word) { own.emplace(word, u32(own.size())); });
   }
