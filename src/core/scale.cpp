@@ -192,10 +192,11 @@ Centring Centring::among_look_alikes(std::span<const Scored> pairs) {
                       cut_below(static_cast<int>(end - costs.data()) - 1)) /
                      2;
   if (!beats_half(cut, pairs, are_probabilities(listed))) return Centring(0);
-  if (Spread(scores_of(listed)).share_above(cut) >= least_matches) return Centring(shift_for(cut));
+  std::vector<float> scores = scores_of(listed);
+  if (Spread(scores).share_above(cut) >= least_matches) return Centring(shift_for(cut));
   // The records show no match. A higher class of scores is then one of look-alikes, such as
   // households, unless random pairs are in it too.
-  const std::optional<double> valley = valley_of(scores_of(listed));
+  const std::optional<double> valley = valley_of(std::move(scores));
   Tally strangers;
   for (const Scored& pair : pairs) {
     if (!pair.is_listed) strangers.count(score_of(pair.answer) > valley.value_or(1));

@@ -6,6 +6,7 @@
 #include "guided/select/hint_check.hpp"
 #include "guided/select/pace.hpp"
 #include "guided/select/probe.hpp"
+#include "guided/select/scores.hpp"
 #include "guided/supply.hpp"
 
 namespace hearsay::guided {
@@ -37,9 +38,8 @@ class Engine {
 
   /// A step's questions, which may be none. They stay the same until they are answered.
   std::vector<Pair> pose();
-  /// Further questions for the same step, which show the scale of an oracle's scores. So many
-  /// have been `drawn` already.
-  std::vector<Pair> pose_for_scale(std::size_t drawn, std::size_t count);
+  /// Further questions for the same step, which show the scale of an oracle's scores.
+  std::vector<Pair> pose_for_scale(ScaleSample& sample, std::size_t count);
   /// Throws OracleError if the answers run against the hints, or Turned.
   void absorb(std::span<const Answer> bought);
   /// In the place of those two, to learn from the known answers alone. False once none is left.

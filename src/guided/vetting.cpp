@@ -1,7 +1,6 @@
 // The engine's steps that test the oracle and the hints, rather than the items.
 #include "guided/engine.hpp"
 #include "guided/select/samples.hpp"
-#include "guided/select/scores.hpp"
 
 namespace hearsay::guided {
 namespace {
@@ -18,9 +17,9 @@ constexpr double turned_nats = 3 * convincing_nats;
 
 }  // namespace
 
-std::vector<Pair> Engine::pose_for_scale(std::size_t drawn, std::size_t count) {
+std::vector<Pair> Engine::pose_for_scale(ScaleSample& sample, std::size_t count) {
   const std::size_t first = posed_.pairs.size();
-  for (const NodePair pair : hints_of_all_chances(hints_, drawn, count, random_)) {
+  for (const NodePair pair : sample.draw(count, random_)) {
     const auto is_it = [&](NodePair other) {
       return pair_key(other.a, other.b) == pair_key(pair.a, pair.b);
     };

@@ -24,6 +24,7 @@ void check_reach(std::uint64_t n, const Options& options) {
   constexpr double far_more = 10;  // times the goal, or one item
   const double error = options.error_rate.value_or(0);
   const double k = options.k.value_or(1);
+  // With every pair asked, about so many items are still confused with another cluster.
   const double confused =
       real(n) * (k - 1) * std::pow(4 * error * (1 - error), real(n) / k - 1) / 2;
   if (confused > far_more * std::max(1.0, options.expected_errors))

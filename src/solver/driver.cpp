@@ -25,7 +25,7 @@ bool recall_scale(const Run& run, const Hints& hints, std::span<const AnsweredPa
   const auto own = known.subspan(run.context.known_are_votes ? run.options.known.size() : 0);
   if (std::ranges::count_if(own, is_graded, &AnsweredPair::answer) < least_known_scores)
     return false;
-  centring = guided::centring_for(hints, own);
+  centring = guided::ScaleSample(hints).centring(own);
   return true;
 }
 
@@ -121,16 +121,16 @@ std::vector<Answer> Driver::buy(std::span<const Pair> pairs) {
 }
 
 void Driver::find_scale(std::vector<Pair> pairs, std::vector<Answer>& answers) {
-  for (std::size_t drawn = 0, count = 0;
-       (count = guided::scale_questions(run_.policy(), answers, drawn)) > 0; drawn += count) {
-    const std::vector<Pair> more = engine_.pose_for_scale(drawn, count);
+  guided::ScaleSample sample(engine_.board().hints);
+  while (const std::size_t count = sample.wanted(run_.policy(), answers)) {
+    const std::vector<Pair> more = engine_.pose_for_scale(sample, count);
     pairs.insert(pairs.end(), more.begin(), more.end());
     std::ranges::copy(buy(more), std::back_inserter(answers));
   }
   std::vector<AnsweredPair> heard;
   for (std::size_t i = 0; i < pairs.size(); ++i)
     heard.push_back({pairs[i].a, pairs[i].b, answers[i]});
-  run_.querier.recentre(guided::centring_for(engine_.board().hints, heard), answers);
+  run_.querier.recentre(sample.centring(heard), answers);
   knows_scale_ = true;
 }
 

@@ -10,17 +10,26 @@ constexpr double most_load = 0.3;
 constexpr float sure_member = 0.9F;        // only those may test each other
 constexpr std::uint32_t large_stake = 16;  // one question too many is then no loss
 
+enum class End : std::uint8_t { nearest, farthest };
+
+/// Of the hints at that end of some random items' lists, the one that lies furthest toward it.
+NodePair extreme_hint(const Hints& hints, End end, int items, Random& random) {
+  std::pair<float, NodePair> best{-INFINITY, {}};
+  for (int draw = 0; draw < items; ++draw) {
+    const Node item = node(random.below(hints.size()));
+    const std::span<const Hint> near = hints.of(item);
+    if (near.empty()) continue;
+    const Hint& hint = end == End::nearest ? near.front() : near.back();
+    const float toward = end == End::nearest ? hint.similarity : -hint.similarity;
+    if (toward > best.first) best = {toward, {item, hint.other}};
+  }
+  return best.second;
+}
+
 /// An item in a large cluster may have only true hints, so several items are tried. Without scores,
 /// any is as good as the first.
 NodePair unlikely_hint(const Hints& hints, Random& random) {
-  std::pair<float, NodePair> least{INFINITY, {}};
-  for (int draw = 0; draw < (hints.scored() ? items_per_pick : 1); ++draw) {
-    const Node item = node(random.below(hints.size()));
-    const std::span<const Hint> near = hints.of(item);
-    if (!near.empty() && near.back().similarity < least.first)
-      least = {near.back().similarity, {item, near.back().other}};
-  }
-  return least.second;
+  return extreme_hint(hints, End::farthest, hints.scored() ? items_per_pick : 1, random);
 }
 
 NodePair control_pair(const Hints& hints, Random& random) {
@@ -44,6 +53,14 @@ void Chooser::add_controls(std::size_t count) {
 void Chooser::add_unlikely(std::size_t count) {
   for (std::size_t i = 0; i < count; ++i) {
     const auto [a, b] = unlikely_hint(board_.hints, random_);
+    add(a, b);
+  }
+}
+
+void Chooser::add_likely(std::size_t count) {
+  constexpr int items = 256;  // which hold a duplicate even where one item in a hundred has one
+  for (std::size_t i = 0; i < count; ++i) {
+    const auto [a, b] = extreme_hint(board_.hints, End::nearest, items, random_);
     add(a, b);
   }
 }

@@ -42,8 +42,9 @@ class Chooser {
 
   /// Pairs that show the least rate of false yeses: random ones, or else unlikely candidates.
   void add_controls(std::size_t count);
-  /// Hints with the lowest scores.
+  /// Hints with the lowest scores, and with the highest.
   void add_unlikely(std::size_t count);
+  void add_likely(std::size_t count);
 
   /// Adds the test's questions while the wave is shorter than `end`.
   void pose(const Test& test, std::size_t end);

@@ -1,6 +1,8 @@
 // Where an oracle's scores begin to mean "the same".
 #pragma once
 
+#include <map>
+
 #include "core/policy.hpp"
 #include "core/scale.hpp"
 #include "guided/state/board.hpp"
@@ -8,16 +10,22 @@
 
 namespace hearsay::guided {
 
-/// How many further pairs to ask for the cut of the scores that have been `heard`, once so many
-/// have been `drawn` for it.
-std::size_t scale_questions(const Policy& policy, std::span<const Answer> heard, std::size_t drawn);
+/// Hints of all chances, which are drawn until their answers show the cut.
+class ScaleSample {
+ public:
+  explicit ScaleSample(const Hints& hints);
 
-/// `count` more hints, which go round from the least likely to the likeliest. Some may be drawn
-/// twice.
-std::vector<NodePair> hints_of_all_chances(const Hints& hints, std::size_t drawn, std::size_t count,
-                                           Random& random);
+  /// How many more to draw, after the scores that have been `heard`.
+  [[nodiscard]] std::size_t wanted(const Policy& policy, std::span<const Answer> heard) const;
+  /// They go round from the least likely to the likeliest. Some may be drawn twice.
+  std::vector<NodePair> draw(std::size_t count, Random& random);
+  /// From any answers that have not been shifted.
+  [[nodiscard]] Centring centring(std::span<const AnsweredPair> answers) const;
 
-/// From answers that have not been shifted.
-Centring centring_for(const Hints& hints, std::span<const AnsweredPair> answers);
+ private:
+  const Hints& hints_;
+  std::map<int, std::vector<NodePair>> bands_;  ///< by their log-odds
+  std::size_t drawn_ = 0;
+};
 
 }  // namespace hearsay::guided

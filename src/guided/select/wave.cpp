@@ -21,18 +21,6 @@ constexpr std::size_t lookahead = 8;  // tests, which cover the latency of memor
 /// had better wait for the follow-ups of the others.
 constexpr double least_filled = 0.25, least_of_mean = 0.3;
 
-NodePair likest_hint(const Hints& hints, Random& random) {
-  constexpr int draws = 256;  // which hold a duplicate even where one item in a hundred has one
-  std::pair<float, NodePair> most{-INFINITY, {}};
-  for (int draw = 0; draw < draws; ++draw) {
-    const Node item = node(random.below(hints.size()));
-    const std::span<const Hint> near = hints.of(item);
-    if (!near.empty() && near.front().similarity > most.first)
-      most = {near.front().similarity, {item, near.front().other}};
-  }
-  return most.second;
-}
-
 /// The tests of the first askers, from the best on. The askers are surveyed again a slice at a
 /// time, and only once they might have the next test.
 class TestQueue {
@@ -115,10 +103,7 @@ Wave choose_wave(const Board& board, Agenda& agenda, const WavePlan& plan, Rando
   Wave wave;
   chooser.add_controls(plan.controls);
   wave.controls = chooser.pairs.size();
-  for (std::size_t i = 0; i < plan.likest; ++i) {
-    const auto [a, b] = likest_hint(board.hints, random);
-    chooser.add(a, b);
-  }
+  chooser.add_likely(plan.likest);
   const std::size_t aspects = board.hints.aspects();
   const std::size_t disputes = aspects > 0 ? plan.controls / controls_per_dispute : 0;
   for (std::size_t i = 0; i < disputes; ++i) {
